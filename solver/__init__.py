@@ -1,0 +1,1 @@
+"""Pure planning: no HTTP, files, pydantic or global state. Internal to Hedgeroute."""

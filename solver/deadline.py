@@ -1,0 +1,43 @@
+"""One time budget for a whole call."""
+
+import math
+import time
+from dataclasses import dataclass
+
+
+@dataclass
+class Deadline:
+    """On the wall clock, because it travels to other processes and machines."""
+
+    at: float = math.inf
+    was_hit: bool = False
+    parent: "Deadline | None" = None
+
+    @classmethod
+    def after(cls, seconds: float) -> "Deadline":
+        return cls(time.time() + seconds)
+
+    @property
+    def left(self) -> float:
+        own = self.at - time.time()
+        return min(own, self.parent.left) if self.parent else own
+
+    def cuts_short(self) -> bool:
+        """Ask before more work. A yes is remembered: the plan is then not reproducible."""
+        if self.left > 0:
+            return False
+        self.mark_hit()
+        return True
+
+    def mark_hit(self) -> None:
+        self.was_hit = True
+        if self.parent:
+            self.parent.mark_hit()
+
+    def share(self, fraction: float) -> "Deadline":
+        """A deadline for a step that may use only part of the time left."""
+        return Deadline(time.time() + fraction * self.left, parent=self)
+
+    def cancel(self) -> None:
+        """End the call's work now, from any thread."""
+        self.at = -math.inf

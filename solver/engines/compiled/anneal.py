@@ -1,0 +1,215 @@
+"""The search: load a start, then ruin, recreate and accept by simulated annealing."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.engines.compiled import ruin
+from solver.engines.compiled.arrays import ABSENT, IGNORED, NEVER, Instance, State
+from solver.engines.compiled.chance import below, uniform
+from solver.engines.compiled.recreate import order_absent, recreate
+from solver.engines.compiled.routes import make_legal, refresh, set_aside, unhurried_departure
+from solver.jit import entry, inline, kernel
+
+LAST_TEMPERATURE = 0.02  # in average legs
+RETRIED = 6  # of the stops that were already absent, in one iteration
+FOCUS_RADIUS = 16  # in neighbours
+EMPTY_RATE = 0.01
+CROSS_RATE = 0.1
+FAVOUR_RATE = 0.03
+CHAIN_RATE = 0.1
+
+Indices = NDArray[np.int64]
+
+
+@entry
+def load(
+    instance: Instance, state: State, stops: Indices, sizes: Indices, pinned: Indices, fill: bool
+) -> bool:
+    """Start from routes laid end to end in `stops`. False if the pinned ones are not legal."""
+    tally = state.tally[0]
+    tally.absent = tally.touched = 0
+    tally.favoured = -1
+    for stop in range(len(state.route_of)):
+        wanted = instance.nodes[stop].worth > 0 or instance.nodes[stop].penalty > 0
+        state.route_of[stop] = ABSENT if wanted else IGNORED
+    taken = 0
+    for vehicle in range(len(sizes)):
+        head = state.heads[vehicle]
+        head.size, head.pinned, head.saved_size = 0, pinned[vehicle], -1
+        for rank in range(sizes[vehicle]):
+            stop = stops[taken + rank]
+            if rank < head.pinned or state.route_of[stop] == ABSENT:
+                head.size += 1
+                state.slots[vehicle, head.size].node = stop
+        taken += sizes[vehicle]
+        if not make_legal(instance, state, vehicle):
+            return False
+    tally.absent = 0
+    for stop in range(len(state.route_of)):
+        if state.route_of[stop] == ABSENT:
+            set_aside(state, stop)
+    if fill:
+        order_absent(instance, state, np.int64(0), np.bool_(True))  # type: ignore[arg-type]
+        recreate(instance, state, np.int64(0), np.int64(NEVER), np.inf)  # type: ignore[arg-type]
+    tally.leg = _average_leg(instance, state)
+    tally.best_shortfall = NEVER
+    _accept(instance, state)
+    return True
+
+
+@inline
+def _average_leg(instance: Instance, state: State) -> float:
+    metres = legs = 0
+    for vehicle in range(len(state.heads)):
+        head = state.heads[vehicle]
+        if head.size > 0:
+            metres += head.cost - instance.vehicles[vehicle].fixed_cost
+            legs += head.size + 1
+    return max(metres / max(legs, 1), 1.0)
+
+
+@entry
+def anneal(
+    instance: Instance, state: State, focus: Indices, heat: float, steps: tuple[int, int, int]
+) -> None:
+    """Run the iterations from `first` up to `last`, of `total`."""
+    first, last, total = steps
+    tally = state.tally[0]
+    cooling = (min(LAST_TEMPERATURE, heat) / heat) ** (1 / total)
+    temperature = tally.leg * heat * cooling**first
+    for _ in range(first, last):
+        most_cost = tally.cost + _penalties(instance, state) - temperature * math.log(uniform(state))
+        if _change(instance, state, focus, most_cost):
+            _accept(instance, state)
+        else:
+            _undo(instance, state)
+        temperature *= cooling
+
+
+@inline
+def _change(instance: Instance, state: State, focus: Indices, most_cost: float) -> bool:
+    tally = state.tally[0]
+    skipped = _choose_retries(state)
+    seed, draw = _choose_seed(instance, state, focus), uniform(state)
+    favour = uniform(state) < FAVOUR_RATE or draw < EMPTY_RATE / 2
+    tally.favoured = below(state, len(state.heads)) if favour else -1
+    if draw < EMPTY_RATE and not ruin.empty_a_route(instance, state):
+        return False
+    if draw > 1 - CROSS_RATE and not ruin.cross_routes(instance, state, seed):
+        return False
+    if not ruin.remove_strings(instance, state, seed):
+        return False
+    if not instance.metric and tally.shortfall > 0 and uniform(state) < CHAIN_RATE:
+        skipped = 0
+        if not ruin.append_chain(instance, state):
+            return False
+    order_absent(instance, state, skipped, tally.saved_absent > 0 and uniform(state) < 0.5)
+    return recreate(instance, state, skipped, tally.shortfall, most_cost)
+
+
+@inline
+def _choose_retries(state: State) -> int:
+    """Move a few absent stops to the end of the list, and say how many stay before them."""
+    count, absent = state.tally[0].absent, state.absent
+    skipped = max(count - RETRIED, 0)
+    for index in range(count - 1, skipped - 1, -1):
+        other = below(state, index + 1)
+        absent[index], absent[other] = absent[other], absent[index]
+    return skipped  # type: ignore[no-any-return]
+
+
+@inline
+def _choose_seed(instance: Instance, state: State, focus: Indices) -> int:
+    tally = state.tally[0]
+    if tally.absent > 0 and uniform(state) < (0.5 if tally.shortfall > 0 else 0.1):
+        centre = state.absent[tally.absent - 1]
+    elif len(focus) > 0:
+        centre = focus[below(state, len(focus))]
+    else:
+        return below(state, len(state.route_of))
+    reach = min(FOCUS_RADIUS, instance.neighbours.shape[1])
+    return instance.neighbours[centre, below(state, reach)]  # type: ignore[no-any-return]
+
+
+@inline
+def _penalties(instance: Instance, state: State) -> int:
+    total = 0
+    for index in range(state.tally[0].absent):
+        total += instance.nodes[state.absent[index]].penalty
+    return total
+
+
+@kernel
+def _accept(instance: Instance, state: State) -> None:
+    tally = state.tally[0]
+    for index in range(tally.touched):
+        state.heads[state.touched[index]].saved_size = -1
+    tally.touched, tally.saved_absent, tally.shortfall = 0, tally.absent, 0
+    for index in range(tally.absent):
+        state.saved_absent[index] = state.absent[index]
+        tally.shortfall += instance.nodes[state.absent[index]].worth
+    cost = tally.cost + _penalties(instance, state)
+    if (tally.shortfall, cost) < (tally.best_shortfall, tally.best_cost):
+        tally.best_shortfall, tally.best_cost = tally.shortfall, cost
+        for vehicle in range(len(state.heads)):
+            head = state.heads[vehicle]
+            head.best_size = head.size
+            for rank in range(head.size):
+                state.best[vehicle, rank] = state.slots[vehicle, rank + 1].node
+
+
+@inline
+def _undo(instance: Instance, state: State) -> None:
+    tally = state.tally[0]
+    for index in range(tally.touched):
+        vehicle = state.touched[index]
+        head = state.heads[vehicle]
+        head.size, head.saved_size = head.saved_size, -1
+        for rank in range(head.size):
+            state.slots[vehicle, rank + 1].node = state.saved[vehicle, rank]
+        refresh(instance, state, vehicle)
+    tally.touched = tally.absent = 0
+    for index in range(tally.saved_absent):
+        set_aside(state, state.saved_absent[index])
+
+
+@entry
+def read_best(
+    instance: Instance, state: State, boundary: int, stops: Indices, sizes: Indices, due: Indices
+) -> None:
+    """Write out the best routes end to end, and how many stops of each set off in this interval."""
+    taken = 0
+    for vehicle in range(len(sizes)):
+        head = state.heads[vehicle]
+        sizes[vehicle] = head.size = head.best_size
+        for rank in range(head.size):
+            stops[taken + rank] = state.best[vehicle, rank]
+            state.slots[vehicle, rank + 1].node = state.best[vehicle, rank]
+        taken += head.size
+        refresh(instance, state, vehicle)
+        due[vehicle] = 0
+        for rank in range(1, head.size + 1):
+            if unhurried_departure(instance, state, vehicle, rank) < boundary:
+                due[vehicle] = rank
+
+
+@entry
+def find_neighbours(instance: Instance, state: State) -> None:
+    """For each stop, itself and then the nearest others."""
+    width, keys = instance.neighbours.shape[1], state.keys
+    for stop in range(len(instance.neighbours)):
+        nearest, place = instance.neighbours[stop], instance.nodes[stop].place
+        nearest[0], keys[0], found = stop, -1.0, 1
+        for other in range(len(instance.neighbours)):
+            there = instance.nodes[other].place
+            key = min(instance.metres[place, there], instance.metres_in[place, there])
+            if other == stop or (found == width and key >= keys[width - 1]):
+                continue
+            found = min(found + 1, width)
+            at = found - 1
+            while keys[at - 1] > key:
+                keys[at], nearest[at] = keys[at - 1], nearest[at - 1]
+                at -= 1
+            keys[at], nearest[at] = key, other

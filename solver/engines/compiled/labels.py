@@ -1,0 +1,143 @@
+"""Exact timing with breaks, several windows and rush hours.
+
+A *label* holds one time for each number of breaks taken so far. A break is taken at a stop, either
+before setting off or on arrival. Labels are worked out only when an insertion asks for them.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.engines.compiled.arrays import NEVER, Instance, State
+from solver.jit import inline, kernel
+from solver.travel import NO_ROAD, slowdown
+
+Label = NDArray[np.int64]
+
+_arrival = inline(slowdown.arrival)
+latest_departure = inline(slowdown.latest_departure)
+
+
+@inline
+def _rest(instance: Instance, vehicle: int, label: Label) -> None:
+    for taken in range(instance.vehicles[vehicle].breaks):
+        pause = instance.breaks[vehicle, taken]
+        if label[taken] <= pause.closes:
+            label[taken + 1] = min(label[taken + 1], max(label[taken], pause.opens) + pause.duration)
+
+
+@inline
+def _rest_backwards(instance: Instance, vehicle: int, label: Label) -> None:
+    for taken in range(instance.vehicles[vehicle].breaks - 1, -1, -1):
+        pause = instance.breaks[vehicle, taken]
+        start = min(label[taken + 1] - pause.duration, pause.closes)
+        if start >= pause.opens:
+            label[taken] = max(label[taken], start)
+
+
+@inline
+def first_start(instance: Instance, node: int, arrive: int) -> int:
+    for window in range(instance.windows.shape[1]):
+        if arrive <= instance.windows[node, window, 1]:
+            return max(arrive, instance.windows[node, window, 0])  # type: ignore[no-any-return]
+    return NEVER
+
+
+@inline
+def _last_start(instance: Instance, node: int, limit: int) -> int:
+    for window in range(instance.windows.shape[1] - 1, -1, -1):
+        if limit >= instance.windows[node, window, 0]:
+            return min(limit, instance.windows[node, window, 1])  # type: ignore[no-any-return]
+    return -NEVER
+
+
+@inline
+def _drive(instance: Instance, vehicle: int, origin: int, node: int, label: Label) -> None:
+    """From being free at the place `origin` to arriving at the node."""
+    target = instance.nodes[node]
+    seconds = instance.seconds[origin, target.place]
+    _rest(instance, vehicle, label)
+    for taken in range(instance.vehicles[vehicle].breaks + 1):
+        depart = max(label[taken], target.release)
+        possible = depart <= min(target.depart_by, target.closes) and seconds < NO_ROAD
+        label[taken] = _arrival(instance.slowdown, depart, seconds) if possible else NEVER
+
+
+@inline
+def visit(instance: Instance, vehicle: int, origin: int, node: int, label: Label) -> bool:
+    """From being free at the place `origin` to being free at the node, if that can be done."""
+    _drive(instance, vehicle, origin, node, label)
+    _rest(instance, vehicle, label)
+    possible = False
+    for taken in range(instance.vehicles[vehicle].breaks + 1):
+        label[taken] = first_start(instance, node, label[taken]) + instance.nodes[node].service
+        possible |= label[taken] < NEVER
+    return possible
+
+
+@inline
+def copy(source: Label, target: Label) -> None:
+    for taken in range(len(source)):
+        target[taken] = source[taken]
+
+
+@kernel
+def extend_early(instance: Instance, state: State, vehicle: int, rank: int) -> None:
+    head, slots, early = state.heads[vehicle], state.slots[vehicle], state.early[vehicle]
+    if head.early_known == 0:
+        for taken in range(early.shape[1]):
+            early[0, taken] = NEVER
+        early[0, 0] = instance.vehicles[vehicle].ready
+        head.early_known = 1
+    while head.early_known <= rank:
+        at = head.early_known
+        copy(early[at - 1], early[at])
+        visit(instance, vehicle, slots[at - 1].place, slots[at].node, early[at])
+        head.early_known += 1
+
+
+@inline
+def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> None:
+    head, slots, late = state.heads[vehicle], state.slots[vehicle], state.late[vehicle]
+    breaks, end = instance.vehicles[vehicle].breaks, head.size + 1
+    while head.late_known <= end - rank:
+        back = head.late_known
+        label, here = late[back], slots[end - back]
+        for taken in range(breaks + 1):
+            if back == 0:
+                label[taken] = NEVER if taken == breaks else -NEVER
+                continue
+            target = instance.nodes[slots[end - back + 1].node]
+            seconds = instance.seconds[here.place, target.place]
+            depart = latest_departure(instance.slowdown, late[back - 1, taken], seconds)
+            depart = min(depart, target.depart_by)
+            label[taken] = depart if depart >= target.release else -NEVER
+        _rest_backwards(instance, vehicle, label)
+        for taken in range(breaks + 1):
+            limit = label[taken] - instance.nodes[here.node].service
+            label[taken] = _last_start(instance, here.node, limit)
+        _rest_backwards(instance, vehicle, label)
+        head.late_known += 1
+
+
+@kernel
+def fits_exactly(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> bool:
+    """Is the route still in time with the stop inserted after `rank`?"""
+    slots, label = state.slots[vehicle], state.label
+    extend_early(instance, state, vehicle, rank)
+    copy(state.early[vehicle, rank], label)
+    if not visit(instance, vehicle, slots[rank].place, stop, label):
+        return False
+    _drive(instance, vehicle, instance.nodes[stop].place, slots[rank + 1].node, label)
+    _extend_late(instance, state, vehicle, rank + 1)
+    latest = state.late[vehicle, state.heads[vehicle].size - rank]
+    in_time = False
+    for taken in range(instance.vehicles[vehicle].breaks + 1):
+        in_time |= label[taken] <= latest[taken]
+    return in_time
+
+
+@kernel
+def is_in_time(instance: Instance, state: State, vehicle: int) -> bool:
+    end, breaks = state.heads[vehicle].size + 1, instance.vehicles[vehicle].breaks
+    extend_early(instance, state, vehicle, end)
+    return state.early[vehicle, end, breaks] < NEVER  # type: ignore[no-any-return]

@@ -1,0 +1,119 @@
+"""Putting absent stops back, each at its cheapest legal position."""
+
+from solver.engines.compiled.arrays import NEVER, Instance, State
+from solver.engines.compiled.chance import below, uniform
+from solver.engines.compiled.routes import fits, has_room, insert
+from solver.jit import inline, kernel
+
+BLINK_RATE = 0.01
+NEARBY_ROUTES_FROM = 300  # stops; smaller instances are quicker to scan whole
+
+
+@inline
+def cheapest_position(
+    instance: Instance, state: State, stop: int, nearby: bool, blink_rate: float
+) -> tuple[int, int]:
+    """The vehicle and the rank to insert after, or -1 if leaving the stop out is no worse."""
+    node, tally = instance.nodes[stop], state.tally[0]
+    inward, outward = instance.metres_in[node.place], instance.metres[node.place]
+    cheapest = NEVER if node.worth > 0 else node.penalty
+    chosen = chosen_rank = last_empty = -1
+    for vehicle in range(len(state.heads)):
+        head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
+        discount = 0
+        if head.size == 0:
+            if vehicle == tally.favoured:
+                discount = inward[slots[0].place] + outward[slots[1].place] - slots[0].leg
+            elif own.twin == last_empty:
+                continue
+            last_empty = own.twin
+        elif nearby and head.mark != tally.mark:
+            continue
+        if not has_room(instance, state, vehicle, stop):
+            continue
+        for rank in range(head.pinned, head.size + 1):
+            slot = slots[rank]
+            added = inward[slot.place] + outward[slots[rank + 1].place] - slot.leg - discount
+            if added < cheapest:
+                if slot.free > node.closes:
+                    break
+                if fits(instance, state, vehicle, rank, stop) and uniform(state) >= blink_rate:
+                    cheapest, chosen, chosen_rank = added, vehicle, rank
+    return chosen, chosen_rank
+
+
+@kernel
+def place(instance: Instance, state: State, stop: int, blink_rate: float) -> bool:
+    nearby = len(state.route_of) >= NEARBY_ROUTES_FROM
+    if nearby:
+        _mark_nearby_routes(instance, state, stop)
+    while True:
+        vehicle, rank = cheapest_position(instance, state, stop, nearby, blink_rate)
+        if not nearby or (vehicle >= 0 and state.heads[vehicle].size > 0):
+            break
+        nearby = False
+    if vehicle >= 0:
+        insert(instance, state, vehicle, rank, stop)
+    return vehicle >= 0
+
+
+@inline
+def _mark_nearby_routes(instance: Instance, state: State, stop: int) -> None:
+    tally = state.tally[0]
+    tally.mark += 1
+    for neighbour in instance.neighbours[stop]:
+        if state.route_of[neighbour] >= 0:
+            state.heads[state.route_of[neighbour]].mark = tally.mark
+    for index in range(tally.touched):
+        state.heads[state.touched[index]].mark = tally.mark
+
+
+@kernel
+def recreate(
+    instance: Instance, state: State, skipped: int, most_shortfall: int, most_cost: float
+) -> bool:
+    """Insert the absent stops after the first `skipped`. Give up once the result must be worse."""
+    tally = state.tally[0]
+    count, tally.absent = tally.absent, 0
+    shortfall = penalties = 0
+    blink_rate = BLINK_RATE if most_shortfall < NEVER else 0.0
+    for index in range(count):
+        stop = state.absent[index]
+        if index < skipped or not place(instance, state, stop, blink_rate):
+            state.absent[tally.absent] = stop
+            tally.absent += 1
+            shortfall += instance.nodes[stop].worth
+            penalties += instance.nodes[stop].penalty
+        if shortfall > most_shortfall:
+            return False
+        if index >= skipped and shortfall == most_shortfall and tally.cost + penalties > most_cost:
+            return False
+    return shortfall < most_shortfall or tally.cost + penalties <= most_cost
+
+
+@kernel
+def order_absent(instance: Instance, state: State, skipped: int, by_worth: bool) -> None:
+    """Sort the stops to insert by a rule drawn at random."""
+    rule, keys, absent = below(state, 14), state.keys, state.absent
+    depot = instance.nodes[instance.vehicles[0].end].place
+    for index in range(skipped, state.tally[0].absent):
+        stop = absent[index]
+        node, key = instance.nodes[stop], uniform(state)
+        if rule < 3:
+            key -= instance.demand[stop, 0]
+        elif rule < 5:
+            key -= instance.metres[depot, node.place]
+        elif rule < 6:
+            key += instance.metres[depot, node.place]
+        elif rule < 8:
+            key += node.closes - max(node.opens, node.release)
+        elif rule < 9:
+            key += node.closes - instance.vehicles[0].ready
+        at = index
+        while at > skipped:
+            ahead = instance.nodes[absent[at - 1]].worth - node.worth if by_worth else 0
+            if ahead > 0 or (ahead == 0 and keys[at - 1] <= key):
+                break
+            keys[at], absent[at] = keys[at - 1], absent[at - 1]
+            at -= 1
+        keys[at], absent[at] = key, stop

@@ -1,0 +1,216 @@
+"""Changing routes while keeping their times, loads and costs up to date.
+
+Slot times ignore breaks, gaps between windows and rush hours. They are exact without those, and
+otherwise a quick first test before `labels` decides.
+"""
+
+import numpy as np
+
+from solver.engines.compiled import labels
+from solver.engines.compiled.arrays import ABSENT, NEVER, Instance, State
+from solver.jit import inline, kernel
+from solver.travel import NO_ROAD
+
+
+@inline
+def touch(state: State, vehicle: int) -> None:
+    """Remember the route before its first change in this iteration."""
+    head, tally = state.heads[vehicle], state.tally[0]
+    if head.saved_size < 0:
+        head.saved_size = head.size
+        for rank in range(head.size):
+            state.saved[vehicle, rank] = state.slots[vehicle, rank + 1].node
+        state.touched[tally.touched] = vehicle
+        tally.touched += 1
+
+
+@inline
+def set_aside(state: State, stop: int) -> None:
+    tally = state.tally[0]
+    state.route_of[stop] = ABSENT
+    state.absent[tally.absent] = stop
+    tally.absent += 1
+
+
+@inline
+def has_room(instance: Instance, state: State, vehicle: int, stop: int) -> bool:
+    fits = instance.allowed[stop, vehicle]
+    for dimension in range(instance.demand.shape[1]):
+        fits &= instance.demand[stop, dimension] <= state.room[vehicle, dimension]
+    return fits  # type: ignore[no-any-return]
+
+
+@inline
+def _take_on(instance: Instance, state: State, vehicle: int, stop: int) -> None:
+    state.route_of[stop] = vehicle
+    for dimension in range(instance.demand.shape[1]):
+        state.room[vehicle, dimension] -= instance.demand[stop, dimension]
+
+
+@inline
+def _unload(instance: Instance, state: State, vehicle: int) -> None:
+    for dimension in range(instance.demand.shape[1]):
+        state.room[vehicle, dimension] = instance.capacity[vehicle, dimension]
+
+
+@inline
+def _set_cost(state: State, vehicle: int, cost: int) -> None:
+    state.tally[0].cost += cost - state.heads[vehicle].cost
+    state.heads[vehicle].cost = cost
+
+
+@kernel
+def refresh(instance: Instance, state: State, vehicle: int) -> bool:
+    """Recompute everything from the route's nodes, and say whether the quick tests pass."""
+    head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
+    end = head.size + 1
+    slots[0].node, slots[0].place = own.start, instance.nodes[own.start].place
+    slots[0].free, slots[end].node = own.ready, own.end
+    head.early_known = head.late_known = 0
+    _unload(instance, state, vehicle)
+    legal, cost = True, own.fixed_cost
+    for rank in range(1, end + 1):
+        before, slot = slots[rank - 1], slots[rank]
+        node = instance.nodes[slot.node]
+        slot.place = node.place
+        seconds = instance.seconds[before.place, node.place]
+        depart = max(before.free, node.release)
+        start = max(depart + seconds, node.opens)
+        legal &= (depart <= node.depart_by) & (start <= node.closes) & (seconds < NO_ROAD)
+        slot.free, before.leg = start + node.service, instance.metres[before.place, node.place]
+        cost += before.leg
+        if rank < end:
+            legal &= has_room(instance, state, vehicle, slot.node)
+            _take_on(instance, state, vehicle, slot.node)
+    slots[end].latest = instance.nodes[own.end].closes
+    for rank in range(end - 1, 0, -1):
+        slots[rank].latest = _latest_arrival(instance, state, vehicle, rank)
+    if head.size == 0:  # so that the first insertion pays the fixed cost
+        slots[0].leg, cost, legal = own.empty_cost - own.fixed_cost, own.empty_cost, True
+    _set_cost(state, vehicle, cost)
+    return legal
+
+
+@inline
+def _latest_arrival(instance: Instance, state: State, vehicle: int, rank: int) -> int:
+    slot, after = state.slots[vehicle, rank], state.slots[vehicle, rank + 1]
+    node = instance.nodes[slot.node]
+    depart = after.latest - instance.seconds[slot.place, after.place]
+    depart = min(depart, instance.nodes[after.node].depart_by)
+    return min(depart - node.service, node.closes)  # type: ignore[no-any-return]
+
+
+@inline
+def fits(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> bool:
+    """Is the route still in time with the stop inserted after `rank`?"""
+    before, after = state.slots[vehicle, rank], state.slots[vehicle, rank + 1]
+    node, following = instance.nodes[stop], instance.nodes[after.node]
+    there = instance.seconds_in[node.place, before.place]
+    onward = instance.seconds[node.place, after.place]
+    depart = max(before.free, node.release)
+    start = max(depart + there, node.opens)
+    leave = max(start + node.service, following.release)
+    if leave + onward > after.latest or start > node.closes:
+        return False
+    if depart > node.depart_by or leave > following.depart_by or max(there, onward) >= NO_ROAD:
+        return False
+    return not instance.rich or labels.fits_exactly(instance, state, vehicle, rank, stop)
+
+
+@inline
+def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> None:
+    """Put the stop after `rank`, where it is known to fit."""
+    touch(state, vehicle)
+    head, slots = state.heads[vehicle], state.slots[vehicle]
+    head.early_known = min(head.early_known, rank + 1)
+    head.late_known = min(head.late_known, head.size + 1 - rank)
+    for later in range(head.size + 1, rank, -1):
+        slots[later + 1] = slots[later]
+    head.size += 1
+    before, slot = slots[rank], slots[rank + 1]
+    slot.node, slot.place, replaced = stop, instance.nodes[stop].place, before.leg
+    before.leg = instance.metres_in[slot.place, before.place]
+    slot.leg = instance.metres[slot.place, slots[rank + 2].place]
+    _set_cost(state, vehicle, head.cost + before.leg + slot.leg - replaced)
+    _take_on(instance, state, vehicle, stop)
+    for later in range(rank + 1, head.size + 1):
+        node = instance.nodes[slots[later].node]
+        depart = max(slots[later - 1].free, node.release)
+        arrive = depart + instance.seconds[slots[later - 1].place, node.place]
+        free = max(arrive, node.opens) + node.service
+        if later > rank + 1 and free == slots[later].free:
+            break
+        slots[later].free = free
+    for earlier in range(rank + 1, head.pinned, -1):
+        latest = _latest_arrival(instance, state, vehicle, earlier)
+        if earlier <= rank and latest == slots[earlier].latest:
+            break
+        slots[earlier].latest = latest
+
+
+@kernel
+def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
+    """Refresh a route after any change, setting aside the stops that no longer fit.
+
+    Even a removal can make a route illegal: the next stop may then be approached from farther
+    away after its release. False means that a pinned stop would have to go.
+    """
+    head = state.heads[vehicle]
+    quick = refresh(instance, state, vehicle)
+    if quick and (not instance.rich or head.size == 0 or labels.is_in_time(instance, state, vehicle)):
+        return True
+    pins_hold = _drop_misfits(instance, state, vehicle)
+    while head.size > 0:
+        state.slots[vehicle, head.size + 1].node = instance.vehicles[vehicle].end
+        head.early_known = min(head.early_known, head.size + 1)
+        if labels.is_in_time(instance, state, vehicle):
+            break
+        set_aside(state, state.slots[vehicle, head.size].node)
+        head.size -= 1
+    refresh(instance, state, vehicle)
+    return pins_hold and head.size >= head.pinned
+
+
+@inline
+def _drop_misfits(instance: Instance, state: State, vehicle: int) -> bool:
+    head, slots, early = state.heads[vehicle], state.slots[vehicle], state.early[vehicle]
+    labels.extend_early(instance, state, vehicle, np.int64(0))
+    _unload(instance, state, vehicle)
+    kept, pins_hold = 0, True
+    for rank in range(1, head.size + 1):
+        stop = slots[rank].node
+        labels.copy(early[kept], early[kept + 1])
+        if has_room(instance, state, vehicle, stop) and labels.visit(
+            instance, vehicle, slots[kept].place, stop, early[kept + 1]
+        ):
+            kept += 1
+            slots[kept] = slots[rank]
+            _take_on(instance, state, vehicle, stop)
+        else:
+            set_aside(state, stop)
+            pins_hold &= rank > head.pinned
+    head.size, head.early_known = kept, kept + 1
+    return pins_hold
+
+
+@inline
+def rank_of(state: State, stop: int) -> int:
+    slots, rank = state.slots[state.route_of[stop]], 1
+    while slots[rank].node != stop:
+        rank += 1
+    return rank
+
+
+@inline
+def unhurried_departure(instance: Instance, state: State, vehicle: int, rank: int) -> int:
+    """When the vehicle sets off for `rank`, if it goes early but never waits on arrival."""
+    before, slot = state.slots[vehicle, rank - 1], state.slots[vehicle, rank]
+    node = instance.nodes[slot.node]
+    start = slot.free - node.service
+    if instance.rich:
+        start = NEVER
+        labels.extend_early(instance, state, vehicle, rank)
+        for taken in range(instance.vehicles[vehicle].breaks + 1):
+            start = min(start, state.early[vehicle, rank, taken] - node.service)
+    seconds = instance.seconds[before.place, slot.place]
+    return min(labels.latest_departure(instance.slowdown, start, seconds), node.depart_by)  # type: ignore[no-any-return]

@@ -1,0 +1,70 @@
+"""The compiled search as an engine."""
+
+from itertools import accumulate, chain
+
+import numpy as np
+
+from solver.deadline import Deadline
+from solver.engines.compiled import anneal
+from solver.engines.compiled.arrays import new_state
+from solver.engines.compiled.instance import build_instance, under_locks
+from solver.scenario import Job, Locks, Routes, Scenario, Solution
+
+_ITERATIONS_BETWEEN_CLOCK_CHECKS = 1000
+
+
+class FastEngine:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.instance = build_instance(scenario)
+        self._state = new_state(self.instance)
+        anneal.find_neighbours(self.instance, self._state)
+
+    def solve(self, job: Job, deadline: Deadline) -> Solution | None:
+        return self._search(job, deadline, fill=True)
+
+    def measure(self, routes: Routes, locks: Locks) -> Solution | None:
+        """The value of exactly these routes, or None if they are not legal."""
+        found = self._search(Job(0, start=routes, locks=locks), Deadline(), fill=False)
+        return found if found and found.routes == routes else None
+
+    def _search(self, job: Job, deadline: Deadline, fill: bool) -> Solution | None:
+        scenario, state = self.scenario, self._state
+        instance = under_locks(self.instance, scenario, job.locks)
+        state.tally["random"] = (job.seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+        if not anneal.load(instance, state, *laid_out(scenario, job.start, job.locks), fill):
+            return None
+        focus = np.array(job.focus, dtype=np.int64)
+        total = job.iterations if scenario.size else 0
+        for first in range(0, total, _ITERATIONS_BETWEEN_CLOCK_CHECKS):
+            if deadline.cuts_short():
+                break
+            last = min(first + _ITERATIONS_BETWEEN_CLOCK_CHECKS, total)
+            anneal.anneal(instance, state, focus, float(job.heat), (first, last, total))
+        stops = np.empty(scenario.size, dtype=np.int64)
+        sizes, due = np.empty((2, len(scenario.vehicles)), dtype=np.int64)
+        anneal.read_best(instance, state, scenario.boundary, stops, sizes, due)
+        ends = list(accumulate(sizes.tolist(), initial=0))
+        served = stops[: ends[-1]].tolist()
+        if job.locks.forced and not job.locks.forced.issubset(served):
+            return None
+        routes = tuple(tuple(served[ends[v] : ends[v + 1]]) for v in range(len(sizes)))
+        shortfall, cost = state.tally["best_shortfall"][0], state.tally["best_cost"][0]
+        return Solution(routes, int(shortfall), int(cost), tuple(due.tolist()))
+
+
+def laid_out(
+    scenario: Scenario, start: Routes, locks: Locks
+) -> tuple[anneal.Indices, anneal.Indices, anneal.Indices]:
+    """The start with each vehicle's first visits in front: its stops, route sizes and pin counts."""
+    routes = start or ((),) * len(scenario.vehicles)
+    if pinned := set(chain.from_iterable(locks.first)):
+        routes = tuple(
+            (*first, *(stop for stop in route if stop not in pinned))
+            for first, route in zip(locks.first, routes, strict=True)
+        )
+    return (
+        np.array(list(chain.from_iterable(routes)), dtype=np.int64),
+        np.array([len(route) for route in routes], dtype=np.int64),
+        np.array([len(locks.of(vehicle)) for vehicle in range(len(routes))], dtype=np.int64),
+    )

@@ -1,0 +1,41 @@
+"""Orders in bulk, and what a stream of future calls must offer."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.travel import Places
+
+
+class Calls(NamedTuple):
+    """One order a line."""
+
+    places: Places
+    called_at: NDArray[np.int64]
+    demand: NDArray[np.int64]  # a column for each load dimension
+    service: NDArray[np.int64]
+    window: NDArray[np.int64]  # opens, closes
+    skills: NDArray[np.int64]  # an index into `Forecast.skill_sets`
+
+    @property
+    def size(self) -> int:
+        return len(self.called_at)
+
+    def pick(self, which: NDArray[Any] | slice) -> "Calls":
+        return Calls._make(column[which] for column in self)
+
+    @staticmethod
+    def join(parts: Sequence["Calls"]) -> "Calls":
+        return Calls._make(np.concatenate(columns) for columns in zip(*parts, strict=True))
+
+
+class Stream(Protocol):
+    def expected(self, now: int) -> float:
+        """How many calls are still to come, on average."""
+
+    def draw(
+        self, now: int, futures: int, rng: np.random.Generator
+    ) -> tuple[Calls, NDArray[np.int64]]:
+        """The calls after `now` of several independent futures, and the future each is in."""

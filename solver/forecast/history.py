@@ -1,0 +1,26 @@
+"""Futures resampled from past orders."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.forecast.calls import Calls
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Each future is a Poisson number of orders from all days pooled, so no day is replayed."""
+
+    orders: Calls
+    days: int
+
+    def expected(self, now: int) -> float:
+        return int(np.count_nonzero(self.orders.called_at > now)) / self.days
+
+    def draw(
+        self, now: int, futures: int, rng: np.random.Generator
+    ) -> tuple[Calls, NDArray[np.int64]]:
+        later = np.flatnonzero(self.orders.called_at > now)
+        future = np.repeat(np.arange(futures), rng.poisson(len(later) / self.days, futures))
+        return self.orders.pick(rng.choice(later, len(future))), future

@@ -1,0 +1,38 @@
+"""Whole futures from all of a request's streams."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.forecast.calls import Calls, Stream
+
+_OVERSAMPLING = 8
+_MOST_CALLS_DRAWN = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    streams: tuple[Stream, ...]
+    skill_sets: tuple[frozenset[str], ...] = (frozenset(),)
+
+    def expected(self, now: int) -> float:
+        return sum(stream.expected(now) for stream in self.streams)
+
+    def sample(self, now: int, count: int, rng: np.random.Generator) -> list[Calls]:
+        """`count` futures in random order, each sorted by call time.
+
+        They are stratified by total load, which decides how many vehicles a day needs: several
+        times as many are drawn, and one is kept from each slice of their ranking.
+        """
+        affordable = int(_MOST_CALLS_DRAWN / (count * (self.expected(now) + 1)))
+        stride = min(max(affordable, 1), _OVERSAMPLING)
+        drawn = [stream.draw(now, count * stride, rng) for stream in self.streams]
+        calls = Calls.join([part for part, _ in drawn])
+        future = np.concatenate([owners for _, owners in drawn])
+        demand = calls.demand.astype(np.float64)
+        bulk = (demand / np.maximum(demand.sum(axis=0), 1)).sum(axis=1) + 1e-12
+        ranking = np.argsort(np.bincount(future, bulk, minlength=count * stride), kind="stable")
+        kept = rng.permutation(ranking[np.arange(count) * stride + rng.integers(stride, size=count)])
+        order = np.lexsort((calls.called_at, future))
+        edges = np.searchsorted(future[order], np.arange(count * stride + 1))
+        return [calls.pick(order[edges[one] : edges[one + 1]]) for one in kept]

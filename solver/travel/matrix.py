@@ -1,0 +1,44 @@
+"""Travel by a table of legs, which may be asymmetric, have gaps and reward detours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.travel.places import NO_INDEX, NO_ROAD, Places, Table, nearest
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    legs: Table
+    anchors: Places  # indexed places whose coordinates are known
+    geographic: bool = False
+
+    @classmethod
+    def rounded(
+        cls,
+        metres: NDArray[np.float64],
+        seconds: NDArray[np.float64],
+        anchors: Places,
+        geographic: bool,
+    ) -> "Matrix":
+        """From exact legs. NaN in either table means no road."""
+        gap = np.isnan(metres) | np.isnan(seconds)
+        whole = (np.where(gap, NO_ROAD, legs) for legs in (np.rint(metres), np.ceil(seconds)))
+        return cls(Table(*(legs.astype(np.int32) for legs in whole)), anchors, geographic)
+
+    @property
+    def metric(self) -> bool:
+        return False
+
+    def table(self, places: Places) -> Table:
+        rows = places[:, 2].astype(np.int64)
+        return Table(*(legs.take(rows, axis=0).take(rows, axis=1) for legs in self.legs))
+
+    def settle(self, places: Places) -> Places:
+        loose = places[:, 2] == NO_INDEX
+        if not loose.any():
+            return places
+        settled = places.copy()
+        settled[loose] = self.anchors[nearest(places[loose], self.anchors, self.geographic)]
+        return settled

@@ -1,0 +1,82 @@
+"""Places, one at a time and in bulk, and what a way of travelling must tell about them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+NO_ROAD = 2**30
+EARTH_RADIUS = 6_371_008.8
+METRES_PER_DEGREE = EARTH_RADIUS * np.pi / 180
+NO_INDEX = -1
+UNKNOWN = float("inf")  # a coordinate that was not given; unlike NaN, it equals itself
+
+
+class Place(NamedTuple):
+    """Metres, or longitude as `x` and latitude as `y`. `row` is an index into a matrix."""
+
+    x: float
+    y: float
+    row: int = NO_INDEX
+
+
+Places = NDArray[np.float64]  # one `Place` a line
+
+
+class Table(NamedTuple):
+    """Every leg between some places. Both hold `NO_ROAD` where there is none."""
+
+    metres: NDArray[np.int32]
+    seconds: NDArray[np.int32]
+
+
+class Travel(Protocol):
+    @property
+    def geographic(self) -> bool:
+        """Coordinates are degrees."""
+
+    @property
+    def metric(self) -> bool:
+        """Legs are symmetric, and no detour is quicker than the direct leg."""
+
+    def table(self, places: Places) -> Table: ...
+
+    def settle(self, places: Places) -> Places:
+        """Move sampled places to where `table` can measure them."""
+
+
+def as_array(places: Iterable[Place]) -> Places:
+    return np.array(list(places), dtype=np.float64).reshape(-1, 3)
+
+
+def as_place(line: Places) -> Place:
+    return Place(float(line[0]), float(line[1]), int(line[2]))
+
+
+def scatter(places: Places, offsets: NDArray[np.float64], geographic: bool) -> Places:
+    """Shift each place by its offset in metres. One that moves leaves its matrix row behind."""
+    moves = offsets.any(axis=1) & np.isfinite(places[:, 0])
+    moved, shift = places[moves], offsets[moves]
+    if geographic:
+        shift = shift / METRES_PER_DEGREE
+        shift[:, 0] /= np.maximum(np.cos(np.radians(moved[:, 1])), 0.01)
+        moved[:, 0] = (moved[:, 0] + shift[:, 0] + 180) % 360 - 180
+        moved[:, 1] = np.clip(moved[:, 1] + shift[:, 1], -90, 90)
+    else:
+        moved[:, :2] += shift
+    moved[:, 2] = NO_INDEX
+    result = places.copy()
+    result[moves] = moved
+    return result
+
+
+def nearest(places: Places, anchors: Places, geographic: bool) -> NDArray[np.int64]:
+    """The index of the anchor closest to each place, as the crow flies."""
+    squeeze = np.cos(np.radians(anchors[:, 1].mean())) if geographic else 1.0
+    found = np.empty(len(places), dtype=np.int64)
+    for first in range(0, len(places), 256):  # in blocks, to bound memory
+        block = places[first : first + 256, None, :]
+        east, north = (block[..., 0] - anchors[:, 0]) * squeeze, block[..., 1] - anchors[:, 1]
+        found[first : first + 256] = (east * east + north * north).argmin(axis=1)
+    return found

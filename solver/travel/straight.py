@@ -1,0 +1,51 @@
+"""Travel along the straight line, on a plane or on the globe."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.jit import entry
+from solver.travel.places import EARTH_RADIUS, NO_ROAD, Places, Table
+
+_FLOAT_NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class StraightLine:
+    speed_kmh: float = 30.0
+    geographic: bool = False
+
+    @property
+    def metric(self) -> bool:
+        return True
+
+    def table(self, places: Places) -> Table:
+        size = (len(places), len(places))
+        table = Table(np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int32))
+        _measure(self._in_space(places), self.geographic, 3.6 / self.speed_kmh, table)
+        return table
+
+    def settle(self, places: Places) -> Places:
+        return places
+
+    def _in_space(self, places: Places) -> NDArray[np.float64]:
+        """The x, y and z of every place, in metres, one axis a line."""
+        if not self.geographic:
+            return np.array([places[:, 0], places[:, 1], np.zeros(len(places))])
+        lon, lat = np.radians(places[:, 0]), np.radians(places[:, 1])
+        unit = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return EARTH_RADIUS * unit
+
+
+@entry
+def _measure(axes: NDArray[np.float64], geographic: bool, pace: float, table: Table) -> None:
+    x, y, z = axes[0], axes[1], axes[2]
+    for a in range(len(x)):
+        for b in range(len(x)):
+            length = math.sqrt((x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2 + (z[a] - z[b]) ** 2)
+            if geographic:  # from the chord to the arc
+                length = 2 * EARTH_RADIUS * math.asin(min(length / (2 * EARTH_RADIUS), 1.0))
+            table.metres[a, b] = min(length + 0.5, NO_ROAD)
+            table.seconds[a, b] = min(np.ceil(length * pace - _FLOAT_NOISE), NO_ROAD)

@@ -1,11 +1,12 @@
 """The problem and its plan, frozen, in whole seconds, metres and load units.
 
-An *id* is the caller's name, an *index* is a position in a table, a *rank* is a position in a route.
+An *id* is the caller's name, an *index* is a position in a table, a *rank* is one in a route.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from solver.forecast import Forecast
@@ -30,6 +31,7 @@ class Customer:
     priority: int = 0
     skills: frozenset[str] = frozenset()
     vehicle: str | None = None
+    off_road: int = 0  # metres to the nearest road, where that is too far to walk
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,10 @@ class Problem:
     def boundary(self) -> int:
         """The next boundary. What sets off before it is locked."""
         return self.now + self.interval
+
+    @cached_property
+    def expected_calls(self) -> float:
+        return self.forecast.expected(self.now) if self.forecast else 0.0
 
     def ready(self, vehicle: Vehicle) -> int:
         return max(self.now, vehicle.available_at)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -60,6 +61,29 @@ class Scenario:
         known = self.known
         return tuple(tuple(stop for stop in route if stop < known) for route in routes)
 
+    def aligned(self, routes: Routes, target: Routes) -> Routes:
+        """Swap whole routes between twins, so that as many stops as possible match `target`."""
+        wanted_by = {stop: vehicle for vehicle, stops in enumerate(target) for stop in stops}
+        overlaps = Counter(
+            (holder, wanted_by[stop])
+            for holder, route in enumerate(routes)
+            for stop in route
+            if stop in wanted_by and self.twins[wanted_by[stop]] == self.twins[holder]
+        )
+        if all(holder == vehicle for holder, vehicle in overlaps):
+            return routes
+        source: dict[int, int] = {}
+        unplaced = dict.fromkeys(range(len(routes)))
+        for (holder, vehicle), _ in overlaps.most_common():
+            if holder in unplaced and vehicle not in source:
+                source[vehicle] = holder
+                del unplaced[holder]
+        for vehicle, twin in enumerate(self.twins):
+            if vehicle not in source:
+                source[vehicle] = next(spare for spare in unplaced if self.twins[spare] == twin)
+                del unplaced[source[vehicle]]
+        return tuple(routes[source[vehicle]] for vehicle in range(len(routes)))
+
 
 @dataclass(frozen=True)
 class Locks:
@@ -75,6 +99,9 @@ class Locks:
     @property
     def stops(self) -> frozenset[int]:
         return self.forced.union(*self.first)
+
+
+NO_LOCKS = Locks()
 
 
 @dataclass(frozen=True)
@@ -100,6 +127,6 @@ class Job:
     iterations: int
     seed: int = 0
     start: Routes = ()  # a hint, which need not be legal or complete
-    locks: Locks = Locks()
+    locks: Locks = NO_LOCKS
     heat: float = 1.0  # the first temperature, in average legs
     focus: tuple[int, ...] = ()  # search only around these stops

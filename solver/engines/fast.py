@@ -1,14 +1,16 @@
 """The compiled search as an engine."""
 
+from copy import copy
 from itertools import accumulate, chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.deadline import Deadline
 from solver.engines.compiled import anneal
 from solver.engines.compiled.arrays import new_state
 from solver.engines.compiled.instance import build_instance, under_locks
-from solver.scenario import Job, Locks, Routes, Scenario, Solution
+from solver.scenario import NO_LOCKS, Job, Locks, Routes, Scenario, Solution
 
 _ITERATIONS_BETWEEN_CLOCK_CHECKS = 1000
 
@@ -20,10 +22,23 @@ class FastEngine:
         self._state = new_state(self.instance)
         anneal.find_neighbours(self.instance, self._state)
 
+    def restricted(self, allowed: NDArray[np.bool_]) -> "FastEngine":
+        """This engine with other rules on which vehicle may serve which stop."""
+        engine = copy(self)
+        engine.instance = self.instance._replace(allowed=allowed)
+        return engine
+
     def solve(self, job: Job, deadline: Deadline) -> Solution | None:
         return self._search(job, deadline, fill=True)
 
-    def measure(self, routes: Routes, locks: Locks) -> Solution | None:
+    def search(self, job: Job, deadline: Deadline) -> Solution:
+        """`solve`, for a job without locks, which always has a solution."""
+        found = self.solve(job, deadline)
+        if found is None:
+            raise ValueError("the job has locks that cannot be kept")
+        return found
+
+    def measure(self, routes: Routes, locks: Locks = NO_LOCKS) -> Solution | None:
         """The value of exactly these routes, or None if they are not legal."""
         found = self._search(Job(0, start=routes, locks=locks), Deadline(), fill=False)
         return found if found and found.routes == routes else None
@@ -56,12 +71,12 @@ class FastEngine:
 def laid_out(
     scenario: Scenario, start: Routes, locks: Locks
 ) -> tuple[anneal.Indices, anneal.Indices, anneal.Indices]:
-    """The start with each vehicle's first visits in front: its stops, route sizes and pin counts."""
+    """The start with each vehicle's first visits in front: stops, route sizes and pin counts."""
     routes = start or ((),) * len(scenario.vehicles)
     if pinned := set(chain.from_iterable(locks.first)):
         routes = tuple(
             (*first, *(stop for stop in route if stop not in pinned))
-            for first, route in zip(locks.first, routes, strict=True)
+            for first, route in zip(locks.first, scenario.aligned(routes, locks.first), strict=True)
         )
     return (
         np.array(list(chain.from_iterable(routes)), dtype=np.int64),

@@ -32,7 +32,9 @@ class Forecast:
         demand = calls.demand.astype(np.float64)
         bulk = (demand / np.maximum(demand.sum(axis=0), 1)).sum(axis=1) + 1e-12
         ranking = np.argsort(np.bincount(future, bulk, minlength=count * stride), kind="stable")
-        kept = rng.permutation(ranking[np.arange(count) * stride + rng.integers(stride, size=count)])
+        kept = rng.permutation(
+            ranking[np.arange(count) * stride + rng.integers(stride, size=count)]
+        )
         order = np.lexsort((calls.called_at, future))
         edges = np.searchsorted(future[order], np.arange(count * stride + 1))
         return [calls.pick(order[edges[one] : edges[one + 1]]) for one in kept]

@@ -36,7 +36,7 @@ class StraightLine:
             return np.array([places[:, 0], places[:, 1], np.zeros(len(places))])
         lon, lat = np.radians(places[:, 0]), np.radians(places[:, 1])
         unit = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-        return EARTH_RADIUS * unit
+        return np.asarray(EARTH_RADIUS * unit)
 
 
 @entry

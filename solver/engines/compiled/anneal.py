@@ -80,11 +80,13 @@ def anneal(
     cooling = (min(LAST_TEMPERATURE, heat) / heat) ** (1 / total)
     temperature = tally.leg * heat * cooling**first
     for _ in range(first, last):
-        most_cost = tally.cost + _penalties(instance, state) - temperature * math.log(uniform(state))
+        most_cost = (
+            tally.cost + _penalties(instance, state) - temperature * math.log(uniform(state))
+        )
         if _change(instance, state, focus, most_cost):
             _accept(instance, state)
         else:
-            _undo(instance, state)
+            undo(instance, state)
         temperature *= cooling
 
 
@@ -117,7 +119,7 @@ def _choose_retries(state: State) -> int:
     for index in range(count - 1, skipped - 1, -1):
         other = below(state, index + 1)
         absent[index], absent[other] = absent[other], absent[index]
-    return skipped  # type: ignore[no-any-return]
+    return skipped
 
 
 @inline
@@ -161,7 +163,7 @@ def _accept(instance: Instance, state: State) -> None:
 
 
 @inline
-def _undo(instance: Instance, state: State) -> None:
+def undo(instance: Instance, state: State) -> None:
     tally = state.tally[0]
     for index in range(tally.touched):
         vehicle = state.touched[index]

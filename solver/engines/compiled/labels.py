@@ -22,7 +22,9 @@ def _rest(instance: Instance, vehicle: int, label: Label) -> None:
     for taken in range(instance.vehicles[vehicle].breaks):
         pause = instance.breaks[vehicle, taken]
         if label[taken] <= pause.closes:
-            label[taken + 1] = min(label[taken + 1], max(label[taken], pause.opens) + pause.duration)
+            label[taken + 1] = min(
+                label[taken + 1], max(label[taken], pause.opens) + pause.duration
+            )
 
 
 @inline
@@ -38,7 +40,7 @@ def _rest_backwards(instance: Instance, vehicle: int, label: Label) -> None:
 def first_start(instance: Instance, node: int, arrive: int) -> int:
     for window in range(instance.windows.shape[1]):
         if arrive <= instance.windows[node, window, 1]:
-            return max(arrive, instance.windows[node, window, 0])  # type: ignore[no-any-return]
+            return max(arrive, instance.windows[node, window, 0])
     return NEVER
 
 
@@ -46,7 +48,7 @@ def first_start(instance: Instance, node: int, arrive: int) -> int:
 def _last_start(instance: Instance, node: int, limit: int) -> int:
     for window in range(instance.windows.shape[1] - 1, -1, -1):
         if limit >= instance.windows[node, window, 0]:
-            return min(limit, instance.windows[node, window, 1])  # type: ignore[no-any-return]
+            return min(limit, instance.windows[node, window, 1])
     return -NEVER
 
 

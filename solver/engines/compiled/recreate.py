@@ -42,7 +42,7 @@ def cheapest_position(
     return chosen, chosen_rank
 
 
-@kernel
+@inline
 def place(instance: Instance, state: State, stop: int, blink_rate: float) -> bool:
     nearby = len(state.route_of) >= NEARBY_ROUTES_FROM
     if nearby:

@@ -157,7 +157,9 @@ def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
     """
     head = state.heads[vehicle]
     quick = refresh(instance, state, vehicle)
-    if quick and (not instance.rich or head.size == 0 or labels.is_in_time(instance, state, vehicle)):
+    if quick and (
+        not instance.rich or head.size == 0 or labels.is_in_time(instance, state, vehicle)
+    ):
         return True
     pins_hold = _drop_misfits(instance, state, vehicle)
     while head.size > 0:
@@ -174,7 +176,7 @@ def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
 @inline
 def _drop_misfits(instance: Instance, state: State, vehicle: int) -> bool:
     head, slots, early = state.heads[vehicle], state.slots[vehicle], state.early[vehicle]
-    labels.extend_early(instance, state, vehicle, np.int64(0))
+    labels.extend_early(instance, state, vehicle, np.int64(0))  # type: ignore[arg-type]
     _unload(instance, state, vehicle)
     kept, pins_hold = 0, True
     for rank in range(1, head.size + 1):
@@ -213,4 +215,4 @@ def unhurried_departure(instance: Instance, state: State, vehicle: int, rank: in
         for taken in range(instance.vehicles[vehicle].breaks + 1):
             start = min(start, state.early[vehicle, rank, taken] - node.service)
     seconds = instance.seconds[before.place, slot.place]
-    return min(labels.latest_departure(instance.slowdown, start, seconds), node.depart_by)  # type: ignore[no-any-return]
+    return min(labels.latest_departure(instance.slowdown, start, seconds), node.depart_by)

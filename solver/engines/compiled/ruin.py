@@ -15,7 +15,7 @@ SPLIT_GROWTH = 0.7
 @inline
 def _is_movable(state: State, stop: int) -> bool:
     vehicle = state.route_of[stop]
-    return vehicle >= 0 and rank_of(state, stop) > state.heads[vehicle].pinned
+    return bool(vehicle >= 0 and rank_of(state, stop) > state.heads[vehicle].pinned)
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Everything that touches the outside: HTTP, commands, files and other servers."""

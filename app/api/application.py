@@ -1,0 +1,50 @@
+"""Builds the FastAPI app."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager
+
+from fastapi import FastAPI
+
+from app import workers
+from app.api import logs, pages, planning, studies
+from app.api.errors import add_error_handlers
+from app.api.observe import Observer
+from app.api.openapi import DESCRIPTION, with_request_schemas
+from app.api.runtime import Runtime
+from app.settings import Settings
+from app.version import VERSION
+
+
+def create_app(settings: Settings) -> FastAPI:
+    runtime = Runtime(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        logs.configure(settings.log_level)
+        logs.warn_if_exposed(settings)
+        logs.log.info("warming up; the very first start compiles the search, for about a minute")
+        with ExitStack() as stack:
+            runtime.backend = await asyncio.to_thread(
+                stack.enter_context, workers.started(settings)
+            )
+            stack.callback(runtime.close)
+            logs.log.info("ready", extra={"fields": {"workers": runtime.workers().count}})
+            yield
+
+    app = FastAPI(
+        title="Hedgeroute",
+        version=VERSION,
+        description=DESCRIPTION,
+        lifespan=lifespan,
+        docs_url=None,  # FastAPI's own page needs the internet
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.runtime = runtime
+    app.add_middleware(Observer, metrics=runtime.metrics)
+    add_error_handlers(app)
+    app.include_router(planning.router)
+    app.include_router(studies.router)
+    pages.add_pages(app)
+    return with_request_schemas(app)

@@ -1,0 +1,47 @@
+"""Reading a request's body within limits, and noticing when its sender has gone."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fastapi import Request
+from starlette.requests import ClientDisconnect
+
+from app.errors import refusal
+from app.settings import Settings
+from solver.deadline import Deadline
+
+_LONGEST_UPLOAD = 60  # seconds; a stalled sender would otherwise hold a place in the queue
+HUNG_UP = 499
+
+
+async def read_body(request: Request, settings: Settings, limit: str = "max_body_bytes") -> bytes:
+    declared = request.headers.get("content-length", "")
+    if declared.isascii() and declared.isdigit():
+        settings.enforce(limit, int(declared[:30]), "", "The body's size in bytes")
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_LONGEST_UPLOAD):
+            async for chunk in request.stream():
+                body += chunk
+                settings.enforce(limit, len(body), "", "The body's size in bytes, so far,")
+    except TimeoutError:
+        message = f"The body did not arrive within {_LONGEST_UPLOAD} s."
+        raise refusal("slow_body", message, status=408) from None
+    except ClientDisconnect:
+        raise refusal("hung_up", "The caller hung up.", status=HUNG_UP) from None
+    return bytes(body)
+
+
+@contextmanager
+def cancelled_on_hang_up(request: Request, deadline: Deadline) -> Iterator[None]:
+    async def watch() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+        deadline.cancel()
+
+    watcher = asyncio.create_task(watch())
+    try:
+        yield
+    finally:
+        watcher.cancel()

@@ -1,0 +1,67 @@
+"""JSON logs. They hold counts, codes and times, never a request's content."""
+
+import ipaddress
+import json
+import logging
+import os
+import sys
+import traceback
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from pathlib import Path
+
+from app.settings import Settings
+
+log = logging.getLogger("hedgeroute")
+request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+
+
+class JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "message": record.getMessage(),
+            "request_id": request_id.get(),
+            **getattr(record, "fields", {}),
+        }
+        if record.exc_info and (error := record.exc_info[1]):
+            # The error's own text may quote a customer, so only its kind and place are kept.
+            frames = traceback.extract_tb(error.__traceback__)
+            line["error"] = type(error).__name__
+            line["stack"] = [f"{Path(f.filename).name}:{f.lineno} {f.name}" for f in frames]
+        return json.dumps({key: value for key, value in line.items() if value is not None})
+
+
+def configure(level: str) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(JsonFormatter())
+    for logger in (log, logging.getLogger("uvicorn")):
+        logger.handlers, logger.propagate = [handler], False
+        logger.setLevel(level)
+    logging.getLogger("uvicorn.access").disabled = True  # it would log query strings
+    logging.getLogger("httpx").setLevel(logging.WARNING)  # OSRM's URLs hold customers' places
+
+
+def warn_if_exposed(settings: Settings) -> None:
+    host = _uvicorn_host() or settings.host
+    if settings.api_key is None and not _is_loopback(host):
+        log.warning(
+            "listening beyond loopback without an API key; set HEDGEROUTE_API_KEY",
+            extra={"fields": {"host": host}},
+        )
+
+
+def _uvicorn_host() -> str | None:
+    """An app is not told where it listens, so under `uvicorn` this reads the command line."""
+    if "uvicorn" not in sys.argv[0]:
+        return None
+    words = [part for word in sys.argv for part in word.split("=", 1)]
+    return words[words.index("--host") + 1] if "--host" in words else os.getenv("UVICORN_HOST")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,46 @@
+"""Prometheus metrics."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from app.api.admission import Gate
+from app.schemas.response import PlanResponse
+
+_BUCKETS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 15, 30, 60, 300)
+
+
+class Metrics(Collector):
+    def __init__(self, gates: Iterable[Gate], restarts: Callable[[], int]) -> None:
+        self._gates, self._restarts = tuple(gates), restarts
+        self.registry = registry = CollectorRegistry()
+        registry.register(self)
+        ProcessCollector(registry=registry)
+        self.latency = Histogram(
+            "hedgeroute_request_seconds",
+            "Time to answer.",
+            ["route", "status"],
+            buckets=_BUCKETS,
+            registry=registry,
+        )
+        self._timeouts = Counter(
+            "hedgeroute_timeouts", "Plans cut short by time.", registry=registry
+        )
+        self._unserved = Counter(
+            "hedgeroute_unserved_customers", "Unserved entries in plans.", registry=registry
+        )
+
+    def count(self, plan: PlanResponse) -> None:
+        self._timeouts.inc(plan["diagnostics"]["timed_out"])
+        self._unserved.inc(len(plan["unserved"]))
+
+    def collect(self) -> Iterator[Metric]:
+        depth = GaugeMetricFamily("hedgeroute_queue_depth", "Calls waiting.", labels=["queue"])
+        for gate in self._gates:
+            depth.add_metric([gate.name], gate.waiting)
+        yield depth
+        yield CounterMetricFamily(
+            "hedgeroute_worker_restarts", "Workers replaced.", self._restarts()
+        )

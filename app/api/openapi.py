@@ -1,0 +1,90 @@
+"""Request bodies in the OpenAPI schema. Routes read their own, off the event loop."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from app.schemas.forecast import ForecastRequest
+from app.schemas.request import PlanRequest, QuoteRequest
+
+DESCRIPTION = """\
+Plans pickups for the calls still to come. At each interval boundary, post the known customers and
+the vehicles' states to `/v1/plan`, and carry out the locked part of the answer.
+
+**Units.** Distances are metres and durations are seconds. Loads are in your own unit. A time is
+seconds on any clock or an ISO 8601 timestamp with an offset, one kind a request.
+"""
+
+_COMPONENT = "#/components/schemas/{model}"
+_HISTORY = [
+    {
+        "day": day,
+        "called_at": called_at,
+        "location": {"x": x, "y": y},
+        "demand": 60,
+        "service": 300,
+        "window": [called_at, 55200],
+    }
+    for day, called_at, x, y in [
+        ("mon", 38000, -2400, 2900),
+        ("mon", 44500, 1700, -500),
+        ("tue", 40100, -2700, 3300),
+        ("tue", 46000, -2100, 2600),
+    ]
+]
+_PLAN = {
+    "now": 36000,
+    "interval": 1800,
+    "depot": {"location": {"x": 0, "y": 0}, "window": [28800, 57600]},
+    "vehicles": [
+        {
+            "id": "van-1",
+            "capacity": 1200,
+            "state": {"status": "out", "location": {"x": 1100, "y": 200}, "load": 350},
+        },
+        {"id": "van-2", "capacity": 1200},
+    ],
+    "customers": [
+        {
+            "id": "bakery",
+            "location": {"x": 1800, "y": -600},
+            "demand": 90,
+            "window": [36000, 37500],
+        },
+        {"id": "printer", "location": {"x": -2500, "y": 3000}, "demand": 140, "service": 300},
+    ],
+    "forecast": {"history": _HISTORY},
+}
+EXAMPLES: dict[type[BaseModel], dict[str, Any]] = {
+    PlanRequest: _PLAN,
+    QuoteRequest: _PLAN | {"customer": {"id": "florist", "location": {"x": 400, "y": 1900}}},
+    ForecastRequest: {"history": _HISTORY},
+}
+
+
+def json_body(model: type[BaseModel]) -> dict[str, Any]:
+    """For a route's `openapi_extra`."""
+    schema = {"$ref": _COMPONENT.format(model=model.__name__)}
+    content = {"application/json": {"schema": schema, "example": EXAMPLES[model]}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def with_request_schemas(app: FastAPI) -> FastAPI:
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        document = generate()
+        schemas = document["components"]["schemas"]
+        if PlanRequest.__name__ not in schemas:
+            models = [(model, "validation") for model in EXAMPLES]
+            _, bodies = models_json_schema(models, ref_template=_COMPONENT)  # type: ignore[arg-type]
+            schemas.update(bodies["$defs"])
+            for schema in schemas.values():  # generators name a class after each title
+                for field in schema.get("properties", {}).values():
+                    field.pop("title", None)
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]
+    return app

@@ -1,0 +1,101 @@
+"""The routes that a dispatch system uses."""
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from fastapi import APIRouter, Depends, Request, Response
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from starlette.responses import PlainTextResponse
+
+from app.api.access import require_key
+from app.api.admission import Gate
+from app.api.body import cancelled_on_hang_up, read_body
+from app.api.errors import json_response, refusals
+from app.api.openapi import json_body
+from app.api.runtime import Running, Runtime
+from app.errors import refusal
+from app.formats.json_text import read_json
+from app.schemas.request import PlanRequest, QuoteRequest
+from app.schemas.response import Health, PlanResponse, QuoteResponse
+from app.version import VERSION
+from solver.deadline import Deadline
+
+Asked = TypeVar("Asked", bound=PlanRequest)
+Answer = TypeVar("Answer")
+
+_SHARE_OF_LIMIT_IN_QUEUE = 0.5
+
+router = APIRouter()
+
+
+@router.post(
+    "/v1/plan",
+    response_model=PlanResponse,
+    responses=refusals(),
+    dependencies=[Depends(require_key)],
+    openapi_extra=json_body(PlanRequest),
+    tags=["dispatch"],
+)
+async def plan(request: Request, runtime: Running) -> Response:
+    """Lock the next interval. The service keeps nothing between calls."""
+    response = await _answer(
+        request,
+        runtime,
+        runtime.plans,
+        PlanRequest,
+        lambda asked, deadline: runtime.service.plan(asked, runtime.workers(), deadline),
+    )
+    runtime.metrics.count(response)
+    counts = {"unserved": len(response["unserved"]), "warnings": len(response["warnings"])}
+    request.scope["log_fields"] = {**response["diagnostics"], **counts}
+    return json_response(response)
+
+
+@router.post(
+    "/v1/quote",
+    response_model=QuoteResponse,
+    responses=refusals(),
+    dependencies=[Depends(require_key)],
+    openapi_extra=json_body(QuoteRequest),
+    tags=["dispatch"],
+)
+async def quote(request: Request, runtime: Running) -> Response:
+    """Can this pickup be promised? Send the next boundary's plan request, plus `customer`."""
+    return json_response(
+        await _answer(request, runtime, runtime.quotes, QuoteRequest, runtime.service.quote)
+    )
+
+
+async def _answer(
+    request: Request,
+    runtime: Runtime,
+    gate: Gate,
+    model: type[Asked],
+    work: Callable[[Asked, Deadline], Answer],
+) -> Answer:
+    arrived, settings = time.time(), runtime.settings
+    with gate.admitted():
+        body = await read_body(request, settings)
+        asked = await runtime.in_thread(
+            lambda: runtime.service.read(model, read_json(body, settings)[0])
+        )
+        limit = asked.options.time_limit
+        deadline = Deadline(arrived + limit)
+        with cancelled_on_hang_up(request, deadline):
+            async with gate.seat(deadline.left - (1 - _SHARE_OF_LIMIT_IN_QUEUE) * limit):
+                return await runtime.in_thread(lambda: work(asked, deadline))
+
+
+@router.get("/health", response_model=Health, responses=refusals(503), tags=["operations"])
+async def health(runtime: Running) -> Response:
+    """200 once the workers are warm."""
+    if not (count := runtime.workers().count):
+        raise refusal("not_ready", "No worker is running.", status=503)
+    return json_response(Health(status="ok", workers=count, version=VERSION))
+
+
+@router.get("/metrics", response_class=PlainTextResponse, tags=["operations"])
+async def metrics(runtime: Running) -> Response:
+    """Metrics in Prometheus's text format."""
+    return Response(generate_latest(runtime.metrics.registry), media_type=CONTENT_TYPE_LATEST)

@@ -1,0 +1,121 @@
+"""The routes that a fleet planner uses."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from starlette.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from app import limits
+from app.api.access import require_key
+from app.api.body import read_body
+from app.api.errors import json_response, refusals
+from app.api.observe import internal_error
+from app.api.openapi import json_body
+from app.api.runtime import Running, Runtime
+from app.errors import RequestError
+from app.fitting import fit_history
+from app.formats.json_text import json_bytes, read_json
+from app.schemas.forecast import ForecastRequest, ForecastResponse
+from app.schemas.upload import BacktestQuery
+from app.schemas.validation import validated
+from app.studies.live import Event, LiveStudy, demo_study, upload_study
+from solver.deadline import Deadline
+
+_PATIENCE = 5  # seconds in the queue
+_EVENTS = "application/x-ndjson"
+_STREAM: dict[int | str, dict[str, Any]] = {
+    200: {
+        "description": "One JSON object a line: `progress` from 0 to 1, then `result` or `errors`. "
+        "It feeds the web page, and the content of `result` may change between releases.",
+        "content": {_EVENTS: {"schema": {"type": "string"}}},
+    }
+}
+_FILE = {"schema": {"type": "string", "format": "binary"}}
+
+router = APIRouter(dependencies=[Depends(require_key)], tags=["planning"])
+
+
+@router.post(
+    "/v1/forecast",
+    response_model=ForecastResponse,
+    responses=refusals(),
+    openapi_extra=json_body(ForecastRequest),
+)
+async def forecast(request: Request, runtime: Running) -> Response:
+    """Turn past orders into compact `sources`. The same orders give the same answer."""
+
+    def work() -> ForecastResponse:
+        document, _ = read_json(body, runtime.settings)
+        limits.check_lengths(document, runtime.settings)
+        return fit_history(validated(ForecastRequest, document).history)
+
+    with runtime.studies.admitted():
+        body = await read_body(request, runtime.settings)
+        async with runtime.studies.seat(_PATIENCE):
+            return json_response(await runtime.in_thread(work))
+
+
+@router.post(
+    "/v1/demo", response_class=StreamingResponse, responses=_STREAM | refusals(401, 429, 503)
+)
+async def demo(runtime: Running) -> Response:
+    """Play a synthetic day under myopic and hedge."""
+    async with AsyncExitStack() as held:
+        held.enter_context(runtime.studies.admitted())
+        return await _stream(runtime, held, lambda: demo_study(runtime.service))
+
+
+@router.post(
+    "/v1/backtest",
+    response_class=StreamingResponse,
+    responses=_STREAM | refusals(),
+    openapi_extra={
+        "requestBody": {"required": True, "content": {"application/octet-stream": _FILE}}
+    },
+)
+async def backtest(
+    request: Request, runtime: Running, query: Annotated[BacktestQuery, Query()]
+) -> Response:
+    """A short backtest of the last days of an order table, sent as CSV or xlsx."""
+    async with AsyncExitStack() as held:
+        held.enter_context(runtime.studies.admitted())
+        table = await read_body(request, runtime.settings, "max_upload_bytes")
+        return await _stream(runtime, held, lambda: upload_study(runtime.service, table, query))
+
+
+async def _stream(
+    runtime: Runtime, held: AsyncExitStack, prepare: Callable[[], LiveStudy]
+) -> Response:
+    """Refusals come before the stream starts, so they keep their status."""
+    await held.enter_async_context(runtime.studies.seat(_PATIENCE))
+    study = await runtime.in_thread(prepare)
+    return _StudyResponse(runtime, study, held.pop_all())
+
+
+class _StudyResponse(StreamingResponse):
+    """Holds the study's seat until the stream ends, and stops the work if the caller goes."""
+
+    def __init__(self, runtime: Runtime, study: LiveStudy, held: AsyncExitStack) -> None:
+        self._held, self._deadline = held, Deadline()
+        super().__init__(self._lines(runtime, study), media_type=_EVENTS)
+
+    async def _lines(self, runtime: Runtime, study: LiveStudy) -> AsyncIterator[bytes]:
+        events = study.events(runtime.workers(), self._deadline)
+        event: Event | None
+        try:
+            while event := await asyncio.shield(runtime.in_thread(lambda: next(events, None))):
+                yield json_bytes(event) + b"\n"
+        except Exception as error:
+            failure = error if isinstance(error, RequestError) else internal_error()
+            yield json_bytes({"errors": failure.errors}) + b"\n"
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async with self._held:
+            try:
+                await super().__call__(scope, receive, send)
+            finally:
+                self._deadline.cancel()

@@ -1,0 +1,41 @@
+"""The `hedgeroute` command. Each command imports what it needs late, so that --help is quick."""
+
+import sys
+
+import typer
+
+from app.cli import backtest, fit, plan, serve, simulate
+from app.cli.console import say
+from app.errors import RequestError
+from app.version import VERSION
+
+cli = typer.Typer(
+    help="Plan pickups for the calls still to come.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (serve.serve, plan.plan, simulate.simulate, fit.fit, backtest.backtest):
+    cli.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(VERSION)
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_print_version, is_eager=True),
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        cli()
+    except RequestError as error:
+        for fault in error.errors:
+            say(f"Error: {fault['message']}")
+        sys.exit(1)

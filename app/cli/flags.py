@@ -1,0 +1,67 @@
+"""Flags that several commands share."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel
+from typer import Argument, Option
+
+from app.cli.console import read_file, say
+from app.errors import RequestError
+from app.schemas.upload import TableOptions
+from app.schemas.validation import validated
+
+if TYPE_CHECKING:
+    from app.orders import Orders
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def _panel(title: str) -> Any:
+    return lambda text, *names: Option(*names, help=text, rich_help_panel=title)
+
+
+_table, _search, _output = _panel("Reading the table"), _panel("Planning"), _panel("Output")
+fleet = _panel("Depot and fleet")
+
+OrderTable = Annotated[Path, Argument(metavar="ORDERS", help="Past orders, as CSV or xlsx.")]
+Column = Annotated[list[str] | None, _table("Map a header, as in demand='Gross mass'. Repeatable.")]
+DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, _table("How to read 03/04/2026.")]
+Decimal = Annotated[Literal["point", "comma"] | None, _table("The decimal mark in 1,234 or 1.234.")]
+Encoding = Annotated[str | None, _table("Such as cp1250. Default: detected.")]
+Sheet = Annotated[str | None, _table("The worksheet. Default: the first with order columns.")]
+Timezone = Annotated[str | None, _table("Convert timestamps with an offset, as to Europe/Oslo.")]
+SkipBadRows = Annotated[bool, _table("Report bad rows and go on without them.", "--skip-bad-rows")]
+
+WorkerCount = Annotated[int | None, _search("Worker processes. Default: one a core.")]
+Engine = Annotated[Literal["ortools", "fast"], _search("`fast` skips the OR-Tools model.")]
+Scenarios = Annotated[int, _search("Futures to sample at each boundary.")]
+Seed = Annotated[int, _search("Seed of the sampling and the search.")]
+TimeLimit = Annotated[float, _search("Seconds for each boundary.")]
+Effort = Annotated[float | None, _search("Multiplies the search's iterations.")]
+
+Report = Annotated[Path | None, _output("Write a self-contained HTML report.")]
+CsvFile = Annotated[Path | None, _output("Write each day's figures as CSV.", "--csv")]
+JsonFile = Annotated[Path | None, _output("Write all figures as JSON.", "--json")]
+
+
+def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
+    """The model, from those of a command's arguments that it has a field for."""
+    given = {name: flags[name] for name in model.model_fields if flags.get(name) is not None}
+    try:
+        return validated(model, given)
+    except RequestError as error:
+        for fault in error.errors:
+            flag = "--" + fault["path"].replace("_", "-")
+            fault["message"] = fault["message"].replace(fault["path"], flag, 1)
+        raise
+
+
+def load_orders(path: Path, flags: Mapping[str, Any]) -> tuple["Orders", list[str]]:
+    from app.formats.tables import read_orders
+
+    orders, warnings = read_orders(read_file(path), from_flags(TableOptions, flags))
+    for warning in warnings:
+        say(f"Warning: {warning}")
+    return orders, warnings

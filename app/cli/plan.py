@@ -1,0 +1,48 @@
+"""`hedgeroute plan`"""
+
+import json
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from app.cli.console import print_table, read_document, say
+from app.cli.flags import WorkerCount
+from app.settings import load_settings
+
+
+def plan(
+    path: Annotated[
+        Path, Argument(metavar="REQUEST", help="A plan request, or - for standard input.")
+    ],
+    output: Annotated[
+        Literal["json", "table", "csv", "geojson"],
+        Option("--format", help="`table` and `csv` are a run sheet for drivers."),
+    ] = "json",
+    workers: WorkerCount = None,
+) -> None:
+    """Plan one saved request, as the service would."""
+    from app.formats.routes_out import RUN_SHEET, geojson, run_sheet
+    from app.formats.spreadsheet import csv_text
+    from app.schemas.request import PlanRequest
+    from app.service import Service
+    from app.workers import started
+
+    settings = load_settings(workers=workers)
+    with closing(Service(settings)) as service:
+        request = service.read(PlanRequest, read_document(path))
+        with started(settings) as backend:
+            response = service.plan(request, backend.workers())
+    if output == "json":
+        print(json.dumps(response, indent=2))
+        return
+    if output == "geojson":
+        print(json.dumps(geojson(request, response), indent=2))
+    elif output == "csv":
+        sys.stdout.buffer.write(csv_text(RUN_SHEET, run_sheet(request, response)).encode())
+    else:
+        print_table(RUN_SHEET, run_sheet(request, response))
+    for warning in response["warnings"]:
+        say(f"Warning: {warning['message']}")

@@ -1,0 +1,31 @@
+"""`hedgeroute serve`"""
+
+from typing import Annotated
+
+from typer import Option
+
+from app.cli.flags import WorkerCount
+from app.settings import load_settings
+
+
+def serve(
+    host: Annotated[str | None, Option(help="Default: 127.0.0.1.")] = None,
+    port: Annotated[int | None, Option(help="Default: 8000.")] = None,
+    workers: WorkerCount = None,
+) -> None:
+    """Run the service, with its web page at / and the API's docs at /docs."""
+    import uvicorn
+
+    from app.api import logs
+    from app.api.application import create_app
+
+    settings = load_settings(host=host, port=port, workers=workers)
+    logs.configure(settings.log_level)
+    uvicorn.run(
+        create_app(settings),
+        host=settings.host,
+        port=settings.port,
+        log_config=None,
+        access_log=False,
+        timeout_graceful_shutdown=round(1.2 * settings.max_time_limit) + 1,
+    )

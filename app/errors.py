@@ -1,0 +1,41 @@
+"""The one error that callers see, whether over HTTP, from a command or in Python."""
+
+import json
+from typing import Any
+
+from app.schemas.errors import Fault
+
+_LONGEST_VALUE = 80
+
+
+class RequestError(Exception):
+    """The request was refused. `errors` and `status` are what the service would answer."""
+
+    def __init__(self, errors: list[Fault], status: int = 422) -> None:
+        super().__init__(errors, status)
+        self.errors, self.status = errors, status
+
+    def __str__(self) -> str:
+        return "\n".join(error["message"] for error in self.errors)
+
+
+def refusal(code: str, message: str, path: str = "", status: int = 422) -> RequestError:
+    return RequestError([Fault(code=code, path=path, message=message)], status)
+
+
+def fault(code: str, path: str, owner: str, problem: str) -> Fault:
+    """`owner` is such as "customer 'c7'", or empty."""
+    subject = f"{path or 'The request'} ({owner})" if owner else path or "The request"
+    return Fault(code=code, path=path, message=f"{subject} {problem}")
+
+
+def shown(value: Any) -> str:
+    """A value as the caller wrote it, cut short."""
+    if isinstance(value, list | dict) and len(value) > 8:
+        return f"a{' list' if isinstance(value, list) else 'n object'} of {len(value)} entries"
+    text = json.dumps(value, ensure_ascii=False, default=_plain)
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
+
+
+def _plain(value: Any) -> str:
+    return str(value.isoformat() if hasattr(value, "isoformat") else value)

@@ -1,0 +1,1 @@
+"""The messages, as they are on the wire."""

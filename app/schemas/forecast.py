@@ -1,0 +1,98 @@
+"""Forecasts. The rows are plain dicts, because a history can have many thousands."""
+
+from typing import Annotated, Required
+
+from pydantic import Field, with_config
+from typing_extensions import TypedDict
+
+from app.schemas.values import (
+    CLOSED,
+    Duration,
+    Id,
+    Load,
+    Location,
+    Message,
+    Number,
+    Skills,
+    Span,
+    Time,
+)
+
+
+@with_config(CLOSED)
+class OrderTerms(TypedDict, total=False):
+    demand: Annotated[Load, Field(description="Load picked up, in your unit. Default 0.")]
+    service: Annotated[Duration, Field(description="Seconds on site. Default 0.")]
+    window: Annotated[
+        Span | None, Field(description="The times when service may start. Default: the depot's.")
+    ]
+    skills: Annotated[Skills, Field(description="The skills that the vehicle must have.")]
+
+
+@with_config(CLOSED)
+class PastOrder(OrderTerms, total=False):
+    day: Annotated[Id | None, Field(description="Any label for its day. Optional with timestamps.")]
+    called_at: Required[Annotated[Time, Field(description="The time of the call.")]]
+    location: Required[Annotated[Location, Field(description="Where the pickup was.")]]
+
+
+@with_config(CLOSED)
+class Profile(OrderTerms, total=False):
+    """One kind of order."""
+
+    window_after_call: Annotated[
+        list[Duration] | None,
+        Field(
+            min_length=2, max_length=2, description="In place of `window`: seconds from the call."
+        ),
+    ]
+    weight: Annotated[
+        Number,
+        Field(ge=0, le=1e12, description="Its share among the source's profiles. Default 1."),
+    ]
+
+
+@with_config(CLOSED)
+class CallSpan(TypedDict, total=False):
+    """Give `expected` or `probability`."""
+
+    between: Required[Annotated[Span, Field(description="The times between which calls come.")]]
+    expected: Annotated[
+        Number, Field(ge=0, le=1e15, description="Mean of a Poisson count of calls.")
+    ]
+    probability: Annotated[Number, Field(ge=0, le=1, description="The chance of a single call.")]
+
+
+@with_config(CLOSED)
+class Source(TypedDict, total=False):
+    """An independent stream of calls."""
+
+    location: Required[Annotated[Location, Field(description="The centre of its calls.")]]
+    spread: Annotated[
+        Number, Field(ge=0, le=1e7, description="Standard deviation, in metres. Default 0.")
+    ]
+    calls: Required[Annotated[list[CallSpan], Field(max_length=300, description="When they come.")]]
+    profiles: Annotated[
+        list[Profile], Field(max_length=2000, description="Each call draws one, by weight.")
+    ]
+
+
+class Forecast(Message):
+    """What may still be called in: either or both of these."""
+
+    history: list[PastOrder] | None = Field(
+        None, fail_fast=True, description="Past orders, with their times on today's clock."
+    )
+    sources: list[Source] | None = Field(
+        None, fail_fast=True, description="Streams of calls, such as `POST /v1/forecast` returns."
+    )
+
+
+class ForecastRequest(Message):
+    history: list[PastOrder] = Field(min_length=1, fail_fast=True, description="Past orders.")
+
+
+class ForecastResponse(TypedDict):
+    sources: Annotated[
+        list[Source], Field(description="Send these as a plan's `forecast.sources`.")
+    ]

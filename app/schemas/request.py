@@ -1,0 +1,164 @@
+"""What a dispatch system posts."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.schemas.forecast import Forecast
+from app.schemas.values import (
+    ALLOW_POINT_ZERO,
+    Duration,
+    Flag,
+    Id,
+    Load,
+    Location,
+    Message,
+    Number,
+    Skills,
+    Span,
+    Time,
+    Whole,
+)
+
+_MatrixRow = Annotated[list[Annotated[Number, Field(ge=0, le=1e9)] | None], Field(fail_fast=True)]
+
+
+class Depot(Message):
+    location: Location = Field(
+        description="Where vehicles start and end, unless they say otherwise."
+    )
+    window: Span = Field(description="The times when the working day opens and closes.")
+
+
+class VehicleState(Message):
+    """The last response's `next_state`, corrected by what really happened."""
+
+    status: Literal["idle", "out", "done"] = Field(
+        "idle", description="`idle` has not started. `done` has gone home and takes no more work."
+    )
+    location: Location | None = Field(
+        None, description="Where it is next free. Default: its start."
+    )
+    available_at: Time | None = Field(
+        None, description="The time when it is next free. Before `now` means `now`."
+    )
+    load: Load = Field(0, description="What it carries by then, in your unit.")
+    planned: list[Id] = Field(
+        [],
+        fail_fast=True,
+        description="Customer ids of its last tentative route. A hint; unknown ids are ignored.",
+    )
+    breaks_taken: list[Id] = Field(
+        [], max_length=100, description="Ids of the breaks already taken."
+    )
+
+
+class Break(Message):
+    id: Id = Field(description="Unique among this vehicle's breaks.")
+    window: Span = Field(description="The times when the break may start.")
+    duration: Duration = Field(description="Its length, in seconds.")
+
+
+class Vehicle(Message):
+    id: Id = Field(description="Unique among the vehicles.")
+    capacity: Load = Field(description="In your unit: a number, or named amounts.")
+    fixed_cost: Number = Field(
+        50_000, ge=0, le=1e9, description="The cost of starting it, in metres of driving."
+    )
+    state: VehicleState | None = Field(None, description="Default: idle and empty, at its start.")
+    start: Location | None = Field(None, description="Where its day begins. Default: the depot.")
+    end: Location | None = Field(None, description="Where its day ends. Default: the depot.")
+    shift: Span | None = Field(None, description="Its working times. Default: the depot's window.")
+    skills: Skills = Field([], description="Names of what it can do.")
+    breaks: list[Break] = Field([], max_length=8, description="Its driver's breaks.")
+
+
+class Customer(Message):
+    id: Id = Field(description="Unique among the customers.")
+    location: Location = Field(description="Where the pickup is.")
+    demand: Load = Field(0, description="Load picked up, in your unit: a number, or named amounts.")
+    service: Duration = Field(0, description="Seconds on site.")
+    window: Span | None = Field(
+        None, description="The times when service may start, ends included. Default: the depot's."
+    )
+    windows: list[Span] | None = Field(
+        None, min_length=1, max_length=24, description="Several windows, in place of `window`."
+    )
+    promised: Flag = Field(False, description="The customer was told yes.")
+    priority: Annotated[Whole, Field(ge=0, le=100), ALLOW_POINT_ZERO] = Field(
+        0, description="When not everyone fits, higher goes first."
+    )
+    skills: Skills = Field([], description="The vehicle must have all of these.")
+    vehicle: Id | None = Field(None, description="Only the vehicle with this id may serve it.")
+
+
+class Matrix(Message):
+    """Square tables, from row to column. `null` means no road."""
+
+    distances: list[_MatrixRow] = Field(min_length=1, fail_fast=True, description="Metres.")
+    durations: list[_MatrixRow] = Field(min_length=1, fail_fast=True, description="Seconds.")
+
+
+class Slowdown(Message):
+    between: Span = Field(description="The times between which traffic is slow.")
+    factor: Number = Field(ge=1, le=100, description="Driving takes this many times as long.")
+
+
+class Travel(Message):
+    speed_kmh: Number = Field(
+        30, ge=0.1, le=2000, description="Km/h along the straight line, without a matrix or roads."
+    )
+    matrix: Matrix | None = Field(None, description="Your own legs. Locations then carry `index`.")
+    roads: Flag = Field(False, description="Use the OSRM server that the service is set up with.")
+    slowdown: list[Slowdown] = Field([], max_length=100, description="Rush hours, not overlapping.")
+
+
+class Options(Message):
+    policy: Literal["hedge", "paper", "myopic", "waiting"] = Field(
+        "hedge",
+        description="`hedge` chooses by expected cost and `paper` by the published vote. `myopic` "
+        "samples nothing and drives at once; `waiting` samples nothing and leaves late.",
+    )
+    engine: Literal["ortools", "fast"] = Field(
+        "ortools", description="`fast` is the compiled search without the OR-Tools model."
+    )
+    scenarios: Annotated[Whole, Field(ge=1), ALLOW_POINT_ZERO] = Field(
+        30, description="Futures to sample. A large problem with little time gets fewer."
+    )
+    threshold: Number = Field(
+        0.5, gt=0, le=1, description="The share of scenarios that must agree on a visit."
+    )
+    seed: Annotated[Whole, Field(ge=0, le=2**64 - 1), ALLOW_POINT_ZERO] = Field(
+        0, description="Seed of the sampling and the search."
+    )
+    time_limit: Number = Field(
+        10, gt=0, description="Seconds. A legal plan comes back within 1.2 times this plus 0.5 s."
+    )
+    effort: Number = Field(
+        1, gt=0, le=100, description="Multiplies the search's iterations, as far as time allows."
+    )
+
+
+class Setting(Message):
+    """What a plan request and a day file have in common."""
+
+    interval: Number = Field(
+        1800, ge=1, le=1e7, description="Seconds that the plan locks, from now."
+    )
+    depot: Depot = Field(description="The depot and the working day.")
+    vehicles: list[Vehicle] = Field(min_length=1, description="The whole fleet, with its state.")
+    travel: Travel = Field(Travel(), description="Default: straight lines at 30 km/h.")
+    forecast: Forecast | None = Field(None, description="Without one, the plan is myopic.")
+
+
+class PlanRequest(Setting):
+    now: Time = Field(
+        description="The time of this boundary: seconds on any clock, or an ISO 8601 timestamp "
+        "with an offset. Every time in a request is of the same kind."
+    )
+    customers: list[Customer] = Field([], description="Known customers that are not yet locked.")
+    options: Options = Field(Options(), description="How to plan.")
+
+
+class QuoteRequest(PlanRequest):
+    customer: Customer = Field(description="The customer on the phone.")

@@ -1,0 +1,144 @@
+"""What the service answers."""
+
+from typing import Annotated, Literal, NotRequired
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from app.schemas.values import Location
+from solver.model import EngineName, PolicyName, Reason, Status
+
+Moment = float | str
+Amount = float | dict[str, float]
+
+_Depart = Annotated[Moment, Field(description="The time it sets off.")]
+_Arrive = Annotated[Moment, Field(description="The time it gets there.")]
+
+
+class Interval(TypedDict):
+    start: Annotated[Moment, Field(description="The request's `now`.")]
+    end: Annotated[Moment, Field(description="The time of the next boundary.")]
+
+
+class Visit(TypedDict):
+    customer: Annotated[str, Field(description="The customer's id.")]
+    depart: _Depart
+    arrive: _Arrive
+    start: Annotated[Moment, Field(description="The time service starts.")]
+    finish: Annotated[Moment, Field(description="The time service ends.")]
+    load: Annotated[Amount, Field(description="On board afterwards, in your unit.")]
+    support: Annotated[
+        float | None,
+        Field(
+            description="The share of scenarios, 0 to 1, that chose it for this interval unforced. "
+            "Null for a tentative visit, or when nothing was sampled."
+        ),
+    ]
+
+
+class Reposition(TypedDict):
+    location: Annotated[Location, Field(description="Where to wait.")]
+    depart: _Depart
+    arrive: _Arrive
+
+
+class Home(TypedDict):
+    depart: _Depart
+    arrive: _Arrive
+    locked: Annotated[bool, Field(description="It sets off in this interval.")]
+
+
+class PlannedBreak(TypedDict):
+    id: Annotated[str, Field(description="The break's id.")]
+    start: Annotated[Moment, Field(description="The time it starts.")]
+    finish: Annotated[Moment, Field(description="The time it ends.")]
+    locked: Annotated[bool, Field(description="It is part of the committed work.")]
+
+
+class NextState(TypedDict):
+    status: Annotated[Status, Field(description="After the locked work.")]
+    location: Annotated[Location, Field(description="Where the locked work ends.")]
+    available_at: Annotated[Moment, Field(description="The time it is next free.")]
+    load: Annotated[Amount, Field(description="On board by then, in your unit.")]
+    planned: Annotated[list[str], Field(description="Ids of the tentative customers, in order.")]
+    breaks_taken: NotRequired[
+        Annotated[list[str], Field(description="Break ids, for a vehicle that has breaks.")]
+    ]
+
+
+class Route(TypedDict):
+    vehicle: Annotated[str, Field(description="The vehicle's id.")]
+    locked: Annotated[list[Visit], Field(description="Visits it sets off for in this interval.")]
+    reposition: Annotated[
+        Reposition | None, Field(description="An empty move after them, to wait in a better place.")
+    ]
+    tentative: Annotated[
+        list[Visit], Field(description="How the rest could be served. May change.")
+    ]
+    home: Annotated[Home | None, Field(description="Null if it is idle without work, or done.")]
+    breaks: Annotated[list[PlannedBreak], Field(description="The driver's remaining breaks.")]
+    distance: Annotated[int, Field(description="Metres of the whole route, the way home included.")]
+    locked_distance: Annotated[int, Field(description="Metres of its locked part.")]
+    next_state: Annotated[NextState, Field(description="Send it back as the vehicle's `state`.")]
+
+
+class Unserved(TypedDict):
+    customer: Annotated[str, Field(description="The customer's id.")]
+    reason: Annotated[
+        Reason, Field(description="What alone rules out every vehicle, or else `fleet_full`.")
+    ]
+    detail: Annotated[str, Field(description="The reason in words.")]
+
+
+class PlanWarning(TypedDict):
+    code: Annotated[str, Field(description="The kind of warning, such as `vehicle_late`.")]
+    message: Annotated[str, Field(description="The warning in words.")]
+    vehicle: NotRequired[Annotated[str, Field(description="Id of the vehicle that it concerns.")]]
+    customer: NotRequired[Annotated[str, Field(description="Id of the customer that it concerns.")]]
+
+
+class Diagnostics(TypedDict):
+    policy: Annotated[PolicyName, Field(description="As asked, or `myopic` without a forecast.")]
+    engine: Annotated[EngineName, Field(description="As asked.")]
+    scenarios: Annotated[int, Field(description="How many futures were solved.")]
+    solves: Annotated[int, Field(description="How many searches were run.")]
+    seconds: Annotated[float, Field(description="Seconds taken, waiting included.")]
+    timed_out: Annotated[bool, Field(description="Time ran out, and this is the best plan so far.")]
+
+
+class PlanResponse(TypedDict):
+    interval: Annotated[Interval, Field(description="What sets off in this span is locked.")]
+    routes: Annotated[list[Route], Field(description="One a vehicle, in the request's order.")]
+    unserved: Annotated[list[Unserved], Field(description="The customers that are in no route.")]
+    warnings: Annotated[list[PlanWarning], Field(description="What a dispatcher should know.")]
+    diagnostics: Annotated[Diagnostics, Field(description="How the plan was made.")]
+
+
+class QuoteResponse(TypedDict):
+    customer: Annotated[str, Field(description="The customer's id.")]
+    feasible: Annotated[
+        bool, Field(description="It can be promised, and nobody loses their place.")
+    ]
+    vehicle: Annotated[str | None, Field(description="Id of the vehicle that would serve it.")]
+    arrive: Annotated[
+        Moment | None, Field(description="The time it would get there, as now planned.")
+    ]
+    start: Annotated[Moment | None, Field(description="The time service would start.")]
+    extra_distance: Annotated[int | None, Field(description="Metres added to the known routes.")]
+    extra_cost: Annotated[int | None, Field(description="Metres added, fixed costs included.")]
+    planned: Annotated[
+        dict[str, list[str]] | None,
+        Field(description="By vehicle id, the `state.planned` lists that keep the promise."),
+    ]
+    reason: Annotated[Reason | None, Field(description="Why not.")]
+    detail: Annotated[str | None, Field(description="The reason in words.")]
+    nearest_window: Annotated[
+        list[Moment] | None, Field(description="After a no, the nearest window that works, if any.")
+    ]
+    warnings: Annotated[list[PlanWarning], Field(description="What a dispatcher should know.")]
+
+
+class Health(TypedDict):
+    status: Annotated[Literal["ok"], Field(description="A plan can be made.")]
+    workers: Annotated[int, Field(description="How many workers are running.")]
+    version: Annotated[str, Field(description="Hedgeroute's version.")]

@@ -1,0 +1,99 @@
+"""From parsed JSON to messages, with pydantic's errors put in the caller's terms."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from app.errors import RequestError, fault, shown
+from app.schemas.errors import Fault
+
+Model = TypeVar("Model", bound=BaseModel)
+Steps = Sequence[int | str]
+
+_MOST_FAULTS = 20
+_OWNERS = {
+    "customers": "customer",
+    "customer": "customer",
+    "vehicles": "vehicle",
+    "breaks": "break",
+}
+_OTHER_TOOLS_WORDS = {"lng": "lon", "weight": "demand", "amount": "demand", "jobs": "customers"}
+_PLAINER = {
+    "model_type": "must be an object",
+    "dict_type": "must be an object",
+    "list_type": "must be a list",
+    "float_type": "must be a number",
+    "int_type": "must be a whole number",
+    "bool_type": "must be true or false",
+    "string_type": "must be text",
+}
+
+
+def validated(model: type[Model], document: Any) -> Model:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+        details.sort(key=lambda detail: detail["type"] == "missing")  # a typo explains a gap
+        raise RequestError([_fault(model, document, d) for d in details[:_MOST_FAULTS]]) from None
+
+
+def path_of(steps: Steps) -> str:
+    return "".join(f"[{s}]" if isinstance(s, int) else f".{s[:60]}" for s in steps).lstrip(".")
+
+
+def _fault(model: type[BaseModel], document: Any, detail: ErrorDetails) -> Fault:
+    steps, value = detail["loc"], shown(detail["input"])
+    path, owner = path_of(steps), _owner(document, steps)
+    if detail["type"] == "missing":
+        return fault("missing", path, owner, "is required.")
+    if detail["type"] == "extra_forbidden":
+        hint = _suggestion(str(steps[-1]), _keys_at(model, steps[:-1]))
+        return fault(
+            "unknown_key", path, owner, f"is not a known key; its value is {value}. {hint}"
+        )
+    rule = _PLAINER.get(detail["type"], detail["msg"]).replace(" after validation", "")
+    for subject in ("Input should", "List should", "String should"):
+        rule = rule.replace(subject, "must")
+    return fault("invalid_value", path, owner, f"is {value}, but {rule}.")
+
+
+def _owner(document: Any, steps: Steps) -> str:
+    owners, kind = [], None
+    for step in steps:
+        try:
+            document = document[step]
+        except (LookupError, TypeError):
+            break
+        kind = _OWNERS.get(step) if isinstance(step, str) else kind
+        if kind and isinstance(document, dict) and isinstance(document.get("id"), str | int):
+            owners.append(f"{kind} {str(document['id'])[:200]!r}")
+    return ", ".join(owners)
+
+
+def _suggestion(key: str, known: Iterable[str]) -> str:
+    keys, plain = list(known), key[:100].lower().strip()
+    close = [word for word in keys if word == _OTHER_TOOLS_WORDS.get(plain)]
+    close = close or difflib.get_close_matches(plain, keys, n=1)
+    close = close or [word for word in keys if len(word) > 2 and word in plain]
+    return f"Did you mean {close[0]!r}?" if close else f"The keys here are {', '.join(keys)}."
+
+
+@cache
+def _schema(model: type[BaseModel]) -> dict[str, Any]:
+    return model.model_json_schema()
+
+
+def _keys_at(model: type[BaseModel], steps: Steps) -> Iterable[str]:
+    def resolved(node: Any) -> Any:
+        node = node.get("anyOf", [node])[0]
+        return _schema(model)["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else node
+
+    node = _schema(model)
+    for step in steps:
+        node = resolved(node["items"] if isinstance(step, int) else node["properties"][step])
+    return list(node["properties"])

@@ -1,0 +1,124 @@
+"""The values that messages are made of."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    StrictBool,
+    WithJsonSchema,
+    with_config,
+)
+from pydantic_core import CoreSchema, core_schema
+from typing_extensions import TypedDict
+
+_LATEST_SECOND = 1e11
+_HEAVIEST = 1e12
+_LONGEST_NAME = 200
+_MOST_DIMENSIONS = 16
+_YEARS = range(1900, 3000)
+
+CLOSED = ConfigDict(extra="forbid")
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def _one_of(expected: str, *choices: CoreSchema) -> GetPydanticSchema:
+    """A union with one plain error, in place of an error for each choice."""
+    union = core_schema.union_schema(
+        list(choices), mode="left_to_right", custom_error_type="form", custom_error_message=expected
+    )
+    return GetPydanticSchema(lambda _type, _handler: union)
+
+
+def _number(least: float, most: float) -> CoreSchema:
+    return core_schema.float_schema(strict=True, allow_inf_nan=False, ge=least, le=most)
+
+
+def _timestamp(text: str) -> datetime:
+    moment = datetime.fromisoformat(text.upper())
+    if moment.tzinfo is None or moment.year not in _YEARS:
+        raise ValueError(text)
+    return moment
+
+
+def _whole(value: Any) -> Any:
+    """JSON does not tell 3.0 from 3."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+_NAME = core_schema.str_schema(strict=True, min_length=1, max_length=_LONGEST_NAME)
+_INTEGER = core_schema.no_info_before_validator_function(
+    _whole, core_schema.int_schema(strict=True)
+)
+_NAME_SCHEMA = {"type": "string", "minLength": 1, "maxLength": _LONGEST_NAME}
+_AMOUNT_SCHEMA = {"type": "number", "minimum": 0, "maximum": _HEAVIEST}
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Whole = Annotated[int, Field(strict=True)]
+ALLOW_POINT_ZERO = BeforeValidator(_whole)
+Flag = StrictBool
+Duration = Annotated[Number, Field(ge=0, le=1e7)]
+Name = Annotated[str, Field(strict=True, min_length=1, max_length=_LONGEST_NAME)]
+Skills = Annotated[list[Name], Field(max_length=100)]
+
+Id = Annotated[
+    str,
+    _one_of(
+        f"must be text of 1 to {_LONGEST_NAME} characters, or a whole number",
+        _NAME,
+        core_schema.no_info_after_validator_function(str, _INTEGER),
+    ),
+    WithJsonSchema({"anyOf": [_NAME_SCHEMA, {"type": "integer"}]}),
+]
+Time = Annotated[
+    float | datetime,
+    _one_of(
+        "must be a finite number of seconds, at most 1e11, or an ISO 8601 timestamp with an "
+        "offset, such as 2026-03-04T08:00:00+01:00",
+        _number(-_LATEST_SECOND, _LATEST_SECOND),
+        core_schema.no_info_after_validator_function(
+            _timestamp, core_schema.str_schema(strict=True)
+        ),
+    ),
+    WithJsonSchema(
+        {
+            "anyOf": [
+                {"type": "number", "minimum": -_LATEST_SECOND, "maximum": _LATEST_SECOND},
+                {"type": "string", "description": "ISO 8601, with an offset"},
+            ]
+        }
+    ),
+]
+Span = Annotated[list[Time], Field(min_length=2, max_length=2)]
+Load = Annotated[
+    float | dict[str, float],
+    _one_of(
+        f"must be a finite number from 0 to 1e12, or up to {_MOST_DIMENSIONS} named amounts of "
+        "that kind",
+        _number(0, _HEAVIEST),
+        core_schema.dict_schema(_NAME, _number(0, _HEAVIEST), max_length=_MOST_DIMENSIONS),
+    ),
+    WithJsonSchema(
+        {"anyOf": [_AMOUNT_SCHEMA, {"type": "object", "additionalProperties": _AMOUNT_SCHEMA}]}
+    ),
+]
+
+
+@with_config(CLOSED)
+class Location(TypedDict, total=False):
+    """`x` and `y`, or `lat` and `lon`: one kind a request. With a matrix, `index` too."""
+
+    x: Annotated[Number, Field(ge=-1e8, le=1e8, description="Metres east.")]
+    y: Annotated[Number, Field(ge=-1e8, le=1e8, description="Metres north.")]
+    lat: Annotated[Number, Field(ge=-90, le=90, description="Latitude, in degrees.")]
+    lon: Annotated[Number, Field(ge=-180, le=180, description="Longitude, in degrees.")]
+    index: Annotated[
+        Whole, Field(ge=0, description="Its row in `travel.matrix`, from 0."), ALLOW_POINT_ZERO
+    ]

@@ -1,0 +1,80 @@
+"""Settings, read from environment variables that start with HEDGEROUTE_."""
+
+import os
+from typing import Any, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from app.errors import RequestError, fault, refusal, shown
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="HEDGEROUTE_", env_ignore_empty=True, frozen=True)
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    workers: PositiveInt = Field(default_factory=_cores)
+    dask_scheduler: str | None = None
+    concurrent_calls: PositiveInt = 4
+    queue: int = Field(16, ge=0)
+    api_key: SecretStr | None = None
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+    tile_url: str | None = None
+    tile_credit: str = "© OpenStreetMap contributors"
+
+    osrm_url: str | None = Field(None, pattern=r"^https?://\S+$")
+    osrm_profile: str = "driving"
+    osrm_table_side: int = Field(100, ge=2)
+    osrm_timeout: PositiveFloat = 5
+    osrm_retries: int = Field(2, ge=0)
+    osrm_snap_metres: PositiveFloat = 300
+    osrm_forecast_places: PositiveInt = 200
+    osrm_cache_places: PositiveInt = 2000
+    osrm_cache_seconds: PositiveFloat = 3600
+
+    max_body_bytes: PositiveInt = 32_000_000
+    max_nesting: int = Field(16, ge=8, le=200)
+    max_containers: PositiveInt = 700_000
+    max_customers: PositiveInt = 3000
+    max_vehicles: PositiveInt = 500
+    max_history_rows: PositiveInt = 150_000
+    max_sources: PositiveInt = 10_000
+    max_matrix_places: PositiveInt = 2000
+    max_expected_calls: PositiveInt = 2000
+    max_scenarios: PositiveInt = 500
+    max_time_limit: PositiveFloat = 300
+    max_problem_size: PositiveInt = 60_000_000
+    max_upload_bytes: PositiveInt = 10_000_000
+    max_unpacked_bytes: PositiveInt = 40_000_000
+    max_upload_rows: PositiveInt = 50_000
+    max_backtest_days: PositiveInt = 10
+
+    def enforce(self, limit: str, amount: float, path: str, what: str, status: int = 413) -> None:
+        """Refuse an amount above the setting called `limit`."""
+        if amount > (most := getattr(self, limit)):
+            message = (
+                f"{what} is {amount:.15g}, above the limit of {most:.15g} "
+                f"(setting HEDGEROUTE_{limit.upper()})."
+            )
+            raise refusal("limit_exceeded", message, path, status)
+
+
+def load_settings(**overrides: Any) -> Settings:
+    try:
+        return Settings(**{name: value for name, value in overrides.items() if value is not None})
+    except ValidationError as error:
+        faults = [
+            fault(
+                "bad_setting",
+                f"HEDGEROUTE_{str(detail['loc'][0]).upper()}",
+                "",
+                f"is {shown(detail['input'])}: {detail['msg']}.",
+            )
+            for detail in error.errors()
+        ]
+        raise RequestError(faults) from None

@@ -1,0 +1,93 @@
+"""A made-up town, for the demo, the examples and the benchmarks.
+
+Its size follows the carrier in Hvattum, Løkketangen and Laporte's paper: about 132 orders and four
+or five vehicles a day, half of the orders known in the morning. Everything else is invented.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+Json = dict[str, Any]
+
+_HOUR = 3600
+OPENS, LAST_CALL, LAST_PICKUP, CLOSES = 8 * _HOUR, 14 * _HOUR, int(15.25 * _HOUR), 16 * _HOUR
+_RADIUS = 9000  # metres
+_APPOINTMENTS = 0.3  # the share of orders with a narrow window
+_ORDERS_A_VEHICLE = 14  # about twice the fleet that a day needs
+
+
+@dataclass(frozen=True)
+class Town:
+    seed: int = 0
+    orders_a_day: int = 132
+    history_days: int = 30
+
+    def orders(self, day: int) -> list[Json]:
+        """Any whole number is a day. History is the days before day 0."""
+        rng = np.random.default_rng([self.seed, self.orders_a_day, day + 10**6])
+        count = int(rng.poisson(self.orders_a_day))
+        during_day = OPENS + (LAST_CALL - OPENS) * rng.beta(2.2, 2.2, count)
+        called = np.where(rng.random(count) < 0.5, OPENS, during_day // 60 * 60)
+        opens = np.minimum(
+            np.ceil(called / 900) * 900 + 900 * rng.integers(0, 12, count), 13 * _HOUR
+        )
+        opens, narrow = np.maximum(opens, called), rng.random(count) < _APPOINTMENTS
+        closes = np.minimum(opens + 1800 * rng.integers(4, 9, count), LAST_PICKUP)
+        windows = np.where(narrow, [opens, closes], [called, np.full(count, LAST_PICKUP)]).T
+        demands = np.minimum(np.ceil(rng.gamma(0.9, 135, count)), 1500)
+        columns = (
+            self._places(count, rng),
+            demands,
+            60 * rng.integers(3, 8, count),
+            windows,
+            called,
+        )
+        return [
+            {
+                "location": {"x": x, "y": y},
+                "demand": demand,
+                "service": service,
+                "window": window,
+                "called_at": at,
+            }
+            for (x, y), demand, service, window, at in zip(
+                *(c.astype(int).tolist() for c in columns), strict=True
+            )
+        ]
+
+    def _places(self, count: int, rng: np.random.Generator) -> Any:
+        """Most orders come from a few estates around the depot, and the rest from anywhere."""
+        layout, estates = np.random.default_rng(self.seed), max(self.orders_a_day // 24, 3)
+        bearing = 2 * np.pi * (np.arange(estates) + layout.random(estates)) / estates
+        centres = np.array([np.cos(bearing), np.sin(bearing)]).T * layout.uniform(
+            2000, 7000, (estates, 1)
+        )
+        sizes, shares = layout.uniform(700, 1400, estates), layout.dirichlet([6] * estates)
+        estate = rng.choice(estates, count, p=shares)
+        clustered = centres[estate] + rng.normal(size=(count, 2)) * sizes[estate, None]
+        anywhere = rng.uniform(-_RADIUS, _RADIUS, (count, 2))
+        return np.where(rng.random((count, 1)) < 0.1, anywhere, clustered).round()
+
+    def history(self) -> list[Json]:
+        days = range(-self.history_days, 0)
+        return [{"day": str(day), **order} for day in days for order in self.orders(day)]
+
+    def day_file(self, days: int, first: int = 0) -> Json:
+        fleet = range(1, self.orders_a_day // _ORDERS_A_VEHICLE + 2)
+        common = {
+            "depot": {"location": {"x": 0, "y": 0}, "window": [OPENS, CLOSES]},
+            "vehicles": [{"id": f"truck {number}", "capacity": 4000} for number in fleet],
+            "forecast": {"history": self.history()},
+        }
+        own = [
+            {
+                "name": f"day {day + 1}",
+                "customers": [
+                    {"id": f"order {n + 1}", **o} for n, o in enumerate(self.orders(day))
+                ],
+            }
+            for day in range(first, first + days)
+        ]
+        return {"version": 1, "common": common, "days": own}

@@ -1,0 +1,1 @@
+"""Between the messages and the solver's whole numbers."""

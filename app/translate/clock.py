@@ -1,0 +1,61 @@
+"""Times: numbers or timestamps outside, whole seconds inside."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from app.schemas.response import Moment
+from app.schemas.values import Time
+from app.translate.spot import Spot, tidy
+from solver.model import Window
+
+DAY = 86_400
+_CLOCK_CHANGE = timedelta(hours=1)
+
+
+class Clock:
+    """The kind of time that a request uses. Timestamps go back in the offset of `first`."""
+
+    def __init__(self, first: Time, name: str = "now") -> None:
+        self._zone = first.tzinfo if isinstance(first, datetime) else None
+        self._name = name
+
+    @property
+    def uses_timestamps(self) -> bool:
+        return self._zone is not None
+
+    def exact(self, time: Time, spot: Spot) -> float:
+        if isinstance(time, datetime) != self.uses_timestamps:
+            kind = "a timestamp" if self.uses_timestamps else "a number"
+            rule = f"but {self._name} is {kind}. Use numbers or timestamps, not both"
+            raise spot.wrong("mixed_times", time, rule)
+        return time.timestamp() if isinstance(time, datetime) else time
+
+    def not_before(self, time: Time, spot: Spot) -> int:
+        return math.ceil(self.exact(time, spot))
+
+    def span(self, span: Sequence[Time], spot: Spot) -> tuple[float, float]:
+        begins, ends = self.exact(span[0], spot), self.exact(span[1], spot)
+        if ends < begins:
+            raise spot.wrong("window_order", list(span), "which ends before it starts")
+        return begins, ends
+
+    def window(self, span: Sequence[Time], spot: Spot) -> Window:
+        """Rounded inwards, so it is empty if it holds no whole second."""
+        begins, ends = self.span(span, spot)
+        return math.ceil(begins), math.floor(ends)
+
+    def clock_change(self, time: Time) -> int:
+        """Seconds to add to a past timestamp so that its wall clock time carries over.
+
+        Offsets more than an hour apart are other ways to write the same day, not a clock change.
+        """
+        if not isinstance(time, datetime) or self._zone is None:
+            return 0
+        change = (time.utcoffset() or timedelta()) - (self._zone.utcoffset(None) or timedelta())
+        return int(change.total_seconds()) if abs(change) <= _CLOCK_CHANGE else 0
+
+    def show(self, seconds: float) -> Moment:
+        if self._zone is None:
+            return tidy(seconds)
+        return datetime.fromtimestamp(seconds, self._zone).isoformat()

@@ -1,0 +1,76 @@
+"""Loads: numbers or named amounts outside, a whole number for each dimension inside."""
+
+import math
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from app.schemas import values
+from app.schemas.response import Amount
+from app.translate.spot import Spot, tidy
+from solver.model import Load
+
+_UNITS_IN_LARGEST_VEHICLE = 1e13
+_TOO_HEAVY = 2e13
+_FLOAT_NOISE = 0.01  # in units
+_MOST_NAMES = 32
+
+
+class Loads:
+    """Demands round up and capacities down, at about twelve significant digits."""
+
+    def __init__(self, capacities: Sequence[values.Load]) -> None:
+        named = [capacity for capacity in capacities if isinstance(capacity, dict)]
+        self._names = sorted({name for capacity in named for name in capacity})
+        if len(self._names) > _MOST_NAMES:
+            rule = f"more load names than the {_MOST_NAMES} allowed"
+            raise Spot(("vehicles",)).wrong("too_many_load_names", self._names, rule)
+        largest = [max(capacity.get(name, 0) for capacity in named) for name in self._names]
+        largest = largest or [max((c for c in capacities if not isinstance(c, dict)), default=0)]
+        self._scales = [
+            10.0 ** math.floor(math.log10(_UNITS_IN_LARGEST_VEHICLE / max(most, 1e-9)))
+            for most in largest
+        ]
+
+    @property
+    def dimensions(self) -> int:
+        return len(self._scales)
+
+    def capacity(self, load: values.Load, spot: Spot) -> Load:
+        return tuple(math.floor(units + _FLOAT_NOISE) for units in self._units(load, spot))
+
+    def demand(self, load: values.Load, spot: Spot) -> Load:
+        return tuple(
+            max(math.ceil(min(units, _TOO_HEAVY) - _FLOAT_NOISE), int(units > 0))
+            for units in self._units(load, spot)
+        )
+
+    def _units(self, load: values.Load, spot: Spot) -> list[float]:
+        if not isinstance(load, dict):
+            if load and self._names:
+                rule = f"but the vehicles name their loads ({', '.join(self._names)})"
+                raise spot.wrong("mixed_loads", load, rule)
+            return [load * scale for scale in self._scales]
+        for name in load:
+            if name not in self._names:
+                have = (
+                    f"They have {', '.join(self._names)}" if self._names else "Theirs are numbers"
+                )
+                rule = f"but no vehicle's capacity has the name {name!r}. {have}"
+                raise spot.wrong("unknown_load_name", load, rule)
+        amounts = [load.get(name, 0) for name in self._names] or [0]
+        return [amount * scale for amount, scale in zip(amounts, self._scales, strict=True)]
+
+
+def running_loads(
+    capacity: values.Load, on_board: values.Load, demands: Iterable[values.Load]
+) -> list[Amount]:
+    """The load at first and after each demand, added as decimals so that 0.1 + 0.2 is 0.3."""
+    totals = dict.fromkeys(capacity if isinstance(capacity, dict) else (), Decimal())
+    loads: list[Amount] = []
+    for load in (on_board, *demands):
+        for name, amount in load.items() if isinstance(load, dict) else [("", load)]:
+            if amount:
+                totals[name] = totals.get(name, Decimal()) + Decimal(repr(amount))
+        named = {name: tidy(float(total)) for name, total in totals.items()}
+        loads.append(named if named and "" not in named else named.get("", 0))
+    return loads

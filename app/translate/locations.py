@@ -1,0 +1,63 @@
+"""Locations: three forms outside, one `Place` inside."""
+
+from app.schemas.values import Location
+from app.translate.spot import Spot, tidy
+from solver.travel import Place, Places, as_array
+from solver.travel.places import NO_INDEX, UNKNOWN
+
+_FORMS = ({"x", "y"}, {"lat", "lon"}, {"x", "y", "index"}, {"lat", "lon", "index"}, {"index"})
+
+
+class Locations:
+    """The first location with coordinates settles which kind a request uses."""
+
+    def __init__(self, matrix_size: int = 0) -> None:
+        self._matrix_size = matrix_size
+        self._geographic: bool | None = None
+        self._anchors: dict[int, Place] = {}
+
+    @property
+    def geographic(self) -> bool:
+        return bool(self._geographic)
+
+    @property
+    def anchors(self) -> Places:
+        """The places seen so far that have both an index and coordinates."""
+        return as_array(self._anchors.values())
+
+    def place(self, location: Location, spot: Spot, needs_index: bool = True) -> Place:
+        if location.keys() not in _FORMS:
+            rule = "but needs x and y, or lat and lon, or with a matrix an index"
+            raise spot.wrong("invalid_location", location, rule)
+        row = self._row(location, spot, needs_index)
+        if len(location) == 1:
+            return Place(UNKNOWN, UNKNOWN, row)
+        geographic = "lat" in location
+        if self._geographic is None:
+            self._geographic = geographic
+        if geographic != self._geographic:
+            rule = f"but other locations use {'lat and lon' if self._geographic else 'x and y'}"
+            raise spot.wrong("mixed_locations", location, rule)
+        x, y = (location["lon"], location["lat"]) if geographic else (location["x"], location["y"])
+        if row != NO_INDEX:
+            self._anchors.setdefault(row, Place(x, y, row))
+        return Place(x, y, row)
+
+    def _row(self, location: Location, spot: Spot, needs_index: bool) -> int:
+        row = location.get("index", NO_INDEX)
+        if row >= self._matrix_size:
+            size = self._matrix_size
+            rule = f"but the matrix has rows 0 to {size - 1}" if size else "but there is no matrix"
+            raise spot.at("index").wrong("index_out_of_range", row, rule)
+        if row == NO_INDEX and self._matrix_size and needs_index:
+            raise spot.wrong("missing_index", location, "but needs an index into travel.matrix")
+        return row
+
+    def show(self, place: Place) -> Location:
+        location = Location()
+        if place.x != UNKNOWN:
+            x, y = tidy(place.x), tidy(place.y)
+            location = Location(lat=y, lon=x) if self._geographic else Location(x=x, y=y)
+        if self._matrix_size:
+            location["index"] = place.row
+        return location

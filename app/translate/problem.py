@@ -1,0 +1,189 @@
+"""From a request to the solver's problem, checking what no single field can."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from app.schemas import request as wire
+from app.schemas.values import Time
+from app.translate.clock import Clock
+from app.translate.forecast import to_forecast
+from app.translate.loads import Loads
+from app.translate.locations import Locations
+from app.translate.spot import Spot
+from app.translate.units import Units
+from solver.model import Break, Customer, Options, Problem, Vehicle, Window
+from solver.travel import Matrix, Place, Slowdown, StraightLine, Travel
+
+_DEPOT, _TRAVEL = Spot(("depot",)), Spot(("travel",))
+
+
+def to_options(options: wire.Options) -> Options:
+    return Options(**dict(options))
+
+
+def listed(customers: Sequence[wire.Customer]) -> list[tuple[Spot, wire.Customer]]:
+    return [(Spot(("customers", index)), customer) for index, customer in enumerate(customers)]
+
+
+def to_problem(
+    setting: wire.Setting,
+    now: Time,
+    customers: Sequence[tuple[Spot, wire.Customer]],
+    now_path: str = "now",
+) -> tuple[Problem, Units]:
+    """With `roads`, travel is still by straight line: the roads are fetched afterwards."""
+    clock = Clock(now, now_path)
+    loads = Loads([vehicle.capacity for vehicle in setting.vehicles])
+    units = Units(clock, loads, Locations(_matrix_size(setting.travel)))
+    begins = clock.exact(now, Spot(("now",)))
+    depot = units.locations.place(setting.depot.location, _DEPOT.at("location"))
+    hours = clock.window(setting.depot.window, _DEPOT.at("window"))
+    fleet = [(Spot(("vehicles", index)), vehicle) for index, vehicle in enumerate(setting.vehicles)]
+    _require_unique("vehicle", [(spot, vehicle.id) for spot, vehicle in fleet])
+    _require_unique("customer", [(spot, customer.id) for spot, customer in customers])
+    names = {vehicle.id for vehicle in setting.vehicles}
+    vehicles = tuple(
+        _vehicle(v, spot.of("vehicle", v.id), units, depot, hours) for spot, v in fleet
+    )
+    known = tuple(_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
+    day = (min(hours[0], math.ceil(begins)), max(hours[1], *(v.shift_end for v in vehicles)))
+    forecast = to_forecast(setting.forecast, units, hours, day) if setting.forecast else None
+    problem = Problem(
+        now=math.ceil(begins),
+        interval=math.ceil(begins + setting.interval) - math.ceil(begins),
+        customers=known,
+        vehicles=vehicles,
+        travel=_travel(setting.travel, units.locations),
+        slowdown=_slowdown(setting.travel.slowdown, clock),
+        forecast=forecast,
+    )
+    return problem, units
+
+
+def _require_unique(kind: str, ids: Sequence[tuple[Spot, str]]) -> None:
+    seen: set[str] = set()
+    for spot, name in ids:
+        if name in seen:
+            raise spot.at("id").wrong("duplicate_id", name, f"which an earlier {kind} already has")
+        seen.add(name)
+
+
+def _vehicle(
+    vehicle: wire.Vehicle, spot: Spot, units: Units, depot: Place, hours: Window
+) -> Vehicle:
+    clock, place_of, state = (
+        units.clock,
+        units.locations.place,
+        vehicle.state or wire.VehicleState(),
+    )
+    start = depot if vehicle.start is None else place_of(vehicle.start, spot.at("start"))
+    end = depot if vehicle.end is None else place_of(vehicle.end, spot.at("end"))
+    free, shift_end = clock.window(vehicle.shift, spot.at("shift")) if vehicle.shift else hours
+    if state.available_at is not None:
+        free = max(free, clock.not_before(state.available_at, spot.at("state", "available_at")))
+    place = end if state.status == "done" else start
+    if state.location is not None:
+        place = place_of(state.location, spot.at("state", "location"))
+    return Vehicle(
+        id=vehicle.id,
+        capacity=units.loads.capacity(vehicle.capacity, spot.at("capacity")),
+        load=units.loads.demand(state.load, spot.at("state", "load")),
+        place=place,
+        available_at=free,
+        end=end,
+        shift_end=shift_end,
+        fixed_cost=round(vehicle.fixed_cost),
+        status=state.status,
+        skills=frozenset(vehicle.skills),
+        breaks=tuple(b for b in _breaks(vehicle, spot, clock) if b.id not in state.breaks_taken),
+        planned=tuple(dict.fromkeys(state.planned)),
+    )
+
+
+def _breaks(vehicle: wire.Vehicle, spot: Spot, clock: Clock) -> list[Break]:
+    pauses = [(spot.at("breaks", index), pause) for index, pause in enumerate(vehicle.breaks)]
+    _require_unique("break", [(own, pause.id) for own, pause in pauses])
+    breaks = [
+        Break(
+            p.id, clock.window(p.window, own.of("break", p.id).at("window")), math.ceil(p.duration)
+        )
+        for own, p in pauses
+    ]
+    return sorted(breaks, key=lambda pause: (pause.window[1], pause.window[0]))
+
+
+def _customer(
+    customer: wire.Customer, spot: Spot, units: Units, hours: Window, vehicles: set[str]
+) -> Customer:
+    if customer.vehicle is not None and customer.vehicle not in vehicles:
+        raise spot.at("vehicle").wrong(
+            "unknown_vehicle", customer.vehicle, "which is no vehicle's id"
+        )
+    if customer.window and customer.windows:
+        raise spot.at("windows").wrong("conflict", customer.windows, "but window is given too")
+    windows = [units.clock.window(customer.window, spot.at("window"))] if customer.window else []
+    for index, window in enumerate(customer.windows or ()):
+        windows.append(units.clock.window(window, spot.at("windows", index)))
+    return Customer(
+        id=customer.id,
+        place=units.locations.place(customer.location, spot.at("location")),
+        demand=units.loads.demand(customer.demand, spot.at("demand")),
+        service=math.ceil(customer.service),
+        windows=_merged(windows or [hours]),
+        promised=customer.promised,
+        priority=customer.priority,
+        skills=frozenset(customer.skills),
+        vehicle=customer.vehicle,
+    )
+
+
+def _merged(windows: Sequence[Window]) -> tuple[Window, ...]:
+    merged: list[Window] = []
+    for opens, closes in sorted(windows):
+        if merged and opens <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(closes, merged[-1][1]))
+        elif opens <= closes:
+            merged.append((opens, closes))
+    return tuple(merged)
+
+
+def _matrix_size(travel: wire.Travel) -> int:
+    if travel.matrix is None:
+        return 0
+    if travel.roads:
+        raise _TRAVEL.at("roads").wrong("conflict", True, "but travel.matrix is given too")
+    size = len(travel.matrix.distances)
+    for name, rows in travel.matrix:
+        spot = _TRAVEL.at("matrix", name)
+        if len(rows) != size:
+            raise spot.wrong(
+                "matrix_shape", rows, f"with {len(rows)} rows, but distances has {size}"
+            )
+        for index, row in enumerate(rows):
+            if len(row) != size:
+                rule = f"of length {len(row)}, but the matrix has {size} rows and must be square"
+                raise spot.at(index).wrong("matrix_shape", row, rule)
+    return size
+
+
+def _travel(travel: wire.Travel, locations: Locations) -> Travel:
+    if travel.matrix is None:
+        return StraightLine(travel.speed_kmh, locations.geographic)
+    metres, seconds = (np.array(rows, dtype=np.float64) for _, rows in travel.matrix)
+    for legs in (metres, seconds):  # staying put needs no road
+        np.fill_diagonal(legs, np.nan_to_num(legs.diagonal()))
+    return Matrix.rounded(metres, seconds, locations.anchors, locations.geographic)
+
+
+def _slowdown(spans: Sequence[wire.Slowdown], clock: Clock) -> Slowdown:
+    spots = [_TRAVEL.at("slowdown", index, "between") for index in range(len(spans))]
+    timed = sorted((*clock.span(s.between, spots[i]), s.factor, i) for i, s in enumerate(spans))
+    timed = [span for span in timed if span[0] < span[1]]
+    for earlier, later in pairwise(timed):
+        if later[0] < earlier[1]:
+            rule = f"which overlaps travel.slowdown[{earlier[3]}]"
+            raise spots[later[3]].wrong("overlap", spans[later[3]].between, rule)
+    return tuple((begins, ends, factor) for begins, ends, factor, _ in timed if factor > 1)

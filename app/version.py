@@ -1,0 +1,3 @@
+"""Hedgeroute's version."""
+
+VERSION = "1.0.0"

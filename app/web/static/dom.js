@@ -1,0 +1,31 @@
+// Building elements. Text always goes in as text, never as markup.
+
+export const find = (selector) => document.querySelector(selector);
+
+export function element(tag, properties = {}, ...children) {
+  const { style, ...rest } = properties;
+  const made = Object.assign(document.createElement(tag), rest);
+  Object.assign(made.style, style);
+  made.append(...children);
+  return made;
+}
+
+export function table(caption, header, rows) {
+  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, `${cell}`)));
+  return element(
+    "table",
+    {},
+    element("caption", { className: "soft", style: { textAlign: "left", paddingTop: "10px" } }, caption),
+    element("thead", {}, row("th", header)),
+    element("tbody", {}, ...rows.map((cells) => row("td", cells))),
+  );
+}
+
+export const items = (texts) => texts.map((text) => element("li", {}, text));
+
+export function clock(time) {
+  if (typeof time === "string") return time.slice(11, 16);
+  return new Date(time * 1000).toISOString().slice(11, 16);
+}
+
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

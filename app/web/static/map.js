@@ -1,0 +1,42 @@
+// A Leaflet map of points in degrees or in metres.
+
+import { element } from "./dom.js";
+
+// Apart for the colour-blind too. Vehicles also carry their number.
+const COLOURS = ["#0072b2", "#d55e00", "#008762", "#a8457f", "#6b4c9a", "#8a6a00", "#33495e", "#b22222"];
+const shown = new WeakMap();
+
+export const colourOf = (index) => COLOURS[index % COLOURS.length];
+export const latLng = ([x, y]) => [y, x];
+export const tooltip = (text) => element("span", {}, text);
+
+export function newMap(container, points, geographic) {
+  shown.get(container)?.remove();
+  const flat = { crs: L.CRS.Simple, minZoom: -20, maxZoom: 2 };
+  const map = L.map(container, {
+    ...(geographic ? { maxZoom: 18 } : flat),
+    preferCanvas: true,
+    zoomSnap: 0.1,
+    scrollWheelZoom: false,
+    dragging: !L.Browser.mobile, // one finger scrolls the page
+    attributionControl: false,
+  });
+  shown.set(container, map);
+  const { tileUrl, tileCredit } = document.body.dataset;
+  if (geographic && tileUrl) {
+    L.tileLayer(tileUrl, { opacity: 0.6 }).addTo(map);
+    L.control.attribution({ prefix: false }).addAttribution(tooltip(tileCredit).innerHTML).addTo(map);
+  }
+  return map.fitBounds(points.map(latLng), { padding: [16, 16], animate: false });
+}
+
+export function marker(point, sign, title, { colour = "", className = "badge", raised = 0 } = {}) {
+  const html = element("div", { className, style: { background: colour } }, sign);
+  const icon = L.divIcon({ html, className: "", iconSize: [22, 22] });
+  return L.marker(latLng(point), { icon, title, keyboard: false, zIndexOffset: raised });
+}
+
+export const LOCKED = { weight: 4.5, opacity: 1, interactive: false };
+export const TENTATIVE = { weight: 1.4, opacity: 0.75, dashArray: "3 5", interactive: false };
+export const OPEN_STOP = { radius: 4, stroke: true, color: "#333", weight: 1.5, fillColor: "#fff", fillOpacity: 1 };
+export const filledStop = (colour) => ({ radius: 3.2, stroke: false, fillColor: colour, fillOpacity: 1 });

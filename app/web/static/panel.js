@@ -1,0 +1,95 @@
+// One policy's day at one moment: its map, its totals and its timelines.
+
+import { clock, counted, element } from "./dom.js";
+import { LOCKED, OPEN_STOP, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, tooltip } from "./map.js";
+
+const share = (leg, time) => Math.min(Math.max((time - leg.depart) / (leg.arrive - leg.depart || 1), 0), 1);
+const between = (leg, part) => leg.from.map((value, axis) => value + (leg.to[axis] - value) * part);
+
+function toggle(layer, map, visible) {
+  if (visible !== map.hasLayer(layer)) visible ? layer.addTo(map) : layer.remove();
+}
+
+export class Panel {
+  constructor(section, day, tracks) {
+    Object.assign(this, { section, day });
+    const points = [...day.customers.map((customer) => customer.at), ...day.depots];
+    const map = (this.map = newMap(section.querySelector(".map"), points, day.geographic));
+    const haze = { radius: 17, stroke: false, fillColor: "#e9a800", fillOpacity: 0.06, interactive: false };
+    this.expected = day.expected.map((call) => ({ ...call, layer: L.circleMarker(latLng(call.at), haze) }));
+    this.vehicles = tracks.map((track, index) => this.#vehicle(track, index));
+    const pickups = new Map(this.vehicles.flatMap(({ legs, colour }) => legs.map((leg) => [leg.customer, { leg, colour }])));
+    this.customers = day.customers.map((customer) => ({
+      ...customer,
+      pickup: pickups.get(customer.id),
+      layer: L.circleMarker(latLng(customer.at)).bindTooltip(tooltip(`${customer.id}, called at ${clock(customer.called)}`)),
+    }));
+    for (const depot of day.depots) marker(depot, "D", "Depot", { raised: 500 }).addTo(map);
+    this.#drawTimelines();
+  }
+
+  #vehicle(track, index) {
+    const colour = colourOf(index);
+    const line = (style) => L.polyline([], { ...style, color: colour }).addTo(this.map);
+    return {
+      ...track,
+      colour,
+      label: `${index + 1}`,
+      driven: line({ weight: 1.8, opacity: 0.8, interactive: false }),
+      locked: line(LOCKED),
+      tentative: line(TENTATIVE),
+      truck: marker([0, 0], `${index + 1}`, track.vehicle, { colour, raised: 1000 }),
+    };
+  }
+
+  #percent = (time) => (100 * (time - this.day.opens)) / (this.day.closes - this.day.opens || 1);
+
+  #drawTimelines() {
+    const bar = (className, from, to, background) => {
+      const style = { left: `${this.#percent(from)}%`, width: `${this.#percent(to) - this.#percent(from)}%`, background };
+      return element("span", { className, style });
+    };
+    const rows = this.vehicles.filter(({ legs }) => legs.length).flatMap(({ vehicle, label, legs, colour }) => {
+      const bars = legs.flatMap((leg) => [
+        bar("driving", leg.depart, leg.arrive, colour),
+        ...(leg.customer ? [bar("", leg.start, leg.finish, colour)] : []),
+      ]);
+      const ariaLabel = `${vehicle} is out from ${clock(legs[0].depart)} to ${clock(legs.at(-1).arrive)}`;
+      const lane = element("div", { className: "lane", role: "img", ariaLabel }, ...bars, element("span", { className: "now" }));
+      return [element("div", { className: "name" }, element("b", { style: { color: colour } }, `${label} `), vehicle), lane];
+    });
+    const { opens, closes } = this.day;
+    const ticks = [opens, (opens + closes) / 2, closes].map((time) => element("span", {}, clock(time)));
+    this.section.querySelector(".timeline").replaceChildren(...rows, element("div"), element("div", { className: "axis" }, ...ticks));
+  }
+
+  show(time) {
+    for (const { layer, called } of this.expected) toggle(layer, this.map, called > time);
+    const metres = this.vehicles.reduce((sum, vehicle) => sum + this.#move(vehicle, time), 0);
+    let [known, served] = [0, 0];
+    for (const { layer, called, pickup } of this.customers) {
+      const done = Boolean(pickup) && pickup.leg.start <= time;
+      layer.setStyle(done ? filledStop(pickup.colour) : OPEN_STOP);
+      toggle(layer, this.map, called <= time);
+      known += called <= time;
+      served += done;
+    }
+    const out = this.vehicles.filter(({ legs }) => legs[0]?.depart < time).length;
+    const rest = ` · ${counted(out, "vehicle")} · ${served} of ${known} orders picked up`;
+    this.section.querySelector(".totals").replaceChildren(element("b", {}, `${(metres / 1000).toFixed(1)} km`), rest);
+    for (const line of this.section.querySelectorAll(".now")) line.style.left = `${this.#percent(time)}%`;
+  }
+
+  // Returns the metres driven so far.
+  #move({ legs, plans, driven, locked, tentative, truck }, time) {
+    const begun = legs.filter((leg) => leg.depart < time);
+    const here = begun.length ? between(begun.at(-1), share(begun.at(-1), time)) : legs[0]?.from;
+    const ahead = legs.filter((leg) => leg.locked_at <= time && leg.arrive > time);
+    driven.setLatLngs(begun.length ? [...begun.map((leg) => leg.from), here].map(latLng) : []);
+    locked.setLatLngs(ahead.length ? [here, ...ahead.map((leg) => leg.to)].map(latLng) : []);
+    tentative.setLatLngs((plans.findLast((plan) => plan.now <= time)?.path ?? []).map(latLng));
+    if (here) truck.setLatLng(latLng(here));
+    toggle(truck, this.map, begun.length > 0 && time < legs.at(-1).arrive);
+    return begun.reduce((sum, leg) => sum + leg.metres * share(leg, time), 0);
+  }
+}

@@ -1,0 +1,78 @@
+// One request's plan.
+
+import { clock, counted, find, items, table } from "./dom.js";
+import { LOCKED, OPEN_STOP, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, tooltip } from "./map.js";
+
+const point = (location) => ("lat" in location ? [location.lon, location.lat] : [location.x, location.y]);
+const percent = (support) => (support === null ? "" : `${Math.round(100 * support)}%`);
+const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
+
+function legsOf(route, vehicle, request, places) {
+  const visit = (locked) => (stop) => ({ ...stop, locked, name: stop.customer, to: places.get(stop.customer) });
+  return [
+    ...route.locked.map(visit(true)),
+    ...(route.reposition ? [{ ...route.reposition, locked: true, name: "(reposition)", to: route.reposition.location }] : []),
+    ...route.tentative.map(visit(false)),
+    ...(route.home ? [{ ...route.home, name: "(home)", to: vehicle.end ?? request.depot.location }] : []),
+  ];
+}
+
+function draw(request, plan, working, places) {
+  const container = find("#plan .map");
+  const ends = working.flatMap(({ from, legs }) => [from, ...legs.map((leg) => leg.to)]);
+  const locations = [request.depot.location, ...places.values(), ...ends];
+  container.hidden = find("#plan .legend").hidden = locations.some((place) => point(place)[0] === undefined);
+  if (container.hidden) return; // a matrix with no coordinates
+  const map = newMap(container, locations.map(point), "lat" in locations[0]);
+  marker(point(request.depot.location), "D", "Depot").addTo(map);
+  working.forEach(({ route, from, legs }, index) => {
+    const colour = colourOf(index);
+    legs.forEach((leg, rank) => {
+      const path = [legs[rank - 1]?.to ?? from, leg.to].map(point).map(latLng);
+      L.polyline(path, { ...(leg.locked ? LOCKED : TENTATIVE), color: colour }).addTo(map);
+      if (!leg.customer) return;
+      const style = leg.locked ? { ...filledStop(colour), radius: 6 } : OPEN_STOP;
+      L.circleMarker(path[1], style).bindTooltip(tooltip(`${leg.name}, ${clock(leg.start)}`)).addTo(map);
+    });
+    marker(point(from), `${index + 1}`, route.vehicle, { colour, raised: 1000 }).addTo(map);
+  });
+  for (const entry of plan.unserved) {
+    marker(point(places.get(entry.customer)), "✕", `${entry.customer}: ${entry.reason}`, { className: "cross" }).addTo(map);
+  }
+}
+
+export function showPlan(request, plan) {
+  const places = new Map((request.customers ?? []).map((customer) => [`${customer.id}`, customer.location]));
+  const working = plan.routes
+    .map((route, index) => {
+      const vehicle = request.vehicles[index];
+      const from = vehicle.state?.location ?? vehicle.start ?? request.depot.location;
+      return { route, from, legs: legsOf(route, vehicle, request, places) };
+    })
+    .filter(({ legs }) => legs.length);
+  const count = (kind) => plan.routes.reduce((sum, route) => sum + route[kind].length, 0);
+  find("#plan").hidden = false;
+  find("#plan .verdict").textContent =
+    `${clock(plan.interval.start)} to ${clock(plan.interval.end)}: ${count("locked")} locked, ` +
+    `${count("tentative")} tentative and ${plan.unserved.length} unserved, from ` +
+    `${counted(plan.diagnostics.scenarios, "scenario")}.${plan.diagnostics.timed_out ? " Time ran out." : ""}`;
+  find("#warnings").replaceChildren(...items(plan.warnings.map((warning) => `Warning: ${warning.message}`)));
+  const unserved = plan.unserved.map((entry) => [entry.customer, entry.reason, entry.detail]);
+  find("#unserved").hidden = !unserved.length;
+  find("#unserved").replaceChildren(table("Unserved", ["Customer", "Reason", "Detail"], unserved));
+  const visits = working.flatMap(({ route, legs }, index) =>
+    legs.map((leg) => [
+      `${index + 1}: ${route.vehicle}`,
+      leg.name,
+      leg.locked ? "locked" : "tentative",
+      clock(leg.depart),
+      clock(leg.start ?? leg.arrive),
+      amount(leg.load ?? ""),
+      percent(leg.support ?? null),
+    ]),
+  );
+  const caption = "Routes. Support is the share of scenarios that chose the visit for this interval.";
+  find("#visits").replaceChildren(table(caption, ["Vehicle", "Stop", "Status", "Depart", "Start", "Load", "Support"], visits));
+  draw(request, plan, working, places);
+  find("#plan").scrollIntoView({ block: "start" });
+}

@@ -1,0 +1,34 @@
+"""Hedgeroute's Python API. Requests and responses are the HTTP service's JSON, as dicts.
+
+These names are the whole public surface. The packages `app` and `solver` are internal.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from app.errors import RequestError
+from app.schemas.request import PlanRequest, QuoteRequest
+from app.service import Service
+from app.settings import load_settings
+from solver.warm import warm_up
+
+__all__ = ["RequestError", "plan", "quote"]
+
+
+@cache
+def _service() -> Service:
+    warm_up()  # compiling must not count against the first call's time limit
+    return Service(load_settings())
+
+
+def plan(request: Mapping[str, Any]) -> dict[str, Any]:
+    """What `POST /v1/plan` answers, worked out in this thread. Raises `RequestError`."""
+    service = _service()
+    return dict(service.plan(service.read(PlanRequest, dict(request))))
+
+
+def quote(request: Mapping[str, Any]) -> dict[str, Any]:
+    """What `POST /v1/quote` answers. Raises `RequestError`."""
+    service = _service()
+    return dict(service.quote(service.read(QuoteRequest, dict(request))))

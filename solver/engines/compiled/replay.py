@@ -1,0 +1,68 @@
+"""Playing futures against fixed routes, with no view ahead: each call is inserted as it comes."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.engines.compiled.anneal import Indices, undo
+from solver.engines.compiled.arrays import Instance, State
+from solver.engines.compiled.recreate import cheapest_position
+from solver.engines.compiled.routes import insert, unhurried_departure
+from solver.jit import entry, inline
+
+_FUTURES_BETWEEN_TESTS = 16
+_GIVE_UP_ERRORS = 0.7  # standard errors behind the rival
+
+
+@entry
+def replay(
+    instance: Instance,
+    state: State,
+    edges: Indices,
+    rival: NDArray[np.float64],
+    costs: NDArray[np.float64],
+    missed: Indices,
+) -> int:
+    """Fill in each future's cost, and say how many were played before the rival was clearly ahead.
+
+    Future f holds the stops from `edges[f]` up to `edges[f + 1]`, in the order of their calls.
+    """
+    total = squares = 0.0
+    for future in range(len(costs)):
+        costs[future] = _play(instance, state, edges[future], edges[future + 1], missed)
+        undo(instance, state)
+        excess = costs[future] - rival[future]
+        total, squares = total + excess, squares + excess * excess
+        if (future + 1) % _FUTURES_BETWEEN_TESTS == 0 and total > _GIVE_UP_ERRORS * math.sqrt(
+            squares
+        ):
+            return future + 1
+    return len(costs)
+
+
+@inline
+def _play(instance: Instance, state: State, first: int, after: int, missed: Indices) -> int:
+    penalties = 0
+    for head in state.heads:
+        head.pinned = 0
+    for stop in range(first, after):
+        _drive_on(instance, state, instance.nodes[stop].release)
+        vehicle, rank = cheapest_position(instance, state, stop, False, 0.0)
+        missed[stop] = vehicle < 0
+        if vehicle < 0:
+            penalties += instance.nodes[stop].penalty
+        else:
+            insert(instance, state, vehicle, rank, stop)
+    return state.tally[0].cost + penalties  # type: ignore[no-any-return]
+
+
+@inline
+def _drive_on(instance: Instance, state: State, now: int) -> None:
+    """Pin the stops that each vehicle has set off for by now."""
+    for vehicle in range(len(state.heads)):
+        head = state.heads[vehicle]
+        while head.pinned < head.size and state.slots[vehicle, head.pinned].free < now:
+            if unhurried_departure(instance, state, vehicle, head.pinned + 1) >= now:
+                break
+            head.pinned += 1

@@ -1,0 +1,205 @@
+"""Summing up past orders as a few sources: regular customers, and districts of occasional ones."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.travel.places import METRES_PER_DEGREE, NO_INDEX, Place, Places, as_place, nearest
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.intp]
+
+# These two keep the result under a tenth of the history's size.
+_ORDERS_A_DISTRICT = 240
+_ORDERS_A_REGULAR = 110
+_REGULARS_ALWAYS_ALLOWED = 8
+_MOST_DISTRICTS = 80
+_MOST_REGULARS = 400
+_REGULAR_SHARE_OF_DAYS = 0.3
+_FEWEST_REGULAR_DAYS = 3
+_PERIODS = 3  # of the day; orders called in different periods have different windows
+_QUARTER = 900
+_CLUSTERING_SAMPLE = 20_000
+_CLUSTERING_ROUNDS = 12
+
+
+class Observed(NamedTuple):
+    """One past order a line. Times count from its own day's midnight."""
+
+    places: Places
+    day: NDArray[np.int64]
+    called_at: Floats
+    window: Floats  # NaN where it had none
+    bulk: Floats  # its demand as one number, to sort by
+    service: Floats
+
+    def pick(self, which: NDArray[Any]) -> "Observed":
+        return Observed._make(column[which] for column in self)
+
+
+class Rate(NamedTuple):
+    begins: int
+    ends: int
+    amount: float  # calls a day
+    single: bool  # never more than one
+
+
+class Kind(NamedTuple):
+    row: int  # the order that stands for this kind
+    weight: int
+    window: tuple[int, int] | None
+    after_call: bool
+
+
+@dataclass(frozen=True)
+class Fitted:
+    place: Place
+    spread: float
+    rates: list[Rate]
+    kinds: list[Kind]
+
+
+def fit_sources(orders: Observed, geographic: bool) -> list[Fitted]:
+    """The result does not depend on the order of the rows."""
+    keys = (orders.service, orders.bulk, *orders.window.T, *orders.places.T, orders.called_at)
+    rows = np.lexsort(keys)
+    fitter = _Fitter(orders, geographic)
+    regulars = _regulars(orders, rows, fitter.days)
+    occasional = rows[~np.isin(rows, np.concatenate([rows[:0], *regulars]))]
+    districts = _districts(orders.places, occasional, geographic)
+    sources = [source for own in regulars for source in fitter.regular(own)]
+    return sources + [source for own in districts for source in fitter.district(own)]
+
+
+def _groups(rows: Rows, labels: NDArray[Any]) -> list[Rows]:
+    order = np.argsort(labels, kind="stable")
+    return np.split(rows[order], np.flatnonzero(np.diff(labels[order])) + 1) if len(rows) else []
+
+
+def _regulars(orders: Observed, rows: Rows, days: int) -> list[Rows]:
+    """Addresses that call on many days. One with no coordinates can join no district."""
+    by_place = rows[np.lexsort(orders.places[rows].T)]
+    places = orders.places[by_place]
+    starts = np.flatnonzero(np.append(True, (places[1:] != places[:-1]).any(axis=1)))
+    counts = np.diff(starts, append=len(rows))
+    often = max(_FEWEST_REGULAR_DAYS, _REGULAR_SHARE_OF_DAYS * days)
+    unplaced = ~np.isfinite(places[starts, 0])
+    allowed = min(max(len(rows) // _ORDERS_A_REGULAR, _REGULARS_ALWAYS_ALLOWED), _MOST_REGULARS)
+    regulars: list[Rows] = []
+    candidates = np.flatnonzero(unplaced | (counts >= often))
+    for group in candidates[np.argsort(-counts[candidates], kind="stable")]:
+        own = by_place[starts[group] : starts[group] + counts[group]]
+        if unplaced[group] or (len(regulars) < allowed and len(set(orders.day[own])) >= often):
+            regulars.append(own)
+    return regulars
+
+
+def _metres(places: Places, geographic: bool) -> Floats:
+    if not geographic:
+        return places[:, :2]
+    squeeze: Floats = np.array([np.cos(np.radians(places[0, 1])), 1])
+    return places[:, :2] * METRES_PER_DEGREE * squeeze
+
+
+def _districts(places: Places, rows: Rows, geographic: bool) -> list[Rows]:
+    """K-means, started by splitting the widest group again and again."""
+    if not len(rows):
+        return []
+    count = min(max(len(rows) // _ORDERS_A_DISTRICT, min(len(rows) // 10, 3), 1), _MOST_DISTRICTS)
+    groups = [rows[:: len(rows) // _CLUSTERING_SAMPLE + 1]]
+    sample = groups[0]
+    while len(groups) < count:
+        spreads = [_metres(places[group], geographic).var(axis=0) * len(group) for group in groups]
+        widest = int(np.argmax(np.sum(spreads, axis=1)))
+        along = places[groups[widest], int(np.argmax(spreads[widest]))]
+        halves = _groups(groups[widest], along > along.mean())
+        if len(halves) < 2:
+            break
+        groups[widest : widest + 1] = halves
+    for step in range(_CLUSTERING_ROUNDS):
+        centres = np.array([places[group].mean(axis=0) for group in groups])
+        members = rows if step == _CLUSTERING_ROUNDS - 1 else sample
+        groups = _groups(members, nearest(places[members], centres, geographic))
+    return groups
+
+
+def _edges(called_at: Floats) -> NDArray[np.int64]:
+    """Bin b holds the calls after edge b, up to edge b + 1. Bin 0 is the morning's orders."""
+    same_day = called_at[called_at >= 0] if called_at.max() >= 0 else called_at
+    early, late = np.percentile(same_day, [2, 99.5], method="nearest")
+    morning, last = math.ceil(early / _QUARTER) * _QUARTER, math.ceil(called_at.max())
+    bins = _PERIODS * min(max(len(called_at) // 900, 1), 4)
+    width = max(math.ceil((late - morning) / bins / _QUARTER), 1) * _QUARTER
+    inner = [morning + step * width for step in range(bins) if morning + step * width < last]
+    return np.array([math.ceil(called_at.min()) - 1, *inner, last])
+
+
+class _Fitter:
+    def __init__(self, orders: Observed, geographic: bool) -> None:
+        self._orders, self._geographic = orders, geographic
+        self.days = len(np.unique(orders.day))
+        self._edges = _edges(orders.called_at)
+        self._bin = np.searchsorted(self._edges, np.ceil(orders.called_at)) - 1
+        self._calls_in_bin = np.bincount(self._bin, minlength=len(self._edges) - 1)
+        bins_a_period = math.ceil(max(len(self._edges) - 2, 1) / _PERIODS)
+        self._period_of_bin = -(-np.arange(len(self._edges) - 1) // bins_a_period)
+
+    def regular(self, rows: Rows) -> Iterator[Fitted]:
+        orders, rates = self._orders, []
+        for own in _groups(rows, self._bin[rows] > 0):
+            called = np.ceil(orders.called_at[own])
+            single = len(set(orders.day[own])) == len(own)
+            rates.append(
+                Rate(int(called.min()) - 1, int(called.max()), len(own) / self.days, single)
+            )
+        kinds = self._kinds(rows, min(2 + len(rows) // 100, 6), rates[0].begins, rates[-1].ends)
+        yield Fitted(as_place(orders.places[rows[0]]), 0.0, rates, kinds)
+
+    def district(self, rows: Rows) -> Iterator[Fitted]:
+        """A source for each period. Within one, calls follow the whole town's curve."""
+        places = self._orders.places[rows]
+        x, y = places[:, :2].mean(axis=0).tolist()
+        spread = math.sqrt(_metres(places, self._geographic).var(axis=0).mean())
+        for own in _groups(rows, self._period_of_bin[self._bin[rows]]):
+            period = self._period_of_bin == self._period_of_bin[self._bin[own[0]]]
+            bins = np.flatnonzero(period & (self._calls_in_bin > 0))
+            amounts = (
+                len(own) / self.days * self._calls_in_bin[bins] / self._calls_in_bin[bins].sum()
+            )
+            rates = [
+                Rate(int(self._edges[at]), int(self._edges[at + 1]), float(amount), False)
+                for at, amount in zip(bins, amounts, strict=True)
+            ]
+            count = min(max(len(own) // 9, 2), 8) if bins[0] else 2
+            kinds = self._kinds(own, count, rates[0].begins, rates[-1].ends)
+            yield Fitted(Place(x, y, NO_INDEX), spread, rates, kinds)
+
+    def _kinds(self, rows: Rows, count: int, begins: int, ends: int) -> list[Kind]:
+        """Slice the orders by demand. Real ones stand for the slices, and keep the total demand."""
+        orders, kinds, owed = self._orders, [], 0.0
+        closes = orders.window[rows, 1]
+        by_bulk = rows[np.argsort(orders.bulk[rows], kind="stable")]
+        for part in reversed(np.array_split(by_bulk, min(count, len(rows)))):
+            bulk = orders.bulk[part]
+            misses = np.abs(bulk * len(part) - bulk.sum() - owed)
+            closest = np.flatnonzero(misses == misses.min())
+            row = int(part[closest[len(closest) // 2]])
+            owed += bulk.sum() - orders.bulk[row] * len(part)
+            usual = np.count_nonzero(closes == orders.window[row, 1]) >= max(2, 0.1 * len(rows))
+            kinds.append(Kind(row, len(part), *self._window(row, bool(usual), begins, ends)))
+        return kinds
+
+    def _window(
+        self, row: int, usual: bool, begins: int, ends: int
+    ) -> tuple[tuple[int, int] | None, bool]:
+        """A closing time that many orders share is one of the clock. Others count from the call."""
+        (opens, closes), called = self._orders.window[row], self._orders.called_at[row]
+        if math.isnan(closes):
+            return None, False
+        if (usual and closes > ends) or closes < called or ends <= self._edges[1]:
+            return (round(min(begins, opens) if opens <= called else opens), round(closes)), False
+        return (round(max(opens - called, 0)), round(closes - called)), True

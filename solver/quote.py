@@ -1,0 +1,145 @@
+"""Can one more customer be promised, without anyone losing their place?"""
+
+from dataclasses import dataclass, replace
+
+from solver.check import require_legal
+from solver.complete import steady, timed_route
+from solver.deadline import Deadline
+from solver.engines.fast import FastEngine
+from solver.model import Customer, Notice, Options, Plan, Problem, Route, Unserved, Visit, Window
+from solver.reasons import explain, warnings_about, without_missed_breaks
+from solver.scenario import Job, Routes, Solution
+from solver.scenario_builder import known_scenario, planned_routes
+
+_ITERATIONS = 600
+_ITERATIONS_BEFORE_NO = 1500
+_HEAT = 0.3
+_WINDOW_STEP = 60  # seconds
+
+
+@dataclass(frozen=True)
+class Offer:
+    vehicle: str
+    visit: Visit
+    extra_metres: int
+    extra_cost: int
+    planned: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Quote:
+    offer: Offer | None = None
+    refused: Unserved | None = None
+    nearest_window: Window | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+def quote(problem: Problem, options: Options, deadline: Deadline) -> Quote:
+    """Quote the problem's last customer."""
+    problem, notices = without_missed_breaks(problem)
+    caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
+    engine = FastEngine(known_scenario(others))
+    start = planned_routes(others)
+    before = engine.measure(start) if sum(map(len, start)) == len(others.customers) else None
+    before = before or engine.search(Job(2 * _ITERATIONS, options.seed, start), deadline)
+    held, start, left_out = _holding_places(others, before.routes)
+    notices += warnings_about((), explain(others, left_out))
+    if offer := _offer(held, start, caller, options.seed, deadline):
+        return Quote(offer, notices=tuple(notices))
+    [refused] = explain(problem, [caller])
+    may_move = refused.reason in ("time_window", "fleet_full")
+    window = _nearest_window(held, start, caller, deadline) if may_move else None
+    return Quote(None, refused, window, tuple(notices))
+
+
+def _holding_places(problem: Problem, routes: Routes) -> tuple[Problem, Routes, list[Customer]]:
+    """The problem with only those who are served, all promised, and those who are not."""
+    served = sorted(stop for route in routes for stop in route)
+    renumbered = {stop: index for index, stop in enumerate(served)}
+    customers = tuple(replace(problem.customers[stop], promised=True) for stop in served)
+    left_out = [c for stop, c in enumerate(problem.customers) if stop not in renumbered]
+    start = tuple(tuple(renumbered[stop] for stop in route) for route in routes)
+    return replace(problem, customers=customers), start, left_out
+
+
+def _joined(held: Problem, caller: Customer) -> tuple[Problem, FastEngine]:
+    problem = replace(held, customers=(*held.customers, replace(caller, promised=False)))
+    return problem, FastEngine(known_scenario(problem))
+
+
+def _serves_all(problem: Problem, solution: Solution) -> bool:
+    return sum(map(len, solution.routes)) == len(problem.customers)
+
+
+def _offer(
+    held: Problem, start: Routes, caller: Customer, seed: int, deadline: Deadline
+) -> Offer | None:
+    problem, engine = _joined(held, caller)
+    newcomer = len(held.customers)
+    after = engine.search(Job(_ITERATIONS, seed, start, heat=_HEAT, focus=(newcomer,)), deadline)
+    if after.shortfall:
+        after = engine.search(Job(_ITERATIONS_BEFORE_NO, seed, after.routes), deadline)
+    if not _serves_all(problem, after):
+        return None
+    routes = _timed(problem, engine, steady(problem, engine.scenario, after.routes))
+    require_legal(problem, Plan(routes, ()))
+    # What the search gained elsewhere in town is not the caller's doing.
+    without = tuple(tuple(stop for stop in route if stop != newcomer) for route in after.routes)
+    legal = [found for plain in (start, without) if (found := engine.measure(plain))]
+    before = _timed(problem, engine, min(legal, key=lambda found: found.cost).routes)
+    route, visit = next(
+        (r, v) for r in routes for v in r.locked + r.tentative if v.customer.id == caller.id
+    )
+    return Offer(
+        vehicle=route.vehicle.id,
+        visit=visit,
+        extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
+        extra_cost=sum(map(_cost, routes)) - sum(map(_cost, before)),
+        planned={r.vehicle.id: [v.customer.id for v in r.locked + r.tentative] for r in routes},
+    )
+
+
+def _timed(problem: Problem, engine: FastEngine, routes: Routes) -> tuple[Route, ...]:
+    """Every vehicle sets off at once, so the quoted time is the earliest."""
+    timed = []
+    due = (engine.measure(routes) or Solution(routes, 0, 0, (0,) * len(routes))).due
+    for vehicle, route, locked in zip(problem.vehicles, routes, due, strict=True):
+        timed.append(timed_route(problem, engine.scenario, vehicle, route, locked))
+    return tuple(timed)
+
+
+def _cost(route: Route) -> int:
+    starts = route.vehicle.status == "idle" and route.home is not None
+    return route.metres + starts * route.vehicle.fixed_cost
+
+
+def _nearest_window(
+    held: Problem, start: Routes, caller: Customer, deadline: Deadline
+) -> Window | None:
+    """Widen the asked windows until the caller fits into the routes as they stand."""
+    asked = caller.windows or ((held.now, held.now),)
+    first, last = held.now, max(vehicle.shift_end for vehicle in held.vehicles)
+
+    def start_within(margin: int) -> int | None:
+        window = (asked[0][0] - margin, asked[-1][1] + margin)
+        problem, engine = _joined(held, replace(caller, windows=(window,)))
+        found = engine.search(Job(0, start=start), deadline)
+        if not _serves_all(problem, found):
+            return None
+        visits = (v for r in _timed(problem, engine, found.routes) for v in r.locked + r.tentative)
+        return next(visit.start for visit in visits if visit.customer.id == caller.id)
+
+    narrow, wide = -1, max(asked[0][0] - first, last - asked[-1][1], 0) // _WINDOW_STEP + 1
+    moment = start_within(wide * _WINDOW_STEP)
+    while moment is not None and wide - narrow > 1 and not deadline.cuts_short():
+        middle = (narrow + wide) // 2
+        if (nearer := start_within(middle * _WINDOW_STEP)) is None:
+            narrow = middle
+        else:
+            moment, wide = nearer, middle
+    if moment is None:
+        return None
+    width = asked[0][1] - asked[0][0]
+    if moment < asked[0][0]:
+        return max(moment - width, first), moment
+    return moment, min(moment + width, last)

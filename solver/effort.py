@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from solver.model import EngineName, Options, Problem
 
-_SHARE_OF_LIMIT = 0.7  # nominal seconds for each second of the time limit
+_SHARE_OF_LIMIT = 0.6  # nominal seconds for each second of the time limit
 _USUAL_INTERVAL = 1800
 
 
@@ -17,6 +17,7 @@ class Effort:
     stops: int  # in a typical scenario
     seconds: float  # nominal, the most that the call may use
     scale: float  # applied to every count of iterations
+    frequency: float  # 1 at the usual interval, and less at shorter ones
     richness: float  # how much slower breaks, windows and rush hours make an iteration
 
     @classmethod
@@ -29,6 +30,7 @@ class Effort:
             stops=len(problem.customers) + round(expected_calls),
             seconds=_SHARE_OF_LIMIT * options.time_limit,
             scale=options.effort * frequency,
+            frequency=frequency,
             richness=2.0 if rich else 1.0,
         )
 
@@ -45,8 +47,11 @@ class Effort:
     def iterations(self, a_stop: float, solves: int, share: float) -> int:
         """`a_stop` for each stop, or fewer if that many solves would overrun their share."""
         wanted = self.scale * a_stop * max(self.stops, 10)
-        affordable = share * self.seconds / (max(solves, 1) * self.iteration)
-        return max(int(min(wanted, affordable)), 1)
+        return max(min(int(wanted), self.affordable(solves, share)), 1)
+
+    def affordable(self, solves: int, share: float) -> int:
+        """The iterations that each of so many solves can have, from a share of the call."""
+        return int(share * self.seconds / (max(solves, 1) * self.iteration))
 
     def scenarios(self, asked: int, engine: EngineName, a_stop: float, share: float) -> int:
         """As many as asked for, unless each would then get under `a_stop` iterations a stop."""

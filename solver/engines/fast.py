@@ -43,6 +43,11 @@ class FastEngine:
         found = self._search(Job(0, start=routes, locks=locks), Deadline(), fill=False)
         return found if found and found.routes == routes else None
 
+    def average_leg(self, routes: Routes) -> float:
+        """In metres."""
+        self.measure(routes)
+        return float(self._state.tally["leg"][0])
+
     def _search(self, job: Job, deadline: Deadline, fill: bool) -> Solution | None:
         scenario, state = self.scenario, self._state
         instance = under_locks(self.instance, scenario, job.locks)

@@ -14,7 +14,10 @@ from solver.engines.compiled.replay import replay
 from solver.engines.fast import laid_out
 from solver.scenario import Locks, Routes, Scenario, Stops
 from solver.scenario_builder import with_waypoints
-from solver.travel import as_array
+from solver.travel import Places, as_array
+from solver.travel.places import nearest
+
+_MOST_PLACES = 400
 
 
 @dataclass(frozen=True)
@@ -31,17 +34,19 @@ class Trial:
     stance: Stance
     due: tuple[int, ...]
     costs: NDArray[np.float64]  # one a future
-    missed: NDArray[np.intp]  # the sampled stops that fitted nowhere
+    missed: NDArray[np.intp]  # sampled stops that fitted nowhere, though a vehicle could serve them
 
 
 class Rehearsal:
     def __init__(self, known: Scenario, futures: Sequence[Stops]) -> None:
         calls = Stops._make(np.concatenate(columns) for columns in zip(*futures, strict=True))
+        calls = calls._replace(places=_thinned(calls.places, known.travel.geographic))
         stand_ins = as_array(vehicle.place for vehicle in known.vehicles)
         self.scenario = with_waypoints(known, stand_ins).with_sampled(calls)
         sizes = (len(future.service) for future in futures)
         self._edges = np.array([*accumulate(sizes, initial=self.scenario.first_sampled)])
         self._instance = build_instance(self.scenario, share_places=True)
+        self._has_a_chance = self._could_be_served()
         self._state = new_state(self._instance)
         # Loading looks at every stop that has a `route_of`, so it is shown the known ones only.
         self._known_state = self._state._replace(route_of=self._state.route_of[: self._edges[0]])
@@ -64,7 +69,15 @@ class Rehearsal:
         to_beat = rival.costs if rival else np.full(len(costs), np.inf)
         if replay(self._instance, self._state, self._edges, to_beat, costs, missed) < len(costs):
             return None
-        return Trial(stance, due, costs, np.flatnonzero(missed))
+        return Trial(stance, due, costs, np.flatnonzero(missed * self._has_a_chance))
+
+    def _could_be_served(self) -> NDArray[np.bool_]:
+        """By a vehicle that stood at the door when the call came."""
+        instance, size = self._instance, self.scenario.size
+        stops, ends = instance.nodes[:size], instance.nodes[instance.vehicles["end"]]
+        finish = np.maximum(stops["release"], stops["opens"]) + stops["service"]
+        home = finish[:, None] + instance.seconds[stops["place"][:, None], ends["place"]]
+        return np.asarray(((home <= ends["closes"]) & instance.allowed).any(axis=1))
 
     def _load(self, stance: Stance) -> tuple[int, ...] | None:
         scenario, instance, state = self.scenario, self._instance, self._known_state
@@ -81,3 +94,13 @@ class Rehearsal:
         anneal.read_best(instance, state, scenario.boundary, stops, sizes, due)
         state.tally["saved_absent"] = 0
         return tuple(due.tolist())
+
+
+def _thinned(places: Places, geographic: bool) -> Places:
+    """Move calls to the nearest of a few hundred of them, so that all futures share a small table."""
+    placed = np.isfinite(places[:, 0])
+    if np.count_nonzero(placed) <= _MOST_PLACES or len(np.unique(places[:, 0])) <= _MOST_PLACES:
+        return places
+    thinned, anchors = places.copy(), places[placed][:_MOST_PLACES]
+    thinned[placed] = anchors[nearest(places[placed], anchors, geographic)]
+    return thinned

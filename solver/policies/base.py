@@ -46,6 +46,10 @@ class Context:
         self.solves += len(work)
         return solutions
 
+    def can_set_off(self, first: Routes) -> bool:
+        """Are these locks legal by themselves?"""
+        return self.known.measure(first, Locks(first)) is not None
+
     def fit(self, locks: Locks, start: Routes) -> Solution | None:
         """A plan for the known customers under the locks, unless they would cost a customer."""
         start = self.known.scenario.skeleton(start)

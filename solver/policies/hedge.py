@@ -1,183 +1,118 @@
-"""Choose this interval's locks by their expected cost over the scenarios."""
+"""Choose this interval's locks by their expected cost over the scenarios.
 
-from collections import Counter
+Sample and solve; let the vote and the most typical scenarios propose; price the proposals; then
+search around the cheapest.
+"""
+
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from statistics import fmean
+from dataclasses import replace
 
 from solver.effort import Effort
+from solver.policies import lock_moves, scarce
 from solver.policies.base import Context, Decision
-from solver.policies.futures import (
-    by_centrality,
-    only,
-    sample_futures,
-    sample_scenarios,
-    solve_freely,
-    support_in,
-)
-from solver.policies.pricing import Pricing, price
-from solver.policies.scarce import Search, rehearse
+from solver.policies.futures import by_centrality, only, sample_scenarios, solve_freely, support_in
+from solver.policies.race import Candidate, Race
 from solver.scenario import Job, Locks, Routes, Scenario, Solution
-from solver.scenario_builder import planned_routes
 
-FIRST = 20
-OPENING = 3
+# Iterations for each stop of a scenario.
+FREE_SOLVE = 24
+OPENING = 4
 STEP = 1.5
-PASSES = 2
-OWN = 3
-REWARD = 50
-THRESHOLDS = (0.5, 0.3, 0.7)
-SCARCE = 0
-FUTURES = 128
-MOVES = 50
-SKELETONS = 10
-
-
-@dataclass
-class Priced:
-    first: Routes
-    plans: list[Solution]
-    cost: float
+FINAL = 4
+PASSES = 3
+TYPICAL_SCENARIOS = 5
+THRESHOLD_SPREAD = 0.2
+_FEWEST_ITERATIONS_TO_PRICE = 0.5  # for each stop; a shorter repair misjudges candidates
 
 
 def hedge(context: Context) -> Iterator[Decision]:
-    problem, options, known = context.problem, context.options, context.known.scenario
+    problem, options = context.problem, context.options
     effort = Effort.of(problem, options, problem.expected_calls)
-    count = effort.scenarios(options.scenarios, options.engine, a_stop=12, share=0.5)
+    solves = 3 * options.scenarios * TYPICAL_SCENARIOS
+    prices = effort.affordable(solves, share=0.3) >= _FEWEST_ITERATIONS_TO_PRICE * effort.stops
+    share = 0.3 if prices else 0.8
+    count = effort.scenarios(options.scenarios, options.engine, a_stop=12, share=share)
     scenarios = sample_scenarios(context, count)
     plans = solve_freely(
-        context, scenarios, context.baseline.routes, effort.iterations(FIRST, count, 0.5)
+        context, scenarios, context.baseline.routes, effort.iterations(FREE_SOLVE, count, share)
     )
     support = support_in(plans)
-    order = by_centrality(known, [plan.this_interval for plan in plans])
-    if SCARCE:
-        futures = sample_futures(context, FUTURES)
-        incumbent = context.known.search(
-            Job(0, start=planned_routes(problem)), context.crew.deadline
-        )
-        served = {s for r in context.baseline.routes for s in r}
-        skeletons = [
-            incumbent.routes,
-            context.baseline.routes,
-            *(
-                known.skeleton(plans[i].routes)
-                for i in by_centrality(known, [p.routes for p in plans])[:SKELETONS]
-            ),
-        ]
-        skeletons = [k for k in dict.fromkeys(skeletons) if {s for r in k for s in r} == served]
-        fresh = sorted(served - {s for r in planned_routes(problem) for s in r})
-        search = Search(
-            replace(known, penalty=scenarios[0].penalty),
-            futures,
-            skeletons,
-            fresh,
-            MOVES * (10 if len(fresh) > 10 else 1),
-            context.seed(),
-        )
-        [chosen] = context.crew.map(rehearse, [search])
-        if chosen:
-            yield replace(chosen, support=support)
+    typical = by_centrality(context.known.scenario, [plan.this_interval for plan in plans])
+    central = (scenarios[typical[0]], plans[typical[0]])
+    yield Decision(
+        only(_popular(support, options.threshold), central[1].this_interval),
+        central[1].routes,
+        support,
+    )
+    if scarce.is_scarce(context, scenarios, effort):
+        if decision := scarce.decide(context, scenarios[0].penalty, plans, effort):
+            yield replace(decision, support=support)
         return
-    candidates = []
-    for threshold in THRESHOLDS:
-        popular = frozenset(stop for stop, share in support.items() if share >= threshold)
-        job = Job(
-            effort.iterations(OPENING, 1, 0.02),
-            context.seed(),
-            plans[order[0]].routes,
-            Locks(forced=popular),
-            0.3,
-        )
-        [plan] = context.solve([(scenarios[order[0]], job)])
-        candidates.append(only(popular, (plan or plans[order[0]]).this_interval))
-    candidates += [plans[index].this_interval for index in order[:OWN]]
-    yield Decision(candidates[0], plans[order[0]].routes, support)
-    candidates = list(dict.fromkeys(candidates))
-    if not OPENING or count < 10:
-        return
-
-    def priced(
-        candidates: Sequence[Routes], starts: Sequence[Solution], a_stop: float
-    ) -> list[Priced]:
-        iterations = effort.iterations(a_stop, count * len(candidates), 0.2)
-        tasks = [
-            Pricing("fast", s, p, candidates, iterations, context.seed())
-            for s, p in zip(scenarios, starts)
-        ]
-        table = context.crew.map(price, tasks)
-        context.solves += count * len(candidates)
-        result = []
-        for first, column in zip(candidates, zip(*table)):
-            if all(column):
-                lost = fmean(p.shortfall > context.baseline.shortfall for p in column)
-                cost = (
-                    fmean(p.cost for p in column)
-                    + lost * scenarios[0].penalty
-                    - REWARD * sum(map(len, first))
-                )
-                result.append(Priced(first, list(column), cost))
-        return result
-
-    def decision(best: Priced) -> Decision:
-        return Decision(
-            best.first,
-            best.plans[by_centrality(known, [p.routes for p in best.plans])[0]].routes,
-            support,
-        )
-
-    found = priced(candidates, plans, OPENING)
-    if not found:
-        return
-    best = min(found, key=lambda p: p.cost)
-    yield decision(best)
-    for _ in range(PASSES):
-        moves = [
-            m
-            for m in neighbours(known, best)
-            if context.known.solve(Job(0, locks=Locks(m)), context.crew.deadline)
-        ]
-        if not moves:
-            return
-        incumbent, *others = priced([best.first, *moves], best.plans, STEP)
-        gains = sorted((o for o in others if o.cost < incumbent.cost), key=lambda o: o.cost)
-        if not gains:
-            yield decision(incumbent)
-            return
-        best = gains[0]
-        merged = list(best.first)
-        for gain in gains[1:]:
-            for v, stops in enumerate(gain.first):
-                if (
-                    stops != incumbent.first[v]
-                    and merged[v] == incumbent.first[v]
-                    and not set(stops) & {s for u, r in enumerate(merged) if u != v for s in r}
-                ):
-                    merged[v] = stops
-        if tuple(merged) != best.first:
-            best = min(priced([best.first, tuple(merged)], best.plans, STEP), key=lambda p: p.cost)
-        yield decision(best)
+    spreads = (0, -THRESHOLD_SPREAD, THRESHOLD_SPREAD) if prices else (0,)
+    votes = _votes(
+        context, effort, *central, [_popular(support, options.threshold + s) for s in spreads]
+    )
+    yield Decision(*votes[0], support)
+    if prices:
+        proposals = [first for first, _ in votes]
+        proposals += [plans[index].this_interval for index in typical[:TYPICAL_SCENARIOS]]
+        race = Race(context, scenarios, effort)
+        field = [Candidate(first, tuple(plans)) for first in dict.fromkeys(proposals)]
+        for best in _search(context, effort, race, field, support):
+            routes = [plan.routes for plan in best.plans]
+            yield Decision(
+                best.first, routes[by_centrality(context.known.scenario, routes)[0]], support
+            )
 
 
-def neighbours(known: Scenario, best: Priced) -> list[Routes]:
-    first, moves = best.first, []
-    locked = {s for r in first for s in r}
-    unlocked = [v for v, r in enumerate(first) if not r]
-    spokesman = {known.twins[v]: v for v in reversed(unlocked)}
-    tails: dict[int, list[tuple[int, ...]]] = {}
-    for plan in best.plans:
-        for v, route in enumerate(known.skeleton(plan.routes)):
-            if tail := route[len(first[v]) :]:
-                tails.setdefault(v if first[v] else spokesman[known.twins[v]], []).append(tail)
+def _popular(support: dict[int, float], threshold: float) -> frozenset[int]:
+    return frozenset(stop for stop, share in support.items() if share >= threshold)
 
-    def add(v, stops):
-        moves.append((*first[:v], stops, *first[v + 1 :]))
 
-    for v, stops in enumerate(first):
-        for keep in {len(stops) - 1, len(stops) // 2, 0}:
-            if 0 <= keep < len(stops):
-                add(v, stops[:keep])
-        for length, most in ((1, 2), (2, 1), (4, 1)):
-            for head, n in Counter(t[:length] for t in tails.get(v, ())).most_common(most):
-                if n >= 0.15 * len(best.plans):
-                    add(v, stops + head)
-    return list(dict.fromkeys(moves))
+def _votes(
+    context: Context,
+    effort: Effort,
+    scenario: Scenario,
+    plan: Solution,
+    chosen: Sequence[frozenset[int]],
+) -> list[tuple[Routes, Routes]]:
+    """How a typical scenario visits each set of customers, when forced to in this interval."""
+    repair = Job(effort.iterations(OPENING, len(chosen), share=0.05), start=plan.routes, heat=0.3)
+    jobs = [replace(repair, seed=context.seed(), locks=Locks(forced=stops)) for stops in chosen]
+    solved = [found or plan for found in context.solve([(scenario, job) for job in jobs])]
+    return [
+        (only(stops, own.this_interval), own.routes)
+        for stops, own in zip(chosen, solved, strict=True)
+    ]
+
+
+def _search(
+    context: Context, effort: Effort, race: Race, field: list[Candidate], support: dict[int, float]
+) -> Iterator[Candidate]:
+    """The best candidate after each stage."""
+    scenarios = len(field[0].plans)
+    ranking = race.run(field, effort.iterations(OPENING, scenarios * len(field), share=0.2))
+    step = effort.iterations(STEP, 20 * scenarios, share=0.15)
+    for _ in range(PASSES if ranking else 0):
+        yield (best := ranking[0])
+        moves = lock_moves.neighbours(context.known.scenario, best.first, best.plans, support)
+        moves = [first for first in moves if context.can_set_off(first)]
+        if not moves or race.spent + race.seconds(len(moves) + 1, step) > 0.55 * effort.seconds:
+            break
+        ranking = _step(race, best, moves, step) or ranking
+        if ranking[0].first == best.first:
+            break
+    final = effort.iterations(FINAL, 2 * scenarios, share=0.1)
+    yield from ranking[:1]
+    yield from race.run(ranking[:2], final, context.options.engine)[:1]
+
+
+def _step(race: Race, best: Candidate, moves: Sequence[Routes], iterations: int) -> list[Candidate]:
+    """The incumbent gets the same repair as the moves. Those that beat it are tried together."""
+    ranking = race.run([best, *(replace(best, first=first) for first in moves)], iterations)
+    order = [candidate.first for candidate in ranking]
+    gains = order[: order.index(best.first)] if best.first in order else []
+    together = lock_moves.combined(best.first, gains)
+    if len(gains) < 2 or together == gains[0]:
+        return ranking
+    return race.run([ranking[0], replace(ranking[0], first=together)], iterations)

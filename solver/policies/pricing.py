@@ -1,50 +1,62 @@
-"""What each candidate for this interval's locks would cost in each scenario."""
+"""What each candidate for this interval's locks would cost in one scenario."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 
 from solver.deadline import Deadline
 from solver.engines import engine_for
+from solver.engines.fast import FastEngine
 from solver.model import EngineName
 from solver.scenario import Job, Locks, Routes, Scenario, Solution
 
-SHARING_ITERATIONS = 0.25  # as a share of a repair
 REPAIR_HEAT = 0.3
+SHARING = 0.25  # iterations, as a share of a repair's
+SECOND_CHANCE = 2.0  # likewise
+_JUMP = 0.1  # of the penalty for a missed call: about a vehicle, not a detour
 
 
 @dataclass(frozen=True)
 class Pricing:
-    """One scenario's part. `start` is its best plan so far."""
-
     engine: EngineName
     scenario: Scenario
-    start: Solution
-    candidates: Sequence[Routes]
+    candidates: Sequence[tuple[Routes, Solution]]  # the locks, and the plan to repair
     iterations: int
     seed: int
 
 
 def price(task: Pricing, deadline: Deadline) -> list[Solution | None]:
-    """Repair the plan for each candidate, then let every candidate try the best plan found.
+    """Repair a plan for each candidate, then let every candidate try the best plan found.
 
     Candidates differ by less than searches do. Sharing the best plan keeps one search's luck, in
     some other part of town, from counting in one candidate's favour.
     """
-    engine = engine_for(task.engine, task.scenario)
+    search = FastEngine(task.scenario)
 
-    def repair(start: Solution, first: Routes, iterations: int) -> Solution | None:
-        job = Job(iterations, task.seed, start.routes, Locks(first, closed=True), REPAIR_HEAT)
-        return engine.solve(replace(job, focus=_changed(start, first)), deadline)
+    def repair(
+        first: Routes, start: Solution, share: float, focused: bool = True
+    ) -> Solution | None:
+        focus = _changed(start, first) if focused else ()
+        locks, iterations = Locks(first, closed=True), int(share * task.iterations)
+        return search.solve(
+            Job(iterations, task.seed, start.routes, locks, REPAIR_HEAT, focus), deadline
+        )
 
-    plans = [repair(task.start, first, task.iterations) for first in task.candidates]
+    plans = [repair(first, start, 1) for first, start in task.candidates]
     best = _better(*plans)
-    if best is None or not SHARING_ITERATIONS:
+    for index, (first, _) in enumerate(task.candidates):
+        plan = plans[index]
+        if best and plan and plan.value > best.value:
+            plan = _better(plan, repair(first, best, SHARING))
+        if best and plan and plan.cost > best.cost + _JUMP * task.scenario.penalty:
+            plan = repair(first, plan, SECOND_CHANCE, focused=False)
+        plans[index] = plan
+    if task.engine == "fast":
         return plans
-    iterations = int(SHARING_ITERATIONS * task.iterations)
+    engine = engine_for(task.engine, task.scenario)
     return [
-        plan and _better(plan, repair(best, first, iterations) if plan.value > best.value else None)
-        for plan, first in zip(plans, task.candidates, strict=True)
+        plan and engine.solve(Job(0, task.seed, plan.routes, Locks(first, closed=True)), deadline)
+        for plan, (first, _) in zip(plans, task.candidates, strict=True)
     ]
 
 

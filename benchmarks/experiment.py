@@ -1,0 +1,125 @@
+"""The paper's experiment on synthetic days: five policies, and what intervals, scenarios and
+effort do to distance and vehicles.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+from app.studies.play import Player
+from app.studies.statistics import Estimate, difference, ratio
+from app.studies.town import Town
+from benchmarks import harness
+from benchmarks.harness import each, km, outcomes, print_table
+from solver.crew import Workers
+from solver.model import Options
+from solver.simulation.day import Day, Outcome
+
+PLAYERS: tuple[Player, ...] = ("hindsight", "myopic", "waiting", "paper", "hedge")
+SWEEPS = {"intervals": (4, 8, 16, 32), "scenarios": (3, 10, 30), "effort": (0.1, 0.3, 1.0)}
+TOWNS = 4
+
+Curves = dict[tuple[str, Player], list[tuple[float, Estimate, Estimate]]]
+
+
+def own_days(count: int, orders: int = 132) -> list[Day]:
+    """Dealt from several towns, so that no one layout decides the result."""
+    files = (Town(10 + day % TOWNS, orders).day_file(1, first=day) for day in range(count))
+    return [harness.days_of(file)[0] for file in files]
+
+
+def _table(results: dict[Player, list[Outcome]]) -> None:
+    myopic, best = km(results["myopic"]), km(results["hindsight"])
+    gap, rows = [m - b for m, b in zip(myopic, best, strict=True)], []
+    for player, own in results.items():
+        saved = [m - o for m, o in zip(myopic, km(own), strict=True)]
+        extra = difference(each(own, "vehicles"), each(results["myopic"], "vehicles"))
+        means = (f"{fmean(each(own, measure)):.2f}" for measure in ("vehicles", "unserved"))
+        shares = (ratio(saved, base).times(100).text() for base in (myopic, gap))
+        seconds = f"{fmean(each(own, 'seconds')):.1f}"
+        rows.append((player, f"{fmean(km(own)):.1f}", *means, *shares, extra.text(2, "+"), seconds))
+    header = (
+        "policy,km,vehicles,unserved,% below myopic,% of gap closed,extra vehicles,core-seconds"
+    )
+    print_table(f"Means over {len(myopic)} days", header.split(","), rows)
+
+
+def _sweep(on: Workers, days: Sequence[Day], options: Options) -> Curves:
+    """Excess over hindsight, which takes out most of the difference between days."""
+    best, curves = outcomes(on, days, "hindsight", options), Curves()
+    for knob, values in SWEEPS.items():
+        for player in PLAYERS[3 if knob == "scenarios" else 1 :]:
+            for value in values:
+                own = outcomes(on, *_turned(days, player, options, knob, value))
+                excess = [o - b for o, b in zip(km(own), km(best), strict=True)]
+                extra = difference(each(own, "vehicles"), each(best, "vehicles"))
+                point = (value, ratio(excess, km(best)).times(100), extra)
+                curves.setdefault((knob, player), []).append(point)
+    return curves
+
+
+def _turned(
+    days: Sequence[Day], player: Player, options: Options, knob: str, value: float
+) -> tuple[Sequence[Day], Player, Options]:
+    if knob == "scenarios":
+        return days, player, replace(options, scenarios=int(value))
+    if knob == "effort":
+        return days, player, replace(options, effort=options.effort * value)
+    lengths = (int((day.closes - day.morning.now) / value) for day in days)
+    mornings = (replace(day.morning, interval=n) for day, n in zip(days, lengths, strict=True))
+    return [replace(day, morning=m) for day, m in zip(days, mornings, strict=True)], player, options
+
+
+def _plot(curves: Curves, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 5.5), layout="constrained")
+    axes = figure.subplots(2, len(SWEEPS), sharey="row", sharex="col")
+    for (knob, player), points in curves.items():
+        look, values = PLAYERS.index(player), [point[0] for point in points]
+        for row, measured in enumerate(([p[1] for p in points], [p[2] for p in points])):
+            plot = axes[row, list(SWEEPS).index(knob)]
+            means, margins = [m.mean for m in measured], [m.margin or 0 for m in measured]
+            plot.errorbar(
+                values, means, margins, fmt=f"C{look}-{'Dsv^o'[look]}", capsize=3, label=player
+            )
+            plot.set_xscale("log")
+            plot.set_xticks(values, [f"{value:g}" for value in values])
+            plot.minorticks_off()
+            plot.set_xlabel(knob if row else "")
+    axes[0, 0].set_ylabel("distance over hindsight (%)")
+    axes[1, 0].set_ylabel("vehicles over hindsight")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.savefig(path, dpi=90)
+
+
+def main() -> None:
+    flags = harness.parser(__doc__)
+    flags.add_argument("--file", type=Path, help="play this day file, not synthetic days")
+    flags.add_argument("--days", type=int, default=20)
+    flags.add_argument("--sweep-days", type=int, default=8, help="0 skips the sweeps")
+    flags.add_argument("--plot", type=Path, default=harness.CACHE / "sweeps.png")
+    args = flags.parse_args()
+    options = harness.QUICK if args.quick else harness.FULL
+    if args.file:
+        days = harness.days_of(json.loads(args.file.read_bytes()), args.days)
+    else:
+        days = own_days(2, orders=12) if args.quick else own_days(args.days)
+    with harness.pool() as on:
+        _table({player: outcomes(on, days, player, options) for player in PLAYERS})
+        if not args.sweep_days:
+            return
+        curves = _sweep(on, days[: 1 if args.quick else args.sweep_days], options)
+    rows = (
+        (knob, value, player, distance.text(), vehicles.text(2))
+        for (knob, player), points in curves.items()
+        for value, distance, vehicles in points
+    )
+    print_table("Over hindsight", ("knob", "value", "policy", "distance %", "vehicles"), rows)
+    _plot(curves, args.plot)
+
+
+if __name__ == "__main__":
+    main()

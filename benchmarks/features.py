@@ -1,0 +1,76 @@
+"""What real fleets and roads cost in time, and how long a quote takes."""
+
+import json
+import time
+from statistics import median
+
+from benchmarks import harness
+from benchmarks.harness import Json
+from benchmarks.requests import HOUR, at_boundary, with_every_feature
+from benchmarks.server import Server, serving
+
+
+def _seconds(server: Server, route: str, request: Json) -> tuple[float, Json]:
+    body, began = json.dumps(request), time.perf_counter()
+    response = server.client.post(route, content=body).raise_for_status()
+    return time.perf_counter() - began, response.json()
+
+
+def _plans(server: Server, orders: int, effort: float, repeats: int) -> None:
+    rows = []
+    for engine in ("fast", "ortools"):
+        # With ample time, so that both requests get their full effort.
+        plain = at_boundary(orders, 10 * HOUR, engine=engine, effort=effort, time_limit=60)
+        simple, rich = (
+            median(
+                _seconds(server, "/v1/plan", r | {"options": r["options"] | {"seed": n}})[0]
+                for n in range(repeats)
+            )
+            for r in (plain, with_every_feature(plain))
+        )
+        rows.append((engine, f"{simple:.2f}", f"{rich:.2f}", f"{rich / simple:.2f}"))
+    header = ("engine", "plain (s)", "every feature (s)", "ratio")
+    harness.print_table(f"A hedge call, median of {repeats}", header, rows)
+
+
+def _quotes(server: Server, orders: int, count: int) -> None:
+    request = at_boundary(2 * orders, 8 * HOUR, policy="myopic", engine="fast")
+    callers, request["customers"] = (
+        request["forecast"]["history"][:count],
+        request["customers"][:orders],
+    )
+    request["forecast"]["history"] = request["forecast"]["history"][: 30 * orders]
+    routes = _seconds(server, "/v1/plan", request)[1]["routes"]
+    planned = [
+        vehicle
+        | {"state": {"planned": [v["customer"] for v in route["locked"] + route["tentative"]]}}
+        for vehicle, route in zip(request["vehicles"], routes, strict=True)
+    ]
+    cases = {
+        "with `planned`": request | {"vehicles": planned, "forecast": None},
+        "with `planned` and 30 days of history": request | {"vehicles": planned},
+        "without `planned`": request | {"forecast": None},
+    }
+    rows = []
+    for name, case in cases.items():
+        asked = [
+            {"id": "caller", **{k: c[k] for k in ("location", "demand", "service", "window")}}
+            for c in callers
+        ]
+        took = sorted(
+            1000 * _seconds(server, "/v1/quote", case | {"customer": c})[0] for c in asked
+        )
+        rows.append((name, f"{median(took):.0f}", f"{took[int(0.95 * len(took))]:.0f}"))
+    title = f"{count} quotes over HTTP among {len(request['customers'])} customers"
+    harness.print_table(title, ("request", "median (ms)", "p95 (ms)"), rows)
+
+
+def main() -> None:
+    quick = harness.parser(__doc__).parse_args().quick
+    with serving() as server:
+        _plans(server, *((20, 0.02, 1) if quick else (132, 1, 3)))
+        _quotes(server, *((10, 3) if quick else (130, 100)))
+
+
+if __name__ == "__main__":
+    main()

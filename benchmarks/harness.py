@@ -1,0 +1,94 @@
+"""What the benchmarks share: flags, parallel runs with a cache, and tables."""
+
+import argparse
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import as_completed
+from contextlib import closing, contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from app import workers
+from app.formats.days import read_days
+from app.service import Service
+from app.settings import load_settings
+from app.studies.play import Player, steps_of
+from solver.crew import Workers
+from solver.model import Options
+from solver.simulation.day import Day, Outcome, outcome
+
+Result = TypeVar("Result")
+Json = dict[str, Any]
+
+ROOT = Path(__file__).parent.parent
+CACHE = Path(__file__).parent / ".cache"
+QUICK = Options(engine="fast", scenarios=3, effort=0.02)
+FULL = Options(engine="fast")
+
+
+def parser(description: str | None) -> argparse.ArgumentParser:
+    flags = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawTextHelpFormatter
+    )
+    flags.add_argument("--quick", action="store_true", help="tiny inputs; the figures mean nothing")
+    return flags
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def days_of(document: Json, most: int | None = None) -> list[Day]:
+    with closing(Service(load_settings())) as service:
+        return read_days(document, service, most)
+
+
+@contextmanager
+def pool(count: int | None = None) -> Iterator[Workers]:
+    with workers.started(load_settings(workers=count)) as backend:
+        yield backend.workers()
+
+
+@cache
+def _code_digest() -> bytes:
+    sources = sorted((ROOT / "solver").rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
+
+
+def run_all(
+    on: Workers, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]]
+) -> list[Result]:
+    """One call a worker at a time. Results are kept until the solver or the input changes."""
+    if on.executor is None:
+        return [function(*arguments) for arguments in calls]
+    CACHE.mkdir(exist_ok=True)
+    keys = (_code_digest() + pickle.dumps((function.__name__, call)) for call in calls)
+    files = [CACHE / hashlib.sha256(key).hexdigest() for key in keys]
+    todo = {file: call for file, call in zip(files, calls, strict=True) if not file.exists()}
+    running = {on.executor.submit(function, *call): file for file, call in todo.items()}
+    for done, future in enumerate(as_completed(running), start=1):
+        running[future].write_bytes(pickle.dumps(future.result()))
+        if sys.stderr.isatty():
+            print(f"\r{done} of {len(running)}", end="\n" * (done == len(running)), file=sys.stderr)
+    return [pickle.loads(file.read_bytes()) for file in files]
+
+
+def played(day: Day, player: Player, options: Options, on: Workers | None = None) -> Outcome:
+    return outcome(day, list(steps_of(day, player, options, on)))
+
+
+def outcomes(on: Workers, days: Sequence[Day], player: Player, options: Options) -> list[Outcome]:
+    return run_all(on, played, [(day, player, options) for day in days])
+
+
+def km(results: Sequence[Outcome]) -> list[float]:
+    return [result.metres / 1000 for result in results]
+
+
+def each(results: Sequence[Outcome], measure: str) -> list[float]:
+    return [getattr(result, measure) for result in results]

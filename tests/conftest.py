@@ -1,0 +1,77 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from benchmarks.audit import audit
+from benchmarks.harness import ROOT
+from benchmarks.server import serving
+from solver.warm import warm_up
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    warm_up()  # compile once, before parallel test processes and servers start
+
+
+@pytest.fixture(scope="session")
+def server():
+    with serving(workers=2) as running:
+        yield running
+
+
+@pytest.fixture(params=["ortools", "fast"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+def plan(server, engine):
+    """Posts a request under each engine, and audits the plan."""
+
+    def post(request, **options):
+        request = request | {"options": {"engine": engine, "scenarios": 8, **options}}
+        response = server.client.post("/v1/plan", json=request)
+        assert response.status_code == 200, response.text
+        if not isinstance(request["now"], str):
+            audit(request, response.json())
+        return response.json()
+
+    return post
+
+
+@pytest.fixture
+def refused(server):
+    """Posts a request that must be refused, and gives the first error."""
+
+    def post(request, status=422, route="/v1/plan"):
+        body = request if isinstance(request, bytes) else json.dumps(request)
+        response = server.client.post(route, content=body)
+        assert response.status_code == status, response.text
+        errors = response.json()["errors"]
+        assert all(set(error) == {"code", "path", "message"} for error in errors)
+        return errors[0]
+
+    return post
+
+
+@pytest.fixture
+def command():
+    def run(*words, status=0):
+        words = [sys.executable, "-m", "app.cli", *map(str, words)]
+        done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=False)
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run

@@ -1,0 +1,51 @@
+"""Each benchmark runs in its quick mode, and prints its table."""
+
+import subprocess
+import sys
+
+import pytest
+
+from benchmarks import bent, harness, osrm_server
+from benchmarks.audit import Foul, audit
+from tests.builders import customer, request
+from tests.test_osrm import street_map
+
+NAMES = ["experiment", "bent", "one_scenario", "yardsticks", "scale", "wrong_forecast"]
+NAMES += ["features", "fitting", "load", "cluster", "roads"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_quick_mode(name, tmp_path):
+    words = [sys.executable, "-m", f"benchmarks.{name}", "--quick"]
+    if name == "load" and sys.platform != "linux":
+        pytest.skip("the memory cap needs Linux's prlimit")
+    if name == "roads":
+        if osrm_server.installed() is None:
+            pytest.skip("OSRM's binaries need Python 3.12 or later; `make tools` installs them")
+        (tmp_path / "grid.osm").write_text(street_map())
+        words += [tmp_path / "grid.osm", "--box", "0", "10", "0.03", "10.03"]
+    done = subprocess.run(words, cwd=harness.ROOT, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("\n| ") >= 3
+
+
+def test_bents_format():
+    text = "Customers: 1 Capacity: 200 Time Bins 4 Vehicles 3\nD 0 0 0 0 240 0 0 0 0 0\n"
+    text += "0 30 40 20 100 150 10 20 20 60 0\nUnknown Requests 1\n0 7 100 150 20 10"
+    day = bent.read_instance(text, "one site")
+    assert (len(day["vehicles"]), day["customers"][0]["called_at"]) == (3, 420)
+    assert day["forecast"]["sources"][0]["calls"] == [
+        {"between": [0, 4740], "probability": 0.2},
+        {"between": [4800, 6000], "probability": 0.6},  # 50 from the depot, with a deadline of 150
+    ]
+
+
+@pytest.mark.parametrize(
+    "change", [{"arrive": 9}, {"start": 501}, {"depart": -1}, {"customer": "other"}]
+)
+def test_the_audit_can_fail(server, change):
+    document = request([customer("c", 100, window=[0, 500])])
+    plan = server.client.post("/v1/plan", json=document).json()
+    plan["routes"][0]["locked"][0] |= change
+    with pytest.raises(Foul):
+        audit(document, plan)

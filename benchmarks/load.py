@@ -76,7 +76,7 @@ def kills(server: Server, quick: bool) -> str:
             audit(request, plan := call.result().raise_for_status().json())
             same += plan["routes"] == undisturbed["routes"]
     restarts = server.metric(_RESTARTS) - before
-    return f"{rounds} kills, {restarts:.0f} restarts: {rounds} legal plans, {same} the same as with no kill"
+    return f"{rounds} kills, {restarts:.0f} restarts: {rounds} legal plans, {same} unchanged"
 
 
 def soak(server: Server, quick: bool) -> str:

@@ -1,8 +1,8 @@
 """A real OSRM server on loopback, from the binaries in the `osrm-bindings` wheel."""
 
-import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -11,23 +11,19 @@ from pathlib import Path
 
 import httpx
 
-from benchmarks.harness import ROOT
 from benchmarks.server import free_port
 
 
 def installed() -> Path | None:
-    """The wheel's `osrm` folder. `make tools` installs it."""
-    tools = Path(os.getenv("TOOLS_VENV", ROOT / ".venv-tools"))
-    return next(
-        (path.parent.parent for path in tools.glob("lib/*/site-packages/osrm/bin/osrm-routed")),
-        None,
-    )
+    """The wheel's `osrm` folder, which `make osrm` puts into the virtual environment."""
+    home = Path(sys.prefix, "osrm-wheel", "osrm")
+    return home if (home / "bin" / "osrm-routed").exists() else None
 
 
 @contextmanager
 def routing(osm_file: Path, table_side: int = 100) -> Iterator[str]:
     if (home := installed()) is None:
-        raise RuntimeError("OSRM is not installed. Run `make tools`.")
+        raise RuntimeError("OSRM is not installed. Run `make osrm`.")
     with tempfile.TemporaryDirectory() as folder:
         source = shutil.copy(osm_file, Path(folder, "map" + "".join(osm_file.suffixes)))
         prepared, port = f"{folder}/map.osrm", free_port()

@@ -22,8 +22,8 @@ def at_boundary(
 
 
 def with_every_feature(plain: Json) -> Json:
-    """The same request with a mixed fleet, named loads, skills, breaks, several windows, priorities,
-    tied customers, an asymmetric matrix and a rush hour.
+    """The same request with a mixed fleet, named loads, skills, breaks, several windows,
+    priorities, tied customers, an asymmetric matrix and a rush hour.
     """
     history = plain["forecast"]["history"]
     sites = [plain["depot"], *plain["customers"], *history[:200]]

@@ -21,7 +21,9 @@ def test_quick_mode(name, tmp_path):
         pytest.skip("the memory cap needs Linux's prlimit")
     if name == "roads":
         if osrm_server.installed() is None:
-            pytest.skip("OSRM's binaries need Python 3.12 or later; `make tools` installs them")
+            pytest.skip(
+                "`make osrm` has not run, or found no osrm-bindings wheel for this platform"
+            )
         (tmp_path / "grid.osm").write_text(street_map())
         words += [tmp_path / "grid.osm", "--box", "0", "10", "0.03", "10.03"]
     done = subprocess.run(words, cwd=harness.ROOT, capture_output=True, text=True, check=False)

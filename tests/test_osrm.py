@@ -45,7 +45,7 @@ def street_map():
 @pytest.fixture(scope="module")
 def osrm_url(tmp_path_factory):
     if osrm_server.installed() is None:
-        pytest.skip("OSRM's binaries need Python 3.12 or later; `make tools` installs them")
+        pytest.skip("`make osrm` has not run, or found no osrm-bindings wheel for this platform")
     path = tmp_path_factory.mktemp("map") / "grid.osm"
     path.write_text(street_map())
     with osrm_server.routing(path, TABLE_SIDE) as url:

@@ -97,7 +97,7 @@ class Rehearsal:
 
 
 def _thinned(places: Places, geographic: bool) -> Places:
-    """Move calls to the nearest of a few hundred of them, so that all futures share a small table."""
+    """Move calls to the nearest of a few hundred of them, so that futures share a small table."""
     placed = np.isfinite(places[:, 0])
     if np.count_nonzero(placed) <= _MOST_PLACES or len(np.unique(places[:, 0])) <= _MOST_PLACES:
         return places

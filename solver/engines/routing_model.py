@@ -16,7 +16,7 @@ from solver.travel import NO_ROAD
 _OPERATORS = {"use_two_opt", "use_make_active"}
 # These take quadratic time. OR-Tools' neighbour lists do not help: they made it 70 times slower.
 _SMALL_MODEL_OPERATORS = {"use_relocate"}
-_SMALL_MODEL = 200  # stops
+_SMALL_MODEL = 80  # stops
 _MOST_IMPROVEMENTS = 5
 _MOST_FAILURES = 12
 _LONGEST_SOLVE = 3600.0
@@ -70,7 +70,6 @@ class RoutingModel:
         if not self._fleet:
             return start
         parameters = _short_descent(len(self._stops), deadline)
-        self._routing.AddSearchMonitor(self._solver.FailuresLimit(_MOST_FAILURES))
         self._routing.CloseModelWithParameters(parameters)
         indices = [[self._index_of[stop] for stop in start[vehicle]] for vehicle in self._fleet]
         accepted = self._routing.ReadAssignmentFromRoutes(indices, False)
@@ -78,6 +77,9 @@ class RoutingModel:
             if deadline.cuts_short():
                 return start
             raise ModelDisagrees(f"OR-Tools refused the routes {start}")
+        # Fixing a solution's times takes failures too, about as many as accepting the start did.
+        failures = _MOST_FAILURES + _MOST_IMPROVEMENTS * self._solver.Failures()
+        self._routing.AddSearchMonitor(self._solver.FailuresLimit(failures))
         found = self._routing.SolveFromAssignmentWithParameters(accepted, parameters)
         deadline.cuts_short()
         return self._read(found) if found else start

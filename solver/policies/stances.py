@@ -78,7 +78,7 @@ def _other_routes(search: Search, climb: _Climb, rng: np.random.Generator) -> It
 def _shaken(
     engine: FastEngine, routes: Routes, newcomers: Sequence[int], rng: np.random.Generator
 ) -> Routes | None:
-    """The routes with one stop barred from its vehicle, and perhaps its neighbours put back anew."""
+    """The routes with one stop barred from its vehicle, and maybe its neighbours put back anew."""
     vehicle_of = {stop: vehicle for vehicle, route in enumerate(routes) for stop in route}
     pool = newcomers if newcomers and rng.random() < _NEWCOMER_RATE else list(vehicle_of)
     stop = int(rng.choice(pool))

@@ -1,0 +1,53 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+PINS := pyproject.toml constraints.txt
+
+.PHONY: serve install test lint osrm bench schema pins
+
+serve: install  # for example: make serve ARGS="--port 9000"
+	exec $(BIN)/hedgeroute serve $(ARGS)
+
+install: $(VENV)/.has-runtime
+
+test: $(VENV)/.has-dev osrm
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The wheel asks for Python 3.12, but only its native programs are used. Without it, their tests skip.
+osrm: $(BIN)/python
+	-test -d $(VENV)/osrm-wheel || $(PIP) install --target $(VENV)/osrm-wheel --no-deps \
+		--python-version 3.12 --only-binary :all: osrm-bindings==26.10.0
+
+# Those that make their own days. docs/benchmarks.md has the commands for public files.
+bench: $(VENV)/.has-bench
+	for name in experiment yardsticks wrong_forecast scale features fitting cluster load; do \
+		$(BIN)/python -m benchmarks.$$name $(ARGS) || exit; \
+	done
+
+schema: install
+	$(BIN)/python -c "import json, app.main; print(json.dumps(app.main.app.openapi(), indent=1))" \
+		> docs/openapi.json
+
+pins:
+	$(PYTHON) -m venv --clear .venv-pins
+	.venv-pins/bin/pip install --quiet --editable ".[bench]"
+	.venv-pins/bin/pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed')"
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-runtime: $(PINS) | $(BIN)/python
+	$(PIP) install --constraint constraints.txt --editable .
+	touch $@
+
+$(VENV)/.has-%: $(PINS) | $(BIN)/python
+	$(PIP) install --constraint constraints.txt --editable ".[$*]"
+	touch $@ $(VENV)/.has-runtime

@@ -114,7 +114,7 @@ def random_request(seed: int) -> Json:
 def mutated(request: Json, seed: int) -> Json:
     """One or two values are replaced, scaled, dropped or renamed."""
     dice, request = random.Random(seed), copy.deepcopy(request)
-    for _ in range(dice.randint(1, 2)):
+    for _ in range(min(dice.randint(1, 2), len(request))):
         holder: Any = request
         while True:
             key = dice.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))

@@ -32,7 +32,9 @@ def routing(osm_file: Path, table_side: int = 100) -> Iterator[str]:
             ["osrm-contract", prepared],
         ):
             subprocess.run(
-                [home / "bin" / str(step[0]), *map(str, step[1:])], check=True, capture_output=True
+                [home / "bin" / str(step[0]), "--threads", "1", *map(str, step[1:])],
+                check=True,
+                capture_output=True,
             )
         flags = ["-i", "127.0.0.1", "-p", str(port), "--max-table-size", str(table_side), prepared]
         with subprocess.Popen(

@@ -80,7 +80,7 @@ def timed_route(
         work = Work(customers[:locked], place, customers[locked:])
         if timed := schedule(problem, vehicle, work, linger):
             return timed
-    for count in range(locked, len(customers) + 1):
+    for count in (*range(locked, len(customers) + 1), *reversed(range(locked))):
         work = Work(customers[:count], None, customers[count:])
         if timed := schedule(problem, vehicle, work, linger):
             return timed

@@ -27,7 +27,8 @@ class Stops(NamedTuple):
     allowed: NDArray[np.bool_]  # stop, vehicle
 
     def followed_by(self, others: Stops) -> Stops:
-        padded = np.repeat(others.windows, self.windows.shape[1], axis=1)
+        """The others have one window each."""
+        padded = np.repeat(others.windows[:, :1], self.windows.shape[1], axis=1)
         pairs = zip(self, others._replace(windows=padded), strict=True)
         return Stops._make(np.concatenate(pair) for pair in pairs)
 

@@ -14,11 +14,11 @@ from solver.deadline import Deadline
 from solver.engines import engine_for
 from solver.engines.fast import FastEngine
 from solver.engines.ortools import OrToolsEngine
-from solver.engines.routing_model import ModelDisagrees, RoutingModel
+from solver.engines.routing_model import Refused, RoutingModel
 from solver.model import Plan
 from solver.reasons import without_missed_breaks
 from solver.scenario import Job, Locks
-from solver.scenario_builder import known_scenario
+from solver.scenario_builder import known_scenario, sampled_stops, with_penalty
 from solver.schedule import Work, schedule
 from tests.builders import customer, out, problem_of, request, vehicle
 
@@ -97,7 +97,7 @@ def test_the_two_stage_model_agrees_with_brute_force(seed):
 def _model_accepts(engine, routes):
     try:
         RoutingModel(engine.scenario, engine.instance, Locks(), routes).improve(routes, Deadline())
-    except (ModelDisagrees, KeyError):  # a stop that can never be served is not in the model
+    except Refused:
         return False
     return True
 
@@ -125,3 +125,14 @@ def test_engines_and_checker_share_one_idea_of_legal(seed, data):
     assume(legal or not (problem.slowdown or problem.vehicles[0].breaks))
     assume(engine.scenario.stops.allowed.any())
     assert legal == _model_accepts(engine, (stops,))
+
+
+@settings(max_examples=200)
+@given(st.integers(0, 10**6))
+def test_the_model_accepts_what_the_search_finds_in_a_sampled_future(seed):
+    problem, _ = without_missed_breaks(problem_of(random_request(seed)))
+    future = sampled_stops(problem, problem.forecast.sample(0, 1, np.random.default_rng(seed))[0])
+    engine = FastEngine(with_penalty(known_scenario(problem), [future]).with_sampled(future))
+    found = engine.search(Job(100, seed), Deadline())
+    assert engine.measure(found.routes) == found
+    assert _model_accepts(engine, found.routes)

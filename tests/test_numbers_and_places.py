@@ -73,6 +73,16 @@ def test_customers_at_one_address_are_served_in_a_row(plan):
     assert sorted("".join(tour).strip("d")) == list("abc")
 
 
+def test_a_depot_that_never_closes(plan):
+    customers = [
+        customer("a", 100, windows=[[0, 50], [1e10, 1e11]]),
+        customer("b", 200, window=[1e9, 1e11]),
+    ]
+    depot = {"location": at(0), "window": [0, 1e11]}
+    for some in (customers[:1], customers):
+        assert not plan(request(some, depot=depot, forecast=calls_near(500)))["unserved"]
+
+
 def test_degrees_are_measured_on_the_globe(plan):
     depot = {"location": {"lat": 60, "lon": 179.99}, "window": [0, 10_000]}
     customers = [{"id": "across the date line", "location": {"lat": 60, "lon": -179.99}}]

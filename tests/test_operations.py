@@ -1,5 +1,6 @@
 """Limits, overload, faults, access and logs, against real processes."""
 
+import asyncio
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import psutil
 import pytest
-from fastapi.testclient import TestClient
 
 from app.api import logs
 from app.api.application import create_app
@@ -160,21 +160,25 @@ def test_an_open_service_is_warned_about(monkeypatch, settings, warns):
     assert bool(said) == warns
 
 
-def test_a_bug_shows_no_trace_and_logs_no_customer(monkeypatch, capsys):
+def before_start_up(method, route):
+    transport = httpx.ASGITransport(create_app(Settings()))
+    return asyncio.run(httpx.AsyncClient(transport=transport).request(method, f"http://app{route}"))
+
+
+def test_a_bug_shows_no_trace_and_logs_no_customer(monkeypatch, caplog):
     def fail(*_):
         raise ValueError(SMALL["customers"][0]["id"])
 
-    monkeypatch.setattr("app.service.plan", fail)
-    with TestClient(create_app(Settings(workers=1))) as client:
-        response = client.post("/v1/plan", json=SMALL)
-    logged = capsys.readouterr().err
+    monkeypatch.setattr("app.api.planning.read_json", fail)
+    caplog.handler.setFormatter(logs.JsonFormatter())
+    response, logged = before_start_up("POST", "/v1/plan"), caplog.text
     assert (response.status_code, response.json()["errors"][0]["code"]) == (500, "internal_error")
     assert "ValueError" in logged and "ValueError" not in response.text
     assert "Secret" not in logged + response.text
 
 
 def test_health_is_503_before_the_workers_are_warm():
-    assert TestClient(create_app(Settings())).get("/health").status_code == 503
+    assert before_start_up("GET", "/health").status_code == 503
 
 
 def test_metrics_count_what_happened(narrow):

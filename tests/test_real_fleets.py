@@ -91,6 +91,21 @@ def test_a_break_can_rule_a_customer_out(plan):
     assert reasons(plan(request(customers, [vehicle(breaks=[LUNCH])]))) == {"c": "time_window"}
 
 
+def test_a_visit_that_a_break_pushes_past_the_boundary_is_not_locked(plan):
+    customers = [customer("a", 1000, window=[0, 100]), customer("b", 5000)]
+    fleet = [vehicle(breaks=[LUNCH | {"duration": 900}])]
+    route = plan(request(customers, fleet), policy="myopic")["routes"][0]
+    assert [(v["customer"], v["depart"]) for v in visits(route)] == [("a", 0), ("b", 1000)]
+
+
+def test_a_break_must_end_within_the_shift(plan):
+    fleet = [
+        vehicle(shift=[0, 1000], breaks=[{"id": "tea", "window": [500, 1000], "duration": 300}])
+    ]
+    answer = plan(request([customer("a", 2000), customer("b", 4000)], fleet))
+    assert (tours(answer), reasons(answer)) == ([["a"]], {"b": "time_window"})
+
+
 def test_a_break_that_can_no_longer_be_taken(plan):
     answer = plan(request([customer("c", 100)], [vehicle(breaks=[LUNCH], state=out(0))], now=400))
     assert (tours(answer), warned(answer)["break_missed"]) == ([["c"]], "v1")

@@ -2,7 +2,7 @@
 
 from solver.deadline import Deadline
 from solver.engines.fast import FastEngine
-from solver.engines.routing_model import RoutingModel
+from solver.engines.routing_model import Refused, RoutingModel
 from solver.scenario import Job, Locks, Scenario, Solution
 
 _SECONDS_TO_BUILD_A_LEG = 1e-6
@@ -21,8 +21,11 @@ class OrToolsEngine:
         if deadline.left < _SECONDS_TO_BUILD_A_LEG * self._fast.scenario.size**2:
             deadline.mark_hit()  # building a model cannot be interrupted
             return start
-        model = RoutingModel(self._fast.scenario, self._fast.instance, job.locks, start.routes)
-        routes = model.improve(start.routes, deadline)
+        try:
+            model = RoutingModel(self._fast.scenario, self._fast.instance, job.locks, start.routes)
+            routes = model.improve(start.routes, deadline)
+        except Refused:
+            return None
         if routes == start.routes:
             return start
         # The model bounds rush hours and breaks from below, so its gains are timed exactly here.

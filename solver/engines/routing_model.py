@@ -1,6 +1,6 @@
 """The OR-Tools routing model of one scenario. No other module imports OR-Tools' routing."""
 
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -20,11 +20,12 @@ _SMALL_MODEL = 80  # stops
 _MOST_IMPROVEMENTS = 5
 _MOST_FAILURES = 12
 _LONGEST_SOLVE = 3600.0
+_LONGEST_HORIZON = 2**21  # seconds, 24 days; OR-Tools keeps a bit for each, and aborts on too many
 _MOST_PENALTIES = 2**60
 
 
-class ModelDisagrees(RuntimeError):
-    """The OR-Tools model refused routes that the compiled search holds legal: a bug in one."""
+class Refused(Exception):
+    """The model does not accept the routes or the locks."""
 
 
 class RoutingModel:
@@ -39,7 +40,8 @@ class RoutingModel:
         self._vehicles = instance.vehicles[self._fleet]
         if not self._fleet:
             return
-        self._horizon = max(scenario.vehicles[v].shift_end for v in self._fleet) - scenario.now
+        longest = max(scenario.vehicles[v].shift_end for v in self._fleet) - scenario.now
+        self._horizon = min(longest, _LONGEST_HORIZON)
         self._stops = self._useful_stops()
         self._node_ids = np.concatenate(
             [self._stops, self._vehicles["start"], self._vehicles["end"]]
@@ -48,7 +50,7 @@ class RoutingModel:
         places = np.ix_(self._nodes["place"], self._nodes["place"])
         self._metres = instance.metres[places].astype(np.int64)
         self._seconds = instance.seconds[places].astype(np.int64)
-        self._seconds[self._seconds >= NO_ROAD] = self._horizon + 1
+        np.minimum(self._seconds, self._horizon + 1, out=self._seconds)
         count, fleet = len(self._stops), len(self._fleet)
         starts, ends = np.arange(count, count + 2 * fleet).reshape(2, fleet).tolist()
         self._metres[starts, ends] = self._seconds[starts, ends] = 0  # see `_add_costs`
@@ -56,6 +58,14 @@ class RoutingModel:
         self._routing = pywrapcp.RoutingModel(self._manager)
         self._solver = self._routing.solver()
         self._index_of = {stop: index for index, stop in enumerate(self._stops.tolist())}
+        try:
+            self._constrain(starts, ends)
+        except Exception as error:
+            if "CP Solver fail" in str(error):  # OR-Tools has no class of its own for this
+                raise Refused from None
+            raise
+
+    def _constrain(self, starts: list[int], ends: list[int]) -> None:
         self._add_costs(starts, ends)
         self._add_capacities()
         self._add_times()
@@ -69,6 +79,8 @@ class RoutingModel:
         """Accept the start, then descend within limits that do not depend on the clock."""
         if not self._fleet:
             return start
+        if not self._index_of.keys() >= set(chain(*start)):
+            raise Refused
         parameters = _short_descent(len(self._stops), deadline)
         self._routing.CloseModelWithParameters(parameters)
         indices = [[self._index_of[stop] for stop in start[vehicle]] for vehicle in self._fleet]
@@ -76,7 +88,7 @@ class RoutingModel:
         if accepted is None:
             if deadline.cuts_short():
                 return start
-            raise ModelDisagrees(f"OR-Tools refused the routes {start}")
+            raise Refused
         # Fixing a solution's times takes failures too, about as many as accepting the start did.
         failures = _MOST_FAILURES + _MOST_IMPROVEMENTS * self._solver.Failures()
         self._routing.AddSearchMonitor(self._solver.FailuresLimit(failures))
@@ -239,7 +251,9 @@ class RoutingModel:
         services = self._nodes["service"].tolist()
         for index in range(self._routing.Size()):
             latest = np.where(depart_by < NEVER // 2, depart_by - services[index], self._horizon)
-            limit = self._solver.Element(latest.tolist(), self._routing.NextVar(index))
+            limit = self._solver.Element(
+                latest.clip(-1, self._horizon).tolist(), self._routing.NextVar(index)
+            )
             self._solver.Add(self._time.CumulVar(index) <= limit)
 
     def _read(self, assignment: Any) -> Routes:

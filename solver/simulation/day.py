@@ -1,6 +1,7 @@
 """The day loop. It shows a policy each order only after its call."""
 
 import time
+from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -40,11 +41,11 @@ class Outcome:
 
 
 def steps(day: Day, options: Options, workers: Workers | None = None) -> Iterator[Step]:
-    calls = sorted(day.morning.customers, key=lambda c: day.called_at[c.id], reverse=True)
+    calls = deque(sorted(day.morning.customers, key=lambda c: day.called_at[c.id]))
     vehicles, waiting = day.morning.vehicles, list[Customer]()
     for now in range(day.morning.now, day.closes + 1, day.morning.interval):
-        while calls and day.called_at[calls[-1].id] <= now:
-            waiting.append(calls.pop())
+        while calls and day.called_at[calls[0].id] <= now:
+            waiting.append(calls.popleft())
         problem = replace(day.morning, now=now, vehicles=vehicles, customers=tuple(waiting))
         began = time.perf_counter()
         result = plan(problem, options, workers)

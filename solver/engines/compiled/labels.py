@@ -97,7 +97,7 @@ def extend_early(instance: Instance, state: State, vehicle: int, rank: int) -> N
         head.early_known += 1
 
 
-@inline
+@kernel
 def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> None:
     head, slots, late = state.heads[vehicle], state.slots[vehicle], state.late[vehicle]
     breaks, end = instance.vehicles[vehicle].breaks, head.size + 1
@@ -106,7 +106,7 @@ def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> N
         label, here = late[back], slots[end - back]
         for taken in range(breaks + 1):
             if back == 0:
-                label[taken] = NEVER if taken == breaks else -NEVER
+                label[taken] = instance.nodes[here.node].closes if taken == breaks else -NEVER
                 continue
             target = instance.nodes[slots[end - back + 1].node]
             seconds = instance.seconds[here.place, target.place]
@@ -143,3 +143,17 @@ def is_in_time(instance: Instance, state: State, vehicle: int) -> bool:
     end, breaks = state.heads[vehicle].size + 1, instance.vehicles[vehicle].breaks
     extend_early(instance, state, vehicle, end)
     return state.early[vehicle, end, breaks] < NEVER  # type: ignore[no-any-return]
+
+
+@kernel
+def earliest_start(instance: Instance, state: State, vehicle: int, rank: int) -> int:
+    """Of service at `rank`, among the ways there that leave the rest of the route in time."""
+    extend_early(instance, state, vehicle, rank)
+    _extend_late(instance, state, vehicle, rank)
+    service, earliest = instance.nodes[state.slots[vehicle, rank].node].service, NEVER
+    latest = state.late[vehicle, state.heads[vehicle].size + 1 - rank]
+    for taken in range(instance.vehicles[vehicle].breaks + 1):
+        start = state.early[vehicle, rank, taken] - service
+        if start <= latest[taken]:
+            earliest = min(earliest, start)
+    return earliest

@@ -7,7 +7,7 @@ otherwise a quick first test before `labels` decides.
 import numpy as np
 
 from solver.engines.compiled import labels
-from solver.engines.compiled.arrays import ABSENT, NEVER, Instance, State
+from solver.engines.compiled.arrays import ABSENT, Instance, State
 from solver.jit import inline, kernel
 from solver.travel import NO_ROAD
 
@@ -210,9 +210,6 @@ def unhurried_departure(instance: Instance, state: State, vehicle: int, rank: in
     node = instance.nodes[slot.node]
     start = slot.free - node.service
     if instance.rich:
-        start = NEVER
-        labels.extend_early(instance, state, vehicle, rank)
-        for taken in range(instance.vehicles[vehicle].breaks + 1):
-            start = min(start, state.early[vehicle, rank, taken] - node.service)
+        start = labels.earliest_start(instance, state, vehicle, rank)
     seconds = instance.seconds[before.place, slot.place]
     return min(labels.latest_departure(instance.slowdown, start, seconds), node.depart_by)

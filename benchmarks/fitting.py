@@ -79,7 +79,8 @@ def main() -> None:
     sizes = [500] if args.quick else [100_000, 1_000_000]
     harness.print_table("fit on a CSV file", ("rows", "seconds", "peak MB"), map(_speed, sizes))
     if args.days:
-        _quality(*((2, 12) if args.quick else (args.days, 132)), args.quick)
+        days, orders = (2, 12) if args.quick else (args.days, 132)
+        _quality(days, orders, args.quick)
 
 
 if __name__ == "__main__":

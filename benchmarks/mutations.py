@@ -63,10 +63,10 @@ def random_request(seed: int) -> Json:
         return {"id": f"v{number}", "capacity": load(8, 20), **own, **dice.some(skills=["cold"])}
 
     def customer(number: int) -> Json:
-        windows = dice.choice(
+        windows: Any = dice.choice(
             [{}, {"window": dice.span()}, {"windows": [dice.span(), dice.span()]}]
         )
-        rare = dice.choice([{}, {}, {}, {"skills": ["cold"]}, {"vehicle": "v0"}])
+        rare: Any = dice.choice([{}, {}, {}, {"skills": ["cold"]}, {"vehicle": "v0"}])
         own = dice.some(service=dice.uniform(0, 400), priority=dice.randint(0, 100))
         return {
             "id": f"c{number}",

@@ -35,7 +35,7 @@ def with_every_feature(plain: Json) -> Json:
         demand, skills = {"kg": old["demand"], "pallets": number % 3}, ["cold"] * (number % 10 == 0)
         return old | {"location": location, "demand": demand, "skills": skills}
 
-    customers = [
+    customers: list[Json] = [
         order(n, old, n + 1) | {"priority": n % 3} for n, old in enumerate(plain["customers"])
     ]
     for customer in customers[::4]:

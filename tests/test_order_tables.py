@@ -31,14 +31,12 @@ def dated(first, second):
     return CLEAN.replace("2026-03-04 08:05", first).replace("2026-03-13 14:00", second)
 
 
-def workbook():
+def workbook(first_call=datetime(2026, 3, 4, 8, 5)):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Read me first"])
     sheet = book.create_sheet("Orders")
     sheet.append(HEADER.split(","))
-    sheet.append(
-        ["Café Ørn", datetime(2026, 3, 4, 8, 5), 52.5, 5.25, 1234.5, time(9), time(13, 30)]
-    )
+    sheet.append(["Café Ørn", first_call, 52.5, 5.25, 1234.5, time(9), time(13, 30)])
     sheet.append(["Müller", datetime(2026, 3, 13, 14), 52.125, 5.5, 7])
     book.save(saved)
     return saved.getvalue()
@@ -81,6 +79,9 @@ SAME = {
     "whole timestamps": CLEAN.replace("09:00,13:30", "2026-03-04 09:00,2026-03-04 1:30 PM"),
     "blanks": CLEAN.replace("7,,", "7,N/A,-"),
     "xlsx": workbook(),
+    "xlsx serial": workbook(46085 + 29_100 / 86_400),
+    "full-width digits": CLEAN.replace("1234", "１２３４"),
+    "fenced": f"```csv\n{CLEAN}```",
 }
 
 
@@ -141,6 +142,16 @@ def test_the_message_names_the_flag_that_settles_it(text, words, flag):
 def test_a_bad_file_is_explained(text, words):
     with pytest.raises(RequestError, match=words):
         read(text)
+
+
+def test_one_stray_byte_does_not_spoil_a_utf8_file():
+    orders, [warning] = read((CLEAN + ROWS[0]).encode().replace("ü".encode(), b"\xfc"))
+    assert (orders.names.tolist(), "stray" in warning) == (["Café Ørn", "Müller", "Café Ørn"], True)
+
+
+def test_russian_names_in_a_legacy_code_page():
+    text = CLEAN.replace("Café Ørn", "Пекарня").replace("Müller", "Склад")
+    assert read(text.encode("cp1251"))[0].names.tolist() == ["Пекарня", "Склад"]
 
 
 def test_a_skipped_row_is_reported():

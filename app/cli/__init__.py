@@ -1,5 +1,6 @@
 """The `hedgeroute` command. Each command imports what it needs late, so that --help is quick."""
 
+import io
 import sys
 
 import typer
@@ -33,6 +34,8 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         cli()
     except RequestError as error:

@@ -44,6 +44,8 @@ def _hint(text: str, position: int) -> str:
         return "Remove the comma before the bracket."
     if here and here in "'“”„":
         return 'JSON needs straight double quotes (").'
+    if here == "`":
+        return "Remove the Markdown fence around it."
     return "JSON has no comments." if here in ("/", "#") else ""
 
 

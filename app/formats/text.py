@@ -1,6 +1,7 @@
 """From bytes to text, in whatever encoding they were saved."""
 
 import codecs
+import re
 from itertools import pairwise
 
 import charset_normalizer
@@ -14,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_UTF8_MAJORITY = 3  # text in a legacy encoding is valid UTF-8 here and there by chance
+_CYRILLIC_WORD = re.compile("[\u0401\u0410-\u044f\u0451]+")
 _SAMPLE = 200_000
 _WESTERN = "cp1252"
 _MOSTLY_ASCII = 0.35  # in a Western language, most accented letters stand beside plain ones
@@ -26,8 +30,15 @@ def decoded(raw: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     try:
         return raw.decode("utf-8"), None
     except UnicodeDecodeError:
-        guess = _guess(raw)
-        return _decode(raw, guess), guess
+        text = raw.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) > _UTF8_MAJORITY * strays:
+        mended = _STRAY_BYTE.sub(
+            lambda stray: bytes([ord(stray[0]) & 0xFF]).decode(_WESTERN, "replace"), text
+        )
+        return mended, f"UTF-8 with stray {_WESTERN} bytes"
+    guess = _guess(raw)
+    return _decode(raw, guess), guess
 
 
 def _marked(raw: bytes) -> str | None:
@@ -42,13 +53,16 @@ def _marked(raw: bytes) -> str | None:
 
 
 def _guess(raw: bytes) -> str:
-    """Detectors mistake a few Western accents for other code pages, so those are tried first."""
+    """Detectors mistake a few Western or Russian names for other scripts, so those come first."""
     sample = b"\n".join(line for line in raw[: 5 * _SAMPLE].splitlines() if not line.isascii())
     sample = sample[:_SAMPLE]
     high = [at for at, byte in enumerate(sample) if byte > 127]
     adjacent = sum(later == earlier + 1 for earlier, later in pairwise(high))
     if adjacent <= _MOSTLY_ASCII * len(high) and "\ufffd" not in raw.decode(_WESTERN, "replace"):
         return _WESTERN
+    words = _CYRILLIC_WORD.findall(sample.decode("cp1251", "replace"))
+    if sum(len(word) for word in words if word.istitle() or word.islower()) > 0.9 * len(high):
+        return "cp1251"
     best = charset_normalizer.from_bytes(sample).best()
     return best.encoding if best else "latin-1"
 

@@ -24,6 +24,10 @@ class Saving:
     cost_km: Estimate  # with the fixed costs
 
 
+def _fewer(saved: float) -> str:
+    return f"{abs(saved):.2g} {'fewer' if saved > 0 else 'more'}" if saved else "no more"
+
+
 class Comparison:
     def __init__(
         self,
@@ -75,8 +79,8 @@ class Comparison:
         km, cost, served = saving.km, saving.cost_km, saving.unserved
         figures = (
             f"Against myopic, {self.champion} saved {km.text()} km a day "
-            f"({saving.percent.text()}%), with {0 - saving.vehicles.mean:+.2f} vehicles and "
-            f"{0 - served.mean:+.2f} unserved customers"
+            f"({saving.percent.text()}%), with {_fewer(saving.vehicles.mean)} vehicles and "
+            f"{_fewer(served.mean)} unserved customers"
         )
         if km.margin is None or cost.margin is None:
             lost = (

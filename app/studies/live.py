@@ -21,7 +21,7 @@ from solver.simulation.day import Day
 
 Event = Json
 
-_QUICK = Options(engine="fast", scenarios=20, effort=0.4, time_limit=4)
+_QUICK = Options(engine="fast", scenarios=20, effort=0.4)
 _SHARE_OF_WORK = {"myopic": 1, "hedge": 8, "hindsight": 1}
 _MOST_NOTES = 50
 

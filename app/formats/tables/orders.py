@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import tzinfo
 from functools import lru_cache
 from itertools import chain
+from unicodedata import normalize
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -77,7 +78,7 @@ def _parsed(
     for row, text in enumerate(table.cells.get(name, ())):
         try:
             if len(text) > 4 or text.lower() not in _BLANKS:
-                values[row] = parse(text)
+                values[row] = parse(text if text.isascii() else normalize("NFKC", text))
             elif required:
                 raise ValueError("is empty, but this column is required")
         except ValueError as error:

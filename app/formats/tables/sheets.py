@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 from typing import Any
 
+import numpy as np
+
 from app.errors import RequestError, refusal
 from app.formats.text import decoded
 from app.schemas.upload import TableOptions
@@ -126,7 +128,7 @@ def _text(value: Any) -> str:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, float) and not value.is_integer():
-        return f"{value:.16e}"
+        return np.format_float_positional(value, min_digits=4)
     return "" if value is None else str(int(value) if isinstance(value, float) else value)
 
 

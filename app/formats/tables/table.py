@@ -61,7 +61,7 @@ def _under(header: list[str], columns: Mapping[str, headers.Column], sheet: Shee
     targets = [(column.index, table.cells[name].append) for name, column in columns.items()]
     width = len(header)
     for line, cells in sheet.rows:
-        if cells == header or not "".join(cells).strip(_INVISIBLE):
+        if cells == header or not "".join(cells).strip(_INVISIBLE + "`"):
             continue
         if sheet.separator and len(cells) > width and "".join(cells[width:]).strip():
             message = (

@@ -27,7 +27,8 @@ export function newMap(container, points, geographic) {
     L.tileLayer(tileUrl, { opacity: 0.6 }).addTo(map);
     L.control.attribution({ prefix: false }).addAttribution(tooltip(tileCredit).innerHTML).addTo(map);
   }
-  return map.fitBounds(points.map(latLng), { padding: [16, 16], animate: false });
+  const fit = () => map.fitBounds(points.map(latLng), { padding: [16, 16], animate: false });
+  return fit().on("resize", () => container.clientWidth && fit());
 }
 
 export function marker(point, sign, title, { colour = "", className = "badge", raised = 0 } = {}) {

@@ -37,7 +37,7 @@ class Effort:
     @property
     def iteration(self) -> float:
         """Nominal seconds for one iteration of the compiled search."""
-        return self.richness * 1e-6 * (4 + 0.02 * min(self.stops, 300) + 0.004 * self.stops)
+        return self.richness * 1e-6 * (4 + 0.02 * min(self.stops, 300) + 0.008 * self.stops)
 
     def overhead(self, engine: EngineName) -> float:
         """Nominal seconds to set up one scenario and solve it with no iterations."""
@@ -56,4 +56,5 @@ class Effort:
     def scenarios(self, asked: int, engine: EngineName, a_stop: float, share: float) -> int:
         """As many as asked for, unless each would then get under `a_stop` iterations a stop."""
         each = self.overhead(engine) + a_stop * self.stops * self.iteration
-        return min(asked, max(int(share * self.seconds / each), 3))
+        pairs = int(share * self.seconds / each) // 2  # an even number keeps two workers busy
+        return min(asked, 2 * max(pairs, 1))

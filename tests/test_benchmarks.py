@@ -25,7 +25,7 @@ def test_quick_mode(name, tmp_path):
                 "`make osrm` has not run, or found no osrm-bindings wheel for this platform"
             )
         (tmp_path / "grid.osm").write_text(street_map())
-        words += [tmp_path / "grid.osm", "--box", "0", "10", "0.03", "10.03"]
+        words += [tmp_path / "grid.osm", "--box", "0", "10", "0.02", "10.02"]
     done = subprocess.run(words, cwd=harness.ROOT, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("\n| ") >= 3

@@ -37,13 +37,21 @@ def test_the_examples_work(server, schema, route):
 
 
 def test_schemathesis_finds_nothing(tmp_path):
-    with serving(workers=1) as server:
+    with serving(workers=1, api_key="sesame") as server:
         tool = [
             Path(sys.executable).parent / "schemathesis",
             "--config-file",
             ROOT / "tests/schemathesis.toml",
         ]
-        run = [*tool, "run", f"{server.url}/openapi.json", "--checks", "all"]
+        run = [
+            *tool,
+            "run",
+            f"{server.url}/openapi.json",
+            "--checks",
+            "all",
+            "-H",
+            "X-API-Key: sesame",
+        ]
         environment = os.environ | {"PYTHONPATH": str(ROOT), "NO_PROXY": "127.0.0.1"}
         done = subprocess.run(
             run, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False

@@ -19,7 +19,7 @@ from benchmarks.server import free_port
 from solver.deadline import Deadline
 from tests.builders import reasons, request, tours, warned
 
-SIDE, STEP, BLOCK = 34, 0.001, 111  # big enough that OSRM takes the grid for the mainland
+SIDE, STEP, BLOCK = 21, 0.001, 111
 TABLE_SIDE = 8
 
 

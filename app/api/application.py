@@ -47,4 +47,4 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(planning.router)
     app.include_router(studies.router)
     pages.add_pages(app)
-    return with_request_schemas(app)
+    return with_request_schemas(app, key_is_optional=settings.api_key is None)

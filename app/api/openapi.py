@@ -71,7 +71,7 @@ def json_body(model: type[BaseModel]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": content}}
 
 
-def with_request_schemas(app: FastAPI) -> FastAPI:
+def with_request_schemas(app: FastAPI, key_is_optional: bool) -> FastAPI:
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
@@ -84,6 +84,8 @@ def with_request_schemas(app: FastAPI) -> FastAPI:
             for schema in schemas.values():  # generators name a class after each title
                 for field in schema.get("properties", {}).values():
                     field.pop("title", None)
+            for path in document["paths"].values() if key_is_optional else ():
+                path.get("post", {}).get("security", []).append({})
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]

@@ -48,6 +48,19 @@ class FastEngine:
         self.measure(routes)
         return float(self._state.tally["leg"][0])
 
+    def pressing(self, routes: Routes, before: int) -> tuple[int, ...]:
+        """How many stops of each route it must set off for before then, breaks aside."""
+        if self.measure(routes) is None:
+            return (0,) * len(routes)
+        counts = []
+        for route, slots in zip(routes, self._state.slots, strict=True):
+            places = slots["place"][: len(route) + 1]
+            latest = (
+                slots["latest"][1 : len(places)] - self.instance.seconds[places[:-1], places[1:]]
+            )
+            counts.append(int(np.count_nonzero(latest < before)))
+        return tuple(counts)
+
     def _search(self, job: Job, deadline: Deadline, fill: bool) -> Solution | None:
         scenario, state = self.scenario, self._state
         instance = under_locks(self.instance, scenario, job.locks)

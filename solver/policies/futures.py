@@ -24,9 +24,13 @@ def sample_scenarios(context: Context, count: int) -> list[Scenario]:
 
 
 def solve_freely(
-    context: Context, scenarios: Sequence[Scenario], start: Routes, iterations: int
+    context: Context,
+    scenarios: Sequence[Scenario],
+    start: Routes,
+    iterations: int,
+    heat: float = HEAT,
 ) -> list[Solution]:
-    work = [(scenario, Job(iterations, context.seed(), start, heat=HEAT)) for scenario in scenarios]
+    work = [(scenario, Job(iterations, context.seed(), start, heat=heat)) for scenario in scenarios]
     plans = [plan or context.baseline for plan in context.solve(work)]
     context.scenarios = len(plans)
     return plans
@@ -51,6 +55,10 @@ def by_centrality(known: Scenario, plans: Sequence[Routes]) -> list[int]:
     shared = Counter(leg for own in legs for leg in own)
     agreement = [sum(2 * shared[leg] - len(plans) for leg in own) for own in legs]
     return sorted(range(len(plans)), key=lambda index: -agreement[index])
+
+
+def popular(support: dict[int, float], threshold: float) -> frozenset[int]:
+    return frozenset(stop for stop, share in support.items() if share >= threshold)
 
 
 def only(stops: frozenset[int], routes: Routes) -> Routes:

@@ -8,82 +8,100 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from solver.effort import Effort
+from solver.engines.fast import FastEngine
 from solver.policies import lock_moves, scarce
 from solver.policies.base import Context, Decision
-from solver.policies.futures import by_centrality, only, sample_scenarios, solve_freely, support_in
+from solver.policies.futures import (
+    by_centrality,
+    only,
+    popular,
+    sample_scenarios,
+    solve_freely,
+    support_in,
+)
 from solver.policies.race import Candidate, Race
 from solver.scenario import Job, Locks, Routes, Scenario, Solution
+from solver.scenario_builder import planned_routes
 
 # Iterations for each stop of a scenario.
-FREE_SOLVE = 24
-OPENING = 4
-STEP = 1.5
-FINAL = 4
-PASSES = 3
-TYPICAL_SCENARIOS = 5
+FREE_SOLVE = 20
+OPENING = 3
+STEP = 1.2
+FINAL = 3
+PASSES = 2
+TYPICAL_SCENARIOS = 4
 THRESHOLD_SPREAD = 0.2
-_FEWEST_ITERATIONS_TO_PRICE = 0.5  # for each stop; a shorter repair misjudges candidates
+_FEWEST_ITERATIONS_TO_PRICE = 0.5  # a shorter repair misjudges candidates
+# With too little time to price, a few scenarios refine the last plan instead.
+REFINING = 40
+REFINING_HEAT = 1.5
 
 
 def hedge(context: Context) -> Iterator[Decision]:
-    problem, options = context.problem, context.options
+    problem, options, known = context.problem, context.options, context.known.scenario
+    yield Decision(((),) * len(problem.vehicles), context.baseline.routes)
     effort = Effort.of(problem, options, problem.expected_calls)
-    solves = 3 * options.scenarios * TYPICAL_SCENARIOS
-    prices = effort.affordable(solves, share=0.3) >= _FEWEST_ITERATIONS_TO_PRICE * effort.stops
-    share = 0.3 if prices else 0.8
-    count = effort.scenarios(options.scenarios, options.engine, a_stop=12, share=share)
-    scenarios = sample_scenarios(context, count)
-    plans = solve_freely(
-        context, scenarios, context.baseline.routes, effort.iterations(FREE_SOLVE, count, share)
-    )
+    repair = effort.affordable(3 * TYPICAL_SCENARIOS * options.scenarios, share=0.3)
+    can_price = repair >= _FEWEST_ITERATIONS_TO_PRICE * effort.stops
+    scenarios, plans = (_solve_afresh if can_price else _refine)(context, effort)
     support = support_in(plans)
-    typical = by_centrality(context.known.scenario, [plan.this_interval for plan in plans])
-    central = (scenarios[typical[0]], plans[typical[0]])
-    yield Decision(
-        only(_popular(support, options.threshold), central[1].this_interval),
-        central[1].routes,
-        support,
-    )
+    central = by_centrality(known, [plan.routes for plan in plans])[0]
+    yield Decision(_pressing(scenarios[central], plans[central]), plans[central].routes, support)
     if scarce.is_scarce(context, scenarios, effort):
         if decision := scarce.decide(context, scenarios[0].penalty, plans, effort):
             yield replace(decision, support=support)
-        return
-    spreads = (0, -THRESHOLD_SPREAD, THRESHOLD_SPREAD) if prices else (0,)
-    votes = _votes(
-        context, effort, *central, [_popular(support, options.threshold + s) for s in spreads]
-    )
-    yield Decision(*votes[0], support)
-    if prices:
-        proposals = [first for first, _ in votes]
-        proposals += [plans[index].this_interval for index in typical[:TYPICAL_SCENARIOS]]
-        race = Race(context, scenarios, effort)
-        field = [Candidate(first, tuple(plans)) for first in dict.fromkeys(proposals)]
-        for best in _search(context, effort, race, field, support):
+    elif can_price:
+        field = [
+            Candidate(first, (*plans,)) for first in _proposals(context, effort, scenarios, plans)
+        ]
+        for best in _search(context, effort, Race(context, scenarios, effort), field, support):
             routes = [plan.routes for plan in best.plans]
-            yield Decision(
-                best.first, routes[by_centrality(context.known.scenario, routes)[0]], support
-            )
+            yield Decision(best.first, routes[by_centrality(known, routes)[0]], support)
 
 
-def _popular(support: dict[int, float], threshold: float) -> frozenset[int]:
-    return frozenset(stop for stop, share in support.items() if share >= threshold)
+def _solve_afresh(context: Context, effort: Effort) -> tuple[list[Scenario], list[Solution]]:
+    options = context.options
+    count = effort.scenarios(options.scenarios, options.engine, a_stop=12, share=0.4)
+    scenarios, iterations = (
+        sample_scenarios(context, count),
+        effort.iterations(FREE_SOLVE, count, 0.3),
+    )
+    return scenarios, solve_freely(context, scenarios, context.baseline.routes, iterations)
 
 
-def _votes(
-    context: Context,
-    effort: Effort,
-    scenario: Scenario,
-    plan: Solution,
-    chosen: Sequence[frozenset[int]],
-) -> list[tuple[Routes, Routes]]:
-    """How a typical scenario visits each set of customers, when forced to in this interval."""
-    repair = Job(effort.iterations(OPENING, len(chosen), share=0.05), start=plan.routes, heat=0.3)
-    jobs = [replace(repair, seed=context.seed(), locks=Locks(forced=stops)) for stops in chosen]
-    solved = [found or plan for found in context.solve([(scenario, job) for job in jobs])]
-    return [
-        (only(stops, own.this_interval), own.routes)
-        for stops, own in zip(chosen, solved, strict=True)
+def _refine(context: Context, effort: Effort) -> tuple[list[Scenario], list[Solution]]:
+    options, planned = context.options, planned_routes(context.problem)
+    count = effort.scenarios(options.scenarios, options.engine, REFINING, share=0.9)
+    scenarios, iterations = (
+        sample_scenarios(context, count),
+        effort.iterations(2 * REFINING, count, 0.9),
+    )
+    start = planned if any(planned) else context.baseline.routes
+    return scenarios, solve_freely(context, scenarios, start, iterations, REFINING_HEAT)
+
+
+def _pressing(scenario: Scenario, plan: Solution) -> Routes:
+    """What cannot wait in this scenario, if its sampled calls are to fit in too."""
+    counts = FastEngine(scenario).pressing(plan.routes, scenario.boundary)
+    return tuple(stops[:count] for stops, count in zip(plan.this_interval, counts, strict=True))
+
+
+def _proposals(
+    context: Context, effort: Effort, scenarios: Sequence[Scenario], plans: Sequence[Solution]
+) -> list[Routes]:
+    """The vote at three thresholds, forced on a typical scenario, and what typical ones chose."""
+    typical = by_centrality(context.known.scenario, [plan.this_interval for plan in plans])
+    scenario, plan, support = scenarios[typical[0]], plans[typical[0]], support_in(plans)
+    thresholds = (context.options.threshold + THRESHOLD_SPREAD * side for side in (0, -1, 1))
+    votes = [popular(support, threshold) for threshold in thresholds]
+    repair = Job(effort.iterations(OPENING, len(votes), share=0.05), start=plan.routes, heat=0.3)
+    jobs = [replace(repair, seed=context.seed(), locks=Locks(forced=stops)) for stops in votes]
+    forced = context.solve([(scenario, job) for job in jobs])
+    voted = [
+        only(stops, (own or plan).this_interval) for stops, own in zip(votes, forced, strict=True)
     ]
+    chosen = [plans[index].this_interval for index in typical[:TYPICAL_SCENARIOS]]
+    return list(dict.fromkeys([*voted, *chosen, _pressing(scenario, plan)]))
 
 
 def _search(

@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 
 from solver.effort import Effort
 from solver.policies.base import Context, Decision
-from solver.policies.futures import by_centrality, only, sample_scenarios, solve_freely, support_in
+from solver.policies.futures import (
+    by_centrality,
+    only,
+    popular,
+    sample_scenarios,
+    solve_freely,
+    support_in,
+)
 from solver.scenario import Job, Locks, Scenario, Solution
 
 FIRST_ITERATIONS_A_STOP = 14
@@ -47,9 +54,8 @@ def paper(context: Context) -> Iterator[Decision]:
     vote = _sample(context)
     support, known = support_in(vote.plans), context.known.scenario
     central = by_centrality(known, [plan.this_interval for plan in vote.plans])[0]
-    popular = frozenset(s for s, share in support.items() if share >= context.options.threshold)
-    provisional = vote.plans[central]
-    yield Decision(only(popular, provisional.this_interval), provisional.routes, support)
+    chosen, provisional = popular(support, context.options.threshold), vote.plans[central]
+    yield Decision(only(chosen, provisional.this_interval), provisional.routes, support)
     _select(vote)
     _sequence(vote)
     yield Decision(vote.locks.first, vote.plans[central].routes, support)

@@ -47,13 +47,12 @@ class Service:
         self, request: PlanRequest, workers: Workers | None = None, deadline: Deadline | None = None
     ) -> PlanResponse:
         deadline = deadline or Deadline.after(request.options.time_limit)
-        began = time.time() + max(deadline.left, -1e9) - request.options.time_limit
         problem, units = to_problem(request, request.now, listed(request.customers))
         limits.check_size(problem, request.options.scenarios, self.settings)
         problem, notices = self.with_roads(request, problem, deadline)
         result = plan(problem, to_options(request.options), workers, deadline)
         result = replace(result, notices=(*notices, *result.notices))
-        return to_response(request, units, result, max(time.time() - began, 0))
+        return to_response(request, units, result, time.time() - deadline.began)
 
     def quote(self, request: QuoteRequest, deadline: Deadline | None = None) -> QuoteResponse:
         deadline = deadline or Deadline.after(request.options.time_limit)

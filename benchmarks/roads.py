@@ -17,7 +17,7 @@ def _addresses(url: str, box: list[float]) -> list[Json]:
     points = np.random.default_rng(0).uniform(box[:2], box[2:], (1500, 2))
     with httpx.Client(base_url=url, trust_env=False) as osrm:
         found = [
-            osrm.get(f"/nearest/v1/driving/{lon},{lat}").json()["waypoints"][0]
+            osrm.get(f"/nearest/v1/driving/{lon:.6f},{lat:.6f}").json()["waypoints"][0]
             for lat, lon in points
         ]
     return [{"lat": p["location"][1], "lon": p["location"][0]} for p in found if p["distance"] < 60]

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass
@@ -12,6 +12,7 @@ class Deadline:
     at: float = math.inf
     was_hit: bool = False
     parent: "Deadline | None" = None
+    began: float = field(default_factory=time.time)
 
     @classmethod
     def after(cls, seconds: float) -> "Deadline":

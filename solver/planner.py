@@ -7,8 +7,9 @@ from solver.deadline import Deadline
 from solver.effort import Effort
 from solver.engines.fast import FastEngine
 from solver.model import Notice, Options, Plan, Problem, Route
+from solver.notices import warnings_about, without_missed_breaks
 from solver.policies import POLICIES, SAMPLING, Context, Decision
-from solver.reasons import explain, warnings_about, without_missed_breaks
+from solver.reasons import explain
 from solver.scenario import Job, Solution
 from solver.scenario_builder import known_scenario, planned_routes
 

@@ -7,7 +7,8 @@ from solver.complete import steady, timed_route
 from solver.deadline import Deadline
 from solver.engines.fast import FastEngine
 from solver.model import Customer, Notice, Options, Plan, Problem, Route, Unserved, Visit, Window
-from solver.reasons import explain, warnings_about, without_missed_breaks
+from solver.notices import warnings_about, without_missed_breaks
+from solver.reasons import explain
 from solver.scenario import Job, Routes, Solution
 from solver.scenario_builder import known_scenario, planned_routes
 

@@ -1,11 +1,13 @@
-"""Why a customer is left out, and what else the dispatcher should know."""
+"""Why a customer is left out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from solver.model import Customer, Notice, Problem, Reason, Route, Unserved, Vehicle
-from solver.schedule import Work, legs_along, schedule
-from solver.travel import NO_ROAD
+import numpy as np
+
+from solver.model import Customer, Problem, Reason, Unserved, Vehicle
+from solver.schedule import Work, schedule
+from solver.travel import NO_ROAD, as_array
 
 _DETAILS: dict[Reason, str] = {
     "no_vehicle": "Every vehicle that may serve it has gone home or ended its shift.",
@@ -21,80 +23,58 @@ def explain(problem: Problem, customers: Sequence[Customer]) -> tuple[Unserved, 
     if not customers:
         return ()
     working = [v for v in problem.vehicles if v.status != "done" and problem.now < v.shift_end]
-    kinds = list(dict.fromkeys(replace(vehicle, id="", planned=()) for vehicle in working))
-    return tuple(
-        _explain(problem, c, [v for v in working if v.id == c.vehicle] if c.vehicle else kinds)
-        for c in customers
-    )
+    fleet = _Fleet(problem, working, customers)
+    return tuple(_explained(c, fleet.obstacle(index, c)) for index, c in enumerate(customers))
 
 
-def _explain(problem: Problem, customer: Customer, fleet: Sequence[Vehicle]) -> Unserved:
+def _explained(customer: Customer, reason: Reason) -> Unserved:
     if customer.off_road:
         detail = f"The nearest road is {customer.off_road} m from its location."
         return Unserved(customer, "unreachable", detail)
-    reason: Reason = "fleet_full"
-    if not fleet:
-        reason = "no_vehicle"
-    elif not any(customer.skills <= vehicle.skills for vehicle in fleet):
-        reason = "skills"
-    elif not any(_has_room(vehicle, customer) for vehicle in fleet):
-        reason = "capacity"
-    elif not any(_has_road(problem, vehicle, customer) for vehicle in fleet):
-        reason = "unreachable"
-    elif not any(_has_time(problem, vehicle, customer) for vehicle in fleet):
-        reason = "time_window"
     return Unserved(customer, reason, _DETAILS[reason])
 
 
-def _has_room(vehicle: Vehicle, customer: Customer) -> bool:
-    return all(demand <= room for demand, room in zip(customer.demand, vehicle.room, strict=True))
+class _Fleet:
+    """The working vehicles as arrays, since thousands may be left out by hundreds of them."""
 
+    def __init__(
+        self, problem: Problem, vehicles: Sequence[Vehicle], customers: Sequence[Customer]
+    ) -> None:
+        self._problem, self._vehicles = replace(problem, interval=0), vehicles
+        self._ids = np.array([vehicle.id for vehicle in vehicles], dtype=object)
+        self._room = np.array([vehicle.room for vehicle in vehicles])
+        self._ready = np.array([problem.ready(vehicle) for vehicle in vehicles])
+        self._shift_end = np.array([vehicle.shift_end for vehicle in vehicles])
+        self._skilled = {
+            needs: np.array([needs <= vehicle.skills for vehicle in vehicles], dtype=np.bool_)
+            for needs in {customer.skills for customer in customers}
+        }
+        count, places = len(customers), [customer.place for customer in customers]
+        places += [vehicle.place for vehicle in vehicles] + [vehicle.end for vehicle in vehicles]
+        seconds = problem.travel.table(as_array(places)).seconds
+        self._there = seconds[count : count + len(vehicles), :count].T
+        self._back = seconds[:count, count + len(vehicles) :]
 
-def _has_road(problem: Problem, vehicle: Vehicle, customer: Customer) -> bool:
-    return max(legs_along(problem, [vehicle.place, customer.place, vehicle.end])[1]) < NO_ROAD
-
-
-def _has_time(problem: Problem, vehicle: Vehicle, customer: Customer) -> bool:
-    unhurried = replace(problem, interval=0)
-    return schedule(unhurried, vehicle, Work(tentative=(customer,))) is not None
-
-
-def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:
-    """Drop each break that its driver could not take even with no work to do."""
-    vehicles, notices = [], []
-    for vehicle in problem.vehicles:
-        kept = replace(vehicle, breaks=())
-        for pause in vehicle.breaks if vehicle.status != "done" else ():
-            trial = replace(kept, breaks=(*kept.breaks, pause))
-            # An idle vehicle need not drive anywhere.
-            alone = (
-                trial if trial.status == "out" else replace(trial, status="out", end=trial.place)
+    def obstacle(self, index: int, customer: Customer) -> Reason:
+        """What alone rules out every vehicle."""
+        pool = np.arange(len(self._vehicles))
+        if customer.vehicle is not None:
+            pool = pool[self._ids == customer.vehicle]
+        if not len(pool):
+            return "no_vehicle"
+        if not self._skilled[customer.skills][pool].any():
+            return "skills"
+        if not (self._room[pool] >= customer.demand).all(axis=1).any():
+            return "capacity"
+        there, back = self._there[index, pool], self._back[index, pool]
+        if not (np.maximum(there, back) < NO_ROAD).any():
+            return "unreachable"
+        last_start = self._shift_end[pool] - back - customer.service
+        in_reach = np.zeros(len(pool), dtype=np.bool_)
+        for opens, closes in customer.windows:
+            in_reach |= np.maximum(self._ready[pool] + there, opens) <= np.minimum(
+                last_start, closes
             )
-            if schedule(problem, alone, Work()):
-                kept = trial
-            else:
-                message = f"Vehicle {vehicle.id!r} can no longer take break {pause.id!r}."
-                notices.append(Notice("break_missed", message, vehicle=vehicle.id))
-        vehicles.append(kept)
-    return replace(problem, vehicles=tuple(vehicles)), notices
-
-
-def warnings_about(routes: Sequence[Route], unserved: Sequence[Unserved]) -> Iterator[Notice]:
-    for route in routes:
-        vehicle, name = route.vehicle, route.vehicle.id
-        if vehicle.overloaded and vehicle.status != "done":
-            message = f"Vehicle {name!r} carries more than its capacity, and takes no more load."
-            yield Notice("vehicle_overloaded", message, vehicle=name)
-        if route.home and route.home.arrive > vehicle.shift_end:
-            late = route.home.arrive - vehicle.shift_end
-            message = f"Vehicle {name!r} goes home at once, and will still be {late} s late."
-            yield Notice("vehicle_late", message, vehicle=name)
-        if vehicle.status == "out" and not route.home:
-            message = f"Vehicle {name!r} has no road home, and stays where it is."
-            yield Notice("no_road_home", message, vehicle=name)
-    for entry in unserved:
-        if entry.customer.promised:
-            message = (
-                f"The promise to customer {entry.customer.id!r} cannot be kept. {entry.detail}"
-            )
-            yield Notice("promise_broken", message, customer=entry.customer.id)
+        alone, hopeful = Work(tentative=(customer,)), pool[in_reach].tolist()
+        in_time = any(schedule(self._problem, self._vehicles[v], alone) for v in hopeful)
+        return "fleet_full" if in_time else "time_window"

@@ -16,7 +16,7 @@ from solver.engines.fast import FastEngine
 from solver.engines.ortools import OrToolsEngine
 from solver.engines.routing_model import Refused, RoutingModel
 from solver.model import Plan
-from solver.reasons import without_missed_breaks
+from solver.notices import without_missed_breaks
 from solver.scenario import Job, Locks
 from solver.scenario_builder import known_scenario, sampled_stops, with_penalty
 from solver.schedule import Work, schedule

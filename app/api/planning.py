@@ -81,7 +81,7 @@ async def _answer(
             lambda: runtime.service.read(model, read_json(body, settings)[0])
         )
         limit = asked.options.time_limit
-        deadline = Deadline(arrived + limit)
+        deadline = Deadline(arrived + limit, began=arrived)
         with cancelled_on_hang_up(request, deadline):
             async with gate.seat(deadline.left - (1 - _SHARE_OF_LIMIT_IN_QUEUE) * limit):
                 return await runtime.in_thread(lambda: work(asked, deadline))

@@ -34,6 +34,9 @@ class OrToolsEngine:
 
     def solve_cold(self, locks: Locks, seconds: float, guided: bool = False) -> Solution | None:
         """OR-Tools alone, with no start."""
-        model = RoutingModel(self._fast.scenario, self._fast.instance, locks, None)
+        try:
+            model = RoutingModel(self._fast.scenario, self._fast.instance, locks, None)
+        except Refused:
+            return None
         routes = model.search(seconds, guided)
         return self._fast.measure(routes, locks) if routes is not None else None

@@ -1,6 +1,7 @@
 """Builds the FastAPI app."""
 
 import asyncio
+import gc
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
 
@@ -29,6 +30,9 @@ def create_app(settings: Settings) -> FastAPI:
                 stack.enter_context, workers.started(settings)
             )
             stack.callback(runtime.close)
+            # A large history is a million new objects; collecting as usual doubled its time.
+            gc.freeze()
+            gc.set_threshold(200_000, 10, 10)
             logs.log.info("ready", extra={"fields": {"workers": runtime.workers().count}})
             yield
 

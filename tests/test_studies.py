@@ -55,7 +55,7 @@ def test_confidence_intervals_use_students_t(count, t):
 )
 def test_the_verdict_is_honest(hedge_km, vehicles, words):
     def game(day, player, km, used):
-        return Played(day, player, Outcome(1000 * km, used, 0, 1000 * km + 50_000 * used, 0, 0), [])
+        return Played(day, player, Outcome(1000 * km, used, 0, 1000 * km + 50_000 * used, 0), [])
 
     games = [
         g

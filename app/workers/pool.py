@@ -73,10 +73,6 @@ class ProcessPool(Executor):
         for warmed in [self.submit(os.getpid) for _ in range(size)]:
             warmed.result()
 
-    @property
-    def pids(self) -> list[int]:
-        return [worker.process.pid for worker in self._workers]
-
     def workers(self) -> Workers:
         return Workers(self, sum(thread.is_alive() for thread in self._threads))
 

@@ -1,7 +1,7 @@
 """Choose this interval's locks by their expected cost over the scenarios.
 
 Sample and solve; let the vote and the most typical scenarios propose; price the proposals; then
-search around the cheapest.
+search around the cheapest. Scarce fleets and large days go their own ways: see docs/method.md.
 """
 
 from collections.abc import Iterator, Sequence

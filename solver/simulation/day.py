@@ -36,7 +36,6 @@ class Outcome:
     unserved: int
     cost: int  # metres plus fixed costs
     seconds: float
-    slowest_call: float
     timeouts: int = 0
 
 
@@ -82,7 +81,6 @@ def outcome(day: Day, played: list[Step]) -> Outcome:
         unserved=len(day.morning.customers) - sum(len(route.locked) for route in routes),
         cost=metres + sum(vehicle.fixed_cost for vehicle in started),
         seconds=sum(step.seconds for step in played),
-        slowest_call=max((step.seconds for step in played), default=0.0),
         timeouts=sum(step.plan.timed_out for step in played),
     )
 

@@ -14,7 +14,6 @@ ABSENT = -1  # `route_of` a stop that is wanted and not in a route
 IGNORED = -2  # `route_of` a stop that takes no part
 
 Records = Any  # a structured array; Numba reads its fields as attributes
-Record = Any
 
 
 def _record(*wide: str, **others: type) -> np.dtype[Any]:

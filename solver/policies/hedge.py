@@ -20,10 +20,12 @@ from solver.policies.futures import (
     support_in,
 )
 from solver.policies.race import Candidate, Race
+from solver.policies.seeding import solve_from_leaders
 from solver.scenario import Job, Locks, Routes, Scenario, Solution
 from solver.scenario_builder import planned_routes
 
 # Iterations for each stop of a scenario.
+FEWEST_TO_SOLVE = 12
 FREE_SOLVE = 20
 OPENING = 3
 STEP = 1.2
@@ -43,11 +45,22 @@ def hedge(context: Context) -> Iterator[Decision]:
     effort = Effort.of(problem, options, problem.expected_calls)
     repair = effort.affordable(3 * TYPICAL_SCENARIOS * options.scenarios, share=0.3)
     can_price = repair >= _FEWEST_ITERATIONS_TO_PRICE * effort.stops
-    scenarios, plans = (_solve_afresh if can_price else _refine)(context, effort)
+    a_stop, share = (FEWEST_TO_SOLVE, 0.4) if can_price else (REFINING, 0.9)
+    scenarios = sample_scenarios(
+        context, effort.scenarios(options.scenarios, options.engine, a_stop, share)
+    )
+    is_scarce = scarce.is_scarce(context, scenarios, effort)
+    if not can_price:
+        plans = _refine(context, effort, scenarios)
+    elif is_scarce:
+        iterations = effort.iterations(FREE_SOLVE, len(scenarios), share=0.3)
+        plans = solve_freely(context, scenarios, context.baseline.routes, iterations)
+    else:
+        plans = solve_from_leaders(context, effort, scenarios)
     support = support_in(plans)
     central = by_centrality(known, [plan.routes for plan in plans])[0]
     yield Decision(_pressing(scenarios[central], plans[central]), plans[central].routes, support)
-    if scarce.is_scarce(context, scenarios, effort):
+    if is_scarce:
         if decision := scarce.decide(context, scenarios[0].penalty, plans, effort):
             yield replace(decision, support=support)
     elif can_price:
@@ -59,25 +72,11 @@ def hedge(context: Context) -> Iterator[Decision]:
             yield Decision(best.first, routes[by_centrality(known, routes)[0]], support)
 
 
-def _solve_afresh(context: Context, effort: Effort) -> tuple[list[Scenario], list[Solution]]:
-    options = context.options
-    count = effort.scenarios(options.scenarios, options.engine, a_stop=12, share=0.4)
-    scenarios, iterations = (
-        sample_scenarios(context, count),
-        effort.iterations(FREE_SOLVE, count, 0.3),
-    )
-    return scenarios, solve_freely(context, scenarios, context.baseline.routes, iterations)
-
-
-def _refine(context: Context, effort: Effort) -> tuple[list[Scenario], list[Solution]]:
-    options, planned = context.options, planned_routes(context.problem)
-    count = effort.scenarios(options.scenarios, options.engine, REFINING, share=0.9)
-    scenarios, iterations = (
-        sample_scenarios(context, count),
-        effort.iterations(2 * REFINING, count, 0.9),
-    )
+def _refine(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> list[Solution]:
+    planned = planned_routes(context.problem)
     start = planned if any(planned) else context.baseline.routes
-    return scenarios, solve_freely(context, scenarios, start, iterations, REFINING_HEAT)
+    iterations = effort.iterations(2 * REFINING, len(scenarios), share=0.9)
+    return solve_freely(context, scenarios, start, iterations, REFINING_HEAT)
 
 
 def _pressing(scenario: Scenario, plan: Solution) -> Routes:

@@ -14,7 +14,7 @@ FIRST_ROUND = 1 / 3  # the share of the scenarios that every candidate is tried 
 LOSING_ERRORS = 1.0  # standard errors behind the leader
 MOST_SURVIVORS = 7
 # Each scenario knows how much time its own calls need, so it puts work off more than is safe.
-EARLY_REWARD = 0.12  # for each locked visit, in average legs
+EARLY_REWARD = 0.05  # for each locked visit, in average legs
 _WORK_A_REPAIR = 1.5  # with sharing and second chances
 
 

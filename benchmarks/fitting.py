@@ -75,8 +75,9 @@ def _quality(days: int, orders: int, quick: bool) -> None:
 def main() -> None:
     flags = harness.parser(__doc__)
     flags.add_argument("--days", type=int, default=20, help="0 skips the planning")
+    flags.add_argument("--rows", type=int, nargs="*", default=[100_000, 1_000_000])
     args = flags.parse_args()
-    sizes = [500] if args.quick else [100_000, 1_000_000]
+    sizes = [500] if args.quick else args.rows
     harness.print_table("fit on a CSV file", ("rows", "seconds", "peak MB"), map(_speed, sizes))
     if args.days:
         days, orders = (2, 12) if args.quick else (args.days, 132)

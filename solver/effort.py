@@ -42,7 +42,7 @@ class Effort:
     def overhead(self, engine: EngineName) -> float:
         """Nominal seconds to set up one scenario and solve it with no iterations."""
         compiled = 3e-4 + 6e-9 * self.stops**2
-        return compiled + (3e-3 + 8e-7 * self.stops**2 if engine == "ortools" else 0)
+        return compiled + (3e-3 + 1.6e-6 * self.stops**2 if engine == "ortools" else 0)
 
     def iterations(self, a_stop: float, solves: int, share: float) -> int:
         """`a_stop` for each stop, or fewer if that many solves would overrun their share."""

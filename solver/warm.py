@@ -1,7 +1,9 @@
 """Compile the search, or load it from the cache, before the first real call."""
 
+from solver.engines.rehearsal import Rehearsal, Stance
 from solver.model import Customer, EngineName, Options, Problem, Vehicle
 from solver.planner import plan
+from solver.scenario_builder import known_scenario
 from solver.travel import Place, StraightLine
 
 
@@ -11,3 +13,5 @@ def warm_up(engine: EngineName = "fast") -> None:
     vehicle = Vehicle("v", (10,), (0,), depot, day[0], depot, day[1])
     problem = Problem(0, 1800, customers, (vehicle,), StraightLine())
     plan(problem, Options(policy="myopic", engine=engine, effort=0.01, time_limit=3600))
+    known = known_scenario(problem)
+    Rehearsal(known, [known.stops]).play(Stance(((),)))

@@ -5,6 +5,7 @@ from benchmarks.requests import at_boundary
 from solver.deadline import Deadline
 from solver.model import Options
 from solver.planner import plan as plan_problem
+from solver.policies import stances
 from solver.scenario_builder import known_scenario
 from tests.builders import (
     at,
@@ -57,6 +58,15 @@ def test_hedge_moves_towards_urgent_calls_that_it_would_otherwise_miss(plan):
     route = plan(request([], [vehicle(state=out(0))], forecast=forecast))["routes"][0]
     assert route["reposition"]["location"]["x"] > 5000
     assert route["next_state"]["location"] == route["reposition"]["location"]
+
+
+def test_the_search_for_robust_routes_ends_when_it_finds_nothing_new(monkeypatch):
+    moves, shaken = [], stances._shaken
+    monkeypatch.setattr(stances, "_shaken", lambda *args: moves.append(1) or shaken(*args))
+    forecast = calls_near(15_000, between=(2000, 4000), window_after_call=[0, 600])
+    problem = problem_of(request([customer("c", 100)], forecast=forecast))
+    plan_problem(problem, Options(engine="fast", scenarios=3, effort=100))
+    assert len(moves) == 200
 
 
 def test_only_identical_vehicles_are_pooled():

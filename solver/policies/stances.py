@@ -19,6 +19,7 @@ WAITING_ERRORS = 0.7
 WAYPOINTS_A_VEHICLE = 4
 HOLDS = (1 / 48, 1 / 12)  # shares of the rest of the shift
 _NEWCOMER_RATE = 0.3
+_MOST_IN_VAIN = 200  # moves in a row that give nothing new, as happens with few customers
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,11 @@ class Search:
 
 class _Climb:
     def __init__(self, rehearsal: Rehearsal, start: Trial, deadline: Deadline) -> None:
-        self.best, self._rehearsal, self._deadline = start, rehearsal, deadline
+        self.best, self._rehearsal, self.deadline = start, rehearsal, deadline
 
     def through(self, stances: Iterator[Stance], most: int, errors: float) -> None:
         for stance in islice(stances, most):
-            if self._deadline.cuts_short():
+            if self.deadline.cuts_short():
                 return
             trial = self._rehearsal.play(stance, self.best)
             if trial and self._moves_now(trial):
@@ -67,12 +68,16 @@ def improve(search: Search, deadline: Deadline) -> Decision | None:
 
 def _other_routes(search: Search, climb: _Climb, rng: np.random.Generator) -> Iterator[Stance]:
     yield from map(Stance, search.skeletons[1:])
-    engine, tried = FastEngine(search.known), {*search.skeletons}
+    engine, tried, in_vain = FastEngine(search.known), {*search.skeletons}, 0
     for _ in range(min(search.moves, 4 * search.trials) if any(search.skeletons[0]) else 0):
         routes = _shaken(engine, climb.best.stance.routes, search.newcomers, rng)
+        in_vain += 1
         if routes and routes not in tried:
             tried.add(routes)
+            in_vain = 0
             yield Stance(routes)
+        if in_vain >= _MOST_IN_VAIN or climb.deadline.cuts_short():
+            return
 
 
 def _shaken(

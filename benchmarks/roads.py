@@ -15,7 +15,8 @@ from benchmarks.server import serving
 def _addresses(url: str, box: list[float]) -> list[Json]:
     """Random points of the box that lie by a road."""
     points = np.random.default_rng(0).uniform(box[:2], box[2:], (1500, 2))
-    with httpx.Client(base_url=url, trust_env=False) as osrm:
+    fresh = {"Connection": "close"}  # OSRM drops a connection after 512 requests
+    with httpx.Client(base_url=url, headers=fresh, trust_env=False) as osrm:
         found = [
             osrm.get(f"/nearest/v1/driving/{lon:.6f},{lat:.6f}").json()["waypoints"][0]
             for lat, lon in points

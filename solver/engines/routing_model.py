@@ -1,6 +1,6 @@
 """The OR-Tools routing model of one scenario. No other module imports OR-Tools' routing."""
 
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,8 @@ class RoutingModel:
         self._routing = pywrapcp.RoutingModel(self._manager)
         self._solver = self._routing.solver()
         self._index_of = {stop: index for index, stop in enumerate(self._stops.tolist())}
+        if not self._index_of.keys() >= locks.stops.union(*start or ()):
+            raise Refused
         try:
             self._constrain(starts, ends)
         except Exception as error:
@@ -79,8 +81,6 @@ class RoutingModel:
         """Accept the start, then descend within limits that do not depend on the clock."""
         if not self._fleet:
             return start
-        if not self._index_of.keys() >= set(chain(*start)):
-            raise Refused
         parameters = _short_descent(len(self._stops), deadline)
         self._routing.CloseModelWithParameters(parameters)
         indices = [[self._index_of[stop] for stop in start[vehicle]] for vehicle in self._fleet]

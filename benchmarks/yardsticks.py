@@ -1,4 +1,4 @@
-"""How far each policy's first decision is from the best one, on instances of six customers."""
+"""How far each policy's first decision is from the best one, on instances of five customers."""
 
 import math
 
@@ -29,7 +29,7 @@ def main() -> None:
     flags = harness.parser(__doc__)
     flags.add_argument("--instances", type=int, default=40)
     args = flags.parse_args()
-    count, known, unknown = (2, 2, 1) if args.quick else (args.instances, 4, 2)
+    count, known, unknown = (2, 2, 1) if args.quick else (args.instances, 3, 2)
     with harness.pool() as on:
         results = harness.run_all(
             on, regrets, [(Tiny.random(n, known, unknown),) for n in range(count)]

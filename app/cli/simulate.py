@@ -9,7 +9,7 @@ from app.cli import flags
 from app.cli.console import read_document, say
 from app.errors import refusal, shown
 
-_DEMO_DAYS = 2
+_DEMO_DAYS = 4
 _DEMO_EFFORT = 0.3
 _DEMO = "The days are synthetic, and the demo plans them with little effort."
 

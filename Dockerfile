@@ -3,15 +3,16 @@ WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY app app
 COPY hedgeroute hedgeroute
+COPY install/app.py install/
 COPY solver solver
 RUN python -m venv /opt/venv
 RUN /opt/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".[dask]"
 # Numba's cache may go by file times, and image layers keep only whole seconds of them.
-RUN find /opt/venv/lib/*/site-packages/solver -name '*.py' -exec touch -d 2026-01-01 {} +
-RUN /opt/venv/bin/python -m compileall -q /opt/venv/lib/*/site-packages/solver
+RUN find /opt/venv/lib/*/site-packages/hedgeroute -name '*.py' -exec touch -d 2026-01-01 {} +
+RUN /opt/venv/bin/python -m compileall -q /opt/venv/lib/*/site-packages/hedgeroute
 # A generic processor, so that the cache holds on whichever machine runs the image.
 ENV NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/opt/compiled
-RUN /opt/venv/bin/python -I -c "from solver.warm import warm_up; warm_up()"
+RUN /opt/venv/bin/python -I -c "from hedgeroute.solver.warm_up import warm_up; warm_up()"
 RUN chmod -R a+rX /opt/compiled
 
 FROM python:3.11-slim-bookworm

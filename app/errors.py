@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from app.schemas.errors import Fault
+from hedgeroute.app.schemas.errors import Fault
 
 _LONGEST_VALUE = 80
 

@@ -7,16 +7,23 @@ from typing import Any, cast
 
 import numpy as np
 
-from app.orders import Orders, located
-from app.schemas.forecast import CallSpan, ForecastResponse, OrderTerms, PastOrder, Profile, Source
-from app.schemas.response import Moment
-from app.schemas.values import Load
-from app.translate.clock import DAY, Clock
-from app.translate.locations import Locations
-from app.translate.spot import Spot, tidy
-from solver.forecast.fit import Fitted, Kind, Observed, fit_sources
-from solver.travel import as_array
-from solver.travel.places import NO_INDEX, UNKNOWN
+from hedgeroute.app.orders import Orders, located
+from hedgeroute.app.schemas.forecast import (
+    CallSpan,
+    ForecastResponse,
+    OrderTerms,
+    PastOrder,
+    Profile,
+    Source,
+)
+from hedgeroute.app.schemas.response import Moment
+from hedgeroute.app.schemas.values import Load
+from hedgeroute.app.translate.clock import DAY, Clock
+from hedgeroute.app.translate.locations import Locations
+from hedgeroute.app.translate.spot import Spot, tidy
+from hedgeroute.solver.forecast.fit import Fitted, Kind, Observed, fit_sources
+from hedgeroute.solver.travel import as_array
+from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 
 _ANY_MATRIX = 2**31
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from app.schemas.request import Options
-from app.settings import Settings
-from solver.model import Problem
+from hedgeroute.app.schemas.request import Options
+from hedgeroute.app.settings import Settings
+from hedgeroute.solver.model import Problem
 
 _LISTS = (
     ("max_customers", ("customers",)),

@@ -1,6 +1,6 @@
 """The service, for `uvicorn app.main:app`."""
 
-from app.api.application import create_app
-from app.settings import load_settings
+from hedgeroute.app.api.application import create_app
+from hedgeroute.app.settings import load_settings
 
 app = create_app(load_settings())

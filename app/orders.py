@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.schemas.forecast import OrderTerms
-from app.schemas.values import Location
-from app.translate.spot import tidy
+from hedgeroute.app.schemas.forecast import OrderTerms
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.app.translate.spot import tidy
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 

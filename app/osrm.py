@@ -10,9 +10,9 @@ import httpx
 import numpy as np
 from numpy.typing import NDArray
 
-from app.errors import RequestError, refusal
-from app.settings import Settings
-from solver.deadline import Deadline
+from hedgeroute.app.errors import RequestError, refusal
+from hedgeroute.app.settings import Settings
+from hedgeroute.solver.deadline import Deadline
 
 Point = tuple[float, float]  # longitude, latitude
 Floats = NDArray[np.float64]

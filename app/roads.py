@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.osrm import Osrm
-from solver.deadline import Deadline
-from solver.model import Notice, Problem
-from solver.travel import Matrix, Place, as_array, as_place
+from hedgeroute.app.osrm import Osrm
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.model import Notice, Problem
+from hedgeroute.solver.travel import Matrix, Place, as_array, as_place
 
 _LONG_AGO = -(2**50)
 

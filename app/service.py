@@ -5,22 +5,22 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from app import limits
-from app.errors import refusal
-from app.osrm import Osrm
-from app.roads import on_roads
-from app.schemas.request import PlanRequest, QuoteRequest, Setting
-from app.schemas.response import PlanResponse, QuoteResponse
-from app.schemas.validation import validated
-from app.settings import Settings
-from app.translate.plan import to_quote_response, to_response
-from app.translate.problem import listed, to_options, to_problem
-from app.translate.spot import Spot
-from solver.crew import Workers
-from solver.deadline import Deadline
-from solver.model import Notice, Problem
-from solver.planner import plan
-from solver.quote import quote
+from hedgeroute.app import limits
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.osrm import Osrm
+from hedgeroute.app.roads import on_roads
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest, Setting
+from hedgeroute.app.schemas.response import PlanResponse, QuoteResponse
+from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.translate.plan import to_quote_response, to_response
+from hedgeroute.app.translate.problem import listed, to_options, to_problem
+from hedgeroute.app.translate.spot import Spot
+from hedgeroute.solver.crew import Workers
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.model import Notice, Problem
+from hedgeroute.solver.planner import plan
+from hedgeroute.solver.quote import quote
 
 Request = TypeVar("Request", bound=PlanRequest)
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from app.errors import RequestError, fault, refusal, shown
+from hedgeroute.app.errors import RequestError, fault, refusal, shown
 
 
 def _cores() -> int:

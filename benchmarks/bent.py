@@ -11,10 +11,10 @@ from statistics import fmean
 
 import numpy as np
 
-from app.studies.play import Player
-from app.studies.statistics import difference, estimate
 from benchmarks import harness
 from benchmarks.harness import Json, each, km, outcomes, print_table
+from hedgeroute.app.studies.play import Player
+from hedgeroute.app.studies.statistics import difference, estimate
 
 METRES, SECONDS = 1000, 60  # in one unit of the files
 INTERVAL = 120

@@ -12,14 +12,14 @@ from contextlib import ExitStack, closing, contextmanager
 from statistics import fmean, median
 from typing import Any
 
-from app import workers
-from app.schemas.request import PlanRequest
-from app.service import Service
-from app.settings import load_settings
 from benchmarks import harness
 from benchmarks.requests import HOUR, at_boundary
 from benchmarks.server import free_port
-from solver.crew import Workers
+from hedgeroute.app import workers
+from hedgeroute.app.schemas.request import PlanRequest
+from hedgeroute.app.service import Service
+from hedgeroute.app.settings import load_settings
+from hedgeroute.solver.crew import Workers
 
 _LONGEST_START = 120
 

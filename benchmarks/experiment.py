@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
-from app.studies.play import Player
-from app.studies.statistics import Estimate, difference, ratio
-from app.studies.town import Town
 from benchmarks import harness
 from benchmarks.harness import each, km, outcomes, print_table
-from solver.crew import Workers
-from solver.model import Options
-from solver.simulation.day import Day, Outcome
+from hedgeroute.app.studies.play import Player
+from hedgeroute.app.studies.statistics import Estimate, difference, ratio
+from hedgeroute.app.studies.town import Town
+from hedgeroute.solver.crew import Workers
+from hedgeroute.solver.model import Options
+from hedgeroute.solver.simulation.day import Day, Outcome
 
 PLAYERS: tuple[Player, ...] = ("hindsight", "myopic", "waiting", "paper", "hedge")
 SWEEPS = {"intervals": (4, 8, 16, 32), "scenarios": (3, 10, 30), "effort": (0.1, 0.3, 1.0)}

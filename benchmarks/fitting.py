@@ -11,13 +11,13 @@ from datetime import datetime, timedelta
 from itertools import count, islice
 from pathlib import Path
 
-from app.fitting import fit_history
-from app.schemas.forecast import ForecastRequest
-from app.studies.statistics import ratio
-from app.studies.town import Town
 from benchmarks import harness
 from benchmarks.experiment import TOWNS, own_days
 from benchmarks.harness import km, outcomes
+from hedgeroute.app.fitting import fit_history
+from hedgeroute.app.schemas.forecast import ForecastRequest
+from hedgeroute.app.studies.statistics import ratio
+from hedgeroute.app.studies.town import Town
 
 
 def _write_table(path: Path, rows: int) -> None:
@@ -40,7 +40,10 @@ def _write_table(path: Path, rows: int) -> None:
 def _speed(rows: int) -> tuple[int, str, str]:
     with tempfile.TemporaryDirectory() as folder:
         _write_table(table := Path(folder, "orders.csv"), rows)
-        began, command = time.perf_counter(), [sys.executable, "-m", "app.cli", "fit", str(table)]
+        began, command = (
+            time.perf_counter(),
+            [sys.executable, "-m", "hedgeroute.app.cli", "fit", str(table)],
+        )
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as fit:
             _, status, usage = os.wait4(fit.pid, 0)
     if status:

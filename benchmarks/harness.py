@@ -11,14 +11,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from app import workers
-from app.formats.days import read_days
-from app.service import Service
-from app.settings import load_settings
-from app.studies.play import Player, steps_of
-from solver.crew import Workers
-from solver.model import Options
-from solver.simulation.day import Day, Outcome, outcome
+from hedgeroute.app import workers
+from hedgeroute.app.formats.days import read_days
+from hedgeroute.app.service import Service
+from hedgeroute.app.settings import load_settings
+from hedgeroute.app.studies.play import Player, steps_of
+from hedgeroute.solver.crew import Workers
+from hedgeroute.solver.model import Options
+from hedgeroute.solver.simulation.day import Day, Outcome, outcome
 
 Result = TypeVar("Result")
 Json = dict[str, Any]

@@ -10,13 +10,13 @@ from contextlib import suppress
 import numpy as np
 import psutil
 
-from app.settings import Settings
 from benchmarks import harness
 from benchmarks.audit import audit, audit_coverage
 from benchmarks.mutations import mutated, random_request
 from benchmarks.oversized import oversized
 from benchmarks.requests import at_boundary
 from benchmarks.server import Server, serving
+from hedgeroute.app.settings import Settings
 
 _MEMORY_CAP = ("prlimit", "--data=2000000000")  # for each process
 _LIMIT = 2

@@ -11,9 +11,9 @@ from statistics import fmean
 import numpy as np
 import vrplib
 
-from app.studies.statistics import difference
 from benchmarks import harness, peers
 from benchmarks.peers import Static
+from hedgeroute.app.studies.statistics import difference
 
 
 def read(path: Path) -> Static:

@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from app.settings import Settings
 from benchmarks.requests import at_boundary
+from hedgeroute.app.settings import Settings
 
 
 def _workbook(sheet: bytes) -> bytes:

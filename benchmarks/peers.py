@@ -9,14 +9,14 @@ from importlib.util import find_spec
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.deadline import Deadline
-from solver.engines.fast import FastEngine
-from solver.engines.ortools import OrToolsEngine
-from solver.model import Customer, Problem, Vehicle
-from solver.policies.myopic import HEAT
-from solver.scenario import Job, Locks, Scenario
-from solver.scenario_builder import known_scenario
-from solver.travel import Matrix, Place, Table, as_array
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.engines.ortools import OrToolsEngine
+from hedgeroute.solver.model import Customer, Problem, Vehicle
+from hedgeroute.solver.policies.myopic import HEAT
+from hedgeroute.solver.scenario import Job, Locks, Scenario
+from hedgeroute.solver.scenario_builder import known_scenario
+from hedgeroute.solver.travel import Matrix, Place, Table, as_array
 
 Tours = list[list[int]]  # of nodes; node 0 is the depot
 

@@ -2,8 +2,8 @@
 
 import math
 
-from app.studies.town import CLOSES, OPENS, Town
 from benchmarks.harness import Json
+from hedgeroute.app.studies.town import CLOSES, OPENS, Town
 
 HOUR = 3600
 

@@ -5,11 +5,11 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from app.studies.town import Town
 from benchmarks import harness, osrm_server
 from benchmarks.dispatcher import play_day
 from benchmarks.harness import Json
 from benchmarks.server import serving
+from hedgeroute.app.studies.town import Town
 
 
 def _addresses(url: str, box: list[float]) -> list[Json]:

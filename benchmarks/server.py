@@ -53,7 +53,7 @@ def serving(prefix: Sequence[str] = (), **settings: object) -> Iterator[Server]:
     """`settings` are named as in `Settings`. `prefix` goes before the command."""
     port = free_port()
     own = {f"HEDGEROUTE_{name.upper()}": str(value) for name, value in settings.items()}
-    command = [*prefix, sys.executable, "-m", "app.cli", "serve", "--port", str(port)]
+    command = [*prefix, sys.executable, "-m", "hedgeroute.app.cli", "serve", "--port", str(port)]
     url, root = f"http://127.0.0.1:{port}", Path(__file__).parent.parent
     limits = httpx.Limits(keepalive_expiry=2)  # under the server's own, so that the two never race
     with (

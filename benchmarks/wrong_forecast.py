@@ -3,12 +3,12 @@
 from dataclasses import replace
 from statistics import fmean
 
-from app.studies.statistics import difference
 from benchmarks import harness
 from benchmarks.experiment import own_days
 from benchmarks.harness import each, km, outcomes
-from solver.forecast import Forecast, History
-from solver.simulation.day import Day
+from hedgeroute.app.studies.statistics import difference
+from hedgeroute.solver.forecast import Forecast, History
+from hedgeroute.solver.simulation.day import Day
 
 
 def _history(day: Day) -> History:

@@ -3,9 +3,9 @@
 import math
 
 import hedgeroute
-from app.studies.statistics import estimate
 from benchmarks import exact, harness
 from benchmarks.tiny import Tiny, brute_force_two_stage, expected_cost
+from hedgeroute.app.studies.statistics import estimate
 
 POLICIES = ("myopic", "waiting", "paper", "hedge")
 

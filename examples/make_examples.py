@@ -5,9 +5,9 @@ import json
 from datetime import date, timedelta
 from pathlib import Path
 
-from app.fitting import fit_history
-from app.schemas.forecast import ForecastRequest
-from app.studies.town import Town
+from hedgeroute.app.fitting import fit_history
+from hedgeroute.app.schemas.forecast import ForecastRequest
+from hedgeroute.app.studies.town import Town
 
 HERE = Path(__file__).parent
 TOWN = Town(seed=3, history_days=10)

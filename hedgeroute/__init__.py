@@ -1,23 +1,28 @@
 """Hedgeroute's Python API. Requests and responses are the HTTP service's JSON, as dicts.
 
-These names are the whole public surface. The packages `app` and `solver` are internal.
+These names are the whole public surface. `hedgeroute.app` and `hedgeroute.solver` are internal.
 """
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from app.errors import RequestError
-from app.schemas.request import PlanRequest, QuoteRequest
-from app.service import Service
-from app.settings import load_settings
-from solver.warm import warm_up
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
+
+if TYPE_CHECKING:
+    from hedgeroute.app.service import Service
 
 __all__ = ["RequestError", "plan", "quote"]
 
 
 @cache
-def _service() -> Service:
+def _service() -> "Service":
+    # Every module loads this file first, and `hedgeroute --help` should not wait for Numba.
+    from hedgeroute.app.service import Service
+    from hedgeroute.app.settings import load_settings
+    from hedgeroute.solver.warm import warm_up
+
     warm_up()  # compiling must not count against the first call's time limit
     return Service(load_settings())
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from solver.model import Move, Plan, Problem, Route, Visit
-from solver.travel import NO_ROAD, Place, as_array
+from hedgeroute.solver.model import Move, Plan, Problem, Route, Visit
+from hedgeroute.solver.travel import NO_ROAD, Place, as_array
 
 _TOLERANCE = 1e-6
 

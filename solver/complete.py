@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from solver.deadline import Deadline
-from solver.engines.fast import FastEngine
-from solver.model import Problem, Route, Vehicle
-from solver.policies import Context, Decision
-from solver.scenario import Job, Locks, Routes, Scenario
-from solver.scenario_builder import planned_routes, with_waypoints
-from solver.schedule import Work, late_home, schedule
-from solver.travel import as_place
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.model import Problem, Route, Vehicle
+from hedgeroute.solver.policies import Context, Decision
+from hedgeroute.solver.scenario import Job, Locks, Routes, Scenario
+from hedgeroute.solver.scenario_builder import planned_routes, with_waypoints
+from hedgeroute.solver.schedule import Work, late_home, schedule
+from hedgeroute.solver.travel import as_place
 
 _REPAIR_ITERATIONS = 200
 _MOST_VEHICLES_UNLOCKED = 12

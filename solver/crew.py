@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from solver.deadline import Deadline
+from hedgeroute.solver.deadline import Deadline
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -6,7 +6,7 @@ same plan on any machine. *Nominal seconds* are what that work takes on one core
 
 from dataclasses import dataclass
 
-from solver.model import EngineName, Options, Problem
+from hedgeroute.solver.model import EngineName, Options, Problem
 
 _SHARE_OF_LIMIT = 0.6  # nominal seconds for each second of the time limit
 _USUAL_INTERVAL = 1800

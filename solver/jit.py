@@ -39,7 +39,7 @@ def _source_digest(function: Callable[..., Any]) -> str:
     """Numba notices a change to a function's own file only, not to the files it calls into."""
     package = function.__module__.rpartition(".")[0]
     digest = hashlib.sha256(inspect.getsource(inspect.getmodule(entry) or entry).encode())
-    for folder in sorted({package, "solver.travel"}):
+    for folder in sorted({package, "hedgeroute.solver.travel"}):
         for source in sorted(resources.files(folder).iterdir(), key=lambda source: source.name):
             if source.name.endswith(".py"):
                 digest.update(source.read_bytes())

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from solver.forecast import Forecast
-from solver.travel import Place, Slowdown, Travel
+from hedgeroute.solver.forecast import Forecast
+from hedgeroute.solver.travel import Place, Slowdown, Travel
 
 Window = tuple[int, int]
 Load = tuple[int, ...]

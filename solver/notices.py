@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from solver.model import Notice, Problem, Route, Unserved
-from solver.schedule import Work, schedule
+from hedgeroute.solver.model import Notice, Problem, Route, Unserved
+from hedgeroute.solver.schedule import Work, schedule
 
 
 def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:

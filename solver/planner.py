@@ -1,17 +1,17 @@
 """The one planning function behind the API, the commands and the simulator."""
 
-from solver.check import require_legal
-from solver.complete import complete
-from solver.crew import Crew, OutOfTime, WorkerLost, Workers
-from solver.deadline import Deadline
-from solver.effort import Effort
-from solver.engines.fast import FastEngine
-from solver.model import Notice, Options, Plan, Problem, Route
-from solver.notices import warnings_about, without_missed_breaks
-from solver.policies import POLICIES, SAMPLING, Context, Decision
-from solver.reasons import explain
-from solver.scenario import Job, Solution
-from solver.scenario_builder import known_scenario, planned_routes
+from hedgeroute.solver.check import require_legal
+from hedgeroute.solver.complete import complete
+from hedgeroute.solver.crew import Crew, OutOfTime, WorkerLost, Workers
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.effort import Effort
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.model import Notice, Options, Plan, Problem, Route
+from hedgeroute.solver.notices import warnings_about, without_missed_breaks
+from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, Decision
+from hedgeroute.solver.reasons import explain
+from hedgeroute.solver.scenario import Job, Solution
+from hedgeroute.solver.scenario_builder import known_scenario, planned_routes
 
 BASELINE_ITERATIONS_A_STOP = 10
 _ITERATIONS_A_STOP_TO_FIT_EVERYONE = 150

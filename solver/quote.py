@@ -2,15 +2,25 @@
 
 from dataclasses import dataclass, replace
 
-from solver.check import require_legal
-from solver.complete import steady, timed_route
-from solver.deadline import Deadline
-from solver.engines.fast import FastEngine
-from solver.model import Customer, Notice, Options, Plan, Problem, Route, Unserved, Visit, Window
-from solver.notices import warnings_about, without_missed_breaks
-from solver.reasons import explain
-from solver.scenario import Job, Routes, Solution
-from solver.scenario_builder import known_scenario, planned_routes
+from hedgeroute.solver.check import require_legal
+from hedgeroute.solver.complete import steady, timed_route
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.model import (
+    Customer,
+    Notice,
+    Options,
+    Plan,
+    Problem,
+    Route,
+    Unserved,
+    Visit,
+    Window,
+)
+from hedgeroute.solver.notices import warnings_about, without_missed_breaks
+from hedgeroute.solver.reasons import explain
+from hedgeroute.solver.scenario import Job, Routes, Solution
+from hedgeroute.solver.scenario_builder import known_scenario, planned_routes
 
 _ITERATIONS = 600
 _ITERATIONS_BEFORE_NO = 1500

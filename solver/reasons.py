@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.model import Customer, Problem, Reason, Unserved, Vehicle
-from solver.schedule import Work, schedule
-from solver.travel import NO_ROAD, as_array
+from hedgeroute.solver.model import Customer, Problem, Reason, Unserved, Vehicle
+from hedgeroute.solver.schedule import Work, schedule
+from hedgeroute.solver.travel import NO_ROAD, as_array
 
 _DETAILS: dict[Reason, str] = {
     "no_vehicle": "Every vehicle that may serve it has gone home or ended its shift.",

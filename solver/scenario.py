@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.model import Vehicle
-from solver.travel import Places, Slowdown, Travel
+from hedgeroute.solver.model import Vehicle
+from hedgeroute.solver.travel import Places, Slowdown, Travel
 
 Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its stops in order
 

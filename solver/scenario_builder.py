@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.forecast import Calls
-from solver.model import Customer, Problem, Vehicle
-from solver.scenario import Routes, Scenario, Stops
-from solver.travel import NO_ROAD, Places, as_array
+from hedgeroute.solver.forecast import Calls
+from hedgeroute.solver.model import Customer, Problem, Vehicle
+from hedgeroute.solver.scenario import Routes, Scenario, Stops
+from hedgeroute.solver.travel import NO_ROAD, Places, as_array
 
 _MOST_WORTH = 2**50  # leaves room in 64 bits for forced stops, which outrank all others
 _NEVER_OPEN = ((-(2**50), -(2**50)),)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model import Customer, Move, Problem, Rest, Route, Vehicle, Visit, Window
-from solver.travel import NO_ROAD, Place, as_array
-from solver.travel.slowdown import arrival, latest_departure
+from hedgeroute.solver.model import Customer, Move, Problem, Rest, Route, Vehicle, Visit, Window
+from hedgeroute.solver.travel import NO_ROAD, Place, as_array
+from hedgeroute.solver.travel.slowdown import arrival, latest_departure
 
 
 class _Progress(NamedTuple):

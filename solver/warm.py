@@ -1,10 +1,10 @@
 """Compile the search, or load it from the cache, before the first real call."""
 
-from solver.engines.rehearsal import Rehearsal, Stance
-from solver.model import Customer, EngineName, Options, Problem, Vehicle
-from solver.planner import plan
-from solver.scenario_builder import known_scenario
-from solver.travel import Place, StraightLine
+from hedgeroute.solver.engines.rehearsal import Rehearsal, Stance
+from hedgeroute.solver.model import Customer, EngineName, Options, Problem, Vehicle
+from hedgeroute.solver.planner import plan
+from hedgeroute.solver.scenario_builder import known_scenario
+from hedgeroute.solver.travel import Place, StraightLine
 
 
 def warm_up(engine: EngineName = "fast") -> None:

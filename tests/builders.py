@@ -1,8 +1,8 @@
 """Requests that can be checked on paper: vehicles drive 10 m/s, mostly along the x axis."""
 
-from app.schemas.request import PlanRequest
-from app.translate.problem import listed, to_problem
 from benchmarks.harness import ROOT
+from hedgeroute.app.schemas.request import PlanRequest
+from hedgeroute.app.translate.problem import listed, to_problem
 
 EXAMPLES = ROOT / "examples"
 

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from benchmarks.audit import audit
 from benchmarks.harness import ROOT
 from benchmarks.server import serving
-from solver.warm import warm_up
+from hedgeroute.solver.warm import warm_up
 
 settings.register_profile(
     "seeded",
@@ -68,7 +68,7 @@ def refused(server):
 @pytest.fixture
 def command():
     def run(*words, status=0):
-        words = [sys.executable, "-m", "app.cli", *map(str, words)]
+        words = [sys.executable, "-m", "hedgeroute.app.cli", *map(str, words)]
         done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=False)
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver import planner
-from solver.check import IllegalPlan, violations
-from solver.model import Options
-from solver.travel.slowdown import arrival, latest_departure
+from hedgeroute.solver import planner
+from hedgeroute.solver.check import IllegalPlan, violations
+from hedgeroute.solver.model import Options
+from hedgeroute.solver.travel.slowdown import arrival, latest_departure
 from tests.builders import customer, problem_of, request, vehicle
 
 TEA = {"id": "tea", "window": [2000, 3000], "duration": 100}

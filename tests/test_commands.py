@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import hedgeroute
-from app.studies.town import Town
+from hedgeroute.app.studies.town import Town
 from tests.builders import EXAMPLES, customer, problem_of, request
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "[bold]\x1b[2J"]

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from app.studies.town import Town
 from benchmarks.cluster import dask_cluster
 from benchmarks.requests import at_boundary
 from benchmarks.server import serving
+from hedgeroute.app.studies.town import Town
 from tests.test_operations import until
 
 REQUEST = at_boundary(60, history_days=5, time_limit=100)

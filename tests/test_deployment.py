@@ -3,8 +3,8 @@ import sys
 
 import yaml
 
-from app.settings import Settings
 from benchmarks.harness import ROOT
+from hedgeroute.app.settings import Settings
 
 COMPOSE = ROOT / "docker-compose.yml"
 

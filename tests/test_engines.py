@@ -9,17 +9,17 @@ from hypothesis import strategies as st
 from benchmarks import exact
 from benchmarks.mutations import random_request
 from benchmarks.tiny import Tiny, brute_force, brute_force_two_stage
-from solver.check import violations
-from solver.deadline import Deadline
-from solver.engines import engine_for
-from solver.engines.fast import FastEngine
-from solver.engines.ortools import OrToolsEngine
-from solver.engines.routing_model import Refused, RoutingModel
-from solver.model import Plan
-from solver.notices import without_missed_breaks
-from solver.scenario import Job, Locks
-from solver.scenario_builder import known_scenario, sampled_stops, with_penalty
-from solver.schedule import Work, schedule
+from hedgeroute.solver.check import violations
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.engines.ortools import OrToolsEngine
+from hedgeroute.solver.engines.routing_model import Refused, RoutingModel
+from hedgeroute.solver.model import Plan
+from hedgeroute.solver.notices import without_missed_breaks
+from hedgeroute.solver.scenario import Job, Locks
+from hedgeroute.solver.scenario_builder import known_scenario, sampled_stops, with_penalty
+from hedgeroute.solver.schedule import Work, schedule
 from tests.builders import customer, out, problem_of, request, vehicle
 
 NEAR, MIDDLE, FAR = 0, 1, 2

@@ -4,8 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from app.studies.town import Town
-from solver.forecast import Calls
+from hedgeroute.app.studies.town import Town
+from hedgeroute.solver.forecast import Calls
 from tests.builders import at, problem_of, request, vehicle
 
 HISTORY = Town().history()

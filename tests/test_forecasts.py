@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from app.studies.town import Town
-from solver.forecast import Calls
-from solver.scenario_builder import sampled_stops
+from hedgeroute.app.studies.town import Town
+from hedgeroute.solver.forecast import Calls
+from hedgeroute.solver.scenario_builder import sampled_stops
 from tests.builders import at, calls_near, problem_of, request
 
 FUTURES = 3000

@@ -9,13 +9,13 @@ import httpx
 import psutil
 import pytest
 
-from app.api import logs
-from app.api.application import create_app
-from app.settings import Settings
 from benchmarks.audit import audit
 from benchmarks.oversized import oversized
 from benchmarks.requests import at_boundary
 from benchmarks.server import serving
+from hedgeroute.app.api import logs
+from hedgeroute.app.api.application import create_app
+from hedgeroute.app.settings import Settings
 from tests.builders import customer, request
 
 SMALL = request([customer("Secret Ltd", 1234.5678)])
@@ -169,7 +169,7 @@ def test_a_bug_shows_no_trace_and_logs_no_customer(monkeypatch, caplog):
     def fail(*_):
         raise ValueError(SMALL["customers"][0]["id"])
 
-    monkeypatch.setattr("app.api.planning.read_json", fail)
+    monkeypatch.setattr("hedgeroute.app.api.planning.read_json", fail)
     caplog.handler.setFormatter(logs.JsonFormatter())
     response, logged = before_start_up("POST", "/v1/plan"), caplog.text
     assert (response.status_code, response.json()["errors"][0]["code"]) == (500, "internal_error")

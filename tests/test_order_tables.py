@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.errors import RequestError
-from app.formats.tables import read_orders
-from app.schemas.upload import TableOptions
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.formats.tables import read_orders
+from hedgeroute.app.schemas.upload import TableOptions
 
 HEADER = "customer,called_at,lat,lon,demand,window_start,window_end"
 ROWS = [

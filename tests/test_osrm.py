@@ -9,14 +9,14 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
-from app.errors import RequestError
-from app.osrm import Osrm
-from app.schemas.request import PlanRequest, QuoteRequest
-from app.service import Service
-from app.settings import Settings
 from benchmarks import osrm_server
 from benchmarks.server import free_port
-from solver.deadline import Deadline
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.osrm import Osrm
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
+from hedgeroute.app.service import Service
+from hedgeroute.app.settings import Settings
+from hedgeroute.solver.deadline import Deadline
 from tests.builders import reasons, request, tours, warned
 
 SIDE, STEP, BLOCK = 21, 0.001, 111

@@ -2,11 +2,11 @@ import pytest
 
 import hedgeroute
 from benchmarks.requests import at_boundary
-from solver.deadline import Deadline
-from solver.model import Options
-from solver.planner import plan as plan_problem
-from solver.policies import stances
-from solver.scenario_builder import known_scenario
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.model import Options
+from hedgeroute.solver.planner import plan as plan_problem
+from hedgeroute.solver.policies import stances
+from hedgeroute.solver.scenario_builder import known_scenario
 from tests.builders import (
     at,
     calls_near,

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import hedgeroute
-from app.schemas.request import PlanRequest
 from benchmarks import harness
 from benchmarks.audit import audit
+from hedgeroute.app.schemas.request import PlanRequest
 from tests.builders import problem_of, request
 
 VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())

@@ -1,12 +1,12 @@
 import pytest
 
-from app.formats.tables import read_orders
-from app.schemas.upload import FleetOptions
-from app.studies.backtest import backtest_days
-from app.studies.comparison import Comparison
-from app.studies.play import Played
-from app.studies.statistics import estimate
-from solver.simulation.day import Outcome
+from hedgeroute.app.formats.tables import read_orders
+from hedgeroute.app.schemas.upload import FleetOptions
+from hedgeroute.app.studies.backtest import backtest_days
+from hedgeroute.app.studies.comparison import Comparison
+from hedgeroute.app.studies.play import Played
+from hedgeroute.app.studies.statistics import estimate
+from hedgeroute.solver.simulation.day import Outcome
 from tests.builders import EXAMPLES
 
 ORDERS, _ = read_orders((EXAMPLES / "orders.csv").read_bytes())

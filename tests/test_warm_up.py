@@ -6,9 +6,9 @@ from benchmarks.harness import ROOT
 SCRIPT = """
 import hedgeroute
 from benchmarks.mutations import random_request
-from solver.engines.compiled import anneal, replay
-from solver.travel import straight
-from solver.warm import warm_up
+from hedgeroute.solver.engines.compiled import anneal, replay
+from hedgeroute.solver.travel import straight
+from hedgeroute.solver.warm import warm_up
 
 entries = [anneal.load, anneal.anneal, anneal.read_best, anneal.find_neighbours]
 entries += [replay.replay, straight._measure]

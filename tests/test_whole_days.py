@@ -6,12 +6,12 @@ import random
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.studies.town import Town
 from benchmarks import harness
 from benchmarks.audit import audit_coverage
 from benchmarks.dispatcher import play_day
 from benchmarks.mutations import mutated, random_request
-from solver.simulation import day as simulation
+from hedgeroute.app.studies.town import Town
+from hedgeroute.solver.simulation import day as simulation
 from tests.builders import warned
 
 SEEDS = st.integers(0, 10**6)

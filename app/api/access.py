@@ -7,8 +7,8 @@ from typing import Annotated
 from fastapi import Security
 from fastapi.security import APIKeyHeader, HTTPAuthorizationCredentials, HTTPBearer
 
-from app.api.runtime import Running
-from app.errors import refusal
+from hedgeroute.app.api.runtime import Running
+from hedgeroute.app.errors import refusal
 
 _WHEN = "Needed only if the service has HEDGEROUTE_API_KEY set."
 _HEADER = APIKeyHeader(name="X-API-Key", auto_error=False, description=_WHEN)

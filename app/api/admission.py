@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
-from app.errors import refusal
+from hedgeroute.app.errors import refusal
 
 
 class Gate:

@@ -7,14 +7,14 @@ from contextlib import ExitStack, asynccontextmanager
 
 from fastapi import FastAPI
 
-from app import workers
-from app.api import logs, pages, planning, studies
-from app.api.errors import add_error_handlers
-from app.api.observe import Observer
-from app.api.openapi import DESCRIPTION, with_request_schemas
-from app.api.runtime import Runtime
-from app.settings import Settings
-from app.version import VERSION
+from hedgeroute.app import workers
+from hedgeroute.app.api import logs, pages, planning, studies
+from hedgeroute.app.api.errors import add_error_handlers
+from hedgeroute.app.api.observe import Observer
+from hedgeroute.app.api.openapi import DESCRIPTION, with_request_schemas
+from hedgeroute.app.api.runtime import Runtime
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.version import VERSION
 
 
 def create_app(settings: Settings) -> FastAPI:

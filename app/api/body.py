@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from fastapi import Request
 from starlette.requests import ClientDisconnect
 
-from app.errors import refusal
-from app.settings import Settings
-from solver.deadline import Deadline
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.settings import Settings
+from hedgeroute.solver.deadline import Deadline
 
 _LONGEST_UPLOAD = 60  # seconds; a stalled sender would otherwise hold a place in the queue
 HUNG_UP = 499

@@ -6,9 +6,9 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from app.errors import RequestError, fault, refusal, shown
-from app.formats.json_text import json_bytes
-from app.schemas.errors import ErrorResponse
+from hedgeroute.app.errors import RequestError, fault, refusal, shown
+from hedgeroute.app.formats.json_text import json_bytes
+from hedgeroute.app.schemas.errors import ErrorResponse
 
 _MEANINGS = {
     401: "The API key is missing or wrong.",

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import Path
 
-from app.settings import Settings
+from hedgeroute.app.settings import Settings
 
 log = logging.getLogger("hedgeroute")
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)

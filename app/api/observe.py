@@ -8,10 +8,10 @@ import uuid
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.api.errors import error_response
-from app.api.logs import log, request_id
-from app.api.metrics import Metrics
-from app.errors import RequestError, refusal
+from hedgeroute.app.api.errors import error_response
+from hedgeroute.app.api.logs import log, request_id
+from hedgeroute.app.api.metrics import Metrics
+from hedgeroute.app.errors import RequestError, refusal
 
 _PLAIN_ID = re.compile(r"[A-Za-z0-9_.:-]{1,64}")
 _CHATTY = {"/health", "/metrics"}

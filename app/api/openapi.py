@@ -6,8 +6,8 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from app.schemas.forecast import ForecastRequest
-from app.schemas.request import PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.forecast import ForecastRequest
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 
 DESCRIPTION = """\
 Plans pickups for the calls still to come. At each interval boundary, post the known customers and

@@ -5,8 +5,8 @@ from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
-from app.api.runtime import Running
-from app.web.templates import STATIC, render
+from hedgeroute.app.api.runtime import Running
+from hedgeroute.app.web.templates import STATIC, render
 
 _ONLY_OUR_CODE = "default-src 'self'; img-src * data:; style-src 'self' 'unsafe-inline'"
 

@@ -8,18 +8,18 @@ from fastapi import APIRouter, Depends, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.responses import PlainTextResponse
 
-from app.api.access import require_key
-from app.api.admission import Gate
-from app.api.body import cancelled_on_hang_up, read_body
-from app.api.errors import json_response, refusals
-from app.api.openapi import json_body
-from app.api.runtime import Running, Runtime
-from app.errors import refusal
-from app.formats.json_text import read_json
-from app.schemas.request import PlanRequest, QuoteRequest
-from app.schemas.response import Health, PlanResponse, QuoteResponse
-from app.version import VERSION
-from solver.deadline import Deadline
+from hedgeroute.app.api.access import require_key
+from hedgeroute.app.api.admission import Gate
+from hedgeroute.app.api.body import cancelled_on_hang_up, read_body
+from hedgeroute.app.api.errors import json_response, refusals
+from hedgeroute.app.api.openapi import json_body
+from hedgeroute.app.api.runtime import Running, Runtime
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.formats.json_text import read_json
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.response import Health, PlanResponse, QuoteResponse
+from hedgeroute.app.version import VERSION
+from hedgeroute.solver.deadline import Deadline
 
 Asked = TypeVar("Asked", bound=PlanRequest)
 Answer = TypeVar("Answer")

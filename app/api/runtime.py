@@ -8,13 +8,13 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
-from app.api.admission import Gate
-from app.api.metrics import Metrics
-from app.errors import refusal
-from app.service import Service
-from app.settings import Settings
-from app.workers import Backend
-from solver.crew import Workers
+from hedgeroute.app.api.admission import Gate
+from hedgeroute.app.api.metrics import Metrics
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.service import Service
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.workers import Backend
+from hedgeroute.solver.crew import Workers
 
 Result = TypeVar("Result")
 

@@ -9,21 +9,21 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from app import limits
-from app.api.access import require_key
-from app.api.body import read_body
-from app.api.errors import json_response, refusals
-from app.api.observe import internal_error
-from app.api.openapi import json_body
-from app.api.runtime import Running, Runtime
-from app.errors import RequestError
-from app.fitting import fit_history
-from app.formats.json_text import json_bytes, read_json
-from app.schemas.forecast import ForecastRequest, ForecastResponse
-from app.schemas.upload import BacktestQuery
-from app.schemas.validation import validated
-from app.studies.live import Event, LiveStudy, demo_study, upload_study
-from solver.deadline import Deadline
+from hedgeroute.app import limits
+from hedgeroute.app.api.access import require_key
+from hedgeroute.app.api.body import read_body
+from hedgeroute.app.api.errors import json_response, refusals
+from hedgeroute.app.api.observe import internal_error
+from hedgeroute.app.api.openapi import json_body
+from hedgeroute.app.api.runtime import Running, Runtime
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.fitting import fit_history
+from hedgeroute.app.formats.json_text import json_bytes, read_json
+from hedgeroute.app.schemas.forecast import ForecastRequest, ForecastResponse
+from hedgeroute.app.schemas.upload import BacktestQuery
+from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.studies.live import Event, LiveStudy, demo_study, upload_study
+from hedgeroute.solver.deadline import Deadline
 
 _PATIENCE = 5  # seconds in the queue
 _EVENTS = "application/x-ndjson"

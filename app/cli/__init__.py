@@ -5,10 +5,10 @@ import sys
 
 import typer
 
-from app.cli import backtest, fit, plan, serve, simulate
-from app.cli.console import say
-from app.errors import RequestError
-from app.version import VERSION
+from hedgeroute.app.cli import backtest, fit, plan, serve, simulate
+from hedgeroute.app.cli.console import say
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.version import VERSION
 
 cli = typer.Typer(
     help="Plan pickups for the calls still to come.",

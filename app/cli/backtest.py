@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from app.cli import flags
-from app.cli.console import read_document, say
-from app.cli.flags import fleet as about_fleet
-from app.schemas.upload import FleetOptions
-from app.schemas.validation import validated
+from hedgeroute.app.cli import flags
+from hedgeroute.app.cli.console import read_document, say
+from hedgeroute.app.cli.flags import fleet as about_fleet
+from hedgeroute.app.schemas.upload import FleetOptions
+from hedgeroute.app.schemas.validation import validated
 
 
 def backtest(
@@ -45,8 +45,8 @@ def backtest(
 ) -> None:
     """Replay your own days, and see what hedging would have saved."""
     given = dict(locals())
-    from app.cli.study import run_study
-    from app.studies.backtest import backtest_days
+    from hedgeroute.app.cli.study import run_study
+    from hedgeroute.app.studies.backtest import backtest_days
 
     orders, warnings = flags.load_orders(path, given)
     from_file = _fleet_file(fleet) if fleet else {}
@@ -58,7 +58,7 @@ def backtest(
 
 
 def _fleet_file(path: Path) -> dict[str, Any]:
-    from app.schemas.days import FleetFile
+    from hedgeroute.app.schemas.days import FleetFile
 
     fleet = validated(FleetFile, read_document(path))
     # Every day starts afresh, so the states in a saved plan request do not apply.

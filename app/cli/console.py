@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from app.errors import refusal
+from hedgeroute.app.errors import refusal
 
 
 def printable(text: str) -> str:
@@ -39,7 +39,7 @@ def read_file(path: Path) -> bytes:
 
 
 def read_document(path: Path) -> Any:
-    from app.formats.json_text import read_json
+    from hedgeroute.app.formats.json_text import read_json
 
     document, guessed = read_json(read_file(path))
     if guessed:

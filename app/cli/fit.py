@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
-from app.cli import flags
-from app.cli.console import say
-from app.errors import refusal, shown
+from hedgeroute.app.cli import flags
+from hedgeroute.app.cli.console import say
+from hedgeroute.app.errors import refusal, shown
 
 
 def fit(
@@ -30,9 +30,9 @@ def fit(
 ) -> None:
     """Turn past orders into a compact forecast, ready to be a request's `forecast`."""
     orders, _ = flags.load_orders(path, dict(locals()))
-    from app.fitting import fit_orders
-    from app.orders import WEEKDAYS
-    from app.studies.holdout import holdout_report
+    from hedgeroute.app.fitting import fit_orders
+    from hedgeroute.app.orders import WEEKDAYS
+    from hedgeroute.app.studies.holdout import holdout_report
 
     if weekday is not None:
         named = [name for name in WEEKDAYS if name.startswith(weekday.lower())]

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel
 from typer import Argument, Option
 
-from app.cli.console import read_file, say
-from app.errors import RequestError
-from app.schemas.upload import TableOptions
-from app.schemas.validation import validated
+from hedgeroute.app.cli.console import read_file, say
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.schemas.upload import TableOptions
+from hedgeroute.app.schemas.validation import validated
 
 if TYPE_CHECKING:
-    from app.orders import Orders
+    from hedgeroute.app.orders import Orders
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -59,7 +59,7 @@ def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
 
 
 def load_orders(path: Path, flags: Mapping[str, Any]) -> tuple["Orders", list[str]]:
-    from app.formats.tables import read_orders
+    from hedgeroute.app.formats.tables import read_orders
 
     orders, warnings = read_orders(read_file(path), from_flags(TableOptions, flags))
     for warning in warnings:

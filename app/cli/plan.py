@@ -8,9 +8,9 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from app.cli.console import print_table, read_document, say
-from app.cli.flags import WorkerCount
-from app.settings import load_settings
+from hedgeroute.app.cli.console import print_table, read_document, say
+from hedgeroute.app.cli.flags import WorkerCount
+from hedgeroute.app.settings import load_settings
 
 
 def plan(
@@ -24,11 +24,11 @@ def plan(
     workers: WorkerCount = None,
 ) -> None:
     """Plan one saved request, as the service would."""
-    from app.formats.routes_out import RUN_SHEET, geojson, run_sheet
-    from app.formats.spreadsheet import csv_text
-    from app.schemas.request import PlanRequest
-    from app.service import Service
-    from app.workers import started
+    from hedgeroute.app.formats.routes_out import RUN_SHEET, geojson, run_sheet
+    from hedgeroute.app.formats.spreadsheet import csv_text
+    from hedgeroute.app.schemas.request import PlanRequest
+    from hedgeroute.app.service import Service
+    from hedgeroute.app.workers import started
 
     settings = load_settings(workers=workers)
     with closing(Service(settings)) as service:

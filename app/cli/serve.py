@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from app.cli.flags import WorkerCount
-from app.settings import load_settings
+from hedgeroute.app.cli.flags import WorkerCount
+from hedgeroute.app.settings import load_settings
 
 
 def serve(
@@ -16,8 +16,8 @@ def serve(
     """Run the service, with its web page at / and the API's docs at /docs."""
     import uvicorn
 
-    from app.api import logs
-    from app.api.application import create_app
+    from hedgeroute.app.api import logs
+    from hedgeroute.app.api.application import create_app
 
     settings = load_settings(host=host, port=port, workers=workers)
     logs.configure(settings.log_level)

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from app.cli import flags
-from app.cli.console import read_document, say
-from app.errors import refusal, shown
+from hedgeroute.app.cli import flags
+from hedgeroute.app.cli.console import read_document, say
+from hedgeroute.app.errors import refusal, shown
 
 _DEMO_DAYS = 4
 _DEMO_EFFORT = 0.3
@@ -35,9 +35,9 @@ def simulate(
 ) -> None:
     """Play whole days under each policy and in hindsight, and compare."""
     given = dict(locals())
-    from app.cli.study import run_study
-    from app.studies.play import PLAYERS
-    from app.studies.town import Town
+    from hedgeroute.app.cli.study import run_study
+    from hedgeroute.app.studies.play import PLAYERS
+    from hedgeroute.app.studies.town import Town
 
     asked = [
         name.strip() for names in policy or ["myopic,paper,hedge"] for name in names.split(",")

@@ -8,18 +8,18 @@ from typing import Any
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from app.cli.console import print_table, say, write_file
-from app.cli.flags import from_flags
-from app.errors import refusal
-from app.formats.days import read_days
-from app.schemas.request import Options
-from app.service import Service
-from app.settings import load_settings
-from app.studies.comparison import Comparison
-from app.studies.play import Player, play_all
-from app.translate.problem import to_options
-from app.web.report import report_html
-from app.workers import started
+from hedgeroute.app.cli.console import print_table, say, write_file
+from hedgeroute.app.cli.flags import from_flags
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.formats.days import read_days
+from hedgeroute.app.schemas.request import Options
+from hedgeroute.app.service import Service
+from hedgeroute.app.settings import load_settings
+from hedgeroute.app.studies.comparison import Comparison
+from hedgeroute.app.studies.play import Player, play_all
+from hedgeroute.app.translate.problem import to_options
+from hedgeroute.app.web.report import report_html
+from hedgeroute.app.workers import started
 
 _HEADER = ("policy", "distance (km)", "vehicles", "unserved", "seconds", "shorter than myopic")
 

@@ -3,17 +3,17 @@
 import math
 from typing import Any
 
-from app import limits
-from app.errors import RequestError
-from app.schemas.days import DayFile, DaySpec
-from app.schemas.errors import Fault
-from app.schemas.validation import validated
-from app.service import Service
-from app.translate.problem import listed, to_problem
-from app.translate.spot import Spot
-from solver.deadline import Deadline
-from solver.model import Options
-from solver.simulation.day import Day
+from hedgeroute.app import limits
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.schemas.days import DayFile, DaySpec
+from hedgeroute.app.schemas.errors import Fault
+from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.service import Service
+from hedgeroute.app.translate.problem import listed, to_problem
+from hedgeroute.app.translate.spot import Spot
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.model import Options
+from hedgeroute.solver.simulation.day import Day
 
 
 def read_days(document: Any, service: Service, most: int | None = None) -> list[Day]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from app.errors import refusal, shown
-from app.formats.text import decoded
-from app.settings import Settings
+from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.formats.text import decoded
+from hedgeroute.app.settings import Settings
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _QUOTES_A_CONTAINER = 24  # far more than any message has

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from app.errors import refusal
-from app.schemas.request import PlanRequest, Vehicle
-from app.schemas.response import Amount, Moment, PlanResponse, Route
-from app.schemas.values import Location
-from app.translate.clock import DAY
-from app.translate.spot import tidy
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.schemas.request import PlanRequest, Vehicle
+from hedgeroute.app.schemas.response import Amount, Moment, PlanResponse, Route
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.app.translate.clock import DAY
+from hedgeroute.app.translate.spot import tidy
 
 RUN_SHEET = (
     "vehicle",

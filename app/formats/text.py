@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import charset_normalizer
 
-from app.errors import refusal
+from hedgeroute.app.errors import refusal
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

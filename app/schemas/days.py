@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from app.schemas.request import Customer, Depot, Setting, Travel, Vehicle
-from app.schemas.values import Flag, Id, Message, Number, Time
+from hedgeroute.app.schemas.request import Customer, Depot, Setting, Travel, Vehicle
+from hedgeroute.app.schemas.values import Flag, Id, Message, Number, Time
 
 
 class CalledCustomer(Customer):

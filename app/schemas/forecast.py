@@ -5,7 +5,7 @@ from typing import Annotated, Required
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from app.schemas.values import (
+from hedgeroute.app.schemas.values import (
     CLOSED,
     Duration,
     Id,

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.forecast import Forecast
-from app.schemas.values import (
+from hedgeroute.app.schemas.forecast import Forecast
+from hedgeroute.app.schemas.values import (
     ALLOW_POINT_ZERO,
     Duration,
     Flag,

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from app.schemas.values import Location
-from solver.model import EngineName, PolicyName, Reason, Status
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.solver.model import EngineName, PolicyName, Reason, Status
 
 Moment = float | str
 Amount = float | dict[str, float]

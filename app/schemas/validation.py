@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from app.errors import RequestError, fault, shown
-from app.schemas.errors import Fault
+from hedgeroute.app.errors import RequestError, fault, shown
+from hedgeroute.app.schemas.errors import Fault
 
 Model = TypeVar("Model", bound=BaseModel)
 Steps = Sequence[int | str]

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from app.errors import refusal, shown
-from app.formats.tables import moments, numbers
-from app.orders import Orders, located
-from app.schemas.upload import FleetOptions
-from app.studies.trace import Json
-from app.translate.clock import DAY
+from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.formats.tables import moments, numbers
+from hedgeroute.app.orders import Orders, located
+from hedgeroute.app.schemas.upload import FleetOptions
+from hedgeroute.app.studies.trace import Json
+from hedgeroute.app.translate.clock import DAY
 
 Value = TypeVar("Value")
 

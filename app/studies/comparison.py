@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from statistics import fmean
 
-from app.formats.spreadsheet import csv_text
-from app.studies.play import Played, Player
-from app.studies.statistics import Estimate, difference, ratio
-from app.studies.trace import Json
-from solver.simulation.day import Day
+from hedgeroute.app.formats.spreadsheet import csv_text
+from hedgeroute.app.studies.play import Played, Player
+from hedgeroute.app.studies.statistics import Estimate, difference, ratio
+from hedgeroute.app.studies.trace import Json
+from hedgeroute.solver.simulation.day import Day
 
 _COLUMNS = ("day", "policy", "km", "vehicles", "unserved", "cost_km", "seconds")
 

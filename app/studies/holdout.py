@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from app.fitting import observed
-from app.orders import Orders
-from solver.forecast.fit import Fitted, Observed, fit_sources
-from solver.travel import as_array
-from solver.travel.places import scatter
+from hedgeroute.app.fitting import observed
+from hedgeroute.app.orders import Orders
+from hedgeroute.solver.forecast.fit import Fitted, Observed, fit_sources
+from hedgeroute.solver.travel import as_array
+from hedgeroute.solver.travel.places import scatter
 
 _HELD_OUT = 0.2
 _GRID = 3

@@ -4,20 +4,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from app.formats.days import read_days
-from app.formats.tables import read_orders
-from app.schemas.upload import BacktestQuery
-from app.service import Service
-from app.studies.backtest import backtest_days
-from app.studies.comparison import Comparison
-from app.studies.play import Player, steps_of, summed_up
-from app.studies.town import Town
-from app.studies.trace import Json, scene
-from app.web.report import report_html
-from solver.crew import Workers
-from solver.deadline import Deadline
-from solver.model import Options
-from solver.simulation.day import Day
+from hedgeroute.app.formats.days import read_days
+from hedgeroute.app.formats.tables import read_orders
+from hedgeroute.app.schemas.upload import BacktestQuery
+from hedgeroute.app.service import Service
+from hedgeroute.app.studies.backtest import backtest_days
+from hedgeroute.app.studies.comparison import Comparison
+from hedgeroute.app.studies.play import Player, steps_of, summed_up
+from hedgeroute.app.studies.town import Town
+from hedgeroute.app.studies.trace import Json, scene
+from hedgeroute.app.web.report import report_html
+from hedgeroute.solver.crew import Workers
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.model import Options
+from hedgeroute.solver.simulation.day import Day
 
 Event = Json
 

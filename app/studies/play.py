@@ -5,11 +5,11 @@ from concurrent.futures import as_completed
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from app.errors import refusal
-from app.studies.trace import Json, tracks
-from solver.crew import WorkerLost, Workers
-from solver.model import Options, PolicyName
-from solver.simulation.day import Day, Outcome, Step, hindsight, outcome, steps
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.studies.trace import Json, tracks
+from hedgeroute.solver.crew import WorkerLost, Workers
+from hedgeroute.solver.model import Options, PolicyName
+from hedgeroute.solver.simulation.day import Day, Outcome, Step, hindsight, outcome, steps
 
 Player = PolicyName | Literal["hindsight"]
 PLAYERS: tuple[Player, ...] = (*get_args(PolicyName), "hindsight")

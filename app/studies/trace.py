@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from solver.model import Move, Route, Visit
-from solver.schedule import legs_along
-from solver.simulation.day import Day, Step
-from solver.travel import Place
+from hedgeroute.solver.model import Move, Route, Visit
+from hedgeroute.solver.schedule import legs_along
+from hedgeroute.solver.simulation.day import Day, Step
+from hedgeroute.solver.travel import Place
 
 Json = dict[str, Any]
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from app.schemas.response import Moment
-from app.schemas.values import Time
-from app.translate.spot import Spot, tidy
-from solver.model import Window
+from hedgeroute.app.schemas.response import Moment
+from hedgeroute.app.schemas.values import Time
+from hedgeroute.app.translate.spot import Spot, tidy
+from hedgeroute.solver.model import Window
 
 DAY = 86_400
 _CLOCK_CHANGE = timedelta(hours=1)

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.schemas import forecast as wire
-from app.schemas.values import Location
-from app.translate.clock import DAY
-from app.translate.spot import Spot
-from app.translate.units import Units
-from solver.forecast import Calls, Forecast, History, Sources, Stream
-from solver.forecast.sources import Profiles, Spans
-from solver.model import Load, Window
-from solver.travel import Place, as_array
-from solver.travel.places import NO_INDEX
+from hedgeroute.app.schemas import forecast as wire
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.app.translate.clock import DAY
+from hedgeroute.app.translate.spot import Spot
+from hedgeroute.app.translate.units import Units
+from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream
+from hedgeroute.solver.forecast.sources import Profiles, Spans
+from hedgeroute.solver.model import Load, Window
+from hedgeroute.solver.travel import Place, as_array
+from hedgeroute.solver.travel.places import NO_INDEX
 
 
 def to_forecast(

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from app.schemas import values
-from app.schemas.response import Amount
-from app.translate.spot import Spot, tidy
-from solver.model import Load
+from hedgeroute.app.schemas import values
+from hedgeroute.app.schemas.response import Amount
+from hedgeroute.app.translate.spot import Spot, tidy
+from hedgeroute.solver.model import Load
 
 _UNITS_IN_LARGEST_VEHICLE = 1e13
 _TOO_HEAVY = 2e13

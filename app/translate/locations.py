@@ -1,9 +1,9 @@
 """Locations: three forms outside, one `Place` inside."""
 
-from app.schemas.values import Location
-from app.translate.spot import Spot, tidy
-from solver.travel import Place, Places, as_array
-from solver.travel.places import NO_INDEX, UNKNOWN
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.app.translate.spot import Spot, tidy
+from hedgeroute.solver.travel import Place, Places, as_array
+from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 
 _FORMS = ({"x", "y"}, {"lat", "lon"}, {"x", "y", "index"}, {"lat", "lon", "index"}, {"index"})
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
-from app.schemas import request as asked
-from app.schemas import response as wire
-from app.translate.loads import running_loads
-from app.translate.spot import Spot
-from app.translate.units import Units
-from solver.model import Notice, Plan, Route, Visit
-from solver.quote import Quote
+from hedgeroute.app.schemas import request as asked
+from hedgeroute.app.schemas import response as wire
+from hedgeroute.app.translate.loads import running_loads
+from hedgeroute.app.translate.spot import Spot
+from hedgeroute.app.translate.units import Units
+from hedgeroute.solver.model import Notice, Plan, Route, Visit
+from hedgeroute.solver.quote import Quote
 
 
 def to_response(

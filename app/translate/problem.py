@@ -6,16 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.schemas import request as wire
-from app.schemas.values import Time
-from app.translate.clock import Clock
-from app.translate.forecast import to_forecast
-from app.translate.loads import Loads
-from app.translate.locations import Locations
-from app.translate.spot import Spot
-from app.translate.units import Units
-from solver.model import Break, Customer, Options, Problem, Vehicle, Window
-from solver.travel import Matrix, Place, Slowdown, StraightLine, Travel
+from hedgeroute.app.schemas import request as wire
+from hedgeroute.app.schemas.values import Time
+from hedgeroute.app.translate.clock import Clock
+from hedgeroute.app.translate.forecast import to_forecast
+from hedgeroute.app.translate.loads import Loads
+from hedgeroute.app.translate.locations import Locations
+from hedgeroute.app.translate.spot import Spot
+from hedgeroute.app.translate.units import Units
+from hedgeroute.solver.model import Break, Customer, Options, Problem, Vehicle, Window
+from hedgeroute.solver.travel import Matrix, Place, Slowdown, StraightLine, Travel
 
 _DEPOT, _TRAVEL = Spot(("depot",)), Spot(("travel",))
 

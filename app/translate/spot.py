@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from app.errors import RequestError, fault, shown
-from app.schemas.validation import path_of
+from hedgeroute.app.errors import RequestError, fault, shown
+from hedgeroute.app.schemas.validation import path_of
 
 
 class Spot(NamedTuple):

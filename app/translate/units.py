@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from app.translate.clock import Clock
-from app.translate.loads import Loads
-from app.translate.locations import Locations
+from hedgeroute.app.translate.clock import Clock
+from hedgeroute.app.translate.loads import Loads
+from hedgeroute.app.translate.locations import Locations
 
 
 @dataclass(frozen=True)

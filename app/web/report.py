@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 
-from app.studies.comparison import Comparison
-from app.studies.trace import Json, scene
-from app.web.templates import render
+from hedgeroute.app.studies.comparison import Comparison
+from hedgeroute.app.studies.trace import Json, scene
+from hedgeroute.app.web.templates import render
 
 _SIDE = 400
 _MARGIN = 14

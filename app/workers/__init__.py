@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import Protocol
 
-from app.settings import Settings
-from app.workers.pool import ProcessPool
-from solver.crew import Workers
-from solver.warm import warm_up
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.workers.pool import ProcessPool
+from hedgeroute.solver.crew import Workers
+from hedgeroute.solver.warm import warm_up
 
 
 class Backend(Protocol):
@@ -26,7 +26,7 @@ def started(settings: Settings) -> Iterator[Backend]:
     warm_up()
     backend: Backend
     if settings.dask_scheduler:
-        from app.workers.cluster import Cluster  # Dask is an extra
+        from hedgeroute.app.workers.cluster import Cluster  # Dask is an extra
 
         backend = Cluster(settings.dask_scheduler)
     else:

@@ -6,9 +6,9 @@ from concurrent.futures import Executor, Future, InvalidStateError
 from contextlib import suppress
 from typing import Any
 
-from app.errors import refusal
-from solver.crew import WorkerLost, Workers
-from solver.warm import warm_up
+from hedgeroute.app.errors import refusal
+from hedgeroute.solver.crew import WorkerLost, Workers
+from hedgeroute.solver.warm import warm_up
 
 try:
     import distributed

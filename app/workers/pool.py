@@ -17,9 +17,9 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from solver.crew import WorkerLost, Workers
+from hedgeroute.solver.crew import WorkerLost, Workers
 
-_PRELOAD = "app.workers.preload"
+_PRELOAD = "hedgeroute.app.workers.preload"
 _PATIENCE = 0.5  # seconds that a worker may go on with a task that nobody waits for
 _IDLE_CHECK = 1.0
 _NICENESS = 5  # so that the process that answers requests is never starved

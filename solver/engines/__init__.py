@@ -2,10 +2,10 @@
 
 from typing import Protocol
 
-from solver.deadline import Deadline
-from solver.engines.fast import FastEngine
-from solver.model import EngineName
-from solver.scenario import Job, Scenario, Solution
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.model import EngineName
+from hedgeroute.solver.scenario import Job, Scenario, Solution
 
 
 class Engine(Protocol):
@@ -16,6 +16,8 @@ class Engine(Protocol):
 def engine_for(name: EngineName, scenario: Scenario) -> Engine:
     if name == "fast":
         return FastEngine(scenario)
-    from solver.engines.ortools import OrToolsEngine  # slow to import, and not always needed
+    from hedgeroute.solver.engines.ortools import (
+        OrToolsEngine,  # slow to import, and not always needed
+    )
 
     return OrToolsEngine(scenario)

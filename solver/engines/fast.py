@@ -6,11 +6,11 @@ from itertools import accumulate, chain
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.deadline import Deadline
-from solver.engines.compiled import anneal
-from solver.engines.compiled.arrays import new_state
-from solver.engines.compiled.instance import build_instance, under_locks
-from solver.scenario import NO_LOCKS, Job, Locks, Routes, Scenario, Solution
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.compiled import anneal
+from hedgeroute.solver.engines.compiled.arrays import new_state
+from hedgeroute.solver.engines.compiled.instance import build_instance, under_locks
+from hedgeroute.solver.scenario import NO_LOCKS, Job, Locks, Routes, Scenario, Solution
 
 _ITERATIONS_BETWEEN_CLOCK_CHECKS = 1000
 

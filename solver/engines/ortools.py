@@ -1,9 +1,9 @@
 """OR-Tools as an engine."""
 
-from solver.deadline import Deadline
-from solver.engines.fast import FastEngine
-from solver.engines.routing_model import Refused, RoutingModel
-from solver.scenario import Job, Locks, Scenario, Solution
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.engines.routing_model import Refused, RoutingModel
+from hedgeroute.solver.scenario import Job, Locks, Scenario, Solution
 
 _SECONDS_TO_BUILD_A_LEG = 1e-6
 

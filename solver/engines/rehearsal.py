@@ -7,15 +7,15 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.engines.compiled import anneal
-from solver.engines.compiled.arrays import new_state
-from solver.engines.compiled.instance import build_instance
-from solver.engines.compiled.replay import replay
-from solver.engines.fast import laid_out
-from solver.scenario import Locks, Routes, Scenario, Stops
-from solver.scenario_builder import with_waypoints
-from solver.travel import Places, as_array
-from solver.travel.places import nearest
+from hedgeroute.solver.engines.compiled import anneal
+from hedgeroute.solver.engines.compiled.arrays import new_state
+from hedgeroute.solver.engines.compiled.instance import build_instance
+from hedgeroute.solver.engines.compiled.replay import replay
+from hedgeroute.solver.engines.fast import laid_out
+from hedgeroute.solver.scenario import Locks, Routes, Scenario, Stops
+from hedgeroute.solver.scenario_builder import with_waypoints
+from hedgeroute.solver.travel import Places, as_array
+from hedgeroute.solver.travel.places import nearest
 
 _MOST_PLACES = 400
 

@@ -7,11 +7,11 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from ortools.util import optional_boolean_pb2
 
-from solver.deadline import Deadline
-from solver.engines.compiled.arrays import NEVER, Instance
-from solver.engines.compiled.instance import STRANDED, under_locks
-from solver.scenario import Locks, Routes, Scenario
-from solver.travel import NO_ROAD
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance
+from hedgeroute.solver.engines.compiled.instance import STRANDED, under_locks
+from hedgeroute.solver.scenario import Locks, Routes, Scenario
+from hedgeroute.solver.travel import NO_ROAD
 
 _OPERATORS = {"use_two_opt", "use_make_active"}
 # These take quadratic time. OR-Tools' neighbour lists do not help: they made it 70 times slower.

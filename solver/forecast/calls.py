@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.travel import Places
+from hedgeroute.solver.travel import Places
 
 
 class Calls(NamedTuple):

@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.travel.places import METRES_PER_DEGREE, NO_INDEX, Place, Places, as_place, nearest
+from hedgeroute.solver.travel.places import (
+    METRES_PER_DEGREE,
+    NO_INDEX,
+    Place,
+    Places,
+    as_place,
+    nearest,
+)
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]

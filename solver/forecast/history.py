@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.forecast.calls import Calls
+from hedgeroute.solver.forecast.calls import Calls
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.forecast.calls import Calls, Stream
+from hedgeroute.solver.forecast.calls import Calls, Stream
 
 _OVERSAMPLING = 8
 _MOST_CALLS_DRAWN = 200_000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.forecast.calls import Calls
-from solver.travel.places import Places, scatter
+from hedgeroute.solver.forecast.calls import Calls
+from hedgeroute.solver.travel.places import Places, scatter
 
 
 class Spans(NamedTuple):

@@ -1,10 +1,10 @@
 """Policies decide what to lock in this interval."""
 
-from solver.model import PolicyName
-from solver.policies.base import Context, Decision, Policy
-from solver.policies.hedge import hedge
-from solver.policies.myopic import myopic, waiting
-from solver.policies.paper import paper
+from hedgeroute.solver.model import PolicyName
+from hedgeroute.solver.policies.base import Context, Decision, Policy
+from hedgeroute.solver.policies.hedge import hedge
+from hedgeroute.solver.policies.myopic import myopic, waiting
+from hedgeroute.solver.policies.paper import paper
 
 POLICIES: dict[PolicyName, Policy] = {
     "hedge": hedge,

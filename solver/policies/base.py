@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.crew import Crew
-from solver.deadline import Deadline
-from solver.engines import engine_for
-from solver.engines.fast import FastEngine
-from solver.model import EngineName, Options, Problem
-from solver.scenario import Job, Locks, Routes, Scenario, Solution
-from solver.travel import Places
+from hedgeroute.solver.crew import Crew
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.model import EngineName, Options, Problem
+from hedgeroute.solver.scenario import Job, Locks, Routes, Scenario, Solution
+from hedgeroute.solver.travel import Places
 
 _ITERATIONS_TO_FIT_LOCKS = 150
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from solver.policies.base import Context
-from solver.scenario import Job, Routes, Scenario, Solution, Stops
-from solver.scenario_builder import sampled_stops, with_penalty
+from hedgeroute.solver.policies.base import Context
+from hedgeroute.solver.scenario import Job, Routes, Scenario, Solution, Stops
+from hedgeroute.solver.scenario_builder import sampled_stops, with_penalty
 
 HEAT = 3.0  # high, so that each scenario leaves the start that they all share
 

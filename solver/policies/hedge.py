@@ -7,11 +7,11 @@ search around the cheapest. Scarce fleets and large days go their own ways: see 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from solver.effort import Effort
-from solver.engines.fast import FastEngine
-from solver.policies import lock_moves, scarce
-from solver.policies.base import Context, Decision
-from solver.policies.futures import (
+from hedgeroute.solver.effort import Effort
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.policies import lock_moves, scarce
+from hedgeroute.solver.policies.base import Context, Decision
+from hedgeroute.solver.policies.futures import (
     by_centrality,
     only,
     popular,
@@ -19,10 +19,10 @@ from solver.policies.futures import (
     solve_freely,
     support_in,
 )
-from solver.policies.race import Candidate, Race
-from solver.policies.seeding import solve_from_leaders
-from solver.scenario import Job, Locks, Routes, Scenario, Solution
-from solver.scenario_builder import planned_routes
+from hedgeroute.solver.policies.race import Candidate, Race
+from hedgeroute.solver.policies.seeding import solve_from_leaders
+from hedgeroute.solver.scenario import Job, Locks, Routes, Scenario, Solution
+from hedgeroute.solver.scenario_builder import planned_routes
 
 # Iterations for each stop of a scenario.
 FEWEST_TO_SOLVE = 12

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from solver.scenario import Routes, Scenario, Solution
+from hedgeroute.solver.scenario import Routes, Scenario, Solution
 
 LEAST_SHARE = 0.15  # of the scenarios, that must go on in the same way
 EXTENSIONS = ((1, 2), (2, 1), (3, 1), (5, 1))  # by so many stops, in so many ways

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from solver.effort import Effort
-from solver.policies.base import Context, Decision
-from solver.scenario import Job, Solution
+from hedgeroute.solver.effort import Effort
+from hedgeroute.solver.policies.base import Context, Decision
+from hedgeroute.solver.scenario import Job, Solution
 
 RESTARTS = 4
 ITERATIONS_A_STOP = 120

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from solver.effort import Effort
-from solver.policies.base import Context, Decision
-from solver.policies.futures import (
+from hedgeroute.solver.effort import Effort
+from hedgeroute.solver.policies.base import Context, Decision
+from hedgeroute.solver.policies.futures import (
     by_centrality,
     only,
     popular,
@@ -14,7 +14,7 @@ from solver.policies.futures import (
     solve_freely,
     support_in,
 )
-from solver.scenario import Job, Locks, Scenario, Solution
+from hedgeroute.solver.scenario import Job, Locks, Scenario, Solution
 
 FIRST_ITERATIONS_A_STOP = 14
 REPAIR_ITERATIONS_A_STOP = 2

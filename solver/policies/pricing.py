@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from solver.deadline import Deadline
-from solver.engines import engine_for
-from solver.engines.fast import FastEngine
-from solver.model import EngineName
-from solver.scenario import Job, Locks, Routes, Scenario, Solution
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.model import EngineName
+from hedgeroute.solver.scenario import Job, Locks, Routes, Scenario, Solution
 
 REPAIR_HEAT = 0.3
 SHARING = 0.25  # iterations, as a share of a repair's

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
-from solver.effort import Effort
-from solver.model import EngineName
-from solver.policies.base import Context
-from solver.policies.pricing import Pricing, price
-from solver.scenario import Routes, Scenario, Solution
+from hedgeroute.solver.effort import Effort
+from hedgeroute.solver.model import EngineName
+from hedgeroute.solver.policies.base import Context
+from hedgeroute.solver.policies.pricing import Pricing, price
+from hedgeroute.solver.scenario import Routes, Scenario, Solution
 
 FIRST_ROUND = 1 / 3  # the share of the scenarios that every candidate is tried on
 LOSING_ERRORS = 1.0  # standard errors behind the leader

@@ -7,13 +7,13 @@ robust routes from brittle ones. Here routes are judged by rehearsal instead.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from solver.effort import Effort
-from solver.engines.rehearsal import Rehearsal, Stance
-from solver.policies.base import Context, Decision
-from solver.policies.futures import by_centrality, sample_futures
-from solver.policies.stances import Search, improve
-from solver.scenario import Job, Scenario, Solution, Stops
-from solver.scenario_builder import planned_routes
+from hedgeroute.solver.effort import Effort
+from hedgeroute.solver.engines.rehearsal import Rehearsal, Stance
+from hedgeroute.solver.policies.base import Context, Decision
+from hedgeroute.solver.policies.futures import by_centrality, sample_futures
+from hedgeroute.solver.policies.stances import Search, improve
+from hedgeroute.solver.scenario import Job, Scenario, Solution, Stops
+from hedgeroute.solver.scenario_builder import planned_routes
 
 MISSED_SHARE = 0.05  # of the calls; less when boundaries are frequent, as pricing then gets little
 FUTURES_A_SCENARIO = 4

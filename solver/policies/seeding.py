@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from solver.deadline import Deadline
-from solver.effort import Effort
-from solver.engines import engine_for
-from solver.engines.fast import FastEngine
-from solver.model import EngineName
-from solver.policies.base import Context
-from solver.policies.futures import HEAT, solve_freely
-from solver.scenario import Job, Routes, Scenario, Solution
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.effort import Effort
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.model import EngineName
+from hedgeroute.solver.policies.base import Context
+from hedgeroute.solver.policies.futures import HEAT, solve_freely
+from hedgeroute.solver.scenario import Job, Routes, Scenario, Solution
 
 LEADERS = 4
 LEADER_SOLVE = 100  # iterations for each stop

@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from solver.deadline import Deadline
-from solver.engines.fast import FastEngine
-from solver.engines.rehearsal import Rehearsal, Stance, Trial
-from solver.policies.base import Decision
-from solver.scenario import Job, Routes, Scenario, Stops
-from solver.scenario_builder import takes_work
+from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.engines.fast import FastEngine
+from hedgeroute.solver.engines.rehearsal import Rehearsal, Stance, Trial
+from hedgeroute.solver.policies.base import Decision
+from hedgeroute.solver.scenario import Job, Routes, Scenario, Stops
+from hedgeroute.solver.scenario_builder import takes_work
 
 # Standard errors by which a change must be cheaper, or the search would chase noise.
 ROUTE_ERRORS = 0.5

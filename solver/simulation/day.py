@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from solver.crew import Workers
-from solver.model import Customer, Options, Plan, Problem
-from solver.planner import plan
+from hedgeroute.solver.crew import Workers
+from hedgeroute.solver.model import Customer, Options, Plan, Problem
+from hedgeroute.solver.planner import plan
 
 
 @dataclass(frozen=True)

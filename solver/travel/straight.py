@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.jit import entry
-from solver.travel.places import EARTH_RADIUS, NO_ROAD, Places, Table
+from hedgeroute.solver.jit import entry
+from hedgeroute.solver.travel.places import EARTH_RADIUS, NO_ROAD, Places, Table
 
 _FLOAT_NOISE = 1e-9
 

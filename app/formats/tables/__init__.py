@@ -1,5 +1,5 @@
 """Order tables, as people save them."""
 
-from app.formats.tables.orders import read_orders
+from hedgeroute.app.formats.tables.orders import read_orders
 
 __all__ = ["read_orders"]

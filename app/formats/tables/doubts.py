@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from app.orders import Orders
-from solver.travel.places import METRES_PER_DEGREE
+from hedgeroute.app.orders import Orders
+from hedgeroute.solver.travel.places import METRES_PER_DEGREE
 
 _FAR = 20  # times the median distance from the centre
 _LEAST_FAR = 100_000  # metres

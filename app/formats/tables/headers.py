@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from app.errors import refusal, shown
+from hedgeroute.app.errors import refusal, shown
 
 # In order of preference.
 _SPELLINGS = {

@@ -12,15 +12,15 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from app.errors import RequestError, refusal, shown
-from app.formats.tables import moments, numbers
-from app.formats.tables.doubts import doubts
-from app.formats.tables.table import Table, read_table
-from app.orders import Orders
-from app.schemas.errors import Fault
-from app.schemas.upload import TableOptions
-from app.settings import Settings
-from app.translate.clock import DAY
+from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.formats.tables import moments, numbers
+from hedgeroute.app.formats.tables.doubts import doubts
+from hedgeroute.app.formats.tables.table import Table, read_table
+from hedgeroute.app.orders import Orders
+from hedgeroute.app.schemas.errors import Fault
+from hedgeroute.app.schemas.upload import TableOptions
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.translate.clock import DAY
 
 Floats = NDArray[np.float64]
 

@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from app.errors import RequestError, refusal
-from app.formats.text import decoded
-from app.schemas.upload import TableOptions
-from app.settings import Settings
+from hedgeroute.app.errors import RequestError, refusal
+from hedgeroute.app.formats.text import decoded
+from hedgeroute.app.schemas.upload import TableOptions
+from hedgeroute.app.settings import Settings
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 

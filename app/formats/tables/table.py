@@ -5,12 +5,12 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice
 
-from app.errors import RequestError, refusal, shown
-from app.formats.tables import headers
-from app.formats.tables.sheets import Sheet, sheets
-from app.schemas.errors import Fault
-from app.schemas.upload import TableOptions
-from app.settings import Settings
+from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.formats.tables import headers
+from hedgeroute.app.formats.tables.sheets import Sheet, sheets
+from hedgeroute.app.schemas.errors import Fault
+from hedgeroute.app.schemas.upload import TableOptions
+from hedgeroute.app.settings import Settings
 
 _LINES_ABOVE_HEADER = 50
 _WIDEST_HEADER = 200

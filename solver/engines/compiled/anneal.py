@@ -5,12 +5,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.engines.compiled import ruin
-from solver.engines.compiled.arrays import ABSENT, IGNORED, NEVER, Instance, State
-from solver.engines.compiled.chance import below, uniform
-from solver.engines.compiled.recreate import order_absent, recreate
-from solver.engines.compiled.routes import make_legal, refresh, set_aside, unhurried_departure
-from solver.jit import entry, inline, kernel
+from hedgeroute.solver.engines.compiled import ruin
+from hedgeroute.solver.engines.compiled.arrays import ABSENT, IGNORED, NEVER, Instance, State
+from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.recreate import order_absent, recreate
+from hedgeroute.solver.engines.compiled.routes import (
+    make_legal,
+    refresh,
+    set_aside,
+    unhurried_departure,
+)
+from hedgeroute.solver.jit import entry, inline, kernel
 
 LAST_TEMPERATURE = 0.02  # in average legs
 RETRIED = 6  # of the stops that were already absent, in one iteration

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.engines.compiled.arrays import State
-from solver.jit import inline
+from hedgeroute.solver.engines.compiled.arrays import State
+from hedgeroute.solver.jit import inline
 
 _MULTIPLIER = np.uint64(6364136223846793005)
 _INCREMENT = np.uint64(1442695040888963407)

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.engines.compiled.arrays import BREAK, NEVER, NODE, VEHICLE, Instance, Records
-from solver.scenario import Locks, Scenario
-from solver.travel import NO_ROAD, Places, Table, as_array
-from solver.travel.slowdown import arrival
+from hedgeroute.solver.engines.compiled.arrays import BREAK, NEVER, NODE, VEHICLE, Instance, Records
+from hedgeroute.solver.scenario import Locks, Scenario
+from hedgeroute.solver.travel import NO_ROAD, Places, Table, as_array
+from hedgeroute.solver.travel.slowdown import arrival
 
 NEIGHBOURS = 40
 STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home

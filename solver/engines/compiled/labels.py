@@ -7,9 +7,9 @@ before setting off or on arrival. Labels are worked out only when an insertion a
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.engines.compiled.arrays import NEVER, Instance, State
-from solver.jit import inline, kernel
-from solver.travel import NO_ROAD, slowdown
+from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
+from hedgeroute.solver.jit import inline, kernel
+from hedgeroute.solver.travel import NO_ROAD, slowdown
 
 Label = NDArray[np.int64]
 

@@ -1,9 +1,9 @@
 """Putting absent stops back, each at its cheapest legal position."""
 
-from solver.engines.compiled.arrays import NEVER, Instance, State
-from solver.engines.compiled.chance import below, uniform
-from solver.engines.compiled.routes import fits, has_room, insert
-from solver.jit import inline, kernel
+from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
+from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.routes import fits, has_room, insert
+from hedgeroute.solver.jit import inline, kernel
 
 BLINK_RATE = 0.01
 NEARBY_ROUTES_FROM = 300  # stops; smaller instances are quicker to scan whole

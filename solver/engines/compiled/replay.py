@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.engines.compiled.anneal import Indices, undo
-from solver.engines.compiled.arrays import Instance, State
-from solver.engines.compiled.recreate import cheapest_position
-from solver.engines.compiled.routes import insert, unhurried_departure
-from solver.jit import entry, inline
+from hedgeroute.solver.engines.compiled.anneal import Indices, undo
+from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.recreate import cheapest_position
+from hedgeroute.solver.engines.compiled.routes import insert, unhurried_departure
+from hedgeroute.solver.jit import entry, inline
 
 _FUTURES_BETWEEN_TESTS = 16
 _GIVE_UP_ERRORS = 0.7  # standard errors behind the rival

@@ -6,10 +6,10 @@ otherwise a quick first test before `labels` decides.
 
 import numpy as np
 
-from solver.engines.compiled import labels
-from solver.engines.compiled.arrays import ABSENT, Instance, State
-from solver.jit import inline, kernel
-from solver.travel import NO_ROAD
+from hedgeroute.solver.engines.compiled import labels
+from hedgeroute.solver.engines.compiled.arrays import ABSENT, Instance, State
+from hedgeroute.solver.jit import inline, kernel
+from hedgeroute.solver.travel import NO_ROAD
 
 
 @inline

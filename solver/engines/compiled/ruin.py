@@ -1,10 +1,10 @@
 """Ways to break a solution open. Each returns False if it broke a lock."""
 
-from solver.engines.compiled.arrays import Instance, State
-from solver.engines.compiled.chance import below, uniform
-from solver.engines.compiled.routes import make_legal, rank_of, set_aside, touch
-from solver.jit import inline, kernel
-from solver.travel import NO_ROAD
+from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.routes import make_legal, rank_of, set_aside, touch
+from hedgeroute.solver.jit import inline, kernel
+from hedgeroute.solver.travel import NO_ROAD
 
 AVERAGE_REMOVED = 10
 LONGEST_STRING = 10

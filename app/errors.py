@@ -1,11 +1,20 @@
 """The one error that callers see, whether over HTTP, from a command or in Python."""
 
 import json
-from typing import Any
+from typing import Annotated, Any
 
-from hedgeroute.app.schemas.errors import Fault
+from pydantic import Field
+from typing_extensions import TypedDict
 
 _LONGEST_VALUE = 80
+
+
+class Fault(TypedDict):
+    """One thing that is wrong with a request."""
+
+    code: Annotated[str, Field(description="The kind of fault, such as `unknown_key`.")]
+    path: Annotated[str, Field(description="Where it is, such as `customers[2].demand`.")]
+    message: Annotated[str, Field(description="What is wrong, with the id and the value.")]
 
 
 class RequestError(Exception):
@@ -20,11 +29,12 @@ class RequestError(Exception):
 
 
 def refusal(code: str, message: str, path: str = "", status: int = 422) -> RequestError:
+    """An error with a single fault."""
     return RequestError([Fault(code=code, path=path, message=message)], status)
 
 
 def fault(code: str, path: str, owner: str, problem: str) -> Fault:
-    """`owner` is such as "customer 'c7'", or empty."""
+    """A fault whose message names the path and its `owner`, such as "customer 'c7'", if any."""
     subject = f"{path or 'The request'} ({owner})" if owner else path or "The request"
     return Fault(code=code, path=path, message=f"{subject} {problem}")
 

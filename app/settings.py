@@ -14,6 +14,8 @@ def _cores() -> int:
 
 
 class Settings(BaseSettings):
+    """Every setting. docs/operations.md and docs/roads.md explain them."""
+
     model_config = SettingsConfigDict(env_prefix="HEDGEROUTE_", env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
@@ -65,6 +67,7 @@ class Settings(BaseSettings):
 
 
 def load_settings(**overrides: Any) -> Settings:
+    """From the environment, and from those overrides that are not None."""
     try:
         return Settings(**{name: value for name, value in overrides.items() if value is not None})
     except ValidationError as error:

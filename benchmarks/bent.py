@@ -12,13 +12,15 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks import harness
-from benchmarks.harness import Json, each, km, outcomes, print_table
-from hedgeroute.app.studies.play import Player
+from benchmarks.harness import each, km, outcomes, print_table
+from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.statistics import difference, estimate
+from tests.support.days import QUICK, days_of
 
 METRES, SECONDS = 1000, 60  # in one unit of the files
 INTERVAL = 120
-PLAYERS: tuple[Player, ...] = ("myopic", "waiting", "paper", "hedge")
+STRATEGIES: tuple[Strategy, ...] = ("myopic", "waiting", "paper", "hedge")
 PUBLISHED = {"greedy_unserved": "greedy", "MPAc_unserved": "MPA", "MSAc_unserved": "MSA"}
 
 
@@ -125,20 +127,20 @@ def main() -> None:
         flags.error("give the folder of instance files")
     files = sorted(args.folder.rglob(args.match)) if args.folder else []
     texts = {path.name: path.read_text() for path in files} or {"made-up": made_up_instance()}
-    days = harness.days_of({"days": [read_instance(text, name) for name, text in texts.items()]})
+    days = days_of({"days": [read_instance(text, name) for name, text in texts.items()]})
     with harness.pool() as on:
         results = {
-            p: outcomes(on, days, p, harness.QUICK if args.quick else harness.FULL) for p in PLAYERS
+            p: outcomes(on, days, p, QUICK if args.quick else harness.FULL) for p in STRATEGIES
         }
     rows: list[tuple[str, ...]] = [
         (
-            player,
+            strategy,
             estimate(each(own, "unserved")).text(2),
             difference(each(own, "unserved"), each(results["myopic"], "unserved")).text(2, "+"),
             f"{fmean(km(own)):.0f}",
             f"{fmean(each(own, 'seconds')):.1f}",
         )
-        for player, own in results.items()
+        for strategy, own in results.items()
     ]
     rows += _published(args.folder, list(texts)) if args.folder else []
     header = ("policy", "unserved", "against myopic", "km", "core-seconds")

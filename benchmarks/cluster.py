@@ -2,56 +2,21 @@
 
 import os
 import pickle
-import subprocess
-import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing
 from statistics import fmean, median
 from typing import Any
 
 from benchmarks import harness
-from benchmarks.requests import HOUR, at_boundary
-from benchmarks.server import free_port
 from hedgeroute.app import workers
+from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.request import PlanRequest
-from hedgeroute.app.service import Service
 from hedgeroute.app.settings import load_settings
-from hedgeroute.solver.crew import Workers
-
-_LONGEST_START = 120
-
-
-@contextmanager
-def dask_cluster(size: int) -> Iterator[tuple[str, list[subprocess.Popen[bytes]]]]:
-    """A real scheduler's address, and its worker processes."""
-    import distributed
-
-    port = free_port()
-    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
-    local += ["--dashboard-address", "127.0.0.1:0"]
-    with ExitStack() as stack:
-        scratch = stack.enter_context(tempfile.TemporaryDirectory())
-        environment = os.environ | {
-            "PYTHONPATH": str(harness.ROOT),
-            "DASK_TEMPORARY_DIRECTORY": scratch,
-        }
-
-        def start(*words: str) -> subprocess.Popen[bytes]:
-            command = [sys.executable, "-m", "dask", *words, *local]
-            process = stack.enter_context(
-                subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
-            )
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", str(port))
-        members = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(size)]
-        with distributed.Client(address, timeout=_LONGEST_START) as client:
-            client.wait_for_workers(size, timeout=_LONGEST_START)
-        yield address, members
+from hedgeroute.solver.runtime.tasks import Workers
+from tests.support.dask_cluster import dask_cluster
+from tests.support.town_requests import HOUR, at_boundary
 
 
 class _Recorder(Executor):
@@ -76,7 +41,7 @@ def _round_trip(executor: Executor, payload: int) -> float:
 def main() -> None:
     quick = harness.parser(__doc__).parse_args().quick
     rows, recorder = [], _Recorder()
-    with closing(Service(load_settings())) as service, dask_cluster(2) as (address, _):
+    with closing(PlanningService(load_settings())) as service, dask_cluster(2) as (address, _):
         document = at_boundary(12 if quick else 132, 10 * HOUR, effort=0.02 if quick else 1)
         request = service.read(PlanRequest, document)
         with harness.pool(1):  # warms this process

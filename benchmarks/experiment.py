@@ -10,36 +10,40 @@ from statistics import fmean
 
 from benchmarks import harness
 from benchmarks.harness import each, km, outcomes, print_table
-from hedgeroute.app.studies.play import Player
+from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.statistics import Estimate, difference, ratio
 from hedgeroute.app.studies.town import Town
-from hedgeroute.solver.crew import Workers
-from hedgeroute.solver.model import Options
-from hedgeroute.solver.simulation.day import Day, Outcome
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.runtime.tasks import Workers
+from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.outcome import Outcome
+from tests.support.days import QUICK, days_of
 
-PLAYERS: tuple[Player, ...] = ("hindsight", "myopic", "waiting", "paper", "hedge")
+STRATEGIES: tuple[Strategy, ...] = ("hindsight", "myopic", "waiting", "paper", "hedge")
 SWEEPS = {"intervals": (4, 8, 16, 32), "scenarios": (3, 10, 30), "effort": (0.1, 0.3, 1.0)}
 TOWNS = 4
 
-Curves = dict[tuple[str, Player], list[tuple[float, Estimate, Estimate]]]
+Curves = dict[tuple[str, Strategy], list[tuple[float, Estimate, Estimate]]]
 
 
 def own_days(count: int, orders: int = 132) -> list[Day]:
     """Dealt from several towns, so that no one layout decides the result."""
     files = (Town(10 + day % TOWNS, orders).day_file(1, first=day) for day in range(count))
-    return [harness.days_of(file)[0] for file in files]
+    return [days_of(file)[0] for file in files]
 
 
-def _table(results: dict[Player, list[Outcome]]) -> None:
+def _table(results: dict[Strategy, list[Outcome]]) -> None:
     myopic, best = km(results["myopic"]), km(results["hindsight"])
     gap, rows = [m - b for m, b in zip(myopic, best, strict=True)], []
-    for player, own in results.items():
+    for strategy, own in results.items():
         saved = [m - o for m, o in zip(myopic, km(own), strict=True)]
         extra = difference(each(own, "vehicles"), each(results["myopic"], "vehicles"))
         means = (f"{fmean(each(own, measure)):.2f}" for measure in ("vehicles", "unserved"))
         shares = (ratio(saved, base).times(100).text() for base in (myopic, gap))
         seconds = f"{fmean(each(own, 'seconds')):.1f}"
-        rows.append((player, f"{fmean(km(own)):.1f}", *means, *shares, extra.text(2, "+"), seconds))
+        rows.append(
+            (strategy, f"{fmean(km(own)):.1f}", *means, *shares, extra.text(2, "+"), seconds)
+        )
     header = (
         "policy,km,vehicles,unserved,% below myopic,% of gap closed,extra vehicles,core-seconds"
     )
@@ -50,26 +54,30 @@ def _sweep(on: Workers, days: Sequence[Day], options: Options) -> Curves:
     """Excess over hindsight, which takes out most of the difference between days."""
     best, curves = outcomes(on, days, "hindsight", options), Curves()
     for knob, values in SWEEPS.items():
-        for player in PLAYERS[3 if knob == "scenarios" else 1 :]:
+        for strategy in STRATEGIES[3 if knob == "scenarios" else 1 :]:
             for value in values:
-                own = outcomes(on, *_turned(days, player, options, knob, value))
+                own = outcomes(on, *_turned(days, strategy, options, knob, value))
                 excess = [o - b for o, b in zip(km(own), km(best), strict=True)]
                 extra = difference(each(own, "vehicles"), each(best, "vehicles"))
                 point = (value, ratio(excess, km(best)).times(100), extra)
-                curves.setdefault((knob, player), []).append(point)
+                curves.setdefault((knob, strategy), []).append(point)
     return curves
 
 
 def _turned(
-    days: Sequence[Day], player: Player, options: Options, knob: str, value: float
-) -> tuple[Sequence[Day], Player, Options]:
+    days: Sequence[Day], strategy: Strategy, options: Options, knob: str, value: float
+) -> tuple[Sequence[Day], Strategy, Options]:
     if knob == "scenarios":
-        return days, player, replace(options, scenarios=int(value))
+        return days, strategy, replace(options, scenarios=int(value))
     if knob == "effort":
-        return days, player, replace(options, effort=options.effort * value)
+        return days, strategy, replace(options, effort=options.effort * value)
     lengths = (int((day.closes - day.morning.now) / value) for day in days)
     mornings = (replace(day.morning, interval=n) for day, n in zip(days, lengths, strict=True))
-    return [replace(day, morning=m) for day, m in zip(days, mornings, strict=True)], player, options
+    return (
+        [replace(day, morning=m) for day, m in zip(days, mornings, strict=True)],
+        strategy,
+        options,
+    )
 
 
 def _plot(curves: Curves, path: Path) -> None:
@@ -77,13 +85,13 @@ def _plot(curves: Curves, path: Path) -> None:
 
     figure = Figure(figsize=(10, 5.5), layout="constrained")
     axes = figure.subplots(2, len(SWEEPS), sharey="row", sharex="col")
-    for (knob, player), points in curves.items():
-        look, values = PLAYERS.index(player), [point[0] for point in points]
+    for (knob, strategy), points in curves.items():
+        look, values = STRATEGIES.index(strategy), [point[0] for point in points]
         for row, measured in enumerate(([p[1] for p in points], [p[2] for p in points])):
             plot = axes[row, list(SWEEPS).index(knob)]
             means, margins = [m.mean for m in measured], [m.margin or 0 for m in measured]
             plot.errorbar(
-                values, means, margins, fmt=f"C{look}-{'Dsv^o'[look]}", capsize=3, label=player
+                values, means, margins, fmt=f"C{look}-{'Dsv^o'[look]}", capsize=3, label=strategy
             )
             plot.set_xscale("log")
             plot.set_xticks(values, [f"{value:g}" for value in values])
@@ -102,19 +110,19 @@ def main() -> None:
     flags.add_argument("--sweep-days", type=int, default=8, help="0 skips the sweeps")
     flags.add_argument("--plot", type=Path, default=harness.CACHE / "sweeps.png")
     args = flags.parse_args()
-    options = harness.QUICK if args.quick else harness.FULL
+    options = QUICK if args.quick else harness.FULL
     if args.file:
-        days = harness.days_of(json.loads(args.file.read_bytes()), args.days)
+        days = days_of(json.loads(args.file.read_bytes()), args.days)
     else:
         days = own_days(2, orders=12) if args.quick else own_days(args.days)
     with harness.pool() as on:
-        _table({player: outcomes(on, days, player, options) for player in PLAYERS})
+        _table({strategy: outcomes(on, days, strategy, options) for strategy in STRATEGIES})
         if not args.sweep_days:
             return
         curves = _sweep(on, days[: 1 if args.quick else args.sweep_days], options)
     rows = (
-        (knob, value, player, distance.text(), vehicles.text(2))
-        for (knob, player), points in curves.items()
+        (knob, value, strategy, distance.text(), vehicles.text(2))
+        for (knob, strategy), points in curves.items()
         for value, distance, vehicles in points
     )
     print_table("Over hindsight", ("knob", "value", "policy", "distance %", "vehicles"), rows)

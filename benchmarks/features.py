@@ -5,9 +5,9 @@ import time
 from statistics import median
 
 from benchmarks import harness
-from benchmarks.harness import Json
-from benchmarks.requests import HOUR, at_boundary, with_every_feature
-from benchmarks.server import Server, serving
+from hedgeroute.app.files.json_text import Json
+from tests.support.server import Server, serving
+from tests.support.town_requests import HOUR, at_boundary, with_every_feature
 
 
 def _seconds(server: Server, route: str, request: Json) -> tuple[float, Json]:

@@ -14,10 +14,11 @@ from pathlib import Path
 from benchmarks import harness
 from benchmarks.experiment import TOWNS, own_days
 from benchmarks.harness import km, outcomes
-from hedgeroute.app.fitting import fit_history
+from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.schemas.forecast import ForecastRequest
 from hedgeroute.app.studies.statistics import ratio
 from hedgeroute.app.studies.town import Town
+from tests.support.days import QUICK, days_of
 
 
 def _write_table(path: Path, rows: int) -> None:
@@ -57,7 +58,7 @@ def _quality(days: int, orders: int, quick: bool) -> None:
         file = Town(10 + number, orders).day_file(1)
         history = file["common"]["forecast"]
         file["common"]["forecast"] = sources = fit_history(ForecastRequest(**history).history)
-        forecasts.append(harness.days_of(file)[0].morning.forecast)
+        forecasts.append(days_of(file)[0].morning.forecast)
         shares.append(100 * len(json.dumps(sources)) / len(json.dumps(history)))
     fitted = [
         replace(d, morning=replace(d.morning, forecast=forecasts[n % TOWNS]))
@@ -65,7 +66,7 @@ def _quality(days: int, orders: int, quick: bool) -> None:
     ]
     with harness.pool() as on:
         before, after = (
-            km(outcomes(on, own, "hedge", harness.QUICK if quick else harness.FULL))
+            km(outcomes(on, own, "hedge", QUICK if quick else harness.FULL))
             for own in (raw, fitted)
         )
     change = ratio([a - b for a, b in zip(after, before, strict=True)], before).times(100)

@@ -6,26 +6,24 @@ import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import as_completed
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from hedgeroute.app import workers
-from hedgeroute.app.formats.days import read_days
-from hedgeroute.app.service import Service
 from hedgeroute.app.settings import load_settings
-from hedgeroute.app.studies.play import Player, steps_of
-from hedgeroute.solver.crew import Workers
-from hedgeroute.solver.model import Options
-from hedgeroute.solver.simulation.day import Day, Outcome, outcome
+from hedgeroute.app.studies.play import Strategy
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.runtime.tasks import Workers
+from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.outcome import Outcome
+from tests.support.days import played
+from tests.support.paths import ROOT
 
 Result = TypeVar("Result")
-Json = dict[str, Any]
 
-ROOT = Path(__file__).parent.parent
 CACHE = Path(__file__).parent / ".cache"
-QUICK = Options(engine="fast", scenarios=3, effort=0.02)
 FULL = Options(engine="fast")
 
 
@@ -41,11 +39,6 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n{title}\n")
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
-
-
-def days_of(document: Json, most: int | None = None) -> list[Day]:
-    with closing(Service(load_settings())) as service:
-        return read_days(document, service, most)
 
 
 @contextmanager
@@ -78,12 +71,10 @@ def run_all(
     return [pickle.loads(file.read_bytes()) for file in files]
 
 
-def played(day: Day, player: Player, options: Options, on: Workers | None = None) -> Outcome:
-    return outcome(day, list(steps_of(day, player, options, on)))
-
-
-def outcomes(on: Workers, days: Sequence[Day], player: Player, options: Options) -> list[Outcome]:
-    return run_all(on, played, [(day, player, options) for day in days])
+def outcomes(
+    on: Workers, days: Sequence[Day], strategy: Strategy, options: Options
+) -> list[Outcome]:
+    return run_all(on, played, [(day, strategy, options) for day in days])
 
 
 def km(results: Sequence[Outcome]) -> list[float]:

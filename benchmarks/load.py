@@ -11,12 +11,12 @@ import numpy as np
 import psutil
 
 from benchmarks import harness
-from benchmarks.audit import audit, audit_coverage
-from benchmarks.mutations import mutated, random_request
-from benchmarks.oversized import oversized
-from benchmarks.requests import at_boundary
-from benchmarks.server import Server, serving
 from hedgeroute.app.settings import Settings
+from tests.support.audit import audit, audit_coverage
+from tests.support.oversized import oversized
+from tests.support.random_requests import mutated, random_request
+from tests.support.server import Server, serving
+from tests.support.town_requests import at_boundary
 
 _MEMORY_CAP = ("prlimit", "--data=2000000000")  # for each process
 _LIMIT = 2

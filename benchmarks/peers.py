@@ -9,13 +9,15 @@ from importlib.util import find_spec
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.deadline import Deadline
-from hedgeroute.solver.engines.fast import FastEngine
-from hedgeroute.solver.engines.ortools import OrToolsEngine
-from hedgeroute.solver.model import Customer, Problem, Vehicle
-from hedgeroute.solver.policies.myopic import HEAT
-from hedgeroute.solver.scenario import Job, Locks, Scenario
-from hedgeroute.solver.scenario_builder import known_scenario
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
+from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.scenario import Scenario
+from hedgeroute.solver.scenarios.search import SearchJob
 from hedgeroute.solver.travel import Matrix, Place, Table, as_array
 
 Tours = list[list[int]]  # of nodes; node 0 is the depot
@@ -71,16 +73,18 @@ def _scenario(static: Static) -> Scenario:
         for n in range(static.vehicles)
     ]
     travel = Matrix(Table(static.legs, static.legs), as_array([]))
-    return known_scenario(Problem(0, 1, customers, tuple(fleet), travel))
+    return build_known_scenario(Problem(0, 1, customers, tuple(fleet), travel))
 
 
 def fast(static: Static, seconds: float) -> Tours:
     """The search counts iterations, so a short pilot finds how many fit in the time."""
-    deadline, engine = Deadline.after(seconds), FastEngine(_scenario(static))
+    deadline, engine = Deadline.after(seconds), CompiledEngine(_scenario(static))
     pilot, before = max(int(_PILOT_ITERATIONS * 10 * seconds), 1), deadline.left
-    start = engine.search(Job(pilot, heat=HEAT), deadline)
+    start = engine.search(SearchJob(pilot, start_temperature=FREE_TEMPERATURE), deadline)
     iterations = int(0.97 * pilot * deadline.left / (before - deadline.left))
-    found = engine.search(Job(iterations, 1, start.routes, heat=HEAT), deadline)
+    found = engine.search(
+        SearchJob(iterations, 1, start.routes, start_temperature=FREE_TEMPERATURE), deadline
+    )
     return [[stop + 1 for stop in route] for route in found.routes if route]
 
 
@@ -122,7 +126,7 @@ def vroom_search(static: Static, seconds: float) -> Tours:
         )
     for n in static.customers:
         window = [vroom.TimeWindow(*static.windows[n])]
-        job = vroom.Job(
+        job = vroom.SearchJob(
             n, n, default_service=static.service, pickup=[static.demand[n]], time_windows=window
         )
         problem.add_job(job)

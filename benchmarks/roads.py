@@ -5,11 +5,12 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from benchmarks import harness, osrm_server
-from benchmarks.dispatcher import play_day
-from benchmarks.harness import Json
-from benchmarks.server import serving
+from benchmarks import harness
+from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.town import Town
+from tests.support import osrm_server
+from tests.support.dispatcher import play_day
+from tests.support.server import serving
 
 
 def _addresses(url: str, box: list[float]) -> list[Json]:

@@ -4,11 +4,12 @@ import json
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from benchmarks import harness
-from benchmarks.requests import HOUR, at_boundary
-from benchmarks.server import Server, serving
+from hedgeroute.app.files.json_text import Json
+from tests.support.server import Server, serving
+from tests.support.town_requests import HOUR, at_boundary
 
 
-def _measure(server: Server, request: harness.Json) -> tuple[harness.Json, float]:
+def _measure(server: Server, request: Json) -> tuple[Json, float]:
     body, peak = json.dumps(request), 0.0
     with ThreadPoolExecutor(1) as thread:
         call = thread.submit(server.client.post, "/v1/plan", content=body)

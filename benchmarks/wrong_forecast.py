@@ -9,6 +9,7 @@ from benchmarks.harness import each, km, outcomes
 from hedgeroute.app.studies.statistics import difference
 from hedgeroute.solver.forecast import Forecast, History
 from hedgeroute.solver.simulation.day import Day
+from tests.support.days import QUICK
 
 
 def _history(day: Day) -> History:
@@ -27,7 +28,7 @@ def main() -> None:
     flags = harness.parser(__doc__)
     flags.add_argument("--days", type=int, default=12)
     args = flags.parse_args()
-    options = harness.QUICK if args.quick else harness.FULL
+    options = QUICK if args.quick else harness.FULL
     *days, spare = own_days(3, orders=12) if args.quick else own_days(args.days + 1)
     neighbours = [*days[1:], spare]  # each is a day of the next town
     cases = {

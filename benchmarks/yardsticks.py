@@ -3,9 +3,10 @@
 import math
 
 import hedgeroute
-from benchmarks import exact, harness
-from benchmarks.tiny import Tiny, brute_force_two_stage, expected_cost
+from benchmarks import harness
 from hedgeroute.app.studies.statistics import estimate
+from tests.support import exact
+from tests.support.tiny import Tiny, brute_force_two_stage, expected_cost
 
 POLICIES = ("myopic", "waiting", "paper", "hedge")
 

@@ -5,7 +5,7 @@ import json
 from datetime import date, timedelta
 from pathlib import Path
 
-from hedgeroute.app.fitting import fit_history
+from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.schemas.forecast import ForecastRequest
 from hedgeroute.app.studies.town import Town
 

@@ -11,20 +11,20 @@ from hedgeroute.app.errors import RequestError
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 
 if TYPE_CHECKING:
-    from hedgeroute.app.service import Service
+    from hedgeroute.app.planning.service import PlanningService
 
 __all__ = ["RequestError", "plan", "quote"]
 
 
 @cache
-def _service() -> "Service":
+def _service() -> "PlanningService":
     # Every module loads this file first, and `hedgeroute --help` should not wait for Numba.
-    from hedgeroute.app.service import Service
+    from hedgeroute.app.planning.service import PlanningService
     from hedgeroute.app.settings import load_settings
-    from hedgeroute.solver.warm import warm_up
+    from hedgeroute.solver.warm_up import warm_up
 
     warm_up()  # compiling must not count against the first call's time limit
-    return Service(load_settings())
+    return PlanningService(load_settings())
 
 
 def plan(request: Mapping[str, Any]) -> dict[str, Any]:

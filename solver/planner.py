@@ -1,21 +1,37 @@
 """The one planning function behind the API, the commands and the simulator."""
 
-from hedgeroute.solver.check import require_legal
-from hedgeroute.solver.complete import complete
-from hedgeroute.solver.crew import Crew, OutOfTime, WorkerLost, Workers
-from hedgeroute.solver.deadline import Deadline
-from hedgeroute.solver.effort import Effort
-from hedgeroute.solver.engines.fast import FastEngine
-from hedgeroute.solver.model import Notice, Options, Plan, Problem, Route
-from hedgeroute.solver.notices import warnings_about, without_missed_breaks
-from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, Decision
-from hedgeroute.solver.reasons import explain
-from hedgeroute.solver.scenario import Job, Solution
-from hedgeroute.solver.scenario_builder import known_scenario, planned_routes
+from dataclasses import dataclass
 
-BASELINE_ITERATIONS_A_STOP = 10
-_ITERATIONS_A_STOP_TO_FIT_EVERYONE = 150
-_SEARCH_SHARE = 0.95  # the rest of the time is for completing the plan
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.plan import Notice, Plan, Route
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.plans.check import require_legal
+from hedgeroute.solver.plans.complete import complete
+from hedgeroute.solver.plans.notices import warnings_about, without_missed_breaks
+from hedgeroute.solver.plans.reasons import explain
+from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.effort import Budget
+from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost, Workers
+from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
+from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+@dataclass(frozen=True)
+class PlannerParameters:
+    """The steps of a call that come before and after its policy."""
+
+    baseline_searches: tuple[Budget, ...] = (Budget(10, 0.05), Budget(150, 0.05))
+    """The known customers alone: a quick search, and a long one only if that leaves someone out."""
+    baseline_share: float = 0.5
+    """The most of the time left that those may take, so that the policy always gets some."""
+    policy_share: float = 0.95
+    """The most that the policy may take. The rest is for completing and checking the plan."""
+
+
+PLANNER = PlannerParameters()
 
 NO_FORECAST = Notice("no_forecast", "There is no forecast, so the plan is myopic.")
 _WORKERS_LOST = Notice(
@@ -34,24 +50,26 @@ def plan(
     problem, notices = without_missed_breaks(problem)
     if problem.forecast is None:
         notices.append(NO_FORECAST)
-    known = FastEngine(known_scenario(problem))
-    baseline = _solve_known(problem, options, known, deadline.share(0.5))
-    crew = Crew(workers or Workers(), deadline.share(_SEARCH_SHARE))
-    context = Context(problem, options, crew, known, baseline)
+    known_engine = CompiledEngine(build_known_scenario(problem))
+    baseline = _baseline(problem, options, known_engine, deadline.share(PLANNER.baseline_share))
+    runner = TaskRunner(workers or Workers(), deadline.share(PLANNER.policy_share))
+    context = Context(problem, options, runner, known_engine, baseline)
     decision = _decide(context, notices)
-    routes = complete(context, decision, deadline)
+    routes = complete(problem, decision, known_engine, baseline, options.seed, deadline)
     return _checked(context, routes, notices, deadline.was_hit)
 
 
-def _solve_known(
-    problem: Problem, options: Options, known: FastEngine, deadline: Deadline
+def _baseline(
+    problem: Problem, options: Options, engine: CompiledEngine, deadline: Deadline
 ) -> Solution:
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
-    effort, start = Effort.of(problem, options), planned_routes(problem)
-    for a_stop in (BASELINE_ITERATIONS_A_STOP, _ITERATIONS_A_STOP_TO_FIT_EVERYONE):
-        found = known.search(Job(effort.iterations(a_stop, 1, 0.05), options.seed, start), deadline)
+    effort, start = effort_for(problem, options), planned_routes(problem)
+    for budget in PLANNER.baseline_searches:
+        found = engine.search(
+            SearchJob(effort.iterations(budget, 1), options.seed, start), deadline
+        )
         start = found.routes
-        if found.shortfall == 0:
+        if found.unserved_weight == 0:
             break
     return found
 
@@ -83,6 +101,8 @@ def _checked(
     served = {visit.customer.id for route in routes for visit in route.locked + route.tentative}
     unserved = explain(problem, [c for c in problem.customers if c.id not in served])
     notices += warnings_about(routes, unserved)
-    result = Plan(routes, unserved, tuple(notices), context.scenarios, context.solves, timed_out)
+    result = Plan(
+        routes, unserved, tuple(notices), context.scenario_count, context.solve_count, timed_out
+    )
     require_legal(problem, result)
     return result

@@ -2,34 +2,44 @@
 
 from dataclasses import dataclass, replace
 
-from hedgeroute.solver.check import require_legal
-from hedgeroute.solver.complete import steady, timed_route
-from hedgeroute.solver.deadline import Deadline
-from hedgeroute.solver.engines.fast import FastEngine
-from hedgeroute.solver.model import (
-    Customer,
-    Notice,
-    Options,
-    Plan,
-    Problem,
-    Route,
-    Unserved,
-    Visit,
-    Window,
-)
-from hedgeroute.solver.notices import warnings_about, without_missed_breaks
-from hedgeroute.solver.reasons import explain
-from hedgeroute.solver.scenario import Job, Routes, Solution
-from hedgeroute.solver.scenario_builder import known_scenario, planned_routes
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.cost import route_cost
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved, Visit
+from hedgeroute.solver.model.problem import Customer, Problem, Window
+from hedgeroute.solver.plans.check import require_legal
+from hedgeroute.solver.plans.complete import keep_assignments, timed_route
+from hedgeroute.solver.plans.notices import warnings_about, without_missed_breaks
+from hedgeroute.solver.plans.reasons import explain
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
+from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
-_ITERATIONS = 600
-_ITERATIONS_BEFORE_NO = 1500
-_HEAT = 0.3
-_WINDOW_STEP = 60  # seconds
+
+@dataclass(frozen=True)
+class QuoteParameters:
+    """A caller is on the phone, so these searches are counted to take milliseconds."""
+
+    iterations: int = 600
+    """Around the caller only, since the other routes need not change."""
+    temperature: float = 0.3
+    """In average legs. Low, so that the routes which hold earlier promises keep their shape."""
+    iterations_before_no: int = 1500
+    """Over the whole town, if the caller did not fit: a wrong no costs more than the wait."""
+    iterations_without_planned: int = 1200
+    """To route the known customers first, if `state.planned` does not already."""
+    window_step: int = 60
+    """The nearest window is found to this many seconds, as nobody is told a finer time."""
+
+
+QUOTING = QuoteParameters()
 
 
 @dataclass(frozen=True)
 class Offer:
+    """Who would serve the caller, what that adds, and the routes that keep the promise."""
+
     vehicle: str
     visit: Visit
     extra_metres: int
@@ -39,6 +49,8 @@ class Offer:
 
 @dataclass(frozen=True)
 class Quote:
+    """Either an offer, or why not and the nearest window that would work."""
+
     offer: Offer | None = None
     refused: Unserved | None = None
     nearest_window: Window | None = None
@@ -49,10 +61,12 @@ def quote(problem: Problem, options: Options, deadline: Deadline) -> Quote:
     """Quote the problem's last customer."""
     problem, notices = without_missed_breaks(problem)
     caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
-    engine = FastEngine(known_scenario(others))
+    engine = CompiledEngine(build_known_scenario(others))
     start = planned_routes(others)
     before = engine.measure(start) if sum(map(len, start)) == len(others.customers) else None
-    before = before or engine.search(Job(2 * _ITERATIONS, options.seed, start), deadline)
+    before = before or engine.search(
+        SearchJob(QUOTING.iterations_without_planned, options.seed, start), deadline
+    )
     held, start, left_out = _holding_places(others, before.routes)
     notices += warnings_about((), explain(others, left_out))
     if offer := _offer(held, start, caller, options.seed, deadline):
@@ -73,9 +87,9 @@ def _holding_places(problem: Problem, routes: Routes) -> tuple[Problem, Routes, 
     return replace(problem, customers=customers), start, left_out
 
 
-def _joined(held: Problem, caller: Customer) -> tuple[Problem, FastEngine]:
+def _joined(held: Problem, caller: Customer) -> tuple[Problem, CompiledEngine]:
     problem = replace(held, customers=(*held.customers, replace(caller, promised=False)))
-    return problem, FastEngine(known_scenario(problem))
+    return problem, CompiledEngine(build_known_scenario(problem))
 
 
 def _serves_all(problem: Problem, solution: Solution) -> bool:
@@ -87,12 +101,21 @@ def _offer(
 ) -> Offer | None:
     problem, engine = _joined(held, caller)
     newcomer = len(held.customers)
-    after = engine.search(Job(_ITERATIONS, seed, start, heat=_HEAT, focus=(newcomer,)), deadline)
-    if after.shortfall:
-        after = engine.search(Job(_ITERATIONS_BEFORE_NO, seed, after.routes), deadline)
+    after = engine.search(
+        SearchJob(
+            QUOTING.iterations,
+            seed,
+            start,
+            start_temperature=QUOTING.temperature,
+            focus=(newcomer,),
+        ),
+        deadline,
+    )
+    if after.unserved_weight:
+        after = engine.search(SearchJob(QUOTING.iterations_before_no, seed, after.routes), deadline)
     if not _serves_all(problem, after):
         return None
-    routes = _timed(problem, engine, steady(problem, engine.scenario, after.routes))
+    routes = _timed(problem, engine, keep_assignments(problem, engine.scenario, after.routes))
     require_legal(problem, Plan(routes, ()))
     # What the search gained elsewhere in town is not the caller's doing.
     without = tuple(tuple(stop for stop in route if stop != newcomer) for route in after.routes)
@@ -105,23 +128,18 @@ def _offer(
         vehicle=route.vehicle.id,
         visit=visit,
         extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
-        extra_cost=sum(map(_cost, routes)) - sum(map(_cost, before)),
+        extra_cost=sum(map(route_cost, routes)) - sum(map(route_cost, before)),
         planned={r.vehicle.id: [v.customer.id for v in r.locked + r.tentative] for r in routes},
     )
 
 
-def _timed(problem: Problem, engine: FastEngine, routes: Routes) -> tuple[Route, ...]:
+def _timed(problem: Problem, engine: CompiledEngine, routes: Routes) -> tuple[Route, ...]:
     """Every vehicle sets off at once, so the quoted time is the earliest."""
     timed = []
-    due = (engine.measure(routes) or Solution(routes, 0, 0, (0,) * len(routes))).due
+    due = (engine.measure(routes) or Solution(routes, 0, 0, (0,) * len(routes))).due_counts
     for vehicle, route, locked in zip(problem.vehicles, routes, due, strict=True):
         timed.append(timed_route(problem, engine.scenario, vehicle, route, locked))
     return tuple(timed)
-
-
-def _cost(route: Route) -> int:
-    starts = route.vehicle.status == "idle" and route.home is not None
-    return route.metres + starts * route.vehicle.fixed_cost
 
 
 def _nearest_window(
@@ -134,17 +152,17 @@ def _nearest_window(
     def start_within(margin: int) -> int | None:
         window = (asked[0][0] - margin, asked[-1][1] + margin)
         problem, engine = _joined(held, replace(caller, windows=(window,)))
-        found = engine.search(Job(0, start=start), deadline)
+        found = engine.search(SearchJob(0, start=start), deadline)
         if not _serves_all(problem, found):
             return None
         visits = (v for r in _timed(problem, engine, found.routes) for v in r.locked + r.tentative)
         return next(visit.start for visit in visits if visit.customer.id == caller.id)
 
-    narrow, wide = -1, max(asked[0][0] - first, last - asked[-1][1], 0) // _WINDOW_STEP + 1
-    moment = start_within(wide * _WINDOW_STEP)
+    narrow, wide = -1, max(asked[0][0] - first, last - asked[-1][1], 0) // QUOTING.window_step + 1
+    moment = start_within(wide * QUOTING.window_step)
     while moment is not None and wide - narrow > 1 and not deadline.cuts_short():
         middle = (narrow + wide) // 2
-        if (nearer := start_within(middle * _WINDOW_STEP)) is None:
+        if (nearer := start_within(middle * QUOTING.window_step)) is None:
             narrow = middle
         else:
             moment, wide = nearer, middle

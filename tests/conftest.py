@@ -5,10 +5,10 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.audit import audit
-from benchmarks.harness import ROOT
-from benchmarks.server import serving
-from hedgeroute.solver.warm import warm_up
+from hedgeroute.solver.warm_up import warm_up
+from tests.support.audit import audit
+from tests.support.paths import ROOT
+from tests.support.server import serving
 
 settings.register_profile(
     "seeded",

@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
-from benchmarks import bent, harness, osrm_server
-from benchmarks.audit import Foul, audit
-from tests.builders import customer, request
-from tests.test_osrm import street_map
+from benchmarks import bent
+from tests.support import osrm_server
+from tests.support.paths import ROOT
+from tests.support.street_maps import street_map
 
 NAMES = ["experiment", "bent", "one_scenario", "yardsticks", "scale", "wrong_forecast"]
 NAMES += ["features", "fitting", "load", "cluster", "roads"]
@@ -26,7 +26,7 @@ def test_quick_mode(name, tmp_path):
             )
         (tmp_path / "grid.osm").write_text(street_map())
         words += [tmp_path / "grid.osm", "--box", "0", "10", "0.02", "10.02"]
-    done = subprocess.run(words, cwd=harness.ROOT, capture_output=True, text=True, check=False)
+    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("\n| ") >= 3
 
@@ -40,14 +40,3 @@ def test_bents_format():
         {"between": [0, 4740], "probability": 0.2},
         {"between": [4800, 6000], "probability": 0.6},  # 50 from the depot, with a deadline of 150
     ]
-
-
-@pytest.mark.parametrize(
-    "change", [{"arrive": 9}, {"start": 501}, {"depart": -1}, {"customer": "other"}]
-)
-def test_the_audit_can_fail(server, change):
-    document = request([customer("c", 100, window=[0, 500])])
-    plan = server.client.post("/v1/plan", json=document).json()
-    plan["routes"][0]["locked"][0] |= change
-    with pytest.raises(Foul):
-        audit(document, plan)

@@ -3,8 +3,8 @@ import sys
 
 import yaml
 
-from benchmarks.harness import ROOT
 from hedgeroute.app.settings import Settings
+from tests.support.paths import ROOT
 
 COMPOSE = ROOT / "docker-compose.yml"
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 import hedgeroute
-from benchmarks import harness
-from benchmarks.audit import audit
 from hedgeroute.app.schemas.request import PlanRequest
-from tests.builders import problem_of, request
+from tests.support.audit import audit
+from tests.support.builders import problem_of, request
+from tests.support.days import QUICK, days_of, played
 
 VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())
 pytestmark = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
@@ -34,7 +34,7 @@ def test_a_forecast(folder):
 
 def test_a_day_file(folder):
     file = json.loads((folder / "days.json").read_text())
-    for day, stored in zip(harness.days_of(file), file["days"], strict=True):
+    for day, stored in zip(days_of(file), file["days"], strict=True):
         assert day.called_at == {order["id"]: order["called_at"] for order in stored["customers"]}
         assert day.promises == stored.get("promises", False)
-        assert harness.played(day, "hedge", harness.QUICK).metres > 0
+        assert played(day, "hedge", QUICK).metres > 0

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Security
 from fastapi.security import APIKeyHeader, HTTPAuthorizationCredentials, HTTPBearer
 
-from hedgeroute.app.api.runtime import Running
+from hedgeroute.app.api.runtime import CurrentRuntime
 from hedgeroute.app.errors import refusal
 
 _WHEN = "Needed only if the service has HEDGEROUTE_API_KEY set."
@@ -16,10 +16,11 @@ _BEARER = HTTPBearer(auto_error=False, description=_WHEN)
 
 
 async def require_key(
-    runtime: Running,
+    runtime: CurrentRuntime,
     header: Annotated[str | None, Security(_HEADER)],
     bearer: Annotated[HTTPAuthorizationCredentials | None, Security(_BEARER)],
 ) -> None:
+    """Refuse a call without the API key, if the service has one."""
     if runtime.settings.api_key is None:
         return
     offered = (header or (bearer.credentials if bearer else "")).encode("latin-1")

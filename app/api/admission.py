@@ -7,7 +7,9 @@ from contextlib import asynccontextmanager, contextmanager
 from hedgeroute.app.errors import refusal
 
 
-class Gate:
+class AdmissionQueue:
+    """So many calls run at once, so many more may wait, and the rest are refused."""
+
     def __init__(self, name: str, seats: int, queue: int) -> None:
         self.name, self.capacity, self.waiting = name, seats + queue, 0
         self._seats, self._admitted = asyncio.Semaphore(seats), 0
@@ -29,6 +31,7 @@ class Gate:
 
     @asynccontextmanager
     async def seat(self, patience: float) -> AsyncIterator[None]:
+        """Wait at most `patience` seconds for a turn to run."""
         self.waiting += 1
         try:
             async with asyncio.timeout(max(patience, 0)):

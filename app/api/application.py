@@ -10,7 +10,7 @@ from fastapi import FastAPI
 from hedgeroute.app import workers
 from hedgeroute.app.api import logs, pages, planning, studies
 from hedgeroute.app.api.errors import add_error_handlers
-from hedgeroute.app.api.observe import Observer
+from hedgeroute.app.api.observe import RequestObserver
 from hedgeroute.app.api.openapi import DESCRIPTION, with_request_schemas
 from hedgeroute.app.api.runtime import Runtime
 from hedgeroute.app.settings import Settings
@@ -18,6 +18,7 @@ from hedgeroute.app.version import VERSION
 
 
 def create_app(settings: Settings) -> FastAPI:
+    """The service. Its workers start and stop with it."""
     runtime = Runtime(settings)
 
     @asynccontextmanager
@@ -46,7 +47,7 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.runtime = runtime
-    app.add_middleware(Observer, metrics=runtime.metrics)
+    app.add_middleware(RequestObserver, metrics=runtime.metrics)
     add_error_handlers(app)
     app.include_router(planning.router)
     app.include_router(studies.router)

@@ -9,13 +9,14 @@ from starlette.requests import ClientDisconnect
 
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.settings import Settings
-from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.runtime.deadline import Deadline
 
 _LONGEST_UPLOAD = 60  # seconds; a stalled sender would otherwise hold a place in the queue
 HUNG_UP = 499
 
 
 async def read_body(request: Request, settings: Settings, limit: str = "max_body_bytes") -> bytes:
+    """The whole body, unless it is too slow, or larger than the setting called `limit`."""
     declared = request.headers.get("content-length", "")
     if declared.isascii() and declared.isdigit():
         settings.enforce(limit, int(declared[:30]), "", "The body's size in bytes")
@@ -35,6 +36,8 @@ async def read_body(request: Request, settings: Settings, limit: str = "max_body
 
 @contextmanager
 def cancelled_on_hang_up(request: Request, deadline: Deadline) -> Iterator[None]:
+    """End the deadline, and so the call's work, if the caller goes."""
+
     async def watch() -> None:
         while (await request.receive())["type"] != "http.disconnect":
             pass

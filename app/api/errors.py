@@ -7,7 +7,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from hedgeroute.app.errors import RequestError, fault, refusal, shown
-from hedgeroute.app.formats.json_text import json_bytes
+from hedgeroute.app.files.json_text import json_bytes
 from hedgeroute.app.schemas.errors import ErrorResponse
 
 _MEANINGS = {
@@ -32,14 +32,18 @@ def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def json_response(document: Any, status: int = 200) -> Response:
+    """Compact JSON, with the headers that go with its status."""
     return Response(json_bytes(document), status, _HEADERS.get(status), "application/json")
 
 
 def error_response(error: RequestError) -> Response:
+    """A refusal as HTTP."""
     return json_response(ErrorResponse(errors=error.errors), error.status)
 
 
 def add_error_handlers(app: FastAPI) -> None:
+    """Give FastAPI's own refusals our shape too."""
+
     @app.exception_handler(RequestError)
     async def refused(_: Request, error: RequestError) -> Response:
         return error_response(error)

@@ -17,7 +17,10 @@ request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 
 class JsonFormatter(logging.Formatter):
+    """One JSON object a record, with the request's id."""
+
     def format(self, record: logging.LogRecord) -> str:
+        """The record's line."""
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
@@ -34,6 +37,7 @@ class JsonFormatter(logging.Formatter):
 
 
 def configure(level: str) -> None:
+    """Send our log and uvicorn's to standard error, and silence those that quote requests."""
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
     for logger in (log, logging.getLogger("uvicorn")):
@@ -44,6 +48,7 @@ def configure(level: str) -> None:
 
 
 def warn_if_exposed(settings: Settings) -> None:
+    """Warn if other machines can reach the service without a key."""
     host = _uvicorn_host() or settings.host
     if settings.api_key is None and not _is_loopback(host):
         log.warning(

@@ -6,15 +6,17 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from hedgeroute.app.api.admission import Gate
+from hedgeroute.app.api.admission import AdmissionQueue
 from hedgeroute.app.schemas.response import PlanResponse
 
 _BUCKETS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 15, 30, 60, 300)
 
 
 class Metrics(Collector):
-    def __init__(self, gates: Iterable[Gate], restarts: Callable[[], int]) -> None:
-        self._gates, self._restarts = tuple(gates), restarts
+    """What `/metrics` shows."""
+
+    def __init__(self, queues: Iterable[AdmissionQueue], restarts: Callable[[], int]) -> None:
+        self._queues, self._restarts = tuple(queues), restarts
         self.registry = registry = CollectorRegistry()
         registry.register(self)
         ProcessCollector(registry=registry)
@@ -33,13 +35,15 @@ class Metrics(Collector):
         )
 
     def count(self, plan: PlanResponse) -> None:
+        """Count a plan's unserved customers, and whether it timed out."""
         self._timeouts.inc(plan["diagnostics"]["timed_out"])
         self._unserved.inc(len(plan["unserved"]))
 
     def collect(self) -> Iterator[Metric]:
+        """The figures that are read only when Prometheus asks."""
         depth = GaugeMetricFamily("hedgeroute_queue_depth", "Calls waiting.", labels=["queue"])
-        for gate in self._gates:
-            depth.add_metric([gate.name], gate.waiting)
+        for queue in self._queues:
+            depth.add_metric([queue.name], queue.waiting)
         yield depth
         yield CounterMetricFamily(
             "hedgeroute_worker_restarts", "Workers replaced.", self._restarts()

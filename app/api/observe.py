@@ -24,11 +24,14 @@ def internal_error() -> RequestError:
     return refusal("internal_error", message, status=500)
 
 
-class Observer:
+class RequestObserver:
+    """Middleware that names, times and logs each request, and turns a bug into a plain 500."""
+
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app, self._metrics = app, metrics
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Serve one ASGI request."""
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         offered = Headers(scope=scope).get("x-request-id", "")

@@ -72,6 +72,7 @@ def json_body(model: type[BaseModel]) -> dict[str, Any]:
 
 
 def with_request_schemas(app: FastAPI, key_is_optional: bool) -> FastAPI:
+    """Add the bodies' schemas, which FastAPI does not see, to the app's OpenAPI document."""
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:

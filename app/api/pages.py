@@ -5,25 +5,19 @@ from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
-from hedgeroute.app.api.runtime import Running
-from hedgeroute.app.web.templates import STATIC, render
+from hedgeroute.app.api.runtime import CurrentRuntime
+from hedgeroute.app.web.page import STATIC, page_html
 
 _ONLY_OUR_CODE = "default-src 'self'; img-src * data:; style-src 'self' 'unsafe-inline'"
 
 
 def add_pages(app: FastAPI) -> None:
+    """Serve `/`, `/docs` and their files."""
     app.mount("/static", StaticFiles(directory=STATIC))
 
     @app.get("/", include_in_schema=False)
-    async def page(runtime: Running) -> HTMLResponse:
-        settings = runtime.settings
-        html = render(
-            "page.html",
-            needs_key=settings.api_key is not None,
-            tile_url=settings.tile_url or "",
-            tile_credit=settings.tile_credit,
-            most_days=settings.max_backtest_days,
-        )
+    async def page(runtime: CurrentRuntime) -> HTMLResponse:
+        html = page_html(runtime.settings)
         return HTMLResponse(html, headers={"Content-Security-Policy": _ONLY_OUR_CODE})
 
     @app.get("/docs", include_in_schema=False)

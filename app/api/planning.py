@@ -9,17 +9,17 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.responses import PlainTextResponse
 
 from hedgeroute.app.api.access import require_key
-from hedgeroute.app.api.admission import Gate
+from hedgeroute.app.api.admission import AdmissionQueue
 from hedgeroute.app.api.body import cancelled_on_hang_up, read_body
 from hedgeroute.app.api.errors import json_response, refusals
 from hedgeroute.app.api.openapi import json_body
-from hedgeroute.app.api.runtime import Running, Runtime
+from hedgeroute.app.api.runtime import CurrentRuntime, Runtime
 from hedgeroute.app.errors import refusal
-from hedgeroute.app.formats.json_text import read_json
+from hedgeroute.app.files.json_text import read_json
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.response import Health, PlanResponse, QuoteResponse
 from hedgeroute.app.version import VERSION
-from hedgeroute.solver.deadline import Deadline
+from hedgeroute.solver.runtime.deadline import Deadline
 
 Asked = TypeVar("Asked", bound=PlanRequest)
 Answer = TypeVar("Answer")
@@ -37,7 +37,7 @@ router = APIRouter()
     openapi_extra=json_body(PlanRequest),
     tags=["dispatch"],
 )
-async def plan(request: Request, runtime: Running) -> Response:
+async def plan(request: Request, runtime: CurrentRuntime) -> Response:
     """Lock the next interval. The service keeps nothing between calls."""
     response = await _answer(
         request,
@@ -60,7 +60,7 @@ async def plan(request: Request, runtime: Running) -> Response:
     openapi_extra=json_body(QuoteRequest),
     tags=["dispatch"],
 )
-async def quote(request: Request, runtime: Running) -> Response:
+async def quote(request: Request, runtime: CurrentRuntime) -> Response:
     """Can this pickup be promised? Send the next boundary's plan request, plus `customer`."""
     return json_response(
         await _answer(request, runtime, runtime.quotes, QuoteRequest, runtime.service.quote)
@@ -70,12 +70,12 @@ async def quote(request: Request, runtime: Running) -> Response:
 async def _answer(
     request: Request,
     runtime: Runtime,
-    gate: Gate,
+    queue: AdmissionQueue,
     model: type[Asked],
     work: Callable[[Asked, Deadline], Answer],
 ) -> Answer:
     arrived, settings = time.time(), runtime.settings
-    with gate.admitted():
+    with queue.admitted():
         body = await read_body(request, settings)
         asked = await runtime.in_thread(
             lambda: runtime.service.read(model, read_json(body, settings)[0])
@@ -83,12 +83,12 @@ async def _answer(
         limit = asked.options.time_limit
         deadline = Deadline(arrived + limit, began=arrived)
         with cancelled_on_hang_up(request, deadline):
-            async with gate.seat(deadline.left - (1 - _SHARE_OF_LIMIT_IN_QUEUE) * limit):
+            async with queue.seat(deadline.left - (1 - _SHARE_OF_LIMIT_IN_QUEUE) * limit):
                 return await runtime.in_thread(lambda: work(asked, deadline))
 
 
 @router.get("/health", response_model=Health, responses=refusals(503), tags=["operations"])
-async def health(runtime: Running) -> Response:
+async def health(runtime: CurrentRuntime) -> Response:
     """200 once the workers are warm."""
     if not (count := runtime.workers().count):
         raise refusal("not_ready", "No worker is running.", status=503)
@@ -96,6 +96,6 @@ async def health(runtime: Running) -> Response:
 
 
 @router.get("/metrics", response_class=PlainTextResponse, tags=["operations"])
-async def metrics(runtime: Running) -> Response:
+async def metrics(runtime: CurrentRuntime) -> Response:
     """Metrics in Prometheus's text format."""
     return Response(generate_latest(runtime.metrics.registry), media_type=CONTENT_TYPE_LATEST)

@@ -8,39 +8,44 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request
 
-from hedgeroute.app.api.admission import Gate
+from hedgeroute.app.api.admission import AdmissionQueue
 from hedgeroute.app.api.metrics import Metrics
 from hedgeroute.app.errors import refusal
-from hedgeroute.app.service import Service
+from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.workers import Backend
-from hedgeroute.solver.crew import Workers
+from hedgeroute.solver.runtime.tasks import Workers
 
 Result = TypeVar("Result")
 
 
 class Runtime:
+    """The settings, queues, threads, workers and metrics of one service."""
+
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.service = settings, Service(settings)
+        self.settings, self.service = settings, PlanningService(settings)
         self.backend: Backend | None = None
-        # Each kind of work has its own gate, so that none can starve another.
-        self.plans = Gate("plan", settings.concurrent_calls, settings.queue)
-        self.quotes = Gate("quote", settings.concurrent_calls, settings.queue)
-        self.studies = Gate("study", 2, min(settings.queue, 2))
-        gates = (self.plans, self.quotes, self.studies)
-        self.metrics = Metrics(gates, lambda: self.backend.restarts if self.backend else 0)
-        self._threads = ThreadPoolExecutor(sum(gate.capacity for gate in gates), "hedgeroute")
+        # Each kind of work has its own queue, so that none can starve another.
+        self.plans = AdmissionQueue("plan", settings.concurrent_calls, settings.queue)
+        self.quotes = AdmissionQueue("quote", settings.concurrent_calls, settings.queue)
+        self.studies = AdmissionQueue("study", 2, min(settings.queue, 2))
+        queues = (self.plans, self.quotes, self.studies)
+        self.metrics = Metrics(queues, lambda: self.backend.restarts if self.backend else 0)
+        self._threads = ThreadPoolExecutor(sum(queue.capacity for queue in queues), "hedgeroute")
 
     def workers(self) -> Workers:
+        """The workers as they are right now."""
         if self.backend is None:
             raise refusal("not_ready", "The workers are not running yet.", status=503)
         return self.backend.workers()
 
     def in_thread(self, work: Callable[[], Result]) -> asyncio.Future[Result]:
+        """Run the work off the event loop, under the same request id."""
         context = contextvars.copy_context()
         return asyncio.get_running_loop().run_in_executor(self._threads, context.run, work)
 
     def close(self) -> None:
+        """Wait for running calls, then let go of OSRM."""
         self._threads.shutdown()
         self.service.close()
 
@@ -50,4 +55,4 @@ async def _runtime(request: Request) -> Runtime:
     return runtime
 
 
-Running = Annotated[Runtime, Depends(_runtime)]
+CurrentRuntime = Annotated[Runtime, Depends(_runtime)]

@@ -3,27 +3,28 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from hedgeroute.app import limits
 from hedgeroute.app.api.access import require_key
 from hedgeroute.app.api.body import read_body
 from hedgeroute.app.api.errors import json_response, refusals
 from hedgeroute.app.api.observe import internal_error
 from hedgeroute.app.api.openapi import json_body
-from hedgeroute.app.api.runtime import Running, Runtime
+from hedgeroute.app.api.runtime import CurrentRuntime, Runtime
 from hedgeroute.app.errors import RequestError
-from hedgeroute.app.fitting import fit_history
-from hedgeroute.app.formats.json_text import json_bytes, read_json
+from hedgeroute.app.files.json_text import json_bytes, read_json
+from hedgeroute.app.orders.fitting import fit_history
+from hedgeroute.app.planning import limits
 from hedgeroute.app.schemas.forecast import ForecastRequest, ForecastResponse
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.schemas.validation import validated
-from hedgeroute.app.studies.live import Event, LiveStudy, demo_study, upload_study
-from hedgeroute.solver.deadline import Deadline
+from hedgeroute.app.web.live_studies import Event, LiveStudy, demo_study, upload_study
+from hedgeroute.solver.runtime.deadline import Deadline
 
 _PATIENCE = 5  # seconds in the queue
 _EVENTS = "application/x-ndjson"
@@ -45,7 +46,7 @@ router = APIRouter(dependencies=[Depends(require_key)], tags=["planning"])
     responses=refusals(),
     openapi_extra=json_body(ForecastRequest),
 )
-async def forecast(request: Request, runtime: Running) -> Response:
+async def forecast(request: Request, runtime: CurrentRuntime) -> Response:
     """Turn past orders into compact `sources`. The same orders give the same answer."""
 
     def work() -> ForecastResponse:
@@ -62,7 +63,7 @@ async def forecast(request: Request, runtime: Running) -> Response:
 @router.post(
     "/v1/demo", response_class=StreamingResponse, responses=_STREAM | refusals(401, 429, 503)
 )
-async def demo(runtime: Running) -> Response:
+async def demo(runtime: CurrentRuntime) -> Response:
     """Play a synthetic day under myopic and hedge."""
     async with AsyncExitStack() as held:
         held.enter_context(runtime.studies.admitted())
@@ -78,7 +79,7 @@ async def demo(runtime: Running) -> Response:
     },
 )
 async def backtest(
-    request: Request, runtime: Running, query: Annotated[BacktestQuery, Query()]
+    request: Request, runtime: CurrentRuntime, query: Annotated[BacktestQuery, Query()]
 ) -> Response:
     """A short backtest of the last days of an order table, sent as CSV or xlsx."""
     async with AsyncExitStack() as held:
@@ -108,7 +109,7 @@ class _StudyResponse(StreamingResponse):
         event: Event | None
         try:
             while event := await asyncio.shield(runtime.in_thread(lambda: next(events, None))):
-                yield json_bytes(event) + b"\n"
+                yield json_bytes(asdict(event)) + b"\n"
         except Exception as error:
             failure = error if isinstance(error, RequestError) else internal_error()
             yield json_bytes({"errors": failure.errors}) + b"\n"

@@ -34,6 +34,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line. A refusal becomes its messages, and exit status 1."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -19,10 +19,12 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
+    """Tell the user, on standard error."""
     print(printable(message), file=sys.stderr)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print rows in columns, with users' text kept as text."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for title in header:
         table.add_column(title, overflow="fold")
@@ -32,6 +34,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def read_file(path: Path) -> bytes:
+    """A file's bytes, or for `-` those of standard input."""
     try:
         return sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
     except OSError as error:
@@ -39,7 +42,8 @@ def read_file(path: Path) -> bytes:
 
 
 def read_document(path: Path) -> Any:
-    from hedgeroute.app.formats.json_text import read_json
+    """A JSON file's content, with a warning if its encoding was guessed."""
+    from hedgeroute.app.files.json_text import read_json
 
     document, guessed = read_json(read_file(path))
     if guessed:
@@ -48,6 +52,7 @@ def read_document(path: Path) -> Any:
 
 
 def write_file(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Write the file and say so, or refuse with the cause."""
     try:
         path.write_text(text, encoding, newline="")
     except OSError as error:

@@ -30,9 +30,9 @@ def fit(
 ) -> None:
     """Turn past orders into a compact forecast, ready to be a request's `forecast`."""
     orders, _ = flags.load_orders(path, dict(locals()))
-    from hedgeroute.app.fitting import fit_orders
-    from hedgeroute.app.orders import WEEKDAYS
-    from hedgeroute.app.studies.holdout import holdout_report
+    from hedgeroute.app.orders.fitting import fit_orders
+    from hedgeroute.app.orders.holdout import hold_out
+    from hedgeroute.app.orders.past_orders import WEEKDAYS
 
     if weekday is not None:
         named = [name for name in WEEKDAYS if name.startswith(weekday.lower())]
@@ -50,6 +50,8 @@ def fit(
         ) from None
     forecast = fit_orders(orders, midnight)
     print(json.dumps(forecast, separators=(",", ":")))
-    say(
-        f"{len(orders)} orders became {len(forecast['sources'])} sources.\n{holdout_report(orders)}"
-    )
+    say(f"{len(orders)} orders became {len(forecast['sources'])} sources.")
+    if tested := hold_out(orders):
+        say(tested.text())
+    else:
+        say("There is only one day, so none could be held out to test the forecast.")

@@ -9,11 +9,12 @@ from typer import Argument, Option
 
 from hedgeroute.app.cli.console import read_file, say
 from hedgeroute.app.errors import RequestError
+from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.schemas.upload import TableOptions
 from hedgeroute.app.schemas.validation import validated
 
 if TYPE_CHECKING:
-    from hedgeroute.app.orders import Orders
+    pass
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -58,8 +59,9 @@ def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
         raise
 
 
-def load_orders(path: Path, flags: Mapping[str, Any]) -> tuple["Orders", list[str]]:
-    from hedgeroute.app.formats.tables import read_orders
+def load_orders(path: Path, flags: Mapping[str, Any]) -> tuple["PastOrders", list[str]]:
+    """Read an order table as the flags say, and print its warnings."""
+    from hedgeroute.app.orders.tables import read_orders
 
     orders, warnings = read_orders(read_file(path), from_flags(TableOptions, flags))
     for warning in warnings:

@@ -24,14 +24,15 @@ def plan(
     workers: WorkerCount = None,
 ) -> None:
     """Plan one saved request, as the service would."""
-    from hedgeroute.app.formats.routes_out import RUN_SHEET, geojson, run_sheet
-    from hedgeroute.app.formats.spreadsheet import csv_text
+    from hedgeroute.app.exports.geojson import geojson
+    from hedgeroute.app.exports.run_sheet import RUN_SHEET, run_sheet
+    from hedgeroute.app.exports.spreadsheet import csv_text
+    from hedgeroute.app.planning.service import PlanningService
     from hedgeroute.app.schemas.request import PlanRequest
-    from hedgeroute.app.service import Service
     from hedgeroute.app.workers import started
 
     settings = load_settings(workers=workers)
-    with closing(Service(settings)) as service:
+    with closing(PlanningService(settings)) as service:
         request = service.read(PlanRequest, read_document(path))
         with started(settings) as backend:
             response = service.plan(request, backend.workers())

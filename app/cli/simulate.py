@@ -36,22 +36,26 @@ def simulate(
     """Play whole days under each policy and in hindsight, and compare."""
     given = dict(locals())
     from hedgeroute.app.cli.study import run_study
-    from hedgeroute.app.studies.play import PLAYERS
+    from hedgeroute.app.studies.play import STRATEGIES
     from hedgeroute.app.studies.town import Town
 
     asked = [
         name.strip() for names in policy or ["myopic,paper,hedge"] for name in names.split(",")
     ]
-    for name in set(asked) - set(PLAYERS):
+    for name in set(asked) - set(STRATEGIES):
         raise refusal(
-            "invalid_value", f"--policy is {shown(name)}, but must be one of {', '.join(PLAYERS)}."
+            "invalid_value",
+            f"--policy is {shown(name)}, but must be one of {', '.join(STRATEGIES)}.",
         )
-    players = [
-        known for name in dict.fromkeys([*asked, "hindsight"]) for known in PLAYERS if known == name
+    strategies = [
+        known
+        for name in dict.fromkeys([*asked, "hindsight"])
+        for known in STRATEGIES
+        if known == name
     ]
     if path:
-        run_study(read_document(path), players, given, most=days)
+        run_study(read_document(path), strategies, given, most=days)
     else:
         say(_DEMO)
         given["effort"] = _DEMO_EFFORT if effort is None else effort
-        run_study(Town().day_file(days or _DEMO_DAYS), players, given, [_DEMO])
+        run_study(Town().day_file(days or _DEMO_DAYS), strategies, given, [_DEMO])

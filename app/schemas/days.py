@@ -4,15 +4,19 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from hedgeroute.app.schemas.request import Customer, Depot, Setting, Travel, Vehicle
+from hedgeroute.app.schemas.request import Customer, DaySpec, Depot, Travel, Vehicle
 from hedgeroute.app.schemas.values import Flag, Id, Message, Number, Time
 
 
 class CalledCustomer(Customer):
+    """A customer of a day file."""
+
     called_at: Time = Field(description="The time of the call.")
 
 
-class DaySpec(Setting):
+class StoredDay(DaySpec):
+    """One day of a day file, once `common` has been laid under it."""
+
     name: Id | None = None
     customers: list[CalledCustomer]
     promises: Flag = Field(False, description="The first answer to each order is final.")

@@ -21,6 +21,8 @@ from hedgeroute.app.schemas.values import (
 
 @with_config(CLOSED)
 class OrderTerms(TypedDict, total=False):
+    """What an order asks for, apart from its place."""
+
     demand: Annotated[Load, Field(description="Load picked up, in your unit. Default 0.")]
     service: Annotated[Duration, Field(description="Seconds on site. Default 0.")]
     window: Annotated[
@@ -31,6 +33,8 @@ class OrderTerms(TypedDict, total=False):
 
 @with_config(CLOSED)
 class PastOrder(OrderTerms, total=False):
+    """One row of a history."""
+
     day: Annotated[Id | None, Field(description="Any label for its day. Optional with timestamps.")]
     called_at: Required[Annotated[Time, Field(description="The time of the call.")]]
     location: Required[Annotated[Location, Field(description="Where the pickup was.")]]
@@ -89,10 +93,14 @@ class Forecast(Message):
 
 
 class ForecastRequest(Message):
+    """Past orders to sum up."""
+
     history: list[PastOrder] = Field(min_length=1, fail_fast=True, description="Past orders.")
 
 
 class ForecastResponse(TypedDict):
+    """A forecast, ready to be a plan request's `forecast`."""
+
     sources: Annotated[
         list[Source], Field(description="Send these as a plan's `forecast.sources`.")
     ]

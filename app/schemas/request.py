@@ -24,6 +24,8 @@ _MatrixRow = Annotated[list[Annotated[Number, Field(ge=0, le=1e9)] | None], Fiel
 
 
 class Depot(Message):
+    """The base of the fleet."""
+
     location: Location = Field(
         description="Where vehicles start and end, unless they say otherwise."
     )
@@ -54,12 +56,16 @@ class VehicleState(Message):
 
 
 class Break(Message):
+    """A break that the driver must take."""
+
     id: Id = Field(description="Unique among this vehicle's breaks.")
     window: Span = Field(description="The times when the break may start.")
     duration: Duration = Field(description="Its length, in seconds.")
 
 
 class Vehicle(Message):
+    """A vehicle, its driver's day, and where it is now."""
+
     id: Id = Field(description="Unique among the vehicles.")
     capacity: Load = Field(description="In your unit: a number, or named amounts.")
     fixed_cost: Number = Field(
@@ -74,6 +80,8 @@ class Vehicle(Message):
 
 
 class Customer(Message):
+    """A known order."""
+
     id: Id = Field(description="Unique among the customers.")
     location: Location = Field(description="Where the pickup is.")
     demand: Load = Field(0, description="Load picked up, in your unit: a number, or named amounts.")
@@ -100,11 +108,15 @@ class Matrix(Message):
 
 
 class Slowdown(Message):
+    """A rush hour."""
+
     between: Span = Field(description="The times between which traffic is slow.")
     factor: Number = Field(ge=1, le=100, description="Driving takes this many times as long.")
 
 
 class Travel(Message):
+    """How legs are measured."""
+
     speed_kmh: Number = Field(
         30, ge=0.1, le=2000, description="Km/h along the straight line, without a matrix or roads."
     )
@@ -114,6 +126,8 @@ class Travel(Message):
 
 
 class Options(Message):
+    """How to plan."""
+
     policy: Literal["hedge", "paper", "myopic", "waiting"] = Field(
         "hedge",
         description="`hedge` chooses by expected cost and `paper` by the published vote. `myopic` "
@@ -139,7 +153,7 @@ class Options(Message):
     )
 
 
-class Setting(Message):
+class DaySpec(Message):
     """What a plan request and a day file have in common."""
 
     interval: Number = Field(
@@ -151,7 +165,9 @@ class Setting(Message):
     forecast: Forecast | None = Field(None, description="Without one, the plan is myopic.")
 
 
-class PlanRequest(Setting):
+class PlanRequest(DaySpec):
+    """Everything that is known at one boundary."""
+
     now: Time = Field(
         description="The time of this boundary: seconds on any clock, or an ISO 8601 timestamp "
         "with an offset. Every time in a request is of the same kind."
@@ -161,4 +177,6 @@ class PlanRequest(Setting):
 
 
 class QuoteRequest(PlanRequest):
+    """The next boundary's plan request, and one more customer."""
+
     customer: Customer = Field(description="The customer on the phone.")

@@ -6,7 +6,9 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from hedgeroute.app.schemas.values import Location
-from hedgeroute.solver.model import EngineName, PolicyName, Reason, Status
+from hedgeroute.solver.model.options import EngineName, PolicyName
+from hedgeroute.solver.model.plan import Reason
+from hedgeroute.solver.model.problem import Status
 
 Moment = float | str
 Amount = float | dict[str, float]
@@ -16,11 +18,15 @@ _Arrive = Annotated[Moment, Field(description="The time it gets there.")]
 
 
 class Interval(TypedDict):
+    """The span that the plan locks."""
+
     start: Annotated[Moment, Field(description="The request's `now`.")]
     end: Annotated[Moment, Field(description="The time of the next boundary.")]
 
 
 class Visit(TypedDict):
+    """The drive to one customer, and the service there."""
+
     customer: Annotated[str, Field(description="The customer's id.")]
     depart: _Depart
     arrive: _Arrive
@@ -37,18 +43,24 @@ class Visit(TypedDict):
 
 
 class Reposition(TypedDict):
+    """An empty drive to where calls are expected."""
+
     location: Annotated[Location, Field(description="Where to wait.")]
     depart: _Depart
     arrive: _Arrive
 
 
 class Home(TypedDict):
+    """The drive to the end of the route."""
+
     depart: _Depart
     arrive: _Arrive
     locked: Annotated[bool, Field(description="It sets off in this interval.")]
 
 
 class PlannedBreak(TypedDict):
+    """When a break is taken."""
+
     id: Annotated[str, Field(description="The break's id.")]
     start: Annotated[Moment, Field(description="The time it starts.")]
     finish: Annotated[Moment, Field(description="The time it ends.")]
@@ -56,6 +68,8 @@ class PlannedBreak(TypedDict):
 
 
 class NextState(TypedDict):
+    """The vehicle once its locked work is done."""
+
     status: Annotated[Status, Field(description="After the locked work.")]
     location: Annotated[Location, Field(description="Where the locked work ends.")]
     available_at: Annotated[Moment, Field(description="The time it is next free.")]
@@ -67,6 +81,8 @@ class NextState(TypedDict):
 
 
 class Route(TypedDict):
+    """The rest of one vehicle's day."""
+
     vehicle: Annotated[str, Field(description="The vehicle's id.")]
     locked: Annotated[list[Visit], Field(description="Visits it sets off for in this interval.")]
     reposition: Annotated[
@@ -83,6 +99,8 @@ class Route(TypedDict):
 
 
 class Unserved(TypedDict):
+    """A customer that is in no route, and why."""
+
     customer: Annotated[str, Field(description="The customer's id.")]
     reason: Annotated[
         Reason, Field(description="What alone rules out every vehicle, or else `fleet_full`.")
@@ -91,6 +109,8 @@ class Unserved(TypedDict):
 
 
 class PlanWarning(TypedDict):
+    """Something that a dispatcher should know."""
+
     code: Annotated[str, Field(description="The kind of warning, such as `vehicle_late`.")]
     message: Annotated[str, Field(description="The warning in words.")]
     vehicle: NotRequired[Annotated[str, Field(description="Id of the vehicle that it concerns.")]]
@@ -98,6 +118,8 @@ class PlanWarning(TypedDict):
 
 
 class Diagnostics(TypedDict):
+    """How the plan was made."""
+
     policy: Annotated[PolicyName, Field(description="As asked, or `myopic` without a forecast.")]
     engine: Annotated[EngineName, Field(description="As asked.")]
     scenarios: Annotated[int, Field(description="How many futures were solved.")]
@@ -107,6 +129,8 @@ class Diagnostics(TypedDict):
 
 
 class PlanResponse(TypedDict):
+    """What to do in this interval, and how the rest could follow."""
+
     interval: Annotated[Interval, Field(description="What sets off in this span is locked.")]
     routes: Annotated[list[Route], Field(description="One a vehicle, in the request's order.")]
     unserved: Annotated[list[Unserved], Field(description="The customers that are in no route.")]
@@ -115,6 +139,8 @@ class PlanResponse(TypedDict):
 
 
 class QuoteResponse(TypedDict):
+    """Whether the caller can be promised, and at what cost."""
+
     customer: Annotated[str, Field(description="The customer's id.")]
     feasible: Annotated[
         bool, Field(description="It can be promised, and nobody loses their place.")
@@ -139,6 +165,8 @@ class QuoteResponse(TypedDict):
 
 
 class Health(TypedDict):
+    """The service is ready."""
+
     status: Annotated[Literal["ok"], Field(description="A plan can be made.")]
     workers: Annotated[int, Field(description="How many workers are running.")]
     version: Annotated[str, Field(description="Hedgeroute's version.")]

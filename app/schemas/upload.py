@@ -11,6 +11,8 @@ _Finite = Annotated[float, Field(allow_inf_nan=False)]
 
 
 class TableOptions(Message):
+    """What settles an ambiguous order table."""
+
     column: list[_Text] = Field(
         [], max_length=20, description="Maps a header: `demand=Gross mass`."
     )
@@ -29,6 +31,8 @@ class TableOptions(Message):
 
 
 class FleetOptions(Message):
+    """A backtest's depot and fleet. What is left out is assumed."""
+
     depot: _Text | None = Field(None, description="`LAT,LON` in degrees, or `X,Y` in metres.")
     hours: _Text | None = Field(None, description="The working day, such as `08:00-16:00`.")
     vehicles: int | None = Field(None, ge=1, le=10_000, description="How many there are.")
@@ -44,4 +48,6 @@ class FleetOptions(Message):
 
 
 class BacktestQuery(TableOptions, FleetOptions):
+    """The query of `/v1/backtest`."""
+
     days: int = Field(3, ge=1, description="How many of the last days to replay.")

@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from hedgeroute.app.errors import RequestError, fault, shown
-from hedgeroute.app.schemas.errors import Fault
+from hedgeroute.app.errors import Fault, RequestError, fault, shown
 
 Model = TypeVar("Model", bound=BaseModel)
 Steps = Sequence[int | str]
@@ -34,6 +33,7 @@ _PLAINER = {
 
 
 def validated(model: type[Model], document: Any) -> Model:
+    """The document as a message, or a `RequestError` with its faults."""
     try:
         return model.model_validate(document)
     except ValidationError as error:
@@ -43,6 +43,7 @@ def validated(model: type[Model], document: Any) -> Model:
 
 
 def path_of(steps: Steps) -> str:
+    """Such as `customers[2].demand`."""
     return "".join(f"[{s}]" if isinstance(s, int) else f".{s[:60]}" for s in steps).lstrip(".")
 
 

@@ -26,6 +26,8 @@ CLOSED = ConfigDict(extra="forbid")
 
 
 class Message(BaseModel):
+    """A JSON object in which an unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
@@ -122,3 +124,8 @@ class Location(TypedDict, total=False):
     index: Annotated[
         Whole, Field(ge=0, description="Its row in `travel.matrix`, from 0."), ALLOW_POINT_ZERO
     ]
+
+
+def tidy(number: float) -> float:
+    """The number as it is written in a message: without a point, if it is whole."""
+    return int(number) if number == int(number) else number

@@ -1,134 +1,123 @@
 """What a set of played days shows."""
 
+import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass, fields
 from statistics import fmean
+from typing import Literal
 
-from hedgeroute.app.formats.spreadsheet import csv_text
-from hedgeroute.app.studies.play import Played, Player
+from hedgeroute.app.exports.spreadsheet import csv_text
+from hedgeroute.app.studies.play import PlayedDay, Strategy
 from hedgeroute.app.studies.statistics import Estimate, difference, ratio
-from hedgeroute.app.studies.trace import Json
+from hedgeroute.app.studies.verdict import Saving, verdict
 from hedgeroute.solver.simulation.day import Day
 
-_COLUMNS = ("day", "policy", "km", "vehicles", "unserved", "cost_km", "seconds")
+Measure = Literal["metres", "vehicles", "unserved", "cost", "seconds"]
 
 
 @dataclass(frozen=True)
-class Saving:
-    """Myopic minus a policy, for each day. Positive is better."""
+class Means:
+    """One strategy's means a day."""
 
-    km: Estimate
-    percent: Estimate
-    vehicles: Estimate
-    unserved: Estimate
-    cost_km: Estimate  # with the fixed costs
+    policy: Strategy
+    km: float
+    vehicles: float
+    unserved: float
+    seconds: float
+    saving: str  # in distance against myopic, such as "18.4 ± 2.7%"
 
 
-def _fewer(saved: float) -> str:
-    return f"{abs(saved):.2g} {'fewer' if saved > 0 else 'more'}" if saved else "no more"
+@dataclass(frozen=True)
+class DayFigures:
+    """One day under one strategy. The fields are the columns of `--csv`."""
+
+    day: str
+    policy: Strategy
+    km: float
+    vehicles: int
+    unserved: int
+    cost_km: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All the figures of a study. The fields are the keys of `--json`."""
+
+    verdict: str
+    saving: Saving | None
+    summary: list[Means]
+    days: list[DayFigures]
+    notes: list[str]
+
+    def as_csv(self) -> str:
+        """Each day's figures."""
+        return csv_text([column.name for column in fields(DayFigures)], map(astuple, self.days))
+
+    def as_json(self) -> str:
+        """Everything. With no policy to set against myopic, `saving` is an empty object."""
+        document = asdict(self)
+        return json.dumps(document | {"saving": document["saving"] or {}}, indent=2)
 
 
 class Comparison:
+    """The same days under several strategies. The *challenger* is the one set against myopic."""
+
     def __init__(
         self,
         days: Sequence[Day],
-        players: Sequence[Player],
-        played: Iterable[Played],
+        strategies: Sequence[Strategy],
+        played: Iterable[PlayedDay],
         notes: Sequence[str] = (),
     ) -> None:
-        self.days, self.players, self.notes = days, players, notes
-        self.played = {(game.day, game.player): game for game in played}
-        hedging: list[Player] = [p for p in ("hedge", "paper", "waiting") if p in players]
-        self.champion = hedging[0] if hedging and "myopic" in players else None
+        self.days, self.strategies, self._notes = days, strategies, notes
+        self.played = {(each.day_index, each.strategy): each for each in played}
+        hedging: list[Strategy] = [s for s in ("hedge", "paper", "waiting") if s in strategies]
+        self.challenger = hedging[0] if hedging and "myopic" in strategies else None
 
-    def series(self, player: Player, measure: str) -> list[float]:
-        outcomes = (self.played[day, player].outcome for day in range(len(self.days)))
+    def series(self, strategy: Strategy, measure: Measure) -> list[float]:
+        """One measure, day by day."""
+        outcomes = (self.played[day, strategy].outcome for day in range(len(self.days)))
         return [getattr(outcome, measure) for outcome in outcomes]
 
-    def saving(self, player: Player) -> Saving:
-        def saved(measure: str) -> Estimate:
-            return difference(self.series("myopic", measure), self.series(player, measure))
+    def findings(self) -> Findings:
+        """The verdict, and the figures behind it."""
+        words, saving = "", None
+        if self.challenger:
+            saving = self._saving(self.challenger)
+            words = verdict(self.challenger, saving, len(self.days))
+        summary = [self._means(strategy) for strategy in self.strategies]
+        days = [self._figures(at, s) for at in range(len(self.days)) for s in self.strategies]
+        return Findings(words, saving, summary, days, list(self._notes))
 
-        myopic, own = self.series("myopic", "metres"), self.series(player, "metres")
+    def _saving(self, strategy: Strategy) -> Saving:
+        def saved(measure: Measure) -> Estimate:
+            return difference(self.series("myopic", measure), self.series(strategy, measure))
+
+        myopic, own = self.series("myopic", "metres"), self.series(strategy, "metres")
         percent = ratio([m - o for m, o in zip(myopic, own, strict=True)], myopic).times(100)
         km, cost = saved("metres").times(1e-3), saved("cost").times(1e-3)
         return Saving(km, percent, saved("vehicles"), saved("unserved"), cost)
 
-    def summary(self) -> list[Json]:
-        """Means a day, for each policy."""
-        rows = []
-        for player in self.players:
-            row: Json = {
-                "policy": player,
-                "km": round(fmean(self.series(player, "metres")) / 1000, 1),
-            }
-            row |= {
-                key: round(fmean(self.series(player, key)), 2)
-                for key in ("vehicles", "unserved", "seconds")
-            }
-            compared = "myopic" in self.players and player != "myopic"
-            rows.append(
-                row | {"saving": self.saving(player).percent.text() + "%" if compared else ""}
-            )
-        return rows
-
-    def verdict(self) -> str:
-        if self.champion is None:
-            return ""
-        saving, count = self.saving(self.champion), len(self.days)
-        km, cost, served = saving.km, saving.cost_km, saving.unserved
-        figures = (
-            f"Against myopic, {self.champion} saved {km.text()} km a day "
-            f"({saving.percent.text()}%), with {_fewer(saving.vehicles.mean)} vehicles and "
-            f"{_fewer(served.mean)} unserved customers"
+    def _means(self, strategy: Strategy) -> Means:
+        compared = "myopic" in self.strategies and strategy != "myopic"
+        return Means(
+            policy=strategy,
+            km=round(fmean(self.series(strategy, "metres")) / 1000, 1),
+            vehicles=round(fmean(self.series(strategy, "vehicles")), 2),
+            unserved=round(fmean(self.series(strategy, "unserved")), 2),
+            seconds=round(fmean(self.series(strategy, "seconds")), 2),
+            saving=self._saving(strategy).percent.text() + "%" if compared else "",
         )
-        if km.margin is None or cost.margin is None:
-            lost = (
-                " Hedging did not help on this day." if cost.mean <= 0 and served.mean <= 0 else ""
-            )
-            return f"{figures}.{lost} One day is too few for a confidence interval."
-        figures += f" (95% confidence intervals, over {count} days)."
-        if served.mean > (served.margin or 0):
-            return f"{figures} Hedging helps on this data: it serves more customers."
-        if served.mean < -(served.margin or 0) or (cost.mean <= 0 and served.mean <= 0):
-            return f"{figures} Hedging does not help on this data, counting vehicles and customers."
-        if km.mean <= km.margin:
-            return f"{figures} That is within the noise: these days do not show that hedging helps."
-        if cost.mean <= cost.margin:
-            return f"{figures} Counting vehicles too, the saving is within the noise."
-        return f"{figures} Hedging helps on this data."
 
-    def by_day(self) -> list[Json]:
-        rows = []
-        for index, day in enumerate(self.days):
-            for player in self.players:
-                result = self.played[index, player].outcome
-                figures = (
-                    result.metres / 1000,
-                    result.vehicles,
-                    result.unserved,
-                    result.cost / 1000,
-                )
-                rows.append(
-                    dict(
-                        zip(
-                            _COLUMNS,
-                            (day.name, player, *figures, round(result.seconds, 2)),
-                            strict=True,
-                        )
-                    )
-                )
-        return rows
-
-    def as_csv(self) -> str:
-        return csv_text(_COLUMNS, (list(row.values()) for row in self.by_day()))
-
-    def as_json(self) -> Json:
-        saving = asdict(self.saving(self.champion)) if self.champion else {}
-        return {
-            "verdict": self.verdict(),
-            "saving": {name: value._asdict() for name, value in saving.items()},
-            "summary": self.summary(),
-            "days": self.by_day(),
-            "notes": list(self.notes),
-        }
+    def _figures(self, day_index: int, strategy: Strategy) -> DayFigures:
+        outcome = self.played[day_index, strategy].outcome
+        return DayFigures(
+            day=self.days[day_index].name,
+            policy=strategy,
+            km=outcome.metres / 1000,
+            vehicles=outcome.vehicles,
+            unserved=outcome.unserved,
+            cost_km=outcome.cost / 1000,
+            seconds=round(outcome.seconds, 2),
+        )

@@ -1,4 +1,4 @@
-"""Playing the same days under several policies."""
+"""Playing the same days under several strategies: the policies, and hindsight."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import as_completed
@@ -6,58 +6,69 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from hedgeroute.app.errors import refusal
-from hedgeroute.app.studies.trace import Json, tracks
-from hedgeroute.solver.crew import WorkerLost, Workers
-from hedgeroute.solver.model import Options, PolicyName
-from hedgeroute.solver.simulation.day import Day, Outcome, Step, hindsight, outcome, steps
+from hedgeroute.app.studies.trace import Track, tracks
+from hedgeroute.solver.model.options import Options, PolicyName
+from hedgeroute.solver.runtime.tasks import WorkerLost, Workers
+from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.outcome import Outcome, outcome
+from hedgeroute.solver.simulation.play import Step, hindsight, steps
 
-Player = PolicyName | Literal["hindsight"]
-PLAYERS: tuple[Player, ...] = (*get_args(PolicyName), "hindsight")
+Strategy = PolicyName | Literal["hindsight"]
+STRATEGIES: tuple[Strategy, ...] = (*get_args(PolicyName), "hindsight")
 
 _SLOWEST_FIRST = ("hedge", "paper")
 
 
 @dataclass(frozen=True)
-class Played:
-    day: int
-    player: Player
+class PlayedDay:
+    """One day under one strategy."""
+
+    day_index: int
+    strategy: Strategy
     outcome: Outcome
-    tracks: list[Json]
+    tracks: list[Track]
 
 
-def steps_of(day: Day, player: Player, options: Options, workers: Workers | None) -> Iterator[Step]:
-    if player == "hindsight":
+def steps_of(
+    day: Day, strategy: Strategy, options: Options, workers: Workers | None
+) -> Iterator[Step]:
+    """Each boundary's plan. Hindsight has only one."""
+    if strategy == "hindsight":
         return iter(hindsight(day, options, workers))
-    return steps(day, replace(options, policy=player), workers)
+    return steps(day, replace(options, policy=strategy), workers)
 
 
-def summed_up(index: int, day: Day, player: Player, played: list[Step]) -> Played:
-    return Played(index, player, outcome(day, played), tracks(day, played))
+def summed_up(index: int, day: Day, strategy: Strategy, played: list[Step]) -> PlayedDay:
+    """The totals and the tracks of a day's steps."""
+    return PlayedDay(index, strategy, outcome(day, played), tracks(day, played))
 
 
 def play(
-    index: int, day: Day, player: Player, options: Options, workers: Workers | None = None
-) -> Played:
-    return summed_up(index, day, player, list(steps_of(day, player, options, workers)))
+    index: int, day: Day, strategy: Strategy, options: Options, workers: Workers | None = None
+) -> PlayedDay:
+    """Play one whole day. Workers run this as a task."""
+    return summed_up(index, day, strategy, list(steps_of(day, strategy, options, workers)))
 
 
 def play_all(
-    days: Sequence[Day], players: Sequence[Player], options: Options, workers: Workers
-) -> Iterator[Played]:
+    days: Sequence[Day], strategies: Sequence[Strategy], options: Options, workers: Workers
+) -> Iterator[PlayedDay]:
     """As they finish. Workers take whole days if there are enough, and else share each call."""
-    ordered = sorted(players, key=lambda player: player not in _SLOWEST_FIRST)
-    games = [(index, day, player, options) for player in ordered for index, day in enumerate(days)]
+    ordered = sorted(strategies, key=lambda strategy: strategy not in _SLOWEST_FIRST)
+    to_play = [
+        (index, day, strategy, options) for strategy in ordered for index, day in enumerate(days)
+    ]
     if workers.executor is None or len(days) < workers.count:
-        yield from (play(*game, workers) for game in games)
+        yield from (play(*arguments, workers) for arguments in to_play)
         return
     for _ in range(3):
-        running = {workers.executor.submit(play, *game): game for game in games}
-        games = []
+        running = {workers.executor.submit(play, *arguments): arguments for arguments in to_play}
+        to_play = []
         for future in as_completed(running):
             if isinstance(future.exception(), WorkerLost):
-                games.append(running[future])
+                to_play.append(running[future])
             else:
                 yield future.result()
-        if not games:
+        if not to_play:
             return
     raise refusal("workers_lost", "Workers keep dying. They may be out of memory.", status=503)

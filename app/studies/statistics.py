@@ -2,26 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import fmean, stdev
-from typing import NamedTuple
 
 # Student's t at 97.5%, by degrees of freedom. Beyond these a series is exact to three digits.
 _T = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447)
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, and how far it may be off."""
+
     mean: float
     margin: float | None  # half of the 95% confidence interval; None for a single value
 
     def times(self, factor: float) -> "Estimate":
+        """The same in another unit."""
         return Estimate(self.mean * factor, self.margin and self.margin * abs(factor))
 
     def text(self, digits: int = 1, sign: str = "") -> str:
+        """Such as `18.4 ± 2.7`."""
         mean = f"{self.mean:{sign}.{digits}f}"
         return mean if self.margin is None else f"{mean} ± {self.margin:.{digits}f}"
 
 
 def estimate(values: Sequence[float]) -> Estimate:
+    """The mean of independent values."""
     if len(values) < 2:
         return Estimate(fmean(values), None)
     freedom = len(values) - 1

@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 
-Json = dict[str, Any]
+from hedgeroute.app.files.json_text import Json
 
 _HOUR = 3600
 OPENS, LAST_CALL, LAST_PICKUP, CLOSES = 8 * _HOUR, 14 * _HOUR, int(15.25 * _HOUR), 16 * _HOUR
 _RADIUS = 9000  # metres
 _APPOINTMENTS = 0.3  # the share of orders with a narrow window
-_ORDERS_A_VEHICLE = 14  # about twice the fleet that a day needs
+_ORDERS_PER_VEHICLE = 14  # about twice the fleet that a day needs
 
 
 @dataclass(frozen=True)
 class Town:
+    """The same seed always gives the same town and the same days."""
+
     seed: int = 0
     orders_a_day: int = 132
     history_days: int = 30
@@ -71,11 +73,13 @@ class Town:
         return np.where(rng.random((count, 1)) < 0.1, anywhere, clustered).round()
 
     def history(self) -> list[Json]:
+        """The orders before day 0, as a forecast's `history`."""
         days = range(-self.history_days, 0)
         return [{"day": str(day), **order} for day in days for order in self.orders(day)]
 
     def day_file(self, days: int, first: int = 0) -> Json:
-        fleet = range(1, self.orders_a_day // _ORDERS_A_VEHICLE + 2)
+        """So many days, with the town's depot, fleet and history."""
+        fleet = range(1, self.orders_a_day // _ORDERS_PER_VEHICLE + 2)
         common = {
             "depot": {"location": {"x": 0, "y": 0}, "window": [OPENS, CLOSES]},
             "vehicles": [{"id": f"truck {number}", "capacity": 4000} for number in fleet],

@@ -1,71 +1,120 @@
-"""A played day as plain data, for drawing."""
+"""A played day as points and legs, for drawing."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeroute.solver.model import Move, Route, Visit
-from hedgeroute.solver.schedule import legs_along
-from hedgeroute.solver.simulation.day import Day, Step
+from hedgeroute.solver.model.plan import Move, Route, Visit
+from hedgeroute.solver.plans.schedule import legs_along
+from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.play import Step
 from hedgeroute.solver.travel import Place
 
-Json = dict[str, Any]
+Point = tuple[float, float]
 
 _FUTURES_SHOWN = 6
 _MOST_CALLS_SHOWN = 600
 
 
-def _point(place: Place) -> list[float]:
-    """A place with only an index is drawn at the origin."""
-    return [round(place.x, 6), round(place.y, 6)] if math.isfinite(place.x) else [0, 0]
+@dataclass(frozen=True)
+class Call:
+    """Where an order is, and when it is called in."""
+
+    at: Point
+    called: int
+    id: str | None = None  # None for a sampled one
 
 
-def scene(day: Day) -> Json:
-    """What is the same under every policy."""
+@dataclass(frozen=True)
+class Scene:
+    """What is the same about a day under every strategy."""
+
+    name: str
+    geographic: bool
+    opens: int
+    closes: int
+    depots: list[Point]
+    customers: list[Call]
+    expected: list[Call]  # a few futures, to show where the forecast expects calls
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A drive that was locked, and the service at its end, if any."""
+
+    locked_at: int
+    origin: Point
+    destination: Point
+    metres: int
+    depart: int
+    arrive: int
+    start: int
+    finish: int
+    customer: str | None
+
+
+@dataclass(frozen=True)
+class TentativePath:
+    """Where a vehicle would have gone next, as planned at one boundary."""
+
+    now: int
+    path: list[Point]
+
+
+@dataclass(frozen=True)
+class Track:
+    """One vehicle's day."""
+
+    vehicle: str
+    legs: list[Leg]
+    plans: list[TentativePath]
+
+
+def scene(day: Day) -> Scene:
+    """The day's depots and orders."""
     morning = day.morning
-    return {
-        "name": day.name,
-        "geographic": morning.travel.geographic,
-        "opens": morning.now,
-        "closes": day.closes,
-        "depots": [_point(place) for place in dict.fromkeys(v.end for v in morning.vehicles)],
-        "customers": [
-            {"id": c.id, "at": _point(c.place), "called": day.called_at[c.id]}
-            for c in morning.customers
-        ],
-        "expected": _expected(day),
-    }
-
-
-def _expected(day: Day) -> list[Json]:
-    forecast = day.morning.forecast
-    futures = (
-        forecast.sample(day.morning.now, _FUTURES_SHOWN, np.random.default_rng(0))
-        if forecast
-        else []
+    return Scene(
+        name=day.name,
+        geographic=morning.travel.geographic,
+        opens=morning.now,
+        closes=day.closes,
+        depots=[_point(place) for place in dict.fromkeys(v.end for v in morning.vehicles)],
+        customers=[Call(_point(c.place), day.called_at[c.id], c.id) for c in morning.customers],
+        expected=_expected(day),
     )
+
+
+def tracks(day: Day, played: Sequence[Step]) -> list[Track]:
+    """A track for each vehicle that moved, or was once planned to."""
+    result = []
+    for index, vehicle in enumerate(day.morning.vehicles):
+        routes = [(step.now, step.plan.routes[index]) for step in played]
+        legs = [leg for now, route in routes for leg in _locked_legs(day, now, route)]
+        plans = [TentativePath(now, _tentative_path(route)) for now, route in routes]
+        if legs or any(plan.path for plan in plans):
+            result.append(Track(vehicle.id, legs, plans))
+    return result
+
+
+def _point(place: Place) -> Point:
+    """A place with only an index is drawn at the origin."""
+    return (round(place.x, 6), round(place.y, 6)) if math.isfinite(place.x) else (0, 0)
+
+
+def _expected(day: Day) -> list[Call]:
+    if day.morning.forecast is None:
+        return []
+    futures = day.morning.forecast.sample(day.morning.now, _FUTURES_SHOWN, np.random.default_rng(0))
     return [
-        {"at": _point(Place(x, y)), "called": called}
+        Call(_point(Place(x, y)), called)
         for calls in futures
         for (x, y, _), called in zip(calls.places.tolist(), calls.called_at.tolist(), strict=True)
     ][:_MOST_CALLS_SHOWN]
 
 
-def tracks(day: Day, played: Sequence[Step]) -> list[Json]:
-    """For each vehicle that moved: the legs it drove, and its tentative route at each boundary."""
-    result = []
-    for index, vehicle in enumerate(day.morning.vehicles):
-        routes = [(step.now, step.plan.routes[index]) for step in played]
-        legs = [leg for now, route in routes for leg in _locked_legs(day, now, route)]
-        plans = [{"now": now, "path": _tentative_path(route)} for now, route in routes]
-        if legs or any(plan["path"] for plan in plans):
-            result.append({"vehicle": vehicle.id, "legs": legs, "plans": plans})
-    return result
-
-
-def _locked_legs(day: Day, now: int, route: Route) -> list[Json]:
+def _locked_legs(day: Day, now: int, route: Route) -> list[Leg]:
     moves = [move for move in (route.reposition, route.home) if move and move.locked]
     legs: list[Visit | Move] = [*route.locked, *moves]
     places = [
@@ -75,22 +124,22 @@ def _locked_legs(day: Day, now: int, route: Route) -> list[Json]:
     ]
     metres, _ = legs_along(day.morning, places)
     return [
-        {
-            "locked_at": now,
-            "from": _point(places[rank]),
-            "to": _point(places[rank + 1]),
-            "metres": metres[rank],
-            "depart": leg.depart,
-            "arrive": leg.arrive,
-            "start": leg.start if isinstance(leg, Visit) else leg.arrive,
-            "finish": leg.finish if isinstance(leg, Visit) else leg.arrive,
-            "customer": leg.customer.id if isinstance(leg, Visit) else None,
-        }
+        Leg(
+            locked_at=now,
+            origin=_point(places[rank]),
+            destination=_point(places[rank + 1]),
+            metres=metres[rank],
+            depart=leg.depart,
+            arrive=leg.arrive,
+            start=leg.start if isinstance(leg, Visit) else leg.arrive,
+            finish=leg.finish if isinstance(leg, Visit) else leg.arrive,
+            customer=leg.customer.id if isinstance(leg, Visit) else None,
+        )
         for rank, leg in enumerate(legs)
     ]
 
 
-def _tentative_path(route: Route) -> list[list[float]]:
+def _tentative_path(route: Route) -> list[Point]:
     if route.home is None or route.home.locked:
         return []
     places = (

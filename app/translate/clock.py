@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from hedgeroute.app.schemas.response import Moment
-from hedgeroute.app.schemas.values import Time
-from hedgeroute.app.translate.spot import Spot, tidy
-from hedgeroute.solver.model import Window
+from hedgeroute.app.schemas.values import Time, tidy
+from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.solver.model.problem import Window
 
 DAY = 86_400
 _CLOCK_CHANGE = timedelta(hours=1)
@@ -22,27 +22,31 @@ class Clock:
 
     @property
     def uses_timestamps(self) -> bool:
+        """Its times are timestamps, and not numbers."""
         return self._zone is not None
 
-    def exact(self, time: Time, spot: Spot) -> float:
+    def exact(self, time: Time, path: FieldPath) -> float:
+        """In seconds, if the time is of this clock's kind."""
         if isinstance(time, datetime) != self.uses_timestamps:
             kind = "a timestamp" if self.uses_timestamps else "a number"
             rule = f"but {self._name} is {kind}. Use numbers or timestamps, not both"
-            raise spot.wrong("mixed_times", time, rule)
+            raise path.wrong("mixed_times", time, rule)
         return time.timestamp() if isinstance(time, datetime) else time
 
-    def not_before(self, time: Time, spot: Spot) -> int:
-        return math.ceil(self.exact(time, spot))
+    def not_before(self, time: Time, path: FieldPath) -> int:
+        """Rounded up to a whole second."""
+        return math.ceil(self.exact(time, path))
 
-    def span(self, span: Sequence[Time], spot: Spot) -> tuple[float, float]:
-        begins, ends = self.exact(span[0], spot), self.exact(span[1], spot)
+    def span(self, span: Sequence[Time], path: FieldPath) -> tuple[float, float]:
+        """Both ends in seconds, if they are in order."""
+        begins, ends = self.exact(span[0], path), self.exact(span[1], path)
         if ends < begins:
-            raise spot.wrong("window_order", list(span), "which ends before it starts")
+            raise path.wrong("window_order", list(span), "which ends before it starts")
         return begins, ends
 
-    def window(self, span: Sequence[Time], spot: Spot) -> Window:
+    def window(self, span: Sequence[Time], path: FieldPath) -> Window:
         """Rounded inwards, so it is empty if it holds no whole second."""
-        begins, ends = self.span(span, spot)
+        begins, ends = self.span(span, path)
         return math.ceil(begins), math.floor(ends)
 
     def clock_change(self, time: Time) -> int:
@@ -56,6 +60,7 @@ class Clock:
         return int(change.total_seconds()) if abs(change) <= _CLOCK_CHANGE else 0
 
     def show(self, seconds: float) -> Moment:
+        """A time as the request would write it."""
         if self._zone is None:
             return tidy(seconds)
         return datetime.fromtimestamp(seconds, self._zone).isoformat()

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from hedgeroute.app.schemas import forecast as wire
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.translate.clock import DAY
-from hedgeroute.app.translate.spot import Spot
+from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream
 from hedgeroute.solver.forecast.sources import Profiles, Spans
-from hedgeroute.solver.model import Load, Window
+from hedgeroute.solver.model.problem import Load, Window
 from hedgeroute.solver.travel import Place, as_array
 from hedgeroute.solver.travel.places import NO_INDEX
 
@@ -46,15 +46,15 @@ class _Reader:
     day: Window
     skill_sets: dict[frozenset[str], int] = field(default_factory=lambda: {frozenset(): 0})
     _demands: dict[float, Load] = field(default_factory=dict)
-    _unindexed: tuple[Spot, Location] | None = None
+    _unindexed: tuple[FieldPath, Location] | None = None
 
     def history(self, orders: Sequence[wire.PastOrder]) -> History:
         clock, rows, days = self.units.clock, [], set[str | int]()
         for index, order in enumerate(orders):
-            spot = Spot(("forecast", "history", index))
-            called_at = clock.not_before(order["called_at"], spot.at("called_at"))
+            path = FieldPath(("forecast", "history", index))
+            called_at = clock.not_before(order["called_at"], path.at("called_at"))
             span = order.get("window")
-            window = clock.window(span, spot.at("window")) if span else None
+            window = clock.window(span, path.at("window")) if span else None
             label: str | int | None = order.get("day")
             if clock.uses_timestamps:
                 shift = self._carry_over(order, max(called_at, window[0] if window else called_at))
@@ -65,10 +65,10 @@ class _Reader:
                 label = label or round(shift / DAY)
             elif label is None:
                 rule = "but is required when times are numbers, to tell the days apart"
-                raise spot.at("day").wrong("missing", None, rule)
+                raise path.at("day").wrong("missing", None, rule)
             days.add(label)
-            place = self._place(order["location"], spot)
-            rows.append((place, called_at, *self._terms(order, spot), window or self.hours))
+            place = self._place(order["location"], path)
+            rows.append((place, called_at, *self._terms(order, path), window or self.hours))
         places, called, demand, service, skills, windows = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
@@ -93,16 +93,16 @@ class _Reader:
     def sources(self, sources: Sequence[wire.Source]) -> Sources:
         places, spans, profiles = [], [], []
         for index, source in enumerate(sources):
-            spot = Spot(("forecast", "sources", index))
-            places.append(self._place(source["location"], spot))
-            own = [self._span(s, spot.at("calls", at)) for at, s in enumerate(source["calls"])]
+            path = FieldPath(("forecast", "sources", index))
+            places.append(self._place(source["location"], path))
+            own = [self._span(s, path.at("calls", at)) for at, s in enumerate(source["calls"])]
             shift = self._days_late(source, [between for between, _, _ in own])
             spans += [(index, (a + shift, b + shift), *rest) for (a, b), *rest in own]
             kinds = source.get("profiles") or [wire.Profile()]
             if not any(kind.get("weight", 1) for kind in kinds):
-                raise spot.at("profiles").wrong("invalid_value", kinds, "but every weight is 0")
+                raise path.at("profiles").wrong("invalid_value", kinds, "but every weight is 0")
             for at, kind in enumerate(kinds):
-                profiles.append((index, *self._profile(kind, spot.at("profiles", at), shift)))
+                profiles.append((index, *self._profile(kind, path.at("profiles", at), shift)))
         owner, between, amount, single = zip(*spans, strict=True) if spans else ((),) * 4
         source_of, weight, demand, service, skills, window, after_call = zip(*profiles, strict=True)
         return Sources(
@@ -123,11 +123,11 @@ class _Reader:
             geographic=self.units.locations.geographic,
         )
 
-    def _span(self, span: wire.CallSpan, spot: Spot) -> tuple[Window, float, bool]:
+    def _span(self, span: wire.CallSpan, path: FieldPath) -> tuple[Window, float, bool]:
         single = "probability" in span
         if single == ("expected" in span):
-            raise spot.wrong("conflict", span, "but needs either expected or probability")
-        begins, ends = self.units.clock.span(span["between"], spot.at("between"))
+            raise path.wrong("conflict", span, "but needs either expected or probability")
+        begins, ends = self.units.clock.span(span["between"], path.at("between"))
         amount = span["probability"] if single else span["expected"]
         return (math.ceil(begins), math.ceil(ends)), amount, single
 
@@ -143,36 +143,36 @@ class _Reader:
         night = max(closes, (opens + closes + DAY) // 2)
         return change + (night - (first + last) // 2 - change) // DAY * DAY
 
-    def _profile(self, profile: wire.Profile, spot: Spot, shift: int) -> tuple[Any, ...]:
+    def _profile(self, profile: wire.Profile, path: FieldPath, shift: int) -> tuple[Any, ...]:
         window, span, after = self.hours, profile.get("window"), profile.get("window_after_call")
         if span and after:
-            raise spot.at("window_after_call").wrong("conflict", after, "but window is given too")
+            raise path.at("window_after_call").wrong("conflict", after, "but window is given too")
         if span:
-            opens, closes = self.units.clock.window(span, spot.at("window"))
+            opens, closes = self.units.clock.window(span, path.at("window"))
             window = (opens + shift, closes + shift)
         if after:
             if after[1] < after[0]:
                 rule = "which ends before it starts"
-                raise spot.at("window_after_call").wrong("window_order", after, rule)
+                raise path.at("window_after_call").wrong("window_order", after, rule)
             window = (math.ceil(after[0]), math.floor(after[1]))
-        return profile.get("weight", 1.0), *self._terms(profile, spot), window, bool(after)
+        return profile.get("weight", 1.0), *self._terms(profile, path), window, bool(after)
 
-    def _terms(self, terms: wire.OrderTerms, spot: Spot) -> tuple[Load, int, int]:
+    def _terms(self, terms: wire.OrderTerms, path: FieldPath) -> tuple[Load, int, int]:
         amount = terms.get("demand", 0.0)
         demand = None if isinstance(amount, dict) else self._demands.get(amount)
         if demand is None:
-            demand = self.units.loads.demand(amount, spot.at("demand"))
+            demand = self.units.loads.demand(amount, path.at("demand"))
             if not isinstance(amount, dict):
                 self._demands[amount] = demand
         needs = terms.get("skills")
         skills = self.skill_sets.setdefault(frozenset(needs), len(self.skill_sets)) if needs else 0
         return demand, math.ceil(terms.get("service", 0)), skills
 
-    def _place(self, location: Location, spot: Spot) -> Place:
-        spot = spot.at("location")
-        place = self.units.locations.place(location, spot, needs_index=False)
+    def _place(self, location: Location, path: FieldPath) -> Place:
+        path = path.at("location")
+        place = self.units.locations.place(location, path, needs_index=False)
         if place.row == NO_INDEX:
-            self._unindexed = (spot, location)
+            self._unindexed = (path, location)
         return place
 
     def require_anchors(self) -> None:

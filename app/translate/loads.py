@@ -6,8 +6,9 @@ from decimal import Decimal
 
 from hedgeroute.app.schemas import values
 from hedgeroute.app.schemas.response import Amount
-from hedgeroute.app.translate.spot import Spot, tidy
-from hedgeroute.solver.model import Load
+from hedgeroute.app.schemas.values import tidy
+from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.solver.model.problem import Load
 
 _UNITS_IN_LARGEST_VEHICLE = 1e13
 _TOO_HEAVY = 2e13
@@ -23,7 +24,7 @@ class Loads:
         self._names = sorted({name for capacity in named for name in capacity})
         if len(self._names) > _MOST_NAMES:
             rule = f"more load names than the {_MOST_NAMES} allowed"
-            raise Spot(("vehicles",)).wrong("too_many_load_names", self._names, rule)
+            raise FieldPath(("vehicles",)).wrong("too_many_load_names", self._names, rule)
         largest = [max(capacity.get(name, 0) for capacity in named) for name in self._names]
         largest = largest or [max((c for c in capacities if not isinstance(c, dict)), default=0)]
         self._scales = [
@@ -33,22 +34,25 @@ class Loads:
 
     @property
     def dimensions(self) -> int:
+        """How many kinds of load there are."""
         return len(self._scales)
 
-    def capacity(self, load: values.Load, spot: Spot) -> Load:
-        return tuple(math.floor(units + _FLOAT_NOISE) for units in self._units(load, spot))
+    def capacity(self, load: values.Load, path: FieldPath) -> Load:
+        """In whole units, rounded down."""
+        return tuple(math.floor(units + _FLOAT_NOISE) for units in self._units(load, path))
 
-    def demand(self, load: values.Load, spot: Spot) -> Load:
+    def demand(self, load: values.Load, path: FieldPath) -> Load:
+        """In whole units, rounded up."""
         return tuple(
             max(math.ceil(min(units, _TOO_HEAVY) - _FLOAT_NOISE), int(units > 0))
-            for units in self._units(load, spot)
+            for units in self._units(load, path)
         )
 
-    def _units(self, load: values.Load, spot: Spot) -> list[float]:
+    def _units(self, load: values.Load, path: FieldPath) -> list[float]:
         if not isinstance(load, dict):
             if load and self._names:
                 rule = f"but the vehicles name their loads ({', '.join(self._names)})"
-                raise spot.wrong("mixed_loads", load, rule)
+                raise path.wrong("mixed_loads", load, rule)
             return [load * scale for scale in self._scales]
         for name in load:
             if name not in self._names:
@@ -56,7 +60,7 @@ class Loads:
                     f"They have {', '.join(self._names)}" if self._names else "Theirs are numbers"
                 )
                 rule = f"but no vehicle's capacity has the name {name!r}. {have}"
-                raise spot.wrong("unknown_load_name", load, rule)
+                raise path.wrong("unknown_load_name", load, rule)
         amounts = [load.get(name, 0) for name in self._names] or [0]
         return [amount * scale for amount, scale in zip(amounts, self._scales, strict=True)]
 

@@ -1,7 +1,7 @@
 """Locations: three forms outside, one `Place` inside."""
 
-from hedgeroute.app.schemas.values import Location
-from hedgeroute.app.translate.spot import Spot, tidy
+from hedgeroute.app.schemas.values import Location, tidy
+from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.travel import Place, Places, as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 
@@ -18,6 +18,7 @@ class Locations:
 
     @property
     def geographic(self) -> bool:
+        """Its coordinates are degrees."""
         return bool(self._geographic)
 
     @property
@@ -25,11 +26,12 @@ class Locations:
         """The places seen so far that have both an index and coordinates."""
         return as_array(self._anchors.values())
 
-    def place(self, location: Location, spot: Spot, needs_index: bool = True) -> Place:
+    def place(self, location: Location, path: FieldPath, needs_index: bool = True) -> Place:
+        """The location as a place, if it is of the same form as the others."""
         if location.keys() not in _FORMS:
             rule = "but needs x and y, or lat and lon, or with a matrix an index"
-            raise spot.wrong("invalid_location", location, rule)
-        row = self._row(location, spot, needs_index)
+            raise path.wrong("invalid_location", location, rule)
+        row = self._row(location, path, needs_index)
         if len(location) == 1:
             return Place(UNKNOWN, UNKNOWN, row)
         geographic = "lat" in location
@@ -37,23 +39,24 @@ class Locations:
             self._geographic = geographic
         if geographic != self._geographic:
             rule = f"but other locations use {'lat and lon' if self._geographic else 'x and y'}"
-            raise spot.wrong("mixed_locations", location, rule)
+            raise path.wrong("mixed_locations", location, rule)
         x, y = (location["lon"], location["lat"]) if geographic else (location["x"], location["y"])
         if row != NO_INDEX:
             self._anchors.setdefault(row, Place(x, y, row))
         return Place(x, y, row)
 
-    def _row(self, location: Location, spot: Spot, needs_index: bool) -> int:
+    def _row(self, location: Location, path: FieldPath, needs_index: bool) -> int:
         row = location.get("index", NO_INDEX)
         if row >= self._matrix_size:
             size = self._matrix_size
             rule = f"but the matrix has rows 0 to {size - 1}" if size else "but there is no matrix"
-            raise spot.at("index").wrong("index_out_of_range", row, rule)
+            raise path.at("index").wrong("index_out_of_range", row, rule)
         if row == NO_INDEX and self._matrix_size and needs_index:
-            raise spot.wrong("missing_index", location, "but needs an index into travel.matrix")
+            raise path.wrong("missing_index", location, "but needs an index into travel.matrix")
         return row
 
     def show(self, place: Place) -> Location:
+        """A place as the request would write it."""
         location = Location()
         if place.x != UNKNOWN:
             x, y = tidy(place.x), tidy(place.y)

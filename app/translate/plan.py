@@ -4,18 +4,19 @@ from collections.abc import Iterable, Mapping
 
 from hedgeroute.app.schemas import request as asked
 from hedgeroute.app.schemas import response as wire
+from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.loads import running_loads
-from hedgeroute.app.translate.spot import Spot
 from hedgeroute.app.translate.units import Units
-from hedgeroute.solver.model import Notice, Plan, Route, Visit
+from hedgeroute.solver.model.plan import Notice, Plan, Route, Visit
 from hedgeroute.solver.quote import Quote
 
 
 def to_response(
     request: asked.PlanRequest, units: Units, plan: Plan, seconds: float
 ) -> wire.PlanResponse:
+    """The plan as `/v1/plan` answers it."""
     clock, options = units.clock, request.options
-    now = clock.exact(request.now, Spot())
+    now = clock.exact(request.now, FieldPath())
     customers = {customer.id: customer for customer in request.customers}
     unforeseen = any(notice.code == "no_forecast" for notice in plan.notices)
     return wire.PlanResponse(
@@ -110,6 +111,7 @@ def _warnings(notices: Iterable[Notice]) -> list[wire.PlanWarning]:
 
 
 def to_quote_response(customer: str, units: Units, quote: Quote) -> wire.QuoteResponse:
+    """The quote as `/v1/quote` answers it."""
     show, offer, refused = units.clock.show, quote.offer, quote.refused
     return wire.QuoteResponse(
         customer=customer,

@@ -9,88 +9,93 @@ import numpy as np
 from hedgeroute.app.schemas import request as wire
 from hedgeroute.app.schemas.values import Time
 from hedgeroute.app.translate.clock import Clock
+from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.forecast import to_forecast
 from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
-from hedgeroute.app.translate.spot import Spot
 from hedgeroute.app.translate.units import Units
-from hedgeroute.solver.model import Break, Customer, Options, Problem, Vehicle, Window
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.problem import Break, Customer, Problem, Vehicle, Window
 from hedgeroute.solver.travel import Matrix, Place, Slowdown, StraightLine, Travel
 
-_DEPOT, _TRAVEL = Spot(("depot",)), Spot(("travel",))
+_DEPOT, _TRAVEL = FieldPath(("depot",)), FieldPath(("travel",))
 
 
 def to_options(options: wire.Options) -> Options:
+    """The request's options as the solver's."""
     return Options(**dict(options))
 
 
-def listed(customers: Sequence[wire.Customer]) -> list[tuple[Spot, wire.Customer]]:
-    return [(Spot(("customers", index)), customer) for index, customer in enumerate(customers)]
+def listed(customers: Sequence[wire.Customer]) -> list[tuple[FieldPath, wire.Customer]]:
+    """Each customer with its path in the request."""
+    return [(FieldPath(("customers", index)), customer) for index, customer in enumerate(customers)]
 
 
 def to_problem(
-    setting: wire.Setting,
+    spec: wire.DaySpec,
     now: Time,
-    customers: Sequence[tuple[Spot, wire.Customer]],
+    customers: Sequence[tuple[FieldPath, wire.Customer]],
     now_path: str = "now",
 ) -> tuple[Problem, Units]:
-    """With `roads`, travel is still by straight line: the roads are fetched afterwards."""
+    """The problem, and the units to answer in. Roads are fetched afterwards, if asked for."""
     clock = Clock(now, now_path)
-    loads = Loads([vehicle.capacity for vehicle in setting.vehicles])
-    units = Units(clock, loads, Locations(_matrix_size(setting.travel)))
-    begins = clock.exact(now, Spot(("now",)))
-    depot = units.locations.place(setting.depot.location, _DEPOT.at("location"))
-    hours = clock.window(setting.depot.window, _DEPOT.at("window"))
-    fleet = [(Spot(("vehicles", index)), vehicle) for index, vehicle in enumerate(setting.vehicles)]
-    _require_unique("vehicle", [(spot, vehicle.id) for spot, vehicle in fleet])
-    _require_unique("customer", [(spot, customer.id) for spot, customer in customers])
-    names = {vehicle.id for vehicle in setting.vehicles}
+    loads = Loads([vehicle.capacity for vehicle in spec.vehicles])
+    units = Units(clock, loads, Locations(_matrix_size(spec.travel)))
+    begins = clock.exact(now, FieldPath(("now",)))
+    depot = units.locations.place(spec.depot.location, _DEPOT.at("location"))
+    hours = clock.window(spec.depot.window, _DEPOT.at("window"))
+    fleet = [
+        (FieldPath(("vehicles", index)), vehicle) for index, vehicle in enumerate(spec.vehicles)
+    ]
+    _require_unique("vehicle", [(path, vehicle.id) for path, vehicle in fleet])
+    _require_unique("customer", [(path, customer.id) for path, customer in customers])
+    names = {vehicle.id for vehicle in spec.vehicles}
     vehicles = tuple(
-        _vehicle(v, spot.of("vehicle", v.id), units, depot, hours) for spot, v in fleet
+        _vehicle(v, path.of("vehicle", v.id), units, depot, hours) for path, v in fleet
     )
     known = tuple(_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
     day = (min(hours[0], math.ceil(begins)), max(hours[1], *(v.shift_end for v in vehicles)))
-    forecast = to_forecast(setting.forecast, units, hours, day) if setting.forecast else None
+    forecast = to_forecast(spec.forecast, units, hours, day) if spec.forecast else None
     problem = Problem(
         now=math.ceil(begins),
-        interval=math.ceil(begins + setting.interval) - math.ceil(begins),
+        interval=math.ceil(begins + spec.interval) - math.ceil(begins),
         customers=known,
         vehicles=vehicles,
-        travel=_travel(setting.travel, units.locations),
-        slowdown=_slowdown(setting.travel.slowdown, clock),
+        travel=_travel(spec.travel, units.locations),
+        slowdown=_slowdown(spec.travel.slowdown, clock),
         forecast=forecast,
     )
     return problem, units
 
 
-def _require_unique(kind: str, ids: Sequence[tuple[Spot, str]]) -> None:
+def _require_unique(kind: str, ids: Sequence[tuple[FieldPath, str]]) -> None:
     seen: set[str] = set()
-    for spot, name in ids:
+    for path, name in ids:
         if name in seen:
-            raise spot.at("id").wrong("duplicate_id", name, f"which an earlier {kind} already has")
+            raise path.at("id").wrong("duplicate_id", name, f"which an earlier {kind} already has")
         seen.add(name)
 
 
 def _vehicle(
-    vehicle: wire.Vehicle, spot: Spot, units: Units, depot: Place, hours: Window
+    vehicle: wire.Vehicle, path: FieldPath, units: Units, depot: Place, hours: Window
 ) -> Vehicle:
     clock, place_of, state = (
         units.clock,
         units.locations.place,
         vehicle.state or wire.VehicleState(),
     )
-    start = depot if vehicle.start is None else place_of(vehicle.start, spot.at("start"))
-    end = depot if vehicle.end is None else place_of(vehicle.end, spot.at("end"))
-    free, shift_end = clock.window(vehicle.shift, spot.at("shift")) if vehicle.shift else hours
+    start = depot if vehicle.start is None else place_of(vehicle.start, path.at("start"))
+    end = depot if vehicle.end is None else place_of(vehicle.end, path.at("end"))
+    free, shift_end = clock.window(vehicle.shift, path.at("shift")) if vehicle.shift else hours
     if state.available_at is not None:
-        free = max(free, clock.not_before(state.available_at, spot.at("state", "available_at")))
+        free = max(free, clock.not_before(state.available_at, path.at("state", "available_at")))
     place = end if state.status == "done" else start
     if state.location is not None:
-        place = place_of(state.location, spot.at("state", "location"))
+        place = place_of(state.location, path.at("state", "location"))
     return Vehicle(
         id=vehicle.id,
-        capacity=units.loads.capacity(vehicle.capacity, spot.at("capacity")),
-        load=units.loads.demand(state.load, spot.at("state", "load")),
+        capacity=units.loads.capacity(vehicle.capacity, path.at("capacity")),
+        load=units.loads.demand(state.load, path.at("state", "load")),
         place=place,
         available_at=free,
         end=end,
@@ -98,13 +103,13 @@ def _vehicle(
         fixed_cost=round(vehicle.fixed_cost),
         status=state.status,
         skills=frozenset(vehicle.skills),
-        breaks=tuple(b for b in _breaks(vehicle, spot, clock) if b.id not in state.breaks_taken),
+        breaks=tuple(b for b in _breaks(vehicle, path, clock) if b.id not in state.breaks_taken),
         planned=tuple(dict.fromkeys(state.planned)),
     )
 
 
-def _breaks(vehicle: wire.Vehicle, spot: Spot, clock: Clock) -> list[Break]:
-    pauses = [(spot.at("breaks", index), pause) for index, pause in enumerate(vehicle.breaks)]
+def _breaks(vehicle: wire.Vehicle, path: FieldPath, clock: Clock) -> list[Break]:
+    pauses = [(path.at("breaks", index), pause) for index, pause in enumerate(vehicle.breaks)]
     _require_unique("break", [(own, pause.id) for own, pause in pauses])
     breaks = [
         Break(
@@ -116,21 +121,21 @@ def _breaks(vehicle: wire.Vehicle, spot: Spot, clock: Clock) -> list[Break]:
 
 
 def _customer(
-    customer: wire.Customer, spot: Spot, units: Units, hours: Window, vehicles: set[str]
+    customer: wire.Customer, path: FieldPath, units: Units, hours: Window, vehicles: set[str]
 ) -> Customer:
     if customer.vehicle is not None and customer.vehicle not in vehicles:
-        raise spot.at("vehicle").wrong(
+        raise path.at("vehicle").wrong(
             "unknown_vehicle", customer.vehicle, "which is no vehicle's id"
         )
     if customer.window and customer.windows:
-        raise spot.at("windows").wrong("conflict", customer.windows, "but window is given too")
-    windows = [units.clock.window(customer.window, spot.at("window"))] if customer.window else []
+        raise path.at("windows").wrong("conflict", customer.windows, "but window is given too")
+    windows = [units.clock.window(customer.window, path.at("window"))] if customer.window else []
     for index, window in enumerate(customer.windows or ()):
-        windows.append(units.clock.window(window, spot.at("windows", index)))
+        windows.append(units.clock.window(window, path.at("windows", index)))
     return Customer(
         id=customer.id,
-        place=units.locations.place(customer.location, spot.at("location")),
-        demand=units.loads.demand(customer.demand, spot.at("demand")),
+        place=units.locations.place(customer.location, path.at("location")),
+        demand=units.loads.demand(customer.demand, path.at("demand")),
         service=math.ceil(customer.service),
         windows=_merged(windows or [hours]),
         promised=customer.promised,
@@ -157,15 +162,15 @@ def _matrix_size(travel: wire.Travel) -> int:
         raise _TRAVEL.at("roads").wrong("conflict", True, "but travel.matrix is given too")
     size = len(travel.matrix.distances)
     for name, rows in travel.matrix:
-        spot = _TRAVEL.at("matrix", name)
+        path = _TRAVEL.at("matrix", name)
         if len(rows) != size:
-            raise spot.wrong(
+            raise path.wrong(
                 "matrix_shape", rows, f"with {len(rows)} rows, but distances has {size}"
             )
         for index, row in enumerate(rows):
             if len(row) != size:
                 rule = f"of length {len(row)}, but the matrix has {size} rows and must be square"
-                raise spot.at(index).wrong("matrix_shape", row, rule)
+                raise path.at(index).wrong("matrix_shape", row, rule)
     return size
 
 
@@ -179,11 +184,11 @@ def _travel(travel: wire.Travel, locations: Locations) -> Travel:
 
 
 def _slowdown(spans: Sequence[wire.Slowdown], clock: Clock) -> Slowdown:
-    spots = [_TRAVEL.at("slowdown", index, "between") for index in range(len(spans))]
-    timed = sorted((*clock.span(s.between, spots[i]), s.factor, i) for i, s in enumerate(spans))
+    paths = [_TRAVEL.at("slowdown", index, "between") for index in range(len(spans))]
+    timed = sorted((*clock.span(s.between, paths[i]), s.factor, i) for i, s in enumerate(spans))
     timed = [span for span in timed if span[0] < span[1]]
     for earlier, later in pairwise(timed):
         if later[0] < earlier[1]:
             rule = f"which overlaps travel.slowdown[{earlier[3]}]"
-            raise spots[later[3]].wrong("overlap", spans[later[3]].between, rule)
+            raise paths[later[3]].wrong("overlap", spans[later[3]].between, rule)
     return tuple((begins, ends, factor) for begins, ends, factor, _ in timed if factor > 1)

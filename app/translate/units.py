@@ -9,6 +9,8 @@ from hedgeroute.app.translate.locations import Locations
 
 @dataclass(frozen=True)
 class Units:
+    """What turns the solver's whole numbers back into the caller's terms."""
+
     clock: Clock
     loads: Loads
     locations: Locations

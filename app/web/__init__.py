@@ -1,1 +1,1 @@
-"""The web page and the report."""
+"""The web page: its HTML, its scripts, and the short studies that it shows."""

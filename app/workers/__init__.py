@@ -6,18 +6,22 @@ from typing import Protocol
 
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.workers.pool import ProcessPool
-from hedgeroute.solver.crew import Workers
-from hedgeroute.solver.warm import warm_up
+from hedgeroute.solver.runtime.tasks import Workers
+from hedgeroute.solver.warm_up import warm_up
 
 
 class Backend(Protocol):
+    """A set of running workers."""
+
     @property
-    def restarts(self) -> int: ...
+    def restarts(self) -> int:
+        """How many workers it has replaced."""
 
     def workers(self) -> Workers:
         """The executor, and how many workers it has right now."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Stop the workers, or let go of them."""
 
 
 @contextmanager

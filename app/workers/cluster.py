@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from hedgeroute.app.errors import refusal
-from hedgeroute.solver.crew import WorkerLost, Workers
-from hedgeroute.solver.warm import warm_up
+from hedgeroute.solver.runtime.tasks import WorkerLost, Workers
+from hedgeroute.solver.warm_up import warm_up
 
 try:
     import distributed
@@ -48,6 +48,7 @@ class Cluster(Executor):
         return Workers(self, self._threads) if self._threads else Workers(None, 0)
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        """Send a call to the scheduler."""
         local: Future[Any] = Future()
         try:
             remote = self._client.submit(_Call(fn, args, kwargs), pure=False, key=None)
@@ -59,6 +60,7 @@ class Cluster(Executor):
         return local
 
     def close(self) -> None:
+        """Disconnect. The cluster goes on."""
         self._closed.set()
         self._client.close()
 

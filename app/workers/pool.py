@@ -17,7 +17,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from hedgeroute.solver.crew import WorkerLost, Workers
+from hedgeroute.solver.runtime.tasks import WorkerLost, Workers
 
 _PRELOAD = "hedgeroute.app.workers.preload"
 _PATIENCE = 0.5  # seconds that a worker may go on with a task that nobody waits for
@@ -58,6 +58,8 @@ class _Worker:
 
 
 class ProcessPool(Executor):
+    """So many warm worker processes on this machine."""
+
     def __init__(self, size: int) -> None:
         forks = "forkserver" in multiprocessing.get_all_start_methods()
         self._context = multiprocessing.get_context("forkserver" if forks else "spawn")
@@ -74,14 +76,17 @@ class ProcessPool(Executor):
             warmed.result()
 
     def workers(self) -> Workers:
+        """This pool, and how many workers it has."""
         return Workers(self, sum(thread.is_alive() for thread in self._threads))
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        """Queue a call. If its worker dies, its future raises `WorkerLost`."""
         task = _Task(pickle.dumps((fn, args, kwargs), pickle.HIGHEST_PROTOCOL))
         self._tasks.put(task)
         return task
 
     def close(self) -> None:
+        """End every worker, whatever it is doing."""
         self._closing = True
         for worker in self._workers:
             self._tasks.put(None)

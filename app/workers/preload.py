@@ -2,7 +2,7 @@
 
 import gc
 
-from hedgeroute.solver.warm import warm_up
+from hedgeroute.solver.warm_up import warm_up
 
 warm_up("ortools")
 gc.freeze()  # collections would otherwise touch, and so copy, all the memory that workers share

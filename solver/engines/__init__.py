@@ -2,22 +2,24 @@
 
 from typing import Protocol
 
-from hedgeroute.solver.deadline import Deadline
-from hedgeroute.solver.engines.fast import FastEngine
-from hedgeroute.solver.model import EngineName
-from hedgeroute.solver.scenario import Job, Scenario, Solution
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.options import EngineName
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.scenario import Scenario
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
 class Engine(Protocol):
-    def solve(self, job: Job, deadline: Deadline) -> Solution | None:
+    """Solves the one scenario that it was made for."""
+
+    def solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         """The best routes found, or None if the job's locks could not be kept."""
 
 
 def engine_for(name: EngineName, scenario: Scenario) -> Engine:
+    """The engine of that name, set up for the scenario."""
     if name == "fast":
-        return FastEngine(scenario)
-    from hedgeroute.solver.engines.ortools import (
-        OrToolsEngine,  # slow to import, and not always needed
-    )
+        return CompiledEngine(scenario)
+    from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
 
     return OrToolsEngine(scenario)

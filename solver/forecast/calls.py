@@ -21,17 +21,22 @@ class Calls(NamedTuple):
 
     @property
     def size(self) -> int:
+        """The number of orders."""
         return len(self.called_at)
 
     def pick(self, which: NDArray[Any] | slice) -> "Calls":
+        """The orders that an index, a mask or a slice selects."""
         return Calls._make(column[which] for column in self)
 
     @staticmethod
     def join(parts: Sequence["Calls"]) -> "Calls":
+        """All the parts' orders, end to end."""
         return Calls._make(np.concatenate(columns) for columns in zip(*parts, strict=True))
 
 
 class Stream(Protocol):
+    """One origin of future calls: a history, or a list of sources."""
+
     def expected(self, now: int) -> float:
         """How many calls are still to come, on average."""
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.forecast.parameters import FITTING
 from hedgeroute.solver.travel.places import (
     METRES_PER_DEGREE,
     NO_INDEX,
@@ -19,19 +20,6 @@ from hedgeroute.solver.travel.places import (
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
-
-# These two keep the result under a tenth of the history's size.
-_ORDERS_A_DISTRICT = 240
-_ORDERS_A_REGULAR = 110
-_REGULARS_ALWAYS_ALLOWED = 8
-_MOST_DISTRICTS = 80
-_MOST_REGULARS = 400
-_REGULAR_SHARE_OF_DAYS = 0.3
-_FEWEST_REGULAR_DAYS = 3
-_PERIODS = 3  # of the day; orders called in different periods have different windows
-_QUARTER = 900
-_CLUSTERING_SAMPLE = 20_000
-_CLUSTERING_ROUNDS = 12
 
 
 class Observed(NamedTuple):
@@ -45,10 +33,13 @@ class Observed(NamedTuple):
     service: Floats
 
     def pick(self, which: NDArray[Any]) -> "Observed":
+        """The orders that an index or a mask selects."""
         return Observed._make(column[which] for column in self)
 
 
 class Rate(NamedTuple):
+    """How many calls a source makes between two times of day."""
+
     begins: int
     ends: int
     amount: float  # calls a day
@@ -56,6 +47,8 @@ class Rate(NamedTuple):
 
 
 class Kind(NamedTuple):
+    """One kind of order that a source makes."""
+
     row: int  # the order that stands for this kind
     weight: int
     window: tuple[int, int] | None
@@ -64,6 +57,8 @@ class Kind(NamedTuple):
 
 @dataclass(frozen=True)
 class Fitted:
+    """A source: where its calls come from, when, and of which kinds."""
+
     place: Place
     spread: float
     rates: list[Rate]
@@ -71,7 +66,7 @@ class Fitted:
 
 
 def fit_sources(orders: Observed, geographic: bool) -> list[Fitted]:
-    """The result does not depend on the order of the rows."""
+    """The sources that sum up the orders, in whatever order the rows come."""
     keys = (orders.service, orders.bulk, *orders.window.T, *orders.places.T, orders.called_at)
     rows = np.lexsort(keys)
     fitter = _Fitter(orders, geographic)
@@ -93,9 +88,12 @@ def _regulars(orders: Observed, rows: Rows, days: int) -> list[Rows]:
     places = orders.places[by_place]
     starts = np.flatnonzero(np.append(True, (places[1:] != places[:-1]).any(axis=1)))
     counts = np.diff(starts, append=len(rows))
-    often = max(_FEWEST_REGULAR_DAYS, _REGULAR_SHARE_OF_DAYS * days)
+    often = max(FITTING.fewest_regular_days, FITTING.regular_share_of_days * days)
     unplaced = ~np.isfinite(places[starts, 0])
-    allowed = min(max(len(rows) // _ORDERS_A_REGULAR, _REGULARS_ALWAYS_ALLOWED), _MOST_REGULARS)
+    allowed = min(
+        max(len(rows) // FITTING.orders_per_regular, FITTING.regulars_always_allowed),
+        FITTING.most_regulars,
+    )
     regulars: list[Rows] = []
     candidates = np.flatnonzero(unplaced | (counts >= often))
     for group in candidates[np.argsort(-counts[candidates], kind="stable")]:
@@ -116,8 +114,9 @@ def _districts(places: Places, rows: Rows, geographic: bool) -> list[Rows]:
     """K-means, started by splitting the widest group again and again."""
     if not len(rows):
         return []
-    count = min(max(len(rows) // _ORDERS_A_DISTRICT, min(len(rows) // 10, 3), 1), _MOST_DISTRICTS)
-    groups = [rows[:: len(rows) // _CLUSTERING_SAMPLE + 1]]
+    fewest = min(len(rows) // FITTING.fewest_orders_per_district, FITTING.fewest_districts)
+    count = min(max(len(rows) // FITTING.orders_per_district, fewest, 1), FITTING.most_districts)
+    groups = [rows[:: len(rows) // FITTING.clustering_sample + 1]]
     sample = groups[0]
     while len(groups) < count:
         spreads = [_metres(places[group], geographic).var(axis=0) * len(group) for group in groups]
@@ -127,9 +126,9 @@ def _districts(places: Places, rows: Rows, geographic: bool) -> list[Rows]:
         if len(halves) < 2:
             break
         groups[widest : widest + 1] = halves
-    for step in range(_CLUSTERING_ROUNDS):
+    for step in range(FITTING.clustering_rounds):
         centres = np.array([places[group].mean(axis=0) for group in groups])
-        members = rows if step == _CLUSTERING_ROUNDS - 1 else sample
+        members = rows if step == FITTING.clustering_rounds - 1 else sample
         groups = _groups(members, nearest(places[members], centres, geographic))
     return groups
 
@@ -137,10 +136,13 @@ def _districts(places: Places, rows: Rows, geographic: bool) -> list[Rows]:
 def _edges(called_at: Floats) -> NDArray[np.int64]:
     """Bin b holds the calls after edge b, up to edge b + 1. Bin 0 is the morning's orders."""
     same_day = called_at[called_at >= 0] if called_at.max() >= 0 else called_at
-    early, late = np.percentile(same_day, [2, 99.5], method="nearest")
-    morning, last = math.ceil(early / _QUARTER) * _QUARTER, math.ceil(called_at.max())
-    bins = _PERIODS * min(max(len(called_at) // 900, 1), 4)
-    width = max(math.ceil((late - morning) / bins / _QUARTER), 1) * _QUARTER
+    early, late = np.percentile(same_day, FITTING.day_percentiles, method="nearest")
+    morning, last = (
+        math.ceil(early / FITTING.bin_step) * FITTING.bin_step,
+        math.ceil(called_at.max()),
+    )
+    bins = FITTING.periods * FITTING.bins_per_period.for_orders(len(called_at))
+    width = max(math.ceil((late - morning) / bins / FITTING.bin_step), 1) * FITTING.bin_step
     inner = [morning + step * width for step in range(bins) if morning + step * width < last]
     return np.array([math.ceil(called_at.min()) - 1, *inner, last])
 
@@ -152,8 +154,8 @@ class _Fitter:
         self._edges = _edges(orders.called_at)
         self._bin = np.searchsorted(self._edges, np.ceil(orders.called_at)) - 1
         self._calls_in_bin = np.bincount(self._bin, minlength=len(self._edges) - 1)
-        bins_a_period = math.ceil(max(len(self._edges) - 2, 1) / _PERIODS)
-        self._period_of_bin = -(-np.arange(len(self._edges) - 1) // bins_a_period)
+        bins_per_period = math.ceil(max(len(self._edges) - 2, 1) / FITTING.periods)
+        self._period_of_bin = -(-np.arange(len(self._edges) - 1) // bins_per_period)
 
     def regular(self, rows: Rows) -> Iterator[Fitted]:
         orders, rates = self._orders, []
@@ -163,7 +165,9 @@ class _Fitter:
             rates.append(
                 Rate(int(called.min()) - 1, int(called.max()), len(own) / self.days, single)
             )
-        kinds = self._kinds(rows, min(2 + len(rows) // 100, 6), rates[0].begins, rates[-1].ends)
+        kinds = self._kinds(
+            rows, FITTING.kinds_per_regular.for_orders(len(rows)), rates[0].begins, rates[-1].ends
+        )
         yield Fitted(as_place(orders.places[rows[0]]), 0.0, rates, kinds)
 
     def district(self, rows: Rows) -> Iterator[Fitted]:
@@ -181,7 +185,7 @@ class _Fitter:
                 Rate(int(self._edges[at]), int(self._edges[at + 1]), float(amount), False)
                 for at, amount in zip(bins, amounts, strict=True)
             ]
-            count = min(max(len(own) // 9, 2), 8) if bins[0] else 2
+            count = FITTING.kinds_per_district.for_orders(len(own) if bins[0] else 0)
             kinds = self._kinds(own, count, rates[0].begins, rates[-1].ends)
             yield Fitted(Place(x, y, NO_INDEX), spread, rates, kinds)
 
@@ -196,7 +200,8 @@ class _Fitter:
             closest = np.flatnonzero(misses == misses.min())
             row = int(part[closest[len(closest) // 2]])
             owed += bulk.sum() - orders.bulk[row] * len(part)
-            usual = np.count_nonzero(closes == orders.window[row, 1]) >= max(2, 0.1 * len(rows))
+            alike = np.count_nonzero(closes == orders.window[row, 1])
+            usual = alike >= max(2, FITTING.usual_closing_share * len(rows))
             kinds.append(Kind(row, len(part), *self._window(row, bool(usual), begins, ends)))
         return kinds
 

@@ -16,11 +16,13 @@ class History:
     days: int
 
     def expected(self, now: int) -> float:
+        """How many calls are still to come, on average."""
         return int(np.count_nonzero(self.orders.called_at > now)) / self.days
 
     def draw(
         self, now: int, futures: int, rng: np.random.Generator
     ) -> tuple[Calls, NDArray[np.int64]]:
+        """The calls after `now` of several independent futures, and the future each is in."""
         later = np.flatnonzero(self.orders.called_at > now)
         future = np.repeat(np.arange(futures), rng.poisson(len(later) / self.days, futures))
         return self.orders.pick(rng.choice(later, len(future))), future

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from hedgeroute.solver.forecast.calls import Calls, Stream
-
-_OVERSAMPLING = 8
-_MOST_CALLS_DRAWN = 200_000
+from hedgeroute.solver.forecast.parameters import DRAWING
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """Everything that may still be called in."""
+
     streams: tuple[Stream, ...]
     skill_sets: tuple[frozenset[str], ...] = (frozenset(),)
 
     def expected(self, now: int) -> float:
+        """How many calls are still to come, on average."""
         return sum(stream.expected(now) for stream in self.streams)
 
     def sample(self, now: int, count: int, rng: np.random.Generator) -> list[Calls]:
@@ -24,8 +25,8 @@ class Forecast:
         They are stratified by total load, which decides how many vehicles a day needs: several
         times as many are drawn, and one is kept from each slice of their ranking.
         """
-        affordable = int(_MOST_CALLS_DRAWN / (count * (self.expected(now) + 1)))
-        stride = min(max(affordable, 1), _OVERSAMPLING)
+        affordable = int(DRAWING.most_calls_drawn / (count * (self.expected(now) + 1)))
+        stride = min(max(affordable, 1), DRAWING.oversampling)
         drawn = [stream.draw(now, count * stride, rng) for stream in self.streams]
         calls = Calls.join([part for part, _ in drawn])
         future = np.concatenate([owners for _, owners in drawn])

@@ -33,6 +33,8 @@ class Profiles(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sources:
+    """Streams of calls, each with its place, its rates and its kinds of order."""
+
     places: Places
     spread: NDArray[np.float64]
     spans: Spans
@@ -40,11 +42,13 @@ class Sources:
     geographic: bool = False
 
     def expected(self, now: int) -> float:
+        """How many calls are still to come, on average."""
         return float(self._amounts_left(now).sum())
 
     def draw(
         self, now: int, futures: int, rng: np.random.Generator
     ) -> tuple[Calls, NDArray[np.int64]]:
+        """The calls after `now` of several independent futures, and the future each is in."""
         span, future = self._draw_spans(now, futures, rng)
         source = self.spans.source[span]
         begins, ends = np.maximum(self.spans.between[span, 0], now), self.spans.between[span, 1]

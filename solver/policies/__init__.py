@@ -1,7 +1,7 @@
 """Policies decide what to lock in this interval."""
 
-from hedgeroute.solver.model import PolicyName
-from hedgeroute.solver.policies.base import Context, Decision, Policy
+from hedgeroute.solver.model.options import PolicyName
+from hedgeroute.solver.policies.context import Context, Policy, effort_for
 from hedgeroute.solver.policies.hedge import hedge
 from hedgeroute.solver.policies.myopic import myopic, waiting
 from hedgeroute.solver.policies.paper import paper
@@ -14,4 +14,4 @@ POLICIES: dict[PolicyName, Policy] = {
 }
 SAMPLING: frozenset[PolicyName] = frozenset({"hedge", "paper"})
 
-__all__ = ["POLICIES", "SAMPLING", "Context", "Decision"]
+__all__ = ["POLICIES", "SAMPLING", "Context", "effort_for"]

@@ -1,14 +1,12 @@
 """Policies that plan for the known customers alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from hedgeroute.solver.effort import Effort
-from hedgeroute.solver.policies.base import Context, Decision
-from hedgeroute.solver.scenario import Job, Solution
-
-RESTARTS = 4
-ITERATIONS_A_STOP = 120
-HEAT = 3.0
+from hedgeroute.solver.policies.context import Context, effort_for
+from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE, MYOPIC
+from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
 def myopic(context: Context) -> Iterator[Decision]:
@@ -19,17 +17,18 @@ def myopic(context: Context) -> Iterator[Decision]:
 
 def waiting(context: Context) -> Iterator[Decision]:
     """Re-optimise, and lock only what cannot wait."""
-    nothing = ((),) * len(context.problem.vehicles)
-    yield Decision(nothing, context.baseline.routes)
-    yield Decision(nothing, _reoptimise(context).routes)
+    yield Decision(context.nothing_locked, context.baseline.routes)
+    yield Decision(context.nothing_locked, _reoptimise(context).routes)
 
 
 def _reoptimise(context: Context) -> Solution:
     baseline = context.baseline
     if not context.problem.customers:
         return baseline
-    effort = Effort.of(context.problem, context.options)
-    iterations = effort.iterations(ITERATIONS_A_STOP, RESTARTS, share=0.6)
-    jobs = [Job(iterations, context.seed(), baseline.routes, heat=HEAT) for _ in range(RESTARTS)]
-    found = context.solve([(context.known.scenario, job) for job in jobs])
+    iterations = effort_for(context.problem, context.options).iterations(
+        MYOPIC.search, MYOPIC.restarts
+    )
+    job = SearchJob(iterations, start=baseline.routes, start_temperature=FREE_TEMPERATURE)
+    jobs = [replace(job, seed=context.next_seed()) for _ in range(MYOPIC.restarts)]
+    found = context.solve([(context.known_scenario, job) for job in jobs])
     return min((baseline, *filter(None, found)), key=lambda solution: solution.value)

@@ -1,1 +1,1 @@
-"""Whole days, played boundary by boundary."""
+"""Whole days: a world that carries plans out, apart from the policy that makes them."""

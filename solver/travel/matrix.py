@@ -10,6 +10,8 @@ from hedgeroute.solver.travel.places import NO_INDEX, NO_ROAD, Places, Table, ne
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
+    """Legs that the caller or OSRM measured."""
+
     legs: Table
     anchors: Places  # indexed places whose coordinates are known
     geographic: bool = False
@@ -29,13 +31,16 @@ class Matrix:
 
     @property
     def metric(self) -> bool:
+        """A table promises neither symmetry nor that the direct leg is quickest."""
         return False
 
     def table(self, places: Places) -> Table:
+        """Every leg between these places."""
         rows = places[:, 2].astype(np.int64)
         return Table(*(legs.take(rows, axis=0).take(rows, axis=1) for legs in self.legs))
 
     def settle(self, places: Places) -> Places:
+        """Move each place that has no row to the nearest one that has."""
         loose = places[:, 2] == NO_INDEX
         if not loose.any():
             return places

@@ -32,6 +32,8 @@ class Table(NamedTuple):
 
 
 class Travel(Protocol):
+    """A way to measure legs."""
+
     @property
     def geographic(self) -> bool:
         """Coordinates are degrees."""
@@ -40,17 +42,20 @@ class Travel(Protocol):
     def metric(self) -> bool:
         """Legs are symmetric, and no detour is quicker than the direct leg."""
 
-    def table(self, places: Places) -> Table: ...
+    def table(self, places: Places) -> Table:
+        """Every leg between these places."""
 
     def settle(self, places: Places) -> Places:
         """Move sampled places to where `table` can measure them."""
 
 
 def as_array(places: Iterable[Place]) -> Places:
+    """Places as the lines of an array."""
     return np.array(list(places), dtype=np.float64).reshape(-1, 3)
 
 
 def as_place(line: Places) -> Place:
+    """One line of such an array as a place."""
     return Place(float(line[0]), float(line[1]), int(line[2]))
 
 

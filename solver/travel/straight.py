@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.jit import entry
+from hedgeroute.solver.runtime.compiling import entry
 from hedgeroute.solver.travel.places import EARTH_RADIUS, NO_ROAD, Places, Table
 
 _FLOAT_NOISE = 1e-9
@@ -14,20 +14,25 @@ _FLOAT_NOISE = 1e-9
 
 @dataclass(frozen=True)
 class StraightLine:
+    """As the crow flies, at one speed."""
+
     speed_kmh: float = 30.0
     geographic: bool = False
 
     @property
     def metric(self) -> bool:
+        """No detour is quicker than a straight line."""
         return True
 
     def table(self, places: Places) -> Table:
+        """Every leg between these places."""
         size = (len(places), len(places))
         table = Table(np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int32))
         _measure(self._in_space(places), self.geographic, 3.6 / self.speed_kmh, table)
         return table
 
     def settle(self, places: Places) -> Places:
+        """Any place can be measured where it is."""
         return places
 
     def _in_space(self, places: Places) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ import { clock, counted, element } from "./dom.js";
 import { LOCKED, OPEN_STOP, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, tooltip } from "./map.js";
 
 const share = (leg, time) => Math.min(Math.max((time - leg.depart) / (leg.arrive - leg.depart || 1), 0), 1);
-const between = (leg, part) => leg.from.map((value, axis) => value + (leg.to[axis] - value) * part);
+const between = (leg, part) => leg.origin.map((value, axis) => value + (leg.destination[axis] - value) * part);
 
 function toggle(layer, map, visible) {
   if (visible !== map.hasLayer(layer)) visible ? layer.addTo(map) : layer.remove();
@@ -83,10 +83,10 @@ export class Panel {
   // Returns the metres driven so far.
   #move({ legs, plans, driven, locked, tentative, truck }, time) {
     const begun = legs.filter((leg) => leg.depart < time);
-    const here = begun.length ? between(begun.at(-1), share(begun.at(-1), time)) : legs[0]?.from;
+    const here = begun.length ? between(begun.at(-1), share(begun.at(-1), time)) : legs[0]?.origin;
     const ahead = legs.filter((leg) => leg.locked_at <= time && leg.arrive > time);
-    driven.setLatLngs(begun.length ? [...begun.map((leg) => leg.from), here].map(latLng) : []);
-    locked.setLatLngs(ahead.length ? [here, ...ahead.map((leg) => leg.to)].map(latLng) : []);
+    driven.setLatLngs(begun.length ? [...begun.map((leg) => leg.origin), here].map(latLng) : []);
+    locked.setLatLngs(ahead.length ? [here, ...ahead.map((leg) => leg.destination)].map(latLng) : []);
     tentative.setLatLngs((plans.findLast((plan) => plan.now <= time)?.path ?? []).map(latLng));
     if (here) truck.setLatLng(latLng(here));
     toggle(truck, this.map, begun.length > 0 && time < legs.at(-1).arrive);

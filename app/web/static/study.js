@@ -36,26 +36,26 @@ function play() {
 }
 
 function openDay(index) {
-  const day = replays[index];
+  const { scene: day, tracks } = replays[index];
   pause();
   Object.assign(slider, { min: day.opens, max: day.closes });
-  panels = ["myopic", "hedge"].map((policy) => new Panel(find(`#${policy}`), day, day.tracks[policy]));
+  panels = ["myopic", "hedge"].map((policy) => new Panel(find(`#${policy}`), day, tracks[policy]));
   show(day.opens);
   if (!matchMedia("(prefers-reduced-motion: reduce)").matches) play();
 }
 
 export function showStudy(result) {
   find("#replay").hidden = find("#study").hidden = false;
-  find("#study .verdict").textContent = result.verdict;
+  find("#study .verdict").textContent = result.findings.verdict;
   const header = ["Policy", "Distance (km)", "Vehicles", "Unserved", "Shorter than myopic"];
-  const rows = result.summary.map((row) => [row.policy, row.km, row.vehicles, row.unserved, row.saving]);
+  const rows = result.findings.summary.map((row) => [row.policy, row.km, row.vehicles, row.unserved, row.saving]);
   find("#study .scroll").replaceChildren(table("Means a day", header, rows));
-  find("#study ul").replaceChildren(...items(result.notes));
+  find("#study ul").replaceChildren(...items(result.findings.notes));
   const link = find("#study a");
   URL.revokeObjectURL(link.href);
   link.href = URL.createObjectURL(new Blob([result.report], { type: "text/html" }));
   replays = result.replays;
-  find("#day").replaceChildren(...replays.map((day, index) => element("option", { value: index }, day.name)));
+  find("#day").replaceChildren(...replays.map(({ scene }, index) => element("option", { value: index }, scene.name)));
   find("#day").hidden = replays.length < 2;
   openDay(0);
   find("#play").focus({ preventScroll: true });

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from hedgeroute.solver.engines.compiled import ruin
 from hedgeroute.solver.engines.compiled.arrays import ABSENT, IGNORED, NEVER, Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.recreate import order_absent, recreate
 from hedgeroute.solver.engines.compiled.routes import (
     make_legal,
@@ -15,15 +16,7 @@ from hedgeroute.solver.engines.compiled.routes import (
     set_aside,
     unhurried_departure,
 )
-from hedgeroute.solver.jit import entry, inline, kernel
-
-LAST_TEMPERATURE = 0.02  # in average legs
-RETRIED = 6  # of the stops that were already absent, in one iteration
-FOCUS_RADIUS = 16  # in neighbours
-EMPTY_RATE = 0.01
-CROSS_RATE = 0.1
-FAVOUR_RATE = 0.03
-CHAIN_RATE = 0.1
+from hedgeroute.solver.runtime.compiling import entry, inline, kernel
 
 Indices = NDArray[np.int64]
 
@@ -37,7 +30,7 @@ def load(
     tally.absent = tally.touched = 0
     tally.favoured = -1
     for stop in range(len(state.route_of)):
-        wanted = instance.nodes[stop].worth > 0 or instance.nodes[stop].penalty > 0
+        wanted = instance.nodes[stop].priority_weight > 0 or instance.nodes[stop].penalty > 0
         state.route_of[stop] = ABSENT if wanted else IGNORED
     taken = 0
     for vehicle in range(len(sizes)):
@@ -58,8 +51,8 @@ def load(
     if fill:
         order_absent(instance, state, np.int64(0), np.bool_(True))  # type: ignore[arg-type]
         recreate(instance, state, np.int64(0), np.int64(NEVER), np.inf)  # type: ignore[arg-type]
-    tally.leg = _average_leg(instance, state)
-    tally.best_shortfall = NEVER
+    tally.average_leg = _average_leg(instance, state)
+    tally.best_unserved_weight = NEVER
     _accept(instance, state)
     return True
 
@@ -77,13 +70,17 @@ def _average_leg(instance: Instance, state: State) -> float:
 
 @entry
 def anneal(
-    instance: Instance, state: State, focus: Indices, heat: float, steps: tuple[int, int, int]
+    instance: Instance,
+    state: State,
+    focus: Indices,
+    start_temperature: float,
+    steps: tuple[int, int, int],
 ) -> None:
     """Run the iterations from `first` up to `last`, of `total`."""
     first, last, total = steps
     tally = state.tally[0]
-    cooling = (min(LAST_TEMPERATURE, heat) / heat) ** (1 / total)
-    temperature = tally.leg * heat * cooling**first
+    cooling = (min(SEARCH.last_temperature, start_temperature) / start_temperature) ** (1 / total)
+    temperature = tally.average_leg * start_temperature * cooling**first
     for _ in range(first, last):
         most_cost = (
             tally.cost + _penalties(instance, state) - temperature * math.log(uniform(state))
@@ -100,27 +97,28 @@ def _change(instance: Instance, state: State, focus: Indices, most_cost: float) 
     tally = state.tally[0]
     skipped = _choose_retries(state)
     seed, draw = _choose_seed(instance, state, focus), uniform(state)
-    favour = uniform(state) < FAVOUR_RATE or draw < EMPTY_RATE / 2
+    favour = uniform(state) < SEARCH.favour_rate or draw < SEARCH.empty_route_rate / 2
     tally.favoured = below(state, len(state.heads)) if favour else -1
-    if draw < EMPTY_RATE and not ruin.empty_a_route(instance, state):
+    if draw < SEARCH.empty_route_rate and not ruin.empty_a_route(instance, state):
         return False
-    if draw > 1 - CROSS_RATE and not ruin.cross_routes(instance, state, seed):
+    if draw > 1 - SEARCH.cross_rate and not ruin.cross_routes(instance, state, seed):
         return False
     if not ruin.remove_strings(instance, state, seed):
         return False
-    if not instance.metric and tally.shortfall > 0 and uniform(state) < CHAIN_RATE:
+    if not instance.metric and tally.unserved_weight > 0 and uniform(state) < SEARCH.chain_rate:
         skipped = 0
         if not ruin.append_chain(instance, state):
             return False
-    order_absent(instance, state, skipped, tally.saved_absent > 0 and uniform(state) < 0.5)
-    return recreate(instance, state, skipped, tally.shortfall, most_cost)
+    by_priority = tally.saved_absent > 0 and uniform(state) < SEARCH.priority_order_rate
+    order_absent(instance, state, skipped, by_priority)
+    return recreate(instance, state, skipped, tally.unserved_weight, most_cost)
 
 
 @inline
 def _choose_retries(state: State) -> int:
     """Move a few absent stops to the end of the list, and say how many stay before them."""
     count, absent = state.tally[0].absent, state.absent
-    skipped = max(count - RETRIED, 0)
+    skipped = max(count - SEARCH.retried_stops, 0)
     for index in range(count - 1, skipped - 1, -1):
         other = below(state, index + 1)
         absent[index], absent[other] = absent[other], absent[index]
@@ -130,13 +128,14 @@ def _choose_retries(state: State) -> int:
 @inline
 def _choose_seed(instance: Instance, state: State, focus: Indices) -> int:
     tally = state.tally[0]
-    if tally.absent > 0 and uniform(state) < (0.5 if tally.shortfall > 0 else 0.1):
+    rate = SEARCH.unserved_seed_rate if tally.unserved_weight > 0 else SEARCH.absent_seed_rate
+    if tally.absent > 0 and uniform(state) < rate:
         centre = state.absent[tally.absent - 1]
     elif len(focus) > 0:
         centre = focus[below(state, len(focus))]
     else:
         return below(state, len(state.route_of))
-    reach = min(FOCUS_RADIUS, instance.neighbours.shape[1])
+    reach = min(SEARCH.focus_neighbours, instance.neighbours.shape[1])
     return instance.neighbours[centre, below(state, reach)]  # type: ignore[no-any-return]
 
 
@@ -153,13 +152,13 @@ def _accept(instance: Instance, state: State) -> None:
     tally = state.tally[0]
     for index in range(tally.touched):
         state.heads[state.touched[index]].saved_size = -1
-    tally.touched, tally.saved_absent, tally.shortfall = 0, tally.absent, 0
+    tally.touched, tally.saved_absent, tally.unserved_weight = 0, tally.absent, 0
     for index in range(tally.absent):
         state.saved_absent[index] = state.absent[index]
-        tally.shortfall += instance.nodes[state.absent[index]].worth
+        tally.unserved_weight += instance.nodes[state.absent[index]].priority_weight
     cost = tally.cost + _penalties(instance, state)
-    if (tally.shortfall, cost) < (tally.best_shortfall, tally.best_cost):
-        tally.best_shortfall, tally.best_cost = tally.shortfall, cost
+    if (tally.unserved_weight, cost) < (tally.best_unserved_weight, tally.best_cost):
+        tally.best_unserved_weight, tally.best_cost = tally.unserved_weight, cost
         for vehicle in range(len(state.heads)):
             head = state.heads[vehicle]
             head.best_size = head.size
@@ -169,6 +168,7 @@ def _accept(instance: Instance, state: State) -> None:
 
 @inline
 def undo(instance: Instance, state: State) -> None:
+    """Go back to the routes that were last accepted."""
     tally = state.tally[0]
     for index in range(tally.touched):
         vehicle = state.touched[index]

@@ -22,23 +22,40 @@ def _record(*wide: str, **others: type) -> np.dtype[Any]:
 
 # `opens` and `closes` span all of the node's windows. `penalty` is the cost of leaving it out.
 NODE = _record(
-    "opens", "closes", "service", "release", "depart_by", "worth", "penalty", place=np.uint32
+    "opens",
+    "closes",
+    "service",
+    "release",
+    "depart_by",
+    "priority_weight",
+    "penalty",
+    place=np.uint32,
 )
 # `empty_cost` is what the vehicle costs without stops. `fixed_cost` is added when it has any.
-VEHICLE = _record("start", "end", "ready", "fixed_cost", "empty_cost", "twin", "breaks")
+VEHICLE = _record("start", "end", "ready", "fixed_cost", "empty_cost", "vehicle_class", "breaks")
 BREAK = _record("opens", "closes", "duration")
 # `free` is the earliest finish at the slot and `latest` the last arrival that keeps the rest in
 # time. `leg` is the cost that an insertion after the slot replaces.
 SLOT = _record("free", "latest", "leg", node=np.uint32, place=np.uint32)
-# The first `pinned` stops may not move. `*_known` count the slots whose labels are up to date.
+# A *head* sums one route up.
+# The first `pinned` stops may not move. `*_count` count the slots whose labels are up to date.
 HEAD = _record(
-    "size", "pinned", "cost", "saved_size", "best_size", "early_known", "late_known", "mark"
+    "size", "pinned", "cost", "saved_size", "best_size", "early_count", "late_count", "mark"
 )
+# The *tally* sums the whole search up. `favoured` is an empty vehicle that is free to start.
 TALLY = _record(
-    *("cost", "shortfall", "best_cost", "best_shortfall", "absent", "saved_absent", "touched"),
+    *(
+        "cost",
+        "unserved_weight",
+        "best_cost",
+        "best_unserved_weight",
+        "absent",
+        "saved_absent",
+        "touched",
+    ),
     *("mark", "favoured"),
     random=np.uint64,
-    leg=np.float64,
+    average_leg=np.float64,
 )
 
 
@@ -58,8 +75,8 @@ class Instance(NamedTuple):
     windows: NDArray[np.int64]
     breaks: Records
     slowdown: Any
-    rich: bool  # there are breaks, several windows or rush hours
-    metric: bool
+    complex_timing: bool  # there are breaks, several windows or rush hours
+    metric: bool  # legs are symmetric, and no detour is quicker
 
 
 class State(NamedTuple):
@@ -82,6 +99,7 @@ class State(NamedTuple):
 
 
 def new_state(instance: Instance) -> State:
+    """Room for a search of this instance. `anneal.load` fills it."""
     stops, fleet = instance.allowed.shape
     labels = (fleet, stops + 2, instance.breaks.shape[1] + 1)
     return State(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hedgeroute.solver.engines.compiled.arrays import State
-from hedgeroute.solver.jit import inline
+from hedgeroute.solver.runtime.compiling import inline
 
 _MULTIPLIER = np.uint64(6364136223846793005)
 _INCREMENT = np.uint64(1442695040888963407)
@@ -26,4 +26,5 @@ def uniform(state: State) -> float:
 
 @inline
 def below(state: State, bound: int) -> int:
+    """A whole number from 0 up to, but not including, `bound`."""
     return (_bits(state) * bound) >> 31

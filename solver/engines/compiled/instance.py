@@ -4,16 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.arrays import BREAK, NEVER, NODE, VEHICLE, Instance, Records
-from hedgeroute.solver.scenario import Locks, Scenario
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.model.cost import cost_to_use
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.travel import NO_ROAD, Places, Table, as_array
 from hedgeroute.solver.travel.slowdown import arrival
 
-NEIGHBOURS = 40
 STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home
 
 
 def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
-    """`share_places` keeps the tables small when many stops stand at the same few places."""
+    """The scenario as arrays. `share_places` keeps tables small where many stops share a place."""
     stops, vehicles = scenario.stops, scenario.vehicles
     places, place_of = _places(scenario, share_places)
     table = scenario.travel.table(places)
@@ -34,24 +36,29 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         demand=np.ascontiguousarray(stops.demand),
         capacity=np.array([vehicle.room for vehicle in vehicles], dtype=np.int64),
         allowed=np.ascontiguousarray(stops.allowed),
-        neighbours=np.empty((scenario.size, min(scenario.size, NEIGHBOURS)), dtype=np.uint32),
+        neighbours=np.empty(
+            (scenario.size, min(scenario.size, SEARCH.neighbour_count)), dtype=np.uint32
+        ),
         windows=windows,
         breaks=breaks,
         slowdown=np.array(scenario.slowdown, dtype=np.float64).reshape(-1, 3),
-        rich=bool(breaks.size or scenario.slowdown or windows.shape[1] > 1),
+        complex_timing=bool(breaks.size or scenario.slowdown or windows.shape[1] > 1),
         metric=scenario.travel.metric,
     )
 
 
 def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instance:
+    """The instance with the locks written into its stops' release and departure times."""
     nodes = instance.nodes.view(np.uint8).copy().view(NODE)  # far quicker than field by field
-    if locks.closed:
+    if locks.others_wait:
         nodes["release"][: scenario.first_sampled] = scenario.boundary
-    if locked := list(locks.stops):
+    if locked := list(locks.all_stops):
         nodes["release"][locked] = scenario.now
         nodes["depart_by"][locked] = scenario.boundary - 1
-    if locks.forced:
-        nodes["worth"][list(locks.forced)] = scenario.stops.worth.sum() + 1
+    if locks.forced_stops:
+        nodes["priority_weight"][list(locks.forced_stops)] = (
+            scenario.stops.priority_weight.sum() + 1
+        )
     return instance._replace(nodes=nodes)
 
 
@@ -72,7 +79,8 @@ def _nodes(scenario: Scenario, place_of: NDArray[np.int64], windows: NDArray[np.
     nodes["opens"], nodes["closes"] = windows[:, 0, 0], windows[:, -1, 1]
     own = nodes[: scenario.size]
     own["service"], own["release"] = stops.service, stops.release
-    own["worth"] = stops.worth * stops.allowed.any(axis=1)  # the hopeless take no part
+    servable = stops.allowed.any(axis=1)  # the others take no part
+    own["priority_weight"] = stops.priority_weight * servable
     own["penalty"][scenario.first_sampled :] = scenario.penalty
     return nodes
 
@@ -81,13 +89,19 @@ def _vehicles(scenario: Scenario, table: Table, terminals: NDArray[np.int64]) ->
     lines, fleet = [], len(scenario.vehicles)
     metres, seconds = (legs[terminals[0], terminals[1]].tolist() for legs in table)
     for index, vehicle in enumerate(scenario.vehicles):
-        fixed_cost, empty_cost = vehicle.fixed_cost, 0
+        empty_cost = 0
         if vehicle.status == "out":
             home = arrival(scenario.slowdown, vehicle.available_at, seconds[index])
             stranded = home > vehicle.shift_end or seconds[index] >= NO_ROAD
-            fixed_cost, empty_cost = 0, metres[index] + STRANDED * stranded
-        start, twin = scenario.size + index, scenario.twins[index]
-        own = (vehicle.available_at, fixed_cost, empty_cost, twin, len(vehicle.breaks))
+            empty_cost = metres[index] + STRANDED * stranded
+        start, vehicle_class = scenario.size + index, scenario.vehicle_class[index]
+        own = (
+            vehicle.available_at,
+            cost_to_use(vehicle),
+            empty_cost,
+            vehicle_class,
+            len(vehicle.breaks),
+        )
         lines.append((start, start + fleet, *own))
     return np.array(lines, dtype=VEHICLE)
 

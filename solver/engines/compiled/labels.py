@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
-from hedgeroute.solver.jit import inline, kernel
+from hedgeroute.solver.runtime.compiling import inline, kernel
 from hedgeroute.solver.travel import NO_ROAD, slowdown
 
 Label = NDArray[np.int64]
@@ -38,6 +38,7 @@ def _rest_backwards(instance: Instance, vehicle: int, label: Label) -> None:
 
 @inline
 def first_start(instance: Instance, node: int, arrive: int) -> int:
+    """The earliest start in any of the node's windows, or `NEVER`."""
     for window in range(instance.windows.shape[1]):
         if arrive <= instance.windows[node, window, 1]:
             return max(arrive, instance.windows[node, window, 0])
@@ -78,31 +79,33 @@ def visit(instance: Instance, vehicle: int, origin: int, node: int, label: Label
 
 @inline
 def copy(source: Label, target: Label) -> None:
+    """Overwrite one label with another, without allocating."""
     for taken in range(len(source)):
         target[taken] = source[taken]
 
 
 @kernel
 def extend_early(instance: Instance, state: State, vehicle: int, rank: int) -> None:
+    """Bring the route's earliest times up to date, as far as `rank`."""
     head, slots, early = state.heads[vehicle], state.slots[vehicle], state.early[vehicle]
-    if head.early_known == 0:
+    if head.early_count == 0:
         for taken in range(early.shape[1]):
             early[0, taken] = NEVER
         early[0, 0] = instance.vehicles[vehicle].ready
-        head.early_known = 1
-    while head.early_known <= rank:
-        at = head.early_known
+        head.early_count = 1
+    while head.early_count <= rank:
+        at = head.early_count
         copy(early[at - 1], early[at])
         visit(instance, vehicle, slots[at - 1].place, slots[at].node, early[at])
-        head.early_known += 1
+        head.early_count += 1
 
 
 @kernel
 def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> None:
     head, slots, late = state.heads[vehicle], state.slots[vehicle], state.late[vehicle]
     breaks, end = instance.vehicles[vehicle].breaks, head.size + 1
-    while head.late_known <= end - rank:
-        back = head.late_known
+    while head.late_count <= end - rank:
+        back = head.late_count
         label, here = late[back], slots[end - back]
         for taken in range(breaks + 1):
             if back == 0:
@@ -118,7 +121,7 @@ def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> N
             limit = label[taken] - instance.nodes[here.node].service
             label[taken] = _last_start(instance, here.node, limit)
         _rest_backwards(instance, vehicle, label)
-        head.late_known += 1
+        head.late_count += 1
 
 
 @kernel
@@ -140,6 +143,7 @@ def fits_exactly(instance: Instance, state: State, vehicle: int, rank: int, stop
 
 @kernel
 def is_in_time(instance: Instance, state: State, vehicle: int) -> bool:
+    """Can the vehicle serve its route, take every break and be home in time?"""
     end, breaks = state.heads[vehicle].size + 1, instance.vehicles[vehicle].breaks
     extend_early(instance, state, vehicle, end)
     return state.early[vehicle, end, breaks] < NEVER  # type: ignore[no-any-return]

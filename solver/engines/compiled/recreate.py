@@ -2,11 +2,9 @@
 
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.routes import fits, has_room, insert
-from hedgeroute.solver.jit import inline, kernel
-
-BLINK_RATE = 0.01
-NEARBY_ROUTES_FROM = 300  # stops; smaller instances are quicker to scan whole
+from hedgeroute.solver.runtime.compiling import inline, kernel
 
 
 @inline
@@ -16,7 +14,7 @@ def cheapest_position(
     """The vehicle and the rank to insert after, or -1 if leaving the stop out is no worse."""
     node, tally = instance.nodes[stop], state.tally[0]
     inward, outward = instance.metres_in[node.place], instance.metres[node.place]
-    cheapest = NEVER if node.worth > 0 else node.penalty
+    cheapest = NEVER if node.priority_weight > 0 else node.penalty
     chosen = chosen_rank = last_empty = -1
     for vehicle in range(len(state.heads)):
         head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
@@ -24,9 +22,9 @@ def cheapest_position(
         if head.size == 0:
             if vehicle == tally.favoured:
                 discount = inward[slots[0].place] + outward[slots[1].place] - slots[0].leg
-            elif own.twin == last_empty:
+            elif own.vehicle_class == last_empty:
                 continue
-            last_empty = own.twin
+            last_empty = own.vehicle_class
         elif nearby and head.mark != tally.mark:
             continue
         if not has_room(instance, state, vehicle, stop):
@@ -44,7 +42,8 @@ def cheapest_position(
 
 @inline
 def place(instance: Instance, state: State, stop: int, blink_rate: float) -> bool:
-    nearby = len(state.route_of) >= NEARBY_ROUTES_FROM
+    """Insert the stop at its cheapest position, and say whether it has one."""
+    nearby = len(state.route_of) >= SEARCH.nearby_routes_from
     if nearby:
         _mark_nearby_routes(instance, state, stop)
     while True:
@@ -70,30 +69,38 @@ def _mark_nearby_routes(instance: Instance, state: State, stop: int) -> None:
 
 @kernel
 def recreate(
-    instance: Instance, state: State, skipped: int, most_shortfall: int, most_cost: float
+    instance: Instance, state: State, skipped: int, most_unserved_weight: int, most_cost: float
 ) -> bool:
     """Insert the absent stops after the first `skipped`. Give up once the result must be worse."""
     tally = state.tally[0]
     count, tally.absent = tally.absent, 0
-    shortfall = penalties = 0
-    blink_rate = BLINK_RATE if most_shortfall < NEVER else 0.0
+    unserved_weight = penalties = 0
+    blink_rate = SEARCH.blink_rate if most_unserved_weight < NEVER else 0.0
     for index in range(count):
         stop = state.absent[index]
         if index < skipped or not place(instance, state, stop, blink_rate):
             state.absent[tally.absent] = stop
             tally.absent += 1
-            shortfall += instance.nodes[stop].worth
+            unserved_weight += instance.nodes[stop].priority_weight
             penalties += instance.nodes[stop].penalty
-        if shortfall > most_shortfall:
+        if unserved_weight > most_unserved_weight:
             return False
-        if index >= skipped and shortfall == most_shortfall and tally.cost + penalties > most_cost:
+        if (
+            index >= skipped
+            and unserved_weight == most_unserved_weight
+            and tally.cost + penalties > most_cost
+        ):
             return False
-    return shortfall < most_shortfall or tally.cost + penalties <= most_cost
+    return unserved_weight < most_unserved_weight or tally.cost + penalties <= most_cost
 
 
 @kernel
-def order_absent(instance: Instance, state: State, skipped: int, by_worth: bool) -> None:
-    """Sort the stops to insert by a rule drawn at random."""
+def order_absent(instance: Instance, state: State, skipped: int, by_priority: bool) -> None:
+    """Sort the stops to insert by a rule drawn at random.
+
+    Of 14 draws, 3 are heaviest first, 2 farthest, 1 nearest, 2 narrowest window, 1 earliest
+    deadline, and 5 a plain shuffle.
+    """
     rule, keys, absent = below(state, 14), state.keys, state.absent
     depot = instance.nodes[instance.vehicles[0].end].place
     for index in range(skipped, state.tally[0].absent):
@@ -111,7 +118,11 @@ def order_absent(instance: Instance, state: State, skipped: int, by_worth: bool)
             key += node.closes - instance.vehicles[0].ready
         at = index
         while at > skipped:
-            ahead = instance.nodes[absent[at - 1]].worth - node.worth if by_worth else 0
+            ahead = (
+                instance.nodes[absent[at - 1]].priority_weight - node.priority_weight
+                if by_priority
+                else 0
+            )
             if ahead > 0 or (ahead == 0 and keys[at - 1] <= key):
                 break
             keys[at], absent[at] = keys[at - 1], absent[at - 1]

@@ -7,12 +7,10 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.anneal import Indices, undo
 from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.recreate import cheapest_position
 from hedgeroute.solver.engines.compiled.routes import insert, unhurried_departure
-from hedgeroute.solver.jit import entry, inline
-
-_FUTURES_BETWEEN_TESTS = 16
-_GIVE_UP_ERRORS = 0.7  # standard errors behind the rival
+from hedgeroute.solver.runtime.compiling import entry, inline
 
 
 @entry
@@ -34,9 +32,8 @@ def replay(
         undo(instance, state)
         excess = costs[future] - rival[future]
         total, squares = total + excess, squares + excess * excess
-        if (future + 1) % _FUTURES_BETWEEN_TESTS == 0 and total > _GIVE_UP_ERRORS * math.sqrt(
-            squares
-        ):
+        time_to_test = (future + 1) % SEARCH.futures_between_tests == 0
+        if time_to_test and total > SEARCH.give_up_errors * math.sqrt(squares):
             return future + 1
     return len(costs)
 

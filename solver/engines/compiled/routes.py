@@ -8,7 +8,7 @@ import numpy as np
 
 from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.arrays import ABSENT, Instance, State
-from hedgeroute.solver.jit import inline, kernel
+from hedgeroute.solver.runtime.compiling import inline, kernel
 from hedgeroute.solver.travel import NO_ROAD
 
 
@@ -26,6 +26,7 @@ def touch(state: State, vehicle: int) -> None:
 
 @inline
 def set_aside(state: State, stop: int) -> None:
+    """List the stop as absent. The caller takes it out of its route."""
     tally = state.tally[0]
     state.route_of[stop] = ABSENT
     state.absent[tally.absent] = stop
@@ -34,6 +35,7 @@ def set_aside(state: State, stop: int) -> None:
 
 @inline
 def has_room(instance: Instance, state: State, vehicle: int, stop: int) -> bool:
+    """May this vehicle serve the stop, and can it take the load on?"""
     fits = instance.allowed[stop, vehicle]
     for dimension in range(instance.demand.shape[1]):
         fits &= instance.demand[stop, dimension] <= state.room[vehicle, dimension]
@@ -66,7 +68,7 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
     end = head.size + 1
     slots[0].node, slots[0].place = own.start, instance.nodes[own.start].place
     slots[0].free, slots[end].node = own.ready, own.end
-    head.early_known = head.late_known = 0
+    head.early_count = head.late_count = 0
     _unload(instance, state, vehicle)
     legal, cost = True, own.fixed_cost
     for rank in range(1, end + 1):
@@ -114,7 +116,7 @@ def fits(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -
         return False
     if depart > node.depart_by or leave > following.depart_by or max(there, onward) >= NO_ROAD:
         return False
-    return not instance.rich or labels.fits_exactly(instance, state, vehicle, rank, stop)
+    return not instance.complex_timing or labels.fits_exactly(instance, state, vehicle, rank, stop)
 
 
 @inline
@@ -122,8 +124,8 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
     """Put the stop after `rank`, where it is known to fit."""
     touch(state, vehicle)
     head, slots = state.heads[vehicle], state.slots[vehicle]
-    head.early_known = min(head.early_known, rank + 1)
-    head.late_known = min(head.late_known, head.size + 1 - rank)
+    head.early_count = min(head.early_count, rank + 1)
+    head.late_count = min(head.late_count, head.size + 1 - rank)
     for later in range(head.size + 1, rank, -1):
         slots[later + 1] = slots[later]
     head.size += 1
@@ -158,13 +160,13 @@ def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
     head = state.heads[vehicle]
     quick = refresh(instance, state, vehicle)
     if quick and (
-        not instance.rich or head.size == 0 or labels.is_in_time(instance, state, vehicle)
+        not instance.complex_timing or head.size == 0 or labels.is_in_time(instance, state, vehicle)
     ):
         return True
     pins_hold = _drop_misfits(instance, state, vehicle)
     while head.size > 0:
         state.slots[vehicle, head.size + 1].node = instance.vehicles[vehicle].end
-        head.early_known = min(head.early_known, head.size + 1)
+        head.early_count = min(head.early_count, head.size + 1)
         if labels.is_in_time(instance, state, vehicle):
             break
         set_aside(state, state.slots[vehicle, head.size].node)
@@ -191,12 +193,13 @@ def _drop_misfits(instance: Instance, state: State, vehicle: int) -> bool:
         else:
             set_aside(state, stop)
             pins_hold &= rank > head.pinned
-    head.size, head.early_known = kept, kept + 1
+    head.size, head.early_count = kept, kept + 1
     return pins_hold
 
 
 @inline
 def rank_of(state: State, stop: int) -> int:
+    """Where a stop stands in its route."""
     slots, rank = state.slots[state.route_of[stop]], 1
     while slots[rank].node != stop:
         rank += 1
@@ -209,7 +212,7 @@ def unhurried_departure(instance: Instance, state: State, vehicle: int, rank: in
     before, slot = state.slots[vehicle, rank - 1], state.slots[vehicle, rank]
     node = instance.nodes[slot.node]
     start = slot.free - node.service
-    if instance.rich:
+    if instance.complex_timing:
         start = labels.earliest_start(instance, state, vehicle, rank)
     seconds = instance.seconds[before.place, slot.place]
     return min(labels.latest_departure(instance.slowdown, start, seconds), node.depart_by)

@@ -2,14 +2,10 @@
 
 from hedgeroute.solver.engines.compiled.arrays import Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.routes import make_legal, rank_of, set_aside, touch
-from hedgeroute.solver.jit import inline, kernel
+from hedgeroute.solver.runtime.compiling import inline, kernel
 from hedgeroute.solver.travel import NO_ROAD
-
-AVERAGE_REMOVED = 10
-LONGEST_STRING = 10
-SPLIT_RATE = 0.5
-SPLIT_GROWTH = 0.7
 
 
 @inline
@@ -25,8 +21,8 @@ def remove_strings(instance: Instance, state: State, seed: int) -> bool:
     for head in state.heads:
         stops += head.size - head.pinned
         routes += head.size > head.pinned
-    longest = min(LONGEST_STRING, max(stops / max(routes, 1), 2.0))
-    strings = 1 + int(uniform(state) * (4 * AVERAGE_REMOVED / (1 + longest) - 1))
+    longest = min(SEARCH.longest_string, max(stops / max(routes, 1), 2.0))
+    strings = 1 + int(uniform(state) * (4 * SEARCH.average_removed / (1 + longest) - 1))
     tally = state.tally[0]
     tally.mark += 1
     for stop in instance.neighbours[seed]:
@@ -49,9 +45,9 @@ def _remove_string(state: State, vehicle: int, rank: int, longest: float) -> Non
     head, slots = state.heads[vehicle], state.slots[vehicle]
     movable = head.size - head.pinned
     length, spared = 1 + int(uniform(state) * min(movable, longest)), 0
-    if 1 < length < movable and uniform(state) < SPLIT_RATE:
+    if 1 < length < movable and uniform(state) < SEARCH.split_rate:
         spared = 1
-        while length + spared < movable and uniform(state) < SPLIT_GROWTH:
+        while length + spared < movable and uniform(state) < SEARCH.split_growth:
             spared += 1
     span = length + spared
     lowest, highest = max(head.pinned + 1, rank - span + 1), min(rank, head.size - span + 1)
@@ -89,7 +85,8 @@ def empty_a_route(instance: Instance, state: State) -> bool:
 @kernel
 def cross_routes(instance: Instance, state: State, seed: int) -> bool:
     """Swap the tails of two routes, or turn part of one around: changes too long for strings."""
-    other = instance.neighbours[seed, below(state, min(instance.neighbours.shape[1], 12))]
+    reach = min(instance.neighbours.shape[1], SEARCH.cross_neighbours)
+    other = instance.neighbours[seed, below(state, reach)]
     if not _is_movable(state, seed):
         return True
     vehicle, rank = state.route_of[seed], rank_of(state, seed)

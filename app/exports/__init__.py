@@ -1,0 +1,1 @@
+"""What people take away: run sheets, CSV, GeoJSON and HTML."""

@@ -1,0 +1,53 @@
+"""A plan as GeoJSON."""
+
+from typing import Any
+
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.exports.stops import stops_of
+from hedgeroute.app.schemas.request import PlanRequest
+from hedgeroute.app.schemas.response import PlanResponse
+from hedgeroute.app.schemas.values import Location
+
+
+def geojson(request: PlanRequest, plan: PlanResponse) -> dict[str, Any]:
+    """A line for each leg and a point for each customer. `x, y` stay in metres."""
+    features = [_feature("Point", _position(request.depot.location), kind="depot")]
+    for vehicle, route in zip(request.vehicles, plan["routes"], strict=True):
+        here = (vehicle.state and vehicle.state.location) or vehicle.start or request.depot.location
+        for stop in stops_of(request, vehicle, route):
+            if stop.location is None:
+                continue
+            depart, arrive, start, _ = stop.times
+            about = {"vehicle": vehicle.id, "status": stop.status}
+            line, here = [_position(here), _position(stop.location)], stop.location
+            leg = {"kind": "leg", "to": stop.name or stop.kind, "depart": depart, "arrive": arrive}
+            features.append(_feature("LineString", line, **leg, **about))
+            if stop.kind == "pickup":
+                pickup = {
+                    "kind": "pickup",
+                    "customer": stop.name,
+                    "start": start,
+                    "load": stop.load,
+                }
+                features.append(_feature("Point", line[1], **pickup, **about))
+    places = {customer.id: customer.location for customer in request.customers}
+    for entry in plan["unserved"]:
+        position = _position(places[entry["customer"]])
+        features.append(_feature("Point", position, kind="pickup", status="unserved", **entry))
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _position(location: Location) -> list[float]:
+    if "lat" in location:
+        return [location["lon"], location["lat"]]
+    if "x" in location:
+        return [location["x"], location["y"]]
+    message = (
+        f"GeoJSON needs coordinates, but the location with index {location['index']} has none."
+    )
+    raise refusal("no_coordinates", message)

@@ -1,0 +1,1 @@
+"""From bytes, as people save them, to text and JSON."""

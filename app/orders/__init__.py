@@ -1,0 +1,1 @@
+"""Tables of past orders: reading them, and fitting forecasts to them."""

@@ -1,0 +1,63 @@
+"""Past orders from a table, one column an array."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedgeroute.app.schemas.forecast import OrderTerms
+from hedgeroute.app.schemas.values import Location, tidy
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+@dataclass(frozen=True)
+class PastOrders:
+    """Times are seconds from the midnight before the pickup. NaN is a value that was not given."""
+
+    names: NDArray[np.object_]
+    points: NDArray[np.float64]  # x and y, or longitude and latitude
+    day: NDArray[np.int64]  # as `date.toordinal` counts
+    called_at: NDArray[np.float64]
+    window: NDArray[np.float64]
+    demand: NDArray[np.float64]
+    service: NDArray[np.float64]
+    geographic: bool
+
+    def __len__(self) -> int:
+        return len(self.day)
+
+    def pick(self, which: NDArray[Any]) -> "PastOrders":
+        """The orders that an index or a mask selects."""
+        columns = {f.name: getattr(self, f.name)[which] for f in fields(self) if f.type is not bool}
+        return PastOrders(**columns, geographic=self.geographic)
+
+    def on(self, weekday: str) -> "PastOrders":
+        """The orders that were picked up on that day of the week."""
+        return self.pick((self.day - 1) % 7 == WEEKDAYS.index(weekday))
+
+    @property
+    def days(self) -> list[date]:
+        """The dates that have orders, in order."""
+        return [date.fromordinal(day) for day in np.unique(self.day).tolist()]
+
+    def location(self, row: int) -> Location:
+        """One order's place, as a request writes it."""
+        x, y = self.points[row].tolist()
+        return located(x, y, self.geographic)
+
+    def terms(self, row: int) -> OrderTerms:
+        """Its demand and service, where given."""
+        terms = OrderTerms()
+        if not np.isnan(self.demand[row]):
+            terms["demand"] = tidy(float(self.demand[row]))
+        if not np.isnan(self.service[row]):
+            terms["service"] = tidy(float(self.service[row]))
+        return terms
+
+
+def located(x: float, y: float, geographic: bool) -> Location:
+    """A point as a request writes it. On the globe, `x` is the longitude."""
+    return Location(lat=tidy(y), lon=tidy(x)) if geographic else Location(x=tidy(x), y=tidy(y))

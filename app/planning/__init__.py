@@ -1,0 +1,1 @@
+"""One request's way through the layers, and the limits on its size."""

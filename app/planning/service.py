@@ -1,0 +1,88 @@
+"""A request's whole way, from parsed JSON to response. Routes, commands and Python all use it."""
+
+import time
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.planning import limits
+from hedgeroute.app.roads.matrix import on_roads
+from hedgeroute.app.roads.osrm import OsrmClient
+from hedgeroute.app.schemas.request import DaySpec, PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.response import PlanResponse, QuoteResponse
+from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.app.translate.plan import to_quote_response, to_response
+from hedgeroute.app.translate.problem import listed, to_options, to_problem
+from hedgeroute.solver.model.plan import Notice
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.planner import plan
+from hedgeroute.solver.quote import quote
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.tasks import Workers
+
+Request = TypeVar("Request", bound=PlanRequest)
+
+
+class PlanningService:
+    """Reads, translates, plans and answers. It keeps nothing but OSRM's legs."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    @cached_property
+    def _osrm(self) -> OsrmClient:
+        return OsrmClient(self.settings)
+
+    def close(self) -> None:
+        """Close the connection to OSRM, if there is one."""
+        if "_osrm" in vars(self):
+            self._osrm.close()
+
+    def read(self, model: type[Request], document: Any) -> Request:
+        """Check parsed JSON against the schema and the limits."""
+        limits.check_lengths(document, self.settings)
+        request = validated(model, document)
+        limits.check_options(request.options, self.settings)
+        return request
+
+    def plan(
+        self, request: PlanRequest, workers: Workers | None = None, deadline: Deadline | None = None
+    ) -> PlanResponse:
+        """What `/v1/plan` answers. Without workers, it is worked out in this thread."""
+        deadline = deadline or Deadline.after(request.options.time_limit)
+        problem, units = to_problem(request, request.now, listed(request.customers))
+        limits.check_size(problem, request.options.scenarios, self.settings)
+        problem, notices = self.with_roads(request, problem, deadline)
+        result = plan(problem, to_options(request.options), workers, deadline)
+        result = replace(result, notices=(*notices, *result.notices))
+        return to_response(request, units, result, time.time() - deadline.began)
+
+    def quote(self, request: QuoteRequest, deadline: Deadline | None = None) -> QuoteResponse:
+        """What `/v1/quote` answers."""
+        deadline = deadline or Deadline.after(request.options.time_limit)
+        customers = [*listed(request.customers), (FieldPath(("customer",)), request.customer)]
+        unforeseen = request.model_copy(update={"forecast": None})
+        problem, units = to_problem(unforeseen, request.now, customers)
+        problem, notices = self.with_roads(request, problem, deadline)
+        result = quote(problem, to_options(request.options), deadline)
+        result = replace(result, notices=(*notices, *result.notices))
+        return to_quote_response(request.customer.id, units, result)
+
+    def with_roads(
+        self, spec: DaySpec, problem: Problem, deadline: Deadline
+    ) -> tuple[Problem, list[Notice]]:
+        """The problem on OSRM's roads, if it asks for them, and any warnings."""
+        if not spec.travel.roads:
+            return problem, []
+        if not self.settings.osrm_url:
+            message = (
+                "travel.roads is true, but no OSRM server is set (setting HEDGEROUTE_OSRM_URL)."
+            )
+            raise refusal("roads_not_configured", message, "travel.roads")
+        if not problem.travel.geographic:
+            message = "travel.roads is true, but locations are x and y. Roads need lat and lon."
+            raise refusal("roads_need_degrees", message, "travel.roads")
+        return on_roads(problem, self._osrm, deadline)

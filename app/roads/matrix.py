@@ -1,0 +1,60 @@
+"""Putting a problem on the roads: one matrix for its places and for all of its scenarios."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hedgeroute.app.roads.osrm import OsrmClient
+from hedgeroute.solver.model.plan import Notice
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.travel import Matrix, Place, as_array, as_place
+
+_LONG_AGO = -(2**50)
+
+
+def on_roads(
+    problem: Problem, osrm: OsrmClient, deadline: Deadline
+) -> tuple[Problem, list[Notice]]:
+    """The problem with OSRM's legs, and a warning for each vehicle that is far from a road."""
+    settings = osrm.settings
+    own = [place for vehicle in problem.vehicles for place in (vehicle.place, vehicle.end)]
+    own += [customer.place for customer in problem.customers]
+    places = list(dict.fromkeys(own + _forecast_places(problem, settings.osrm_forecast_places)))
+    settings.enforce("max_matrix_places", len(places), "travel.roads", "The number of places")
+    metres, seconds, snapped = osrm.table([(place.x, place.y) for place in places], deadline)
+    far = snapped > settings.osrm_snap_metres
+    metres[far, :] = metres[:, far] = np.nan
+    indexed = {place: place._replace(row=row) for row, place in enumerate(places)}
+    off_road = {place: round(snapped[row]) for row, place in enumerate(places) if far[row]}
+    anchors = as_array(indexed.values())
+    notices = [
+        Notice(
+            "off_road",
+            f"The {role} of vehicle {vehicle.id!r} is {off_road[place]} m from the nearest road.",
+            vehicle=vehicle.id,
+        )
+        for vehicle in problem.vehicles
+        for role, place in (("location", vehicle.place), ("end", vehicle.end))
+        if place in off_road and vehicle.status != "done"
+    ]
+    customers = (
+        replace(c, place=indexed[c.place], off_road=off_road.get(c.place, 0))
+        for c in problem.customers
+    )
+    vehicles = (replace(v, place=indexed[v.place], end=indexed[v.end]) for v in problem.vehicles)
+    travel = Matrix.rounded(metres, seconds, anchors if far.all() else anchors[~far], True)
+    return replace(problem, customers=(*customers,), vehicles=(*vehicles,), travel=travel), notices
+
+
+def _forecast_places(problem: Problem, most: int) -> list[Place]:
+    """Typical places of calls. They are the same all day, so their legs stay in the cache."""
+    forecast = problem.forecast
+    if forecast is None or not problem.expected_calls:
+        return []
+    futures = min(int(2 * most / forecast.expected(_LONG_AGO)) + 1, 4 * most)
+    rng = np.random.default_rng(0)
+    drawn = [stream.draw(_LONG_AGO, futures, rng)[0].places for stream in forecast.streams]
+    places = rng.permutation(np.concatenate(drawn))[: 4 * most]
+    places[:, :2] = places[:, :2].round(6)
+    return list(dict.fromkeys(map(as_place, places)))[:most]

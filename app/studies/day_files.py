@@ -1,0 +1,49 @@
+"""Day files."""
+
+import math
+from typing import Any
+
+from hedgeroute.app.errors import Fault, RequestError
+from hedgeroute.app.planning import limits
+from hedgeroute.app.planning.service import PlanningService
+from hedgeroute.app.schemas.days import DayFile, StoredDay
+from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.app.translate.problem import listed, to_problem
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.simulation.day import Day
+
+
+def read_days(document: Any, service: PlanningService, most: int | None = None) -> list[Day]:
+    """The first `most` days of a day file, checked and ready to play."""
+    file, days = validated(DayFile, document), []
+    for index, own in enumerate(file.days[:most]):
+        try:
+            limits.check_lengths(file.common | own, service.settings)
+            stored = validated(StoredDay, file.common | own)
+            days.append(_day(stored, f"day {index + 1}", service))
+        except RequestError as error:
+            raise RequestError([_in_day(f, index) for f in error.errors], error.status) from None
+    return days
+
+
+def _in_day(fault: Fault, index: int) -> Fault:
+    path, message = f"days[{index}].{fault['path']}", f"In days[{index}]: {fault['message']}"
+    return Fault(code=fault["code"], path=path, message=message)
+
+
+def _day(stored: StoredDay, fallback_name: str, service: PlanningService) -> Day:
+    customers = listed(stored.customers)
+    morning, units = to_problem(stored, stored.depot.window[0], customers, "depot.window[0]")
+    limits.check_size(morning, Options.scenarios, service.settings)
+    morning, _ = service.with_roads(stored, morning, Deadline())
+    called_at = {
+        c.id: math.ceil(
+            units.clock.exact(
+                c.called_at, FieldPath(("customers", at, "called_at")).of("customer", c.id)
+            )
+        )
+        for at, c in enumerate(stored.customers)
+    }
+    return Day(stored.name or fallback_name, morning, called_at, stored.promises)

@@ -1,0 +1,35 @@
+"""Where in a message a value stands, for saying what is wrong with it."""
+
+from typing import Any, NamedTuple
+
+from hedgeroute.app.errors import RequestError, fault, shown
+from hedgeroute.app.schemas.validation import path_of
+from hedgeroute.app.schemas.values import tidy
+
+
+class FieldPath(NamedTuple):
+    """The keys that lead to a value, and the customer or vehicle that it belongs to."""
+
+    steps: tuple[int | str, ...] = ()
+    owner: str = ""
+
+    def at(self, *steps: int | str) -> "FieldPath":
+        """A value further in."""
+        return FieldPath(self.steps + steps, self.owner)
+
+    def of(self, kind: str, name: str) -> "FieldPath":
+        """The same value, as that of the customer, vehicle or break with this id."""
+        return FieldPath(self.steps, f"{self.owner}, {kind} {name!r}".lstrip(", "))
+
+    def wrong(self, code: str, value: Any, rule: str) -> RequestError:
+        """The error to raise, which names the path, the id and the value."""
+        problem = f"is {shown(_tidy(value))}, {rule}."
+        return RequestError([fault(code, path_of(self.steps), self.owner, problem)])
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_tidy(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _tidy(item) for key, item in value.items()}
+    return tidy(value) if isinstance(value, float) else value

@@ -1,0 +1,111 @@
+"""Short studies for the web page. They share the service's workers call by call."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from hedgeroute.app.orders.tables import read_orders
+from hedgeroute.app.planning.service import PlanningService
+from hedgeroute.app.schemas.upload import BacktestQuery
+from hedgeroute.app.studies.backtest import backtest_days
+from hedgeroute.app.studies.comparison import Comparison, Findings
+from hedgeroute.app.studies.day_files import read_days
+from hedgeroute.app.studies.play import Strategy, steps_of, summed_up
+from hedgeroute.app.studies.report import report_html
+from hedgeroute.app.studies.town import Town
+from hedgeroute.app.studies.trace import Scene, Track, scene
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.tasks import Workers
+from hedgeroute.solver.simulation.day import Day
+
+_QUICK = Options(engine="fast", scenarios=20, effort=0.4)
+_SHARE_OF_WORK = {"myopic": 1, "hedge": 8, "hindsight": 1}
+_MOST_NOTES = 50
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a study has come, from 0 to 1, and what it is playing."""
+
+    progress: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One day, and what the vehicles did under the two strategies that the page shows."""
+
+    scene: Scene
+    tracks: dict[Strategy, list[Track]]
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    """Everything that the page shows of a study."""
+
+    findings: Findings
+    replays: list[Replay]
+    report: str  # HTML
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A study's last event."""
+
+    result: StudyResult
+
+
+Event = Progress | Finished
+
+
+@dataclass(frozen=True)
+class LiveStudy:
+    """Days that are ready to be played."""
+
+    days: Sequence[Day]
+    strategies: Sequence[Strategy]
+    notes: Sequence[str]
+
+    def events(self, workers: Workers, deadline: Deadline) -> Iterator[Event]:
+        """Progress after each boundary, then the result. Nothing more once the deadline passes."""
+        days, played_days, done = self.days, [], 0.0
+        total = len(days) * sum(_SHARE_OF_WORK[strategy] for strategy in self.strategies)
+        for (index, day), strategy in product(enumerate(days), self.strategies):
+            played = []
+            for step in steps_of(day, strategy, _QUICK, workers):
+                if deadline.cuts_short():
+                    return
+                played.append(step)
+                elapsed = (step.now - day.morning.now) / max(day.closes - day.morning.now, 1)
+                progress = (done + elapsed * _SHARE_OF_WORK[strategy]) / total
+                yield Progress(round(progress, 3), f"{day.name}, {strategy}")
+            played_days.append(summed_up(index, day, strategy, played))
+            done += _SHARE_OF_WORK[strategy]
+        comparison = Comparison(days, self.strategies, played_days, self.notes)
+        replays = [
+            Replay(scene(day), {s: comparison.played[index, s].tracks for s in self.strategies[:2]})
+            for index, day in enumerate(days)
+        ]
+        yield Finished(StudyResult(comparison.findings(), replays, report_html(comparison)))
+
+
+def demo_study(service: PlanningService) -> LiveStudy:
+    """One day of the made-up town."""
+    note = (
+        "The town and its orders are synthetic. The day was planned just now, with little effort."
+    )
+    return LiveStudy(read_days(Town().day_file(1), service), ("myopic", "hedge"), [note])
+
+
+def upload_study(service: PlanningService, table: bytes, query: BacktestQuery) -> LiveStudy:
+    """A backtest of an uploaded order table, within the service's limits."""
+    settings = service.settings
+    settings.enforce("max_backtest_days", min(query.days, 10**15), "days", "days", status=422)
+    orders, warnings = read_orders(table, query, settings)
+    document, assumed = backtest_days(orders, query, query.days, {})
+    if len(warnings) > _MOST_NOTES:
+        warnings[_MOST_NOTES:] = [f"There are {len(warnings) - _MOST_NOTES} more warnings."]
+    return LiveStudy(
+        read_days(document, service), ("myopic", "hedge", "hindsight"), warnings + assumed
+    )

@@ -1,0 +1,19 @@
+"""The page at `/`, and the files that it loads."""
+
+from pathlib import Path
+
+from hedgeroute.app.exports.html import render
+from hedgeroute.app.settings import Settings
+
+STATIC = Path(__file__).parent / "static"
+
+
+def page_html(settings: Settings) -> str:
+    """The page, with the settings that its scripts need."""
+    return render(
+        Path(__file__).with_name("page.html"),
+        needs_key=settings.api_key is not None,
+        tile_url=settings.tile_url or "",
+        tile_credit=settings.tile_credit,
+        most_days=settings.max_backtest_days,
+    )

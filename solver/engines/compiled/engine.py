@@ -1,0 +1,111 @@
+"""The engine `fast`: the compiled search alone."""
+
+from copy import copy
+from itertools import accumulate, chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedgeroute.solver.engines.compiled import anneal
+from hedgeroute.solver.engines.compiled.arrays import new_state
+from hedgeroute.solver.engines.compiled.instance import build_instance, under_locks
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+class CompiledEngine:
+    """Ruin and recreate on one scenario. It reuses its arrays, so it serves one thread."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.instance = build_instance(scenario)
+        self._state = new_state(self.instance)
+        anneal.find_neighbours(self.instance, self._state)
+
+    def restricted(self, allowed: NDArray[np.bool_]) -> "CompiledEngine":
+        """This engine with other rules on which vehicle may serve which stop."""
+        engine = copy(self)
+        engine.instance = self.instance._replace(allowed=allowed)
+        return engine
+
+    def solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
+        """The best routes found, or None if the job's locks could not be kept."""
+        return self._search(job, deadline, fill=True)
+
+    def search(self, job: SearchJob, deadline: Deadline) -> Solution:
+        """`solve`, for a job without locks, which always has a solution."""
+        found = self.solve(job, deadline)
+        if found is None:
+            raise ValueError("the job has locks that cannot be kept")
+        return found
+
+    def measure(self, routes: Routes, locks: Locks = NO_LOCKS) -> Solution | None:
+        """The value of exactly these routes, or None if they are not legal."""
+        found = self._search(SearchJob(0, start=routes, locks=locks), Deadline(), fill=False)
+        return found if found and found.routes == routes else None
+
+    def average_leg(self, routes: Routes) -> float:
+        """The mean length of the routes' legs, in metres."""
+        self.measure(routes)
+        return float(self._state.tally["average_leg"][0])
+
+    def pressing(self, routes: Routes, before: int) -> tuple[int, ...]:
+        """How many stops of each route it must set off for before then, breaks aside."""
+        if self.measure(routes) is None:
+            return (0,) * len(routes)
+        counts = []
+        for route, slots in zip(routes, self._state.slots, strict=True):
+            places = slots["place"][: len(route) + 1]
+            latest = (
+                slots["latest"][1 : len(places)] - self.instance.seconds[places[:-1], places[1:]]
+            )
+            counts.append(int(np.count_nonzero(latest < before)))
+        return tuple(counts)
+
+    def _search(self, job: SearchJob, deadline: Deadline, fill: bool) -> Solution | None:
+        scenario, state = self.scenario, self._state
+        instance = under_locks(self.instance, scenario, job.locks)
+        state.tally["random"] = (job.seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+        if not anneal.load(instance, state, *laid_out(scenario, job.start, job.locks), fill):
+            return None
+        focus = np.array(job.focus, dtype=np.int64)
+        total = job.iterations if scenario.size else 0
+        for first in range(0, total, SEARCH.iterations_between_clock_checks):
+            if deadline.cuts_short():
+                break
+            last = min(first + SEARCH.iterations_between_clock_checks, total)
+            anneal.anneal(
+                instance, state, focus, float(job.start_temperature), (first, last, total)
+            )
+        stops = np.empty(scenario.size, dtype=np.int64)
+        sizes, due = np.empty((2, len(scenario.vehicles)), dtype=np.int64)
+        anneal.read_best(instance, state, scenario.boundary, stops, sizes, due)
+        ends = list(accumulate(sizes.tolist(), initial=0))
+        served = stops[: ends[-1]].tolist()
+        if job.locks.forced_stops and not job.locks.forced_stops.issubset(served):
+            return None
+        routes = tuple(tuple(served[ends[v] : ends[v + 1]]) for v in range(len(sizes)))
+        unserved_weight, cost = state.tally["best_unserved_weight"][0], state.tally["best_cost"][0]
+        return Solution(routes, int(unserved_weight), int(cost), tuple(due.tolist()))
+
+
+def laid_out(
+    scenario: Scenario, start: Routes, locks: Locks
+) -> tuple[anneal.Indices, anneal.Indices, anneal.Indices]:
+    """The start with each vehicle's first visits in front: stops, route sizes and pin counts."""
+    routes = start or ((),) * len(scenario.vehicles)
+    if pinned := set(chain.from_iterable(locks.locked_stops)):
+        routes = tuple(
+            (*locked, *(stop for stop in route if stop not in pinned))
+            for locked, route in zip(
+                locks.locked_stops, scenario.aligned(routes, locks.locked_stops), strict=True
+            )
+        )
+    return (
+        np.array(list(chain.from_iterable(routes)), dtype=np.int64),
+        np.array([len(route) for route in routes], dtype=np.int64),
+        np.array([len(locks.of(vehicle)) for vehicle in range(len(routes))], dtype=np.int64),
+    )

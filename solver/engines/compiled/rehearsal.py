@@ -1,0 +1,114 @@
+"""Judging routes by what they cost when calls come one at a time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedgeroute.solver.engines.compiled import anneal
+from hedgeroute.solver.engines.compiled.arrays import new_state
+from hedgeroute.solver.engines.compiled.engine import laid_out
+from hedgeroute.solver.engines.compiled.instance import build_instance
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.engines.compiled.replay import replay
+from hedgeroute.solver.scenarios.building import with_waypoints
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops
+from hedgeroute.solver.travel import Places, as_array
+from hedgeroute.solver.travel.places import nearest
+
+
+@dataclass(frozen=True)
+class WaitingPlan:
+    """Routes for the known customers, and how the vehicles wait along them."""
+
+    routes: Routes  # vehicle v's waypoint is the stop `known_count + v`
+    waypoints: Mapping[int, int] = field(default_factory=dict)  # a stop at each vehicle's waypoint
+    holds: Mapping[int, int] = field(default_factory=dict)  # no setting off for a stop before then
+
+
+@dataclass(frozen=True)
+class Trial:
+    """How a waiting plan fared in the rehearsed futures."""
+
+    plan: WaitingPlan
+    due_counts: tuple[int, ...]  # as in `Solution`
+    costs: NDArray[np.float64]  # one a future
+    missed: NDArray[np.intp]  # sampled stops that fitted nowhere, though a vehicle could serve them
+
+
+class Rehearsal:
+    """Futures to play against waiting plans, each call being inserted as it comes."""
+
+    def __init__(self, known_scenario: Scenario, futures: Sequence[Stops]) -> None:
+        calls = Stops._make(np.concatenate(columns) for columns in zip(*futures, strict=True))
+        calls = calls._replace(places=_thinned(calls.places, known_scenario.travel.geographic))
+        stand_ins = as_array(vehicle.place for vehicle in known_scenario.vehicles)
+        self.scenario = with_waypoints(known_scenario, stand_ins).with_sampled(calls)
+        sizes = (len(future.service) for future in futures)
+        self._edges = np.array([*accumulate(sizes, initial=self.scenario.first_sampled)])
+        self._instance = build_instance(self.scenario, share_places=True)
+        self._has_a_chance = self._could_be_served()
+        self._state = new_state(self._instance)
+        # Loading looks at every stop that has a `route_of`, so it is shown the known ones only.
+        self._known_state = self._state._replace(route_of=self._state.route_of[: self._edges[0]])
+
+    @property
+    def call_count(self) -> int:
+        """The calls of all futures together."""
+        return int(self._edges[-1] - self._edges[0])
+
+    def seconds(self, origin: int, stops: NDArray[np.intp]) -> NDArray[np.int32]:
+        """Driving times from a node to stops."""
+        place = self._instance.nodes["place"]
+        return self._instance.seconds[place[origin], place[stops]]  # type: ignore[no-any-return]
+
+    def play(self, plan: WaitingPlan, rival: Trial | None = None) -> Trial | None:
+        """None if the plan is not legal, or soon falls clearly behind the rival."""
+        due = self._load(plan)
+        if due is None:
+            return None
+        costs, missed = np.empty(len(self._edges) - 1), np.zeros(self.scenario.size, np.int64)
+        to_beat = rival.costs if rival else np.full(len(costs), np.inf)
+        if replay(self._instance, self._state, self._edges, to_beat, costs, missed) < len(costs):
+            return None
+        return Trial(plan, due, costs, np.flatnonzero(missed * self._has_a_chance))
+
+    def _could_be_served(self) -> NDArray[np.bool_]:
+        """By a vehicle that stood at the door when the call came."""
+        instance, size = self._instance, self.scenario.size
+        stops, ends = instance.nodes[:size], instance.nodes[instance.vehicles["end"]]
+        finish = np.maximum(stops["release"], stops["opens"]) + stops["service"]
+        home = finish[:, None] + instance.seconds[stops["place"][:, None], ends["place"]]
+        return np.asarray(((home <= ends["closes"]) & instance.allowed).any(axis=1))
+
+    def _load(self, plan: WaitingPlan) -> tuple[int, ...] | None:
+        scenario, instance, state = self.scenario, self._instance, self._known_state
+        nodes = instance.nodes
+        nodes["release"][: scenario.known_count] = scenario.now
+        for stop, until in plan.holds.items():
+            nodes["release"][stop] = until
+        for vehicle, stop in plan.waypoints.items():
+            nodes["place"][scenario.known_count + vehicle] = nodes["place"][stop]
+        stops, sizes, _ = laid_out(scenario, plan.routes, Locks())
+        if not anneal.load(instance, state, stops, sizes, sizes, False):
+            return None
+        due = np.empty_like(sizes)
+        anneal.read_best(instance, state, scenario.boundary, stops, sizes, due)
+        state.tally["saved_absent"] = 0
+        return tuple(due.tolist())
+
+
+def _thinned(places: Places, geographic: bool) -> Places:
+    """Move calls to the nearest of a few hundred of them, so that futures share a small table."""
+    placed = np.isfinite(places[:, 0])
+    if (
+        np.count_nonzero(placed) <= SEARCH.rehearsal_places
+        or len(np.unique(places[:, 0])) <= SEARCH.rehearsal_places
+    ):
+        return places
+    thinned, anchors = places.copy(), places[placed][: SEARCH.rehearsal_places]
+    thinned[placed] = anchors[nearest(places[placed], anchors, geographic)]
+    return thinned

@@ -1,0 +1,24 @@
+"""The tuning of the OR-Tools engine."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DescentParameters:
+    """The short local search from the compiled search's routes, which are seldom improved."""
+
+    operators: frozenset[str] = frozenset({"use_two_opt", "use_make_active"})
+    """The moves that are cheap on a model of any size."""
+    small_model_operators: frozenset[str] = frozenset({"use_relocate"})
+    """These take quadratic time. OR-Tools' neighbour lists made them 70 times slower still."""
+    small_model_stops: int = 80
+    """Up to this size, quadratic time is affordable."""
+    most_improvements: int = 5
+    """A count and not a time, so that the result does not depend on the clock."""
+    most_failures: int = 12
+    """Dead ends that the descent may meet, beyond those that timing its solutions takes."""
+    build_seconds_per_leg: float = 1e-6
+    """Building a model cannot be interrupted, so it is not begun with less time than this."""
+
+
+DESCENT = DescentParameters()

@@ -1,0 +1,282 @@
+"""The OR-Tools routing model of one scenario. No other module imports OR-Tools' routing."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+from ortools.util import optional_boolean_pb2
+
+from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance
+from hedgeroute.solver.engines.compiled.instance import STRANDED, under_locks
+from hedgeroute.solver.engines.ortools.parameters import DESCENT
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.travel import NO_ROAD
+
+_LONGEST_SOLVE = 3600.0
+_LONGEST_HORIZON = 2**21  # seconds, 24 days; OR-Tools keeps a bit for each, and aborts on too many
+_MOST_PENALTIES = 2**60
+
+
+class ModelRefused(Exception):
+    """The model does not accept the routes or the locks."""
+
+
+class RoutingModel:
+    """A scenario under its locks, as OR-Tools constraints.
+
+    Its nodes are the stops that take part, then each vehicle's start, then each one's end.
+    """
+
+    def __init__(
+        self, scenario: Scenario, instance: Instance, locks: Locks, start: Routes | None
+    ) -> None:
+        self._scenario, self._locks = scenario, locks
+        self._instance = instance = under_locks(instance, scenario, locks)
+        self._fleet = self._useful_vehicles(start)
+        self._vehicles = instance.vehicles[self._fleet]
+        if not self._fleet:
+            return
+        longest = max(scenario.vehicles[v].shift_end for v in self._fleet) - scenario.now
+        self._horizon = min(longest, _LONGEST_HORIZON)
+        self._stops = self._useful_stops()
+        self._node_ids = np.concatenate(
+            [self._stops, self._vehicles["start"], self._vehicles["end"]]
+        )
+        self._nodes = instance.nodes[self._node_ids]
+        places = np.ix_(self._nodes["place"], self._nodes["place"])
+        self._metres = instance.metres[places].astype(np.int64)
+        self._seconds = instance.seconds[places].astype(np.int64)
+        np.minimum(self._seconds, self._horizon + 1, out=self._seconds)
+        count, fleet = len(self._stops), len(self._fleet)
+        starts, ends = np.arange(count, count + 2 * fleet).reshape(2, fleet).tolist()
+        self._metres[starts, ends] = self._seconds[starts, ends] = 0  # see `_add_costs`
+        self._manager = pywrapcp.RoutingIndexManager(count + 2 * fleet, fleet, starts, ends)
+        self._routing = pywrapcp.RoutingModel(self._manager)
+        self._solver = self._routing.solver()
+        self._index_of = {stop: index for index, stop in enumerate(self._stops.tolist())}
+        if not self._index_of.keys() >= locks.all_stops.union(*start or ()):
+            raise ModelRefused
+        try:
+            self._constrain(starts, ends)
+        except Exception as error:
+            if "CP Solver fail" in str(error):  # OR-Tools has no class of its own for this
+                raise ModelRefused from None
+            raise
+
+    def _constrain(self, starts: list[int], ends: list[int]) -> None:
+        self._add_costs(starts, ends)
+        self._add_capacities()
+        self._add_times()
+        self._add_breaks()
+        self._add_release_times()
+        self._add_optional_and_allowed()
+        self._add_first_visits()
+        self._add_forced_visits()
+
+    def improve(self, start: Routes, deadline: Deadline) -> Routes:
+        """Accept the start, then descend within limits that do not depend on the clock."""
+        if not self._fleet:
+            return start
+        parameters = _short_descent(len(self._stops), deadline)
+        self._routing.CloseModelWithParameters(parameters)
+        indices = [[self._index_of[stop] for stop in start[vehicle]] for vehicle in self._fleet]
+        accepted = self._routing.ReadAssignmentFromRoutes(indices, False)
+        if accepted is None:
+            if deadline.cuts_short():
+                return start
+            raise ModelRefused
+        # Fixing a solution's times takes failures too, about as many as accepting the start did.
+        failures = DESCENT.most_failures + DESCENT.most_improvements * self._solver.Failures()
+        self._routing.AddSearchMonitor(self._solver.FailuresLimit(failures))
+        found = self._routing.SolveFromAssignmentWithParameters(accepted, parameters)
+        deadline.cuts_short()
+        return self._read(found) if found else start
+
+    def search(self, seconds: float, guided: bool) -> Routes | None:
+        """Solve from nothing, within so many seconds. None if no solution was found."""
+        if not self._fleet:
+            return ((),) * len(self._scenario.vehicles)
+        parameters = pywrapcp.DefaultRoutingSearchParameters()
+        strategies = routing_enums_pb2.FirstSolutionStrategy
+        parameters.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION
+        if guided:
+            escapes = routing_enums_pb2.LocalSearchMetaheuristic
+            parameters.local_search_metaheuristic = escapes.GUIDED_LOCAL_SEARCH
+        parameters.time_limit.FromMilliseconds(round(1000 * seconds))
+        found = self._routing.SolveWithParameters(parameters)
+        return self._read(found) if found else None
+
+    def _useful_vehicles(self, start: Routes | None) -> list[int]:
+        """Those with work, and one spare of each kind. One late vehicle would spoil the model."""
+        useful, spare_classes = [], set()
+        for index in range(len(self._scenario.vehicles)):
+            if start and start[index]:
+                useful.append(index)
+            elif self._is_fit(index) and (
+                not start or self._scenario.vehicle_class[index] not in spare_classes
+            ):
+                useful.append(index)
+                spare_classes.add(self._scenario.vehicle_class[index])
+        return useful
+
+    def _is_fit(self, index: int) -> bool:
+        vehicle, free = self._scenario.vehicles[index], self._scenario.vehicles[index].available_at
+        for pause in vehicle.breaks:
+            if free > pause.window[1]:
+                return False
+            free = max(free, pause.window[0]) + pause.duration
+        stranded = self._instance.vehicles["empty_cost"][index] >= STRANDED
+        return (
+            free <= vehicle.shift_end
+            and not stranded
+            and bool(self._instance.allowed[:, index].any())
+        )
+
+    def _useful_stops(self) -> Any:
+        nodes, scenario = self._instance.nodes[: self._scenario.size], self._scenario
+        wanted = (nodes["priority_weight"] > 0) | (nodes["penalty"] > 0)
+        wanted[list(self._locks.all_stops)] = True
+        earliest = np.maximum(nodes["opens"], nodes["release"])
+        open_in_time = earliest <= np.minimum(nodes["closes"], scenario.now + self._horizon)
+        return np.flatnonzero(wanted & open_in_time & (self._windows_in_reach(earliest)))
+
+    def _windows_in_reach(self, earliest: Any) -> Any:
+        windows, last = self._instance.windows[: len(earliest)], self._scenario.now + self._horizon
+        return ((windows[:, :, 1] >= earliest[:, None]) & (windows[:, :, 0] <= last)).any(axis=1)
+
+    def _add_costs(self, starts: list[int], ends: list[int]) -> None:
+        """A vehicle that is out pays for its way home even with no stops. An idle one does not."""
+        self._metres[starts, ends] = self._vehicles["empty_cost"]
+        routing = self._routing
+        routing.SetArcCostEvaluatorOfAllVehicles(
+            routing.RegisterTransitMatrix(self._metres.tolist())
+        )
+        for slot, vehicle in enumerate(self._fleet):
+            routing.SetFixedCostOfVehicle(int(self._vehicles["fixed_cost"][slot]), slot)
+            routing.SetVehicleUsedWhenEmpty(self._scenario.vehicles[vehicle].status == "out", slot)
+
+    def _add_capacities(self) -> None:
+        terminals = [0] * (2 * len(self._fleet))
+        for dimension, demand in enumerate(self._instance.demand[self._stops].T.tolist()):
+            room = self._instance.capacity[self._fleet, dimension].tolist()
+            callback = self._routing.RegisterUnaryTransitVector(demand + terminals)
+            self._routing.AddDimensionWithVehicleCapacity(
+                callback, 0, room, True, f"load{dimension}"
+            )
+
+    def _add_times(self) -> None:
+        """A node's time is the start of its service, counted from now."""
+        routing, now, horizon = self._routing, self._scenario.now, self._horizon
+        transit = (self._seconds + self._nodes["service"][:, None]).tolist()
+        routing.AddDimension(
+            routing.RegisterTransitMatrix(transit), horizon, horizon, False, "time"
+        )
+        self._time = routing.GetDimensionOrDie("time")
+        releases = (self._nodes["release"] - now).tolist()
+        for index, windows in enumerate((self._instance.windows[self._stops] - now).tolist()):
+            start = self._time.CumulVar(index)
+            start.SetRange(max(windows[0][0], releases[index]), min(windows[-1][1], horizon))
+            for before, after in pairwise(windows):
+                if after[0] > before[1] + 1:
+                    start.RemoveInterval(before[1] + 1, after[0] - 1)
+        for slot, vehicle in enumerate(self._scenario.vehicles[v] for v in self._fleet):
+            self._time.CumulVar(routing.Start(slot)).SetMin(vehicle.available_at - now)
+            self._time.CumulVar(routing.End(slot)).SetMax(vehicle.shift_end - now)
+
+    def _add_breaks(self) -> None:
+        now, services = self._scenario.now, self._nodes["service"].tolist()
+        for slot, vehicle in enumerate(self._scenario.vehicles[v] for v in self._fleet):
+            pauses = [
+                self._solver.FixedDurationIntervalVar(
+                    max(pause.window[0], vehicle.available_at) - now,
+                    min(pause.window[1], vehicle.shift_end - pause.duration) - now,
+                    pause.duration,
+                    False,
+                    "break",
+                )
+                for pause in vehicle.breaks
+                if pause.duration
+            ]
+            if pauses:
+                self._time.SetBreakIntervalsOfVehicle(pauses, slot, services)
+
+    def _add_release_times(self) -> None:
+        """Service starts no earlier than the release plus the drive from the stop before."""
+        releases = self._nodes["release"][: len(self._stops)] - self._scenario.now
+        if not releases.any():
+            return
+        routing, solver, size = self._routing, self._solver, len(self._nodes)
+        following = [routing.NextVar(index) for index in range(routing.Size())]
+        following += [solver.IntConst(routing.Start(slot)) for slot in range(len(self._fleet))]
+        previous = [solver.IntVar(0, size - 1) for _ in range(size)]
+        solver.Add(solver.InversePermutationConstraint(following, previous))
+        for index in np.flatnonzero(releases).tolist():
+            arrivals = self._seconds[:, index] + releases[index]
+            arrivals[index] = 0  # a stop that is left out precedes itself
+            earliest = solver.Element(arrivals.tolist(), previous[index])
+            solver.Add(self._time.CumulVar(index) >= earliest)
+
+    def _add_optional_and_allowed(self) -> None:
+        """Any stop that is not locked may be left out, and a known one costs more than all else."""
+        nodes, locked = self._nodes[: len(self._stops)], self._locks.all_stops
+        longest = int(self._metres[self._metres < NO_ROAD].max())
+        all_else = int(nodes["penalty"].sum() + self._vehicles["fixed_cost"].sum()) + 1
+        all_else += longest * len(self._nodes)
+        allowed = self._instance.allowed[np.ix_(self._stops, self._fleet)]
+        prices = zip(nodes["priority_weight"].tolist(), nodes["penalty"].tolist(), strict=True)
+        for index, (weight, penalty) in enumerate(prices):
+            if self._stops[index] not in locked:
+                price = min(weight * all_else + penalty, _MOST_PENALTIES // len(nodes))
+                self._routing.AddDisjunction([index], price)
+        for index in np.flatnonzero(~allowed.all(axis=1)).tolist():
+            self._routing.VehicleVar(index).SetValues(
+                [-1, *np.flatnonzero(allowed[index]).tolist()]
+            )
+
+    def _add_first_visits(self) -> None:
+        for slot, vehicle in enumerate(self._fleet):
+            before = self._routing.Start(slot)
+            for stop in self._locks.of(vehicle):
+                self._solver.Add(self._routing.NextVar(before) == self._index_of[stop])
+                before = self._index_of[stop]
+
+    def _add_forced_visits(self) -> None:
+        """Whatever precedes a locked stop is finished before the boundary."""
+        if not self._locks.all_stops:
+            return
+        depart_by = self._nodes["depart_by"] - self._scenario.now
+        services = self._nodes["service"].tolist()
+        for index in range(self._routing.Size()):
+            latest = np.where(depart_by < NEVER // 2, depart_by - services[index], self._horizon)
+            limit = self._solver.Element(
+                latest.clip(-1, self._horizon).tolist(), self._routing.NextVar(index)
+            )
+            self._solver.Add(self._time.CumulVar(index) <= limit)
+
+    def _read(self, assignment: Any) -> Routes:
+        routes: list[tuple[int, ...]] = [()] * len(self._scenario.vehicles)
+        for slot, vehicle in enumerate(self._fleet):
+            stops, index = [], self._routing.Start(slot)
+            while not self._routing.IsEnd(index := assignment.Value(self._routing.NextVar(index))):
+                stops.append(int(self._stops[index]))
+            routes[vehicle] = tuple(stops)
+        return tuple(routes)
+
+
+def _short_descent(stops: int, deadline: Deadline) -> Any:
+    parameters = pywrapcp.DefaultRoutingSearchParameters()
+    operators, small = parameters.local_search_operators, stops <= DESCENT.small_model_stops
+    for field in operators.DESCRIPTOR.fields:
+        used = field.name in DESCENT.operators or (
+            small and field.name in DESCENT.small_model_operators
+        )
+        switch = optional_boolean_pb2.BOOL_TRUE if used else optional_boolean_pb2.BOOL_FALSE
+        setattr(operators, field.name, switch)
+    parameters.solution_limit = 1 + DESCENT.most_improvements
+    # A little past the deadline, so that a solve which the clock ended is always noticed.
+    seconds = min(max(deadline.left, 0) + 0.01, _LONGEST_SOLVE)
+    parameters.time_limit.FromMilliseconds(round(1000 * seconds))
+    return parameters

@@ -1,0 +1,72 @@
+"""The tuning of sampling and fitting."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DrawingParameters:
+    """Drawing futures that cover light and heavy days evenly."""
+
+    oversampling: int = 8
+    """Futures drawn for each one kept. Drawing is cheap beside solving."""
+    most_calls_drawn: int = 200_000
+    """On a large day the oversampling shrinks to stay within this, which bounds time and memory."""
+
+
+@dataclass(frozen=True)
+class Detail:
+    """A count that grows by one for so many orders, within bounds."""
+
+    orders_each: int
+    fewest: int
+    most: int
+    extra: int = 0
+
+    def for_orders(self, order_count: int) -> int:
+        """The count that this many orders can bear."""
+        return min(max(self.extra + order_count // self.orders_each, self.fewest), self.most)
+
+
+@dataclass(frozen=True)
+class FittingParameters:
+    """How much detail a fitted forecast keeps. It stays under a tenth of the history's size."""
+
+    orders_per_district: int = 240
+    """A district takes a source for each period, so this many orders pay for its bytes."""
+    fewest_districts: int = 3
+    """Even a short history shows roughly where in town the calls come from."""
+    fewest_orders_per_district: int = 10
+    """But fewer orders than this give no centre and spread worth keeping."""
+    most_districts: int = 80
+    """Bounds the forecast of a very long history."""
+    orders_per_regular: int = 110
+    """One address may be its own source for this many orders, which pay for its bytes."""
+    regulars_always_allowed: int = 8
+    """So that a small carrier's few steady customers keep their exact places."""
+    most_regulars: int = 400
+    """Bounds the forecast of a very long history."""
+    regular_share_of_days: float = 0.3
+    """An address that calls on this share of days is likely enough to plan for by itself."""
+    fewest_regular_days: int = 3
+    """In a short history, one or two calls would reach that share by chance."""
+    periods: int = 3
+    """Parts of the day. Orders called in different ones have different windows."""
+    bins_per_period: Detail = Detail(900, 1, 4)
+    """Steps in the rate of calls. Each needs some hundreds of calls to be more than noise."""
+    bin_step: int = 900
+    """Bins begin and end on quarters of an hour, which people can read."""
+    day_percentiles: tuple[float, float] = (2, 99.5)
+    """The calls that mark the day's ends, so that a stray one does not stretch the bins."""
+    kinds_per_regular: Detail = Detail(100, 2, 6, extra=2)
+    """Profiles for one address, whose orders are much alike."""
+    kinds_per_district: Detail = Detail(9, 2, 8)
+    """Profiles for a district's period. The morning's get the fewest: they are seldom sampled."""
+    usual_closing_share: float = 0.1
+    """A closing time that this share of orders have in common is taken for one on the clock."""
+    clustering_sample: int = 20_000
+    """Orders that place the districts' centres. More would only take longer."""
+    clustering_rounds: int = 12
+    """Rounds of k-means. It starts from good splits, so few are needed."""
+
+
+DRAWING, FITTING = DrawingParameters(), FittingParameters()

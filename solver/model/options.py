@@ -1,0 +1,20 @@
+"""How to plan, as the caller asked."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+PolicyName = Literal["hedge", "paper", "myopic", "waiting"]
+EngineName = Literal["ortools", "fast"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """A request's `options`. The request schema explains each."""
+
+    policy: PolicyName = "hedge"
+    engine: EngineName = "ortools"
+    scenarios: int = 30
+    threshold: float = 0.5
+    seed: int = 0
+    time_limit: float = 10.0
+    effort: float = 1.0

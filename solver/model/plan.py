@@ -1,0 +1,95 @@
+"""The answer: timed routes, and who is left out."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from hedgeroute.solver.model.problem import Break, Customer, Vehicle
+from hedgeroute.solver.travel import Place
+
+Reason = Literal["capacity", "time_window", "skills", "unreachable", "no_vehicle", "fleet_full"]
+
+
+@dataclass(frozen=True)
+class Visit:
+    """The drive to one customer, and the service there."""
+
+    customer: Customer
+    depart: int
+    arrive: int
+    start: int
+    support: float | None = None
+
+    @property
+    def finish(self) -> int:
+        """When service ends."""
+        return self.start + self.customer.service
+
+
+@dataclass(frozen=True)
+class Move:
+    """An empty drive, to a better place to wait or home."""
+
+    place: Place
+    depart: int
+    arrive: int
+    locked: bool = True
+
+
+@dataclass(frozen=True)
+class TimedBreak:
+    """A break at its place in a route."""
+
+    taken: Break
+    start: int
+    locked: bool
+
+    @property
+    def finish(self) -> int:
+        """When the break ends."""
+        return self.start + self.taken.duration
+
+
+@dataclass(frozen=True)
+class Route:
+    """One vehicle's rest of the day, and its state once the locked part is done."""
+
+    vehicle: Vehicle
+    next_state: Vehicle
+    locked: tuple[Visit, ...] = ()
+    reposition: Move | None = None
+    tentative: tuple[Visit, ...] = ()
+    home: Move | None = None
+    rests: tuple[TimedBreak, ...] = ()
+    locked_metres: int = 0
+    metres: int = 0
+
+
+@dataclass(frozen=True)
+class Unserved:
+    """A customer that is in no route, and why."""
+
+    customer: Customer
+    reason: Reason
+    detail: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning for the dispatcher."""
+
+    code: str
+    message: str
+    vehicle: str | None = None
+    customer: str | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A route for each vehicle, and how the plan was made."""
+
+    routes: tuple[Route, ...]
+    unserved: tuple[Unserved, ...]
+    notices: tuple[Notice, ...] = ()
+    scenarios: int = 0
+    solves: int = 0
+    timed_out: bool = False

@@ -1,0 +1,101 @@
+"""What is to be planned at one boundary."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from hedgeroute.solver.forecast import Forecast
+from hedgeroute.solver.travel import Place, Slowdown, Travel
+
+Window = tuple[int, int]
+Load = tuple[int, ...]
+Status = Literal["idle", "out", "done"]
+
+
+@dataclass(frozen=True)
+class Customer:
+    """A known order that no vehicle has set off for yet."""
+
+    id: str
+    place: Place
+    demand: Load
+    service: int
+    windows: tuple[Window, ...]  # sorted and disjoint
+    promised: bool = False
+    priority: int = 0
+    skills: frozenset[str] = frozenset()
+    vehicle: str | None = None
+    off_road: int = 0  # metres to the nearest road, where that is too far to walk
+
+
+@dataclass(frozen=True)
+class Break:
+    """A driver's break, which must start within its window."""
+
+    id: str
+    window: Window
+    duration: int
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A vehicle and its state. `available_at` already allows for the start of its shift."""
+
+    id: str
+    capacity: Load
+    load: Load
+    place: Place
+    available_at: int
+    end: Place
+    shift_end: int
+    fixed_cost: int = 0
+    status: Status = "idle"
+    skills: frozenset[str] = frozenset()
+    breaks: tuple[Break, ...] = ()  # still to take, in the order they are taken
+    planned: tuple[str, ...] = ()
+
+    @property
+    def room(self) -> Load:
+        """What it can still take on."""
+        return tuple(limit - held for limit, held in zip(self.capacity, self.load, strict=True))
+
+    @property
+    def overloaded(self) -> bool:
+        """It carries more than its capacity, of some kind of load."""
+        return min(self.room) < 0
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The known customers and the fleet at `now`, and what may still be called in."""
+
+    now: int
+    interval: int
+    customers: tuple[Customer, ...]
+    vehicles: tuple[Vehicle, ...]
+    travel: Travel
+    slowdown: Slowdown = ()
+    forecast: Forecast | None = None
+
+    @property
+    def boundary(self) -> int:
+        """The next boundary. What sets off before it is locked."""
+        return self.now + self.interval
+
+    @cached_property
+    def expected_calls(self) -> float:
+        """How many calls are still to come, on average."""
+        return self.forecast.expected(self.now) if self.forecast else 0.0
+
+    @property
+    def complex_timing(self) -> bool:
+        """Breaks, several windows or rush hours make routes slower to time."""
+        return bool(
+            self.slowdown
+            or any(vehicle.breaks for vehicle in self.vehicles)
+            or any(len(customer.windows) > 1 for customer in self.customers)
+        )
+
+    def ready(self, vehicle: Vehicle) -> int:
+        """The earliest time at which the vehicle can set off."""
+        return max(self.now, vehicle.available_at)

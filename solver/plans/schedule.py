@@ -1,0 +1,191 @@
+"""Exact times along one route: its visits, its breaks and the way home."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
+from hedgeroute.solver.model.problem import Customer, Problem, Vehicle, Window
+from hedgeroute.solver.travel import NO_ROAD, Place, as_array
+from hedgeroute.solver.travel.slowdown import arrival, latest_departure
+
+
+class _Progress(NamedTuple):
+    """One way to have got this far."""
+
+    free: int
+    legs: tuple[tuple[int, int, int], ...] = ()  # depart, arrive, start
+    rests: tuple[int, ...] = ()  # the start of each break taken
+
+
+_Ways = dict[int, _Progress]  # the quickest, for each number of breaks taken
+
+
+@dataclass(frozen=True)
+class Itinerary:
+    """What one vehicle is asked to do, in order."""
+
+    locked: tuple[Customer, ...] = ()
+    reposition: Place | None = None
+    tentative: tuple[Customer, ...] = ()
+
+
+def schedule(
+    problem: Problem, vehicle: Vehicle, itinerary: Itinerary, wait_for_calls: bool = True
+) -> Route | None:
+    """The timed route, or None if it cannot be in time. To `wait_for_calls`, it goes home late."""
+    if vehicle.status != "out" and itinerary == Itinerary():
+        return parked(problem, vehicle)
+    waypoint = [_waypoint(vehicle, itinerary.reposition)] if itinerary.reposition else []
+    stops = [*itinerary.locked, *waypoint, *itinerary.tentative]
+    places = [vehicle.place, *(stop.place for stop in stops), vehicle.end]
+    metres, seconds = legs_along(problem, places)
+    if max(seconds) >= NO_ROAD:
+        return None
+    ways: _Ways = {0: _Progress(problem.ready(vehicle))}
+    committed = len(itinerary.locked) + len(waypoint)
+    for rank, stop in enumerate(stops):
+        ways = _visit(problem, vehicle, ways, stop, seconds[rank], rank < committed)
+    progress = _go_home(problem, vehicle, ways, seconds[-1], wait_for_calls)
+    return _route(problem, vehicle, itinerary, progress, metres) if progress else None
+
+
+def legs_along(problem: Problem, places: Sequence[Place]) -> tuple[list[int], list[int]]:
+    """The metres and the free-flowing seconds from each place to the next."""
+    metres, seconds = problem.travel.table(as_array(places))
+    return np.diagonal(metres, 1).tolist(), np.diagonal(seconds, 1).tolist()
+
+
+def parked(problem: Problem, vehicle: Vehicle) -> Route:
+    """A vehicle that does not move. Its driver takes a break when the last chance comes."""
+    free, rests = problem.ready(vehicle), []
+    for pause in vehicle.breaks if vehicle.status != "done" else ():
+        if pause.window[1] >= problem.boundary or free > pause.window[1]:
+            break
+        rests.append(TimedBreak(pause, max(free, pause.window[0]), locked=True))
+        free = rests[-1].finish
+    after = replace(
+        vehicle,
+        available_at=max(free, problem.boundary),
+        breaks=vehicle.breaks[len(rests) :],
+        planned=(),
+    )
+    return Route(vehicle, after, rests=tuple(rests))
+
+
+def late_home(problem: Problem, vehicle: Vehicle) -> Route:
+    """The route of a vehicle that cannot be home in time: it leaves at once, if there is a road."""
+    metres, seconds = legs_along(problem, [vehicle.place, vehicle.end])
+    if seconds[0] >= NO_ROAD:
+        return parked(problem, vehicle)
+    depart = problem.ready(vehicle)
+    arrive = arrival(problem.slowdown, depart, seconds[0])
+    progress = _Progress(arrive, ((depart, arrive, arrive),))
+    return _route(problem, vehicle, Itinerary(), progress, metres)
+
+
+def _waypoint(vehicle: Vehicle, place: Place) -> Customer:
+    return Customer("", place, (), 0, ((vehicle.available_at, vehicle.shift_end),))
+
+
+def _with_rests(vehicle: Vehicle, ways: _Ways) -> _Ways:
+    ways = dict(ways)
+    for taken, pause in enumerate(vehicle.breaks):
+        way = ways.get(taken)
+        if way and way.free <= pause.window[1]:
+            start = max(way.free, pause.window[0])
+            rested = _Progress(start + pause.duration, way.legs, (*way.rests, start))
+            if taken + 1 not in ways or rested.free <= ways[taken + 1].free:
+                ways[taken + 1] = rested
+    return ways
+
+
+def _visit(
+    problem: Problem, vehicle: Vehicle, ways: _Ways, stop: Customer, seconds: int, locked: bool
+) -> _Ways:
+    served: _Ways = {}
+    # Most breaks first, so that a tie goes to the break taken before setting off.
+    for taken, way in sorted(_with_rests(vehicle, ways).items(), reverse=True):
+        depart = way.free if locked else max(way.free, problem.boundary)
+        if locked and depart >= problem.boundary:
+            continue
+        arrive = arrival(problem.slowdown, depart, seconds)
+        for rested, there in _with_rests(vehicle, {taken: way._replace(free=arrive)}).items():
+            start = _first_start(stop.windows, there.free)
+            if start is None or (rested in served and served[rested].free <= start + stop.service):
+                continue
+            legs = (*way.legs, (depart, arrive, start))
+            served[rested] = _Progress(start + stop.service, legs, there.rests)
+    return served
+
+
+def _first_start(windows: Sequence[Window], arrive: int) -> int | None:
+    return next((max(arrive, opens) for opens, closes in windows if arrive <= closes), None)
+
+
+def _go_home(
+    problem: Problem, vehicle: Vehicle, ways: _Ways, seconds: int, wait_for_calls: bool
+) -> _Progress | None:
+    """Breaks that do not fit before the last drive are taken after it."""
+    everything = len(vehicle.breaks)
+    for taken, way in sorted(_with_rests(vehicle, ways).items(), reverse=wait_for_calls):
+        depart = way.free
+        if wait_for_calls and taken == everything:
+            depart = max(depart, latest_departure(problem.slowdown, vehicle.shift_end, seconds))
+        arrive = arrival(problem.slowdown, depart, seconds)
+        home = _Progress(arrive, (*way.legs, (depart, arrive, arrive)), way.rests)
+        finished = _with_rests(vehicle, {taken: home}).get(everything)
+        if finished and finished.free <= vehicle.shift_end:
+            return finished
+    return None
+
+
+def _route(
+    problem: Problem, vehicle: Vehicle, itinerary: Itinerary, progress: _Progress, metres: list[int]
+) -> Route:
+    legs = iter(progress.legs)
+    locked = tuple(Visit(customer, *next(legs)) for customer in itinerary.locked)
+    reposition = Move(itinerary.reposition, *next(legs)[:2]) if itinerary.reposition else None
+    tentative = tuple(Visit(customer, *next(legs)) for customer in itinerary.tentative)
+    depart, arrive, _ = next(legs)
+    home = Move(vehicle.end, depart, arrive, locked=depart < problem.boundary)
+    driven = len(locked) + bool(reposition) + home.locked
+    busy_until = locked[-1].finish if locked else problem.ready(vehicle)
+    busy_until = arrive if home.locked else reposition.arrive if reposition else busy_until
+    rests = tuple(
+        TimedBreak(pause, start, locked=home.locked or start < max(problem.boundary, busy_until))
+        for pause, start in zip(vehicle.breaks, progress.rests, strict=False)
+    )
+    route = Route(
+        vehicle,
+        vehicle,
+        locked,
+        reposition,
+        tentative,
+        home,
+        rests,
+        sum(metres[:driven]),
+        sum(metres),
+    )
+    return replace(route, next_state=_next_state(problem, route, busy_until))
+
+
+def _next_state(problem: Problem, route: Route, busy_until: int) -> Vehicle:
+    vehicle, taken = route.vehicle, [rest for rest in route.rests if rest.locked]
+    demands = (visit.customer.demand for visit in route.locked)
+    after = replace(
+        vehicle,
+        load=tuple(map(sum, zip(vehicle.load, *demands, strict=True))),
+        available_at=max([busy_until, *(rest.finish for rest in taken)]),
+        breaks=vehicle.breaks[len(taken) :],
+        planned=tuple(visit.customer.id for visit in route.tentative),
+    )
+    if route.home and route.home.locked:
+        return replace(after, status="done", place=vehicle.end)
+    if route.reposition:
+        return replace(after, status="out", place=route.reposition.place)
+    if route.locked:
+        return replace(after, status="out", place=route.locked[-1].customer.place)
+    return replace(after, available_at=max(after.available_at, problem.boundary))

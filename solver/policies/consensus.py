@@ -1,0 +1,41 @@
+"""What the scenarios' plans have in common."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.search import Solution
+
+
+def support_in(plans: Sequence[Solution]) -> dict[int, float]:
+    """For each known customer, the share of plans that set off for it in this interval."""
+    votes = Counter(stop for plan in plans for stops in plan.this_interval for stop in stops)
+    return {stop: count / len(plans) for stop, count in sorted(votes.items())}
+
+
+def most_typical_first(scenario: Scenario, plans: Sequence[Routes]) -> list[int]:
+    """Indices of the plans, starting with the one whose legs the others share most."""
+    legs = [
+        [
+            leg
+            for vehicle_class, route in zip(
+                scenario.vehicle_class, scenario.known_only(plan), strict=True
+            )
+            for leg in pairwise((-1 - vehicle_class, *route))
+        ]
+        for plan in plans
+    ]
+    shared = Counter(leg for own in legs for leg in own)
+    agreement = [sum(2 * shared[leg] - len(plans) for leg in own) for own in legs]
+    return sorted(range(len(plans)), key=lambda index: -agreement[index])
+
+
+def popular(support: dict[int, float], threshold: float) -> frozenset[int]:
+    """The stops with at least this much support."""
+    return frozenset(stop for stop, share in support.items() if share >= threshold)
+
+
+def only(stops: frozenset[int], routes: Routes) -> Routes:
+    """The routes with all other stops taken out."""
+    return tuple(tuple(stop for stop in route if stop in stops) for route in routes)

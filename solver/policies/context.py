@@ -1,0 +1,96 @@
+"""What a policy is given, and the searches that it can ask for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.options import EngineName, Options
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.effort import Budget, Effort
+from hedgeroute.solver.runtime.tasks import TaskRunner
+from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+@dataclass
+class Context:
+    """One call's problem, workers and random numbers, and a count of the work done."""
+
+    problem: Problem
+    options: Options
+    runner: TaskRunner
+    known_engine: CompiledEngine  # for the known customers alone
+    baseline: Solution  # a legal plan for them; no decision may serve fewer
+    rng: np.random.Generator = field(init=False)
+    scenario_count: int = 0
+    solve_count: int = 0
+
+    def __post_init__(self) -> None:
+        self.rng = np.random.default_rng(self.options.seed)
+
+    @property
+    def known_scenario(self) -> Scenario:
+        """The future in which nobody else calls."""
+        return self.known_engine.scenario
+
+    @property
+    def nothing_locked(self) -> Routes:
+        """No locked stop for any vehicle."""
+        return ((),) * len(self.problem.vehicles)
+
+    def next_seed(self) -> int:
+        """Each task carries its own seed, so that no result depends on who runs it."""
+        return int(self.rng.integers(2**31))
+
+    def sample_scenarios(self, effort: Effort, least: Budget) -> list[Scenario]:
+        """As many as were asked for, or as can each get the `least` search."""
+        with_model = self.options.engine == "ortools"
+        count = effort.scenario_count(self.options.scenarios, least, with_model)
+        return scenarios_of(self.known_scenario, sample_futures(self.problem, count, self.rng))
+
+    def solve(self, work: Sequence[tuple[Scenario, SearchJob]]) -> list[Solution | None]:
+        """Run the jobs on the workers, under the engine that was asked for."""
+        solutions = self.runner.map(_solve, [(self.options.engine, *item) for item in work])
+        self.solve_count += len(work)
+        return solutions
+
+    def solve_freely(
+        self,
+        scenarios: Sequence[Scenario],
+        start: Routes,
+        iterations: int,
+        temperature: float = FREE_TEMPERATURE,
+    ) -> list[Solution]:
+        """A plan for each scenario, with no locks."""
+        job = SearchJob(iterations, start=start, start_temperature=temperature)
+        work = [(scenario, replace(job, seed=self.next_seed())) for scenario in scenarios]
+        plans = [plan or self.baseline for plan in self.solve(work)]
+        self.scenario_count = len(plans)
+        return plans
+
+
+# A policy yields ever better decisions. If time runs out, the last one stands.
+Policy = Callable[[Context], Iterator[Decision]]
+
+
+def effort_for(problem: Problem, options: Options, expected_calls: float = 0) -> Effort:
+    """The effort for scenarios of the known customers and so many sampled ones."""
+    return Effort(
+        stop_count=len(problem.customers) + round(expected_calls),
+        time_limit=options.time_limit,
+        interval=problem.interval,
+        multiplier=options.effort,
+        complex_timing=problem.complex_timing,
+    )
+
+
+def _solve(work: tuple[EngineName, Scenario, SearchJob], deadline: Deadline) -> Solution | None:
+    engine, scenario, job = work
+    return engine_for(engine, scenario).solve(job, deadline)

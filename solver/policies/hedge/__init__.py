@@ -1,0 +1,27 @@
+"""The policy `hedge`: lock what is cheapest over the sampled futures.
+
+It has three ways of deciding, which docs/method.md explains.
+"""
+
+from collections.abc import Iterator
+
+from hedgeroute.solver.policies.context import Context, effort_for
+from hedgeroute.solver.policies.hedge import pricing, refining, rehearsing
+from hedgeroute.solver.policies.hedge.parameters import PRICING, REFINING
+from hedgeroute.solver.scenarios.locks import Decision
+
+
+def hedge(context: Context) -> Iterator[Decision]:
+    """Rehearse if vehicles are scarce. Otherwise price, or refine if the day is too large."""
+    yield Decision(context.nothing_locked, context.baseline.routes)
+    effort = effort_for(context.problem, context.options, context.problem.expected_calls)
+    too_large = not pricing.is_affordable(effort, context.options.scenarios)
+    least = REFINING.least_per_scenario if too_large else PRICING.least_per_scenario
+    scenarios = context.sample_scenarios(effort, least)
+    if rehearsing.is_scarce(context, effort, scenarios):
+        solve = refining.refined_plans if too_large else rehearsing.fresh_plans
+        yield from rehearsing.decide(context, effort, scenarios, solve(context, effort, scenarios))
+    elif too_large:
+        yield from refining.decide(context, effort, scenarios)
+    else:
+        yield from pricing.decide(context, effort, scenarios)

@@ -1,0 +1,101 @@
+"""Hedge's usual way: impose candidate locks on every scenario, and keep the cheapest."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from hedgeroute.solver.policies.consensus import most_typical_first, only, popular, support_in
+from hedgeroute.solver.policies.context import Context
+from hedgeroute.solver.policies.hedge import lock_moves
+from hedgeroute.solver.policies.hedge.parameters import PRICING
+from hedgeroute.solver.policies.hedge.pressing import pressing_decision, pressing_stops
+from hedgeroute.solver.policies.hedge.ranking import Candidate, CandidateRanking
+from hedgeroute.solver.policies.hedge.seed_plans import solve_from_seed_plans
+from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.scenarios.locks import Decision, Locks
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+def is_affordable(effort: Effort, scenario_count: int) -> bool:
+    """Is there time to repair each scenario's plan around each candidate?"""
+    least = PRICING.least_per_repair
+    repair = effort.affordable(PRICING.repairs_per_scenario * scenario_count, least.share_of_call)
+    return repair >= least.iterations_per_stop * effort.stop_count
+
+
+def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
+    """Solve the scenarios, price what they propose, then search around the cheapest."""
+    plans = solve_from_seed_plans(context, effort, scenarios)
+    yield pressing_decision(scenarios, plans)
+    support, ranking = support_in(plans), CandidateRanking(context, effort, scenarios)
+    proposals = [
+        Candidate(own, tuple(plans)) for own in _proposals(context, effort, scenarios, plans)
+    ]
+    for best in _search(context, effort, ranking, proposals, support):
+        routes = [plan.routes for plan in best.plans]
+        typical = most_typical_first(context.known_scenario, routes)[0]
+        yield Decision(best.locked_stops, routes[typical], support)
+
+
+def _proposals(
+    context: Context, effort: Effort, scenarios: Sequence[Scenario], plans: Sequence[Solution]
+) -> list[Routes]:
+    """The vote at three thresholds, forced on a typical scenario, and what typical ones chose."""
+    typical = most_typical_first(context.known_scenario, [plan.this_interval for plan in plans])
+    scenario, plan, support = scenarios[typical[0]], plans[typical[0]], support_in(plans)
+    threshold, spread = context.options.threshold, PRICING.threshold_spread
+    votes = [popular(support, threshold + side * spread) for side in (0, -1, 1)]
+    iterations = effort.iterations(PRICING.vote_solve, len(votes))
+    repair = SearchJob(iterations, start=plan.routes, start_temperature=PRICING.repair_temperature)
+    jobs = [
+        replace(repair, seed=context.next_seed(), locks=Locks(forced_stops=stops))
+        for stops in votes
+    ]
+    forced = context.solve([(scenario, job) for job in jobs])
+    voted = [
+        only(stops, (own or plan).this_interval) for stops, own in zip(votes, forced, strict=True)
+    ]
+    chosen = [plans[index].this_interval for index in typical[: PRICING.typical_scenarios]]
+    return list(dict.fromkeys([*voted, *chosen, pressing_stops(scenario, plan)]))
+
+
+def _search(
+    context: Context,
+    effort: Effort,
+    ranking: CandidateRanking,
+    proposals: Sequence[Candidate],
+    support: Mapping[int, float],
+) -> Iterator[Candidate]:
+    """The best candidate after each stage."""
+    scenario_count = len(proposals[0].plans)
+    opening = effort.iterations(PRICING.opening_repair, len(proposals) * scenario_count)
+    step = effort.iterations(PRICING.step_repair, PRICING.moves_per_step * scenario_count)
+    final = effort.iterations(PRICING.final_repair, 2 * scenario_count)
+    ranked = ranking.rank(proposals, opening)
+    for _ in range(PRICING.passes if ranked else 0):
+        yield (best := ranked[0])
+        moves = lock_moves.neighbours(
+            context.known_scenario, best.locked_stops, best.plans, support
+        )
+        moves = [own for own in moves if context.known_engine.measure(own, Locks(own))]
+        ends = ranking.seconds_spent + ranking.seconds_for(len(moves) + 1, step)
+        if not moves or ends > PRICING.last_pass_by * effort.seconds:
+            break
+        ranked = _rank_moves(ranking, best, moves, step) or ranked
+        if ranked[0].locked_stops == best.locked_stops:
+            break
+    yield from ranked[:1]
+    yield from ranking.rank(ranked[:2], final, context.options.engine)[:1]
+
+
+def _rank_moves(
+    ranking: CandidateRanking, best: Candidate, moves: Sequence[Routes], iterations: int
+) -> list[Candidate]:
+    """The best so far gets the same repair as the moves. Those that beat it are tried together."""
+    ranked = ranking.rank([best, *(replace(best, locked_stops=own) for own in moves)], iterations)
+    order = [candidate.locked_stops for candidate in ranked]
+    gains = order[: order.index(best.locked_stops)] if best.locked_stops in order else []
+    together = lock_moves.combined(best.locked_stops, gains)
+    if len(gains) < 2 or together == gains[0]:
+        return ranked
+    return ranking.rank([ranked[0], replace(ranked[0], locked_stops=together)], iterations)

@@ -1,0 +1,27 @@
+"""Hedge's way for a day too large to price: a few scenarios improve on the last plan."""
+
+from collections.abc import Iterator, Sequence
+
+from hedgeroute.solver.policies.context import Context
+from hedgeroute.solver.policies.hedge.parameters import REFINING
+from hedgeroute.solver.policies.hedge.pressing import pressing_decision
+from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.scenarios.building import planned_routes
+from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.scenario import Scenario
+from hedgeroute.solver.scenarios.search import Solution
+
+
+def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
+    """Lock what cannot wait in the most typical of the refined plans."""
+    yield pressing_decision(scenarios, refined_plans(context, effort, scenarios))
+
+
+def refined_plans(
+    context: Context, effort: Effort, scenarios: Sequence[Scenario]
+) -> list[Solution]:
+    """A plan for each scenario, starting from the routes that the last call left."""
+    planned = planned_routes(context.problem)
+    start = planned if any(planned) else context.baseline.routes
+    iterations = effort.iterations(REFINING.solve, len(scenarios))
+    return context.solve_freely(scenarios, start, iterations, REFINING.temperature)

@@ -1,0 +1,80 @@
+"""What each candidate for this interval's locks would cost in one scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.options import EngineName
+from hedgeroute.solver.policies.hedge.parameters import PRICING
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+@dataclass(frozen=True)
+class RepairTask:
+    """One scenario, and the candidates to price on it."""
+
+    engine: EngineName
+    scenario: Scenario
+    candidates: Sequence[tuple[Routes, Solution]]  # the locks, and the plan to repair
+    iterations: int
+    seed: int
+
+
+def repair_around_each(task: RepairTask, deadline: Deadline) -> list[Solution | None]:
+    """Repair a plan for each candidate, then let every candidate try the best plan found.
+
+    Candidates differ by less than searches do. Sharing the best plan keeps one search's luck, in
+    some other part of town, from counting in one candidate's favour.
+    """
+    search = CompiledEngine(task.scenario)
+
+    def repair(
+        locked_stops: Routes, start: Solution, share: float, focused: bool = True
+    ) -> Solution | None:
+        focus = _changed(start, locked_stops) if focused else ()
+        locks, iterations = Locks(locked_stops, others_wait=True), int(share * task.iterations)
+        return search.solve(
+            SearchJob(
+                iterations, task.seed, start.routes, locks, PRICING.repair_temperature, focus
+            ),
+            deadline,
+        )
+
+    plans = [repair(locked_stops, start, 1) for locked_stops, start in task.candidates]
+    best = _better(*plans)
+    for index, (locked_stops, _) in enumerate(task.candidates):
+        plan = plans[index]
+        if best and plan and plan.value > best.value:
+            plan = _better(plan, repair(locked_stops, best, PRICING.sharing_share))
+        if (
+            best
+            and plan
+            and plan.cost > best.cost + PRICING.far_behind_share * task.scenario.penalty
+        ):
+            plan = repair(locked_stops, plan, PRICING.second_chance_share, focused=False)
+        plans[index] = plan
+    if task.engine == "fast":
+        return plans
+    engine = engine_for(task.engine, task.scenario)
+    return [
+        plan
+        and engine.solve(
+            SearchJob(0, task.seed, plan.routes, Locks(locked_stops, others_wait=True)), deadline
+        )
+        for plan, (locked_stops, _) in zip(plans, task.candidates, strict=True)
+    ]
+
+
+def _better(*plans: Solution | None) -> Solution | None:
+    return min(filter(None, plans), key=lambda plan: plan.value, default=None)
+
+
+def _changed(start: Solution, locked_stops: Routes) -> tuple[int, ...]:
+    """The stops where the plan and the locks part ways."""
+    before, after = set(chain(*start.this_interval)), set(chain(*locked_stops))
+    return tuple(sorted(before ^ after))

@@ -1,0 +1,63 @@
+"""Solving a scenario from the routes that long searches found for other scenarios."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.options import EngineName
+from hedgeroute.solver.policies.context import Context
+from hedgeroute.solver.policies.hedge.parameters import PRICING
+from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+@dataclass(frozen=True)
+class _SeededTask:
+    engine: EngineName
+    scenario: Scenario
+    fresh: Routes
+    borrowed: Sequence[Routes]
+    iterations: int
+    seed: int
+
+
+def solve_from_seed_plans(
+    context: Context, effort: Effort, scenarios: Sequence[Scenario]
+) -> list[Solution]:
+    """A few scenarios are searched at length. All then try their routes, and a fresh start."""
+    fresh, engine = context.baseline.routes, context.options.engine
+    thorough = effort.iterations(PRICING.seed_plan_solve, PRICING.seed_plan_count)
+    seed_plans = context.solve_freely(scenarios[: PRICING.seed_plan_count], fresh, thorough)
+    borrowed = [*dict.fromkeys(context.known_scenario.known_only(p.routes) for p in seed_plans)]
+    iterations = effort.iterations(PRICING.fresh_solve, 2 * len(scenarios))  # borrowing doubles it
+    tasks = [
+        _SeededTask(engine, each, fresh, borrowed, iterations, context.next_seed())
+        for each in scenarios
+    ]
+    plans = [plan or context.baseline for plan in context.runner.map(_solve, tasks)]
+    context.scenario_count = len(plans)
+    context.solve_count += len(plans)
+    return plans
+
+
+def _solve(task: _SeededTask, deadline: Deadline) -> Solution | None:
+    search, short = CompiledEngine(task.scenario), int(PRICING.borrowing_share * task.iterations)
+    jobs = [
+        SearchJob(short, task.seed, start, start_temperature=PRICING.borrowing_temperature)
+        for start in task.borrowed
+    ]
+    jobs.append(
+        SearchJob(task.iterations, task.seed, task.fresh, start_temperature=FREE_TEMPERATURE)
+    )
+    best = min((search.search(job, deadline) for job in jobs), key=lambda plan: plan.value)
+    polish = SearchJob(
+        int(PRICING.polishing_share * task.iterations),
+        task.seed,
+        best.routes,
+        start_temperature=PRICING.borrowing_temperature,
+    )
+    return engine_for(task.engine, task.scenario).solve(polish, deadline)

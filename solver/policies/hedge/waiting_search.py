@@ -1,0 +1,154 @@
+"""A local search, judged by rehearsal, over the known routes and over where vehicles wait."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.compiled.rehearsal import Rehearsal, Trial, WaitingPlan
+from hedgeroute.solver.policies.hedge.parameters import REHEARSING
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import takes_work
+from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops
+from hedgeroute.solver.scenarios.search import SearchJob
+
+
+@dataclass(frozen=True)
+class WaitingSearch:
+    """Everything that the search needs, as one task for a worker."""
+
+    known_scenario: Scenario
+    futures: Sequence[Stops]
+    starts: Sequence[Routes]  # the first is the one to beat; all serve the same customers
+    newcomers: Sequence[int]  # customers that the last plan did not have
+    most_moves: int
+    most_trials: int
+    seed: int
+
+
+class _Descent:
+    """Keeps the best trial, replacing it only by one that is cheaper beyond the noise."""
+
+    def __init__(self, rehearsal: Rehearsal, start: Trial, deadline: Deadline) -> None:
+        self.best, self._rehearsal, self.deadline = start, rehearsal, deadline
+
+    def through(self, plans: Iterator[WaitingPlan], most: int, errors: float) -> None:
+        for plan in islice(plans, most):
+            if self.deadline.cuts_short():
+                return
+            trial = self._rehearsal.play(plan, self.best)
+            if trial and self._moves_now(trial):
+                gains = self.best.costs - trial.costs
+                if gains.sum() > errors * gains.std() * len(gains) ** 0.5:
+                    self.best = trial
+
+    def _moves_now(self, trial: Trial) -> bool:
+        """A later move to a waypoint would be forgotten by the next call."""
+        plan, known_count = trial.plan, self._rehearsal.scenario.known_count
+        return all(known_count + v in plan.routes[v][: trial.due_counts[v]] for v in plan.waypoints)
+
+
+def best_waiting_plan(search: WaitingSearch, deadline: Deadline) -> Decision | None:
+    """Try other routes, then ways to wait. None if the first start is not legal."""
+    rehearsal, rng = (
+        Rehearsal(search.known_scenario, search.futures),
+        np.random.default_rng(search.seed),
+    )
+    start = rehearsal.play(WaitingPlan(search.starts[0]))
+    if start is None:
+        return None
+    descent = _Descent(rehearsal, start, deadline)
+    descent.through(
+        _other_routes(search, descent, rng), search.most_trials // 2, REHEARSING.route_errors
+    )
+    free = _free_vehicles(search.known_scenario, descent.best, rng)
+    ways = (way for vehicle in free for way in _ways_to_wait(rehearsal, descent.best, vehicle, rng))
+    descent.through(ways, search.most_trials // 2, REHEARSING.waiting_errors)
+    return _decision(rehearsal.scenario, descent.best)
+
+
+def _other_routes(
+    search: WaitingSearch, descent: _Descent, rng: np.random.Generator
+) -> Iterator[WaitingPlan]:
+    yield from map(WaitingPlan, search.starts[1:])
+    engine, tried, in_vain = CompiledEngine(search.known_scenario), {*search.starts}, 0
+    moves = min(search.most_moves, REHEARSING.moves_per_trial * search.most_trials)
+    for _ in range(moves if any(search.starts[0]) else 0):
+        routes = _shaken(engine, descent.best.plan.routes, search.newcomers, rng)
+        in_vain += 1
+        if routes and routes not in tried:
+            tried.add(routes)
+            in_vain = 0
+            yield WaitingPlan(routes)
+        if in_vain >= REHEARSING.most_moves_in_vain or descent.deadline.cuts_short():
+            return
+
+
+def _shaken(
+    engine: CompiledEngine, routes: Routes, newcomers: Sequence[int], rng: np.random.Generator
+) -> Routes | None:
+    """The routes with one stop barred from its vehicle, and maybe its neighbours put back anew."""
+    vehicle_of = {stop: vehicle for vehicle, route in enumerate(routes) for stop in route}
+    pool = newcomers if newcomers and rng.random() < REHEARSING.newcomer_rate else list(vehicle_of)
+    stop = int(rng.choice(pool))
+    near = engine.instance.neighbours[stop, : rng.choice(REHEARSING.stops_moved)].tolist()
+    allowed = engine.instance.allowed.copy()
+    allowed[stop] &= rng.random(len(routes)) < rng.choice(REHEARSING.open_vehicle_shares)
+    allowed[stop, vehicle_of[stop]] = False
+    start = tuple(tuple(other for other in route if other not in near) for route in routes)
+    found = engine.restricted(allowed).search(
+        SearchJob(0, int(rng.integers(2**31)), start), Deadline()
+    )
+    return found.routes if {s for route in found.routes for s in route} == set(vehicle_of) else None
+
+
+def _free_vehicles(scenario: Scenario, best: Trial, rng: np.random.Generator) -> list[int]:
+    """Those that can move in this interval, with only one of each class of those without work."""
+    free = {
+        vehicle if route else -1 - scenario.vehicle_class[vehicle]: vehicle
+        for vehicle, route in enumerate(best.plan.routes)
+        if scenario.vehicles[vehicle].available_at < scenario.boundary
+        and takes_work(scenario.vehicles[vehicle])
+    }
+    return [int(vehicle) for vehicle in rng.permutation(list(free.values()))]
+
+
+def _ways_to_wait(
+    rehearsal: Rehearsal, best: Trial, vehicle: int, rng: np.random.Generator
+) -> Iterator[WaitingPlan]:
+    """Stay a while, or move towards the next stop or to where calls are being missed."""
+    scenario, plan = rehearsal.scenario, best.plan
+    route, due = plan.routes[vehicle], best.due_counts[vehicle]
+    left = scenario.vehicles[vehicle].shift_end - scenario.now
+    holds_until = {
+        max(scenario.boundary, scenario.now + int(share * left)) for share in REHEARSING.hold_shares
+    }
+    for rank in sorted({0, due // 2}) if due else ():
+        for until in sorted(holds_until):
+            yield replace(plan, holds={**plan.holds, route[rank]: until})
+    targets = [] if due else list(route[:1])
+    if len(best.missed):
+        wanted = REHEARSING.waypoints_per_vehicle
+        drawn = rng.choice(best.missed, REHEARSING.draws_per_waypoint * wanted)
+        away = rehearsal.seconds(scenario.size + vehicle, drawn)
+        targets += drawn[np.argsort(away * rng.random(len(away)))[:wanted]].tolist()
+    for rank in sorted({0, due}):
+        routes = list(plan.routes)
+        routes[vehicle] = (*route[:rank], scenario.known_count + vehicle, *route[rank:])
+        holds = {**plan.holds, **dict.fromkeys(route[rank : rank + 1], scenario.boundary)}
+        for target in dict.fromkeys(targets):
+            yield WaitingPlan(tuple(routes), {**plan.waypoints, vehicle: target}, holds)
+
+
+def _decision(scenario: Scenario, best: Trial) -> Decision:
+    plan, places = best.plan, scenario.stops.places
+    locked_stops = tuple(
+        route[:due] for route, due in zip(plan.routes, best.due_counts, strict=True)
+    )
+    waypoints = places[scenario.known_count : scenario.first_sampled].copy()
+    for vehicle, stop in plan.waypoints.items():
+        waypoints[vehicle] = places[stop]
+    return Decision(locked_stops, plan.routes, waypoints=waypoints if plan.waypoints else None)

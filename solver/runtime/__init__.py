@@ -1,0 +1,1 @@
+"""How work gets done, whatever it is: tasks, deadlines, effort and compiling."""

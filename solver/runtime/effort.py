@@ -1,0 +1,106 @@
+"""How much search a call gets.
+
+Effort is counted in iterations and worked out from the request alone, so the same request gives the
+same plan on any machine. *Nominal seconds* are what that work takes on one core of the benchmark
+machine.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class EffortParameters:
+    """How a time limit is turned into iterations."""
+
+    share_of_limit: float = 0.6
+    """Nominal seconds for each second of the limit. The rest allows for a slow or busy machine."""
+    usual_interval: int = 1800
+    """Shorter intervals get less effort: each decides less, and `planned` carries the search on."""
+    least_interval_factor: float = 0.1
+    """However short the interval, new calls still have to be fitted in."""
+    fewest_stops: int = 10
+    """Smaller scenarios are searched as if they had this many, which takes next to no time."""
+    complex_timing_factor: float = 2.0
+    """Breaks, several windows and rush hours make an iteration about this much slower."""
+    iteration_microseconds: float = 4
+    """The part of an iteration that does not grow: removing strings, and undoing."""
+    scan_microseconds_per_stop: float = 0.02
+    """Trying each position for a removed stop, up to `most_stops_scanned`."""
+    most_stops_scanned: int = 300
+    """From this size on, the compiled search tries nearby routes only."""
+    other_microseconds_per_stop: float = 0.008
+    """What still grows with the scenario beyond that size."""
+    set_up_seconds: float = 3e-4
+    """Allocating one scenario's arrays."""
+    set_up_seconds_per_leg: float = 6e-9
+    """Measuring a leg between two stops."""
+    model_seconds: float = 3e-3
+    """Building and solving the smallest OR-Tools model."""
+    model_seconds_per_leg: float = 1.6e-6
+    """The model copies every leg through a Python list."""
+
+
+EFFORT = EffortParameters()
+
+
+class Budget(NamedTuple):
+    """What one stage of a policy asks for, and the most that it may take."""
+
+    iterations_per_stop: float
+    share_of_call: float
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The search that one call can afford."""
+
+    stop_count: int  # in a typical scenario
+    time_limit: float
+    interval: int
+    multiplier: float  # the request's `effort`
+    complex_timing: bool
+
+    @property
+    def seconds(self) -> float:
+        """The most nominal seconds that the call may use."""
+        return EFFORT.share_of_limit * self.time_limit
+
+    @property
+    def interval_factor(self) -> float:
+        """1 at the usual interval, and less at shorter ones."""
+        return min(max(self.interval / EFFORT.usual_interval, EFFORT.least_interval_factor), 1.0)
+
+    @property
+    def scale(self) -> float:
+        """The factor on every count of iterations."""
+        return self.multiplier * self.interval_factor
+
+    @property
+    def iteration_seconds(self) -> float:
+        """Nominal seconds for one iteration of the compiled search."""
+        microseconds = (
+            EFFORT.iteration_microseconds
+            + EFFORT.scan_microseconds_per_stop * min(self.stop_count, EFFORT.most_stops_scanned)
+            + EFFORT.other_microseconds_per_stop * self.stop_count
+        )
+        return (EFFORT.complex_timing_factor if self.complex_timing else 1.0) * 1e-6 * microseconds
+
+    def iterations(self, budget: Budget, solves: int) -> int:
+        """For each of so many solves: what the budget asks, unless they would overrun its share."""
+        wanted = self.scale * budget.iterations_per_stop * max(self.stop_count, EFFORT.fewest_stops)
+        return max(min(int(wanted), self.affordable(solves, budget.share_of_call)), 1)
+
+    def affordable(self, solves: int, share_of_call: float) -> int:
+        """The iterations that each of so many solves can have."""
+        return int(share_of_call * self.seconds / (max(solves, 1) * self.iteration_seconds))
+
+    def scenario_count(self, asked: int, least: Budget, with_model: bool) -> int:
+        """As many scenarios as were asked for, unless each would then get less than `least`."""
+        legs = self.stop_count**2
+        each = EFFORT.set_up_seconds + EFFORT.set_up_seconds_per_leg * legs
+        if with_model:
+            each += EFFORT.model_seconds + EFFORT.model_seconds_per_leg * legs
+        each += least.iterations_per_stop * self.stop_count * self.iteration_seconds
+        pairs = int(least.share_of_call * self.seconds / each) // 2  # to keep two workers busy
+        return min(asked, 2 * max(pairs, 1))

@@ -1,0 +1,126 @@
+"""Spreading one call's work over an executor, within the call's deadline."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from hedgeroute.solver.runtime.deadline import Deadline
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class TaskParameters:
+    """How work is cut up, and how long it is waited for. None of this changes a plan."""
+
+    tasks_per_worker: int = 5
+    """Enough that workers finish together, and few enough that sending them costs little."""
+    in_flight_per_worker: int = 2
+    """One runs and one waits, so that calls which share the workers take turns."""
+    most_losses: int = 6
+    """A task that kills every worker it meets must not be sent out for ever."""
+    poll_seconds: float = 0.05
+    """How soon a cancelled deadline is noticed."""
+    grace_seconds: float = 0.03
+    """A task that stops at the deadline needs a moment to send back what it has."""
+    stall_seconds: float = 1.0
+    """After this long with no result, a worker may have hung, and its task is sent out again."""
+
+
+TASKS = TaskParameters()
+
+
+class OutOfTime(Exception):
+    """The deadline came before the work was done."""
+
+
+class WorkerLost(Exception):
+    """A worker died or hung with a task."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where tasks run. With no executor, they run in the calling thread."""
+
+    executor: Executor | None = None
+    count: int = 1
+
+
+@dataclass
+class TaskRunner:
+    """Runs one call's tasks on the workers, and sends lost ones out again."""
+
+    workers: Workers
+    deadline: Deadline
+    losses: int = 0
+
+    def map(self, task: Callable[[Item, Deadline], Result], items: Sequence[Item]) -> list[Result]:
+        """Results in order. They do not depend on the number of workers."""
+        if self.deadline.cuts_short():
+            raise OutOfTime
+        if self.workers.executor is None:
+            return self._unpack(_run(task, items, self.deadline))
+        size = max(math.ceil(len(items) / (TASKS.tasks_per_worker * self.workers.count)), 1)
+        chunks = [items[first : first + size] for first in range(0, len(items), size)]
+        done = self._spread(self.workers.executor, task, chunks)
+        return [result for index in range(len(chunks)) for result in done[index]]
+
+    def _spread(
+        self, executor: Executor, task: Callable[[Item, Deadline], Result], chunks: list[Any]
+    ) -> dict[int, list[Result]]:
+        todo, done = list(reversed(range(len(chunks)))), dict[int, list[Result]]()
+        running: dict[Future[tuple[list[Result] | None, bool]], int] = {}
+        began = last_news = time.monotonic()
+        try:
+            while len(done) < len(chunks):
+                patience = max(TASKS.stall_seconds, 2 * (last_news - began))
+                if done and time.monotonic() - last_news > patience:  # a worker may have hung
+                    todo, last_news = sorted(set(range(len(chunks))) - set(done)), time.monotonic()
+                while todo and len(running) < TASKS.in_flight_per_worker * self.workers.count:
+                    own = Deadline.after(self.deadline.left)
+                    running[executor.submit(_run, task, chunks[todo[-1]], own)] = todo[-1]
+                    todo.pop()
+                if self.deadline.left < -TASKS.grace_seconds:
+                    self.deadline.mark_hit()
+                    raise OutOfTime
+                for future in wait(running, TASKS.poll_seconds, FIRST_COMPLETED).done:
+                    index, last_news = running.pop(future), time.monotonic()
+                    if self._was_lost(future):
+                        todo.append(index)
+                    else:
+                        done[index] = self._unpack(future.result())
+        finally:
+            for future in running:
+                future.cancel()
+        return done
+
+    def _was_lost(self, future: Future[Any]) -> bool:
+        if not future.cancelled() and not isinstance(future.exception(), WorkerLost):
+            return False
+        self.losses += 1
+        if self.losses > TASKS.most_losses:
+            raise WorkerLost
+        return True
+
+    def _unpack(self, outcome: tuple[list[Result] | None, bool]) -> list[Result]:
+        results, was_hit = outcome
+        if was_hit:
+            self.deadline.mark_hit()
+        if results is None:
+            raise OutOfTime
+        return results
+
+
+def _run(
+    task: Callable[[Item, Deadline], Result], items: Sequence[Item], deadline: Deadline
+) -> tuple[list[Result] | None, bool]:
+    results = []
+    for item in items:
+        if deadline.cuts_short():
+            return None, True
+        results.append(task(item, deadline))
+    return results, deadline.was_hit

@@ -1,0 +1,1 @@
+"""One future as a static routing problem, and the locks that tie it to a decision."""

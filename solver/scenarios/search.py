@@ -1,0 +1,38 @@
+"""What an engine is asked to do with a scenario, and what it gives back."""
+
+from dataclasses import dataclass
+
+from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
+from hedgeroute.solver.scenarios.scenario import Routes
+
+
+@dataclass(frozen=True)
+class SearchJob:
+    """One search of one scenario. The same job always gives the same solution."""
+
+    iterations: int
+    seed: int = 0
+    start: Routes = ()  # a hint, which need not be legal or complete
+    locks: Locks = NO_LOCKS
+    start_temperature: float = 1.0  # in average legs; the hotter, the farther it roams from `start`
+    focus: tuple[int, ...] = ()  # search only around these stops
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Legal routes for one scenario."""
+
+    routes: Routes
+    unserved_weight: int  # the priority weights of the known customers left out
+    cost: int  # metres, fixed costs and penalties for sampled customers left out
+    due_counts: tuple[int, ...]  # how many stops of each route it sets off for in this interval
+
+    @property
+    def value(self) -> tuple[int, int]:
+        """Lower is better. Serving known customers comes before any cost."""
+        return self.unserved_weight, self.cost
+
+    @property
+    def this_interval(self) -> Routes:
+        """The stops that each vehicle sets off for before the boundary."""
+        return tuple(route[:due] for route, due in zip(self.routes, self.due_counts, strict=True))

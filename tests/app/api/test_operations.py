@@ -1,0 +1,188 @@
+"""Limits, overload, faults, access and logs, against real processes."""
+
+import asyncio
+import json
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import psutil
+import pytest
+
+from hedgeroute.app.api import logs
+from hedgeroute.app.api.application import create_app
+from hedgeroute.app.settings import Settings
+from tests.support.audit import audit
+from tests.support.builders import customer, request
+from tests.support.oversized import oversized
+from tests.support.server import serving
+from tests.support.town_requests import at_boundary
+from tests.support.waiting import until
+
+SMALL = request([customer("Secret Ltd", 1234.5678)])
+MEDIUM = at_boundary(60, history_days=5, engine="fast", time_limit=60)
+ENDLESS = at_boundary(history_days=5, engine="fast", effort=100, time_limit=120)
+RESTARTS = "hedgeroute_worker_restarts_total"
+WORK_ROUTES = ["/v1/plan", "/v1/quote", "/v1/forecast", "/v1/demo", "/v1/backtest"]
+
+
+def busy(server):
+    return [worker for worker in server.workers() if worker.status() == psutil.STATUS_RUNNING]
+
+
+@pytest.fixture(scope="module")
+def narrow():
+    with serving(workers=2, concurrent_calls=1, queue=1) as running:
+        yield running
+
+
+@pytest.fixture
+def threads():
+    with ThreadPoolExecutor(3) as pool:
+        yield pool
+
+
+def test_every_limit_refuses_and_is_named(refused):
+    tried = set()
+    for setting, route, body in oversized(Settings()):
+        status = (
+            422
+            if any(word in setting for word in ("nest", "expected", "scen", "time", "days"))
+            else 413
+        )
+        assert f"HEDGEROUTE_{setting.upper()}" in refused(body, status, route)["message"]
+        tried.add(setting)
+    assert tried == {name for name in Settings.model_fields if name.startswith("max_")}
+
+
+def test_a_body_of_undeclared_size_is_limited_too(server):
+    chunks = (b" " * 1_000_000 for _ in range(33))
+    assert server.client.post("/v1/plan", content=chunks).status_code == 413
+
+
+def test_overload_is_refused_and_a_hang_up_frees_the_workers(narrow, threads):
+    body = json.dumps(ENDLESS).encode()
+    with httpx.HTTPTransport() as transport:
+        stuck = threads.submit(
+            httpx.Client(transport=transport, timeout=4).post, narrow.url + "/v1/plan", content=body
+        )
+        until(lambda: busy(narrow))
+        hurried = narrow.client.post("/v1/plan", json=SMALL | {"options": {"time_limit": 0.1}})
+        queued = threads.submit(
+            narrow.client.post, "/v1/plan", json=SMALL | {"options": {"time_limit": 60}}
+        )
+        until(lambda: narrow.metric("hedgeroute_queue_depth"))
+        turned_away = narrow.client.post("/v1/plan", json=SMALL)
+        assert narrow.client.get("/health").is_success
+        assert narrow.client.post(
+            "/v1/quote", json=SMALL | {"customer": customer("new", 1)}
+        ).is_success
+        assert isinstance(stuck.exception(), httpx.ReadTimeout)
+    assert (hurried.status_code, hurried.json()["errors"][0]["code"]) == (503, "overloaded")
+    assert (turned_away.status_code, turned_away.json()["errors"][0]["code"]) == (429, "queue_full")
+    assert hurried.headers["Retry-After"] and turned_away.headers["Retry-After"]
+    assert queued.result().json()["diagnostics"]["seconds"] > 0.2  # its wait is counted
+    until(lambda: not busy(narrow))
+
+
+@pytest.mark.parametrize("harm", [psutil.Process.kill, psutil.Process.suspend])
+def test_a_worker_that_dies_or_hangs_is_replaced(narrow, threads, harm):
+    expected, before = narrow.client.post("/v1/plan", json=MEDIUM).json(), narrow.metric(RESTARTS)
+    call = threads.submit(narrow.client.post, "/v1/plan", json=MEDIUM)
+    harm(victim := until(lambda: busy(narrow))[0])
+    assert call.result().json()["routes"] == expected["routes"]
+    until(lambda: narrow.metric(RESTARTS) == before + 1 and len(narrow.workers()) == 2)
+    assert victim not in narrow.workers()
+
+
+def test_workers_that_keep_dying_give_a_plan_and_a_warning(narrow, threads):
+    call = threads.submit(narrow.client.post, "/v1/plan", json=ENDLESS)
+    while not call.done():
+        time.sleep(0.2)
+        for worker in narrow.workers():
+            worker.kill()
+    audit(ENDLESS, plan := call.result().json())
+    assert [warning["code"] for warning in plan["warnings"]] == ["workers_lost"]
+
+
+def test_sigterm_finishes_the_call_and_leaves_no_process(threads):
+    with serving(workers=2) as server:
+        family = server.process.children(recursive=True)
+        call = threads.submit(server.client.post, "/v1/plan", json=MEDIUM)
+        until(lambda: busy(server))
+        server.process.terminate()
+        audit(MEDIUM, call.result().json())
+        server.process.wait(30)
+        until(
+            lambda: not any(p.is_running() and p.status() != psutil.STATUS_ZOMBIE for p in family)
+        )
+
+
+def test_the_api_key_guards_all_work_and_logs_hold_no_secrets():
+    with serving(workers=1, api_key="sesame-42", log_level="DEBUG") as server:
+        client = server.client
+        for route in WORK_ROUTES:
+            assert client.post(route).status_code == 401
+            assert client.post(route, headers={"X-API-Key": "sesame-4"}).status_code == 401
+        assert client.post(
+            "/v1/plan", json=SMALL, headers={"Authorization": "Bearer sesame-42"}
+        ).is_success
+        headers = {"X-API-Key": "sesame-42", "X-Request-ID": "call-7"}
+        assert (
+            client.post("/v1/plan", json=SMALL, headers=headers).headers["X-Request-ID"] == "call-7"
+        )
+        client.post("/v1/plan?Secret", json=SMALL | {"Secret": 1}, headers=headers)
+        until(lambda: '"status": 422' in server.log.read_text())
+        text = server.log.read_text()
+    lines = [json.loads(line) for line in text.splitlines()]
+    assert {"request_id": "call-7", "route": "/v1/plan", "status": 200}.items() <= next(
+        line for line in lines if line.get("request_id") == "call-7"
+    ).items()
+    assert not [secret for secret in ("sesame", "Secret", "1234.5") if secret in text]
+
+
+@pytest.mark.parametrize(
+    ("settings", "warns"),
+    [({"host": "0.0.0.0"}, True), ({"host": "0.0.0.0", "api_key": "k"}, False), ({}, False)],
+)
+def test_an_open_service_is_warned_about(monkeypatch, settings, warns):
+    said = []
+    monkeypatch.setattr(logs.log, "warning", lambda message, **_: said.append(message))
+    logs.warn_if_exposed(Settings(**settings))
+    assert bool(said) == warns
+
+
+def before_start_up(method, route):
+    transport = httpx.ASGITransport(create_app(Settings()))
+    return asyncio.run(httpx.AsyncClient(transport=transport).request(method, f"http://app{route}"))
+
+
+def test_a_bug_shows_no_trace_and_logs_no_customer(monkeypatch, caplog):
+    def fail(*_):
+        raise ValueError(SMALL["customers"][0]["id"])
+
+    monkeypatch.setattr("hedgeroute.app.api.planning.read_json", fail)
+    caplog.handler.setFormatter(logs.JsonFormatter())
+    response, logged = before_start_up("POST", "/v1/plan"), caplog.text
+    assert (response.status_code, response.json()["errors"][0]["code"]) == (500, "internal_error")
+    assert "ValueError" in logged and "ValueError" not in response.text
+    assert "Secret" not in logged + response.text
+
+
+def test_health_is_503_before_the_workers_are_warm():
+    assert before_start_up("GET", "/health").status_code == 503
+
+
+def test_metrics_count_what_happened(narrow):
+    names = [
+        "hedgeroute_unserved_customers_total",
+        "hedgeroute_timeouts_total",
+        "hedgeroute_request_seconds_count",
+    ]
+    before = [narrow.metric(name) for name in names]
+    narrow.client.post(
+        "/v1/plan", json=request([customer("c", 1, demand=999)], options={"time_limit": 1e-6})
+    )
+    after = [narrow.metric(name) for name in names]
+    assert [after[0] - before[0], after[1] - before[1]] == [1, 1]
+    assert after[2] > before[2]

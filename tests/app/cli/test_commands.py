@@ -1,0 +1,112 @@
+import csv
+import json
+import subprocess
+import sys
+
+import pytest
+
+from hedgeroute.app.studies.town import Town
+from tests.support.builders import customer, problem_of, request
+from tests.support.paths import EXAMPLES
+
+NASTY = ["<script>alert(1)</script>", "=1+1", "[bold]\x1b[2J"]
+LITTLE = ["--effort", 0.02, "--scenarios", 3]
+
+
+@pytest.fixture
+def nasty_request(tmp_path):
+    customers = [customer(name, 100 * (n + 1)) for n, name in enumerate(NASTY)]
+    path = tmp_path / "request.json"
+    path.write_text(json.dumps(request([*customers, customer("heavy", 5, demand=999)])), "utf-16")
+    return path
+
+
+def test_plan_reproduces_the_services_answer(command, server):
+    served = server.client.post("/v1/plan", content=(EXAMPLES / "request.json").read_bytes()).json()
+    printed = json.loads(command("plan", EXAMPLES / "request.json", "--workers", 1).stdout)
+    assert printed["routes"] == served["routes"]
+    assert not served["unserved"]
+
+
+def test_the_run_sheet_keeps_text_as_text(command, nasty_request):
+    rows = list(
+        csv.DictReader(command("plan", nasty_request, "--format", "csv").stdout.splitlines())
+    )
+    assert {row["customer"] for row in rows} == {NASTY[0], "'=1+1", NASTY[2], "", "heavy"}
+    assert [row["status"] for row in rows] == ["locked"] * 3 + ["tentative", "unserved"]
+    table = command("plan", nasty_request, "--format", "table").stdout
+    assert "[bold]\\x1b[2J" in table
+
+
+def test_geojson_has_every_customer(command, nasty_request):
+    features = json.loads(command("plan", nasty_request, "--format", "geojson").stdout)["features"]
+    points = {f["properties"].get("customer"): f["geometry"]["coordinates"] for f in features}
+    assert (points["=1+1"], points["heavy"]) == ([200, 0], [5, 0])
+    assert sum(feature["geometry"]["type"] == "LineString" for feature in features) == 4
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["plan", "missing.json"], "Cannot read missing.json"),
+        (["plan", "README.md"], "not valid JSON"),
+        (["simulate", EXAMPLES / "request.json"], "not a known key"),
+        (["simulate", "--scenarios", 0], "--scenarios is 0"),
+        (["fit", EXAMPLES / "orders.csv", "--weekday", "sunday"], "no orders on a sunday"),
+        (["backtest", EXAMPLES / "orders.csv", "--depot", "here"], "--depot"),
+    ],
+)
+def test_a_mistake_gets_a_message(command, words, message):
+    assert message in command(*words, status=1).stderr
+
+
+def test_simulate_compares_policies_with_hindsight(command, tmp_path):
+    (tmp_path / "days.json").write_text(json.dumps(Town(orders_a_day=15).day_file(3)))
+    done = command(
+        "simulate", tmp_path / "days.json", "--days", 2, *LITTLE, "--json", tmp_path / "out.json"
+    )
+    summary = {
+        row["policy"]: row for row in json.loads((tmp_path / "out.json").read_text())["summary"]
+    }
+    assert list(summary) == ["myopic", "paper", "hedge", "hindsight"]
+    assert summary["hindsight"]["km"] < summary["myopic"]["km"]
+    assert str(summary["hedge"]["km"]) in done.stdout
+
+
+def test_fit_prints_a_forecast_that_a_request_takes(command):
+    done = command("fit", EXAMPLES / "orders.csv", "--weekday", "Mon")
+    depot = {"location": {"lat": 52.09, "lon": 5.12}, "window": [28_800, 57_600]}
+    problem = problem_of(request(now=28_800, depot=depot, forecast=json.loads(done.stdout)))
+    assert 55 < problem.expected_calls < 77
+    assert "first 3 days and tested on the last 1" in done.stderr
+
+
+def test_backtest_writes_its_files(command, tmp_path):
+    rows = [
+        f"{NASTY[n % 2]},2026-03-0{2 + n % 4} {8 + n % 5}:00,{n * 371 % 4000},{n * 911 % 4000}"
+        for n in range(40)
+    ]
+    (tmp_path / "orders.csv").write_text("\n".join(["customer,called_at,x,y", *rows]))
+    (tmp_path / "fleet.json").write_text(
+        json.dumps({"vehicles": [{"id": NASTY[0], "capacity": 1}]})
+    )
+    files = [
+        "--fleet",
+        tmp_path / "fleet.json",
+        "--report",
+        tmp_path / "r.html",
+        "--csv",
+        tmp_path / "r.csv",
+    ]
+    done = command("backtest", tmp_path / "orders.csv", *LITTLE, *files)
+    report = (tmp_path / "r.html").read_text()
+    assert "Assumed: the depot" in done.stderr and "(--vehicles)" not in done.stderr
+    assert "confidence intervals, over 2 days" in done.stdout
+    assert "&lt;script&gt;" in report and "<script" not in report and "http" not in report
+    assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 2 * 3
+
+
+def test_the_example_dispatch_loop(server):
+    loop = [sys.executable, EXAMPLES / "dispatch_loop.py", server.url]
+    printed = subprocess.run(loop, capture_output=True, text=True, check=True).stdout
+    assert "promised late-2" in printed and "left 0 customers unserved" in printed

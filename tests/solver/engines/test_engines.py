@@ -1,0 +1,142 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
+from hedgeroute.solver.engines.ortools.routing_model import ModelRefused, RoutingModel
+from hedgeroute.solver.model.plan import Plan
+from hedgeroute.solver.plans.check import violations
+from hedgeroute.solver.plans.notices import without_missed_breaks
+from hedgeroute.solver.plans.schedule import Itinerary, schedule
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.sampling import sampled_stops, scenarios_of
+from hedgeroute.solver.scenarios.search import SearchJob
+from tests.support import exact
+from tests.support.builders import customer, out, problem_of, request, vehicle
+from tests.support.random_requests import random_request
+from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
+
+NEAR, MIDDLE, FAR = 0, 1, 2
+# Left alone, a vehicle at 0 that ends at 4 km serves these in order, and leaves for FAR at 1200 s.
+ROW = [
+    customer("near", 1000, service=500),
+    customer("middle", 2000, service=500),
+    customer("far", 3000, service=900),
+]
+
+
+def row_scenario(**changes):
+    fleet = [vehicle(state=out(0), end={"x": 4000, "y": 0})]
+    scenario = build_known_scenario(problem_of(request(ROW, fleet)))
+    return replace(scenario, stops=scenario.stops._replace(**changes))
+
+
+@pytest.fixture(params=["cold OR-Tools alone", "ortools", "fast"])
+def solve(request):
+    if request.param.startswith("cold"):
+        return lambda scenario, locks: OrToolsEngine(scenario).solve_cold(locks, seconds=20)
+    return lambda scenario, locks: engine_for(request.param, scenario).solve(
+        SearchJob(300, locks=locks), Deadline()
+    )
+
+
+def test_without_locks(solve):
+    found = solve(row_scenario(), Locks())
+    assert (found.routes, found.cost, found.due_counts) == (((NEAR, MIDDLE, FAR),), 4000, (2,))
+
+
+def test_a_forced_visit_is_brought_into_this_interval(solve):
+    found = solve(row_scenario(), Locks(forced_stops=frozenset({FAR})))
+    assert (found.routes, found.cost) == (((NEAR, FAR, MIDDLE),), 6000)
+
+
+def test_a_first_visit_comes_first(solve):
+    found = solve(row_scenario(), Locks(locked_stops=((MIDDLE,),)))
+    assert (found.routes, found.cost) == (((MIDDLE, NEAR, FAR),), 6000)
+
+
+def test_locks_that_fit_no_plan(solve):
+    assert solve(row_scenario(), Locks(forced_stops=frozenset({NEAR, MIDDLE, FAR}))) is None
+
+
+def test_nobody_sets_off_before_a_release(solve):
+    windows = np.array([[[0, 10_000]], [[0, 5650]], [[0, 10_000]]])
+    found = solve(row_scenario(release=np.array([5000, 0, 0]), windows=windows), Locks())
+    assert (found.routes[0][0], found.cost) == (MIDDLE, 6000)
+
+
+def test_the_model_improves_a_poor_start():
+    scenario, poor = row_scenario(), ((FAR, MIDDLE, NEAR),)
+    assert CompiledEngine(scenario).solve(SearchJob(0, start=poor), Deadline()).cost == 8000
+    assert OrToolsEngine(scenario).solve(SearchJob(0, start=poor), Deadline()).cost == 4000
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_both_engines_find_the_optimum(engine, seed):
+    tiny = Tiny.random(seed, known=6)
+    best = exact.deterministic(tiny)
+    found = engine_for(engine, build_known_scenario(problem_of(tiny.request()))).solve(
+        SearchJob(1500), Deadline()
+    )
+    assert best == brute_force(tiny, tiny.known_nodes)
+    assert best == (math.inf if found.unserved_weight else found.cost)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_two_stage_model_agrees_with_brute_force(seed):
+    tiny = Tiny.random(seed, known=3, unknown=2)
+    assert exact.two_stage(tiny) == pytest.approx(brute_force_two_stage(tiny))
+
+
+def _model_accepts(engine, routes):
+    try:
+        RoutingModel(engine.scenario, engine.instance, Locks(), routes).improve(routes, Deadline())
+    except ModelRefused:
+        return False
+    return True
+
+
+def _checker_accepts(problem, stops):
+    customers = tuple(problem.customers[stop] for stop in stops)
+    splits = (
+        Itinerary(customers[:count], None, customers[count:]) for count in range(len(stops) + 1)
+    )
+    route = next(
+        filter(None, (schedule(problem, problem.vehicles[0], work) for work in splits)), None
+    )
+    return bool(route) and not violations(replace(problem, customers=customers), Plan((route,), ()))
+
+
+@settings(max_examples=400)
+@given(seed=st.integers(0, 10**6), data=st.data())
+def test_engines_and_checker_share_one_idea_of_legal(seed, data):
+    problem, _ = without_missed_breaks(problem_of(random_request(seed)))
+    problem = replace(problem, vehicles=problem.vehicles[:1])
+    indices = st.integers(0, len(problem.customers) - 1)
+    stops = tuple(data.draw(st.lists(indices, min_size=1, max_size=4, unique=True)))
+    engine = CompiledEngine(build_known_scenario(problem))
+    legal = engine.measure((stops,)) is not None
+    assert legal == _checker_accepts(problem, stops)
+    # The model bounds rush hours and breaks from below, so with those it may accept more.
+    assume(legal or not (problem.slowdown or problem.vehicles[0].breaks))
+    assume(engine.scenario.stops.allowed.any())
+    assert legal == _model_accepts(engine, (stops,))
+
+
+@settings(max_examples=200)
+@given(st.integers(0, 10**6))
+def test_the_model_accepts_what_the_search_finds_in_a_sampled_future(seed):
+    problem, _ = without_missed_breaks(problem_of(random_request(seed)))
+    future = sampled_stops(problem, problem.forecast.sample(0, 1, np.random.default_rng(seed))[0])
+    engine = CompiledEngine(scenarios_of(build_known_scenario(problem), [future])[0])
+    found = engine.search(SearchJob(100, seed), Deadline())
+    assert engine.measure(found.routes) == found
+    assert _model_accepts(engine, found.routes)

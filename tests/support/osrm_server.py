@@ -1,0 +1,55 @@
+"""A real OSRM server on loopback, from the binaries in the `osrm-bindings` wheel."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+
+from tests.support.server import free_port
+
+
+def installed() -> Path | None:
+    """The wheel's `osrm` folder, which `make osrm` puts into the virtual environment."""
+    home = Path(sys.prefix, "osrm-wheel", "osrm")
+    return home if (home / "bin" / "osrm-routed").exists() else None
+
+
+@contextmanager
+def routing(osm_file: Path, table_side: int = 100) -> Iterator[str]:
+    if (home := installed()) is None:
+        raise RuntimeError("OSRM is not installed. Run `make osrm`.")
+    with tempfile.TemporaryDirectory() as folder:
+        source = shutil.copy(osm_file, Path(folder, "map" + "".join(osm_file.suffixes)))
+        prepared, port = f"{folder}/map.osrm", free_port()
+        for step in (
+            ["osrm-extract", "-p", home / "share/profiles/car.lua", source],
+            ["osrm-contract", prepared],
+        ):
+            subprocess.run(
+                [home / "bin" / str(step[0]), "--threads", "1", *map(str, step[1:])],
+                check=True,
+                capture_output=True,
+            )
+        flags = ["-i", "127.0.0.1", "-p", str(port), "--max-table-size", str(table_side), prepared]
+        with subprocess.Popen(
+            [home / "bin/osrm-routed", *flags], stdout=subprocess.DEVNULL
+        ) as server:
+            try:
+                yield _awaited(f"http://127.0.0.1:{port}")
+            finally:
+                server.kill()
+
+
+def _awaited(url: str) -> str:
+    for _ in range(300):
+        with suppress(httpx.TransportError):
+            httpx.get(url, trust_env=False)
+            return url
+        time.sleep(0.1)
+    raise RuntimeError("OSRM did not start")

@@ -1,0 +1,133 @@
+"""Small requests that use every feature, and damaged copies of them."""
+
+import copy
+import math
+import random
+from typing import Any
+
+from hedgeroute.app.files.json_text import Json
+
+CLOSES = 7200
+_ODD_VALUES: list[Any] = [
+    *(None, True, 0, -1, 0.5, 1e-300, 1e7, 1e11, -1e11, 1e12, 1e300, 10**40, math.nan, math.inf),
+    *("", "v0", "c0", "out", "done", "\ud800", "\0", "<script>", "2026-03-04T08:00:00Z", "x" * 500),
+    *([], {}, [0, 0], [1e11, -1e11], [-1e11, 1e11], [[0, 1]], {"kg": 1}, {"index": 0}),
+    *({"x": 1e8, "y": -1e8}, {"lat": 90, "lon": 180}),
+]
+
+
+class _Dice(random.Random):
+    def span(self, shortest: int = 0) -> list[int]:
+        opens = self.randrange(CLOSES - 600)
+        return [opens, opens + self.randint(shortest, CLOSES // 2)]
+
+    def some(self, **fields: Any) -> Json:
+        return {key: value for key, value in fields.items() if self.random() < 0.4}
+
+    def matrix(self, size: int) -> Json:
+        legs = [
+            [
+                0 if a == b else None if self.random() < 0.1 else self.uniform(0, 900)
+                for b in range(size)
+            ]
+            for a in range(size)
+        ]
+        return {
+            "durations": legs,
+            "distances": [[s and s * self.uniform(5, 12) for s in row] for row in legs],
+        }
+
+
+def random_request(seed: int) -> Json:
+    dice = _Dice(seed)
+    size, named = dice.choice([0, 7]), dice.random() < 0.5
+
+    def place() -> Json:
+        if size:
+            return {"index": dice.randrange(size)}
+        return {"x": dice.uniform(-3000, 3000), "y": dice.randint(-3000, 3000)}
+
+    def load(least: int, most: int) -> Any:
+        amount = dice.randint(10 * least, 10 * most) / 10
+        return {"kg": amount, "m3": dice.randint(least, most)} if named else amount
+
+    def vehicle(number: int) -> Json:
+        breaks = [
+            {"id": f"b{n}", "window": dice.span(), "duration": dice.choice([0, 300, 900])}
+            for n in range(dice.randint(1, 2))
+        ]
+        shift = [dice.randrange(2000), dice.randrange(4000, CLOSES)]
+        own = dice.some(
+            start=place(), end=place(), shift=shift, breaks=breaks, fixed_cost=dice.randrange(3000)
+        )
+        return {"id": f"v{number}", "capacity": load(8, 20), **own, **dice.some(skills=["cold"])}
+
+    def customer(number: int) -> Json:
+        windows: Any = dice.choice(
+            [{}, {"window": dice.span()}, {"windows": [dice.span(), dice.span()]}]
+        )
+        rare: Any = dice.choice([{}, {}, {}, {"skills": ["cold"]}, {"vehicle": "v0"}])
+        own = dice.some(service=dice.uniform(0, 400), priority=dice.randint(0, 100))
+        return {
+            "id": f"c{number}",
+            "location": place(),
+            "demand": load(0, 5),
+            **windows,
+            **rare,
+            **own,
+        }
+
+    profile = {
+        "demand": load(0, 4),
+        "window_after_call": [0, dice.randint(900, 5000)],
+        **dice.some(skills=["cold"]),
+    }
+    source = {
+        "location": place(),
+        "spread": 500,
+        "calls": [{"between": [0, 5000], "expected": 2}],
+        "profiles": [profile],
+    }
+    history = [
+        {"day": n % 2, "called_at": dice.randrange(5000), "location": place(), "demand": load(0, 4)}
+        for n in range(3)
+    ]
+    slowdown = dice.some(slowdown=[{"between": dice.span(), "factor": dice.uniform(1, 3)}])
+    return {
+        "now": 0,
+        "interval": dice.choice([900, 1800]),
+        "depot": {"location": place(), "window": [0, CLOSES]},
+        "vehicles": [vehicle(number) for number in range(dice.randint(1, 3))],
+        "customers": [customer(number) for number in range(dice.randint(1, 8))],
+        "travel": ({"matrix": dice.matrix(size)} if size else {}) | slowdown,
+        "forecast": {"sources": [source], "history": history},
+        "options": {
+            "policy": dice.choice(["hedge", "hedge", "paper", "myopic", "waiting"]),
+            "engine": dice.choice(["ortools", "fast"]),
+            "scenarios": 3,
+            "effort": 0.1,
+            "seed": seed,
+        },
+    }
+
+
+def mutated(request: Json, seed: int) -> Json:
+    """One or two values are replaced, scaled, dropped or renamed."""
+    dice, request = random.Random(seed), copy.deepcopy(request)
+    for _ in range(min(dice.randint(1, 2), len(request))):
+        holder: Any = request
+        while True:
+            key = dice.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+            if not isinstance(holder[key], dict | list) or not holder[key] or dice.random() < 0.15:
+                break
+            holder = holder[key]
+        action = dice.random()
+        if action < 0.5 and isinstance(holder[key], int | float):
+            holder[key] = holder[key] * dice.choice([0, -1, 0.001, 0.5, 2, 1000, 10**6])
+        elif action < 0.8:
+            holder[key] = copy.deepcopy(dice.choice(_ODD_VALUES))
+        elif action < 0.95 or isinstance(holder, list):
+            del holder[key]
+        else:
+            holder[f"{key}s"] = holder.pop(key)
+    return request

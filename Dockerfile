@@ -21,7 +21,7 @@ COPY --from=build /opt/compiled /opt/compiled
 ENV PATH=/opt/venv/bin:$PATH NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/tmp/compiled HEDGEROUTE_HOST=0.0.0.0
 USER 10001:10001
 EXPOSE 8000
-HEALTHCHECK --start-period=90s --timeout=5s CMD ["python", "-c", "import os, urllib.request as web; web.urlopen('http://127.0.0.1:%s/health' % os.getenv('HEDGEROUTE_PORT', 8000))"]
+HEALTHCHECK --start-period=90s --timeout=5s CMD ["python", "-c", "import os, urllib.request as web; port = os.getenv('HEDGEROUTE_PORT', ''); web.urlopen('http://127.0.0.1:%s/health' % (port if port.isdigit() else 8000))"]
 # Numba reads a cache only from a folder that it could write to.
 ENTRYPOINT ["sh", "-c", "cp -R /opt/compiled/. \"$NUMBA_CACHE_DIR\" && exec \"$@\"", "--"]
 CMD ["hedgeroute", "serve"]

@@ -13,18 +13,56 @@ x-hedgeroute: &hedgeroute
 services:
   hedgeroute:
     <<: *hedgeroute
-    ports: ["127.0.0.1:8000:8000"]
-    stop_grace_period: 60s
-    environment:
-      HEDGEROUTE_API_KEY: ${HEDGEROUTE_API_KEY:-}
+    ports: ["127.0.0.1:${HEDGEROUTE_PORT:-8000}:${HEDGEROUTE_PORT:-8000}"]
+    # The longest call is 1.2 times HEDGEROUTE_MAX_TIME_LIMIT. An idle service stops at once.
+    stop_grace_period: 370s
+    depends_on:  # so that these stop after it, and calls in flight still have them
+      osrm: {condition: service_started, required: false}
+      worker: {condition: service_started, required: false}
+    environment:  # an empty value leaves the default
+      HEDGEROUTE_HOST: 0.0.0.0  # inside the container; `ports` decides who can reach it
+      HEDGEROUTE_PORT: ${HEDGEROUTE_PORT:-8000}
       HEDGEROUTE_WORKERS: ${HEDGEROUTE_WORKERS:-}
-      HEDGEROUTE_OSRM_URL: ${HEDGEROUTE_OSRM_URL:-}
       HEDGEROUTE_DASK_SCHEDULER: ${HEDGEROUTE_DASK_SCHEDULER:-}
+      HEDGEROUTE_CONCURRENT_CALLS: ${HEDGEROUTE_CONCURRENT_CALLS:-}
+      HEDGEROUTE_QUEUE: ${HEDGEROUTE_QUEUE:-}
+      HEDGEROUTE_API_KEY: ${HEDGEROUTE_API_KEY:-}
+      HEDGEROUTE_LOG_LEVEL: ${HEDGEROUTE_LOG_LEVEL:-}
+      HEDGEROUTE_TILE_URL: ${HEDGEROUTE_TILE_URL:-}
+      HEDGEROUTE_TILE_CREDIT: ${HEDGEROUTE_TILE_CREDIT:-}
+      HEDGEROUTE_OSRM_URL: ${HEDGEROUTE_OSRM_URL:-}
+      HEDGEROUTE_OSRM_PROFILE: ${HEDGEROUTE_OSRM_PROFILE:-}
+      HEDGEROUTE_OSRM_TABLE_SIDE: ${HEDGEROUTE_OSRM_TABLE_SIDE:-}
+      HEDGEROUTE_OSRM_TIMEOUT: ${HEDGEROUTE_OSRM_TIMEOUT:-}
+      HEDGEROUTE_OSRM_RETRIES: ${HEDGEROUTE_OSRM_RETRIES:-}
+      HEDGEROUTE_OSRM_SNAP_METRES: ${HEDGEROUTE_OSRM_SNAP_METRES:-}
+      HEDGEROUTE_OSRM_FORECAST_PLACES: ${HEDGEROUTE_OSRM_FORECAST_PLACES:-}
+      HEDGEROUTE_OSRM_CACHE_PLACES: ${HEDGEROUTE_OSRM_CACHE_PLACES:-}
+      HEDGEROUTE_OSRM_CACHE_SECONDS: ${HEDGEROUTE_OSRM_CACHE_SECONDS:-}
+      HEDGEROUTE_MAX_BODY_BYTES: ${HEDGEROUTE_MAX_BODY_BYTES:-}
+      HEDGEROUTE_MAX_NESTING: ${HEDGEROUTE_MAX_NESTING:-}
+      HEDGEROUTE_MAX_CONTAINERS: ${HEDGEROUTE_MAX_CONTAINERS:-}
+      HEDGEROUTE_MAX_CUSTOMERS: ${HEDGEROUTE_MAX_CUSTOMERS:-}
+      HEDGEROUTE_MAX_VEHICLES: ${HEDGEROUTE_MAX_VEHICLES:-}
+      HEDGEROUTE_MAX_HISTORY_ROWS: ${HEDGEROUTE_MAX_HISTORY_ROWS:-}
+      HEDGEROUTE_MAX_SOURCES: ${HEDGEROUTE_MAX_SOURCES:-}
+      HEDGEROUTE_MAX_MATRIX_PLACES: ${HEDGEROUTE_MAX_MATRIX_PLACES:-}
+      HEDGEROUTE_MAX_EXPECTED_CALLS: ${HEDGEROUTE_MAX_EXPECTED_CALLS:-}
+      HEDGEROUTE_MAX_SCENARIOS: ${HEDGEROUTE_MAX_SCENARIOS:-}
+      HEDGEROUTE_MAX_TIME_LIMIT: ${HEDGEROUTE_MAX_TIME_LIMIT:-}
+      HEDGEROUTE_MAX_PROBLEM_SIZE: ${HEDGEROUTE_MAX_PROBLEM_SIZE:-}
+      HEDGEROUTE_MAX_UPLOAD_BYTES: ${HEDGEROUTE_MAX_UPLOAD_BYTES:-}
+      HEDGEROUTE_MAX_UNPACKED_BYTES: ${HEDGEROUTE_MAX_UNPACKED_BYTES:-}
+      HEDGEROUTE_MAX_UPLOAD_ROWS: ${HEDGEROUTE_MAX_UPLOAD_ROWS:-}
+      HEDGEROUTE_MAX_BACKTEST_DAYS: ${HEDGEROUTE_MAX_BACKTEST_DAYS:-}
 
   osrm:
     profiles: [roads]
-    image: ${OSRM_IMAGE:-osrm/osrm-backend}
-    command: osrm-routed /maps/map.osrm
+    # A prepared map fits only the version that prepared it.
+    image: ${OSRM_IMAGE:-ghcr.io/project-osrm/osrm-backend:v26.10.0-debian}
+    command: osrm-routed --max-table-size ${HEDGEROUTE_OSRM_TABLE_SIDE:-100} /maps/map.osrm
+    environment:
+      DISABLE_ACCESS_LOGGING: "1"  # its log would hold every customer's coordinates
     volumes: ["./maps:/maps"]
     restart: unless-stopped
 

@@ -1,16 +1,12 @@
 """Settings, read from environment variables that start with HEDGEROUTE_."""
 
-import os
 from typing import Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from hedgeroute.app.cores import usable_cores
 from hedgeroute.app.errors import RequestError, fault, refusal, shown
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Settings(BaseSettings):
@@ -20,7 +16,7 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
-    workers: PositiveInt = Field(default_factory=_cores)
+    workers: PositiveInt = Field(default_factory=usable_cores)
     dask_scheduler: str | None = None
     concurrent_calls: PositiveInt = 4
     queue: int = Field(16, ge=0)
@@ -55,6 +51,13 @@ class Settings(BaseSettings):
     max_unpacked_bytes: PositiveInt = 40_000_000
     max_upload_rows: PositiveInt = 50_000
     max_backtest_days: PositiveInt = 10
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _ignore_service_link(cls, port: Any) -> Any:
+        """Kubernetes sets NAME_PORT to the address of a service, which is not where we listen."""
+        is_link = isinstance(port, str) and port.startswith(("tcp://", "udp://", "sctp://"))
+        return cls.model_fields["port"].default if is_link else port
 
     def enforce(self, limit: str, amount: float, path: str, what: str, status: int = 413) -> None:
         """Refuse an amount above the setting called `limit`."""

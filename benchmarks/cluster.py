@@ -41,7 +41,7 @@ def _round_trip(executor: Executor, payload: int) -> float:
 def main() -> None:
     quick = harness.parser(__doc__).parse_args().quick
     rows, recorder = [], _Recorder()
-    with closing(PlanningService(load_settings())) as service, dask_cluster(2) as (address, _):
+    with closing(PlanningService(load_settings())) as service, dask_cluster(2) as cluster:
         document = at_boundary(12 if quick else 132, 10 * HOUR, effort=0.02 if quick else 1)
         request = service.read(PlanRequest, document)
         with harness.pool(1):  # warms this process
@@ -50,7 +50,7 @@ def main() -> None:
             round(fmean(size for size, _ in recorder.tasks)),
             sum(s for _, s in recorder.tasks),
         )
-        for name, scheduler in (("local pool", None), ("Dask", address)):
+        for name, scheduler in (("local pool", None), ("Dask", cluster.address)):
             with workers.started(load_settings(workers=2, dask_scheduler=scheduler)) as backend:
                 on = backend.workers()
                 trips = [_round_trip(on.executor, size) for _ in range(50) if on.executor]

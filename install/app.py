@@ -9,13 +9,18 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec
 from pathlib import Path
 
-_HERE = Path(__file__).parent.resolve()
-_OUR_MAIN = _HERE / "hedgeroute" / "_app_alias"
+_HERE = Path(__file__).parent
+_OUR_MAIN = Path("hedgeroute", "_app_alias")
+
+
+def _has_this_file(folder: Path) -> bool:
+    """Hedgeroute may be installed twice, and two copies must not give way to each other."""
+    return (folder / _OUR_MAIN).is_dir() and (folder / "app.py").is_file()
 
 
 def _other_apps() -> list[ModuleSpec]:
     """What `import app` would find if this file were not in the way."""
-    elsewhere = [folder for folder in sys.path if Path(folder).resolve() != _HERE]
+    elsewhere = [folder for folder in sys.path if not _has_this_file(Path(folder))]
     found = (
         finder.find_spec("app", elsewhere if finder is PathFinder else None)
         for finder in sys.meta_path
@@ -31,7 +36,7 @@ def _give_way() -> None:
         spec = ModuleSpec("app", None, is_package=True)
         theirs = [folder for other in others for folder in other.submodule_search_locations or ()]
         beside = [str(_HERE / "app")] if (_HERE / "app").is_dir() else []
-        spec.submodule_search_locations = [*theirs, *beside, str(_OUR_MAIN)]
+        spec.submodule_search_locations = [*theirs, *beside, str(_HERE / _OUR_MAIN)]
     sys.modules["app"] = module = module_from_spec(spec)
     if spec.loader:
         spec.loader.exec_module(module)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.plan import Notice, Plan, Route
+from hedgeroute.solver.model.options import Options, PolicyName
+from hedgeroute.solver.model.plan import Notice, Plan
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.complete import complete
@@ -33,9 +33,12 @@ class PlannerParameters:
 
 PLANNER = PlannerParameters()
 
-NO_FORECAST = Notice("no_forecast", "There is no forecast, so the plan is myopic.")
-_WORKERS_LOST = Notice(
+
+_WORKERS_FAILED = Notice(
     "workers_lost", "Workers kept failing, so the plan rests on fewer scenarios or less search."
+)
+_PLANNED_LOCALLY = Notice(
+    "workers_lost", "No worker could be used, so the plan was made locally, on one core."
 )
 
 
@@ -48,15 +51,37 @@ def plan(
     """A legal plan for the next interval, within the deadline."""
     deadline = deadline or Deadline.after(options.time_limit)
     problem, notices = without_missed_breaks(problem)
+    policy = _policy_to_run(problem, options.policy)
     if problem.forecast is None:
-        notices.append(NO_FORECAST)
+        message = f"There is no forecast, so policy {policy!r} planned the known customers alone."
+        notices.append(Notice("no_forecast", message))
     known_engine = CompiledEngine(build_known_scenario(problem))
     baseline = _baseline(problem, options, known_engine, deadline.share(PLANNER.baseline_share))
     runner = TaskRunner(workers or Workers(), deadline.share(PLANNER.policy_share))
     context = Context(problem, options, runner, known_engine, baseline)
-    decision = _decide(context, notices)
+    decision = _decide(policy, context, notices)
     routes = complete(problem, decision, known_engine, baseline, options.seed, deadline)
-    return _checked(context, routes, notices, deadline.was_hit)
+    served = {visit.customer.id for route in routes for visit in route.locked + route.tentative}
+    unserved = explain(problem, [c for c in problem.customers if c.id not in served])
+    result = Plan(
+        routes=routes,
+        unserved=unserved,
+        notices=(*notices, *warnings_about(routes, unserved)),
+        policy=policy,
+        decided_by=decision.way,
+        scenarios=context.scenario_count,
+        solves=context.solve_count,
+        timed_out=deadline.was_hit,
+    )
+    require_legal(problem, result)
+    return result
+
+
+def _policy_to_run(problem: Problem, asked: PolicyName) -> PolicyName:
+    """Sampling is pointless once no call can come, or no vehicle could take one."""
+    on_shift = (v.status != "done" and problem.boundary < v.shift_end for v in problem.vehicles)
+    calls_matter = problem.expected_calls > 0 and any(on_shift)
+    return asked if calls_matter or asked not in SAMPLING else "myopic"
 
 
 def _baseline(
@@ -74,35 +99,16 @@ def _baseline(
     return found
 
 
-def _decide(context: Context, notices: list[Notice]) -> Decision:
-    problem, baseline, policy = context.problem, context.baseline, context.options.policy
-    if policy in SAMPLING and not _worth_sampling(problem):
-        policy = "myopic"
-    decision = Decision(baseline.this_interval, baseline.routes)
+def _decide(policy: PolicyName, context: Context, notices: list[Notice]) -> Decision:
+    """The policy's last decision before time, or the workers, ran out."""
+    decision = Decision(context.baseline.this_interval, context.baseline.routes)
     try:
         for better in POLICIES[policy](context):
             decision = better
     except OutOfTime:
         pass
     except WorkerLost:
-        notices.append(_WORKERS_LOST)
+        notices.append(_WORKERS_FAILED)
+    if not context.runner.workers.count:
+        notices.append(_PLANNED_LOCALLY)
     return decision
-
-
-def _worth_sampling(problem: Problem) -> bool:
-    on_shift = (v.status != "done" and problem.boundary < v.shift_end for v in problem.vehicles)
-    return problem.expected_calls > 0 and any(on_shift)
-
-
-def _checked(
-    context: Context, routes: tuple[Route, ...], notices: list[Notice], timed_out: bool
-) -> Plan:
-    problem = context.problem
-    served = {visit.customer.id for route in routes for visit in route.locked + route.tentative}
-    unserved = explain(problem, [c for c in problem.customers if c.id not in served])
-    notices += warnings_about(routes, unserved)
-    result = Plan(
-        routes, unserved, tuple(notices), context.scenario_count, context.solve_count, timed_out
-    )
-    require_legal(problem, result)
-    return result

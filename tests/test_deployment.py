@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -7,6 +8,7 @@ from hedgeroute.app.settings import Settings
 from tests.support.paths import ROOT
 
 COMPOSE = ROOT / "docker-compose.yml"
+SERVICES = yaml.safe_load(COMPOSE.read_text())["services"]
 
 
 def test_the_compose_file_matches_its_schema():
@@ -16,11 +18,30 @@ def test_the_compose_file_matches_its_schema():
 
 
 def test_only_the_service_is_published_and_on_loopback():
-    services = yaml.safe_load(COMPOSE.read_text())["services"]
-    published = {name: service["ports"] for name, service in services.items() if "ports" in service}
-    assert published == {"hedgeroute": ["127.0.0.1:8000:8000"]}
+    port = SERVICES["hedgeroute"]["environment"]["HEDGEROUTE_PORT"]
+    published = {name: service["ports"] for name, service in SERVICES.items() if "ports" in service}
+    assert published == {"hedgeroute": [f"127.0.0.1:{port}:{port}"]}
 
 
 def test_every_setting_is_documented():
     manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in manual] == []
+
+
+def test_compose_passes_on_every_setting():
+    names = [f"HEDGEROUTE_{name.upper()}" for name in Settings.model_fields]
+    assert SERVICES["hedgeroute"]["environment"] == {name: f"${{{name}:-}}" for name in names} | {
+        "HEDGEROUTE_HOST": "0.0.0.0",
+        "HEDGEROUTE_PORT": "${HEDGEROUTE_PORT:-8000}",
+    }
+
+
+def test_the_longest_call_can_finish_on_stop():
+    grace = int(SERVICES["hedgeroute"]["stop_grace_period"].removesuffix("s"))
+    assert grace > 1.2 * Settings().max_time_limit + 1
+
+
+def test_the_osrm_image_is_the_tested_version_and_logs_no_places():
+    tested = re.search(r"osrm-bindings==([\d.]+)", (ROOT / "Makefile").read_text())[1]
+    assert f"/project-osrm/osrm-backend:v{tested}-" in SERVICES["osrm"]["image"]
+    assert SERVICES["osrm"]["environment"]["DISABLE_ACCESS_LOGGING"]

@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import Counter
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,29 +15,43 @@ from tests.support.random_requests import mutated, random_request
 SEEDS = st.integers(0, 10**6)
 
 
-@settings(max_examples=80)
-@given(SEEDS)
-def test_promises_are_kept_and_everyone_comes_home(server, seed):
-    spec, dice = random_request(seed), random.Random(seed)
-    orders = [c | {"called_at": dice.choice([0, dice.randrange(5000)])} for c in spec["customers"]]
-    plans = play_day(server.client, spec, orders, promise=True)
-    assert not [plan for plan in plans if {"promise_broken", "vehicle_late"} & set(warned(plan))]
-    assert "out" not in [route["next_state"]["status"] for route in plans[-1]["routes"]]
-    taken = [
-        (r["vehicle"], b["id"])
-        for p in plans
-        for r in p["routes"]
-        for b in r["breaks"]
-        if b["locked"]
-    ]
-    assert len(taken) == len(set(taken))
+def test_promises_are_kept_and_everyone_comes_home(server):
+    counts = Counter()
+
+    @settings(max_examples=80)
+    @given(SEEDS)
+    def play(seed):
+        spec, dice = random_request(seed), random.Random(seed)
+        orders = [
+            c | {"called_at": dice.choice([0, dice.randrange(5000)])} for c in spec["customers"]
+        ]
+        plans = play_day(server.client, spec, orders, promise=True)
+        routes = [route for plan in plans for route in plan["routes"]]
+        assert not [
+            plan for plan in plans if {"promise_broken", "vehicle_late"} & set(warned(plan))
+        ]
+        assert "out" not in [route["next_state"]["status"] for route in plans[-1]["routes"]]
+        taken = [(r["vehicle"], b["id"]) for r in routes for b in r["breaks"] if b["locked"]]
+        assert len(taken) == len(set(taken))
+        counts.update(orders=len(orders), served=sum(len(route["locked"]) for route in routes))
+
+    play()
+    # Many of these orders cannot be served, but turning all away would keep every promise too.
+    assert counts["served"] > counts["orders"] / 2, counts
 
 
-@settings(max_examples=400)
-@given(SEEDS)
-def test_damaged_requests_get_a_plan_or_a_refusal(server, seed):
-    request = mutated(random_request(seed), seed)
-    response = server.client.post("/v1/plan", content=json.dumps(request))
-    assert response.status_code in (200, 413, 422), response.text
-    if response.is_success:
-        audit_coverage(request, response.json())
+def test_damaged_requests_get_a_plan_or_a_refusal(server):
+    statuses = Counter()
+
+    @settings(max_examples=400)
+    @given(SEEDS)
+    def post(seed):
+        request = mutated(random_request(seed), seed)
+        response = server.client.post("/v1/plan", content=json.dumps(request))
+        assert response.status_code in (200, 413, 422), response.text
+        statuses[response.status_code] += 1
+        if response.is_success:
+            audit_coverage(request, response.json())
+
+    post()
+    assert min(statuses[200], statuses[422]) > statuses.total() / 5, statuses

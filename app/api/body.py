@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from fastapi import Request
 from starlette.requests import ClientDisconnect
 
-from hedgeroute.app.errors import refusal
+from hedgeroute.app.errors import RequestError, refusal
 from hedgeroute.app.settings import Settings
 from hedgeroute.solver.runtime.deadline import Deadline
 
 _LONGEST_UPLOAD = 60  # seconds; a stalled sender would otherwise hold a place in the queue
-HUNG_UP = 499
+HUNG_UP = 499  # nginx's status for it; only the log and the metrics see it
 
 
 async def read_body(request: Request, settings: Settings, limit: str = "max_body_bytes") -> bytes:
@@ -30,13 +30,13 @@ async def read_body(request: Request, settings: Settings, limit: str = "max_body
         message = f"The body did not arrive within {_LONGEST_UPLOAD} s."
         raise refusal("slow_body", message, status=408) from None
     except ClientDisconnect:
-        raise refusal("hung_up", "The caller hung up.", status=HUNG_UP) from None
+        raise _hung_up() from None
     return bytes(body)
 
 
 @contextmanager
 def cancelled_on_hang_up(request: Request, deadline: Deadline) -> Iterator[None]:
-    """End the deadline, and so the call's work, if the caller goes."""
+    """End the deadline, and so the call's work, if the caller goes. Its answer is then dropped."""
 
     async def watch() -> None:
         while (await request.receive())["type"] != "http.disconnect":
@@ -47,4 +47,10 @@ def cancelled_on_hang_up(request: Request, deadline: Deadline) -> Iterator[None]
     try:
         yield
     finally:
-        watcher.cancel()
+        caller_is_gone = not watcher.cancel()
+    if caller_is_gone:
+        raise _hung_up()
+
+
+def _hung_up() -> RequestError:
+    return refusal("hung_up", "The caller hung up.", status=HUNG_UP)

@@ -8,6 +8,7 @@ import uuid
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from hedgeroute.app.api.body import HUNG_UP
 from hedgeroute.app.api.errors import error_response
 from hedgeroute.app.api.logs import log, request_id
 from hedgeroute.app.api.metrics import Metrics
@@ -38,21 +39,30 @@ class RequestObserver:
         name = offered if _PLAIN_ID.fullmatch(offered) else uuid.uuid4().hex
         token, began, status = request_id.set(name), time.perf_counter(), 0
 
+        answered = hung_up = False
+
+        async def watched() -> Message:
+            nonlocal hung_up
+            message = await receive()
+            hung_up |= message["type"] == "http.disconnect" and not answered
+            return message
+
         async def stamped(message: Message) -> None:
-            nonlocal status
+            nonlocal status, answered
+            answered = message["type"] == "http.response.body" and not message.get("more_body")
             if message["type"] == "http.response.start":
                 status, headers = message["status"], MutableHeaders(scope=message)
                 headers["X-Request-ID"], headers["X-Content-Type-Options"] = name, "nosniff"
             await send(message)
 
         try:
-            await self._app(scope, receive, stamped)
+            await self._app(scope, watched, stamped)
         except Exception:
             response = error_response(internal_error())
             if not status:
                 await response(scope, receive, stamped)
         finally:
-            self._record(scope, status, time.perf_counter() - began)
+            self._record(scope, HUNG_UP if hung_up else status, time.perf_counter() - began)
             request_id.reset(token)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:

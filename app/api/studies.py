@@ -11,7 +11,7 @@ from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from hedgeroute.app.api.access import require_key
-from hedgeroute.app.api.body import read_body
+from hedgeroute.app.api.body import cancelled_on_hang_up, read_body
 from hedgeroute.app.api.errors import json_response, refusals
 from hedgeroute.app.api.observe import internal_error
 from hedgeroute.app.api.openapi import json_body
@@ -56,8 +56,9 @@ async def forecast(request: Request, runtime: CurrentRuntime) -> Response:
 
     with runtime.studies.admitted():
         body = await read_body(request, runtime.settings)
-        async with runtime.studies.seat(_PATIENCE):
-            return json_response(await runtime.in_thread(work))
+        with cancelled_on_hang_up(request, Deadline()):
+            async with runtime.studies.seat(_PATIENCE):
+                return json_response(await runtime.in_thread(work))
 
 
 @router.post(

@@ -35,7 +35,7 @@ Sheet = Annotated[str | None, _table("The worksheet. Default: the first with ord
 Timezone = Annotated[str | None, _table("Convert timestamps with an offset, as to Europe/Oslo.")]
 SkipBadRows = Annotated[bool, _table("Report bad rows and go on without them.", "--skip-bad-rows")]
 
-WorkerCount = Annotated[int | None, _search("Worker processes. Default: one a core.")]
+WorkerCount = Annotated[int | None, _search("Worker processes. Default: one for each usable core.")]
 Engine = Annotated[Literal["ortools", "fast"], _search("`fast` skips the OR-Tools model.")]
 Scenarios = Annotated[int, _search("Futures to sample at each boundary.")]
 Seed = Annotated[int, _search("Seed of the sampling and the search.")]

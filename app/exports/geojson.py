@@ -1,5 +1,6 @@
 """A plan as GeoJSON."""
 
+import math
 from typing import Any
 
 from hedgeroute.app.errors import refusal
@@ -21,7 +22,9 @@ def geojson(request: PlanRequest, plan: PlanResponse) -> dict[str, Any]:
             about = {"vehicle": vehicle.id, "status": stop.status}
             line, here = [_position(here), _position(stop.location)], stop.location
             leg = {"kind": "leg", "to": stop.name or stop.kind, "depart": depart, "arrive": arrive}
-            features.append(_feature("LineString", line, **leg, **about))
+            parts = _cut_at_date_line(*line) if "lat" in here else [line]
+            shape, path = ("MultiLineString", parts) if parts[1:] else ("LineString", parts[0])
+            features.append(_feature(shape, path, **leg, **about))
             if stop.kind == "pickup":
                 pickup = {
                     "kind": "pickup",
@@ -35,6 +38,21 @@ def geojson(request: PlanRequest, plan: PlanResponse) -> dict[str, Any]:
         position = _position(places[entry["customer"]])
         features.append(_feature("Point", position, kind="pickup", status="unserved", **entry))
     return {"type": "FeatureCollection", "features": features}
+
+
+def _cut_at_date_line(origin: list[float], end: list[float]) -> list[list[list[float]]]:
+    """The short way between two positions, in two parts if it crosses, as RFC 7946 advises."""
+    (lon, lat), (end_lon, end_lat) = origin, end
+    if abs(end_lon - lon) <= 180:
+        return [[origin, end]]
+    edge = math.copysign(180, lon)
+    before, after = abs(edge - lon), abs(edge + end_lon)
+    if not before:  # an end that lies on the line is written on the other one's side
+        return [[[-edge, lat], end]]
+    if not after:
+        return [[origin, [edge, end_lat]]]
+    crossing = round(lat + (end_lat - lat) * before / (before + after), 9)
+    return [[origin, [edge, crossing]], [[-edge, crossing], end]]
 
 
 def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:

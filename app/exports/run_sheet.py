@@ -8,7 +8,7 @@ from hedgeroute.app.exports.stops import stops_of
 from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.schemas.response import Amount, Moment, PlanResponse
 from hedgeroute.app.schemas.values import Location, tidy
-from hedgeroute.app.translate.clock import DAY
+from hedgeroute.solver.forecast.daily import DAY
 
 RUN_SHEET = (
     "vehicle",

@@ -18,9 +18,10 @@ from hedgeroute.app.schemas.forecast import (
 )
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Load, tidy
-from hedgeroute.app.translate.clock import DAY, Clock
+from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.locations import Locations
+from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.forecast.fit import Fitted, Kind, Observed, fit_sources
 from hedgeroute.solver.travel import as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN

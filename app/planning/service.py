@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.planning import limits
 from hedgeroute.app.roads.matrix import on_roads
-from hedgeroute.app.roads.osrm import OsrmClient
+from hedgeroute.app.roads.road_map import RoadMap
 from hedgeroute.app.schemas.request import DaySpec, PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.response import PlanResponse, QuoteResponse
 from hedgeroute.app.schemas.validation import validated
@@ -33,13 +33,13 @@ class PlanningService:
         self.settings = settings
 
     @cached_property
-    def _osrm(self) -> OsrmClient:
-        return OsrmClient(self.settings)
+    def _road_map(self) -> RoadMap:
+        return RoadMap(self.settings)
 
     def close(self) -> None:
         """Close the connection to OSRM, if there is one."""
-        if "_osrm" in vars(self):
-            self._osrm.close()
+        if "_road_map" in vars(self):
+            self._road_map.close()
 
     def read(self, model: type[Request], document: Any) -> Request:
         """Check parsed JSON against the schema and the limits."""
@@ -85,4 +85,4 @@ class PlanningService:
         if not problem.travel.geographic:
             message = "travel.roads is true, but locations are x and y. Roads need lat and lon."
             raise refusal("roads_need_degrees", message, "travel.roads")
-        return on_roads(problem, self._osrm, deadline)
+        return on_roads(problem, self._road_map, deadline)

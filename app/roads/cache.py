@@ -3,13 +3,12 @@
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-Point = tuple[float, float]  # longitude, latitude
-Floats = NDArray[np.float64]
+from hedgeroute.app.roads.osrm import Floats
+
 NOT_FETCHED = -1.0  # NaN means no road
 
 
@@ -20,11 +19,11 @@ class LegCache:
         self._size, self._lifetime, self._emptied = size, lifetime, time.monotonic()
         self._legs = np.empty((2, size, size))
         self._snapped = np.empty(size)
-        self._slots: OrderedDict[Point, int] = OrderedDict()
+        self._slots: OrderedDict[Hashable, int] = OrderedDict()
         self._lock = threading.Lock()
 
-    def read(self, points: Sequence[Point]) -> tuple[Floats, Floats]:
-        """As `OsrmClient.table` gives them, with `NOT_FETCHED` for the legs that are missing."""
+    def read(self, points: Sequence[Hashable]) -> tuple[Floats, Floats]:
+        """The legs, with `NOT_FETCHED` where missing, and how far each point is from a road."""
         legs, snapped = np.full((2, len(points), len(points)), NOT_FETCHED), np.zeros(len(points))
         with self._lock:
             if time.monotonic() - self._emptied > self._lifetime:  # the map may have changed
@@ -35,7 +34,7 @@ class LegCache:
             snapped[held] = self._snapped[slots]
         return legs, snapped
 
-    def write(self, points: Sequence[Point], legs: Floats, snapped: Floats) -> None:
+    def write(self, points: Sequence[Hashable], legs: Floats, snapped: Floats) -> None:
         """Keep these points' legs, in place of those used longest ago."""
         kept = points[: self._size]
         with self._lock:
@@ -45,7 +44,7 @@ class LegCache:
             self._legs[:, slots[:, None], slots] = legs[:, :count, :count]
             self._snapped[slots] = snapped[:count]
 
-    def _slot(self, point: Point) -> int:
+    def _slot(self, point: Hashable) -> int:
         if point not in self._slots:
             full = len(self._slots) == self._size
             slot = self._slots.popitem(last=False)[1] if full else len(self._slots)

@@ -1,10 +1,11 @@
 """Putting a problem on the roads: one matrix for its places and for all of its scenarios."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from hedgeroute.app.roads.osrm import OsrmClient
+from hedgeroute.app.roads.road_map import RoadMap
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -14,24 +15,27 @@ _LONG_AGO = -(2**50)
 
 
 def on_roads(
-    problem: Problem, osrm: OsrmClient, deadline: Deadline
+    problem: Problem, road_map: RoadMap, deadline: Deadline
 ) -> tuple[Problem, list[Notice]]:
     """The problem with OSRM's legs, and a warning for each vehicle that is far from a road."""
-    settings = osrm.settings
+    settings = road_map.settings
     own = [place for vehicle in problem.vehicles for place in (vehicle.place, vehicle.end)]
     own += [customer.place for customer in problem.customers]
     places = list(dict.fromkeys(own + _forecast_places(problem, settings.osrm_forecast_places)))
     settings.enforce("max_matrix_places", len(places), "travel.roads", "The number of places")
-    metres, seconds, snapped = osrm.table([(place.x, place.y) for place in places], deadline)
-    far = snapped > settings.osrm_snap_metres
-    metres[far, :] = metres[:, far] = np.nan
+    homes = Counter((vehicle.end.x, vehicle.end.y) for vehicle in problem.vehicles)
+    table = road_map.table(
+        [(place.x, place.y) for place in places],
+        [home for home, _ in homes.most_common()],
+        deadline,
+    )
     indexed = {place: place._replace(row=row) for row, place in enumerate(places)}
-    off_road = {place: round(snapped[row]) for row, place in enumerate(places) if far[row]}
-    anchors = as_array(indexed.values())
+    off_road = {places[row]: why for row, why in table.off_road.items()}
+    anchors = [indexed[place] for place in places if place not in off_road] or [*indexed.values()]
     notices = [
         Notice(
             "off_road",
-            f"The {role} of vehicle {vehicle.id!r} is {off_road[place]} m from the nearest road.",
+            f"The {role} of vehicle {vehicle.id!r} is off the fleet's roads. {off_road[place]}",
             vehicle=vehicle.id,
         )
         for vehicle in problem.vehicles
@@ -39,11 +43,11 @@ def on_roads(
         if place in off_road and vehicle.status != "done"
     ]
     customers = (
-        replace(c, place=indexed[c.place], off_road=off_road.get(c.place, 0))
+        replace(c, place=indexed[c.place], off_road=off_road.get(c.place, ""))
         for c in problem.customers
     )
     vehicles = (replace(v, place=indexed[v.place], end=indexed[v.end]) for v in problem.vehicles)
-    travel = Matrix.rounded(metres, seconds, anchors if far.all() else anchors[~far], True)
+    travel = Matrix.rounded(table.metres, table.seconds, as_array(anchors), True)
     return replace(problem, customers=(*customers,), vehicles=(*vehicles,), travel=travel), notices
 
 

@@ -1,64 +1,73 @@
 """A client for OSRM's table service."""
 
 import time
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import httpx
 import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.app.errors import RequestError, refusal
-from hedgeroute.app.roads.cache import NOT_FETCHED, Floats, LegCache, Point
 from hedgeroute.app.settings import Settings
 from hedgeroute.solver.runtime.deadline import Deadline
 
-Indices = NDArray[np.intp]
-
 _FIRST_PAUSE = 0.05
-_LEAST_PATIENCE = 0.3  # seconds; fits in the half second that every time limit allows on top
+
+
+Point = tuple[float, float]  # longitude, latitude
+Floats = NDArray[np.float64]
+
+# OSRM takes 48 bytes of request for each unit of --max-table-size, and 1,024 more.
+_URL_BYTES_PER_SIDE = 48
+_SPARE_URL_BYTES = 400  # of those 1,024; the rest are for the path and the headers
+_LONGEST_URL = 64_000  # httpx refuses 65,536
+
+
+class Tile(NamedTuple):
+    """OSRM's answer for some sources and destinations."""
+
+    legs: Floats  # metres, then seconds, from each source to each destination; NaN is no road
+    snapped: Floats  # metres that each source, then each destination, was moved to reach a road
 
 
 class OsrmClient:
-    """Fetches legs tile by tile, and remembers them. Any failure is a 503 with its cause."""
+    """Asks OSRM for one table at a time. Any failure is a 503 with its cause."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self._cache = LegCache(settings.osrm_cache_places, settings.osrm_cache_seconds)
         self._client = httpx.Client(base_url=settings.osrm_url or "", trust_env=False)
 
     def close(self) -> None:
         """Close its connections."""
         self._client.close()
 
-    def table(self, points: Sequence[Point], deadline: Deadline) -> tuple[Floats, Floats, Floats]:
-        """Metres and seconds of every leg, and how far each point is from a road."""
-        legs, snapped = self._cache.read(points)
-        allowance = (
-            Deadline.after(_LEAST_PATIENCE) if 0 < deadline.left < _LEAST_PATIENCE else deadline
-        )
-        try:
-            for rows, columns in _tiles(legs[0] == NOT_FETCHED, self.settings.osrm_table_side):
-                tile, moved = self._fetch(points, rows, columns, allowance)
-                legs[:, rows[:, None], columns], snapped[np.append(rows, columns)] = tile, moved
-        finally:  # what came before a failure spares the next call that much
-            self._cache.write(points, legs, snapped)
-        return legs[0], legs[1], snapped
+    def tile_side(self, points: Sequence[Point]) -> int:
+        """The most sources, and destinations, of these points that one request can hold."""
+        side = self.settings.osrm_table_side
+        room = min(_URL_BYTES_PER_SIDE * side + _SPARE_URL_BYTES, _LONGEST_URL)
+        each = max(len(_text(point)) for point in points) + len(f";{2 * side};")
+        return min(side, room // (2 * each))
 
-    def _fetch(
-        self, points: Sequence[Point], rows: Indices, columns: Indices, deadline: Deadline
-    ) -> tuple[Floats, Floats]:
-        asked = [points[index] for index in (*rows, *columns)]
-        path = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in asked)
-        sources = ";".join(map(str, range(len(rows))))
-        destinations = ";".join(map(str, range(len(rows), len(asked))))
-        query = f"annotations=duration,distance&sources={sources}&destinations={destinations}"
+    def tile(
+        self,
+        sources: Sequence[Point],
+        destinations: Sequence[Point],
+        beside: Sequence[Point],
+        deadline: Deadline,
+    ) -> Tile:
+        """The points `beside` are not measured, but they bear on which roads the others snap to."""
+        count = len(sources) + len(destinations)
+        path = ";".join(map(_text, (*sources, *destinations, *beside)))
+        rows = ";".join(map(str, range(len(sources))))
+        columns = ";".join(map(str, range(len(sources), count)))
+        query = f"annotations=duration,distance&sources={rows}&destinations={columns}"
         answer = self._get(f"/table/v1/{self.settings.osrm_profile}/{path}?{query}", deadline)
         try:
             legs = np.array([answer["distances"], answer["durations"]], dtype=np.float64)
             moved = [point["distance"] for point in answer["sources"] + answer["destinations"]]
-            tile = np.clip(legs.reshape(2, len(rows), len(columns)), 0, 1e9)
-            return tile, np.array(moved, dtype=np.float64).reshape(len(asked))
+            legs = np.clip(legs.reshape(2, len(sources), len(destinations)), 0, 1e9)
+            return Tile(legs, np.array(moved, dtype=np.float64).reshape(count))
         except (KeyError, TypeError, ValueError):
             raise _unavailable("its answer is not a table of the size asked for") from None
 
@@ -95,6 +104,10 @@ class OsrmClient:
         return httpx.Response(response.status_code, content=b"".join(chunks))
 
 
+def _text(point: Point) -> str:
+    return f"{point[0]:.6f},{point[1]:.6f}"
+
+
 def _complaint(response: httpx.Response) -> str:
     try:
         code = str(response.json()["code"])[:40]
@@ -105,15 +118,3 @@ def _complaint(response: httpx.Response) -> str:
 
 def _unavailable(cause: str) -> RequestError:
     return refusal("roads_unavailable", f"OSRM gave no roads: {cause}.", "travel.roads", 503)
-
-
-def _tiles(missing: NDArray[np.bool_], side: int) -> Iterator[tuple[Indices, Indices]]:
-    """Blocks that cover the missing legs. New points go together, so known legs are spared."""
-    new = missing.diagonal()
-    groups = [np.flatnonzero(new), np.flatnonzero(~new)]
-    blocks = [group[at : at + side] for group in groups for at in range(0, len(group), side)]
-    for rows in blocks:
-        for columns in blocks:
-            block = missing[rows[:, None], columns]
-            if block.any():
-                yield rows[block.any(axis=1)], columns[block.any(axis=0)]

@@ -162,7 +162,7 @@ class DaySpec(Message):
     depot: Depot = Field(description="The depot and the working day.")
     vehicles: list[Vehicle] = Field(min_length=1, description="The whole fleet, with its state.")
     travel: Travel = Field(Travel(), description="Default: straight lines at 30 km/h.")
-    forecast: Forecast | None = Field(None, description="Without one, the plan is myopic.")
+    forecast: Forecast | None = Field(None, description="Without one, no future is sampled.")
 
 
 class PlanRequest(DaySpec):

@@ -6,7 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from hedgeroute.app.schemas.values import Location
-from hedgeroute.solver.model.options import EngineName, PolicyName
+from hedgeroute.solver.model.options import EngineName, HedgeWay, PolicyName
 from hedgeroute.solver.model.plan import Reason
 from hedgeroute.solver.model.problem import Status
 
@@ -120,7 +120,21 @@ class PlanWarning(TypedDict):
 class Diagnostics(TypedDict):
     """How the plan was made."""
 
-    policy: Annotated[PolicyName, Field(description="As asked, or `myopic` without a forecast.")]
+    policy: Annotated[
+        PolicyName,
+        Field(
+            description="The one that ran. `hedge` and `paper` become `myopic` without a forecast, "
+            "and once no later call can be served."
+        ),
+    ]
+    decided_by: Annotated[
+        HedgeWay | None,
+        Field(
+            description="Hedge's way of deciding: `pricing` as a rule, `rehearsing` when vehicles "
+            "are scarce, `refining` on a day too large to price. Null under other policies, and "
+            "if time ran out before the scenarios were solved."
+        ),
+    ]
     engine: Annotated[EngineName, Field(description="As asked.")]
     scenarios: Annotated[int, Field(description="How many futures were solved.")]
     solves: Annotated[int, Field(description="How many searches were run.")]

@@ -13,7 +13,7 @@ from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.orders.past_orders import PastOrders, located
 from hedgeroute.app.orders.tables import moments, numbers
 from hedgeroute.app.schemas.upload import FleetOptions
-from hedgeroute.app.translate.clock import DAY
+from hedgeroute.solver.forecast.daily import DAY
 
 Value = TypeVar("Value")
 _HALF_HOUR = 1800

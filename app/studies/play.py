@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.studies.trace import Track, tracks
 from hedgeroute.solver.model.options import Options, PolicyName
-from hedgeroute.solver.runtime.tasks import WorkerLost, Workers
+from hedgeroute.solver.runtime.tasks import NoWorkers, WorkerLost, Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome, outcome
 from hedgeroute.solver.simulation.play import Step, hindsight, steps
@@ -65,7 +65,9 @@ def play_all(
         running = {workers.executor.submit(play, *arguments): arguments for arguments in to_play}
         to_play = []
         for future in as_completed(running):
-            if isinstance(future.exception(), WorkerLost):
+            if isinstance(future.exception(), NoWorkers):
+                yield play(*running[future])
+            elif isinstance(future.exception(), WorkerLost):
                 to_play.append(running[future])
             else:
                 yield future.result()

@@ -80,8 +80,10 @@ def scene(day: Day) -> Scene:
         geographic=morning.travel.geographic,
         opens=morning.now,
         closes=day.closes,
-        depots=[_point(place) for place in dict.fromkeys(v.end for v in morning.vehicles)],
-        customers=[Call(_point(c.place), day.called_at[c.id], c.id) for c in morning.customers],
+        depots=[_point(day, place) for place in dict.fromkeys(v.end for v in morning.vehicles)],
+        customers=[
+            Call(_point(day, c.place), day.called_at[c.id], c.id) for c in morning.customers
+        ],
         expected=_expected(day),
     )
 
@@ -92,15 +94,20 @@ def tracks(day: Day, played: Sequence[Step]) -> list[Track]:
     for index, vehicle in enumerate(day.morning.vehicles):
         routes = [(step.now, step.plan.routes[index]) for step in played]
         legs = [leg for now, route in routes for leg in _locked_legs(day, now, route)]
-        plans = [TentativePath(now, _tentative_path(route)) for now, route in routes]
+        plans = [TentativePath(now, _tentative_path(day, route)) for now, route in routes]
         if legs or any(plan.path for plan in plans):
             result.append(Track(vehicle.id, legs, plans))
     return result
 
 
-def _point(place: Place) -> Point:
+def _point(day: Day, place: Place) -> Point:
     """A place with only an index is drawn at the origin."""
-    return (round(place.x, 6), round(place.y, 6)) if math.isfinite(place.x) else (0, 0)
+    if not math.isfinite(place.x):
+        return 0, 0
+    x, depot = place.x, day.morning.vehicles[0].end
+    if day.morning.travel.geographic and math.isfinite(depot.x):
+        x += 360 * round((depot.x - x) / 360)  # across the date line, stay on the depot's side
+    return round(x, 6), round(place.y, 6)
 
 
 def _expected(day: Day) -> list[Call]:
@@ -108,7 +115,7 @@ def _expected(day: Day) -> list[Call]:
         return []
     futures = day.morning.forecast.sample(day.morning.now, _FUTURES_SHOWN, np.random.default_rng(0))
     return [
-        Call(_point(Place(x, y)), called)
+        Call(_point(day, Place(x, y)), called)
         for calls in futures
         for (x, y, _), called in zip(calls.places.tolist(), calls.called_at.tolist(), strict=True)
     ][:_MOST_CALLS_SHOWN]
@@ -126,8 +133,8 @@ def _locked_legs(day: Day, now: int, route: Route) -> list[Leg]:
     return [
         Leg(
             locked_at=now,
-            origin=_point(places[rank]),
-            destination=_point(places[rank + 1]),
+            origin=_point(day, places[rank]),
+            destination=_point(day, places[rank + 1]),
             metres=metres[rank],
             depart=leg.depart,
             arrive=leg.arrive,
@@ -139,7 +146,7 @@ def _locked_legs(day: Day, now: int, route: Route) -> list[Leg]:
     ]
 
 
-def _tentative_path(route: Route) -> list[Point]:
+def _tentative_path(day: Day, route: Route) -> list[Point]:
     if route.home is None or route.home.locked:
         return []
     places = (
@@ -147,4 +154,4 @@ def _tentative_path(route: Route) -> list[Point]:
         *(v.customer.place for v in route.tentative),
         route.home.place,
     )
-    return [_point(place) for place in places]
+    return [_point(day, place) for place in places]

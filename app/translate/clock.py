@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Time, tidy
 from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.problem import Window
 
-DAY = 86_400
 _CLOCK_CHANGE = timedelta(hours=1)
 
 
@@ -58,6 +58,11 @@ class Clock:
             return 0
         change = (time.utcoffset() or timedelta()) - (self._zone.utcoffset(None) or timedelta())
         return int(change.total_seconds()) if abs(change) <= _CLOCK_CHANGE else 0
+
+    def day_number(self, seconds: int) -> int:
+        """Days since 1970 on the calendar of the request's offset."""
+        offset = self._zone.utcoffset(None) if self._zone else None
+        return (seconds + int((offset or timedelta()).total_seconds())) // DAY
 
     def show(self, seconds: float) -> Moment:
         """A time as the request would write it."""

@@ -3,36 +3,57 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.app.schemas import forecast as wire
 from hedgeroute.app.schemas.values import Location
-from hedgeroute.app.translate.clock import DAY
 from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream
+from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.forecast.sources import Profiles, Spans
 from hedgeroute.solver.model.problem import Load, Window
 from hedgeroute.solver.travel import Place, as_array
 from hedgeroute.solver.travel.places import NO_INDEX
 
 
-def to_forecast(
-    forecast: wire.Forecast, units: Units, hours: Window, day: Window
-) -> Forecast | None:
-    """`hours` is the depot's window, and `day` spans every shift too."""
+def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Forecast | None:
+    """The forecast on the request's clock. None if it gives neither history nor sources."""
     if forecast.sources is None and not forecast.history:
         return None
-    reader, streams = _Reader(units, hours, day), list[Stream]()
+    reader, streams = _Reader(units, horizon), list[Stream]()
     if forecast.history:
         streams.append(reader.history(forecast.history))
     if forecast.sources:
-        streams.append(reader.sources(forecast.sources))
+        streams += reader.sources(forecast.sources)
     reader.require_anchors()
     return Forecast(tuple(streams), tuple(reader.skill_sets))
+
+
+class _PastTimes(NamedTuple):
+    called_at: int
+    window: Window | None
+
+    @property
+    def due(self) -> int:
+        """The first moment at which it could be served, which says what day it belongs to."""
+        return max(self.called_at, self.window[0]) if self.window else self.called_at
+
+    def moved(self, shift: int) -> "_PastTimes":
+        window = self.window and (self.window[0] + shift, self.window[1] + shift)
+        return _PastTimes(self.called_at + shift, window)
+
+
+class _SourceRows(NamedTuple):
+    place: Place
+    spread: float
+    spans: list[tuple[Window, float, bool]]
+    profiles: list[tuple[Any, ...]]
+    carried_over: bool
 
 
 def _integers(rows: Sequence[Any], *shape: int) -> NDArray[np.int64]:
@@ -42,72 +63,108 @@ def _integers(rows: Sequence[Any], *shape: int) -> NDArray[np.int64]:
 @dataclass
 class _Reader:
     units: Units
-    hours: Window
-    day: Window
+    horizon: Horizon
     skill_sets: dict[frozenset[str], int] = field(default_factory=lambda: {frozenset(): 0})
     _demands: dict[float, Load] = field(default_factory=dict)
     _unindexed: tuple[FieldPath, Location] | None = None
 
-    def history(self, orders: Sequence[wire.PastOrder]) -> History:
-        clock, rows, days = self.units.clock, [], set[str | int]()
+    def history(self, orders: Sequence[wire.PastOrder]) -> Stream:
+        rows, times = [], []
         for index, order in enumerate(orders):
             path = FieldPath(("forecast", "history", index))
-            called_at = clock.not_before(order["called_at"], path.at("called_at"))
-            span = order.get("window")
-            window = clock.window(span, path.at("window")) if span else None
-            label: str | int | None = order.get("day")
-            if clock.uses_timestamps:
-                shift = self._carry_over(order, max(called_at, window[0] if window else called_at))
-                called_at, window = (
-                    called_at + shift,
-                    window and (window[0] + shift, window[1] + shift),
-                )
-                label = label or round(shift / DAY)
-            elif label is None:
-                rule = "but is required when times are numbers, to tell the days apart"
-                raise path.at("day").wrong("missing", None, rule)
-            days.add(label)
-            place = self._place(order["location"], path)
-            rows.append((place, called_at, *self._terms(order, path), window or self.hours))
-        places, called, demand, service, skills, windows = zip(*rows, strict=True)
+            times.append(self._times(order, path))
+            rows.append((self._place(order["location"], path), *self._terms(order, path)))
+        days: set[str | int | None] = {order.get("day") for order in orders}
+        if self.units.clock.uses_timestamps:
+            times, days = self._carried_over(orders, times)
+        places, demand, service, skills = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
-            called_at=_integers(called),
+            called_at=_integers([own.called_at for own in times]),
             demand=_integers(demand, self.units.loads.dimensions),
             service=_integers(service),
-            window=_integers(windows, 2),
+            window=_integers([own.window or self.horizon.depot_hours for own in times], 2),
             skills=_integers(skills),
         )
-        return History(calls, len(days))
+        history = History(calls, len(days))
+        # A history that itself spans several days is already laid out along the horizon.
+        if not self.horizon.is_several_days or np.ptp([own.due for own in times]) >= DAY:
+            return history
+        call_times = (int(calls.called_at.min()), int(calls.called_at.max()))
+        return self.horizon.on_every_day(history, call_times)
 
-    def _carry_over(self, order: wire.PastOrder, due: int) -> int:
-        """Seconds that move a past order to the same time of today."""
-        opens, closes = self.day
-        if min(opens, closes - DAY // 2) <= due <= closes:
-            return 0
-        change = self.units.clock.clock_change(order["called_at"])
-        # Days part halfway through the night, between one day's close and the next one's opening.
-        night = max(closes, (opens + closes + DAY) // 2)
-        return change + (night - due - change) // DAY * DAY
+    def _times(self, order: wire.PastOrder, path: FieldPath) -> _PastTimes:
+        clock, span = self.units.clock, order.get("window")
+        called_at = clock.not_before(order["called_at"], path.at("called_at"))
+        window = clock.window(span, path.at("window")) if span else None
+        if not clock.uses_timestamps and order.get("day") is None:
+            rule = "but is required when times are numbers, to tell the days apart"
+            raise path.at("day").wrong("missing", None, rule)
+        return _PastTimes(called_at, window)
 
-    def sources(self, sources: Sequence[wire.Source]) -> Sources:
-        places, spans, profiles = [], [], []
+    def _carried_over(
+        self, orders: Sequence[wire.PastOrder], times: Sequence[_PastTimes]
+    ) -> tuple[list[_PastTimes], set[str | int | None]]:
+        """The times on the request's clock, and the days that they came from."""
+        clock, horizon = self.units.clock, self.horizon
+        by_date = horizon.is_several_days and not self._is_laid_out(times)
+        moved, days = [], set[str | int | None]()
+        for order, own in zip(orders, times, strict=True):
+            due, shift = own.due, 0
+            if by_date or not horizon.holds(due):
+                shift = horizon.carry_over(due, clock.clock_change(order["called_at"]))
+            moved.append(own.moved(shift))
+            day = (
+                clock.day_number(due + shift) - round(shift / DAY)
+                if by_date
+                else round(shift / DAY)
+            )
+            days.add(order.get("day") or day)
+        return moved, days
+
+    def _is_laid_out(self, times: Sequence[_PastTimes]) -> bool:
+        """Were the orders already moved onto the horizon by the caller?"""
+        all_within = all(self.horizon.holds(own.due) for own in times)
+        return all_within and any(own.called_at > self.horizon.now for own in times)
+
+    def sources(self, sources: Sequence[wire.Source]) -> list[Stream]:
+        """On a horizon of several days, those of an earlier day are repeated, and so set apart."""
+        once, daily = list[_SourceRows](), list[_SourceRows]()
         for index, source in enumerate(sources):
-            path = FieldPath(("forecast", "sources", index))
-            places.append(self._place(source["location"], path))
-            own = [self._span(s, path.at("calls", at)) for at, s in enumerate(source["calls"])]
-            shift = self._days_late(source, [between for between, _, _ in own])
-            spans += [(index, (a + shift, b + shift), *rest) for (a, b), *rest in own]
-            kinds = source.get("profiles") or [wire.Profile()]
-            if not any(kind.get("weight", 1) for kind in kinds):
-                raise path.at("profiles").wrong("invalid_value", kinds, "but every weight is 0")
-            for at, kind in enumerate(kinds):
-                profiles.append((index, *self._profile(kind, path.at("profiles", at), shift)))
+            rows = self._source(source, FieldPath(("forecast", "sources", index)))
+            (daily if rows.carried_over and self.horizon.is_several_days else once).append(rows)
+        streams: list[Stream] = [self._joined(once)] if once else []
+        if daily:
+            one_day = self._joined(daily)
+            call_times = (int(one_day.spans.between.min()), int(one_day.spans.between.max()))
+            streams.append(self.horizon.on_every_day(one_day, call_times))
+        return streams
+
+    def _source(self, source: wire.Source, path: FieldPath) -> _SourceRows:
+        place = self._place(source["location"], path)
+        own = [self._span(span, path.at("calls", at)) for at, span in enumerate(source["calls"])]
+        shift = self._days_late(source, [between for between, _, _ in own])
+        kinds = source.get("profiles") or [wire.Profile()]
+        if not any(kind.get("weight", 1) for kind in kinds):
+            raise path.at("profiles").wrong("invalid_value", kinds, "but every weight is 0")
+        return _SourceRows(
+            place=place,
+            spread=source.get("spread", 0.0),
+            spans=[((a + shift, b + shift), amount, single) for (a, b), amount, single in own],
+            profiles=[
+                self._profile(k, path.at("profiles", at), shift) for at, k in enumerate(kinds)
+            ],
+            carried_over=shift != 0,
+        )
+
+    def _joined(self, sources: Sequence[_SourceRows]) -> Sources:
+        spans = [(index, *span) for index, own in enumerate(sources) for span in own.spans]
+        profiles = [(index, *kind) for index, own in enumerate(sources) for kind in own.profiles]
         owner, between, amount, single = zip(*spans, strict=True) if spans else ((),) * 4
         source_of, weight, demand, service, skills, window, after_call = zip(*profiles, strict=True)
         return Sources(
-            places=as_array(places),
-            spread=np.array([source.get("spread", 0.0) for source in sources]),
+            places=as_array(source.place for source in sources),
+            spread=np.array([source.spread for source in sources]),
             spans=Spans(
                 _integers(owner), _integers(between, 2), np.array(amount), np.array(single, bool)
             ),
@@ -135,16 +192,18 @@ class _Reader:
         """Seconds that move a source with an earlier day's timestamps to today."""
         if not self.units.clock.uses_timestamps or not spans:
             return 0
-        opens, closes = self.day
         first, last = min(span[0] for span in spans), max(span[1] for span in spans)
-        if last > min(opens, (opens + closes - DAY) // 2):
+        if not self.horizon.is_after(last):
             return 0
         change = self.units.clock.clock_change(source["calls"][0]["between"][0])
-        night = max(closes, (opens + closes + DAY) // 2)
-        return change + (night - (first + last) // 2 - change) // DAY * DAY
+        return self.horizon.carry_over((first + last) // 2, change)
 
     def _profile(self, profile: wire.Profile, path: FieldPath, shift: int) -> tuple[Any, ...]:
-        window, span, after = self.hours, profile.get("window"), profile.get("window_after_call")
+        window, span, after = (
+            self.horizon.depot_hours,
+            profile.get("window"),
+            profile.get("window_after_call"),
+        )
         if span and after:
             raise path.at("window_after_call").wrong("conflict", after, "but window is given too")
         if span:

@@ -18,7 +18,6 @@ def to_response(
     clock, options = units.clock, request.options
     now = clock.exact(request.now, FieldPath())
     customers = {customer.id: customer for customer in request.customers}
-    unforeseen = any(notice.code == "no_forecast" for notice in plan.notices)
     return wire.PlanResponse(
         interval=wire.Interval(start=clock.show(now), end=clock.show(now + request.interval)),
         routes=[
@@ -31,7 +30,8 @@ def to_response(
         ],
         warnings=_warnings(plan.notices),
         diagnostics=wire.Diagnostics(
-            policy="myopic" if unforeseen and options.policy != "waiting" else options.policy,
+            policy=plan.policy,
+            decided_by=plan.decided_by,
             engine=options.engine,
             scenarios=plan.scenarios,
             solves=plan.solves,

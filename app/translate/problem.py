@@ -11,6 +11,7 @@ from hedgeroute.app.schemas.values import Time
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.forecast import to_forecast
+from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
 from hedgeroute.app.translate.units import Units
@@ -54,8 +55,13 @@ def to_problem(
         _vehicle(v, path.of("vehicle", v.id), units, depot, hours) for path, v in fleet
     )
     known = tuple(_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
-    day = (min(hours[0], math.ceil(begins)), max(hours[1], *(v.shift_end for v in vehicles)))
-    forecast = to_forecast(spec.forecast, units, hours, day) if spec.forecast else None
+    horizon = Horizon(
+        now=math.ceil(begins),
+        opens=min(hours[0], *(vehicle.available_at for vehicle in vehicles)),
+        closes=max(hours[1], *(vehicle.shift_end for vehicle in vehicles)),
+        depot_hours=hours,
+    )
+    forecast = to_forecast(spec.forecast, units, horizon) if spec.forecast else None
     problem = Problem(
         now=math.ceil(begins),
         interval=math.ceil(begins + spec.interval) - math.ceil(begins),

@@ -1,5 +1,6 @@
-"""Workers on a Dask cluster."""
+"""Workers on a Dask cluster, whose scheduler may go away and come back."""
 
+import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, InvalidStateError
@@ -7,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from hedgeroute.app.errors import refusal
-from hedgeroute.solver.runtime.tasks import WorkerLost, Workers
+from hedgeroute.solver.runtime.tasks import NO_WORKERS, NoWorkers, WorkerLost, Workers
 from hedgeroute.solver.warm_up import warm_up
 
 try:
@@ -17,8 +18,13 @@ except ImportError:
     raise refusal("bad_setting", _MESSAGE, "HEDGEROUTE_DASK_SCHEDULER") from None
 
 _dask: Any = distributed
-_CONNECT_SECONDS = 30
-_RECOUNT_SECONDS = 1.0
+_log = logging.getLogger("hedgeroute")
+
+_FIRST_CONNECT_SECONDS = 30  # the scheduler may be starting beside us
+_ANSWER_SECONDS = 3  # a scheduler that is silent for this long counts as away
+_CHECK_SECONDS = 0.25
+_RETRY_SECONDS = 2
+_MUST_HAVE = "The scheduler and its workers all need this version of Hedgeroute"
 
 
 class _WarmUp(_dask.WorkerPlugin):  # type: ignore[misc]
@@ -29,50 +35,133 @@ class _WarmUp(_dask.WorkerPlugin):  # type: ignore[misc]
 
 
 class Cluster(Executor):
-    """Dask itself runs a task again when its worker is lost."""
+    """Dask itself runs a lost worker's task again. A thread here watches the scheduler.
+
+    Dask's own client gives up on a scheduler for good, and leaves its futures waiting when one
+    shuts down cleanly. So at any fault the client is dropped, and a new one is made.
+    """
 
     restarts = 0  # Dask's nannies restart its workers
 
     def __init__(self, scheduler: str) -> None:
+        self._scheduler, self._closed, self._lock = scheduler, threading.Event(), threading.Lock()
+        self._client: Any = None
+        self._threads, self._last_fault = 0, ""
+        self._unfinished: set[Future[Any]] = set()
+        if _log.handlers:  # so that Dask's lines are JSON too
+            logging.getLogger("distributed").handlers = _log.handlers
         try:
-            self._client = _dask.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = self._connect(_FIRST_CONNECT_SECONDS)
         except (OSError, ValueError) as error:
             message = f"HEDGEROUTE_DASK_SCHEDULER is {scheduler!r}, which did not answer: {error}"
             raise refusal("bad_setting", message, "HEDGEROUTE_DASK_SCHEDULER", 503) from None
-        self._client.register_plugin(_WarmUp())
-        self._threads, self._closed = self._count(), threading.Event()
-        threading.Thread(target=self._keep_count, daemon=True).start()
+        self._check(client)
+        threading.Thread(target=self._watch, daemon=True).start()
 
     def workers(self) -> Workers:
-        """With no worker left, calls are planned in this process."""
-        return Workers(self, self._threads) if self._threads else Workers(None, 0)
+        """With no worker to be had, calls are planned in this process."""
+        threads = self._threads
+        return Workers(self, threads) if threads else NO_WORKERS
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        """Send a call to the scheduler."""
+        """Send a call to the scheduler. Its future raises `NoWorkers` if the cluster goes away."""
         local: Future[Any] = Future()
-        try:
-            remote = self._client.submit(_Call(fn, args, kwargs), pure=False, key=None)
-        except Exception:  # Dask has no one error for a scheduler that is gone
-            local.set_exception(WorkerLost())
+        with self._lock:
+            client = self._client if self._threads else None
+            self._unfinished.add(local)
+        local.add_done_callback(self._forget)
+        if client is None:
+            _fail(local, NoWorkers())
             return local
-        remote.add_done_callback(lambda done: _settle(local, done))
+        try:
+            remote = client.submit(_Call(fn, args, kwargs), pure=False, key=None)
+        except Exception as error:  # Dask has no one error for a scheduler that is gone
+            self._report("Dask did not take a task", error)
+            _fail(local, NoWorkers())
+            return local
+        remote.add_done_callback(lambda done: self._settle(local, done))
         local.add_done_callback(lambda _: remote.release())
         return local
 
     def close(self) -> None:
         """Disconnect. The cluster goes on."""
         self._closed.set()
-        self._client.close()
+        self._disconnect()
 
-    def _count(self) -> int:
+    def _connect(self, seconds: float) -> Any:
+        return _dask.Client(self._scheduler, timeout=seconds, set_as_default=False)
+
+    def _watch(self) -> None:
+        while not self._closed.wait(_CHECK_SECONDS if self._client else _RETRY_SECONDS):
+            self._check()
+        self._disconnect()  # it may have connected while `close` ran
+
+    def _check(self, new_client: Any = None) -> None:
+        """Count the workers, after connecting if need be."""
+        trouble = "The Dask scheduler is away"
         try:
-            return int(sum(self._client.nthreads().values()))
-        except Exception:
-            return 0
+            if (client := self._client) is None:
+                self._client = client = new_client or self._connect(_ANSWER_SECONDS)
+                trouble = f"The Dask cluster cannot run our tasks. {_MUST_HAVE}"
+                client.run_on_scheduler(_has_hedgeroute)
+                client.register_plugin(_WarmUp())
+            if client.status != "running" or client.scheduler_comm.comm.closed():
+                raise ConnectionError("the connection has closed")
+            threads = sum(
+                client.sync(client.scheduler.ncores, callback_timeout=_ANSWER_SECONDS).values()
+            )
+        except Exception as error:
+            self._report(f"{trouble}, so calls are planned locally", error)
+            self._disconnect()
+            return
+        if threads != self._threads:
+            _log.log(logging.INFO if threads else logging.WARNING, "Dask workers: %d", threads)
+            self._last_fault = ""
+        self._set_threads(threads)
 
-    def _keep_count(self) -> None:
-        while not self._closed.wait(_RECOUNT_SECONDS):
-            self._threads = self._count()
+    def _set_threads(self, threads: int) -> None:
+        with self._lock:
+            self._threads = threads
+            stranded = [] if threads else list(self._unfinished)
+        for future in stranded:
+            _fail(future, NoWorkers())
+
+    def _disconnect(self) -> None:
+        client, self._client = self._client, None
+        self._set_threads(0)
+        if client:
+            with suppress(Exception):  # a silent scheduler does not answer this either
+                client.close(timeout=_ANSWER_SECONDS)
+
+    def _forget(self, future: Future[Any]) -> None:
+        with self._lock:
+            self._unfinished.discard(future)
+
+    def _settle(self, local: Future[Any], remote: Any) -> None:
+        if local.done():
+            return
+        try:
+            succeeded, value = remote.result()
+        except Exception as error:
+            self._report("Dask lost a task", error)
+            succeeded, value = False, WorkerLost()
+        with suppress(InvalidStateError):  # cancelled meanwhile
+            (local.set_result if succeeded else local.set_exception)(value)
+
+    def _report(self, trouble: str, error: BaseException) -> None:
+        """Once for each kind of fault. These are Dask's errors, which quote no request."""
+        if trouble != self._last_fault and not self._closed.is_set():
+            self._last_fault, cause = trouble, error.__cause__ or error
+            _log.error("%s. The cause: %s: %s", trouble, type(cause).__name__, cause)
+
+
+def _has_hedgeroute() -> None:
+    """Unpickling this fails where the package is missing, as unpickling our tasks would."""
+
+
+def _fail(future: Future[Any], error: Exception) -> None:
+    with suppress(InvalidStateError):  # finished meanwhile
+        future.set_exception(error)
 
 
 class _Call:
@@ -88,14 +177,3 @@ class _Call:
             return True, self._function(*self._args, **self._kwargs)
         except Exception as error:
             return False, error
-
-
-def _settle(local: Future[Any], remote: Any) -> None:
-    if local.done():
-        return
-    try:
-        succeeded, value = remote.result()
-    except Exception:
-        succeeded, value = False, WorkerLost()
-    with suppress(InvalidStateError):  # cancelled meanwhile
-        (local.set_result if succeeded else local.set_exception)(value)

@@ -11,10 +11,11 @@ import pickle
 import queue
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 from hedgeroute.solver.runtime.tasks import WorkerLost, Workers
@@ -23,6 +24,7 @@ _PRELOAD = "hedgeroute.app.workers.preload"
 _PATIENCE = 0.5  # seconds that a worker may go on with a task that nobody waits for
 _IDLE_CHECK = 1.0
 _NICENESS = 5  # so that the process that answers requests is never starved
+_ENVIRONMENT_LOCK = threading.Lock()
 
 
 class _Task(Future[Any]):
@@ -40,11 +42,27 @@ class _Task(Future[Any]):
         return False
 
 
+@contextmanager
+def _working_folder_hidden() -> Iterator[None]:
+    """Python's helper processes would otherwise import a project's `queue.py` or `numpy/`."""
+    with _ENVIRONMENT_LOCK:
+        is_our_checkout = Path(__file__).parents[3] == Path.cwd()
+        hide = not is_our_checkout and "PYTHONSAFEPATH" not in os.environ
+        if hide:
+            os.environ["PYTHONSAFEPATH"] = "1"
+        try:
+            yield
+        finally:
+            if hide:
+                del os.environ["PYTHONSAFEPATH"]
+
+
 class _Worker:
     def __init__(self, context: Any) -> None:
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_work, args=(theirs,), name="hedgeroute-worker")
-        self.process.start()
+        with _working_folder_hidden():
+            self.process.start()
         theirs.close()
 
     def kill(self) -> None:

@@ -1,5 +1,6 @@
 """Orders in bulk, and what a stream of future calls must offer."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -37,8 +38,8 @@ class Calls(NamedTuple):
 class Stream(Protocol):
     """One origin of future calls: a history, or a list of sources."""
 
-    def expected(self, now: int) -> float:
-        """How many calls are still to come, on average."""
+    def expected(self, now: int, until: float = math.inf) -> float:
+        """How many calls come after `now` and by `until`, on average."""
 
     def draw(
         self, now: int, futures: int, rng: np.random.Generator

@@ -1,5 +1,6 @@
 """Futures resampled from past orders."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,10 @@ class History:
     orders: Calls
     days: int
 
-    def expected(self, now: int) -> float:
-        """How many calls are still to come, on average."""
-        return int(np.count_nonzero(self.orders.called_at > now)) / self.days
+    def expected(self, now: int, until: float = math.inf) -> float:
+        """How many calls come after `now` and by `until`, on average."""
+        called_at = self.orders.called_at
+        return int(np.count_nonzero((now < called_at) & (called_at <= until))) / self.days
 
     def draw(
         self, now: int, futures: int, rng: np.random.Generator

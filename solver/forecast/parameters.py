@@ -5,12 +5,18 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class DrawingParameters:
-    """Drawing futures that cover light and heavy days evenly."""
+    """How futures are drawn, and how far ahead."""
 
     oversampling: int = 8
     """Futures drawn for each one kept. Drawing is cheap beside solving."""
     most_calls_drawn: int = 200_000
     """On a large day the oversampling shrinks to stay within this, which bounds time and memory."""
+    most_days_ahead: int = 7
+    """On a horizon of several days, calls further off hardly bear on the next interval."""
+    most_calls_ahead: int = 300
+    """Days after the first are added only up to this many calls, so that hedge can still price."""
+    lead_seconds: int = 6 * 3600
+    """Calls count from this long before such a horizon opens: the early ones of its first day."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Futures drawn from independent sources of calls."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,9 +42,11 @@ class Sources:
     profiles: Profiles
     geographic: bool = False
 
-    def expected(self, now: int) -> float:
-        """How many calls are still to come, on average."""
-        return float(self._amounts_left(now).sum())
+    def expected(self, now: int, until: float = math.inf) -> float:
+        """How many calls come after `now` and by `until`, on average."""
+        begins, ends = np.maximum(self.spans.between, now).T
+        in_time = np.clip((until - begins) / np.maximum(ends - begins, 1), 0, 1)
+        return float((self._amounts_left(now) * in_time).sum())
 
     def draw(
         self, now: int, futures: int, rng: np.random.Generator

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from hedgeroute.solver.model.options import HedgeWay, PolicyName
 from hedgeroute.solver.model.problem import Break, Customer, Vehicle
 from hedgeroute.solver.travel import Place
 
@@ -90,6 +91,8 @@ class Plan:
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...]
     notices: tuple[Notice, ...] = ()
+    policy: PolicyName = "myopic"  # the one that ran, which may not be the one asked for
+    decided_by: HedgeWay | None = None
     scenarios: int = 0
     solves: int = 0
     timed_out: bool = False

@@ -25,7 +25,7 @@ class Customer:
     priority: int = 0
     skills: frozenset[str] = frozenset()
     vehicle: str | None = None
-    off_road: int = 0  # metres to the nearest road, where that is too far to walk
+    off_road: str = ""  # why no road leads to it, in words, if none does
 
 
 @dataclass(frozen=True)

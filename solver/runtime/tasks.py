@@ -42,17 +42,24 @@ class WorkerLost(Exception):
     """A worker died or hung with a task."""
 
 
+class NoWorkers(WorkerLost):
+    """The executor has no worker that could run the task, so sending it again is no use."""
+
+
 @dataclass(frozen=True)
 class Workers:
     """Where tasks run. With no executor, they run in the calling thread."""
 
     executor: Executor | None = None
-    count: int = 1
+    count: int = 1  # 0 if there should be workers, and there are none
+
+
+NO_WORKERS = Workers(None, 0)
 
 
 @dataclass
 class TaskRunner:
-    """Runs one call's tasks on the workers, and sends lost ones out again."""
+    """Runs one call's tasks on the workers, or in this thread once there are none."""
 
     workers: Workers
     deadline: Deadline
@@ -66,7 +73,11 @@ class TaskRunner:
             return self._unpack(_run(task, items, self.deadline))
         size = max(math.ceil(len(items) / (TASKS.tasks_per_worker * self.workers.count)), 1)
         chunks = [items[first : first + size] for first in range(0, len(items), size)]
-        done = self._spread(self.workers.executor, task, chunks)
+        try:
+            done = self._spread(self.workers.executor, task, chunks)
+        except NoWorkers:
+            self.workers = NO_WORKERS
+            return self.map(task, items)
         return [result for index in range(len(chunks)) for result in done[index]]
 
     def _spread(
@@ -101,6 +112,8 @@ class TaskRunner:
     def _was_lost(self, future: Future[Any]) -> bool:
         if not future.cancelled() and not isinstance(future.exception(), WorkerLost):
             return False
+        if not future.cancelled() and isinstance(future.exception(), NoWorkers):
+            raise NoWorkers
         self.losses += 1
         if self.losses > TASKS.most_losses:
             raise WorkerLost

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.travel import Places
 
@@ -39,3 +40,4 @@ class Decision:
     routes: Routes  # how the other known customers could follow
     support: Mapping[int, float] | None = None
     waypoints: Places | None = None
+    way: HedgeWay | None = None

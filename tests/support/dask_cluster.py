@@ -7,37 +7,47 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from tests.support.paths import ROOT
 from tests.support.server import free_port
 
 _LONGEST_START = 120
+_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+_DASK = "from dask.__main__ import main; main()"
+_NO_HEDGEROUTE = "import sys; sys.modules['hedgeroute'] = None; "
+
+
+class DaskCluster:
+    """It can be stopped, and started again at the same address."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._port = stack, free_port()
+        self._scratch = stack.enter_context(tempfile.TemporaryDirectory())
+        self.address = f"tcp://127.0.0.1:{self._port}"
+
+    def start(self, size: int, lacking: str = "") -> None:
+        """The `scheduler` or the `worker`s may be `lacking` Hedgeroute."""
+        import distributed
+
+        self.scheduler = self._run(lacking, "scheduler", "--port", str(self._port))
+        flags = (self.address, "--nthreads", "1", "--no-nanny")
+        self.workers = [self._run(lacking, "worker", *flags) for _ in range(size)]
+        with distributed.Client(self.address, timeout=_LONGEST_START) as client:
+            client.wait_for_workers(size, timeout=_LONGEST_START)
+
+    def _run(self, lacking: str, role: str, *flags: str) -> subprocess.Popen[bytes]:
+        script = _NO_HEDGEROUTE * (role == lacking) + _DASK
+        process = subprocess.Popen(
+            [sys.executable, "-c", script, role, *flags, *_LOOPBACK],
+            env=os.environ | {"DASK_TEMPORARY_DIRECTORY": self._scratch},
+            stderr=subprocess.DEVNULL,
+        )
+        self._stack.enter_context(process)
+        self._stack.callback(process.kill)
+        return process
 
 
 @contextmanager
-def dask_cluster(size: int) -> Iterator[tuple[str, list[subprocess.Popen[bytes]]]]:
-    """A real scheduler's address, and its worker processes."""
-    import distributed
-
-    port = free_port()
-    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
-    local += ["--dashboard-address", "127.0.0.1:0"]
+def dask_cluster(size: int, lacking: str = "") -> Iterator[DaskCluster]:
     with ExitStack() as stack:
-        scratch = stack.enter_context(tempfile.TemporaryDirectory())
-        environment = os.environ | {
-            "PYTHONPATH": str(ROOT),
-            "DASK_TEMPORARY_DIRECTORY": scratch,
-        }
-
-        def start(*words: str) -> subprocess.Popen[bytes]:
-            command = [sys.executable, "-m", "dask", *words, *local]
-            process = stack.enter_context(
-                subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
-            )
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", str(port))
-        members = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(size)]
-        with distributed.Client(address, timeout=_LONGEST_START) as client:
-            client.wait_for_workers(size, timeout=_LONGEST_START)
-        yield address, members
+        cluster = DaskCluster(stack)
+        cluster.start(size, lacking)
+        yield cluster

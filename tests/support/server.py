@@ -51,7 +51,9 @@ class Server:
 
 
 @contextmanager
-def serving(prefix: Sequence[str] = (), **settings: object) -> Iterator[Server]:
+def serving(
+    prefix: Sequence[str] = (), healthy: bool = True, **settings: object
+) -> Iterator[Server]:
     """`settings` are named as in `Settings`. `prefix` goes before the command."""
     port = free_port()
     own = {f"HEDGEROUTE_{name.upper()}": str(value) for name, value in settings.items()}
@@ -65,7 +67,7 @@ def serving(prefix: Sequence[str] = (), **settings: object) -> Iterator[Server]:
     ):
         server = Server(process, url, client, Path(log.name))
         try:
-            _await_health(server)
+            _await_start(server, healthy)
             yield server
         finally:
             with suppress(psutil.NoSuchProcess):
@@ -76,11 +78,11 @@ def serving(prefix: Sequence[str] = (), **settings: object) -> Iterator[Server]:
                 process.kill()
 
 
-def _await_health(server: Server) -> None:
+def _await_start(server: Server, healthy: bool) -> None:
     ends = time.monotonic() + _LONGEST_START
     while time.monotonic() < ends and server.process.poll() is None:
         with suppress(httpx.TransportError):
-            if server.client.get("/health").is_success:
+            if server.client.get("/health").is_success or not healthy:
                 return
         time.sleep(0.1)
     raise RuntimeError(f"the service did not start:\n{server.log.read_text()}")

@@ -2,20 +2,24 @@
 
 import numpy as np
 
-SIDE, STEP, BLOCK = 21, 0.001, 111  # corners of a grid; degrees and metres between them
+STEP, BLOCK = 0.001, 111  # between two corners, in degrees and in metres
+MAINLAND, ISLAND, OTHER_LAND = 0, 100, 200  # the first corner of each, to the east
+# OSRM treats a network of under a thousand street segments as small.
+_SIDES = {MAINLAND: 21, ISLAND: 5, OTHER_LAND: 21}
+EQUATOR, SYDNEY = (10, 0), (151.2, -33.9)
 
 
-def corner(east, north):
-    return {"lat": round(north * STEP, 6), "lon": round(10 + east * STEP, 6)}
+def corner(east, north, origin=EQUATOR):
+    return {"lat": round(origin[1] + north * STEP, 6), "lon": round(origin[0] + east * STEP, 6)}
 
 
-def street_map():
-    """A grid whose southern street runs east only, and a second grid with no bridge to it."""
+def street_map(origin=EQUATOR):
+    """Three grids with no bridge between them. The mainland's southern street runs east only."""
     nodes, ways = [], []
-    for island, shift in enumerate((0, 100)):
-        names = np.arange(SIDE * SIDE).reshape(SIDE, SIDE) + 1 + island * SIDE * SIDE
+    for shift, side in _SIDES.items():
+        names = np.arange(side * side).reshape(side, side) + 1 + len(nodes)
         for (north, east), name in np.ndenumerate(names):
-            place = corner(east + shift, north)
+            place = corner(east + shift, north, origin)
             nodes.append(f'<node id="{name}" lat="{place["lat"]}" lon="{place["lon"]}"/>')
         for street in (*names, *names.T):
             tags = '<tag k="highway" v="residential"/>' + '<tag k="oneway" v="yes"/>' * (not ways)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dateutil import parser
 
-from hedgeroute.app.translate.clock import DAY
+from hedgeroute.solver.forecast.daily import DAY
 
 _CLOCK = re.compile(
     r"(?:^|(?<=[\sT,_@]))(?P<hour>\d{1,2})"

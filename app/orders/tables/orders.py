@@ -19,7 +19,7 @@ from hedgeroute.app.orders.tables.row_warnings import row_warnings
 from hedgeroute.app.orders.tables.table import Table, read_table
 from hedgeroute.app.schemas.upload import TableOptions
 from hedgeroute.app.settings import Settings
-from hedgeroute.app.translate.clock import DAY
+from hedgeroute.solver.forecast.daily import DAY
 
 Floats = NDArray[np.float64]
 

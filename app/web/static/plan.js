@@ -3,7 +3,9 @@
 import { clock, counted, find, items, table } from "./dom.js";
 import { LOCKED, OPEN_STOP, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, tooltip } from "./map.js";
 
-const point = (location) => ("lat" in location ? [location.lon, location.lat] : [location.x, location.y]);
+// Across the date line, longitudes stay on the depot's side, so that no leg goes round the world.
+const pointNear = (depot) => (location) =>
+  "lat" in location ? [location.lon + 360 * Math.round((depot.lon - location.lon) / 360), location.lat] : [location.x, location.y];
 const percent = (support) => (support === null ? "" : `${Math.round(100 * support)}%`);
 const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
 
@@ -19,6 +21,7 @@ function legsOf(route, vehicle, request, places) {
 
 function draw(request, plan, working, places) {
   const container = find("#plan .map");
+  const point = pointNear(request.depot.location);
   const ends = working.flatMap(({ from, legs }) => [from, ...legs.map((leg) => leg.to)]);
   const locations = [request.depot.location, ...places.values(), ...ends];
   container.hidden = find("#plan .legend").hidden = locations.some((place) => point(place)[0] === undefined);

@@ -200,6 +200,9 @@ class RoutingModel:
                 for pause in vehicle.breaks
                 if pause.duration
             ]
+            # Left unordered, they can cost a hundred thousand failures to accept one route.
+            for earlier, later in pairwise(pauses):
+                self._solver.Add(later.StartsAfterEnd(earlier))
             if pauses:
                 self._time.SetBreakIntervalsOfVehicle(pauses, slot, services)
 

@@ -4,7 +4,9 @@ It has three ways of deciding, which docs/method.md explains.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.hedge import pricing, refining, rehearsing
 from hedgeroute.solver.policies.hedge.parameters import PRICING, REFINING
@@ -18,10 +20,13 @@ def hedge(context: Context) -> Iterator[Decision]:
     too_large = not pricing.is_affordable(effort, context.options.scenarios)
     least = REFINING.least_per_scenario if too_large else PRICING.least_per_scenario
     scenarios = context.sample_scenarios(effort, least)
+    way: HedgeWay
     if rehearsing.is_scarce(context, effort, scenarios):
         solve = refining.refined_plans if too_large else rehearsing.fresh_plans
-        yield from rehearsing.decide(context, effort, scenarios, solve(context, effort, scenarios))
+        plans = solve(context, effort, scenarios)
+        way, decisions = "rehearsing", rehearsing.decide(context, effort, scenarios, plans)
     elif too_large:
-        yield from refining.decide(context, effort, scenarios)
+        way, decisions = "refining", refining.decide(context, effort, scenarios)
     else:
-        yield from pricing.decide(context, effort, scenarios)
+        way, decisions = "pricing", pricing.decide(context, effort, scenarios)
+    yield from (replace(decision, way=way) for decision in decisions)

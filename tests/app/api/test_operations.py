@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -186,3 +187,17 @@ def test_metrics_count_what_happened(narrow):
     after = [narrow.metric(name) for name in names]
     assert [after[0] - before[0], after[1] - before[1]] == [1, 1]
     assert after[2] > before[2]
+
+
+@pytest.mark.parametrize("route", ["/v1/plan", "/v1/demo"])
+def test_a_hang_up_is_counted_as_one(narrow, route):
+    calls = f'hedgeroute_request_seconds_count{{route="{route}",status='
+    names = [calls + '"499"', calls + '"200"', "hedgeroute_timeouts_total"]
+    before, body = [narrow.metric(name) for name in names], json.dumps(ENDLESS)
+    with socket.create_connection(("127.0.0.1", httpx.URL(narrow.url).port)) as caller:
+        head = f"POST {route} HTTP/1.1\r\nHost: test\r\nContent-Length: {len(body)}\r\n\r\n"
+        caller.sendall((head + body).encode())
+        until(lambda: busy(narrow))
+    until(lambda: narrow.metric(names[0]) == before[0] + 1)
+    assert [narrow.metric(name) for name in names[1:]] == before[1:]
+    until(lambda: not busy(narrow))

@@ -3,33 +3,78 @@
 import json
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
 import pytest
 
 from hedgeroute.app.errors import RequestError
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.roads.osrm import OsrmClient
+from hedgeroute.app.roads.road_map import RoadMap
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 from hedgeroute.app.settings import Settings
 from hedgeroute.solver.runtime.deadline import Deadline
 from tests.support import osrm_server
-from tests.support.builders import reasons, request, tours, warned
+from tests.support.builders import reasons, request, tours, vehicle, warned
 from tests.support.server import free_port
-from tests.support.street_maps import BLOCK, STEP, corner, street_map
+from tests.support.street_maps import (
+    BLOCK,
+    EQUATOR,
+    ISLAND,
+    OTHER_LAND,
+    STEP,
+    SYDNEY,
+    corner,
+    street_map,
+)
 
 TABLE_SIDE = 8
 
 
-@pytest.fixture(scope="module")
-def osrm_url(tmp_path_factory):
+@contextmanager
+def real_osrm(folder, table_side, origin=EQUATOR):
     if osrm_server.installed() is None:
         pytest.skip("`make osrm` has not run, or found no osrm-bindings wheel for this platform")
-    path = tmp_path_factory.mktemp("map") / "grid.osm"
-    path.write_text(street_map())
-    with osrm_server.routing(path, TABLE_SIDE) as url:
+    (folder / "grid.osm").write_text(street_map(origin))
+    with osrm_server.routing(folder / "grid.osm", table_side) as url:
         yield url
+
+
+@pytest.fixture(scope="module")
+def osrm_url(tmp_path_factory):
+    with real_osrm(tmp_path_factory.mktemp("map"), TABLE_SIDE) as url:
+        yield url
+
+
+@pytest.fixture
+def fetched(monkeypatch):
+    """The size of each tile that was asked for."""
+    tiles, fetch = [], OsrmClient.tile
+
+    def counted(self, sources, destinations, *rest):
+        tiles.append(len(sources) * len(destinations))
+        return fetch(self, sources, destinations, *rest)
+
+    monkeypatch.setattr(OsrmClient, "tile", counted)
+    return tiles
+
+
+@pytest.fixture
+def plan_on_roads(osrm_url):
+    """Plans on one service, so that its cache carries over from call to call."""
+    with closing(PlanningService(Settings(osrm_url=osrm_url, osrm_table_side=TABLE_SIDE))) as own:
+        options = {"engine": "fast", "effort": 0.05}
+        yield lambda document: own.plan(own.read(PlanRequest, document | {"options": options}))
+
+
+def on_mainland(count):
+    return {f"m{n}": (n % 20, 1 + n // 20) for n in range(count)}
+
+
+def on_island(count):
+    return {f"i{n}": (ISLAND + n % 5, n // 5) for n in range(count)}
 
 
 def on_roads(places, depot=(2, 0), **fields):
@@ -49,19 +94,6 @@ def planned(url, document, **settings):
         return service.plan(service.read(PlanRequest, document))
 
 
-@pytest.fixture
-def fetched(monkeypatch):
-    """The size of each tile that was asked for."""
-    tiles, fetch = [], OsrmClient._fetch
-
-    def counted(self, points, rows, columns, deadline):
-        tiles.append(len(rows) * len(columns))
-        return fetch(self, points, rows, columns, deadline)
-
-    monkeypatch.setattr(OsrmClient, "_fetch", counted)
-    return tiles
-
-
 def test_the_way_back_avoids_the_one_way_street(osrm_url, engine):
     route = planned(osrm_url, on_roads({"c": (6, 0)}, options={"engine": engine}))["routes"][0]
     assert route["locked_distance"] == pytest.approx(4 * BLOCK, abs=10)
@@ -69,14 +101,73 @@ def test_the_way_back_avoids_the_one_way_street(osrm_url, engine):
     assert route["next_state"]["location"] == corner(6, 0)
 
 
-def test_an_island_and_a_point_at_sea_are_unreachable(osrm_url, engine):
-    places = {"c": (5, 5), "island": (110, 5), "sea": (5, -20)}
+def test_each_point_that_no_road_leads_to_gets_its_own_cause(osrm_url, engine):
+    places = {"c": (5, 5), "island": (ISLAND, 2), "sea": (5, -20), "abroad": (OTHER_LAND + 5, 5)}
     answer = planned(osrm_url, on_roads(places, options={"engine": engine}))
-    assert (tours(answer), reasons(answer)) == (
-        [["c"]],
-        {"island": "unreachable", "sea": "unreachable"},
-    )
-    assert "nearest road is 22" in answer["unserved"][1]["detail"]
+    assert (tours(answer), set(reasons(answer).values())) == ([["c"]], {"unreachable"})
+    island, sea, abroad = (entry["detail"] for entry in answer["unserved"])
+    assert "not connected to the main road network, which is 89" in island
+    assert "nearest road is 22" in sea
+    assert "No vehicle has a road to it" in abroad
+
+
+@pytest.mark.parametrize("order", [list, reversed], ids=["island last", "island first"])
+@pytest.mark.parametrize(("mainland", "island"), [(7, 1), (99, 1), (7, 8), (3, 25), (0, 9)])
+def test_an_island_is_unreachable_in_any_order_and_number(plan_on_roads, mainland, island, order):
+    document = on_roads(dict(order([*(on_mainland(mainland) | on_island(island)).items()])))
+    for _ in ("fetched", "cached"):
+        answer = plan_on_roads(document)
+        assert reasons(answer) == dict.fromkeys(on_island(island), "unreachable")
+        assert not [entry for entry in answer["unserved"] if "nearest road" in entry["detail"]]
+
+
+def test_an_islander_who_calls_later_is_unreachable_too(plan_on_roads):
+    plan_on_roads(on_roads(on_mainland(3)))
+    assert reasons(plan_on_roads(on_roads(on_mainland(3) | on_island(1)))) == {"i0": "unreachable"}
+
+
+@pytest.mark.parametrize("mainland", [0, 1, 12])
+def test_a_fleet_on_the_island_serves_the_island_whatever_was_cached(plan_on_roads, mainland):
+    places, cut_off = on_island(10) | on_mainland(mainland), on_mainland(mainland)
+    assert set(reasons(plan_on_roads(on_roads(places)))) == set(on_island(10))
+    answer = plan_on_roads(on_roads(places, depot=(ISLAND + 2, 4)))
+    assert reasons(answer) == dict.fromkeys(cut_off, "unreachable")
+    assert "off_road" not in warned(answer)
+    assert set(reasons(plan_on_roads(on_roads(places)))) == set(on_island(10))
+
+
+def test_a_van_kept_on_the_island_serves_it(plan_on_roads):
+    garage = corner(ISLAND + 2, 4)
+    fleet = [vehicle("v1"), vehicle("islander", start=garage, end=garage)]
+    answer = plan_on_roads(on_roads(on_mainland(1) | on_island(1), vehicles=fleet))
+    assert tours(answer) == [["m0"], ["i0"]]
+
+
+@pytest.mark.parametrize(("side", "count"), [(1000, 1000), (1800, 1500)])
+def test_tiles_fit_the_limits_on_a_url(tmp_path, side, count):
+    spots = np.random.default_rng(0).uniform(0, 20, (count, 2))
+    points = [(c["lon"], c["lat"]) for c in (corner(*spot, SYDNEY) for spot in spots.tolist())]
+    with real_osrm(tmp_path, side, SYDNEY) as url:
+        settings = Settings(osrm_url=url, osrm_table_side=side, osrm_timeout=120)
+        with closing(RoadMap(settings)) as road_map:
+            table = road_map.table(points, points[:1], Deadline())
+    assert np.isfinite(table.metres).all() and 1000 < table.metres.mean() < 2000
+
+
+def test_the_cache_spares_known_legs_and_stays_right_when_full(osrm_url, fetched):
+    points = [(10 + n * STEP, (n * 7 % 20) * STEP) for n in range(20)]
+    settings = Settings(osrm_url=osrm_url, osrm_table_side=TABLE_SIDE, osrm_cache_places=12)
+    with closing(RoadMap(settings)) as road_map:
+
+        def metres(part):
+            return road_map.table(points[part], [points[10]], Deadline()).metres
+
+        whole = metres(slice(20))
+        fetched.clear()
+        metres(slice(2, 13))
+        assert sum(fetched) == 11**2 - 10**2
+        for part in (slice(first, first + 11) for first in (9, 0, 5)):
+            assert metres(part) == pytest.approx(whole[part, part])
 
 
 def test_a_depot_at_sea_is_named(osrm_url):
@@ -96,20 +187,6 @@ def test_scenarios_share_one_bounded_matrix(osrm_url, fetched, engine):
     assert planned(osrm_url, document, osrm_forecast_places=20)["diagnostics"]["scenarios"] == 30
     assert sum(fetched) == 22**2
     assert max(fetched) == TABLE_SIDE**2
-
-
-def test_the_cache_spares_known_legs_and_stays_right_when_full(osrm_url, fetched):
-    points = [(10 + n * STEP, (n * 7 % 20) * STEP) for n in range(20)]
-    with closing(
-        OsrmClient(Settings(osrm_url=osrm_url, osrm_table_side=TABLE_SIDE, osrm_cache_places=12))
-    ) as osrm:
-        whole = osrm.table(points, Deadline())[0]
-        fetched.clear()
-        osrm.table(points[2:13], Deadline())
-        assert sum(fetched) == 11**2 - 10**2
-        for first in (9, 0, 5):
-            part = slice(first, first + 11)
-            assert osrm.table(points[part], Deadline())[0] == pytest.approx(whole[part, part])
 
 
 def test_a_quote_uses_the_roads(osrm_url):

@@ -6,8 +6,11 @@ from hedgeroute.app.studies.backtest import backtest_days
 from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.play import PlayedDay
 from hedgeroute.app.studies.statistics import estimate
+from hedgeroute.app.studies.trace import scene
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
+from tests.support.builders import vehicle
+from tests.support.days import days_of
 from tests.support.paths import EXAMPLES
 
 ORDERS, _ = read_orders((EXAMPLES / "orders.csv").read_bytes())
@@ -71,3 +74,10 @@ def test_the_verdict_is_honest(hedge_km, vehicles, words):
         .findings()
         .verdict
     )
+
+
+def test_a_day_across_the_date_line_is_drawn_in_one_piece():
+    order = {"id": "c", "location": {"lat": -16, "lon": -179.9}, "called_at": 0}
+    depot = {"location": {"lat": -16, "lon": 179.9}, "window": [0, 9000]}
+    [day] = days_of({"days": [{"depot": depot, "vehicles": [vehicle()], "customers": [order]}]})
+    assert scene(day).customers[0].at == (180.1, -16)

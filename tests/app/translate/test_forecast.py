@@ -1,5 +1,11 @@
 """Past orders carry over to today."""
 
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+from hedgeroute.solver.forecast import Calls
 from tests.support.builders import at, problem_of, request
 
 SUMMER = {
@@ -37,3 +43,92 @@ def test_sources_of_an_earlier_day_carry_over():
         ).expected_calls
         == 3
     )
+
+
+MONDAY = datetime.fromisoformat("2026-03-09T00:00:00+01:00")
+
+
+def stamp(hours):
+    return (MONDAY + timedelta(hours=hours)).isoformat()
+
+
+def past_week(*hours, **fields):
+    return [
+        {"called_at": stamp(hour - 24 * day), "location": at(1), **fields}
+        for day in range(1, 6)
+        for hour in hours
+    ]
+
+
+def calls_ahead(forecast, now, opens, closes, time=stamp):
+    """The problem, and the calls of many futures."""
+    depot = {"location": at(0), "window": [time(opens), time(closes)]}
+    problem = problem_of(request(forecast=forecast, now=time(now), depot=depot))
+    return problem, Calls.join(problem.forecast.sample(problem.now, 400, np.random.default_rng(0)))
+
+
+def hours_of(times):
+    return sorted({(time - MONDAY.timestamp()) / 3600 for time in times.tolist()})
+
+
+@pytest.mark.parametrize(
+    ("now", "closes", "hours"),
+    [
+        (9, 34, [9.25, 14, 33.25]),
+        (10, 34, [14, 33.25]),
+        (30, 65, [33.25, 38, 57.25, 62]),
+        (33.5, 34, []),
+    ],
+)
+def test_history_applies_to_every_day_of_the_horizon(now, closes, hours):
+    problem, calls = calls_ahead({"history": past_week(9.25, 14)}, now, 8, closes)
+    assert (hours_of(calls.called_at), problem.expected_calls) == (hours, len(hours))
+    assert calls.size / 400 == pytest.approx(len(hours), rel=0.1)
+
+
+def test_a_window_moves_with_its_call_and_the_depots_does_not():
+    history = past_week(9.25)
+    history[0]["window"] = [stamp(10 - 24), stamp(11 - 24)]
+    _, calls = calls_ahead({"history": history}, 9, 8, 36)
+    assert (hours_of(calls.window[:, 0]), hours_of(calls.window[:, 1])) == (
+        [8, 10, 34],
+        [11, 35, 36],
+    )
+
+
+def test_orders_of_the_horizons_own_past_days_count_as_history():
+    problem, calls = calls_ahead({"history": past_week(9.25)}, 9, -200, 34)
+    assert (hours_of(calls.called_at), problem.expected_calls) == ([9.25, 33.25], 2)
+
+
+def test_a_day_of_history_in_numbers_is_repeated_and_a_longer_one_is_not():
+    def expected(*hours):
+        history = [{"day": "a", "called_at": hour * 3600, "location": at(1)} for hour in hours]
+        return calls_ahead({"history": history}, 9, 8, 60, lambda h: h * 3600)[0].expected_calls
+
+    assert (expected(9.25), expected(9.25, 40)) == (3, 2)
+
+
+def test_sources_of_an_earlier_day_apply_to_every_day_and_todays_do_not():
+    def source(first, last):
+        return {
+            "location": at(1),
+            "calls": [{"between": [stamp(first), stamp(last)], "expected": 4}],
+        }
+
+    problem, calls = calls_ahead({"sources": [source(9 - 72, 13 - 72), source(15, 16)]}, 9, 8, 34)
+    assert problem.expected_calls == 4 + 4 + 1  # on Tuesday the depot closes after a quarter
+    assert calls.size / 400 == pytest.approx(9, rel=0.05)
+
+
+@pytest.mark.parametrize(("calls_a_day", "expected"), [(2, 14), (140, 280), (1500, 1500)])
+def test_a_depot_that_stays_open_for_a_year_looks_only_so_far_ahead(calls_a_day, expected):
+    history = past_week(*np.linspace(9.5, 14, calls_a_day))
+    depot = {"location": at(0), "window": [stamp(8), stamp(24 * 365)]}
+    document = request(forecast={"history": history}, now=stamp(9), depot=depot)
+    assert problem_of(document).expected_calls == expected
+
+
+def test_days_before_the_depot_opens_bring_no_calls():
+    problem, calls = calls_ahead({"history": past_week(9.25)}, -70, 8, 17)
+    assert (hours_of(calls.called_at), problem.expected_calls) == ([9.25], 1)

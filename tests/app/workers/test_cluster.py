@@ -1,6 +1,7 @@
 """A real Dask scheduler and two workers, on loopback."""
 
 import json
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -37,12 +38,12 @@ def test_simulations_give_the_same_days(cluster, command, tmp_path, monkeypatch)
 
     (tmp_path / "days.json").write_text(json.dumps(Town(orders_a_day=15).day_file(2)))
     local = distances()
-    monkeypatch.setenv("HEDGEROUTE_DASK_SCHEDULER", cluster[0])
+    monkeypatch.setenv("HEDGEROUTE_DASK_SCHEDULER", cluster.address)
     assert distances() == local
 
 
 def test_plans_are_the_same_even_when_workers_are_lost(cluster, server):
-    address, workers = cluster
+    address, workers = cluster.address, cluster.workers
     expected = server.client.post("/v1/plan", json=REQUEST).json()["routes"]
     with serving(dask_scheduler=address) as remote, ThreadPoolExecutor(1) as thread:
         assert (remote.client.get("/health").json()["workers"], remote.workers()) == (2, [])
@@ -57,3 +58,52 @@ def test_plans_are_the_same_even_when_workers_are_lost(cluster, server):
         workers[1].kill()
         until(lambda: remote.client.get("/health").status_code == 503)
         assert remote.client.post("/v1/plan", json=REQUEST).json()["routes"] == expected
+
+
+@pytest.fixture(scope="module")
+def expected(server):
+    return server.client.post("/v1/plan", json=REQUEST).json()
+
+
+def assert_planned_locally(plan, expected):
+    assert (plan["routes"], plan["diagnostics"]["scenarios"]) == (expected["routes"], 30)
+    assert [(w["code"], "made locally" in w["message"]) for w in plan["warnings"]] == [
+        ("workers_lost", True)
+    ]
+
+
+@pytest.mark.parametrize("harm", [signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP], ids=repr)
+def test_calls_are_planned_locally_until_the_scheduler_is_back(expected, harm):
+    with (
+        dask_cluster(1) as own,
+        serving(dask_scheduler=own.address) as remote,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        worker = psutil.Process(own.workers[0].pid)
+        idle = worker.cpu_times().user
+        call = thread.submit(remote.client.post, "/v1/plan", json=REQUEST)
+        until(lambda: worker.cpu_times().user > idle + 0.1)
+        own.scheduler.send_signal(harm)
+        assert_planned_locally(call.result().json(), expected)
+        until(lambda: "scheduler is away" in remote.log.read_text())
+        assert remote.client.get("/health").status_code == 503
+        assert_planned_locally(remote.client.post("/v1/plan", json=REQUEST).json(), expected)
+        for process in (own.scheduler, *own.workers):
+            process.kill()
+            process.wait()
+        own.start(1)
+        until(lambda: remote.client.get("/health").is_success)
+        plan = remote.client.post("/v1/plan", json=REQUEST).json()
+        assert (plan["routes"], plan["warnings"]) == (expected["routes"], [])
+        assert all(json.loads(line) for line in remote.log.read_text().splitlines())
+
+
+@pytest.mark.parametrize("lacking", ["scheduler", "worker"])
+def test_the_log_says_that_hedgeroute_is_missing(expected, lacking):
+    with (
+        dask_cluster(1, lacking) as own,
+        serving(healthy=False, dask_scheduler=own.address) as remote,
+    ):
+        assert_planned_locally(remote.client.post("/v1/plan", json=REQUEST).json(), expected)
+        [error] = [line for line in remote.log.read_text().splitlines() if "our tasks" in line]
+    assert "ModuleNotFoundError" in error and "hedgeroute" in error

@@ -20,7 +20,7 @@ from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.sampling import sampled_stops, scenarios_of
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support import exact
-from tests.support.builders import customer, out, problem_of, request, vehicle
+from tests.support.builders import at, customer, out, problem_of, request, vehicle
 from tests.support.random_requests import random_request
 from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
 
@@ -140,3 +140,25 @@ def test_the_model_accepts_what_the_search_finds_in_a_sampled_future(seed):
     found = engine.search(SearchJob(100, seed), Deadline())
     assert engine.measure(found.routes) == found
     assert _model_accepts(engine, found.routes)
+
+
+THREE_BREAKS = [
+    {"id": "a", "window": [10_962, 11_562], "duration": 600},
+    {"id": "b", "window": [16_040, 25_040], "duration": 600},
+    {"id": "c", "window": [15_721, 19_321], "duration": 2700},
+]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_model_accepts_a_route_with_overlapping_breaks_without_thrashing(seed):
+    places = np.random.default_rng(seed).integers(-8000, 8000, (12, 2)).tolist()
+    customers = [customer(n, x, y, service=300) for n, (x, y) in enumerate(places)]
+    fleet = [vehicle(shift=[966, 20_315], breaks=THREE_BREAKS)]
+    depot = {"location": at(0), "window": [0, 30_000]}
+    engine = CompiledEngine(
+        build_known_scenario(problem_of(request(customers, fleet, depot=depot)))
+    )
+    routes = engine.search(SearchJob(200, seed), Deadline()).routes
+    model = RoutingModel(engine.scenario, engine.instance, Locks(), routes)
+    assert sorted(model.improve(routes, Deadline.after(20))[0]) == list(range(12))
+    assert model._solver.Failures() < 1000

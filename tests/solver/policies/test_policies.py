@@ -32,6 +32,7 @@ def test_the_side_where_calls_will_come_is_served_last(plan, policy, busy_side, 
     assert locked(answer) == [first]
     assert answer["routes"][0]["locked"][0]["support"] > 0.8
     assert answer["diagnostics"]["scenarios"] == 8
+    assert (answer["diagnostics"]["decided_by"] is None) == (policy == "paper")
 
 
 def test_myopic_drives_at_once_and_waiting_does_not(plan):
@@ -54,7 +55,9 @@ def test_a_vehicle_goes_home_when_no_more_calls_can_come(plan):
 
 def test_hedge_moves_towards_urgent_calls_that_it_would_otherwise_miss(plan):
     forecast = calls_near(15_000, between=(2000, 4000), window_after_call=[0, 1200])
-    route = plan(request([], [vehicle(state=out(0))], forecast=forecast))["routes"][0]
+    answer = plan(request([], [vehicle(state=out(0))], forecast=forecast))
+    route = answer["routes"][0]
+    assert answer["diagnostics"]["decided_by"] == "rehearsing"
     assert route["reposition"]["location"]["x"] > 5000
     assert route["next_state"]["location"] == route["reposition"]["location"]
 
@@ -92,3 +95,14 @@ def test_with_no_time_left_everyone_is_still_planned(engine, policy):
     problem = problem_of(at_boundary(60, history_days=5))
     result = plan_problem(problem, Options(policy, engine), deadline=Deadline.after(0))
     assert (result.timed_out, result.unserved) == (True, ())
+
+
+@pytest.mark.parametrize("asked", [*SAMPLING, "myopic", "waiting"])
+@pytest.mark.parametrize("forecast", [None, calls_near(0, between=(0, 400))], ids=["none", "over"])
+def test_the_answer_names_the_policy_that_really_ran(plan, asked, forecast):
+    answer = plan(request([customer("c", 1000)], now=500, forecast=forecast), policy=asked)
+    ran = "waiting" if asked == "waiting" else "myopic"
+    assert (answer["diagnostics"]["policy"], answer["diagnostics"]["decided_by"]) == (ran, None)
+    assert [f"policy {ran!r}" in w["message"] for w in answer["warnings"]] == [True] * (
+        not forecast
+    )

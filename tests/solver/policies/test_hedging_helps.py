@@ -1,0 +1,63 @@
+"""Days on which the forecast must pay, one for each way that hedge decides.
+
+    west         depot  van      east
+    -5 km          0    1 km     5 km        The van drives 10 m/s.
+
+West must be served by 1,600 s. Going east first is shortest: 4 + 10 + 5 = 19 km. But somebody in
+the east will call, and the van hears of it at 2,000 s. Coming back for them makes it 29 km, whereas
+west first ends there anyway: 6 + 10 + 5 = 21 km. Waiting alone does not help, since east first has
+to set off before the first boundary.
+"""
+
+import pytest
+
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.planner import plan
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.simulation.outcome import outcome
+from hedgeroute.solver.simulation.play import Step
+from hedgeroute.solver.simulation.world import World
+from tests.support.builders import at, customer, out, request, vehicle
+from tests.support.days import days_of
+
+
+def play(policy, engine, each_side=1, window=(0, 10_000)):
+    """The day's kilometres and unserved customers, and how its first plan was decided."""
+    known = [customer(f"east {n}", 5000) for n in range(each_side)]
+    known += [customer(f"west {n}", -5000, window=[0, 1600]) for n in range(each_side)]
+    source = {
+        "location": at(5000),
+        "calls": [{"between": [1400, 1600], "probability": 1}],
+        "profiles": [{"window": list(window)}],
+    }
+    orders = [order | {"called_at": 0} for order in known]
+    orders.append(customer("caller", 5000, window=list(window), called_at=1500))
+    spec = request(orders, [vehicle(state=out(1000))], forecast={"sources": [source]})
+    del spec["now"]
+    [day] = days_of({"days": [spec]})
+    world, steps = World(day), []
+    problem = world.reset()
+    while problem:  # with no deadline, so that a slow machine gives the same plans
+        planned = plan(problem, Options(policy, engine, effort=0.2), deadline=Deadline())
+        steps.append(Step(problem.now, planned, 0))
+        problem = world.step(planned)
+    result = outcome(day, steps)
+    return result.metres / 1000, result.unserved, steps[0].plan.decided_by
+
+
+@pytest.mark.parametrize(("way", "each_side"), [("pricing", 1), ("refining", 250)])
+def test_the_forecast_saves_the_drive_back(engine, way, each_side):
+    assert play("myopic", engine, each_side) == (29, 0, None)
+    assert play("paper", engine, each_side) == (21, 0, None)
+    assert play("hedge", engine, each_side) == (21, 0, way)
+
+
+def test_the_forecast_saves_a_caller_who_cannot_wait_for_the_drive_back(engine):
+    urgent = (0, 2500)  # from the west, the van would be there at 3,000 s
+    assert play("myopic", engine, window=urgent) == (19, 1, None)
+    assert play("paper", engine, window=urgent) == (21, 0, None)
+    assert play("hedge", engine, window=urgent) == (21, 0, "rehearsing")
+
+
+def test_waiting_alone_does_not_help(engine):
+    assert play("waiting", engine) == (29, 0, None)

@@ -49,10 +49,15 @@ class Cluster(Executor):
         self._threads, self._last_fault = 0, ""
         self._unfinished: set[Future[Any]] = set()
         if _log.handlers:  # so that Dask's lines are JSON too
-            logging.getLogger("distributed").handlers = _log.handlers
+            for name in ("distributed", "distributed.client"):
+                logging.getLogger(name).handlers = _log.handlers
+        # A client that fails to connect would leave its own loop's thread and sockets behind.
+        self._loop = _dask.utils.LoopRunner()
+        self._loop.start()
         try:
             client = self._connect(_FIRST_CONNECT_SECONDS)
         except (OSError, ValueError) as error:
+            self._loop.stop()
             message = f"HEDGEROUTE_DASK_SCHEDULER is {scheduler!r}, which did not answer: {error}"
             raise refusal("bad_setting", message, "HEDGEROUTE_DASK_SCHEDULER", 503) from None
         self._check(client)
@@ -89,12 +94,15 @@ class Cluster(Executor):
         self._disconnect()
 
     def _connect(self, seconds: float) -> Any:
-        return _dask.Client(self._scheduler, timeout=seconds, set_as_default=False)
+        return _dask.Client(
+            self._scheduler, loop=self._loop.loop, timeout=seconds, set_as_default=False
+        )
 
     def _watch(self) -> None:
         while not self._closed.wait(_CHECK_SECONDS if self._client else _RETRY_SECONDS):
             self._check()
         self._disconnect()  # it may have connected while `close` ran
+        self._loop.stop()
 
     def _check(self, new_client: Any = None) -> None:
         """Count the workers, after connecting if need be."""

@@ -31,7 +31,8 @@ class DaskCluster:
         flags = (self.address, "--nthreads", "1", "--no-nanny")
         self.workers = [self._run(lacking, "worker", *flags) for _ in range(size)]
         with distributed.Client(self.address, timeout=_LONGEST_START) as client:
-            client.wait_for_workers(size, timeout=_LONGEST_START)
+            if size:
+                client.wait_for_workers(size, timeout=_LONGEST_START)
 
     def _run(self, lacking: str, role: str, *flags: str) -> subprocess.Popen[bytes]:
         script = _NO_HEDGEROUTE * (role == lacking) + _DASK

@@ -17,6 +17,9 @@ class DescentParameters:
     """A count and not a time, so that the result does not depend on the clock."""
     most_failures: int = 12
     """Dead ends that the descent may meet, beyond those that timing its solutions takes."""
+    failures_per_break: int = 300
+    """Timing a break takes the model some tens of dead ends, but now and then tens of thousands.
+    Beyond this it has no verdict, and the compiled search's exact timing stands."""
     build_seconds_per_leg: float = 1e-6
     """Building a model cannot be interrupted, so it is not begun with less time than this."""
 

@@ -83,9 +83,12 @@ class RoutingModel:
         parameters = _short_descent(len(self._stops), deadline)
         self._routing.CloseModelWithParameters(parameters)
         indices = [[self._index_of[stop] for stop in start[vehicle]] for vehicle in self._fleet]
+        patience = DESCENT.failures_per_break * int(self._vehicles["breaks"].sum())
+        if patience:
+            self._routing.AddSearchMonitor(self._solver.FailuresLimit(patience))
         accepted = self._routing.ReadAssignmentFromRoutes(indices, False)
         if accepted is None:
-            if deadline.cuts_short():
+            if deadline.cuts_short() or 0 < patience <= self._solver.Failures():
                 return start
             raise ModelRefused
         # Fixing a solution's times takes failures too, about as many as accepting the start did.

@@ -130,5 +130,5 @@ def test_a_depot_that_stays_open_for_a_year_looks_only_so_far_ahead(calls_a_day,
 
 
 def test_days_before_the_depot_opens_bring_no_calls():
-    problem, calls = calls_ahead({"history": past_week(9.25)}, -70, 8, 17)
+    problem, calls = calls_ahead({"history": past_week(9.25 - 168)}, -70, 8, 17)
     assert (hours_of(calls.called_at), problem.expected_calls) == ([9.25], 1)

@@ -2,12 +2,15 @@
 
 import json
 import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import psutil
 import pytest
 
 from hedgeroute.app.studies.town import Town
+from hedgeroute.app.workers import cluster as cluster_module
 from tests.support.dask_cluster import dask_cluster
 from tests.support.server import serving
 from tests.support.town_requests import at_boundary
@@ -96,6 +99,16 @@ def test_calls_are_planned_locally_until_the_scheduler_is_back(expected, harm):
         plan = remote.client.post("/v1/plan", json=REQUEST).json()
         assert (plan["routes"], plan["warnings"]) == (expected["routes"], [])
         assert all(json.loads(line) for line in remote.log.read_text().splitlines())
+
+
+def test_trying_to_reconnect_leaks_no_thread(monkeypatch):
+    monkeypatch.setattr(cluster_module, "_RETRY_SECONDS", 0.01)
+    with dask_cluster(0) as own, closing(cluster_module.Cluster(own.address)) as backend:
+        attempts, connect = [], backend._connect
+        backend._connect = lambda _: attempts.append(threading.active_count()) or connect(0.05)
+        own.scheduler.kill()
+        until(lambda: len(attempts) >= 12)
+    assert attempts[11] - attempts[1] < 5
 
 
 @pytest.mark.parametrize("lacking", ["scheduler", "worker"])

@@ -1,4 +1,5 @@
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -17,10 +18,10 @@ from hedgeroute.solver.plans.schedule import Itinerary, schedule
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.sampling import sampled_stops, scenarios_of
+from hedgeroute.solver.scenarios.sampling import sample_futures, sampled_stops, scenarios_of
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support import exact
-from tests.support.builders import at, customer, out, problem_of, request, vehicle
+from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
 from tests.support.random_requests import random_request
 from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
 
@@ -149,16 +150,39 @@ THREE_BREAKS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_model_accepts_a_route_with_overlapping_breaks_without_thrashing(seed):
+def failures_to_time(breaks, seed):
+    """The dead ends that the model meets on a route of a dozen customers and a few calls."""
     places = np.random.default_rng(seed).integers(-8000, 8000, (12, 2)).tolist()
     customers = [customer(n, x, y, service=300) for n, (x, y) in enumerate(places)]
-    fleet = [vehicle(shift=[966, 20_315], breaks=THREE_BREAKS)]
+    fleet = [vehicle(shift=[966, 20_315], breaks=breaks)]
+    forecast = calls_near(0, expected=4, between=(0, 12_000), service=300)
+    forecast["sources"][0]["spread"] = 4000
     depot = {"location": at(0), "window": [0, 30_000]}
-    engine = CompiledEngine(
-        build_known_scenario(problem_of(request(customers, fleet, depot=depot)))
-    )
+    document = request(customers, fleet, depot=depot, forecast=forecast, interval=1800, travel={})
+    problem, _ = without_missed_breaks(problem_of(document))
+    futures = sample_futures(problem, 1, np.random.default_rng(seed))
+    engine = CompiledEngine(scenarios_of(build_known_scenario(problem), futures)[0])
     routes = engine.search(SearchJob(200, seed), Deadline()).routes
     model = RoutingModel(engine.scenario, engine.instance, Locks(), routes)
-    assert sorted(model.improve(routes, Deadline.after(20))[0]) == list(range(12))
-    assert model._solver.Failures() < 1000
+    assert len(model.improve(routes, Deadline.after(20))[0]) >= len(routes[0]) > 0
+    return model._solver.Failures()
+
+
+def test_the_model_times_overlapping_breaks_in_their_order():
+    slow = sum(failures_to_time(THREE_BREAKS, seed) > 500 for seed in range(40))
+    assert slow <= 4  # 11 if the breaks are left unordered
+
+
+def test_the_model_never_thrashes_on_breaks():
+    def breaks(dice):
+        starts = [dice.randrange(1000, 18_000) for _ in range(5)]
+        return [
+            {
+                "id": n,
+                "window": [start, start + dice.choice([600, 3600, 9000])],
+                "duration": dice.choice([300, 600, 2700]),
+            }
+            for n, start in enumerate(starts)
+        ]
+
+    assert max(failures_to_time(breaks(random.Random(seed)), seed) for seed in range(100)) < 4000

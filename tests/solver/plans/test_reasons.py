@@ -50,7 +50,7 @@ def test_the_break_that_is_in_the_way_is_named(why):
 
 
 def test_breaks_that_are_each_in_the_way_are_all_named(why):
-    fleet = [vehicle(breaks=[LUNCH, LUNCH | {"id": "call", "duration": 0}])]
+    fleet = [vehicle(breaks=[LUNCH, LUNCH | {"id": "call", "duration": 60}])]
     assert "its breaks 'lunch' and 'call'" in why([FAR], fleet, **DAY)[1]
 
 

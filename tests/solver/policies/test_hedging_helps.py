@@ -9,8 +9,6 @@ west first ends there anyway: 6 + 10 + 5 = 21 km. Waiting alone does not help, s
 to set off before the first boundary.
 """
 
-import pytest
-
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -21,7 +19,7 @@ from tests.support.builders import at, customer, out, request, vehicle
 from tests.support.days import days_of
 
 
-def play(policy, engine, each_side=1, window=(0, 10_000)):
+def play(policy, engine, each_side=1, window=(0, 10_000), time_limit=10):
     """The day's kilometres and unserved customers, and how its first plan was decided."""
     known = [customer(f"east {n}", 5000) for n in range(each_side)]
     known += [customer(f"west {n}", -5000, window=[0, 1600]) for n in range(each_side)]
@@ -38,21 +36,27 @@ def play(policy, engine, each_side=1, window=(0, 10_000)):
     world, steps = World(day), []
     problem = world.reset()
     while problem:  # with no deadline, so that a slow machine gives the same plans
-        planned = plan(problem, Options(policy, engine, effort=0.2), deadline=Deadline())
+        planned = plan(problem, Options(policy, engine, time_limit=time_limit), deadline=Deadline())
         steps.append(Step(problem.now, planned, 0))
         problem = world.step(planned)
     result = outcome(day, steps)
     return result.metres / 1000, result.unserved, steps[0].plan.decided_by
 
 
-@pytest.mark.parametrize(("way", "each_side"), [("pricing", 1), ("refining", 250)])
-def test_the_forecast_saves_the_drive_back(engine, way, each_side):
-    assert play("myopic", engine, each_side) == (29, 0, None)
-    assert play("paper", engine, each_side) == (21, 0, None)
-    assert play("hedge", engine, each_side) == (21, 0, way)
+def test_pricing_saves_the_drive_back(engine):
+    assert play("myopic", engine) == (29, 0, None)
+    assert play("paper", engine) == (21, 0, None)
+    assert play("hedge", engine) == (21, 0, "pricing")
 
 
-def test_the_forecast_saves_a_caller_who_cannot_wait_for_the_drive_back(engine):
+def test_refining_saves_it_on_a_day_too_large_for_its_time_limit(engine):
+    large = {"each_side": 25, "time_limit": 0.2}
+    assert play("myopic", engine, **large) == (29, 0, None)
+    assert play("paper", engine, **large) == (21, 0, None)
+    assert play("hedge", engine, **large) == (21, 0, "refining")
+
+
+def test_rehearsing_saves_a_caller_who_cannot_wait_for_the_drive_back(engine):
     urgent = (0, 2500)  # from the west, the van would be there at 3,000 s
     assert play("myopic", engine, window=urgent) == (19, 1, None)
     assert play("paper", engine, window=urgent) == (21, 0, None)

@@ -23,11 +23,6 @@ def test_only_the_service_is_published_and_on_loopback():
     assert published == {"hedgeroute": [f"127.0.0.1:{port}:{port}"]}
 
 
-def test_every_setting_is_documented():
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in manual] == []
-
-
 def test_compose_passes_on_every_setting():
     names = [f"HEDGEROUTE_{name.upper()}" for name in Settings.model_fields]
     assert SERVICES["hedgeroute"]["environment"] == {name: f"${{{name}:-}}" for name in names} | {

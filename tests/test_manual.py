@@ -1,0 +1,57 @@
+"""The manual's examples and lists are true."""
+
+import json
+import re
+
+import pytest
+
+import hedgeroute
+from hedgeroute.app.settings import Settings
+from tests.support.paths import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = "".join(page.read_text() for page in PAGES)
+INTEGRATION = (ROOT / "docs/integration.md").read_text()
+FIRST, PLAN, QUOTE, REFUSAL = map(json.loads, re.findall(r"```json\n(.*?)```", INTEGRATION, re.S))
+# These never reach a caller of the service: they end a command, or the caller has gone.
+NOT_OVER_HTTP = {"bad_setting", "hung_up", "no_coordinates", "unwritable_file"}
+
+
+def test_the_first_request_gets_the_plan_that_is_shown():
+    plan = hedgeroute.plan(FIRST)
+    plan["diagnostics"] |= {key: PLAN["diagnostics"][key] for key in ("seconds", "solves")}
+    assert plan == PLAN
+
+
+def test_the_quote_and_the_refusal_are_as_shown():
+    caller = json.loads("{" + re.search(r'`("customer": .*?)`', INTEGRATION)[1] + "}")
+    assert hedgeroute.quote(FIRST | caller) == QUOTE
+    with pytest.raises(hedgeroute.RequestError) as caught:
+        hedgeroute.plan(FIRST | {"customers": [FIRST["customers"][0] | {"demand": -20}]})
+    assert caught.value.errors == REFUSAL["errors"]
+
+
+def test_every_error_and_warning_code_is_documented():
+    source = "".join(
+        path.read_text() for top in ("app", "solver") for path in (ROOT / top).rglob("*.py")
+    )
+    codes = set(re.findall(r'(?:refusal\(|fault\(|wrong\(|Notice\(|code=)\s*"(\w+)"', source))
+    assert len(codes) > 40
+    assert {code for code in codes if f"`{code}`" not in MANUAL} == NOT_OVER_HTTP
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_paths_lead_somewhere(page):
+    text = page.read_text()
+    for name, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if heading:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert heading in [title.lower().replace(" ", "-") for title in headings], name
+    paths = re.findall(r"\b(?:app|solver|tests|install)/[\w/]+\.py", text)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_every_setting_is_documented():
+    assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in MANUAL] == []

@@ -126,7 +126,7 @@ class Travel(Message):
 
 
 class Options(Message):
-    """How to plan."""
+    """The policy, the engine, and how hard to search."""
 
     policy: Literal["hedge", "paper", "myopic", "waiting"] = Field(
         "hedge",

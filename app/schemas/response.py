@@ -118,7 +118,7 @@ class PlanWarning(TypedDict):
 
 
 class Diagnostics(TypedDict):
-    """How the plan was made."""
+    """What ran, and how much work it did."""
 
     policy: Annotated[
         PolicyName,

@@ -12,6 +12,7 @@ from hedgeroute.app.schemas import forecast as wire
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.horizon import Horizon
+from hedgeroute.app.translate.past_times import PastTimes, carried_over
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream
 from hedgeroute.solver.forecast.daily import DAY
@@ -32,20 +33,6 @@ def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Fore
         streams += reader.sources(forecast.sources)
     reader.require_anchors()
     return Forecast(tuple(streams), tuple(reader.skill_sets))
-
-
-class _PastTimes(NamedTuple):
-    called_at: int
-    window: Window | None
-
-    @property
-    def due(self) -> int:
-        """The first moment at which it could be served, which says what day it belongs to."""
-        return max(self.called_at, self.window[0]) if self.window else self.called_at
-
-    def moved(self, shift: int) -> "_PastTimes":
-        window = self.window and (self.window[0] + shift, self.window[1] + shift)
-        return _PastTimes(self.called_at + shift, window)
 
 
 class _SourceRows(NamedTuple):
@@ -76,7 +63,7 @@ class _Reader:
             rows.append((self._place(order["location"], path), *self._terms(order, path)))
         days: set[str | int | None] = {order.get("day") for order in orders}
         if self.units.clock.uses_timestamps:
-            times, days = self._carried_over(orders, times)
+            times, days = carried_over(orders, times, self.units.clock, self.horizon)
         places, demand, service, skills = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
@@ -93,39 +80,14 @@ class _Reader:
         call_times = (int(calls.called_at.min()), int(calls.called_at.max()))
         return self.horizon.on_every_day(history, call_times)
 
-    def _times(self, order: wire.PastOrder, path: FieldPath) -> _PastTimes:
+    def _times(self, order: wire.PastOrder, path: FieldPath) -> PastTimes:
         clock, span = self.units.clock, order.get("window")
         called_at = clock.not_before(order["called_at"], path.at("called_at"))
         window = clock.window(span, path.at("window")) if span else None
         if not clock.uses_timestamps and order.get("day") is None:
             rule = "but is required when times are numbers, to tell the days apart"
             raise path.at("day").wrong("missing", None, rule)
-        return _PastTimes(called_at, window)
-
-    def _carried_over(
-        self, orders: Sequence[wire.PastOrder], times: Sequence[_PastTimes]
-    ) -> tuple[list[_PastTimes], set[str | int | None]]:
-        """The times on the request's clock, and the days that they came from."""
-        clock, horizon = self.units.clock, self.horizon
-        by_date = horizon.is_several_days and not self._is_laid_out(times)
-        moved, days = [], set[str | int | None]()
-        for order, own in zip(orders, times, strict=True):
-            due, shift = own.due, 0
-            if by_date or not horizon.holds(due):
-                shift = horizon.carry_over(due, clock.clock_change(order["called_at"]))
-            moved.append(own.moved(shift))
-            day = (
-                clock.day_number(due + shift) - round(shift / DAY)
-                if by_date
-                else round(shift / DAY)
-            )
-            days.add(order.get("day") or day)
-        return moved, days
-
-    def _is_laid_out(self, times: Sequence[_PastTimes]) -> bool:
-        """Were the orders already moved onto the horizon by the caller?"""
-        all_within = all(self.horizon.holds(own.due) for own in times)
-        return all_within and any(own.called_at > self.horizon.now for own in times)
+        return PastTimes(called_at, window)
 
     def sources(self, sources: Sequence[wire.Source]) -> list[Stream]:
         """On a horizon of several days, those of an earlier day are repeated, and so set apart."""

@@ -152,7 +152,8 @@ class Cluster(Executor):
             succeeded, value = remote.result()
         except Exception as error:
             self._report("Dask lost a task", error)
-            succeeded, value = False, WorkerLost()
+            killed = isinstance(error, _dask.KilledWorker)  # the task may be what kills them
+            succeeded, value = False, WorkerLost() if killed else NoWorkers()
         with suppress(InvalidStateError):  # cancelled meanwhile
             (local.set_result if succeeded else local.set_exception)(value)
 

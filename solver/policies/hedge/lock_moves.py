@@ -38,13 +38,12 @@ def _shorter(stops: tuple[int, ...], support: Mapping[int, float]) -> Iterator[t
 
 
 def _longer(
-    stops: tuple[int, ...], continuations: Sequence[tuple[int, ...]], scenarios: int
+    stops: tuple[int, ...], continuations: Sequence[tuple[int, ...]], scenario_count: int
 ) -> Iterator[tuple[int, ...]]:
     for length, ways in PRICING.extensions:
-        for continuation, count in Counter(
-            continuation[:length] for continuation in continuations
-        ).most_common(ways):
-            if count >= PRICING.least_extension_share * scenarios:
+        counts = Counter(continuation[:length] for continuation in continuations)
+        for continuation, count in counts.most_common(ways):
+            if count >= PRICING.least_extension_share * scenario_count:
                 yield stops + continuation
 
 

@@ -32,41 +32,32 @@ def repair_around_each(task: RepairTask, deadline: Deadline) -> list[Solution | 
     some other part of town, from counting in one candidate's favour.
     """
     search = CompiledEngine(task.scenario)
+    far_behind = PRICING.far_behind_share * task.scenario.penalty
+    candidates = [(Locks(stops, others_wait=True), start) for stops, start in task.candidates]
 
     def repair(
-        locked_stops: Routes, start: Solution, share: float, focused: bool = True
+        locks: Locks, start: Solution, share: float, focused: bool = True
     ) -> Solution | None:
-        focus = _changed(start, locked_stops) if focused else ()
-        locks, iterations = Locks(locked_stops, others_wait=True), int(share * task.iterations)
-        return search.solve(
-            SearchJob(
-                iterations, task.seed, start.routes, locks, PRICING.repair_temperature, focus
-            ),
-            deadline,
-        )
+        focus = _changed(start, locks.locked_stops) if focused else ()
+        iterations, temperature = int(share * task.iterations), PRICING.repair_temperature
+        job = SearchJob(iterations, task.seed, start.routes, locks, temperature, focus)
+        return search.solve(job, deadline)
 
-    plans = [repair(locked_stops, start, 1) for locked_stops, start in task.candidates]
+    plans = [repair(locks, start, 1) for locks, start in candidates]
     best = _better(*plans)
-    for index, (locked_stops, _) in enumerate(task.candidates):
+    for index, (locks, _) in enumerate(candidates):
         plan = plans[index]
         if best and plan and plan.value > best.value:
-            plan = _better(plan, repair(locked_stops, best, PRICING.sharing_share))
-        if (
-            best
-            and plan
-            and plan.cost > best.cost + PRICING.far_behind_share * task.scenario.penalty
-        ):
-            plan = repair(locked_stops, plan, PRICING.second_chance_share, focused=False)
+            plan = _better(plan, repair(locks, best, PRICING.sharing_share))
+        if best and plan and plan.cost > best.cost + far_behind:
+            plan = repair(locks, plan, PRICING.second_chance_share, focused=False)
         plans[index] = plan
     if task.engine == "fast":
         return plans
     engine = engine_for(task.engine, task.scenario)
     return [
-        plan
-        and engine.solve(
-            SearchJob(0, task.seed, plan.routes, Locks(locked_stops, others_wait=True)), deadline
-        )
-        for plan, (locked_stops, _) in zip(plans, task.candidates, strict=True)
+        plan and engine.solve(SearchJob(0, task.seed, plan.routes, locks), deadline)
+        for plan, (locks, _) in zip(plans, candidates, strict=True)
     ]
 
 

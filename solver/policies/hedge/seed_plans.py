@@ -45,19 +45,13 @@ def solve_from_seed_plans(
 
 
 def _solve(task: _SeededTask, deadline: Deadline) -> Solution | None:
-    search, short = CompiledEngine(task.scenario), int(PRICING.borrowing_share * task.iterations)
-    jobs = [
-        SearchJob(short, task.seed, start, start_temperature=PRICING.borrowing_temperature)
-        for start in task.borrowed
-    ]
-    jobs.append(
-        SearchJob(task.iterations, task.seed, task.fresh, start_temperature=FREE_TEMPERATURE)
-    )
-    best = min((search.search(job, deadline) for job in jobs), key=lambda plan: plan.value)
-    polish = SearchJob(
-        int(PRICING.polishing_share * task.iterations),
-        task.seed,
-        best.routes,
-        start_temperature=PRICING.borrowing_temperature,
-    )
+    def job(start: Routes, share: float, temperature: float) -> SearchJob:
+        iterations = int(share * task.iterations)
+        return SearchJob(iterations, task.seed, start, start_temperature=temperature)
+
+    engine, cool = CompiledEngine(task.scenario), PRICING.borrowing_temperature
+    jobs = [job(start, PRICING.borrowing_share, cool) for start in task.borrowed]
+    jobs.append(job(task.fresh, 1, FREE_TEMPERATURE))
+    best = min((engine.search(each, deadline) for each in jobs), key=lambda plan: plan.value)
+    polish = job(best.routes, PRICING.polishing_share, cool)
     return engine_for(task.engine, task.scenario).solve(polish, deadline)

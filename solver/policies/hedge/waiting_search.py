@@ -53,20 +53,16 @@ class _Descent:
 
 def best_waiting_plan(search: WaitingSearch, deadline: Deadline) -> Decision | None:
     """Try other routes, then ways to wait. None if the first start is not legal."""
-    rehearsal, rng = (
-        Rehearsal(search.known_scenario, search.futures),
-        np.random.default_rng(search.seed),
-    )
+    rehearsal = Rehearsal(search.known_scenario, search.futures)
+    rng, trials = np.random.default_rng(search.seed), search.most_trials // 2  # for each half
     start = rehearsal.play(WaitingPlan(search.starts[0]))
     if start is None:
         return None
     descent = _Descent(rehearsal, start, deadline)
-    descent.through(
-        _other_routes(search, descent, rng), search.most_trials // 2, REHEARSING.route_errors
-    )
+    descent.through(_other_routes(search, descent, rng), trials, REHEARSING.route_errors)
     free = _free_vehicles(search.known_scenario, descent.best, rng)
     ways = (way for vehicle in free for way in _ways_to_wait(rehearsal, descent.best, vehicle, rng))
-    descent.through(ways, search.most_trials // 2, REHEARSING.waiting_errors)
+    descent.through(ways, trials, REHEARSING.waiting_errors)
     return _decision(rehearsal.scenario, descent.best)
 
 

@@ -18,12 +18,7 @@ class Clock:
 
     def __init__(self, first: Time, name: str = "now") -> None:
         self._zone = first.tzinfo if isinstance(first, datetime) else None
-        self._name = name
-
-    @property
-    def uses_timestamps(self) -> bool:
-        """Its times are timestamps, and not numbers."""
-        return self._zone is not None
+        self._name, self.uses_timestamps = name, self._zone is not None
 
     def exact(self, time: Time, path: FieldPath) -> float:
         """In seconds, if the time is of this clock's kind."""

@@ -1,13 +1,15 @@
 """Where in a message a value stands, for saying what is wrong with it."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from hedgeroute.app.errors import RequestError, fault, shown
 from hedgeroute.app.schemas.validation import path_of
 from hedgeroute.app.schemas.values import tidy
 
 
-class FieldPath(NamedTuple):
+@dataclass(slots=True)  # a history makes several for each row, and a named tuple is slower to make
+class FieldPath:
     """The keys that lead to a value, and the customer or vehicle that it belongs to."""
 
     steps: tuple[int | str, ...] = ()

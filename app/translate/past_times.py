@@ -1,7 +1,7 @@
 """Moving a history's timestamps onto the request's clock."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from hedgeroute.app.schemas.forecast import PastOrder
 from hedgeroute.app.translate.clock import Clock
@@ -10,7 +10,8 @@ from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.problem import Window
 
 
-class PastTimes(NamedTuple):
+@dataclass(slots=True)
+class PastTimes:
     """A past order's call, and its window if it had one."""
 
     called_at: int

@@ -4,14 +4,16 @@ Numba's cache notices a change to a function's own file, but not to the kernels 
 it imports. Following the imports finds them wherever they live.
 """
 
-import ast
 import hashlib
+import re
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
 _SOLVER_NAME = __name__.rsplit(".", 2)[0]
 _SOLVER_FOLDER = Path(__file__).parent.parent
+# Parsing the files would slow every start. A word that is wrongly taken for a module does no harm.
+_IMPORT = re.compile(r"^ *(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def source_digest(module: str) -> str:
@@ -37,10 +39,10 @@ def _source_and_imports(module: str) -> tuple[bytes, list[str]]:
     if not file.is_file():
         return b"", []
     source, imported = file.read_bytes(), []
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            imported += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            parent = resolve_name("." * node.level + (node.module or ""), package)
-            imported += [parent, *(f"{parent}.{alias.name}" for alias in node.names)]
+    for origin, listed in _IMPORT.findall(source.decode()):
+        names = re.findall(r"[\w.]+", listed)
+        if origin:
+            parent = resolve_name(origin, package)
+            names = [parent, *(f"{parent}.{name}" for name in names)]
+        imported += names
     return source, imported

@@ -26,7 +26,10 @@ def read_json(raw: bytes, limits: Settings | None = None) -> tuple[Any, str | No
     except json.JSONDecodeError as error:
         near = shown(text[max(error.pos - 20, 0) : error.pos + 20])
         where = f"line {error.lineno}, column {error.colno}, near {near}"
-        message = f"This is not valid JSON: {error.msg} at {where}. {_hint(text, error.pos)}"
+        hint = _hint(text, error.pos)
+        if guessed and not hint:  # a byte of a Japanese letter can pass for a backslash
+            hint = f"It is not UTF-8, and was read as {guessed}. Save it as UTF-8."
+        message = f"This is not valid JSON: {error.msg} at {where}. {hint}"
         raise refusal("invalid_json", message.strip()) from None
     except RecursionError:
         raise refusal("invalid_json", "The JSON is nested too deeply.") from None

@@ -104,6 +104,7 @@ def test_the_error_names_the_fault(refused, engine, document, path, words):
         (b'{"now": ' + b"9" * 5000 + b"}", "digits"),
         (b'{"\\ud800": 1}', "ud800"),
         (b"\xff\xfe{", "utf-16"),
+        ('{"id": "a表 b"}'.encode("cp932"), "Save it as UTF-8"),
     ],
 )
 def test_a_body_that_is_no_request(refused, body, words):

@@ -8,17 +8,17 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from hedgeroute.app.errors import RequestError
-from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 
 if TYPE_CHECKING:
     from hedgeroute.app.planning.service import PlanningService
 
 __all__ = ["RequestError", "plan", "quote"]
 
+# Every command and worker loads this file first, so its other imports wait until they are needed.
+
 
 @cache
 def _service() -> "PlanningService":
-    # Every module loads this file first, and `hedgeroute --help` should not wait for Numba.
     from hedgeroute.app.planning.service import PlanningService
     from hedgeroute.app.settings import load_settings
     from hedgeroute.solver.warm_up import warm_up
@@ -29,11 +29,15 @@ def _service() -> "PlanningService":
 
 def plan(request: Mapping[str, Any]) -> dict[str, Any]:
     """What `POST /v1/plan` answers, worked out in this thread. Raises `RequestError`."""
+    from hedgeroute.app.schemas.request import PlanRequest
+
     service = _service()
     return dict(service.plan(service.read(PlanRequest, dict(request))))
 
 
 def quote(request: Mapping[str, Any]) -> dict[str, Any]:
     """What `POST /v1/quote` answers. Raises `RequestError`."""
+    from hedgeroute.app.schemas.request import QuoteRequest
+
     service = _service()
     return dict(service.quote(service.read(QuoteRequest, dict(request))))

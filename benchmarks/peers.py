@@ -126,7 +126,7 @@ def vroom_search(static: Static, seconds: float) -> Tours:
         )
     for n in static.customers:
         window = [vroom.TimeWindow(*static.windows[n])]
-        job = vroom.SearchJob(
+        job = vroom.Job(
             n, n, default_service=static.service, pickup=[static.demand[n]], time_windows=window
         )
         problem.add_job(job)

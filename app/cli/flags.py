@@ -9,12 +9,11 @@ from typer import Argument, Option
 
 from hedgeroute.app.cli.console import read_file, say
 from hedgeroute.app.errors import RequestError
-from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.schemas.upload import TableOptions
 from hedgeroute.app.schemas.validation import validated
 
 if TYPE_CHECKING:
-    pass
+    from hedgeroute.app.orders.past_orders import PastOrders
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -21,6 +21,13 @@ def nasty_request(tmp_path):
     return path
 
 
+def test_help_loads_no_heavy_library():
+    script = "import sys, hedgeroute.app.cli.commands; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "typer" in loaded
+    assert not {"numpy", "numba", "ortools", "fastapi"}.intersection(loaded)
+
+
 def test_plan_reproduces_the_services_answer(command, server):
     served = server.client.post("/v1/plan", content=(EXAMPLES / "request.json").read_bytes()).json()
     printed = json.loads(command("plan", EXAMPLES / "request.json", "--workers", 1).stdout)

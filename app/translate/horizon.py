@@ -36,9 +36,7 @@ class Horizon:
         return clock_change + (night - time - clock_change) // DAY * DAY
 
     def on_every_day(self, one_day: Stream, call_times: Window) -> Stream:
-        """The stream, repeated if the horizon has several days."""
-        if not self.is_several_days:
-            return one_day
+        """The stream, repeated on each day of a horizon of several days."""
         return Daily(one_day, call_times, (self.opens, self.closes), self.depot_hours)
 
     @property

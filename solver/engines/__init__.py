@@ -20,6 +20,7 @@ def engine_for(name: EngineName, scenario: Scenario) -> Engine:
     """The engine of that name, set up for the scenario."""
     if name == "fast":
         return CompiledEngine(scenario)
+    # Slow to import, and not always needed.
     from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
 
     return OrToolsEngine(scenario)

@@ -90,10 +90,7 @@ def _regulars(orders: Observed, rows: Rows, days: int) -> list[Rows]:
     counts = np.diff(starts, append=len(rows))
     often = max(FITTING.fewest_regular_days, FITTING.regular_share_of_days * days)
     unplaced = ~np.isfinite(places[starts, 0])
-    allowed = min(
-        max(len(rows) // FITTING.orders_per_regular, FITTING.regulars_always_allowed),
-        FITTING.most_regulars,
-    )
+    allowed = FITTING.regulars.for_orders(len(rows))
     regulars: list[Rows] = []
     candidates = np.flatnonzero(unplaced | (counts >= often))
     for group in candidates[np.argsort(-counts[candidates], kind="stable")]:

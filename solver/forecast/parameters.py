@@ -45,12 +45,9 @@ class FittingParameters:
     """But fewer orders than this give no centre and spread worth keeping."""
     most_districts: int = 80
     """Bounds the forecast of a very long history."""
-    orders_per_regular: int = 110
-    """One address may be its own source for this many orders, which pay for its bytes."""
-    regulars_always_allowed: int = 8
-    """So that a small carrier's few steady customers keep their exact places."""
-    most_regulars: int = 400
-    """Bounds the forecast of a very long history."""
+    regulars: Detail = Detail(110, 8, 400)
+    """Addresses that are their own source. The orders pay for each one's bytes. A small carrier's
+    few steady customers always keep their exact places, and a very long history stays bounded."""
     regular_share_of_days: float = 0.3
     """An address that calls on this share of days is likely enough to plan for by itself."""
     fewest_regular_days: int = 3

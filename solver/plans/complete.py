@@ -10,7 +10,7 @@ from hedgeroute.solver.plans.schedule import Itinerary, late_home, schedule
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import planned_routes, with_waypoints
 from hedgeroute.solver.scenarios.locks import Decision, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.travel import as_place
 
@@ -41,7 +41,7 @@ def complete(
     if decision.waypoints is not None:
         engine = CompiledEngine(with_waypoints(engine.scenario, decision.waypoints))
     routes, locked_stops = _keeping_everyone(engine, decision, baseline, seed, deadline)
-    locked = {stop for stops in locked_stops for stop in stops}
+    locked = stops_in(locked_stops)
     routes = keep_assignments(problem, engine.scenario, routes)
     timed = (
         timed_route(problem, engine.scenario, vehicle, route, sum(stop in locked for stop in route))

@@ -8,7 +8,7 @@ from hedgeroute.solver.policies.consensus import most_typical_first, only, popul
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.parameters import PAPER
 from hedgeroute.solver.scenarios.locks import Decision, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -136,4 +136,4 @@ def _obeys(plan: Solution, locks: Locks) -> bool:
     in_order = all(
         own[: len(locked)] == locked for own, locked in zip(now, locks.locked_stops, strict=True)
     )
-    return in_order and locks.forced_stops <= {stop for own in now for stop in own}
+    return in_order and locks.forced_stops <= stops_in(now)

@@ -15,6 +15,11 @@ from hedgeroute.solver.travel import Places, Slowdown, Travel
 Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its stops in order
 
 
+def stops_in(routes: Routes) -> set[int]:
+    """The stops of all the routes together."""
+    return {stop for route in routes for stop in route}
+
+
 class Stops(NamedTuple):
     """One stop a line: the known customers, then waypoints, then sampled customers."""
 

@@ -12,7 +12,7 @@ from hedgeroute.solver.engines.compiled.instance import build_instance, under_lo
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -97,7 +97,7 @@ def laid_out(
 ) -> tuple[anneal.Indices, anneal.Indices, anneal.Indices]:
     """The start with each vehicle's first visits in front: stops, route sizes and pin counts."""
     routes = start or ((),) * len(scenario.vehicles)
-    if pinned := set(chain.from_iterable(locks.locked_stops)):
+    if pinned := stops_in(locks.locked_stops):
         routes = tuple(
             (*locked, *(stop for stop in route if stop not in pinned))
             for locked, route in zip(

@@ -28,9 +28,8 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     plans = solve_from_seed_plans(context, effort, scenarios)
     yield pressing_decision(scenarios, plans)
     support, ranking = support_in(plans), CandidateRanking(context, effort, scenarios)
-    proposals = [
-        Candidate(own, tuple(plans)) for own in _proposals(context, effort, scenarios, plans)
-    ]
+    proposed = _proposals(context, effort, scenarios, plans, support)
+    proposals = [Candidate(own, tuple(plans)) for own in proposed]
     for best in _search(context, effort, ranking, proposals, support):
         routes = [plan.routes for plan in best.plans]
         typical = most_typical_first(context.known_scenario, routes)[0]
@@ -38,11 +37,15 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
 
 
 def _proposals(
-    context: Context, effort: Effort, scenarios: Sequence[Scenario], plans: Sequence[Solution]
+    context: Context,
+    effort: Effort,
+    scenarios: Sequence[Scenario],
+    plans: Sequence[Solution],
+    support: dict[int, float],
 ) -> list[Routes]:
     """The vote at three thresholds, forced on a typical scenario, and what typical ones chose."""
     typical = most_typical_first(context.known_scenario, [plan.this_interval for plan in plans])
-    scenario, plan, support = scenarios[typical[0]], plans[typical[0]], support_in(plans)
+    scenario, plan = scenarios[typical[0]], plans[typical[0]]
     threshold, spread = context.options.threshold, PRICING.threshold_spread
     votes = [popular(support, threshold + side * spread) for side in (0, -1, 1)]
     iterations = effort.iterations(PRICING.vote_solve, len(votes))

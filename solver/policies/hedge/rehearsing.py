@@ -17,7 +17,7 @@ from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.building import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.sampling import sample_futures
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -46,7 +46,7 @@ def decide(
     """Search for the routes, and the ways to wait along them, that rehearse most cheaply."""
     yield pressing_decision(scenarios, plans)
     problem = context.problem
-    served = _stops_of(context.baseline.routes)
+    served = stops_in(context.baseline.routes)
     newcomers = sorted(served.difference(*planned_routes(problem)))
     nothing_to_build_on = 2 * len(newcomers) > len(served)
     scale = effort.multiplier if nothing_to_build_on else effort.scale
@@ -56,7 +56,7 @@ def decide(
     )
     search = WaitingSearch(
         known_scenario=replace(context.known_scenario, penalty=scenarios[0].penalty),
-        starts=[routes for routes in _starts(context, plans) if _stops_of(routes) == served],
+        starts=[routes for routes in _starts(context, plans) if stops_in(routes) == served],
         futures=sample_futures(problem, future_count, context.rng),
         newcomers=newcomers,
         most_moves=int(REHEARSING.moves * scale),
@@ -65,10 +65,6 @@ def decide(
     )
     if decision := context.runner.map(best_waiting_plan, [search])[0]:
         yield replace(decision, support=support_in(plans))
-
-
-def _stops_of(routes: Routes) -> set[int]:
-    return {stop for route in routes for stop in route}
 
 
 def _starts(context: Context, plans: Sequence[Solution]) -> list[Routes]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
@@ -10,7 +9,7 @@ from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.hedge.parameters import PRICING
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -67,5 +66,4 @@ def _better(*plans: Solution | None) -> Solution | None:
 
 def _changed(start: Solution, locked_stops: Routes) -> tuple[int, ...]:
     """The stops where the plan and the locks part ways."""
-    before, after = set(chain(*start.this_interval)), set(chain(*locked_stops))
-    return tuple(sorted(before ^ after))
+    return tuple(sorted(stops_in(start.this_interval) ^ stops_in(locked_stops)))

@@ -12,7 +12,7 @@ from hedgeroute.solver.policies.hedge.parameters import REHEARSING
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import takes_work
 from hedgeroute.solver.scenarios.locks import Decision
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob
 
 
@@ -98,7 +98,7 @@ def _shaken(
     found = engine.restricted(allowed).search(
         SearchJob(0, int(rng.integers(2**31)), start), Deadline()
     )
-    return found.routes if {s for route in found.routes for s in route} == set(vehicle_of) else None
+    return found.routes if stops_in(found.routes) == set(vehicle_of) else None
 
 
 def _free_vehicles(scenario: Scenario, best: Trial, rng: np.random.Generator) -> list[int]:

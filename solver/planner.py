@@ -61,7 +61,7 @@ def plan(
     context = Context(problem, options, runner, known_engine, baseline)
     decision = _decide(policy, context, notices)
     routes = complete(problem, decision, known_engine, baseline, options.seed, deadline)
-    served = {visit.customer.id for route in routes for visit in route.locked + route.tentative}
+    served = {visit.customer.id for route in routes for visit in route.visits}
     unserved = explain(problem, [c for c in problem.customers if c.id not in served])
     result = Plan(
         routes=routes,
@@ -79,7 +79,7 @@ def plan(
 
 def _policy_to_run(problem: Problem, asked: PolicyName) -> PolicyName:
     """Sampling is pointless once no call can come, or no vehicle could take one."""
-    on_shift = (v.status != "done" and problem.boundary < v.shift_end for v in problem.vehicles)
+    on_shift = (v.status != "done" and problem.boundary < v.home_by for v in problem.vehicles)
     calls_matter = problem.expected_calls > 0 and any(on_shift)
     return asked if calls_matter or asked not in SAMPLING else "myopic"
 

@@ -3,16 +3,18 @@
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.model.cost import route_cost
+from hedgeroute.solver.model.cost import added_up, route_cost
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved, Visit
 from hedgeroute.solver.model.problem import Customer, Problem, Window
 from hedgeroute.solver.plans.check import require_legal
-from hedgeroute.solver.plans.complete import keep_assignments, timed_route
-from hedgeroute.solver.plans.notices import warnings_about, without_missed_breaks
+from hedgeroute.solver.plans.notices import late_notice, warnings_about, without_missed_breaks
+from hedgeroute.solver.plans.pacing import timed_routes
+from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
+from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
@@ -43,7 +45,7 @@ class Offer:
     vehicle: str
     visit: Visit
     extra_metres: int
-    extra_cost: int
+    extra_cost: float
     planned: dict[str, list[str]]
 
 
@@ -70,6 +72,8 @@ def quote(problem: Problem, options: Options, deadline: Deadline) -> Quote:
     held, start, left_out = _holding_places(others, before.routes)
     notices += warnings_about((), explain(others, left_out))
     if offer := _offer(held, start, caller, options.seed, deadline):
+        if offer.visit.late:
+            notices.append(late_notice(offer.vehicle, offer.visit))
         return Quote(offer, notices=tuple(notices))
     [refused] = explain(problem, [caller])
     may_move = refused.reason in ("time_window", "fleet_full")
@@ -115,31 +119,27 @@ def _offer(
         after = engine.search(SearchJob(QUOTING.iterations_before_no, seed, after.routes), deadline)
     if not _serves_all(problem, after):
         return None
-    routes = _timed(problem, engine, keep_assignments(problem, engine.scenario, after.routes))
+    routes = _timed(problem, engine, after)
     require_legal(problem, Plan(routes, ()))
     # What the search gained elsewhere in town is not the caller's doing.
     without = tuple(tuple(stop for stop in route if stop != newcomer) for route in after.routes)
     legal = [found for plain in (start, without) if (found := engine.measure(plain))]
-    before = _timed(problem, engine, min(legal, key=lambda found: found.cost).routes)
-    route, visit = next(
-        (r, v) for r in routes for v in r.locked + r.tentative if v.customer.id == caller.id
-    )
+    before = _timed(problem, engine, min(legal, key=lambda found: found.cost))
+    route = next(r for r in routes if any(v.customer.id == caller.id for v in r.visits))
+    visit = next(v for v in with_chances(problem, route).visits if v.customer.id == caller.id)
+    cost, old_cost = (added_up(route_cost(r, held.now) for r in own) for own in (routes, before))
     return Offer(
         vehicle=route.vehicle.id,
         visit=visit,
         extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
-        extra_cost=sum(map(route_cost, routes)) - sum(map(route_cost, before)),
-        planned={r.vehicle.id: [v.customer.id for v in r.locked + r.tentative] for r in routes},
+        extra_cost=cost.total - old_cost.total,
+        planned={r.vehicle.id: [v.customer.id for v in r.visits] for r in routes},
     )
 
 
-def _timed(problem: Problem, engine: CompiledEngine, routes: Routes) -> tuple[Route, ...]:
-    """Every vehicle sets off at once, so the quoted time is the earliest."""
-    timed = []
-    due = (engine.measure(routes) or Solution(routes, 0, 0, (0,) * len(routes))).due_counts
-    for vehicle, route, locked in zip(problem.vehicles, routes, due, strict=True):
-        timed.append(timed_route(problem, engine.scenario, vehicle, route, locked))
-    return tuple(timed)
+def _timed(problem: Problem, engine: CompiledEngine, found: Solution) -> tuple[Route, ...]:
+    """Every vehicle sets off as soon as is any use, so the quoted time is the earliest."""
+    return tuple(timed_routes(problem, engine, Decision(found.this_interval, found.routes)))
 
 
 def _nearest_window(
@@ -151,11 +151,11 @@ def _nearest_window(
 
     def start_within(margin: int) -> int | None:
         window = (asked[0][0] - margin, asked[-1][1] + margin)
-        problem, engine = _joined(held, replace(caller, windows=(window,)))
+        problem, engine = _joined(held, replace(caller, windows=(window,), max_late=0))
         found = engine.search(SearchJob(0, start=start), deadline)
         if not _serves_all(problem, found):
             return None
-        visits = (v for r in _timed(problem, engine, found.routes) for v in r.locked + r.tentative)
+        visits = (v for r in _timed(problem, engine, found) for v in r.visits)
         return next(visit.start for visit in visits if visit.customer.id == caller.id)
 
     narrow, wide = -1, max(asked[0][0] - first, last - asked[-1][1], 0) // QUOTING.window_step + 1

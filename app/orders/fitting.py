@@ -79,7 +79,8 @@ def _bulk(demand: Load) -> float:
 
 
 def _terms(order: PastOrder) -> OrderTerms:
-    terms = {key: value for key, value in order.items() if key in ("demand", "service", "skills")}
+    kept = OrderTerms.__annotations__.keys() - {"window"}
+    terms = {key: value for key, value in order.items() if key in kept}
     return cast(
         OrderTerms, json.loads(json.dumps(terms), parse_float=lambda text: tidy(float(text)))
     )

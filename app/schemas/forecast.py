@@ -5,6 +5,7 @@ from typing import Annotated, Required
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
+from hedgeroute.app.schemas.costs import CustomerCosts, Tolerance
 from hedgeroute.app.schemas.values import (
     CLOSED,
     Duration,
@@ -29,6 +30,8 @@ class OrderTerms(TypedDict, total=False):
         Span | None, Field(description="The times when service may start. Default: the depot's.")
     ]
     skills: Annotated[Skills, Field(description="The skills that the vehicle must have.")]
+    max_late: Annotated[Tolerance | None, Field(description="Replaces the request's `max_late`.")]
+    costs: Annotated[CustomerCosts, Field(description="Replaces those of the request's `costs`.")]
 
 
 @with_config(CLOSED)

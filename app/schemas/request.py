@@ -4,6 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from hedgeroute.app.schemas.costs import (
+    Costs,
+    CustomerCosts,
+    Price,
+    Tolerance,
+    Uncertainty,
+    VehicleCosts,
+)
 from hedgeroute.app.schemas.forecast import Forecast
 from hedgeroute.app.schemas.values import (
     ALLOW_POINT_ZERO,
@@ -68,8 +76,12 @@ class Vehicle(Message):
 
     id: Id = Field(description="Unique among the vehicles.")
     capacity: Load = Field(description="In your unit: a number, or named amounts.")
-    fixed_cost: Number = Field(
-        50_000, ge=0, le=1e9, description="The cost of starting it, in metres of driving."
+    fixed_cost: Price | None = Field(
+        None, description="The cost of starting it. Default: that of 50 km of its driving."
+    )
+    costs: VehicleCosts = Field({}, description="Replaces those of the request's `costs`.")
+    max_overtime: Tolerance | None = Field(
+        None, description="Replaces the request's `max_overtime`."
     )
     state: VehicleState | None = Field(None, description="Default: idle and empty, at its start.")
     start: Location | None = Field(None, description="Where its day begins. Default: the depot.")
@@ -98,6 +110,8 @@ class Customer(Message):
     )
     skills: Skills = Field([], description="The vehicle must have all of these.")
     vehicle: Id | None = Field(None, description="Only the vehicle with this id may serve it.")
+    costs: CustomerCosts = Field({}, description="Replaces those of the request's `costs`.")
+    max_late: Tolerance | None = Field(None, description="Replaces the request's `max_late`.")
 
 
 class Matrix(Message):
@@ -163,6 +177,16 @@ class DaySpec(Message):
     vehicles: list[Vehicle] = Field(min_length=1, description="The whole fleet, with its state.")
     travel: Travel = Field(Travel(), description="Default: straight lines at 30 km/h.")
     forecast: Forecast | None = Field(None, description="Without one, no future is sampled.")
+    costs: Costs = Field({}, description="Prices. Default: only metres and vehicles count.")
+    max_late: Tolerance = Field(
+        0, description="Seconds after a window's end in which service may still start, at a cost."
+    )
+    max_overtime: Tolerance = Field(
+        0, description="Seconds after a shift's end by which the vehicle must be home, at a cost."
+    )
+    uncertainty: Uncertainty = Field(
+        Uncertainty(), description="How much times and loads vary. The plan keeps room for it."
+    )
 
 
 class PlanRequest(DaySpec):

@@ -17,6 +17,20 @@ _Depart = Annotated[Moment, Field(description="The time it sets off.")]
 _Arrive = Annotated[Moment, Field(description="The time it gets there.")]
 
 
+class PlanCost(TypedDict):
+    """What the routes cost from now on, as planned, in the request's unit of cost."""
+
+    total: Annotated[float, Field(description="The sum of the other parts.")]
+    distance: Annotated[float, Field(description="Driving, at `per_km`.")]
+    vehicles: Annotated[float, Field(description="The `fixed_cost` of those still to start.")]
+    hours: Annotated[
+        float, Field(description="From now, or a first departure, until home, at `per_hour`.")
+    ]
+    overtime: Annotated[float, Field(description="After shifts end, at `overtime_per_hour`.")]
+    lateness: Annotated[float, Field(description="After windows end, at `late_per_hour`.")]
+    waiting: Annotated[float, Field(description="After windows open, at `wait_per_hour`.")]
+
+
 class Interval(TypedDict):
     """The span that the plan locks."""
 
@@ -33,6 +47,10 @@ class Visit(TypedDict):
     start: Annotated[Moment, Field(description="The time service starts.")]
     finish: Annotated[Moment, Field(description="The time service ends.")]
     load: Annotated[Amount, Field(description="On board afterwards, in your unit.")]
+    late: Annotated[int, Field(description="Seconds after its window's end, as planned.")]
+    on_time: Annotated[
+        float, Field(description="The chance, 0 to 1, that service starts within the window.")
+    ]
     support: Annotated[
         float | None,
         Field(
@@ -56,6 +74,10 @@ class Home(TypedDict):
     depart: _Depart
     arrive: _Arrive
     locked: Annotated[bool, Field(description="It sets off in this interval.")]
+    late: Annotated[int, Field(description="Seconds after the shift's end, as planned.")]
+    on_time: Annotated[
+        float, Field(description="The chance, 0 to 1, that it arrives within the shift.")
+    ]
 
 
 class PlannedBreak(TypedDict):
@@ -95,6 +117,7 @@ class Route(TypedDict):
     breaks: Annotated[list[PlannedBreak], Field(description="The driver's remaining breaks.")]
     distance: Annotated[int, Field(description="Metres of the whole route, the way home included.")]
     locked_distance: Annotated[int, Field(description="Metres of its locked part.")]
+    cost: Annotated[PlanCost, Field(description="What the whole route costs.")]
     next_state: Annotated[NextState, Field(description="Send it back as the vehicle's `state`.")]
 
 
@@ -147,6 +170,7 @@ class PlanResponse(TypedDict):
 
     interval: Annotated[Interval, Field(description="What sets off in this span is locked.")]
     routes: Annotated[list[Route], Field(description="One a vehicle, in the request's order.")]
+    cost: Annotated[PlanCost, Field(description="What all the routes cost together.")]
     unserved: Annotated[list[Unserved], Field(description="The customers that are in no route.")]
     warnings: Annotated[list[PlanWarning], Field(description="What a dispatcher should know.")]
     diagnostics: Annotated[Diagnostics, Field(description="How the plan was made.")]
@@ -164,8 +188,14 @@ class QuoteResponse(TypedDict):
         Moment | None, Field(description="The time it would get there, as now planned.")
     ]
     start: Annotated[Moment | None, Field(description="The time service would start.")]
+    late: Annotated[int | None, Field(description="Seconds after its window's end, as planned.")]
+    on_time: Annotated[
+        float | None, Field(description="The chance, 0 to 1, that it starts within the window.")
+    ]
     extra_distance: Annotated[int | None, Field(description="Metres added to the known routes.")]
-    extra_cost: Annotated[int | None, Field(description="Metres added, fixed costs included.")]
+    extra_cost: Annotated[
+        float | None, Field(description="Added to the known routes' cost, in the request's unit.")
+    ]
     planned: Annotated[
         dict[str, list[str]] | None,
         Field(description="By vehicle id, the `state.planned` lists that keep the promise."),

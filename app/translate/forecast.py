@@ -14,7 +14,7 @@ from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.past_times import PastTimes, carried_over
 from hedgeroute.app.translate.units import Units
-from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream
+from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream, Terms
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.forecast.sources import Profiles, Spans
 from hedgeroute.solver.model.problem import Load, Window
@@ -32,7 +32,7 @@ def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Fore
     if forecast.sources:
         streams += reader.sources(forecast.sources)
     reader.require_anchors()
-    return Forecast(tuple(streams), tuple(reader.skill_sets))
+    return Forecast(tuple(streams), tuple(reader.terms))
 
 
 class _SourceRows(NamedTuple):
@@ -51,9 +51,14 @@ def _integers(rows: Sequence[Any], *shape: int) -> NDArray[np.int64]:
 class _Reader:
     units: Units
     horizon: Horizon
-    skill_sets: dict[frozenset[str], int] = field(default_factory=lambda: {frozenset(): 0})
+    terms: dict[Terms, int] = field(
+        init=False
+    )  # the first is that of an order with none of its own
     _demands: dict[float, Load] = field(default_factory=dict)
     _unindexed: tuple[FieldPath, Location] | None = None
+
+    def __post_init__(self) -> None:
+        self.terms = {self.units.tariff.of_order((), None, {}): 0}
 
     def history(self, orders: Sequence[wire.PastOrder]) -> Stream:
         rows, times = [], []
@@ -64,14 +69,14 @@ class _Reader:
         days: set[str | int | None] = {order.get("day") for order in orders}
         if self.units.clock.uses_timestamps:
             times, days = carried_over(orders, times, self.units.clock, self.horizon)
-        places, demand, service, skills = zip(*rows, strict=True)
+        places, demand, service, terms = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
             called_at=_integers([own.called_at for own in times]),
             demand=_integers(demand, self.units.loads.dimensions),
             service=_integers(service),
             window=_integers([own.window or self.horizon.depot_hours for own in times], 2),
-            skills=_integers(skills),
+            terms=_integers(terms),
         )
         history = History(calls, len(days))
         # A history that itself spans several days is already laid out along the horizon.
@@ -123,7 +128,7 @@ class _Reader:
         spans = [(index, *span) for index, own in enumerate(sources) for span in own.spans]
         profiles = [(index, *kind) for index, own in enumerate(sources) for kind in own.profiles]
         owner, between, amount, single = zip(*spans, strict=True) if spans else ((),) * 4
-        source_of, weight, demand, service, skills, window, after_call = zip(*profiles, strict=True)
+        source_of, weight, demand, service, terms, window, after_call = zip(*profiles, strict=True)
         return Sources(
             places=as_array(source.place for source in sources),
             spread=np.array([source.spread for source in sources]),
@@ -137,7 +142,7 @@ class _Reader:
                 service=_integers(service),
                 window=_integers(window, 2),
                 after_call=np.array(after_call),
-                skills=_integers(skills),
+                terms=_integers(terms),
             ),
             geographic=self.units.locations.geographic,
         )
@@ -185,9 +190,11 @@ class _Reader:
             demand = self.units.loads.demand(amount, path.at("demand"))
             if not isinstance(amount, dict):
                 self._demands[amount] = demand
-        needs = terms.get("skills")
-        skills = self.skill_sets.setdefault(frozenset(needs), len(self.skill_sets)) if needs else 0
-        return demand, math.ceil(terms.get("service", 0)), skills
+        index = 0
+        if "skills" in terms or "max_late" in terms or "costs" in terms:
+            own = (terms.get("skills", ()), terms.get("max_late"), terms.get("costs", {}))
+            index = self.terms.setdefault(self.units.tariff.of_order(*own), len(self.terms))
+        return demand, math.ceil(terms.get("service", 0)), index
 
     def _place(self, location: Location, path: FieldPath) -> Place:
         path = path.at("location")

@@ -14,9 +14,11 @@ from hedgeroute.app.translate.forecast import to_forecast
 from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
+from hedgeroute.app.translate.tariff import Tariff
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.problem import Break, Customer, Problem, Vehicle, Window
+from hedgeroute.solver.model.risk import Uncertainty
 from hedgeroute.solver.travel import Matrix, Place, Slowdown, StraightLine, Travel
 
 _DEPOT, _TRAVEL = FieldPath(("depot",)), FieldPath(("travel",))
@@ -41,7 +43,7 @@ def to_problem(
     """The problem, and the units to answer in. Roads are fetched afterwards, if asked for."""
     clock = Clock(now, now_path)
     loads = Loads([vehicle.capacity for vehicle in spec.vehicles])
-    units = Units(clock, loads, Locations(_matrix_size(spec.travel)))
+    units = Units(clock, loads, Locations(_matrix_size(spec.travel)), Tariff(spec))
     begins = clock.exact(now, FieldPath(("now",)))
     depot = units.locations.place(spec.depot.location, _DEPOT.at("location"))
     hours = clock.window(spec.depot.window, _DEPOT.at("window"))
@@ -70,6 +72,7 @@ def to_problem(
         travel=_travel(spec.travel, units.locations),
         slowdown=_slowdown(spec.travel.slowdown, clock),
         forecast=forecast,
+        uncertainty=Uncertainty(**dict(spec.uncertainty)),
     )
     return problem, units
 
@@ -106,11 +109,11 @@ def _vehicle(
         available_at=free,
         end=end,
         shift_end=shift_end,
-        fixed_cost=round(vehicle.fixed_cost),
         status=state.status,
         skills=frozenset(vehicle.skills),
         breaks=tuple(b for b in _breaks(vehicle, path, clock) if b.id not in state.breaks_taken),
         planned=tuple(dict.fromkeys(state.planned)),
+        **units.tariff.of_vehicle(vehicle),
     )
 
 
@@ -146,8 +149,8 @@ def _customer(
         windows=_merged(windows or [hours]),
         promised=customer.promised,
         priority=customer.priority,
-        skills=frozenset(customer.skills),
         vehicle=customer.vehicle,
+        **units.tariff.of_order(customer.skills, customer.max_late, customer.costs)._asdict(),
     )
 
 

@@ -1,10 +1,11 @@
-"""How one request writes its times, loads and locations."""
+"""How one request writes its times, loads, locations and prices."""
 
 from dataclasses import dataclass
 
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
+from hedgeroute.app.translate.tariff import Tariff
 
 
 @dataclass(frozen=True)
@@ -14,3 +15,4 @@ class Units:
     clock: Clock
     loads: Loads
     locations: Locations
+    tariff: Tariff

@@ -1,9 +1,9 @@
 """What may still be called in."""
 
-from hedgeroute.solver.forecast.calls import Calls, Stream
+from hedgeroute.solver.forecast.calls import Calls, Stream, Terms
 from hedgeroute.solver.forecast.daily import Daily
 from hedgeroute.solver.forecast.history import History
 from hedgeroute.solver.forecast.sampling import Forecast
 from hedgeroute.solver.forecast.sources import Sources
 
-__all__ = ["Calls", "Daily", "Forecast", "History", "Sources", "Stream"]
+__all__ = ["Calls", "Daily", "Forecast", "History", "Sources", "Stream", "Terms"]

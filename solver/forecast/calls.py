@@ -10,6 +10,15 @@ from numpy.typing import NDArray
 from hedgeroute.solver.travel import Places
 
 
+class Terms(NamedTuple):
+    """What many calls have in common, as on a customer."""
+
+    skills: frozenset[str] = frozenset()
+    max_late: int = 0
+    late_per_hour: float = 0.0
+    wait_per_hour: float = 0.0
+
+
 class Calls(NamedTuple):
     """One order a line."""
 
@@ -18,7 +27,7 @@ class Calls(NamedTuple):
     demand: NDArray[np.int64]  # a column for each load dimension
     service: NDArray[np.int64]
     window: NDArray[np.int64]  # opens, closes
-    skills: NDArray[np.int64]  # an index into `Forecast.skill_sets`
+    terms: NDArray[np.int64]  # an index into `Forecast.terms`
 
     @property
     def size(self) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeroute.solver.forecast.calls import Calls, Stream
+from hedgeroute.solver.forecast.calls import Calls, Stream, Terms
 from hedgeroute.solver.forecast.parameters import DRAWING
 
 
@@ -13,7 +13,7 @@ class Forecast:
     """Everything that may still be called in."""
 
     streams: tuple[Stream, ...]
-    skill_sets: tuple[frozenset[str], ...] = (frozenset(),)
+    terms: tuple[Terms, ...] = (Terms(),)
 
     def expected(self, now: int) -> float:
         """How many calls are still to come, on average."""

@@ -29,7 +29,7 @@ class Profiles(NamedTuple):
     service: NDArray[np.int64]
     window: NDArray[np.int64]
     after_call: NDArray[np.bool_]  # the window counts from the call
-    skills: NDArray[np.int64]
+    terms: NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Sources:
             demand=profiles.demand[kind],
             service=profiles.service[kind],
             window=profiles.window[kind] + (profiles.after_call[kind] * called_at)[:, None],
-            skills=profiles.skills[kind],
+            terms=profiles.terms[kind],
         )
         return calls, future
 

@@ -1,33 +1,148 @@
-"""What plans cost, in metres of driving: the distance, and a fixed cost for each vehicle used.
+"""What plans cost, in the caller's unit. Engines, policies, quotes and the simulator all ask here.
 
-The engines, quotes and the simulator all take their prices from here.
+A search needs whole numbers of a bounded size, so `SearchUnit` restates the same prices for it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Vehicle
+from hedgeroute.solver.model.problem import Customer, Vehicle
 
-# A call needs one round trip at most. The margin covers calls farther out than any measured.
-_ROUND_TRIPS_FOR_A_MISSED_CALL = 4
+HOUR, KM = 3600, 1000
 
-
-def total_cost(metres: int, started: Iterable[Vehicle]) -> int:
-    """The cost of driving so far, and of starting these vehicles."""
-    return metres + sum(vehicle.fixed_cost for vehicle in started)
+_DEFAULT_FIXED_KM = 50
+_KM_IN_AN_HOUR = 30  # to say what an hour of driving costs
+_LATE_HOURS, _OVERTIME_HOURS = 10, 1  # the default prices, in hours of driving
 
 
-def cost_to_use(vehicle: Vehicle) -> int:
+class Cost(NamedTuple):
+    """A cost by part."""
+
+    distance: float = 0.0
+    vehicles: float = 0.0
+    hours: float = 0.0
+    overtime: float = 0.0
+    lateness: float = 0.0
+    waiting: float = 0.0
+
+    @property
+    def total(self) -> float:
+        """All the parts together."""
+        return sum(self)
+
+
+def added_up(costs: Iterable[Cost]) -> Cost:
+    """The sum, part by part."""
+    return Cost(*map(sum, zip(*costs, strict=True)))
+
+
+def vehicle_cost(vehicle: Vehicle, metres: int, paid_from: int, home_at: int) -> Cost:
+    """What it costs to drive so far and be out for so long, starting the vehicle included."""
+    return Cost(
+        distance=vehicle.per_km * metres / KM,
+        vehicles=cost_to_use(vehicle),
+        hours=vehicle.per_hour * (home_at - paid_from) / HOUR,
+        overtime=vehicle.overtime_per_hour
+        * max(home_at - max(vehicle.shift_end, paid_from), 0)
+        / HOUR,
+    )
+
+
+def visit_cost(customer: Customer, start: int) -> Cost:
+    """What it costs that the customer's service starts then, and no earlier."""
+    opens, closes = customer.window_at(start)
+    return Cost(
+        lateness=customer.late_per_hour * max(start - closes, 0) / HOUR,
+        waiting=customer.wait_per_hour * (start - opens) / HOUR,
+    )
+
+
+def route_cost(route: Route, now: int) -> Cost:
+    """What a route costs from now on, as planned, its tentative part included."""
+    if route.home is None:
+        return Cost()
+    paid_from = now if route.vehicle.status == "out" else route.legs[0].depart
+    driving = vehicle_cost(route.vehicle, route.metres, paid_from, route.home.arrive)
+    return added_up([driving, *(visit_cost(v.customer, v.start) for v in route.visits)])
+
+
+def cost_to_use(vehicle: Vehicle) -> float:
     """What giving it work adds, beside the driving. A vehicle that is out has been paid for."""
-    return 0 if vehicle.status == "out" else vehicle.fixed_cost
+    return 0.0 if vehicle.status == "out" else vehicle.fixed_cost
 
 
-def route_cost(route: Route) -> int:
-    """What a route costs from now on, its tentative part included."""
-    return route.metres + (cost_to_use(route.vehicle) if route.home else 0)
+def default_fixed_cost(per_km: float) -> float:
+    """The price of starting a vehicle, where the caller gives none."""
+    return _DEFAULT_FIXED_KM * per_km
 
 
-def missed_call_penalty(fleet: Iterable[Vehicle], longest_leg: int) -> int:
-    """The price of leaving out a sampled call: more than starting any vehicle for it alone."""
-    dearest = max(vehicle.fixed_cost for vehicle in fleet)
-    return 2 * dearest + 2 * _ROUND_TRIPS_FOR_A_MISSED_CALL * longest_leg + 1
+def hour_of_driving(per_km: float, per_hour: float) -> float:
+    """The yardstick for the default prices of time, so that they follow the caller's unit."""
+    return per_hour + _KM_IN_AN_HOUR * per_km
+
+
+def default_overtime_per_hour(driving_hour: float) -> float:
+    """An hour after the shift's end costs about twice one within it."""
+    return _OVERTIME_HOURS * driving_hour
+
+
+def default_late_per_hour(driving_hour: float) -> float:
+    """A customer's lateness is worth a long detour, but a few minutes of it not another vehicle."""
+    return _LATE_HOURS * driving_hour
+
+
+# The most search units for a metre or a second, and for a start. With these, no sum overflows.
+_MOST_RATE, _MOST_FIXED = 1e7, 1e12
+_UNITS_IN_A_SECOND = 1e3  # where no distance is priced
+_BITS = 32  # kept of each rate, so that 35 / 0.6 and 3500 / 60 are the same number
+
+
+@dataclass(frozen=True)
+class SearchUnit:
+    """The cost that a search counts as 1: as a rule, a metre of the cheapest vehicle's driving.
+
+    Only the ratios of prices reach the search, so cents, euros and metres give the same plan.
+    """
+
+    size: float
+
+    @classmethod
+    def of(cls, fleet: Sequence[Vehicle]) -> "SearchUnit":
+        """As fine as the cheapest price needs, unless the dearest would then be too large."""
+        metres = [vehicle.per_km / KM for vehicle in fleet]
+        seconds = [vehicle.per_hour / HOUR for vehicle in fleet]
+        fine = (
+            min(filter(None, metres), default=0.0)
+            or (
+                min(filter(None, seconds), default=0.0)
+                or max(vehicle.overtime_per_hour / HOUR for vehicle in fleet)
+            )
+            / _UNITS_IN_A_SECOND
+        )
+        dearest_start = max(vehicle.fixed_cost for vehicle in fleet)
+        return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, dearest_start / _MOST_FIXED) or 1)
+
+    def amount(self, cost: ArrayLike) -> NDArray[np.int64]:
+        """Costs, in whole units."""
+        return np.rint(_rounded(np.divide(cost, self.size))).astype(np.int64)
+
+    def per_metre(self, per_km: ArrayLike) -> NDArray[np.float64]:
+        """Prices by the kilometre, as units a metre."""
+        return self._rate(np.divide(per_km, KM))
+
+    def per_second(self, per_hour: ArrayLike) -> NDArray[np.float64]:
+        """Prices by the hour, as units a second. One that dwarfs all others is capped."""
+        return self._rate(np.divide(per_hour, HOUR))
+
+    def _rate(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
+        return _rounded(np.minimum(price, _MOST_RATE * self.size) / self.size)
+
+
+def _rounded(values: ArrayLike) -> NDArray[np.float64]:
+    fraction, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(fraction * 2.0**_BITS), exponent - _BITS))

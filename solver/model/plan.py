@@ -19,6 +19,12 @@ class Visit:
     arrive: int
     start: int
     support: float | None = None
+    on_time: float = 1.0  # the chance that service starts within the window
+
+    @property
+    def late(self) -> int:
+        """Seconds after its window's end, as planned."""
+        return max(self.start - self.customer.window_at(self.start)[1], 0)
 
     @property
     def finish(self) -> int:
@@ -34,6 +40,7 @@ class Move:
     depart: int
     arrive: int
     locked: bool = True
+    on_time: float = 1.0  # for the way home, the chance that it arrives within the shift
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,21 @@ class Route:
     rests: tuple[TimedBreak, ...] = ()
     locked_metres: int = 0
     metres: int = 0
+
+    @property
+    def visits(self) -> tuple[Visit, ...]:
+        """The locked visits, then the tentative ones."""
+        return self.locked + self.tentative
+
+    @property
+    def legs(self) -> list[Visit | Move]:
+        """Every drive, in order."""
+        return [leg for leg in (*self.locked, self.reposition, *self.tentative, self.home) if leg]
+
+    @property
+    def overtime(self) -> int:
+        """Seconds after its shift's end at which it comes home, as planned."""
+        return max(self.home.arrive - self.vehicle.shift_end, 0) if self.home else 0
 
 
 @dataclass(frozen=True)

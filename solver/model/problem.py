@@ -1,10 +1,12 @@
 """What is to be planned at one boundary."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from hedgeroute.solver.forecast import Forecast
+from hedgeroute.solver.model.risk import EXACT, RISK, Uncertainty
 from hedgeroute.solver.travel import Place, Slowdown, Travel
 
 Window = tuple[int, int]
@@ -26,6 +28,13 @@ class Customer:
     skills: frozenset[str] = frozenset()
     vehicle: str | None = None
     off_road: str = ""  # why no road leads to it, in words, if none does
+    max_late: int = 0
+    late_per_hour: float = 0.0
+    wait_per_hour: float = 0.0
+
+    def window_at(self, start: int) -> Window:
+        """The window that a service which starts then counts under: the last to have opened."""
+        return next((w for w in reversed(self.windows) if w[0] <= start), self.windows[0])
 
 
 @dataclass(frozen=True)
@@ -48,11 +57,20 @@ class Vehicle:
     available_at: int
     end: Place
     shift_end: int
-    fixed_cost: int = 0
+    fixed_cost: float = 0.0
     status: Status = "idle"
     skills: frozenset[str] = frozenset()
     breaks: tuple[Break, ...] = ()  # still to take, in the order they are taken
     planned: tuple[str, ...] = ()
+    max_overtime: int = 0
+    per_km: float = 1000.0
+    per_hour: float = 0.0
+    overtime_per_hour: float = 0.0
+
+    @property
+    def home_by(self) -> int:
+        """The last moment at which it may come home."""
+        return self.shift_end + self.max_overtime
 
     @property
     def room(self) -> Load:
@@ -76,6 +94,7 @@ class Problem:
     travel: Travel
     slowdown: Slowdown = ()
     forecast: Forecast | None = None
+    uncertainty: Uncertainty = EXACT
 
     @property
     def boundary(self) -> int:
@@ -99,3 +118,15 @@ class Problem:
     def ready(self, vehicle: Vehicle) -> int:
         """The earliest time at which the vehicle can set off."""
         return max(self.now, vehicle.available_at)
+
+    def ready_spread(self, vehicle: Vehicle) -> float:
+        """The standard deviation of that time. A vehicle that is out may still be at work."""
+        if vehicle.status != "out":
+            return 0.0
+        ahead = min(self.ready(vehicle) - self.now, RISK.longest_unseen)
+        driving, serving = self.uncertainty.drive * ahead, self.uncertainty.service * self._service
+        return math.sqrt(RISK.unseen_share) * math.hypot(driving, serving)
+
+    @cached_property
+    def _service(self) -> float:
+        return sum(customer.service for customer in self.customers) / max(len(self.customers), 1)

@@ -64,7 +64,7 @@ def _assignment(problem: Problem, route: Route) -> Iterator[str]:
         customer = visit.customer
         if customer.skills - vehicle.skills or customer.vehicle not in (None, vehicle.id):
             yield f"may not serve {customer.id}"
-        if not any(opens <= visit.start <= closes for opens, closes in customer.windows):
+        if not any(a <= visit.start <= b + customer.max_late for a, b in customer.windows):
             yield f"misses the window of {customer.id}"
         if visit.start < visit.arrive:
             yield f"serves {customer.id} before it arrives"
@@ -96,7 +96,9 @@ def _driving(problem: Problem, route: Route) -> Iterator[str]:
             yield "has no way home"
     elif route.home.place != vehicle.end:
         yield "ends in the wrong place"
-    elif route.home.arrive > vehicle.shift_end and (len(legs) > 1 or route.home.depart > ready):
+    elif route.home.arrive > vehicle.shift_end + vehicle.max_overtime and (
+        len(legs) > 1 or route.home.depart > ready
+    ):
         yield "is home late, and need not be so late"
 
 

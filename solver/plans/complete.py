@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem, Vehicle
-from hedgeroute.solver.plans.schedule import Itinerary, late_home, schedule
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.plans.pacing import timed_routes
+from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.building import planned_routes, with_waypoints
+from hedgeroute.solver.scenarios.building import with_waypoints
 from hedgeroute.solver.scenarios.locks import Decision, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.travel import as_place
 
 
 @dataclass(frozen=True)
@@ -40,13 +39,8 @@ def complete(
     engine = known_engine
     if decision.waypoints is not None:
         engine = CompiledEngine(with_waypoints(engine.scenario, decision.waypoints))
-    routes, locked_stops = _keeping_everyone(engine, decision, baseline, seed, deadline)
-    locked = stops_in(locked_stops)
-    routes = keep_assignments(problem, engine.scenario, routes)
-    timed = (
-        timed_route(problem, engine.scenario, vehicle, route, sum(stop in locked for stop in route))
-        for vehicle, route in zip(problem.vehicles, routes, strict=True)
-    )
+    kept = _keeping_everyone(engine, decision, baseline, seed, deadline)
+    timed = (with_chances(problem, route) for route in timed_routes(problem, engine, kept))
     if decision.support is None:
         return tuple(timed)
     support = {problem.customers[stop].id: share for stop, share in decision.support.items()}
@@ -55,57 +49,27 @@ def complete(
 
 def _keeping_everyone(
     engine: CompiledEngine, decision: Decision, baseline: Solution, seed: int, deadline: Deadline
-) -> tuple[Routes, Routes]:
-    """The routes, and the locks that were kept."""
+) -> Decision:
+    """The decision with routes for the known customers alone, and the locks that were kept."""
     start = engine.scenario.known_only(decision.routes)
-    for locks, iterations in _attempts(decision.locked_stops):
+    for locks, iterations in _attempts(decision):
         found = engine.solve(SearchJob(iterations, seed, start, locks), deadline)
         if found and found.unserved_weight <= baseline.unserved_weight:
-            return found.routes, locks.locked_stops
+            return replace(decision, routes=found.routes, locked_stops=locks.locked_stops)
         if deadline.cuts_short():
             break
-    return baseline.routes, baseline.this_interval
+    return Decision(baseline.this_interval, baseline.routes)
 
 
-def _attempts(locked_stops: Routes) -> Iterator[tuple[Locks, int]]:
-    yield Locks(locked_stops), 0
+def _attempts(decision: Decision) -> Iterator[tuple[Locks, int]]:
+    locked_stops = decision.locked_stops
+    locks = Locks(locked_stops, homeward=decision.homeward or frozenset())
+    yield locks, 0
     yield Locks(locked_stops), COMPLETION.repair_iterations
     with_locks = [vehicle for vehicle, stops in enumerate(locked_stops) if stops]
     for freed in with_locks[: COMPLETION.most_vehicles_unlocked]:
         others = (*locked_stops[:freed], (), *locked_stops[freed + 1 :])
         yield Locks(others), COMPLETION.repair_iterations
-
-
-def keep_assignments(problem: Problem, scenario: Scenario, routes: Routes) -> Routes:
-    """Within a vehicle class, hand out routes as last planned, or else in the customers' order."""
-    queues: dict[int, list[tuple[int, ...]]] = {}
-    for kind, route in zip(scenario.vehicle_class, routes, strict=True):
-        queues.setdefault(kind, []).append(route)
-    for queue in queues.values():
-        queue.sort(key=lambda route: min(route, default=scenario.size), reverse=True)
-    in_order = tuple(queues[kind].pop() for kind in scenario.vehicle_class)
-    return scenario.aligned(in_order, planned_routes(problem))
-
-
-def timed_route(
-    problem: Problem, scenario: Scenario, vehicle: Vehicle, route: tuple[int, ...], locked: int
-) -> Route:
-    """Lock the first `locked` stops, and as many more as cannot wait for the next boundary."""
-    customers = tuple(problem.customers[stop] for stop in route if stop < scenario.known_count)
-    waypoint = next((stop for stop in route if stop >= scenario.known_count), None)
-    calls_may_come = problem.forecast is None or problem.expected_calls > 0
-    wait_for_calls = calls_may_come and not vehicle.overloaded
-    if waypoint is not None:
-        locked -= 1
-        place = as_place(scenario.stops.places[waypoint])
-        itinerary = Itinerary(customers[:locked], place, customers[locked:])
-        if timed := schedule(problem, vehicle, itinerary, wait_for_calls):
-            return timed
-    for count in (*range(locked, len(customers) + 1), *reversed(range(locked))):
-        itinerary = Itinerary(customers[:count], None, customers[count:])
-        if timed := schedule(problem, vehicle, itinerary, wait_for_calls):
-            return timed
-    return late_home(problem, vehicle)  # if it had customers, the checker will miss them
 
 
 def _with_support(route: Route, support: Mapping[str, float]) -> Route:

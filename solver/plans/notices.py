@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.model.plan import Notice, Route, Unserved
+from hedgeroute.solver.model.plan import Notice, Route, Unserved, Visit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
 
@@ -28,17 +28,27 @@ def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:
     return replace(problem, vehicles=tuple(vehicles)), notices
 
 
+def late_notice(vehicle: str, visit: Visit) -> Notice:
+    """The warning about a visit that starts after its window."""
+    message = f"Customer {visit.customer.id!r} is served {visit.late} s after its window."
+    return Notice("customer_late", message, vehicle=vehicle, customer=visit.customer.id)
+
+
 def warnings_about(routes: Sequence[Route], unserved: Sequence[Unserved]) -> Iterator[Notice]:
-    """Overloaded, late and stranded vehicles, and broken promises."""
+    """Overloaded, late and stranded vehicles, late visits, and broken promises."""
     for route in routes:
         vehicle, name = route.vehicle, route.vehicle.id
         if vehicle.overloaded and vehicle.status != "done":
             message = f"Vehicle {name!r} carries more than its capacity, and takes no more load."
             yield Notice("vehicle_overloaded", message, vehicle=name)
-        if route.home and route.home.arrive > vehicle.shift_end:
-            late = route.home.arrive - vehicle.shift_end
-            message = f"Vehicle {name!r} goes home at once, and will still be {late} s late."
+        if late := route.overtime:
+            message = (
+                f"Vehicle {name!r} comes home {late} s after its shift, within max_overtime."
+                if late <= vehicle.max_overtime
+                else f"Vehicle {name!r} goes home at once, and will still be {late} s late."
+            )
             yield Notice("vehicle_late", message, vehicle=name)
+        yield from (late_notice(name, visit) for visit in route.visits if visit.late)
         if vehicle.status == "out" and not route.home:
             message = f"Vehicle {name!r} has no road home, and stays where it is."
             yield Notice("no_road_home", message, vehicle=name)

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
-from hedgeroute.solver.model.problem import Customer, Problem, Vehicle, Window
+from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.plans.homeward import Stay, home_departure
 from hedgeroute.solver.travel import NO_ROAD, Place, as_array
-from hedgeroute.solver.travel.slowdown import arrival, latest_departure
+from hedgeroute.solver.travel.slowdown import arrival
 
 
 class _Progress(NamedTuple):
@@ -30,25 +32,26 @@ class Itinerary:
     locked: tuple[Customer, ...] = ()
     reposition: Place | None = None
     tentative: tuple[Customer, ...] = ()
+    holds: tuple[int, ...] = ()  # it sets off for each stop no earlier
+    stay: Stay = "none"
 
 
-def schedule(
-    problem: Problem, vehicle: Vehicle, itinerary: Itinerary, wait_for_calls: bool = True
-) -> Route | None:
-    """The timed route, or None if it cannot be in time. To `wait_for_calls`, it goes home late."""
-    if vehicle.status != "out" and itinerary == Itinerary():
-        return parked(problem, vehicle)
+def schedule(problem: Problem, vehicle: Vehicle, itinerary: Itinerary) -> Route | None:
+    """The timed route, or None if it cannot be in time."""
     waypoint = [_waypoint(vehicle, itinerary.reposition)] if itinerary.reposition else []
     stops = [*itinerary.locked, *waypoint, *itinerary.tentative]
+    if vehicle.status != "out" and not stops:
+        return parked(problem, vehicle)
     places = [vehicle.place, *(stop.place for stop in stops), vehicle.end]
     metres, seconds = legs_along(problem, places)
     if max(seconds) >= NO_ROAD:
         return None
     ways: _Ways = {0: _Progress(problem.ready(vehicle))}
     committed = len(itinerary.locked) + len(waypoint)
-    for rank, stop in enumerate(stops):
-        ways = _visit(problem, vehicle, ways, stop, seconds[rank], rank < committed)
-    progress = _go_home(problem, vehicle, ways, seconds[-1], wait_for_calls)
+    for rank, (stop, hold) in enumerate(zip_longest(stops, itinerary.holds[: len(stops)])):
+        hold = problem.now if hold is None else hold
+        ways = _visit(problem, vehicle, ways, stop, seconds[rank], rank < committed, hold)
+    progress = _go_home(problem, vehicle, ways, seconds[-1], itinerary.stay)
     return _route(problem, vehicle, itinerary, progress, metres) if progress else None
 
 
@@ -87,7 +90,7 @@ def late_home(problem: Problem, vehicle: Vehicle) -> Route:
 
 
 def _waypoint(vehicle: Vehicle, place: Place) -> Customer:
-    return Customer("", place, (), 0, ((vehicle.available_at, vehicle.shift_end),))
+    return Customer("", place, (), 0, ((vehicle.available_at, vehicle.home_by),))
 
 
 def _with_rests(vehicle: Vehicle, ways: _Ways) -> _Ways:
@@ -103,17 +106,23 @@ def _with_rests(vehicle: Vehicle, ways: _Ways) -> _Ways:
 
 
 def _visit(
-    problem: Problem, vehicle: Vehicle, ways: _Ways, stop: Customer, seconds: int, locked: bool
+    problem: Problem,
+    vehicle: Vehicle,
+    ways: _Ways,
+    stop: Customer,
+    seconds: int,
+    locked: bool,
+    hold: int,
 ) -> _Ways:
     served: _Ways = {}
     # Most breaks first, so that a tie goes to the break taken before setting off.
     for taken, way in sorted(_with_rests(vehicle, ways).items(), reverse=True):
-        depart = way.free if locked else max(way.free, problem.boundary)
+        depart = max(way.free, hold, problem.now if locked else problem.boundary)
         if locked and depart >= problem.boundary:
             continue
         arrive = arrival(problem.slowdown, depart, seconds)
         for rested, there in _with_rests(vehicle, {taken: way._replace(free=arrive)}).items():
-            start = _first_start(stop.windows, there.free)
+            start = _first_start(stop, there.free)
             if start is None or (rested in served and served[rested].free <= start + stop.service):
                 continue
             legs = (*way.legs, (depart, arrive, start))
@@ -121,25 +130,26 @@ def _visit(
     return served
 
 
-def _first_start(windows: Sequence[Window], arrive: int) -> int | None:
-    return next((max(arrive, opens) for opens, closes in windows if arrive <= closes), None)
+def _first_start(stop: Customer, arrive: int) -> int | None:
+    in_time = (opens for opens, closes in stop.windows if arrive <= closes + stop.max_late)
+    return next((max(arrive, opens) for opens in in_time), None)
 
 
 def _go_home(
-    problem: Problem, vehicle: Vehicle, ways: _Ways, seconds: int, wait_for_calls: bool
+    problem: Problem, vehicle: Vehicle, ways: _Ways, seconds: int, stay: Stay
 ) -> _Progress | None:
     """Breaks that do not fit before the last drive are taken after it."""
-    everything = len(vehicle.breaks)
-    for taken, way in sorted(_with_rests(vehicle, ways).items(), reverse=wait_for_calls):
-        depart = way.free
-        if wait_for_calls and taken == everything:
-            depart = max(depart, latest_departure(problem.slowdown, vehicle.shift_end, seconds))
-        arrive = arrival(problem.slowdown, depart, seconds)
-        home = _Progress(arrive, (*way.legs, (depart, arrive, arrive)), way.rests)
-        finished = _with_rests(vehicle, {taken: home}).get(everything)
-        if finished and finished.free <= vehicle.shift_end:
-            return finished
-    return None
+    rested = sorted(_with_rests(vehicle, ways).items(), reverse=stay == "long")
+    found = []
+    for own_stay in dict.fromkeys((stay, "none")):
+        for taken, way in rested:
+            depart = home_departure(problem, vehicle, way.free, seconds, own_stay)
+            arrive = arrival(problem.slowdown, depart, seconds)
+            home = _Progress(arrive, (*way.legs, (depart, arrive, arrive)), way.rests)
+            finished = _with_rests(vehicle, {taken: home}).get(len(vehicle.breaks))
+            if finished and finished.free <= vehicle.home_by:
+                found.append(finished)
+    return min(found, key=lambda way: max(way.legs[-1][1], vehicle.shift_end), default=None)
 
 
 def _route(

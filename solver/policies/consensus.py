@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from hedgeroute.solver.policies.parameters import STARTING
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
@@ -34,6 +35,22 @@ def most_typical_first(scenario: Scenario, plans: Sequence[Routes]) -> list[int]
 def popular(support: dict[int, float], threshold: float) -> frozenset[int]:
     """The stops with at least this much support."""
     return frozenset(stop for stop, share in support.items() if share >= threshold)
+
+
+def voted_homeward(plans: Sequence[Solution], threshold: float) -> frozenset[int]:
+    """The paid vehicles that at least this share of the plans send home in this interval."""
+    votes = Counter(vehicle for plan in plans for vehicle in plan.homeward)
+    return frozenset(vehicle for vehicle, count in votes.items() if count >= threshold * len(plans))
+
+
+def usual_departures(plans: Sequence[Solution], locked_stops: Routes) -> dict[int, int]:
+    """When each vehicle with locks sets off, in plans that keep those locks."""
+    at = int(STARTING.departure_quantile * (len(plans) - 1))
+    return {
+        vehicle: sorted(plan.departures[vehicle] for plan in plans)[at]
+        for vehicle, stops in enumerate(locked_stops)
+        if stops
+    }
 
 
 def only(stops: frozenset[int], routes: Routes) -> Routes:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE, MYOPIC
+from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
@@ -16,9 +17,9 @@ def myopic(context: Context) -> Iterator[Decision]:
 
 
 def waiting(context: Context) -> Iterator[Decision]:
-    """Re-optimise, and lock only what cannot wait."""
-    yield Decision(context.nothing_locked, context.baseline.routes)
-    yield Decision(context.nothing_locked, _reoptimise(context).routes)
+    """Re-optimise, and lock only what cannot wait. A paid driver who is out does not wait."""
+    yield patient_decision(context.known_engine, context.baseline)
+    yield patient_decision(context.known_engine, _reoptimise(context))
 
 
 def _reoptimise(context: Context) -> Solution:

@@ -4,7 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from hedgeroute.solver.policies.consensus import most_typical_first, only, popular, support_in
+from hedgeroute.solver.policies.consensus import (
+    most_typical_first,
+    only,
+    popular,
+    support_in,
+    usual_departures,
+    voted_homeward,
+)
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.parameters import PAPER
 from hedgeroute.solver.scenarios.locks import Decision, Locks
@@ -55,10 +62,17 @@ def paper(context: Context) -> Iterator[Decision]:
         context.known_scenario, [plan.this_interval for plan in vote.plans]
     )[0]
     chosen, provisional = popular(support, context.options.threshold), vote.plans[typical]
-    yield Decision(only(chosen, provisional.this_interval), provisional.routes, support)
+    locked_stops = only(chosen, provisional.this_interval)
+    yield Decision(locked_stops, provisional.routes, support, homeward=frozenset())
     _select(vote)
     _sequence(vote)
-    yield Decision(vote.locks.locked_stops, vote.plans[typical].routes, support)
+    yield Decision(
+        vote.locks.locked_stops,
+        vote.plans[typical].routes,
+        support,
+        homeward=voted_homeward(vote.plans, context.options.threshold),
+        departures=usual_departures(vote.plans, vote.locks.locked_stops),
+    )
 
 
 def _sample(context: Context) -> _Vote:
@@ -127,8 +141,14 @@ def _next_visits(vote: _Vote) -> list[tuple[int, int]]:
 
 def _relabelled(scenario: Scenario, plan: Solution, locks: Locks) -> Solution:
     routes = scenario.aligned(plan.routes, locks.locked_stops)
-    due = dict(zip(plan.routes, plan.due_counts, strict=True))
-    return replace(plan, routes=routes, due_counts=tuple(due[route] for route in routes))
+    holders = scenario.holders(plan.routes, routes)
+    return replace(
+        plan,
+        routes=routes,
+        due_counts=tuple(plan.due_counts[holder] for holder in holders),
+        departures=tuple(plan.departures[holder] for holder in holders),
+        homeward=frozenset(v for v, holder in enumerate(holders) if holder in plan.homeward),
+    )
 
 
 def _obeys(plan: Solution, locks: Locks) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops
 from hedgeroute.solver.travel import Places, as_array
@@ -21,6 +22,7 @@ def build_known_scenario(problem: Problem) -> Scenario:
     width = max((len(customer.windows) for customer in customers), default=1) or 1
     windows = [_padded(customer.windows or _NEVER_OPEN, width) for customer in customers]
     demand = np.array([c.demand for c in customers], dtype=np.int64).reshape(-1, dimensions)
+    unit = SearchUnit.of(problem.vehicles)
     stops = Stops(
         places=as_array(customer.place for customer in customers),
         demand=demand,
@@ -29,16 +31,22 @@ def build_known_scenario(problem: Problem) -> Scenario:
         release=np.full(len(customers), problem.now, dtype=np.int64),
         priority_weight=_priority_weights(customers),
         allowed=has_room(problem, demand) & _may_serve(problem),
+        max_late=np.array([customer.max_late for customer in customers], dtype=np.int64),
+        late_rate=unit.per_second([customer.late_per_hour for customer in customers]),
+        wait_rate=unit.per_second([customer.wait_per_hour for customer in customers]),
     )
-    stops.allowed[stops.windows[:, -1, 1] < problem.now] = False
+    stops.allowed[stops.windows[:, -1, 1] + stops.max_late < problem.now] = False
     vehicles = tuple(replace(v, available_at=problem.ready(v)) for v in problem.vehicles)
     return Scenario(
         now=problem.now,
         boundary=problem.boundary,
         vehicles=vehicles,
         vehicle_class=_vehicle_classes(vehicles, {customer.vehicle for customer in customers}),
+        ready_spreads=tuple(map(problem.ready_spread, vehicles)),
         travel=problem.travel,
         slowdown=problem.slowdown,
+        uncertainty=problem.uncertainty,
+        unit=unit,
         stops=stops,
         known_count=len(customers),
     )
@@ -55,7 +63,7 @@ def planned_routes(problem: Problem) -> Routes:
 
 def with_waypoints(scenario: Scenario, places: Places) -> Scenario:
     """The scenario with these places added as stops at which a vehicle may wait."""
-    count, last = len(places), max(vehicle.shift_end for vehicle in scenario.vehicles)
+    count, last = len(places), max(vehicle.home_by for vehicle in scenario.vehicles)
     nothing = np.zeros(count, dtype=np.int64)
     waypoints = Stops(
         places=places,
@@ -65,6 +73,9 @@ def with_waypoints(scenario: Scenario, places: Places) -> Scenario:
         release=nothing + scenario.now,
         priority_weight=nothing,
         allowed=np.tile([takes_work(vehicle) for vehicle in scenario.vehicles], (count, 1)),
+        max_late=nothing,
+        late_rate=np.zeros(count),
+        wait_rate=np.zeros(count),
     )
     return replace(scenario, stops=scenario.stops.followed_by(waypoints), waypoint_count=count)
 
@@ -101,7 +112,7 @@ def _may_serve(problem: Problem) -> NDArray[np.bool_]:
     lines = [by_needs[customer.skills, customer.vehicle] for customer in problem.customers]
     may = np.array(lines, dtype=np.bool_).reshape(len(lines), len(vehicles))
     for index, vehicle in enumerate(vehicles):
-        if problem.now >= vehicle.shift_end:  # at closing time, only what was already planned
+        if problem.now >= vehicle.home_by:  # at closing time, only what was already planned
             may[:, index] &= np.array([c.id in vehicle.planned for c in problem.customers], bool)
     return may
 

@@ -1,7 +1,7 @@
 """What is fixed for this interval."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.scenarios.scenario import Routes
@@ -17,7 +17,8 @@ class Locks:
 
     locked_stops: Routes = ()  # each vehicle starts with these, setting off in this interval
     forced_stops: frozenset[int] = frozenset()  # some vehicle sets off for each in this interval
-    others_wait: bool = False  # nobody sets off for any other stop before the boundary
+    others_wait: bool = False  # nobody sets off for any other stop, or home, before the boundary
+    homeward: frozenset[int] = frozenset()  # these vehicles go home after their locked stops
 
     def of(self, vehicle: int) -> tuple[int, ...]:
         """The stops that this vehicle starts with."""
@@ -41,3 +42,6 @@ class Decision:
     support: Mapping[int, float] | None = None
     waypoints: Places | None = None
     way: HedgeWay | None = None
+    homeward: frozenset[int] | None = None  # None leaves it to the rules of `plans/homeward.py`
+    departures: Mapping[int, int] = field(default_factory=dict)  # of vehicles that start now
+    patient: bool = False  # the tentative visits will be put off for as long as is safe

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeroute.solver.forecast import Calls
-from hedgeroute.solver.model.cost import missed_call_penalty
+from hedgeroute.solver.forecast import Calls, Terms
+from hedgeroute.solver.forecast.daily import DAY
+from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.scenarios.building import has_room
 from hedgeroute.solver.scenarios.scenario import Scenario, Stops
@@ -14,6 +15,9 @@ from hedgeroute.solver.travel import NO_ROAD, as_array
 
 # The longest leg only sets a penalty's order of magnitude, so a few places are enough to find it.
 _ENDS_MEASURED, _CALLS_MEASURED_PER_FUTURE, _CALLS_MEASURED = 20, 50, 100
+# A call needs one round trip at most. The margin covers calls farther out than any measured.
+_LEGS_FOR_A_MISSED_CALL = 8
+_MOST_PENALTY = 2**46  # so that tens of thousands of them fit in 64 bits
 
 
 def sample_futures(problem: Problem, count: int, rng: np.random.Generator) -> list[Stops]:
@@ -24,23 +28,44 @@ def sample_futures(problem: Problem, count: int, rng: np.random.Generator) -> li
 
 def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Scenario]:
     """One scenario for each future, all with the same penalty for a missed call."""
-    ends = as_array(vehicle.end for vehicle in known_scenario.vehicles[:_ENDS_MEASURED])
-    calls = np.concatenate([future.places[:_CALLS_MEASURED_PER_FUTURE] for future in futures])
-    metres = known_scenario.travel.table(np.concatenate([ends, calls[:_CALLS_MEASURED]])).metres
-    longest_leg = int(metres[metres < NO_ROAD].max(initial=1))
-    penalty = missed_call_penalty(known_scenario.vehicles, longest_leg)
+    penalty = _missed_call_penalty(known_scenario, futures)
     return [replace(known_scenario, penalty=penalty).with_sampled(future) for future in futures]
+
+
+def _missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
+    """More than it costs to start any vehicle, or keep one out, for that call alone."""
+    fleet, unit = scenario.vehicles, scenario.unit
+    ends = as_array(vehicle.end for vehicle in fleet[:_ENDS_MEASURED])
+    calls = np.concatenate([future.places[:_CALLS_MEASURED_PER_FUTURE] for future in futures])
+    table = scenario.travel.table(np.concatenate([ends, calls[:_CALLS_MEASURED]]))
+    metres, seconds = (int(legs[legs < NO_ROAD].max(initial=1)) for legs in table)
+    rest_of_day = min(max(vehicle.home_by for vehicle in fleet) - scenario.now, DAY)
+    delay = sum(scenario.uncertainty) * seconds
+    driving = (
+        unit.per_metre([v.per_km for v in fleet]) * _LEGS_FOR_A_MISSED_CALL * metres
+        + unit.per_second([v.per_hour for v in fleet]) * rest_of_day
+        + unit.per_second([v.overtime_per_hour for v in fleet])
+        * [v.max_overtime + delay for v in fleet]
+    )
+    serving = max(
+        (own.late_rate * (own.max_late + delay) + own.wait_rate * rest_of_day).max(initial=0)
+        for own in futures
+    )
+    starting = 2 * int(unit.amount(max(vehicle.fixed_cost for vehicle in fleet)))
+    return min(starting + round(driving.max() + serving) + 1, _MOST_PENALTY)
 
 
 def sampled_stops(problem: Problem, calls: Calls) -> Stops:
     """The calls that some vehicle could take. Each is released at the boundary after it."""
     waits = -((problem.now - calls.called_at) // problem.interval)
     release = problem.now + np.maximum(waits, 1) * problem.interval
-    skill_sets = problem.forecast.skill_sets if problem.forecast else (frozenset(),)
-    skilled = np.array([[needs <= v.skills for v in problem.vehicles] for needs in skill_sets])
-    on_shift = release[:, None] < np.array([v.shift_end for v in problem.vehicles])
-    allowed = has_room(problem, calls.demand) & skilled[calls.skills] & on_shift
-    keep = allowed.any(axis=1) & (release <= calls.window[:, 1])
+    terms = problem.forecast.terms if problem.forecast else (Terms(),)
+    skilled = np.array([[own.skills <= v.skills for v in problem.vehicles] for own in terms])
+    max_late = np.array([own.max_late for own in terms], dtype=np.int64)[calls.terms]
+    on_shift = release[:, None] < np.array([v.home_by for v in problem.vehicles])
+    allowed = has_room(problem, calls.demand) & skilled[calls.terms] & on_shift
+    keep = allowed.any(axis=1) & (release <= calls.window[:, 1] + max_late)
+    unit, kept_terms = SearchUnit.of(problem.vehicles), calls.terms[keep]
     return Stops(
         places=problem.travel.settle(calls.places[keep]),
         demand=calls.demand[keep],
@@ -49,4 +74,7 @@ def sampled_stops(problem: Problem, calls: Calls) -> Stops:
         release=release[keep],
         priority_weight=np.zeros(np.count_nonzero(keep), dtype=np.int64),
         allowed=allowed[keep],
+        max_late=max_late[keep],
+        late_rate=unit.per_second([own.late_per_hour for own in terms])[kept_terms],
+        wait_rate=unit.per_second([own.wait_per_hour for own in terms])[kept_terms],
     )

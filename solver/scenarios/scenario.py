@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.problem import Vehicle
+from hedgeroute.solver.model.risk import Uncertainty
 from hedgeroute.solver.travel import Places, Slowdown, Travel
 
 Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its stops in order
@@ -30,6 +32,9 @@ class Stops(NamedTuple):
     release: NDArray[np.int64]  # no vehicle sets off for the stop before this
     priority_weight: NDArray[np.int64]  # what leaving it out counts against a plan; 0 unless known
     allowed: NDArray[np.bool_]  # stop, vehicle
+    max_late: NDArray[np.int64]
+    late_rate: NDArray[np.float64]  # in search units a second
+    wait_rate: NDArray[np.float64]
 
     def followed_by(self, others: Stops) -> Stops:
         """These stops and then the others, which have one window each."""
@@ -46,12 +51,15 @@ class Scenario:
     boundary: int
     vehicles: tuple[Vehicle, ...]
     vehicle_class: tuple[int, ...]  # for each vehicle, the first one interchangeable with it
+    ready_spreads: tuple[float, ...]  # how uncertain each vehicle's `available_at` is
     travel: Travel
     slowdown: Slowdown
+    uncertainty: Uncertainty
+    unit: SearchUnit
     stops: Stops
     known_count: int
     waypoint_count: int = 0  # places to wait at; a route holds one only where it is locked
-    penalty: int = 0  # metres charged for leaving out a sampled customer
+    penalty: int = 0  # search units charged for leaving out a sampled customer
 
     @property
     def size(self) -> int:
@@ -79,6 +87,13 @@ class Scenario:
             vehicle if stops else first_unlocked.setdefault(self.vehicle_class[vehicle], vehicle)
             for vehicle, stops in enumerate(locked_stops)
         ]
+
+    def holders(self, routes: Routes, swapped: Routes) -> list[int]:
+        """For routes swapped within vehicle classes, the vehicle that had each before."""
+        had: dict[tuple[int, tuple[int, ...]], list[int]] = {}
+        for vehicle in reversed(range(len(routes))):
+            had.setdefault((self.vehicle_class[vehicle], routes[vehicle]), []).append(vehicle)
+        return [had[own].pop() for own in zip(self.vehicle_class, swapped, strict=True)]
 
     def aligned(self, routes: Routes, target: Routes) -> Routes:
         """Swap whole routes within each vehicle class, so that most stops match `target`."""

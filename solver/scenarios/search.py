@@ -1,5 +1,6 @@
 """What an engine is asked to do with a scenario, and what it gives back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
@@ -24,8 +25,10 @@ class Solution:
 
     routes: Routes
     unserved_weight: int  # the priority weights of the known customers left out
-    cost: int  # metres, fixed costs and penalties for sampled customers left out
+    cost: int  # expected, in search units, with the penalties for sampled customers left out
     due_counts: tuple[int, ...]  # how many stops of each route it sets off for in this interval
+    departures: tuple[int, ...]  # when each vehicle first sets off
+    homeward: frozenset[int]  # the paid vehicles that set off for home in this interval
 
     @property
     def value(self) -> tuple[int, int]:
@@ -36,3 +39,17 @@ class Solution:
     def this_interval(self) -> Routes:
         """The stops that each vehicle sets off for before the boundary."""
         return tuple(route[:due] for route, due in zip(self.routes, self.due_counts, strict=True))
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """When a vehicle would set off for each stop of its route, at three paces."""
+
+    prompt: tuple[int, ...]  # as soon as is any use
+    patient: tuple[int, ...]  # as late as is safe, unless that keeps a paid driver waiting
+    last: tuple[int, ...]  # as late as is safe
+
+
+def due_count(departures: Sequence[int], boundary: int) -> int:
+    """How many of a route's stops are set off for in this interval."""
+    return max((rank + 1 for rank, time in enumerate(departures) if time < boundary), default=0)

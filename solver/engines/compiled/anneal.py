@@ -10,12 +10,8 @@ from hedgeroute.solver.engines.compiled.arrays import ABSENT, IGNORED, NEVER, In
 from hedgeroute.solver.engines.compiled.chance import below, uniform
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.recreate import order_absent, recreate
-from hedgeroute.solver.engines.compiled.routes import (
-    make_legal,
-    refresh,
-    set_aside,
-    unhurried_departure,
-)
+from hedgeroute.solver.engines.compiled.route_cost import reprice
+from hedgeroute.solver.engines.compiled.routes import make_legal, refresh, set_aside
 from hedgeroute.solver.runtime.compiling import entry, inline, kernel
 
 Indices = NDArray[np.int64]
@@ -36,6 +32,10 @@ def load(
     for vehicle in range(len(sizes)):
         head = state.heads[vehicle]
         head.size, head.pinned, head.saved_size = 0, pinned[vehicle], -1
+        head.ready, head.started = (
+            instance.vehicles[vehicle].ready,
+            instance.vehicles[vehicle].is_out,
+        )
         for rank in range(sizes[vehicle]):
             stop = stops[taken + rank]
             if rank < head.pinned or state.route_of[stop] == ABSENT:
@@ -59,13 +59,16 @@ def load(
 
 @inline
 def _average_leg(instance: Instance, state: State) -> float:
-    metres = legs = 0
+    """The mean cost of driving a leg."""
+    cost, legs = 0.0, 0
     for vehicle in range(len(state.heads)):
-        head = state.heads[vehicle]
+        head, own = state.heads[vehicle], instance.vehicles[vehicle]
         if head.size > 0:
-            metres += head.cost - instance.vehicles[vehicle].fixed_cost
+            cost += own.per_metre * head.metres
+            for rank in range(head.size + 1):
+                cost += own.per_second * state.slots[vehicle, rank].drive
             legs += head.size + 1
-    return max(metres / max(legs, 1), 1.0)
+    return max(cost / max(legs, 1), 1.0)
 
 
 @entry
@@ -177,29 +180,10 @@ def undo(instance: Instance, state: State) -> None:
         for rank in range(head.size):
             state.slots[vehicle, rank + 1].node = state.saved[vehicle, rank]
         refresh(instance, state, vehicle)
+        reprice(instance, state, vehicle)
     tally.touched = tally.absent = 0
     for index in range(tally.saved_absent):
         set_aside(state, state.saved_absent[index])
-
-
-@entry
-def read_best(
-    instance: Instance, state: State, boundary: int, stops: Indices, sizes: Indices, due: Indices
-) -> None:
-    """Write out the best routes end to end, and how many stops of each set off in this interval."""
-    taken = 0
-    for vehicle in range(len(sizes)):
-        head = state.heads[vehicle]
-        sizes[vehicle] = head.size = head.best_size
-        for rank in range(head.size):
-            stops[taken + rank] = state.best[vehicle, rank]
-            state.slots[vehicle, rank + 1].node = state.best[vehicle, rank]
-        taken += head.size
-        refresh(instance, state, vehicle)
-        due[vehicle] = 0
-        for rank in range(1, head.size + 1):
-            if unhurried_departure(instance, state, vehicle, rank) < boundary:
-                due[vehicle] = rank
 
 
 @entry

@@ -16,11 +16,13 @@ IGNORED = -2  # `route_of` a stop that takes no part
 Records = Any  # a structured array; Numba reads its fields as attributes
 
 
-def _record(*wide: str, **others: type) -> np.dtype[Any]:
-    return np.dtype([*others.items(), *((name, np.int64) for name in wide)], align=True)
+def _record(*wide: str, real: tuple[str, ...] = (), **others: type) -> np.dtype[Any]:
+    whole, fractions = ((name, np.int64) for name in wide), ((name, np.float64) for name in real)
+    return np.dtype([*others.items(), *whole, *fractions], align=True)
 
 
-# `opens` and `closes` span all of the node's windows. `penalty` is the cost of leaving it out.
+# `opens` and `closes` span all of the node's windows, `max_late` included. It is late after `due`,
+# and its wait is priced from `waits_from`. `penalty` is the cost of leaving it out.
 NODE = _record(
     "opens",
     "closes",
@@ -29,18 +31,36 @@ NODE = _record(
     "depart_by",
     "priority_weight",
     "penalty",
+    real=("due", "waits_from", "late_rate", "wait_rate"),
     place=np.uint32,
 )
-# `empty_cost` is what the vehicle costs without stops. `fixed_cost` is added when it has any.
-VEHICLE = _record("start", "end", "ready", "fixed_cost", "empty_cost", "vehicle_class", "breaks")
+# `fixed_cost` is paid if the vehicle has stops, and `stranded_cost` if it has none. It is paid for
+# waiting until `stays_until`, if its work ends sooner.
+VEHICLE = _record(
+    *("start", "end", "ready", "fixed_cost", "stranded_cost", "vehicle_class", "breaks"),
+    *("is_out", "stays_until"),
+    real=("per_metre", "per_second", "ready_variance"),
+)
 BREAK = _record("opens", "closes", "duration")
 # `free` is the earliest finish at the slot and `latest` the last arrival that keeps the rest in
-# time. `leg` is the cost that an insertion after the slot replaces.
-SLOT = _record("free", "latest", "leg", node=np.uint32, place=np.uint32)
+# time. `leg` and `drive` are the metres and seconds that an insertion after the slot replaces.
+SLOT = _record("free", "latest", "leg", "drive", node=np.uint32, place=np.uint32)
+# A slot's *timing* if the vehicle never dawdles. `timing.py` explains the fields.
+TIMING = _record(
+    real=(
+        *("depart", "arrive", "start", "finish", "busy", "variance", "margin", "slack", "spread"),
+        *("safe_arrival", "safe_departure", "risk"),
+        *("tail_wait", "tail_wait_rate", "tail_slack", "tail_spread", "tail_rate", "tail_risk"),
+    )
+)
 # A *head* sums one route up.
 # The first `pinned` stops may not move. `*_count` count the slots whose labels are up to date.
+# A vehicle that has not `started` sets off at `departure`. It is paid for `duration`, of which it
+# waits for `idle`.
 HEAD = _record(
-    "size", "pinned", "cost", "saved_size", "best_size", "early_count", "late_count", "mark"
+    *("size", "pinned", "cost", "saved_size", "best_size", "early_count", "late_count", "mark"),
+    *("metres", "ready", "started"),
+    real=("departure", "duration", "idle", "overflow_risk"),
 )
 # The *tally* sums the whole search up. `favoured` is an empty vehicle that is free to start.
 TALLY = _record(
@@ -59,6 +79,19 @@ TALLY = _record(
 )
 
 
+class Risk(NamedTuple):
+    """The request's uncertainty and `RiskParameters`, in the form that the search uses."""
+
+    drive_variance: float  # for each second of driving, squared
+    service_variance: float
+    day_variance: float
+    load_variance: float
+    margin_spreads: float
+    lag_spreads: float
+    fading: float  # the share of a delay that is made up for in a second of work
+    overflow_cost: float
+
+
 class Instance(NamedTuple):
     """A scenario under its locks. `*_in` are the transposed tables, to read a column quickly."""
 
@@ -75,6 +108,9 @@ class Instance(NamedTuple):
     windows: NDArray[np.int64]
     breaks: Records
     slowdown: Any
+    risk: Risk
+    timed: bool  # a route's cost depends on its times
+    prices_waiting: bool
     complex_timing: bool  # there are breaks, several windows or rush hours
     metric: bool  # legs are symmetric, and no detour is quicker
 
@@ -85,7 +121,9 @@ class State(NamedTuple):
     tally: Records
     heads: Records
     slots: Records
+    timings: Records
     room: NDArray[np.int64]
+    load_squares: NDArray[np.float64]  # the sum of the squares of a route's demands
     route_of: NDArray[np.int64]
     absent: NDArray[np.int64]
     saved_absent: NDArray[np.int64]
@@ -106,7 +144,9 @@ def new_state(instance: Instance) -> State:
         tally=np.zeros(1, TALLY),
         heads=np.zeros(fleet, HEAD),
         slots=np.empty((fleet, stops + 2), SLOT),
+        timings=np.empty((fleet, stops + 2), TIMING),
         room=np.empty_like(instance.capacity),
+        load_squares=np.empty(instance.capacity.shape),
         route_of=np.empty(stops, np.int64),
         absent=np.empty(stops, np.int64),
         saved_absent=np.empty(stops, np.int64),

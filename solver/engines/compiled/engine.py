@@ -1,7 +1,7 @@
 """The engine `fast`: the compiled search alone."""
 
 from copy import copy
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,11 @@ from hedgeroute.solver.engines.compiled import anneal
 from hedgeroute.solver.engines.compiled.arrays import new_state
 from hedgeroute.solver.engines.compiled.instance import build_instance, under_locks
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.scenarios.search import SearchJob, Solution, Timetable
 
 
 class CompiledEngine:
@@ -23,6 +24,7 @@ class CompiledEngine:
         self.scenario = scenario
         self.instance = build_instance(scenario)
         self._state = new_state(self.instance)
+        self._readout = Readout.for_search(self._state)
         anneal.find_neighbours(self.instance, self._state)
 
     def restricted(self, allowed: NDArray[np.bool_]) -> "CompiledEngine":
@@ -48,22 +50,18 @@ class CompiledEngine:
         return found if found and found.routes == routes else None
 
     def average_leg(self, routes: Routes) -> float:
-        """The mean length of the routes' legs, in metres."""
+        """The mean cost of driving one of the routes' legs."""
         self.measure(routes)
         return float(self._state.tally["average_leg"][0])
 
-    def pressing(self, routes: Routes, before: int) -> tuple[int, ...]:
-        """How many stops of each route it must set off for before then, breaks aside."""
-        if self.measure(routes) is None:
-            return (0,) * len(routes)
-        counts = []
-        for route, slots in zip(routes, self._state.slots, strict=True):
-            places = slots["place"][: len(route) + 1]
-            latest = (
-                slots["latest"][1 : len(places)] - self.instance.seconds[places[:-1], places[1:]]
-            )
-            counts.append(int(np.count_nonzero(latest < before)))
-        return tuple(counts)
+    def timetables(self, routes: Routes, locks: Locks = NO_LOCKS) -> list[Timetable] | None:
+        """One for each of exactly these routes, or None if they are not legal."""
+        if self.measure(routes, locks) is None:
+            return None
+        out, ends = self._readout, list(accumulate(map(len, routes), initial=0))
+        paces = (own[: ends[-1]] for own in (out.prompt, out.patient, out.last))
+        times = [np.floor(own).astype(np.int64).tolist() for own in paces]
+        return [Timetable(*(tuple(own[a:b]) for own in times)) for a, b in pairwise(ends)]
 
     def _search(self, job: SearchJob, deadline: Deadline, fill: bool) -> Solution | None:
         scenario, state = self.scenario, self._state
@@ -80,16 +78,19 @@ class CompiledEngine:
             anneal.anneal(
                 instance, state, focus, float(job.start_temperature), (first, last, total)
             )
-        stops = np.empty(scenario.size, dtype=np.int64)
-        sizes, due = np.empty((2, len(scenario.vehicles)), dtype=np.int64)
-        anneal.read_best(instance, state, scenario.boundary, stops, sizes, due)
-        ends = list(accumulate(sizes.tolist(), initial=0))
-        served = stops[: ends[-1]].tolist()
+        read_best(instance, state, scenario.boundary, out := self._readout)
+        ends = list(accumulate(out.sizes.tolist(), initial=0))
+        served = out.stops[: ends[-1]].tolist()
         if job.locks.forced_stops and not job.locks.forced_stops.issubset(served):
             return None
-        routes = tuple(tuple(served[ends[v] : ends[v + 1]]) for v in range(len(sizes)))
-        unserved_weight, cost = state.tally["best_unserved_weight"][0], state.tally["best_cost"][0]
-        return Solution(routes, int(unserved_weight), int(cost), tuple(due.tolist()))
+        return Solution(
+            routes=tuple(tuple(served[first:after]) for first, after in pairwise(ends)),
+            unserved_weight=int(state.tally["best_unserved_weight"][0]),
+            cost=int(state.tally["best_cost"][0]),
+            due_counts=tuple(out.due.tolist()),
+            departures=tuple(out.departures.tolist()),
+            homeward=frozenset(out.homeward.nonzero()[0].tolist()),
+        )
 
 
 def laid_out(

@@ -3,9 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.engines.compiled.arrays import BREAK, NEVER, NODE, VEHICLE, Instance, Records
+from hedgeroute.solver.engines.compiled.arrays import (
+    BREAK,
+    NEVER,
+    NODE,
+    VEHICLE,
+    Instance,
+    Records,
+    Risk,
+)
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.model.cost import cost_to_use
+from hedgeroute.solver.model.risk import RISK
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.travel import NO_ROAD, Places, Table, as_array
@@ -22,13 +31,17 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
     inward = table if scenario.travel.metric else Table(*(legs.T.copy() for legs in table))
     windows = np.empty((len(place_of), *stops.windows.shape[1:]), dtype=np.int64)
     windows[: scenario.size] = stops.windows
+    windows[: scenario.size, :, 1] += stops.max_late[:, None]
     windows[scenario.size :, :, 0] = scenario.now
-    windows[scenario.size :, :, 1] = np.array([v.shift_end for v in vehicles] * 2)[:, None]
+    windows[scenario.size :, :, 1] = np.array([v.home_by for v in vehicles] * 2)[:, None]
     nodes = _nodes(scenario, place_of, windows)
     breaks = _breaks(scenario)
+    fleet = _vehicles(scenario, table, place_of[scenario.size :].reshape(2, -1))
+    prices_waiting = bool(stops.wait_rate.any())
+    may_be_late = scenario.uncertainty.affects_times or (nodes["due"] < nodes["closes"]).any()
     return Instance(
         nodes=nodes,
-        vehicles=_vehicles(scenario, table, place_of[scenario.size :].reshape(2, -1)),
+        vehicles=fleet,
         metres=table.metres,
         metres_in=inward.metres,
         seconds=table.seconds,
@@ -42,6 +55,9 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         windows=windows,
         breaks=breaks,
         slowdown=np.array(scenario.slowdown, dtype=np.float64).reshape(-1, 3),
+        risk=_risk(scenario, table, nodes, fleet),
+        timed=bool(may_be_late or prices_waiting or fleet["per_second"].any()),
+        prices_waiting=prices_waiting,
         complex_timing=bool(breaks.size or scenario.slowdown or windows.shape[1] > 1),
         metric=scenario.travel.metric,
     )
@@ -59,7 +75,23 @@ def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instanc
         nodes["priority_weight"][list(locks.forced_stops)] = (
             scenario.stops.priority_weight.sum() + 1
         )
+    if locks.others_wait:
+        instance = staying_until(instance, scenario.boundary, locks.homeward)
+    if locks.homeward:
+        allowed = instance.allowed.copy()
+        for vehicle in locks.homeward:
+            own = list(locks.of(vehicle))
+            allowed[:, vehicle], allowed[own, vehicle] = False, instance.allowed[own, vehicle]
+        instance = instance._replace(allowed=allowed)
     return instance._replace(nodes=nodes)
+
+
+def staying_until(instance: Instance, boundary: int, homeward: frozenset[int]) -> Instance:
+    """The instance in which only the `homeward` vehicles go home in this interval."""
+    vehicles = instance.vehicles.view(np.uint8).copy().view(VEHICLE)
+    vehicles["stays_until"] = boundary
+    vehicles["stays_until"][list(homeward)] = -NEVER
+    return instance._replace(vehicles=vehicles)
 
 
 def _places(scenario: Scenario, share: bool) -> tuple[Places, NDArray[np.int64]]:
@@ -77,7 +109,12 @@ def _nodes(scenario: Scenario, place_of: NDArray[np.int64], windows: NDArray[np.
     stops, nodes = scenario.stops, np.zeros(len(place_of), NODE)
     nodes["place"], nodes["release"], nodes["depart_by"] = place_of, scenario.now, NEVER
     nodes["opens"], nodes["closes"] = windows[:, 0, 0], windows[:, -1, 1]
-    own = nodes[: scenario.size]
+    nodes["due"], nodes["waits_from"] = nodes["closes"], np.maximum(nodes["opens"], scenario.now)
+    own, ends = nodes[: scenario.size], nodes[-len(scenario.vehicles) :]
+    own["due"] -= stops.max_late
+    own["late_rate"], own["wait_rate"] = stops.late_rate, stops.wait_rate
+    ends["due"] = [vehicle.shift_end for vehicle in scenario.vehicles]
+    ends["late_rate"] = scenario.unit.per_second([v.overtime_per_hour for v in scenario.vehicles])
     own["service"], own["release"] = stops.service, stops.release
     servable = stops.allowed.any(axis=1)  # the others take no part
     own["priority_weight"] = stops.priority_weight * servable
@@ -86,24 +123,37 @@ def _nodes(scenario: Scenario, place_of: NDArray[np.int64], windows: NDArray[np.
 
 
 def _vehicles(scenario: Scenario, table: Table, terminals: NDArray[np.int64]) -> Records:
-    lines, fleet = [], len(scenario.vehicles)
-    metres, seconds = (legs[terminals[0], terminals[1]].tolist() for legs in table)
-    for index, vehicle in enumerate(scenario.vehicles):
-        empty_cost = 0
-        if vehicle.status == "out":
-            home = arrival(scenario.slowdown, vehicle.available_at, seconds[index])
-            stranded = home > vehicle.shift_end or seconds[index] >= NO_ROAD
-            empty_cost = metres[index] + STRANDED * stranded
-        start, vehicle_class = scenario.size + index, scenario.vehicle_class[index]
-        own = (
-            vehicle.available_at,
-            cost_to_use(vehicle),
-            empty_cost,
-            vehicle_class,
-            len(vehicle.breaks),
-        )
-        lines.append((start, start + fleet, *own))
-    return np.array(lines, dtype=VEHICLE)
+    fleet, unit = scenario.vehicles, scenario.unit
+    vehicles = np.zeros(len(fleet), VEHICLE)
+    vehicles["start"], vehicles["end"] = scenario.size + np.arange(2 * len(fleet)).reshape(2, -1)
+    vehicles["ready"] = [vehicle.available_at for vehicle in fleet]
+    vehicles["vehicle_class"] = scenario.vehicle_class
+    vehicles["breaks"] = [len(vehicle.breaks) for vehicle in fleet]
+    vehicles["is_out"] = [vehicle.status == "out" for vehicle in fleet]
+    vehicles["stays_until"] = scenario.now
+    vehicles["fixed_cost"] = unit.amount([cost_to_use(vehicle) for vehicle in fleet])
+    vehicles["per_metre"] = unit.per_metre([vehicle.per_km for vehicle in fleet])
+    vehicles["per_second"] = unit.per_second([vehicle.per_hour for vehicle in fleet])
+    vehicles["ready_variance"] = np.square(scenario.ready_spreads)
+    for index, seconds in enumerate(table.seconds[terminals[0], terminals[1]].tolist()):
+        if (vehicle := fleet[index]).status == "out":
+            home = arrival(scenario.slowdown, vehicle.available_at, seconds)
+            if home > vehicle.home_by or seconds >= NO_ROAD:
+                vehicles["stranded_cost"][index] = STRANDED
+    return vehicles
+
+
+def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -> Risk:
+    overflow_cost = 0.0
+    if scenario.uncertainty.demand and scenario.size:
+        legs = (nodes["place"][-1], nodes["place"][: scenario.size])
+        metres, seconds = (float(np.median(own[legs] % NO_ROAD)) for own in table)
+        trips = 2 * (vehicles["per_metre"] * metres + vehicles["per_second"] * seconds)
+        start = scenario.unit.amount(min(vehicle.fixed_cost for vehicle in scenario.vehicles))
+        overflow_cost = RISK.overflow_share * float(trips.min() + start)
+    drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
+    tuning = (RISK.margin_spreads, RISK.lag_spreads, 1 / RISK.memory_seconds, overflow_cost)
+    return Risk._make((drive, service, day, load, *map(float, tuning)))
 
 
 def _breaks(scenario: Scenario) -> Records:

@@ -13,7 +13,7 @@ from hedgeroute.solver.travel import NO_ROAD, slowdown
 
 Label = NDArray[np.int64]
 
-_arrival = inline(slowdown.arrival)
+arrival = inline(slowdown.arrival)
 latest_departure = inline(slowdown.latest_departure)
 
 
@@ -62,7 +62,7 @@ def _drive(instance: Instance, vehicle: int, origin: int, node: int, label: Labe
     for taken in range(instance.vehicles[vehicle].breaks + 1):
         depart = max(label[taken], target.release)
         possible = depart <= min(target.depart_by, target.closes) and seconds < NO_ROAD
-        label[taken] = _arrival(instance.slowdown, depart, seconds) if possible else NEVER
+        label[taken] = arrival(instance.slowdown, depart, seconds) if possible else NEVER
 
 
 @inline
@@ -91,7 +91,7 @@ def extend_early(instance: Instance, state: State, vehicle: int, rank: int) -> N
     if head.early_count == 0:
         for taken in range(early.shape[1]):
             early[0, taken] = NEVER
-        early[0, 0] = instance.vehicles[vehicle].ready
+        early[0, 0] = head.ready
         head.early_count = 1
     while head.early_count <= rank:
         at = head.early_count
@@ -150,14 +150,14 @@ def is_in_time(instance: Instance, state: State, vehicle: int) -> bool:
 
 
 @kernel
-def earliest_start(instance: Instance, state: State, vehicle: int, rank: int) -> int:
-    """Of service at `rank`, among the ways there that leave the rest of the route in time."""
+def start_range(instance: Instance, state: State, vehicle: int, rank: int) -> tuple[int, int]:
+    """The first and the last start at `rank` that leave the rest of the route in time."""
     extend_early(instance, state, vehicle, rank)
     _extend_late(instance, state, vehicle, rank)
-    service, earliest = instance.nodes[state.slots[vehicle, rank].node].service, NEVER
+    service, first, last = instance.nodes[state.slots[vehicle, rank].node].service, NEVER, -NEVER
     latest = state.late[vehicle, state.heads[vehicle].size + 1 - rank]
     for taken in range(instance.vehicles[vehicle].breaks + 1):
         start = state.early[vehicle, rank, taken] - service
         if start <= latest[taken]:
-            earliest = min(earliest, start)
-    return earliest
+            first, last = min(first, start), max(last, latest[taken])
+    return first, last

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import anneal
-from hedgeroute.solver.engines.compiled.arrays import new_state
+from hedgeroute.solver.engines.compiled.arrays import Instance, new_state
 from hedgeroute.solver.engines.compiled.engine import laid_out
-from hedgeroute.solver.engines.compiled.instance import build_instance
+from hedgeroute.solver.engines.compiled.instance import build_instance, staying_until
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.engines.compiled.replay import replay
 from hedgeroute.solver.scenarios.building import with_waypoints
 from hedgeroute.solver.scenarios.locks import Locks
@@ -27,6 +28,7 @@ class WaitingPlan:
     routes: Routes  # vehicle v's waypoint is the stop `known_count + v`
     waypoints: Mapping[int, int] = field(default_factory=dict)  # a stop at each vehicle's waypoint
     holds: Mapping[int, int] = field(default_factory=dict)  # no setting off for a stop before then
+    homeward: frozenset[int] = frozenset()  # these vehicles take no calls
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Rehearsal:
         self._state = new_state(self._instance)
         # Loading looks at every stop that has a `route_of`, so it is shown the known ones only.
         self._known_state = self._state._replace(route_of=self._state.route_of[: self._edges[0]])
+        self._readout = Readout.for_search(self._known_state)
 
     @property
     def call_count(self) -> int:
@@ -67,12 +70,13 @@ class Rehearsal:
 
     def play(self, plan: WaitingPlan, rival: Trial | None = None) -> Trial | None:
         """None if the plan is not legal, or soon falls clearly behind the rival."""
-        due = self._load(plan)
+        instance = self._instance_for(plan)
+        due = self._load(instance, plan)
         if due is None:
             return None
         costs, missed = np.empty(len(self._edges) - 1), np.zeros(self.scenario.size, np.int64)
         to_beat = rival.costs if rival else np.full(len(costs), np.inf)
-        if replay(self._instance, self._state, self._edges, to_beat, costs, missed) < len(costs):
+        if replay(instance, self._state, self._edges, to_beat, costs, missed) < len(costs):
             return None
         return Trial(plan, due, costs, np.flatnonzero(missed * self._has_a_chance))
 
@@ -84,10 +88,17 @@ class Rehearsal:
         home = finish[:, None] + instance.seconds[stops["place"][:, None], ends["place"]]
         return np.asarray(((home <= ends["closes"]) & instance.allowed).any(axis=1))
 
-    def _load(self, plan: WaitingPlan) -> tuple[int, ...] | None:
-        scenario, instance, state = self.scenario, self._instance, self._known_state
-        nodes = instance.nodes
-        nodes["release"][: scenario.known_count] = scenario.now
+    def _instance_for(self, plan: WaitingPlan) -> Instance:
+        instance = staying_until(self._instance, self.scenario.boundary, plan.homeward)
+        if not plan.homeward:
+            return instance
+        allowed = instance.allowed.copy()
+        allowed[self.scenario.first_sampled :, list(plan.homeward)] = False
+        return instance._replace(allowed=allowed)
+
+    def _load(self, instance: Instance, plan: WaitingPlan) -> tuple[int, ...] | None:
+        scenario, state, nodes = self.scenario, self._known_state, instance.nodes
+        nodes["release"][: scenario.first_sampled] = scenario.now
         for stop, until in plan.holds.items():
             nodes["release"][stop] = until
         for vehicle, stop in plan.waypoints.items():
@@ -95,10 +106,9 @@ class Rehearsal:
         stops, sizes, _ = laid_out(scenario, plan.routes, Locks())
         if not anneal.load(instance, state, stops, sizes, sizes, False):
             return None
-        due = np.empty_like(sizes)
-        anneal.read_best(instance, state, scenario.boundary, stops, sizes, due)
+        read_best(instance, state, scenario.boundary, self._readout)
         state.tally["saved_absent"] = 0
-        return tuple(due.tolist())
+        return tuple(self._readout.due.tolist())
 
 
 def _thinned(places: Places, geographic: bool) -> Places:

@@ -5,11 +5,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.anneal import Indices, undo
 from hedgeroute.solver.engines.compiled.arrays import Instance, State
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.recreate import cheapest_position
-from hedgeroute.solver.engines.compiled.routes import insert, unhurried_departure
+from hedgeroute.solver.engines.compiled.route_cost import reprice
+from hedgeroute.solver.engines.compiled.routes import insert, refresh, touch
+from hedgeroute.solver.engines.compiled.timing import prompt_departure
 from hedgeroute.solver.runtime.compiling import entry, inline
 
 
@@ -29,6 +32,7 @@ def replay(
     total = squares = 0.0
     for future in range(len(costs)):
         costs[future] = _play(instance, state, edges[future], edges[future + 1], missed)
+        _back_to_now(instance, state)
         undo(instance, state)
         excess = costs[future] - rival[future]
         total, squares = total + excess, squares + excess * excess
@@ -60,6 +64,39 @@ def _drive_on(instance: Instance, state: State, now: int) -> None:
     for vehicle in range(len(state.heads)):
         head = state.heads[vehicle]
         while head.pinned < head.size and state.slots[vehicle, head.pinned].free < now:
-            if unhurried_departure(instance, state, vehicle, head.pinned + 1) >= now:
+            if _departure(instance, state, vehicle, head.pinned + 1) >= now:
                 break
             head.pinned += 1
+            own = instance.vehicles[vehicle]
+            # A break may come before the departure, so a later `ready` could make it illegal.
+            if own.per_second > 0 and not head.started and own.breaks == 0:
+                _start(instance, state, vehicle)
+
+
+@inline
+def _departure(instance: Instance, state: State, vehicle: int, rank: int) -> float:
+    if instance.timed:
+        return prompt_departure(instance, state, vehicle, rank)
+    # Such a route's timings are not kept up to date, and only the start is needed.
+    slot, node = state.slots[vehicle, rank], instance.nodes[state.slots[vehicle, rank].node]
+    start = slot.free - node.service
+    if instance.complex_timing:
+        start = labels.start_range(instance, state, vehicle, rank)[0]
+    return labels.latest_departure(instance.slowdown, start, state.slots[vehicle, rank - 1].drive)
+
+
+@inline
+def _start(instance: Instance, state: State, vehicle: int) -> None:
+    """From here on, later calls cannot change when the vehicle set off."""
+    head = state.heads[vehicle]
+    touch(state, vehicle)
+    head.ready, head.started = int(head.departure), True
+    refresh(instance, state, vehicle)
+    reprice(instance, state, vehicle)
+
+
+@inline
+def _back_to_now(instance: Instance, state: State) -> None:
+    for vehicle in range(len(state.heads)):
+        head, own = state.heads[vehicle], instance.vehicles[vehicle]
+        head.ready, head.started = own.ready, own.is_out

@@ -8,6 +8,7 @@ import numpy as np
 
 from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.arrays import ABSENT, Instance, State
+from hedgeroute.solver.engines.compiled.route_cost import reprice
 from hedgeroute.solver.runtime.compiling import inline, kernel
 from hedgeroute.solver.travel import NO_ROAD
 
@@ -46,31 +47,28 @@ def has_room(instance: Instance, state: State, vehicle: int, stop: int) -> bool:
 def _take_on(instance: Instance, state: State, vehicle: int, stop: int) -> None:
     state.route_of[stop] = vehicle
     for dimension in range(instance.demand.shape[1]):
-        state.room[vehicle, dimension] -= instance.demand[stop, dimension]
+        demand = instance.demand[stop, dimension]
+        state.room[vehicle, dimension] -= demand
+        state.load_squares[vehicle, dimension] += float(demand) * demand
 
 
 @inline
 def _unload(instance: Instance, state: State, vehicle: int) -> None:
     for dimension in range(instance.demand.shape[1]):
         state.room[vehicle, dimension] = instance.capacity[vehicle, dimension]
-
-
-@inline
-def _set_cost(state: State, vehicle: int, cost: int) -> None:
-    state.tally[0].cost += cost - state.heads[vehicle].cost
-    state.heads[vehicle].cost = cost
+        state.load_squares[vehicle, dimension] = 0
 
 
 @kernel
 def refresh(instance: Instance, state: State, vehicle: int) -> bool:
-    """Recompute everything from the route's nodes, and say whether the quick tests pass."""
+    """Recompute all but the cost from the route's nodes, and say whether the quick tests pass."""
     head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
     end = head.size + 1
     slots[0].node, slots[0].place = own.start, instance.nodes[own.start].place
-    slots[0].free, slots[end].node = own.ready, own.end
+    slots[0].free, slots[end].node = head.ready, own.end
     head.early_count = head.late_count = 0
     _unload(instance, state, vehicle)
-    legal, cost = True, own.fixed_cost
+    legal, metres = True, 0
     for rank in range(1, end + 1):
         before, slot = slots[rank - 1], slots[rank]
         node = instance.nodes[slot.node]
@@ -80,43 +78,43 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
         start = max(depart + seconds, node.opens)
         legal &= (depart <= node.depart_by) & (start <= node.closes) & (seconds < NO_ROAD)
         slot.free, before.leg = start + node.service, instance.metres[before.place, node.place]
-        cost += before.leg
+        before.drive = seconds
+        metres += before.leg
         if rank < end:
             legal &= has_room(instance, state, vehicle, slot.node)
             _take_on(instance, state, vehicle, slot.node)
     slots[end].latest = instance.nodes[own.end].closes
     for rank in range(end - 1, 0, -1):
         slots[rank].latest = _latest_arrival(instance, state, vehicle, rank)
-    if head.size == 0:  # so that the first insertion pays the fixed cost
-        slots[0].leg, cost, legal = own.empty_cost - own.fixed_cost, own.empty_cost, True
-    _set_cost(state, vehicle, cost)
-    return legal
+    if head.size == 0 and not own.is_out:  # it need not drive to its end
+        slots[0].leg = metres = 0
+    head.metres = metres
+    return legal or head.size == 0
 
 
 @inline
 def _latest_arrival(instance: Instance, state: State, vehicle: int, rank: int) -> int:
     slot, after = state.slots[vehicle, rank], state.slots[vehicle, rank + 1]
     node = instance.nodes[slot.node]
-    depart = after.latest - instance.seconds[slot.place, after.place]
+    depart = after.latest - slot.drive
     depart = min(depart, instance.nodes[after.node].depart_by)
     return min(depart - node.service, node.closes)  # type: ignore[no-any-return]
 
 
 @inline
-def fits(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> bool:
-    """Is the route still in time with the stop inserted after `rank`?"""
+def fits_roughly(
+    instance: Instance, state: State, vehicle: int, rank: int, stop: int, there: int, onward: int
+) -> bool:
+    """Do the quick tests pass with the stop after `rank`, given the seconds there and onward?"""
     before, after = state.slots[vehicle, rank], state.slots[vehicle, rank + 1]
     node, following = instance.nodes[stop], instance.nodes[after.node]
-    there = instance.seconds_in[node.place, before.place]
-    onward = instance.seconds[node.place, after.place]
     depart = max(before.free, node.release)
     start = max(depart + there, node.opens)
     leave = max(start + node.service, following.release)
     if leave + onward > after.latest or start > node.closes:
         return False
-    if depart > node.depart_by or leave > following.depart_by or max(there, onward) >= NO_ROAD:
-        return False
-    return not instance.complex_timing or labels.fits_exactly(instance, state, vehicle, rank, stop)
+    in_interval = depart <= node.depart_by and leave <= following.depart_by
+    return bool(in_interval and max(there, onward) < NO_ROAD)
 
 
 @inline
@@ -133,12 +131,14 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
     slot.node, slot.place, replaced = stop, instance.nodes[stop].place, before.leg
     before.leg = instance.metres_in[slot.place, before.place]
     slot.leg = instance.metres[slot.place, slots[rank + 2].place]
-    _set_cost(state, vehicle, head.cost + before.leg + slot.leg - replaced)
+    before.drive = instance.seconds_in[slot.place, before.place]
+    slot.drive = instance.seconds[slot.place, slots[rank + 2].place]
+    head.metres += before.leg + slot.leg - replaced
     _take_on(instance, state, vehicle, stop)
     for later in range(rank + 1, head.size + 1):
         node = instance.nodes[slots[later].node]
         depart = max(slots[later - 1].free, node.release)
-        arrive = depart + instance.seconds[slots[later - 1].place, node.place]
+        arrive = depart + slots[later - 1].drive
         free = max(arrive, node.opens) + node.service
         if later > rank + 1 and free == slots[later].free:
             break
@@ -148,6 +148,7 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
         if earlier <= rank and latest == slots[earlier].latest:
             break
         slots[earlier].latest = latest
+    reprice(instance, state, vehicle)
 
 
 @kernel
@@ -162,6 +163,7 @@ def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
     if quick and (
         not instance.complex_timing or head.size == 0 or labels.is_in_time(instance, state, vehicle)
     ):
+        reprice(instance, state, vehicle)
         return True
     pins_hold = _drop_misfits(instance, state, vehicle)
     while head.size > 0:
@@ -172,6 +174,7 @@ def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
         set_aside(state, state.slots[vehicle, head.size].node)
         head.size -= 1
     refresh(instance, state, vehicle)
+    reprice(instance, state, vehicle)
     return pins_hold and head.size >= head.pinned
 
 
@@ -204,15 +207,3 @@ def rank_of(state: State, stop: int) -> int:
     while slots[rank].node != stop:
         rank += 1
     return rank
-
-
-@inline
-def unhurried_departure(instance: Instance, state: State, vehicle: int, rank: int) -> int:
-    """When the vehicle sets off for `rank`, if it goes early but never waits on arrival."""
-    before, slot = state.slots[vehicle, rank - 1], state.slots[vehicle, rank]
-    node = instance.nodes[slot.node]
-    start = slot.free - node.service
-    if instance.complex_timing:
-        start = labels.earliest_start(instance, state, vehicle, rank)
-    seconds = instance.seconds[before.place, slot.place]
-    return min(labels.latest_departure(instance.slowdown, start, seconds), node.depart_by)

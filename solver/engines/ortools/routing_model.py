@@ -8,7 +8,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from ortools.util import optional_boolean_pb2
 
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance
-from hedgeroute.solver.engines.compiled.instance import STRANDED, under_locks
+from hedgeroute.solver.engines.compiled.instance import under_locks
 from hedgeroute.solver.engines.ortools.parameters import DESCENT
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
@@ -131,7 +131,7 @@ class RoutingModel:
             if free > pause.window[1]:
                 return False
             free = max(free, pause.window[0]) + pause.duration
-        stranded = self._instance.vehicles["empty_cost"][index] >= STRANDED
+        stranded = self._instance.vehicles["stranded_cost"][index] > 0
         return (
             free <= vehicle.shift_end
             and not stranded

@@ -10,12 +10,13 @@ from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.hedge import pricing, refining, rehearsing
 from hedgeroute.solver.policies.hedge.parameters import PRICING, REFINING
+from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 
 
 def hedge(context: Context) -> Iterator[Decision]:
     """Rehearse if vehicles are scarce. Otherwise price, or refine if the day is too large."""
-    yield Decision(context.nothing_locked, context.baseline.routes)
+    yield replace(patient_decision(context.known_engine, context.baseline), homeward=frozenset())
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
     too_large = not pricing.is_affordable(effort, context.options.scenarios)
     least = REFINING.least_per_scenario if too_large else PRICING.least_per_scenario

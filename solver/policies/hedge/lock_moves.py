@@ -2,30 +2,42 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.policies.hedge.parameters import PRICING
+from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
 
 def neighbours(
-    scenario: Scenario,
-    locked_stops: Routes,
+    known_engine: CompiledEngine,
+    locks: Locks,
     plans: Sequence[Solution],
     support: Mapping[int, float],
-) -> list[Routes]:
-    """Each changes one vehicle: it stops sooner, skips a stop, or goes on as scenarios would."""
-    continuations = _continuations(scenario, locked_stops, plans)
-    changes = (
-        (vehicle, changed)
-        for vehicle, stops in enumerate(locked_stops)
-        for changed in (
-            *_shorter(stops, support),
-            *_longer(stops, continuations[vehicle], len(plans)),
-        )
-    )
-    return list(
-        dict.fromkeys((*locked_stops[:v], stops, *locked_stops[v + 1 :]) for v, stops in changes)
+) -> list[Locks]:
+    """Each changes one vehicle: it stops sooner, skips a stop, goes on as scenarios would, or,
+    if it is paid, goes home or stays.
+    """
+    continuations = _continuations(known_engine.scenario, locks.locked_stops, plans)
+    moves = []
+    for vehicle, stops in enumerate(locks.locked_stops):
+        longer = list(_longer(stops, continuations[vehicle], len(plans)))
+        for changed in dict.fromkeys((stops, *_shorter(stops, support), *longer)):
+            staying = _with(locks, vehicle, changed, goes_home=False)
+            if alone := known_engine.measure(staying.locked_stops, Locks(staying.locked_stops)):
+                moves.append(staying)
+                if vehicle in alone.homeward and (changed == stops or changed in longer):
+                    moves.append(_with(locks, vehicle, changed, goes_home=True))
+    return [move for move in dict.fromkeys(moves) if move != locks]
+
+
+def _with(locks: Locks, vehicle: int, stops: tuple[int, ...], goes_home: bool) -> Locks:
+    own = locks.locked_stops
+    homeward = locks.homeward | {vehicle} if goes_home else locks.homeward - {vehicle}
+    return replace(
+        locks, locked_stops=(*own[:vehicle], stops, *own[vehicle + 1 :]), homeward=homeward
     )
 
 
@@ -60,12 +72,16 @@ def _continuations(
     return continuations
 
 
-def combined(base: Routes, changes: Sequence[Routes]) -> Routes:
+def combined(base: Locks, changes: Sequence[Locks]) -> Locks:
     """As many of the changes as touch different vehicles and stops, the earlier ones first."""
-    result = list(base)
+
+    def part(locks: Locks, vehicle: int) -> tuple[tuple[int, ...], bool]:
+        return locks.of(vehicle), vehicle in locks.homeward
+
+    result = base
     for change in changes:
-        for vehicle, stops in enumerate(change):
-            others = {stop for v, own in enumerate(result) if v != vehicle for stop in own}
-            if result[vehicle] == base[vehicle] and others.isdisjoint(stops):
-                result[vehicle] = stops
-    return tuple(result)
+        for vehicle, stops in enumerate(change.locked_stops):
+            others = result.all_stops.difference(result.of(vehicle))
+            if part(result, vehicle) == part(base, vehicle) and others.isdisjoint(stops):
+                result = _with(result, vehicle, *part(change, vehicle))
+    return result

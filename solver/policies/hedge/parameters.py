@@ -76,6 +76,10 @@ class PricingParameters:
     """Candidates that go on to the other scenarios, which bounds the time that a pass takes."""
     early_reward: float = 0.05
     """Average legs for each locked visit. A scenario knows its calls, so it delays too much."""
+    start_reward: float = 0.0
+    """Seconds of pay."""
+    home_reward: float = 0.0
+    """Seconds of pay."""
     lost_customer_penalties: int = 10
     """Losing a known customer costs this many missed calls, so that no saving makes up for it."""
 
@@ -142,6 +146,8 @@ class RefiningParameters:
     """Nearly the whole call, since nothing comes after it."""
     temperature: float = 1.5
     """Half that of a free search, so that what earlier calls found is not thrown away."""
+    homeward_share: float = 0.5
+    """The share of scenarios that must also send a paid driver home, since that is for good."""
 
 
 PRICING, REHEARSING, REFINING = PricingParameters(), RehearsingParameters(), RefiningParameters()

@@ -3,13 +3,21 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.policies.consensus import most_typical_first, only, popular, support_in
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.policies.consensus import (
+    most_typical_first,
+    only,
+    popular,
+    support_in,
+    usual_departures,
+)
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge import lock_moves
 from hedgeroute.solver.policies.hedge.parameters import PRICING
-from hedgeroute.solver.policies.hedge.pressing import pressing_decision, pressing_stops
+from hedgeroute.solver.policies.hedge.pressing import pressing_decision
 from hedgeroute.solver.policies.hedge.ranking import Candidate, CandidateRanking
 from hedgeroute.solver.policies.hedge.seed_plans import solve_from_seed_plans
+from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
@@ -33,7 +41,13 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     for best in _search(context, effort, ranking, proposals, support):
         routes = [plan.routes for plan in best.plans]
         typical = most_typical_first(context.known_scenario, routes)[0]
-        yield Decision(best.locked_stops, routes[typical], support)
+        yield Decision(
+            best.locks.locked_stops,
+            routes[typical],
+            support,
+            homeward=best.locks.homeward,
+            departures=usual_departures(best.plans, best.locks.locked_stops),
+        )
 
 
 def _proposals(
@@ -42,7 +56,7 @@ def _proposals(
     scenarios: Sequence[Scenario],
     plans: Sequence[Solution],
     support: dict[int, float],
-) -> list[Routes]:
+) -> list[Locks]:
     """The vote at three thresholds, forced on a typical scenario, and what typical ones chose."""
     typical = most_typical_first(context.known_scenario, [plan.this_interval for plan in plans])
     scenario, plan = scenarios[typical[0]], plans[typical[0]]
@@ -56,10 +70,20 @@ def _proposals(
     ]
     forced = context.solve([(scenario, job) for job in jobs])
     voted = [
-        only(stops, (own or plan).this_interval) for stops, own in zip(votes, forced, strict=True)
+        _locks(own or plan, only(stops, (own or plan).this_interval))
+        for stops, own in zip(votes, forced, strict=True)
     ]
-    chosen = [plans[index].this_interval for index in typical[: PRICING.typical_scenarios]]
-    return list(dict.fromkeys([*voted, *chosen, pressing_stops(scenario, plan)]))
+    chosen = [
+        _locks(plans[at], plans[at].this_interval) for at in typical[: PRICING.typical_scenarios]
+    ]
+    pressing = _locks(plan, patient_decision(CompiledEngine(scenario), plan).locked_stops)
+    return list(dict.fromkeys([*voted, *chosen, pressing]))
+
+
+def _locks(plan: Solution, locked_stops: Routes) -> Locks:
+    """A vehicle goes home as it does in the plan, if all of its stops there are locked."""
+    homeward = frozenset(v for v in plan.homeward if plan.routes[v] == locked_stops[v])
+    return Locks(locked_stops, homeward=homeward)
 
 
 def _search(
@@ -77,28 +101,25 @@ def _search(
     ranked = ranking.rank(proposals, opening)
     for _ in range(PRICING.passes if ranked else 0):
         yield (best := ranked[0])
-        moves = lock_moves.neighbours(
-            context.known_scenario, best.locked_stops, best.plans, support
-        )
-        moves = [own for own in moves if context.known_engine.measure(own, Locks(own))]
+        moves = lock_moves.neighbours(context.known_engine, best.locks, best.plans, support)
         ends = ranking.seconds_spent + ranking.seconds_for(len(moves) + 1, step)
         if not moves or ends > PRICING.last_pass_by * effort.seconds:
             break
         ranked = _rank_moves(ranking, best, moves, step) or ranked
-        if ranked[0].locked_stops == best.locked_stops:
+        if ranked[0].locks == best.locks:
             break
     yield from ranked[:1]
     yield from ranking.rank(ranked[:2], final, context.options.engine)[:1]
 
 
 def _rank_moves(
-    ranking: CandidateRanking, best: Candidate, moves: Sequence[Routes], iterations: int
+    ranking: CandidateRanking, best: Candidate, moves: Sequence[Locks], iterations: int
 ) -> list[Candidate]:
     """The best so far gets the same repair as the moves. Those that beat it are tried together."""
-    ranked = ranking.rank([best, *(replace(best, locked_stops=own) for own in moves)], iterations)
-    order = [candidate.locked_stops for candidate in ranked]
-    gains = order[: order.index(best.locked_stops)] if best.locked_stops in order else []
-    together = lock_moves.combined(best.locked_stops, gains)
+    ranked = ranking.rank([best, *(replace(best, locks=own) for own in moves)], iterations)
+    order = [candidate.locks for candidate in ranked]
+    gains = order[: order.index(best.locks)] if best.locks in order else []
+    together = lock_moves.combined(best.locks, gains)
     if len(gains) < 2 or together == gains[0]:
         return ranked
-    return ranking.rank([ranked[0], replace(ranked[0], locked_stops=together)], iterations)
+    return ranking.rank([ranked[0], replace(ranked[0], locks=together)], iterations)

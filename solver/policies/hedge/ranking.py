@@ -9,7 +9,8 @@ from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge.parameters import PRICING
 from hedgeroute.solver.policies.hedge.repairs import RepairTask, repair_around_each
 from hedgeroute.solver.runtime.effort import Effort
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
 
@@ -17,7 +18,7 @@ from hedgeroute.solver.scenarios.search import Solution
 class Candidate:
     """One choice of locks, and each scenario's plan and cost under it."""
 
-    locked_stops: Routes
+    locks: Locks
     plans: tuple[Solution, ...]
     costs: tuple[float, ...] = ()  # of the scenarios that it has been priced on so far
 
@@ -62,7 +63,7 @@ class CandidateRanking:
             RepairTask(
                 engine,
                 self._scenarios[at],
-                [(each.locked_stops, each.plans[at]) for each in candidates],
+                [(each.locks, each.plans[at]) for each in candidates],
                 iterations,
                 context.next_seed(),
             )
@@ -73,9 +74,9 @@ class CandidateRanking:
         self.seconds_spent += len(part) * len(candidates) * self._seconds_per_repair(iterations)
         return [
             Candidate(
-                each.locked_stops,
+                each.locks,
                 (*each.plans[: part.start], *column, *each.plans[part.stop :]),
-                (*each.costs, *(self._cost(each.locked_stops, plan) for plan in column)),
+                (*each.costs, *(self._cost(each.locks, plan) for plan in column)),
             )
             for each, column in zip(candidates, columns, strict=True)
             if all(column)
@@ -85,10 +86,20 @@ class CandidateRanking:
         work = PRICING.work_per_repair * (iterations + PRICING.iterations_to_load)
         return work * self._effort.iteration_seconds
 
-    def _cost(self, locked_stops: Routes, plan: Solution) -> float:
+    def _cost(self, locks: Locks, plan: Solution) -> float:
         loses_a_customer = plan.unserved_weight > self._context.baseline.unserved_weight
         penalty = loses_a_customer * PRICING.lost_customer_penalties * self._scenarios[0].penalty
-        return plan.cost + penalty - self._reward * sum(map(len, locked_stops))
+        return plan.cost + penalty - self._reward_for(locks)
+
+    def _reward_for(self, locks: Locks) -> float:
+        vehicles = self._context.known_engine.instance.vehicles
+        starting = [v for v, stops in enumerate(locks.locked_stops) if stops]
+        pay = vehicles["per_second"]
+        return float(
+            self._reward * sum(map(len, locks.locked_stops))
+            + PRICING.start_reward * (pay * (1 - vehicles["is_out"]))[starting].sum()
+            + PRICING.home_reward * pay[list(locks.homeward)].sum()
+        )
 
 
 def _survivors(candidates: list[Candidate]) -> list[Candidate]:

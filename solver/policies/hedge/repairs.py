@@ -1,7 +1,7 @@
 """What each candidate for this interval's locks would cost in one scenario."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
@@ -9,7 +9,7 @@ from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.hedge.parameters import PRICING
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
+from hedgeroute.solver.scenarios.scenario import Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -19,7 +19,7 @@ class RepairTask:
 
     engine: EngineName
     scenario: Scenario
-    candidates: Sequence[tuple[Routes, Solution]]  # the locks, and the plan to repair
+    candidates: Sequence[tuple[Locks, Solution]]  # the locks, and the plan to repair
     iterations: int
     seed: int
 
@@ -32,12 +32,12 @@ def repair_around_each(task: RepairTask, deadline: Deadline) -> list[Solution | 
     """
     search = CompiledEngine(task.scenario)
     far_behind = PRICING.far_behind_share * task.scenario.penalty
-    candidates = [(Locks(stops, others_wait=True), start) for stops, start in task.candidates]
+    candidates = [(replace(locks, others_wait=True), start) for locks, start in task.candidates]
 
     def repair(
         locks: Locks, start: Solution, share: float, focused: bool = True
     ) -> Solution | None:
-        focus = _changed(start, locks.locked_stops) if focused else ()
+        focus = _changed(start, locks) if focused else ()
         iterations, temperature = int(share * task.iterations), PRICING.repair_temperature
         job = SearchJob(iterations, task.seed, start.routes, locks, temperature, focus)
         return search.solve(job, deadline)
@@ -64,6 +64,8 @@ def _better(*plans: Solution | None) -> Solution | None:
     return min(filter(None, plans), key=lambda plan: plan.value, default=None)
 
 
-def _changed(start: Solution, locked_stops: Routes) -> tuple[int, ...]:
+def _changed(start: Solution, locks: Locks) -> tuple[int, ...]:
     """The stops where the plan and the locks part ways."""
-    return tuple(sorted(stops_in(start.this_interval) ^ stops_in(locked_stops)))
+    handed_over = stops_in(tuple(start.routes[vehicle] for vehicle in locks.homeward))
+    changed = stops_in(start.this_interval) ^ locks.all_stops
+    return tuple(sorted(changed | handed_over - locks.all_stops))

@@ -63,7 +63,10 @@ def best_waiting_plan(search: WaitingSearch, deadline: Deadline) -> Decision | N
     free = _free_vehicles(search.known_scenario, descent.best, rng)
     ways = (way for vehicle in free for way in _ways_to_wait(rehearsal, descent.best, vehicle, rng))
     descent.through(ways, trials, REHEARSING.waiting_errors)
-    return _decision(rehearsal.scenario, descent.best)
+    descent.through(
+        _going_home(rehearsal.scenario, descent, free), len(free), REHEARSING.route_errors
+    )
+    return _decision(rehearsal, descent.best)
 
 
 def _other_routes(
@@ -139,7 +142,31 @@ def _ways_to_wait(
             yield WaitingPlan(tuple(routes), {**plan.waypoints, vehicle: target}, holds)
 
 
-def _decision(scenario: Scenario, best: Trial) -> Decision:
+def _going_home(
+    scenario: Scenario, descent: _Descent, free: Sequence[int]
+) -> Iterator[WaitingPlan]:
+    """Each paid driver whose work ends with this interval's stops, in turn."""
+    for vehicle in free:
+        plan, own = descent.best.plan, scenario.vehicles[vehicle]
+        route = plan.routes[vehicle]
+        done = len(route) == descent.best.due_counts[vehicle] and vehicle not in plan.waypoints
+        if own.per_hour and done and (route or own.status == "out"):
+            yield replace(plan, homeward=plan.homeward | {vehicle})
+
+
+def _without_early_moves(rehearsal: Rehearsal, best: Trial) -> Trial:
+    """Put off each empty move that would do as well after the boundary. The next call sees to it."""
+    scenario = rehearsal.scenario
+    for vehicle in best.plan.waypoints:
+        holds = {**best.plan.holds, scenario.known_count + vehicle: scenario.boundary}
+        later = rehearsal.play(replace(best.plan, holds=holds))
+        if later and later.costs.sum() <= best.costs.sum():
+            best = later
+    return best
+
+
+def _decision(rehearsal: Rehearsal, best: Trial) -> Decision:
+    scenario, best = rehearsal.scenario, _without_early_moves(rehearsal, best)
     plan, places = best.plan, scenario.stops.places
     locked_stops = tuple(
         route[:due] for route, due in zip(plan.routes, best.due_counts, strict=True)
@@ -147,4 +174,9 @@ def _decision(scenario: Scenario, best: Trial) -> Decision:
     waypoints = places[scenario.known_count : scenario.first_sampled].copy()
     for vehicle, stop in plan.waypoints.items():
         waypoints[vehicle] = places[stop]
-    return Decision(locked_stops, plan.routes, waypoints=waypoints if plan.waypoints else None)
+    return Decision(
+        locked_stops,
+        plan.routes,
+        waypoints=waypoints if plan.waypoints else None,
+        homeward=plan.homeward,
+    )

@@ -1,0 +1,65 @@
+"""Prices, tolerances for lateness, and how uncertain the day is."""
+
+from typing import Annotated
+
+from pydantic import Field, with_config
+from typing_extensions import TypedDict
+
+from hedgeroute.app.schemas.values import CLOSED, Message, Number
+
+WEEK = 7 * 86_400
+MOST_SPREAD = 2
+
+Price = Annotated[Number, Field(ge=0, le=1e9)]
+Tolerance = Annotated[Number, Field(ge=0, le=WEEK)]
+_Spread = Annotated[Number, Field(ge=0, le=MOST_SPREAD)]
+
+
+@with_config(CLOSED)
+class VehicleCosts(TypedDict, total=False):
+    """The prices of a vehicle's work, in the request's unit of cost."""
+
+    per_km: Annotated[
+        Price, Field(description="For driving. Default 1000, which makes the unit a metre.")
+    ]
+    per_hour: Annotated[
+        Price,
+        Field(description="From its first departure until it is home, waiting too. Default 0."),
+    ]
+    overtime_per_hour: Annotated[
+        Price,
+        Field(
+            description="Added for time after the shift's end. Default: the price of an hour of "
+            "driving, which is `per_hour` plus 30 km."
+        ),
+    ]
+
+
+@with_config(CLOSED)
+class CustomerCosts(TypedDict, total=False):
+    """The prices of keeping a customer waiting, in the request's unit of cost."""
+
+    late_per_hour: Annotated[
+        Price,
+        Field(
+            description="For a start after the window's end. Default: the price of ten hours of "
+            "driving, on the dearest vehicle."
+        ),
+    ]
+    wait_per_hour: Annotated[
+        Price, Field(description="From when its window opens until service starts. Default 0.")
+    ]
+
+
+@with_config(CLOSED)
+class Costs(VehicleCosts, CustomerCosts, total=False):
+    """Prices, all in one unit of your choice. They may be fractions."""
+
+
+class Uncertainty(Message):
+    """Standard deviations over the mean. All zeros means exact."""
+
+    drive: _Spread = Field(0.25, description="Of one drive's duration.")
+    service: _Spread = Field(0.35, description="Of one service's duration.")
+    day: _Spread = Field(0.08, description="Of all the day's drives together.")
+    demand: _Spread = Field(0, description="Of a known order's load.")

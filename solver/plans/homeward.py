@@ -1,0 +1,78 @@
+"""When a vehicle that has finished its known work goes home."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.model.risk import RISK
+from hedgeroute.solver.travel.slowdown import arrival, latest_departure
+
+# How long it waits for more calls: not at all, until the next boundary, or as long as is safe.
+Stay = Literal["none", "interval", "long"]
+
+_CALLS_WORTH_A_JAM = 0.5  # expected ones: with fewer, the wait is more likely in vain than not
+_FUTURES_TO_TELL_FULL = 8
+
+
+def stay_of(problem: Problem, vehicle: Vehicle, work: Sequence[Customer], sent_home: bool) -> Stay:
+    """An unpaid driver waits for any call that could come. A paid one waits unless `sent_home`."""
+    no_more_calls = problem.forecast is not None and problem.expected_calls == 0
+    if no_more_calls or vehicle.overloaded or _is_full(problem, vehicle, work):
+        return "none"
+    if vehicle.per_hour == 0:
+        return "long"
+    return "none" if sent_home else "interval"
+
+
+def can_spare_vehicles(problem: Problem, routes: Sequence[Sequence[int]]) -> bool:
+    """For a policy that samples nothing: would later calls still find a vehicle, if paid drivers
+    without work went home?
+    """
+    return problem.expected_calls == 0 or any(
+        vehicle.status == "idle" and not route and problem.boundary < vehicle.shift_end
+        for vehicle, route in zip(problem.vehicles, routes, strict=True)
+    )
+
+
+def home_departure(problem: Problem, vehicle: Vehicle, free: int, seconds: int, stay: Stay) -> int:
+    """When to set off on a way home of so many free-flowing seconds."""
+    if stay == "none":
+        return free
+    spread = math.hypot(problem.uncertainty.drive, problem.uncertainty.day)
+    delayed = math.ceil(seconds * (1 + RISK.home_margin_spreads * spread))
+    last = max(latest_departure(problem.slowdown, vehicle.shift_end, delayed), free)
+    if stay == "interval":
+        return max(min(problem.boundary, last), free)
+    quickest = _quickest_departure(problem, free, last, seconds)
+    calls = (
+        problem.forecast.expected(quickest - problem.interval)
+        if problem.forecast and quickest < last
+        else 0
+    )
+    return last if calls >= _CALLS_WORTH_A_JAM else quickest
+
+
+def _quickest_departure(problem: Problem, first: int, last: int, seconds: int) -> int:
+    """The latest of those that keep out of the rush hours as far as any can."""
+    spans = problem.slowdown
+    edges = [latest_departure(spans, math.floor(begins), seconds) for begins, _, _ in spans]
+    edges += [math.ceil(ends) for _, ends, _ in spans]
+    options = (time for time in (first, last, *edges) if first <= time <= last)
+    return min(options, key=lambda time: (arrival(spans, time, seconds) - time, -time))
+
+
+def _is_full(problem: Problem, vehicle: Vehicle, work: Sequence[Customer]) -> bool:
+    """After this work it has no room for some kind of load, and every order has such a load."""
+    loads = np.array([vehicle.load, *(customer.demand for customer in work)]).sum(axis=0)
+    used_up = (loads >= vehicle.capacity) & (loads > 0)
+    if not used_up.any():
+        return False
+    orders = [np.array([c.demand for c in problem.customers]).reshape(-1, len(loads))]
+    if problem.forecast:
+        rng = np.random.default_rng(0)
+        futures = problem.forecast.sample(problem.now, _FUTURES_TO_TELL_FULL, rng)
+        orders += [calls.demand for calls in futures]
+    return bool(np.concatenate(orders)[:, used_up].any(axis=1).all())

@@ -1,0 +1,18 @@
+"""The least that a plan needs to be done now."""
+
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.search import Solution, due_count
+
+
+def patient_decision(engine: CompiledEngine, plan: Solution) -> Decision:
+    """Lock what cannot safely wait in the engine's scenario, or would keep a paid driver idle."""
+    boundary, timetables = engine.scenario.boundary, engine.timetables(plan.routes)
+    if timetables is None:
+        return Decision(plan.this_interval, plan.routes)
+    locked_stops = tuple(
+        stops[: due_count(own.patient, boundary)]
+        for stops, own in zip(plan.this_interval, timetables, strict=True)
+    )
+    departures = {v: timetables[v].patient[0] for v, stops in enumerate(locked_stops) if stops}
+    return Decision(locked_stops, plan.routes, departures=departures, patient=True)

@@ -115,6 +115,16 @@ class Problem:
             or any(len(customer.windows) > 1 for customer in self.customers)
         )
 
+    @cached_property
+    def priced_times(self) -> bool:
+        """What a route costs depends on its times, and not only on its length."""
+        orders = (*self.customers, *(self.forecast.terms if self.forecast else ()))
+        return (
+            self.uncertainty.affects_times
+            or any(vehicle.per_hour or vehicle.max_overtime for vehicle in self.vehicles)
+            or any(order.max_late or order.wait_per_hour for order in orders)
+        )
+
     def ready(self, vehicle: Vehicle) -> int:
         """The earliest time at which the vehicle can set off."""
         return max(self.now, vehicle.available_at)

@@ -47,6 +47,10 @@ class RiskParameters:
     overflow_share: float = 0.3
     """What a load that may not fit counts as, in round trips with a fresh vehicle. Loads come to
     light one by one, so most overflows are seen in time, and cost only a detour."""
+    usual_steps: float = 6
+    """An insertion is judged as if this many drives and services had built up its spread."""
+    tail_weight: float = 2
+    """It counts the tightest later stop this many times, for the others that are nearly as tight."""
     unseen_share: float = 0.5
     """How much of a vehicle's work in hand is as uncertain as a fresh drive or service."""
     longest_unseen: int = 900

@@ -88,6 +88,7 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
         interval=problem.interval,
         multiplier=options.effort,
         complex_timing=problem.complex_timing,
+        priced_times=problem.priced_times,
     )
 
 

@@ -23,6 +23,10 @@ class EffortParameters:
     """Smaller scenarios are searched as if they had this many, which takes next to no time."""
     complex_timing_factor: float = 2.0
     """Breaks, several windows and rush hours make an iteration about this much slower."""
+    priced_times_factor: float = 2.0
+    """The same where a route's cost depends on its times: with hours, lateness or uncertainty."""
+    priced_times_share: float = 0.65
+    """Such searches get this share of the iterations, so that a call takes only a little longer."""
     iteration_microseconds: float = 4
     """The part of an iteration that does not grow: removing strings, and undoing."""
     scan_microseconds_per_stop: float = 0.02
@@ -60,6 +64,7 @@ class Effort:
     interval: int
     multiplier: float  # the request's `effort`
     complex_timing: bool
+    priced_times: bool
 
     @property
     def seconds(self) -> float:
@@ -84,11 +89,14 @@ class Effort:
             + EFFORT.scan_microseconds_per_stop * min(self.stop_count, EFFORT.most_stops_scanned)
             + EFFORT.other_microseconds_per_stop * self.stop_count
         )
-        return (EFFORT.complex_timing_factor if self.complex_timing else 1.0) * 1e-6 * microseconds
+        slower = EFFORT.complex_timing_factor if self.complex_timing else 1.0
+        slower += EFFORT.priced_times_factor - 1 if self.priced_times else 0.0
+        return slower * 1e-6 * microseconds
 
     def iterations(self, budget: Budget, solves: int) -> int:
         """For each of so many solves: what the budget asks, unless they would overrun its share."""
         wanted = self.scale * budget.iterations_per_stop * max(self.stop_count, EFFORT.fewest_stops)
+        wanted *= EFFORT.priced_times_share if self.priced_times else 1.0
         return max(min(int(wanted), self.affordable(solves, budget.share_of_call)), 1)
 
     def affordable(self, solves: int, share_of_call: float) -> int:

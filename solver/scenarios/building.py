@@ -47,6 +47,7 @@ def build_known_scenario(problem: Problem) -> Scenario:
         slowdown=problem.slowdown,
         uncertainty=problem.uncertainty,
         unit=unit,
+        priced_times=problem.priced_times,
         stops=stops,
         known_count=len(customers),
     )

@@ -56,6 +56,7 @@ class Scenario:
     slowdown: Slowdown
     uncertainty: Uncertainty
     unit: SearchUnit
+    priced_times: bool
     stops: Stops
     known_count: int
     waypoint_count: int = 0  # places to wait at; a route holds one only where it is locked

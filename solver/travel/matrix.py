@@ -34,6 +34,11 @@ class Matrix:
         """A table promises neither symmetry nor that the direct leg is quickest."""
         return False
 
+    @property
+    def pace(self) -> float:
+        """Each leg has its own."""
+        return 0.0
+
     def table(self, places: Places) -> Table:
         """Every leg between these places."""
         rows = places[:, 2].astype(np.int64)

@@ -42,6 +42,10 @@ class Travel(Protocol):
     def metric(self) -> bool:
         """Legs are symmetric, and no detour is quicker than the direct leg."""
 
+    @property
+    def pace(self) -> float:
+        """Seconds a metre, if that is the same on every leg, and else 0."""
+
     def table(self, places: Places) -> Table:
         """Every leg between these places."""
 

@@ -24,11 +24,16 @@ class StraightLine:
         """No detour is quicker than a straight line."""
         return True
 
+    @property
+    def pace(self) -> float:
+        """Seconds a metre."""
+        return 3.6 / self.speed_kmh
+
     def table(self, places: Places) -> Table:
         """Every leg between these places."""
         size = (len(places), len(places))
         table = Table(np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int32))
-        _measure(self._in_space(places), self.geographic, 3.6 / self.speed_kmh, table)
+        _measure(self._in_space(places), self.geographic, self.pace, table)
         return table
 
     def settle(self, places: Places) -> Places:

@@ -10,7 +10,7 @@ from hedgeroute.solver.engines.compiled.arrays import ABSENT, IGNORED, NEVER, In
 from hedgeroute.solver.engines.compiled.chance import below, uniform
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.recreate import order_absent, recreate
-from hedgeroute.solver.engines.compiled.route_cost import reprice
+from hedgeroute.solver.engines.compiled.route_cost import set_cost, settle
 from hedgeroute.solver.engines.compiled.routes import make_legal, refresh, set_aside
 from hedgeroute.solver.runtime.compiling import entry, inline, kernel
 
@@ -44,6 +44,7 @@ def load(
         taken += sizes[vehicle]
         if not make_legal(instance, state, vehicle):
             return False
+        settle(instance, state, vehicle)
     tally.absent = 0
     for stop in range(len(state.route_of)):
         if state.route_of[stop] == ABSENT:
@@ -180,7 +181,7 @@ def undo(instance: Instance, state: State) -> None:
         for rank in range(head.size):
             state.slots[vehicle, rank + 1].node = state.saved[vehicle, rank]
         refresh(instance, state, vehicle)
-        reprice(instance, state, vehicle)
+        set_cost(state, vehicle, head.saved_cost)
     tally.touched = tally.absent = 0
     for index in range(tally.saved_absent):
         set_aside(state, state.saved_absent[index])

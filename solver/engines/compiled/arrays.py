@@ -31,7 +31,9 @@ NODE = _record(
     "depart_by",
     "priority_weight",
     "penalty",
-    real=("due", "waits_from", "late_rate", "wait_rate"),
+    "due",
+    "waits_from",
+    real=("late_rate", "wait_rate"),
     place=np.uint32,
 )
 # `fixed_cost` is paid if the vehicle has stops, and `stranded_cost` if it has none. It is paid for
@@ -44,23 +46,26 @@ VEHICLE = _record(
 BREAK = _record("opens", "closes", "duration")
 # `free` is the earliest finish at the slot and `latest` the last arrival that keeps the rest in
 # time. `leg` and `drive` are the metres and seconds that an insertion after the slot replaces.
-SLOT = _record("free", "latest", "leg", "drive", node=np.uint32, place=np.uint32)
-# A slot's *timing* if the vehicle never dawdles. `timing.py` explains the fields.
-TIMING = _record(
-    real=(
-        *("depart", "arrive", "start", "finish", "busy", "variance", "margin", "slack", "spread"),
-        *("safe_arrival", "safe_departure", "risk"),
-        *("tail_wait", "tail_wait_rate", "tail_slack", "tail_spread", "tail_rate", "tail_risk"),
-    )
+# The others sum up the route from this slot on, and are kept only if the instance is `timed`:
+# `punctual` is the last arrival that makes nobody late, `late_rate` the price of the stop which
+# decides that, `work` the seconds of driving and service, and `wait_rate` the sum of those prices.
+SLOT = _record(
+    *("free", "latest", "punctual", "work"),
+    **dict.fromkeys(("node", "place"), np.uint32),
+    **dict.fromkeys(("leg", "drive"), np.int32),
+    **dict.fromkeys(("late_rate", "wait_rate"), np.float32),
 )
+# A slot's exact *timing* if the vehicle never dawdles. `busy` is the driving and service up to its
+# finish, and `safe_arrival` the last that keeps the stop's margin.
+TIMING = _record(real=("depart", "start", "busy", "safe_arrival"))
 # A *head* sums one route up.
 # The first `pinned` stops may not move. `*_count` count the slots whose labels are up to date.
-# A vehicle that has not `started` sets off at `departure`. It is paid for `duration`, of which it
-# waits for `idle`.
+# A vehicle that has not `started` must leave by `leave_by` to be punctual, and best leaves at
+# `departure`. It is paid for `duration`.
 HEAD = _record(
-    *("size", "pinned", "cost", "saved_size", "best_size", "early_count", "late_count", "mark"),
-    *("metres", "ready", "started"),
-    real=("departure", "duration", "idle", "overflow_risk"),
+    *("size", "pinned", "cost", "saved_size", "saved_cost", "best_size"),
+    *("early_count", "late_count", "mark", "metres"),
+    *("ready", "started", "leave_by", "departure", "duration"),
 )
 # The *tally* sums the whole search up. `favoured` is an empty vehicle that is free to start.
 TALLY = _record(
@@ -90,6 +95,8 @@ class Risk(NamedTuple):
     lag_spreads: float
     fading: float  # the share of a delay that is made up for in a second of work
     overflow_cost: float
+    usual_spread: float  # of an arrival, for estimates
+    tail_weight: float
 
 
 class Instance(NamedTuple):
@@ -109,6 +116,7 @@ class Instance(NamedTuple):
     breaks: Records
     slowdown: Any
     risk: Risk
+    pace: float  # seconds a metre, if that is the same on every leg, and else 0
     timed: bool  # a route's cost depends on its times
     prices_waiting: bool
     complex_timing: bool  # there are breaks, several windows or rush hours

@@ -59,8 +59,7 @@ class CompiledEngine:
         if self.measure(routes, locks) is None:
             return None
         out, ends = self._readout, list(accumulate(map(len, routes), initial=0))
-        paces = (own[: ends[-1]] for own in (out.prompt, out.patient, out.last))
-        times = [np.floor(own).astype(np.int64).tolist() for own in paces]
+        times = [own[: ends[-1]].tolist() for own in (out.prompt, out.patient, out.last)]
         return [Timetable(*(tuple(own[a:b]) for own in times)) for a, b in pairwise(ends)]
 
     def _search(self, job: SearchJob, deadline: Deadline, fill: bool) -> Solution | None:

@@ -1,5 +1,7 @@
 """From a scenario and its locks to the compiled search's arrays."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,8 +39,6 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
     nodes = _nodes(scenario, place_of, windows)
     breaks = _breaks(scenario)
     fleet = _vehicles(scenario, table, place_of[scenario.size :].reshape(2, -1))
-    prices_waiting = bool(stops.wait_rate.any())
-    may_be_late = scenario.uncertainty.affects_times or (nodes["due"] < nodes["closes"]).any()
     return Instance(
         nodes=nodes,
         vehicles=fleet,
@@ -56,8 +56,9 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         breaks=breaks,
         slowdown=np.array(scenario.slowdown, dtype=np.float64).reshape(-1, 3),
         risk=_risk(scenario, table, nodes, fleet),
-        timed=bool(may_be_late or prices_waiting or fleet["per_second"].any()),
-        prices_waiting=prices_waiting,
+        pace=scenario.travel.pace,
+        timed=scenario.priced_times,
+        prices_waiting=bool(stops.wait_rate.any()),
         complex_timing=bool(breaks.size or scenario.slowdown or windows.shape[1] > 1),
         metric=scenario.travel.metric,
     )
@@ -152,7 +153,19 @@ def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -
         start = scenario.unit.amount(min(vehicle.fixed_cost for vehicle in scenario.vehicles))
         overflow_cost = RISK.overflow_share * float(trips.min() + start)
     drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
-    tuning = (RISK.margin_spreads, RISK.lag_spreads, 1 / RISK.memory_seconds, overflow_cost)
+    # A usual drive takes about as long as a usual service, or else the service decides.
+    usual = float(np.mean(scenario.stops.service)) if scenario.size else 0.0
+    nearby = np.diagonal(table.seconds, 1)
+    leg = float(np.mean(nearby % NO_ROAD)) / math.sqrt(scenario.size + 1) if len(nearby) else 0.0
+    usual_spread = math.sqrt(RISK.usual_steps * (service * usual**2 + (drive + day) * 2 * leg**2))
+    tuning = (
+        RISK.margin_spreads,
+        RISK.lag_spreads,
+        1 / RISK.memory_seconds,
+        overflow_cost,
+        usual_spread,
+        RISK.tail_weight,
+    )
     return Risk._make((drive, service, day, load, *map(float, tuning)))
 
 

@@ -125,20 +125,24 @@ def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> N
 
 
 @kernel
-def fits_exactly(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> bool:
-    """Is the route still in time with the stop inserted after `rank`?"""
+def exact_fit(
+    instance: Instance, state: State, vehicle: int, rank: int, stop: int
+) -> tuple[int, int]:
+    """The stop's first start after `rank`, and the rest's slack then: negative if it misfits."""
     slots, label = state.slots[vehicle], state.label
     extend_early(instance, state, vehicle, rank)
     copy(state.early[vehicle, rank], label)
     if not visit(instance, vehicle, slots[rank].place, stop, label):
-        return False
+        return NEVER, -1
+    finish, slack = NEVER, -1
+    for taken in range(instance.vehicles[vehicle].breaks + 1):
+        finish = min(finish, label[taken])
     _drive(instance, vehicle, instance.nodes[stop].place, slots[rank + 1].node, label)
     _extend_late(instance, state, vehicle, rank + 1)
     latest = state.late[vehicle, state.heads[vehicle].size - rank]
-    in_time = False
     for taken in range(instance.vehicles[vehicle].breaks + 1):
-        in_time |= label[taken] <= latest[taken]
-    return in_time
+        slack = max(slack, latest[taken] - label[taken])
+    return finish - instance.nodes[stop].service, slack
 
 
 @kernel

@@ -42,8 +42,8 @@ class SearchParameters(NamedTuple):
     """Tails are joined only between close stops, since a long new leg is never kept."""
     nearby_routes_from: int = 300
     """From this many stops, insertion tries nearby routes first. Below it, a full scan wins."""
-    usual_push: float = 600.0
-    """Seconds by which an insertion delays later stops. Those with far more room hardly count."""
+    negligible_spreads: float = 6.0
+    """With more room than this, a load's risk of not fitting is not worked out."""
     patience: float = 0.1
     """In average legs: what putting a stop off may save, and so what its wait may cost."""
     futures_between_tests: int = 16

@@ -1,64 +1,93 @@
 """The best routes that a search found, and when their vehicles would set off."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.labels import latest_departure
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.engines.compiled.route_cost import set_cost
 from hedgeroute.solver.engines.compiled.routes import refresh
-from hedgeroute.solver.engines.compiled.timing import last_departures, prompt_departure, time_cost
-from hedgeroute.solver.runtime.compiling import entry
+from hedgeroute.solver.engines.compiled.timing import time_cost
+from hedgeroute.solver.runtime.compiling import entry, inline
 
 
 class Readout(NamedTuple):
     """The routes laid end to end. The three departures are those of `Timetable`."""
 
     stops: NDArray[np.int64]
-    prompt: NDArray[np.float64]
-    patient: NDArray[np.float64]
-    last: NDArray[np.float64]
+    prompt: NDArray[np.int64]
+    patient: NDArray[np.int64]
+    last: NDArray[np.int64]
     sizes: NDArray[np.int64]  # for each vehicle, as are the rest
     due: NDArray[np.int64]  # how many stops it promptly sets off for in this interval
     departures: NDArray[np.int64]
-    homeward: NDArray[np.bool_]
+    homeward: NDArray[np.int64]
 
     @classmethod
     def for_search(cls, state: State) -> "Readout":
         """Room for that search's routes."""
-        stops, fleet = len(state.route_of), len(state.heads)
-        times, counts = np.empty((3, stops)), np.empty((3, fleet), np.int64)
-        return cls._make((np.empty(stops, np.int64), *times, *counts, np.empty(fleet, np.bool_)))
+        stops, fleet = (np.empty((4, len(own)), np.int64) for own in (state.route_of, state.heads))
+        return cls._make((*stops, *fleet))
 
 
 @entry
 def read_best(instance: Instance, state: State, boundary: int, out: Readout) -> None:
     """Go back to the best routes, and write them out."""
-    taken, patience_cost = 0, SEARCH.patience * state.tally[0].average_leg
+    first = 0
     for vehicle in range(len(out.sizes)):
-        head, timings = state.heads[vehicle], state.timings[vehicle]
+        head, timings, cost = (
+            state.heads[vehicle],
+            state.timings[vehicle],
+            state.heads[vehicle].cost,
+        )
         out.sizes[vehicle] = head.size = head.best_size
         for rank in range(head.size):
-            out.stops[taken + rank] = state.best[vehicle, rank]
+            out.stops[first + rank] = state.best[vehicle, rank]
             state.slots[vehicle, rank + 1].node = state.best[vehicle, rank]
         refresh(instance, state, vehicle)
+        set_cost(state, vehicle, cost)  # a rehearsal goes on from here
         time_cost(instance, state, vehicle)
-        last_departures(instance, state, vehicle, patience_cost, out.last[taken:])
+        _read_departures(instance, state, vehicle, first, out)
         paid = instance.vehicles[vehicle].per_second > 0
         out.due[vehicle], out.departures[vehicle] = 0, head.departure
         for rank in range(head.size):
-            prompt, patient = (
-                prompt_departure(instance, state, vehicle, rank + 1),
-                out.last[taken + rank],
-            )
+            prompt, patient = out.prompt[first + rank], out.last[first + rank]
             if paid:  # it can wait for nothing only before it starts
-                first = head.departure if head.started else out.last[taken]
-                patient = min(max(prompt, first + timings[rank].busy), patient)
-            out.prompt[taken + rank], out.patient[taken + rank] = prompt, patient
+                starts = head.departure if head.started else out.last[first]
+                patient = min(max(prompt, starts + int(timings[rank].busy)), patient)
+            out.patient[first + rank] = patient
             if prompt < boundary:
                 out.due[vehicle] = rank + 1
         free = max(timings[head.size + 1].depart, head.departure + timings[head.size].busy)
         moves = head.started or head.size > 0
         out.homeward[vehicle] = paid and moves and out.due[vehicle] == head.size and free < boundary
-        taken += head.size
+        first += head.size
+
+
+@inline
+def _read_departures(
+    instance: Instance, state: State, vehicle: int, first: int, out: Readout
+) -> None:
+    """Backwards from home. A prompt vehicle waits on arrival only to keep a margin."""
+    head, slots, timings = state.heads[vehicle], state.slots[vehicle], state.timings[vehicle]
+    patience = SEARCH.patience * state.tally[0].average_leg
+    last = safe = _departure(instance, timings[head.size + 1].safe_arrival, slots[head.size].drive)
+    for rank in range(head.size, 0, -1):
+        node, timing, drive = instance.nodes[slots[rank].node], timings[rank], slots[rank - 1].drive
+        safe = _departure(instance, min(float(safe - node.service), timing.safe_arrival), drive)
+        arrive = min(float(last - node.service), timing.safe_arrival)
+        if node.wait_rate > 0:
+            arrive = min(arrive, timing.start + patience / node.wait_rate)
+        last = _departure(instance, arrive, drive)
+        earliest = int(max(timing.depart, head.departure + timings[rank - 1].busy))
+        prompt = max(min(_departure(instance, timing.start, drive), safe), earliest)
+        out.prompt[first + rank - 1], out.last[first + rank - 1] = prompt, max(last, prompt)
+
+
+@inline
+def _departure(instance: Instance, arrive: float, drive: int) -> int:
+    return latest_departure(instance.slowdown, math.floor(arrive), np.int64(drive))

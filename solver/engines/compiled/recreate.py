@@ -1,70 +1,14 @@
 """Putting absent stops back, each at its cheapest legal position."""
 
-import numpy as np
+import math
 
-from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.insertion import cheapest_position
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.route_cost import overflow_risk
-from hedgeroute.solver.engines.compiled.routes import fits_roughly, has_room, insert
-from hedgeroute.solver.engines.compiled.timing import added_time_cost
+from hedgeroute.solver.engines.compiled.route_cost import settle_touched
+from hedgeroute.solver.engines.compiled.routes import insert
 from hedgeroute.solver.runtime.compiling import inline, kernel
-
-
-@inline
-def cheapest_position(
-    instance: Instance, state: State, stop: int, nearby: bool, blink_rate: float
-) -> tuple[int, int]:
-    """The vehicle and the rank to insert after, or -1 if leaving the stop out is no worse."""
-    node, tally = instance.nodes[stop], state.tally[0]
-    inward, outward = instance.metres_in[node.place], instance.metres[node.place]
-    seconds_in, seconds_out = instance.seconds_in[node.place], instance.seconds[node.place]
-    cheapest = np.inf if node.priority_weight > 0 else float(node.penalty)
-    chosen = chosen_rank = last_empty = -1
-    for vehicle in range(len(state.heads)):
-        head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
-        if head.size > 0 and nearby and head.mark != tally.mark:
-            continue
-        is_free = head.size == 0 and vehicle == tally.favoured
-        if head.size == 0 and own.vehicle_class == last_empty and not is_free:
-            continue
-        if not has_room(instance, state, vehicle, stop):
-            continue
-        base = 0.0
-        if head.size == 0:
-            base, last_empty = float(own.fixed_cost - own.stranded_cost), own.vehicle_class
-        if instance.risk.load_variance > 0:
-            base += overflow_risk(instance, state, vehicle, stop) - head.overflow_risk
-        per_metre, per_second = own.per_metre, own.per_second
-        unabsorbed = node.service - head.idle  # of the extra seconds, after the route's waiting
-        for rank in range(head.pinned, head.size + 1):
-            slot, following = slots[rank], slots[rank + 1].place
-            added = base + per_metre * (inward[slot.place] + outward[following] - slot.leg)
-            if added >= cheapest and not is_free:
-                continue
-            if slot.free > node.closes:
-                break
-            there, onward = seconds_in[slot.place], seconds_out[following]
-            longer = max(unabsorbed + there + onward - slot.drive, 0.0)
-            if added + per_second * longer >= cheapest and not is_free:
-                continue
-            if not fits_roughly(instance, state, vehicle, rank, stop, there, onward):
-                continue
-            if is_free:
-                added = 0.0
-            elif instance.timed:
-                added += added_time_cost(instance, state, vehicle, rank, stop, there, onward)
-            if (
-                added < cheapest
-                and (
-                    not instance.complex_timing
-                    or labels.fits_exactly(instance, state, vehicle, rank, stop)
-                )
-                and uniform(state) >= blink_rate
-            ):
-                cheapest, chosen, chosen_rank = added, vehicle, rank
-    return chosen, chosen_rank
 
 
 @inline
@@ -118,7 +62,8 @@ def recreate(
             and tally.cost + penalties > most_cost
         ):
             return False
-    return unserved_weight < most_unserved_weight or tally.cost + penalties <= most_cost
+    serves_more = unserved_weight < most_unserved_weight
+    return settle_touched(instance, state, math.inf if serves_more else most_cost - penalties)
 
 
 @kernel

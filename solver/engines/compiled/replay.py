@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.anneal import Indices, undo
 from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.insertion import cheapest_position
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.recreate import cheapest_position
-from hedgeroute.solver.engines.compiled.route_cost import reprice
+from hedgeroute.solver.engines.compiled.route_cost import settle_touched
 from hedgeroute.solver.engines.compiled.routes import insert, refresh, touch
-from hedgeroute.solver.engines.compiled.timing import prompt_departure
 from hedgeroute.solver.runtime.compiling import entry, inline
 
 
@@ -55,6 +54,7 @@ def _play(instance: Instance, state: State, first: int, after: int, missed: Indi
             penalties += instance.nodes[stop].penalty
         else:
             insert(instance, state, vehicle, rank, stop)
+    settle_touched(instance, state, math.inf)
     return state.tally[0].cost + penalties  # type: ignore[no-any-return]
 
 
@@ -74,15 +74,14 @@ def _drive_on(instance: Instance, state: State, now: int) -> None:
 
 
 @inline
-def _departure(instance: Instance, state: State, vehicle: int, rank: int) -> float:
-    if instance.timed:
-        return prompt_departure(instance, state, vehicle, rank)
-    # Such a route's timings are not kept up to date, and only the start is needed.
-    slot, node = state.slots[vehicle, rank], instance.nodes[state.slots[vehicle, rank].node]
-    start = slot.free - node.service
+def _departure(instance: Instance, state: State, vehicle: int, rank: int) -> int:
+    """When the vehicle sets off for `rank`, if it goes early but never waits on arrival."""
+    head, slots = state.heads[vehicle], state.slots[vehicle]
+    start = slots[rank].free - instance.nodes[slots[rank].node].service
     if instance.complex_timing:
         start = labels.start_range(instance, state, vehicle, rank)[0]
-    return labels.latest_departure(instance.slowdown, start, state.slots[vehicle, rank - 1].drive)
+    depart = labels.latest_departure(instance.slowdown, start, np.int64(slots[rank - 1].drive))
+    return max(depart, head.departure) if rank == 1 else depart
 
 
 @inline
@@ -90,9 +89,8 @@ def _start(instance: Instance, state: State, vehicle: int) -> None:
     """From here on, later calls cannot change when the vehicle set off."""
     head = state.heads[vehicle]
     touch(state, vehicle)
-    head.ready, head.started = int(head.departure), True
+    head.ready, head.started = head.departure, True
     refresh(instance, state, vehicle)
-    reprice(instance, state, vehicle)
 
 
 @inline

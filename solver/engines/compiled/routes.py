@@ -7,8 +7,8 @@ otherwise a quick first test before `labels` decides.
 import numpy as np
 
 from hedgeroute.solver.engines.compiled import labels
-from hedgeroute.solver.engines.compiled.arrays import ABSENT, Instance, State
-from hedgeroute.solver.engines.compiled.route_cost import reprice
+from hedgeroute.solver.engines.compiled.arrays import ABSENT, NEVER, Instance, State
+from hedgeroute.solver.engines.compiled.route_cost import set_floor
 from hedgeroute.solver.runtime.compiling import inline, kernel
 from hedgeroute.solver.travel import NO_ROAD
 
@@ -18,7 +18,7 @@ def touch(state: State, vehicle: int) -> None:
     """Remember the route before its first change in this iteration."""
     head, tally = state.heads[vehicle], state.tally[0]
     if head.saved_size < 0:
-        head.saved_size = head.size
+        head.saved_size, head.saved_cost = head.size, head.cost
         for rank in range(head.size):
             state.saved[vehicle, rank] = state.slots[vehicle, rank + 1].node
         state.touched[tally.touched] = vehicle
@@ -61,14 +61,14 @@ def _unload(instance: Instance, state: State, vehicle: int) -> None:
 
 @kernel
 def refresh(instance: Instance, state: State, vehicle: int) -> bool:
-    """Recompute all but the cost from the route's nodes, and say whether the quick tests pass."""
+    """Recompute everything from the route's nodes, and say whether the quick tests pass."""
     head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
     end = head.size + 1
     slots[0].node, slots[0].place = own.start, instance.nodes[own.start].place
     slots[0].free, slots[end].node = head.ready, own.end
     head.early_count = head.late_count = 0
     _unload(instance, state, vehicle)
-    legal, metres = True, 0
+    legal, metres, work, leave_by = True, 0, 0, NEVER
     for rank in range(1, end + 1):
         before, slot = slots[rank - 1], slots[rank]
         node = instance.nodes[slot.node]
@@ -79,6 +79,8 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
         legal &= (depart <= node.depart_by) & (start <= node.closes) & (seconds < NO_ROAD)
         slot.free, before.leg = start + node.service, instance.metres[before.place, node.place]
         before.drive = seconds
+        leave_by = min(leave_by, min(max(node.due - seconds, depart), node.depart_by) - work)
+        work += seconds + node.service
         metres += before.leg
         if rank < end:
             legal &= has_room(instance, state, vehicle, slot.node)
@@ -87,8 +89,15 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
     for rank in range(end - 1, 0, -1):
         slots[rank].latest = _latest_arrival(instance, state, vehicle, rank)
     if head.size == 0 and not own.is_out:  # it need not drive to its end
-        slots[0].leg = metres = 0
-    head.metres = metres
+        slots[0].leg = slots[0].drive = metres = 0
+        leave_by = NEVER
+    head.metres, head.leave_by = metres, head.ready if head.started else leave_by
+    if instance.timed:
+        home = instance.nodes[own.end]
+        slots[end].punctual, slots[end].late_rate = home.due, home.late_rate
+        slots[end].work = slots[end].wait_rate = 0
+        _sum_up_tails(instance, state, vehicle, head.size)
+    set_floor(instance, state, vehicle)
     return legal or head.size == 0
 
 
@@ -96,25 +105,46 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
 def _latest_arrival(instance: Instance, state: State, vehicle: int, rank: int) -> int:
     slot, after = state.slots[vehicle, rank], state.slots[vehicle, rank + 1]
     node = instance.nodes[slot.node]
-    depart = after.latest - slot.drive
-    depart = min(depart, instance.nodes[after.node].depart_by)
+    depart = min(after.latest - slot.drive, instance.nodes[after.node].depart_by)
     return min(depart - node.service, node.closes)  # type: ignore[no-any-return]
 
 
 @inline
-def fits_roughly(
-    instance: Instance, state: State, vehicle: int, rank: int, stop: int, there: int, onward: int
-) -> bool:
-    """Do the quick tests pass with the stop after `rank`, given the seconds there and onward?"""
-    before, after = state.slots[vehicle, rank], state.slots[vehicle, rank + 1]
-    node, following = instance.nodes[stop], instance.nodes[after.node]
-    depart = max(before.free, node.release)
-    start = max(depart + there, node.opens)
-    leave = max(start + node.service, following.release)
-    if leave + onward > after.latest or start > node.closes:
-        return False
-    in_interval = depart <= node.depart_by and leave <= following.depart_by
-    return bool(in_interval and max(there, onward) < NO_ROAD)
+def _sum_up_tails(instance: Instance, state: State, vehicle: int, last: int) -> None:
+    """Of the slots up to that rank."""
+    slots = state.slots[vehicle]
+    after = slots[last + 1]
+    punctual, work, late_rate, wait_rate = (
+        after.punctual,
+        after.work,
+        after.late_rate,
+        after.wait_rate,
+    )
+    for rank in range(last, -1, -1):
+        slot, node = slots[rank], instance.nodes[slots[rank].node]
+        step = slot.drive + node.service
+        late_rate = np.float32(node.late_rate) if node.due < punctual - step else late_rate
+        punctual, work = min(punctual - step, node.due), work + step
+        wait_rate += np.float32(node.wait_rate)
+        slot.punctual, slot.work, slot.late_rate, slot.wait_rate = (
+            punctual,
+            work,
+            late_rate,
+            wait_rate,
+        )
+
+
+@inline
+def leave_by_with(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> int:
+    """The route's `leave_by` with the stop after `rank`."""
+    head, slots, node = state.heads[vehicle], state.slots[vehicle], instance.nodes[stop]
+    before, after = slots[rank], slots[rank + 1]
+    there = instance.seconds_in[node.place, before.place]
+    onward = instance.seconds[node.place, after.place]
+    arrive = max(before.free, node.release) + there
+    # Whoever is late anyway is only not to be later.
+    last = max(min(node.due, after.punctual - onward - node.service), arrive)
+    return min(head.leave_by, last - there - (slots[0].work - after.work - before.drive))  # type: ignore[no-any-return]
 
 
 @inline
@@ -122,6 +152,8 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
     """Put the stop after `rank`, where it is known to fit."""
     touch(state, vehicle)
     head, slots = state.heads[vehicle], state.slots[vehicle]
+    if instance.vehicles[vehicle].per_second > 0:
+        head.leave_by = leave_by_with(instance, state, vehicle, rank, stop)
     head.early_count = min(head.early_count, rank + 1)
     head.late_count = min(head.late_count, head.size + 1 - rank)
     for later in range(head.size + 1, rank, -1):
@@ -133,12 +165,11 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
     slot.leg = instance.metres[slot.place, slots[rank + 2].place]
     before.drive = instance.seconds_in[slot.place, before.place]
     slot.drive = instance.seconds[slot.place, slots[rank + 2].place]
-    head.metres += before.leg + slot.leg - replaced
+    head.metres += np.int64(before.leg) + slot.leg - replaced
     _take_on(instance, state, vehicle, stop)
-    for later in range(rank + 1, head.size + 1):
+    for later in range(rank + 1, head.size + 2):
         node = instance.nodes[slots[later].node]
-        depart = max(slots[later - 1].free, node.release)
-        arrive = depart + slots[later - 1].drive
+        arrive = max(slots[later - 1].free, node.release) + slots[later - 1].drive
         free = max(arrive, node.opens) + node.service
         if later > rank + 1 and free == slots[later].free:
             break
@@ -148,7 +179,9 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
         if earlier <= rank and latest == slots[earlier].latest:
             break
         slots[earlier].latest = latest
-    reprice(instance, state, vehicle)
+    if instance.timed:
+        _sum_up_tails(instance, state, vehicle, rank + 1)
+    set_floor(instance, state, vehicle)
 
 
 @kernel
@@ -163,7 +196,6 @@ def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
     if quick and (
         not instance.complex_timing or head.size == 0 or labels.is_in_time(instance, state, vehicle)
     ):
-        reprice(instance, state, vehicle)
         return True
     pins_hold = _drop_misfits(instance, state, vehicle)
     while head.size > 0:
@@ -174,7 +206,6 @@ def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
         set_aside(state, state.slots[vehicle, head.size].node)
         head.size -= 1
     refresh(instance, state, vehicle)
-    reprice(instance, state, vehicle)
     return pins_hold and head.size >= head.pinned
 
 

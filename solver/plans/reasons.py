@@ -14,6 +14,7 @@ from hedgeroute.solver.travel import NO_ROAD, as_array
 
 Vehicles = NDArray[np.bool_]  # for each vehicle of the fleet, whether it is meant
 
+_ANY_DELAY = 10**12
 _VEHICLES_NAMED = 3  # for each obstacle; the others are counted
 _DETAILS: dict[Reason, str] = {
     "no_vehicle": "Every vehicle that may serve it has gone home or ended its shift.",
@@ -53,10 +54,8 @@ class _Fleet:
         self._ids = np.array([vehicle.id for vehicle in vehicles], dtype=object)
         self._room = np.array([vehicle.room for vehicle in vehicles])
         self._ready = np.array([problem.ready(vehicle) for vehicle in vehicles])
-        self._shift_end = np.array([vehicle.shift_end for vehicle in vehicles])
-        self._working = np.array(
-            [v.status != "done" and problem.now < v.shift_end for v in vehicles]
-        )
+        self._home_by = np.array([vehicle.home_by for vehicle in vehicles])
+        self._working = np.array([v.status != "done" and problem.now < v.home_by for v in vehicles])
         self._skilled = {
             needs: np.array([needs <= vehicle.skills for vehicle in vehicles], dtype=np.bool_)
             for needs in {customer.skills for customer in customers}
@@ -82,20 +81,57 @@ class _Fleet:
         }
         for reason, passes in tests.items():
             if not (pool & passes).any():
-                return Unserved(customer, reason, _DETAILS[reason])
+                miss = self._nearest_miss(index, customer, pool & chances.connected, reason)
+                return Unserved(customer, reason, _DETAILS[reason] + miss)
         hopeful, able = pool & chances.in_reach, chances.skilled & chances.roomy
         if self._any_in_time(hopeful & able, customer):
             return Unserved(customer, "fleet_full", _DETAILS["fleet_full"])
         obstacles = "; ".join(self._obstacles(chances, customer))
         reason = "fleet_full" if self._any_in_time(hopeful & ~able, customer) else "time_window"
-        return Unserved(customer, reason, f"No vehicle can serve it, even alone: {obstacles}.")
+        miss = self._nearest_miss(index, customer, pool & able & chances.connected, reason)
+        return Unserved(
+            customer, reason, f"No vehicle can serve it, even alone: {obstacles}.{miss}"
+        )
+
+    def _nearest_miss(self, index: int, customer: Customer, pool: Vehicles, reason: Reason) -> str:
+        """By how much the best placed vehicle is too late, and which tolerance would let it go."""
+        if reason != "time_window" or not pool.any() or not customer.windows:
+            return ""
+        arrive = self._ready + self._there[index]
+        misses = []
+        for opens, closes in customer.windows:
+            start = np.maximum(arrive, opens)
+            home = start + customer.service + self._back[index]
+            misses.append(
+                np.maximum(start - closes - customer.max_late, 0)
+                + np.maximum(home - self._home_by, 0)
+            )
+        miss = np.where(pool, misses, np.iinfo(np.int64).max)
+        window, nearest = np.unravel_index(np.argmin(miss), miss.shape)
+        vehicle = self._vehicles[nearest]
+        lenient = replace(customer, windows=(customer.windows[window],), max_late=_ANY_DELAY)
+        alone = Itinerary(tentative=(lenient,))
+        route = schedule(self._problem, replace(vehicle, max_overtime=_ANY_DELAY), alone)
+        if route is None:
+            return ""
+        late, delays, fields = route.visits[0].late, [], []
+        if late > customer.max_late:
+            delays.append(f"start {late} s after the window")
+            fields.append(f"max_late {late}")
+        if route.overtime > vehicle.max_overtime:
+            delays.append(f"be home {route.overtime} s after its shift")
+            fields.append(f"max_overtime {route.overtime}")
+        if not delays:
+            return ""
+        return f" {vehicle.id!r} would {' and '.join(delays)}, which needs {' and '.join(fields)}."
 
     def _chances(self, index: int, customer: Customer) -> _Chances:
         there, back = self._there[index], self._back[index]
-        last_start = self._shift_end - back - customer.service
+        last_start = self._home_by - back - customer.service
         in_reach = np.zeros(len(self._vehicles), dtype=np.bool_)
         for opens, closes in customer.windows:
-            in_reach |= np.maximum(self._ready + there, opens) <= np.minimum(last_start, closes)
+            start = np.maximum(self._ready + there, opens)
+            in_reach |= start <= np.minimum(last_start, closes + customer.max_late)
         return _Chances(
             asked_for=(self._ids == customer.vehicle) | (customer.vehicle is None),
             working=self._working,

@@ -15,11 +15,17 @@ class DescentParameters:
     """Up to this size, quadratic time is affordable."""
     most_improvements: int = 5
     """A count and not a time, so that the result does not depend on the clock."""
+    most_improvements_if_timed: int = 1
+    """Fewer where times are priced: each takes a linear program, and few survive the exact risk."""
     most_failures: int = 12
     """Dead ends that the descent may meet, beyond those that timing its solutions takes."""
     failures_per_break: int = 300
     """Timing a break takes the model some tens of dead ends, but now and then tens of thousands.
     Beyond this it has no verdict, and the compiled search's exact timing stands."""
+    cost_precision: int = 1000
+    """The model's coefficients are whole numbers, so it counts this many for each search unit."""
+    margin_spreads: float = 1.0
+    """Lateness is priced from this far before a due time, which is about where its risk matters."""
     build_seconds_per_leg: float = 1e-6
     """Building a model cannot be interrupted, so it is not begun with less time than this."""
 

@@ -9,15 +9,14 @@ from ortools.util import optional_boolean_pb2
 
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance
 from hedgeroute.solver.engines.compiled.instance import under_locks
+from hedgeroute.solver.engines.ortools.objective import Objective
 from hedgeroute.solver.engines.ortools.parameters import DESCENT
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.travel import NO_ROAD
 
 _LONGEST_SOLVE = 3600.0
 _LONGEST_HORIZON = 2**21  # seconds, 24 days; OR-Tools keeps a bit for each, and aborts on too many
-_MOST_PENALTIES = 2**60
 
 
 class ModelRefused(Exception):
@@ -39,7 +38,7 @@ class RoutingModel:
         self._vehicles = instance.vehicles[self._fleet]
         if not self._fleet:
             return
-        longest = max(scenario.vehicles[v].shift_end for v in self._fleet) - scenario.now
+        longest = max(scenario.vehicles[v].home_by for v in self._fleet) - scenario.now
         self._horizon = min(longest, _LONGEST_HORIZON)
         self._stops = self._useful_stops()
         self._node_ids = np.concatenate(
@@ -47,27 +46,39 @@ class RoutingModel:
         )
         self._nodes = instance.nodes[self._node_ids]
         places = np.ix_(self._nodes["place"], self._nodes["place"])
-        self._metres = instance.metres[places].astype(np.int64)
+        metres = instance.metres[places].astype(np.int64)
         self._seconds = instance.seconds[places].astype(np.int64)
         np.minimum(self._seconds, self._horizon + 1, out=self._seconds)
         count, fleet = len(self._stops), len(self._fleet)
         starts, ends = np.arange(count, count + 2 * fleet).reshape(2, fleet).tolist()
-        self._metres[starts, ends] = self._seconds[starts, ends] = 0  # see `_add_costs`
+        drives_home = self._vehicles["is_out"] & (self._vehicles["stranded_cost"] == 0)
+        metres[starts, ends] *= self._vehicles["is_out"]
+        self._seconds[starts, ends] *= drives_home
         self._manager = pywrapcp.RoutingIndexManager(count + 2 * fleet, fleet, starts, ends)
         self._routing = pywrapcp.RoutingModel(self._manager)
         self._solver = self._routing.solver()
+        self._objective = Objective(
+            self._routing,
+            self._nodes,
+            self._vehicles,
+            metres,
+            instance.risk,
+            scenario.now,
+            self._horizon,
+            instance.timed,
+        )
         self._index_of = {stop: index for index, stop in enumerate(self._stops.tolist())}
         if not self._index_of.keys() >= locks.all_stops.union(*start or ()):
             raise ModelRefused
         try:
-            self._constrain(starts, ends)
+            self._constrain()
         except Exception as error:
             if "CP Solver fail" in str(error):  # OR-Tools has no class of its own for this
                 raise ModelRefused from None
             raise
 
-    def _constrain(self, starts: list[int], ends: list[int]) -> None:
-        self._add_costs(starts, ends)
+    def _constrain(self) -> None:
+        self._objective.add_driving()
         self._add_capacities()
         self._add_times()
         self._add_breaks()
@@ -76,23 +87,33 @@ class RoutingModel:
         self._add_first_visits()
         self._add_forced_visits()
 
+    def cost_of(self, routes: Routes) -> float | None:
+        """The model's own objective for these routes, in search units. None if it refuses them."""
+        self._routing.CloseModel()
+        accepted = self._routing.ReadAssignmentFromRoutes(self._indices(routes), False)
+        return accepted.ObjectiveValue() / self._objective.scale if accepted else None
+
+    def _indices(self, routes: Routes) -> list[list[int]]:
+        return [[self._index_of[stop] for stop in routes[vehicle]] for vehicle in self._fleet]
+
     def improve(self, start: Routes, deadline: Deadline) -> Routes:
         """Accept the start, then descend within limits that do not depend on the clock."""
         if not self._fleet:
             return start
-        parameters = _short_descent(len(self._stops), deadline)
+        timed = self._instance.timed
+        improvements = DESCENT.most_improvements_if_timed if timed else DESCENT.most_improvements
+        parameters = _short_descent(len(self._stops), improvements, deadline)
         self._routing.CloseModelWithParameters(parameters)
-        indices = [[self._index_of[stop] for stop in start[vehicle]] for vehicle in self._fleet]
         patience = DESCENT.failures_per_break * int(self._vehicles["breaks"].sum())
         if patience:
             self._routing.AddSearchMonitor(self._solver.FailuresLimit(patience))
-        accepted = self._routing.ReadAssignmentFromRoutes(indices, False)
+        accepted = self._routing.ReadAssignmentFromRoutes(self._indices(start), False)
         if accepted is None:
             if deadline.cuts_short() or 0 < patience <= self._solver.Failures():
                 return start
             raise ModelRefused
         # Fixing a solution's times takes failures too, about as many as accepting the start did.
-        failures = DESCENT.most_failures + DESCENT.most_improvements * self._solver.Failures()
+        failures = DESCENT.most_failures + improvements * self._solver.Failures()
         self._routing.AddSearchMonitor(self._solver.FailuresLimit(failures))
         found = self._routing.SolveFromAssignmentWithParameters(accepted, parameters)
         deadline.cuts_short()
@@ -133,7 +154,7 @@ class RoutingModel:
             free = max(free, pause.window[0]) + pause.duration
         stranded = self._instance.vehicles["stranded_cost"][index] > 0
         return (
-            free <= vehicle.shift_end
+            free <= vehicle.home_by
             and not stranded
             and bool(self._instance.allowed[:, index].any())
         )
@@ -150,17 +171,6 @@ class RoutingModel:
         windows, last = self._instance.windows[: len(earliest)], self._scenario.now + self._horizon
         return ((windows[:, :, 1] >= earliest[:, None]) & (windows[:, :, 0] <= last)).any(axis=1)
 
-    def _add_costs(self, starts: list[int], ends: list[int]) -> None:
-        """A vehicle that is out pays for its way home even with no stops. An idle one does not."""
-        self._metres[starts, ends] = self._vehicles["empty_cost"]
-        routing = self._routing
-        routing.SetArcCostEvaluatorOfAllVehicles(
-            routing.RegisterTransitMatrix(self._metres.tolist())
-        )
-        for slot, vehicle in enumerate(self._fleet):
-            routing.SetFixedCostOfVehicle(int(self._vehicles["fixed_cost"][slot]), slot)
-            routing.SetVehicleUsedWhenEmpty(self._scenario.vehicles[vehicle].status == "out", slot)
-
     def _add_capacities(self) -> None:
         terminals = [0] * (2 * len(self._fleet))
         for dimension, demand in enumerate(self._instance.demand[self._stops].T.tolist()):
@@ -173,10 +183,10 @@ class RoutingModel:
     def _add_times(self) -> None:
         """A node's time is the start of its service, counted from now."""
         routing, now, horizon = self._routing, self._scenario.now, self._horizon
-        transit = (self._seconds + self._nodes["service"][:, None]).tolist()
-        routing.AddDimension(
-            routing.RegisterTransitMatrix(transit), horizon, horizon, False, "time"
+        transit = routing.RegisterTransitMatrix(
+            (self._seconds + self._nodes["service"][:, None]).tolist()
         )
+        routing.AddDimension(transit, horizon, horizon, False, "time")
         self._time = routing.GetDimensionOrDie("time")
         releases = (self._nodes["release"] - now).tolist()
         for index, windows in enumerate((self._instance.windows[self._stops] - now).tolist()):
@@ -186,8 +196,12 @@ class RoutingModel:
                 if after[0] > before[1] + 1:
                     start.RemoveInterval(before[1] + 1, after[0] - 1)
         for slot, vehicle in enumerate(self._scenario.vehicles[v] for v in self._fleet):
-            self._time.CumulVar(routing.Start(slot)).SetMin(vehicle.available_at - now)
-            self._time.CumulVar(routing.End(slot)).SetMax(vehicle.shift_end - now)
+            leaves = self._time.CumulVar(routing.Start(slot))
+            leaves.SetMin(vehicle.available_at - now)
+            if vehicle.status == "out" and vehicle.per_hour:  # it is paid from now on
+                leaves.SetMax(vehicle.available_at - now)
+            self._time.CumulVar(routing.End(slot)).SetMax(vehicle.home_by - now)
+        self._objective.add_times(self._time, transit)
 
     def _add_breaks(self) -> None:
         now, services = self._scenario.now, self._nodes["service"].tolist()
@@ -195,7 +209,7 @@ class RoutingModel:
             pauses = [
                 self._solver.FixedDurationIntervalVar(
                     max(pause.window[0], vehicle.available_at) - now,
-                    min(pause.window[1], vehicle.shift_end - pause.duration) - now,
+                    min(pause.window[1], vehicle.home_by - pause.duration) - now,
                     pause.duration,
                     False,
                     "break",
@@ -227,16 +241,11 @@ class RoutingModel:
 
     def _add_optional_and_allowed(self) -> None:
         """Any stop that is not locked may be left out, and a known one costs more than all else."""
-        nodes, locked = self._nodes[: len(self._stops)], self._locks.all_stops
-        longest = int(self._metres[self._metres < NO_ROAD].max())
-        all_else = int(nodes["penalty"].sum() + self._vehicles["fixed_cost"].sum()) + 1
-        all_else += longest * len(self._nodes)
+        locked = self._locks.all_stops
         allowed = self._instance.allowed[np.ix_(self._stops, self._fleet)]
-        prices = zip(nodes["priority_weight"].tolist(), nodes["penalty"].tolist(), strict=True)
-        for index, (weight, penalty) in enumerate(prices):
-            if self._stops[index] not in locked:
-                price = min(weight * all_else + penalty, _MOST_PENALTIES // len(nodes))
-                self._routing.AddDisjunction([index], price)
+        for index, stop in enumerate(self._stops.tolist()):
+            if stop not in locked:
+                self._routing.AddDisjunction([index], self._objective.price_of_leaving_out(index))
         for index in np.flatnonzero(~allowed.all(axis=1)).tolist():
             self._routing.VehicleVar(index).SetValues(
                 [-1, *np.flatnonzero(allowed[index]).tolist()]
@@ -272,7 +281,7 @@ class RoutingModel:
         return tuple(routes)
 
 
-def _short_descent(stops: int, deadline: Deadline) -> Any:
+def _short_descent(stops: int, improvements: int, deadline: Deadline) -> Any:
     parameters = pywrapcp.DefaultRoutingSearchParameters()
     operators, small = parameters.local_search_operators, stops <= DESCENT.small_model_stops
     for field in operators.DESCRIPTOR.fields:
@@ -281,7 +290,7 @@ def _short_descent(stops: int, deadline: Deadline) -> Any:
         )
         switch = optional_boolean_pb2.BOOL_TRUE if used else optional_boolean_pb2.BOOL_FALSE
         setattr(operators, field.name, switch)
-    parameters.solution_limit = 1 + DESCENT.most_improvements
+    parameters.solution_limit = 1 + improvements
     # A little past the deadline, so that a solve which the clock ended is always noticed.
     seconds = min(max(deadline.left, 0) + 0.01, _LONGEST_SOLVE)
     parameters.time_limit.FromMilliseconds(round(1000 * seconds))

@@ -1,0 +1,99 @@
+"""The routing model's objective: the compiled search's prices, as whole coefficients."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedgeroute.solver.engines.compiled.arrays import Records, Risk
+from hedgeroute.solver.engines.ortools.parameters import DESCENT
+from hedgeroute.solver.travel import NO_ROAD
+
+_MOST_COST = 2**44  # of a plan; the priorities multiply it
+_MOST_PENALTIES = 2**60
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """Its nodes are the stops, then the vehicles' starts, then their ends. Times count from `now`.
+
+    A soft bound is a single hinge, so the risk of a delay becomes a fixed margin.
+    """
+
+    routing: Any
+    nodes: Records
+    vehicles: Records
+    metres: NDArray[np.int64]
+    risk: Risk
+    now: int
+    horizon: int
+    timed: bool
+
+    @cached_property
+    def scale(self) -> float:
+        """Model units in a search unit: enough for fractional rates, unless that could overflow."""
+        plain = not self.timed and (self.vehicles["per_metre"] == 1).all()
+        return min(1 if plain else DESCENT.cost_precision, _MOST_COST / self._most_cost)
+
+    @cached_property
+    def _most_cost(self) -> float:
+        nodes, vehicles = self.nodes, self.vehicles
+        longest = float(self.metres[self.metres < NO_ROAD].max(initial=0))
+        rates = vehicles["per_second"].sum() + (nodes["late_rate"] + nodes["wait_rate"]).sum()
+        return 1 + float(
+            nodes["penalty"].sum()
+            + vehicles["fixed_cost"].sum()
+            + vehicles["per_metre"].max() * longest * len(nodes)
+            + self.timed * rates * self.horizon
+        )
+
+    def add_driving(self) -> None:
+        """A vehicle that is out pays for its way home even with no stops. An idle one does not."""
+        routing, evaluators = self.routing, dict[float, int]()
+        for slot, vehicle in enumerate(self.vehicles):
+            if (rate := self.scale * float(vehicle["per_metre"])) not in evaluators:
+                legs = self.metres if rate == 1 else np.rint(rate * self.metres).astype(np.int64)
+                evaluators[rate] = routing.RegisterTransitMatrix(legs.tolist())
+            routing.SetArcCostEvaluatorOfVehicle(evaluators[rate], slot)
+            routing.SetFixedCostOfVehicle(self._whole(vehicle["fixed_cost"]), slot)
+            routing.SetVehicleUsedWhenEmpty(bool(vehicle["is_out"]), slot)
+
+    def add_times(self, time: Any, transit: int) -> None:
+        """Hours are the span of the dimension `time`, and lateness and overtime its soft bounds."""
+        if not self.timed:
+            return
+        routing, fleet = self.routing, len(self.vehicles)
+        stops = self.nodes[: -2 * fleet]
+        indices = [*range(len(stops)), *map(routing.End, range(fleet))]
+        priced = np.concatenate([stops, self.nodes[-fleet:]])
+        margin = DESCENT.margin_spreads * self.risk.usual_spread
+        for index, (due, closes, rate) in zip(
+            indices, priced[["due", "closes", "late_rate"]].tolist(), strict=True
+        ):
+            bound = math.floor(due - margin) - self.now
+            if rate and bound < min(closes - self.now, self.horizon):
+                time.SetCumulVarSoftUpperBound(index, max(bound, 0), self._whole(rate))
+        for slot, vehicle in enumerate(self.vehicles):
+            time.SetSpanCostCoefficientForVehicle(self._whole(vehicle["per_second"]), slot)
+        if stops["wait_rate"].any():
+            self._add_waiting(time, transit, stops)
+
+    def _add_waiting(self, time: Any, transit: int, stops: Records) -> None:
+        """A node has one soft bound in a dimension, so these are on a copy of the times."""
+        self.routing.AddDimension(transit, self.horizon, self.horizon, False, "waiting")
+        copy, solver = self.routing.GetDimensionOrDie("waiting"), self.routing.solver()
+        for index, (opens, rate) in enumerate(stops[["waits_from", "wait_rate"]].tolist()):
+            solver.Add(copy.CumulVar(index) == time.CumulVar(index))
+            copy.SetCumulVarSoftUpperBound(index, opens - self.now, self._whole(rate))
+
+    def price_of_leaving_out(self, index: int) -> int:
+        """A known customer's is more than all else together."""
+        node, all_else = self.nodes[index], self._whole(self._most_cost) + 1
+        price = int(node["priority_weight"]) * all_else + self._whole(node["penalty"])
+        return min(price, _MOST_PENALTIES // len(self.nodes))
+
+    def _whole(self, cost: float) -> int:
+        return round(self.scale * float(cost))

@@ -17,6 +17,7 @@ from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
+from tests.support.builders import EXACT
 from tests.support.days import QUICK, days_of
 
 STRATEGIES: tuple[Strategy, ...] = ("hindsight", "myopic", "waiting", "paper", "hedge")
@@ -27,8 +28,10 @@ Curves = dict[tuple[str, Strategy], list[tuple[float, Estimate, Estimate]]]
 
 
 def own_days(count: int, orders: int = 132) -> list[Day]:
-    """Dealt from several towns, so that no one layout decides the result."""
-    files = (Town(10 + day % TOWNS, orders).day_file(1, first=day) for day in range(count))
+    """On exact roads. Dealt from several towns, so that no one layout decides the result."""
+    files = (
+        Town(10 + day % TOWNS, orders).day_file(1, day, uncertainty=EXACT) for day in range(count)
+    )
     return [days_of(file)[0] for file in files]
 
 

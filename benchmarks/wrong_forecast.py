@@ -43,7 +43,7 @@ def main() -> None:
         for name, misled in cases.items():
             own = outcomes(on, misled, "hedge", options)
             vehicles = difference(each(own, "vehicles"), each(myopic, "vehicles"))
-            cost = difference(each(own, "cost"), each(myopic, "cost")).times(1e-3)
+            cost = difference(each(own, "money"), each(myopic, "money")).times(1e-3)
             changes = (difference(km(own), km(myopic)).text(1, "+"), vehicles.text(2, "+"))
             rows.append((name, *changes, cost.text(1, "+"), f"{fmean(each(own, 'unserved')):.2f}"))
     header = ("forecast", "km", "vehicles", "km with fixed costs", "unserved")

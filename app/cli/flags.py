@@ -23,7 +23,7 @@ def _panel(title: str) -> Any:
 
 
 _table, _search, _output = _panel("Reading the table"), _panel("Planning"), _panel("Output")
-fleet = _panel("Depot and fleet")
+fleet, prices, world = _panel("Depot and fleet"), _panel("Prices"), _panel("The day")
 
 OrderTable = Annotated[Path, Argument(metavar="ORDERS", help="Past orders, as CSV or xlsx.")]
 Column = Annotated[list[str] | None, _table("Map a header, as in demand='Gross mass'. Repeatable.")]

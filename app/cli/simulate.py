@@ -1,14 +1,16 @@
 """`hedgeroute simulate`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Final
 
 from typer import Argument, Option
 
 from hedgeroute.app.cli import flags
 from hedgeroute.app.cli.console import read_document, say
+from hedgeroute.app.cli.flags import prices, world
 from hedgeroute.app.errors import refusal, shown
 
+_ALL: Final = ("myopic", "waiting", "paper", "hedge", "hindsight")
 _DEMO_DAYS = 4
 _DEMO_EFFORT = 0.3
 _DEMO = "The days are synthetic, and the demo plans them with little effort."
@@ -21,8 +23,22 @@ def simulate(
     days: Annotated[int | None, Option(min=1, help="Play only the first N days.")] = None,
     policy: Annotated[
         list[str] | None,
-        Option(help="myopic, waiting, paper or hedge. Repeatable. Default: all but waiting."),
+        Option(
+            help="myopic, waiting, paper or hedge. Repeatable. Default: all, but waiting only with prices."
+        ),
     ] = None,
+    per_km: Annotated[
+        float | None, prices("For driving. Prices in the file are converted to match.")
+    ] = None,
+    per_hour: Annotated[float | None, prices("For a vehicle's time away from home.")] = None,
+    fixed_cost: Annotated[float | None, prices("To start a vehicle.")] = None,
+    overtime_per_hour: Annotated[float | None, prices("Added after a shift's end.")] = None,
+    late_per_hour: Annotated[float | None, prices("For a start after the window.")] = None,
+    wait_per_hour: Annotated[float | None, prices("For a customer's wait in the window.")] = None,
+    max_late: Annotated[float | None, world("Seconds that a visit may be planned late.")] = None,
+    max_overtime: Annotated[float | None, world("Seconds that a shift may be overrun.")] = None,
+    roughness: Annotated[float, world("Multiplies the day's uncertainty. 0 is exact.")] = 1,
+    world_seed: Annotated[int, world("Seed of the delays and the true loads.")] = 0,
     engine: flags.Engine = "fast",
     scenarios: flags.Scenarios = 30,
     seed: flags.Seed = 0,
@@ -36,8 +52,9 @@ def simulate(
     """Play whole days under each policy and in hindsight, and compare."""
     given = dict(locals())
     from hedgeroute.app.cli.study import run_study
+    from hedgeroute.app.schemas.days import Conditions
     from hedgeroute.app.studies.play import STRATEGIES
-    from hedgeroute.app.studies.town import Town
+    from hedgeroute.app.studies.town import PAID, Town
 
     asked = [
         name.strip() for names in policy or ["myopic,paper,hedge"] for name in names.split(",")
@@ -53,9 +70,11 @@ def simulate(
         for known in STRATEGIES
         if known == name
     ]
+    conditions, if_priced = flags.from_flags(Conditions, given), () if policy else _ALL
     if path:
-        run_study(read_document(path), strategies, given, most=days)
+        run_study(read_document(path), strategies, given, (), days, conditions, if_priced)
     else:
         say(_DEMO)
         given["effort"] = _DEMO_EFFORT if effort is None else effort
-        run_study(Town().day_file(days or _DEMO_DAYS), strategies, given, [_DEMO])
+        document = Town().day_file(days or _DEMO_DAYS, **PAID)
+        run_study(document, strategies, given, [_DEMO], None, conditions, if_priced)

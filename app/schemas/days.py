@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from hedgeroute.app.schemas.costs import Price, Tolerance
 from hedgeroute.app.schemas.request import Customer, DaySpec, Depot, Travel, Vehicle
 from hedgeroute.app.schemas.values import Flag, Id, Message, Number, Time
 
@@ -21,6 +22,21 @@ class StoredDay(DaySpec):
     customers: list[CalledCustomer]
     promises: Flag = Field(False, description="The first answer to each order is final.")
     reference: dict[str, Any] = Field({}, description="Figures to compare with. They are not read.")
+
+
+class Conditions(Message):
+    """What `simulate`'s flags lay over every day of a file."""
+
+    per_km: Price | None = None
+    per_hour: Price | None = None
+    overtime_per_hour: Price | None = None
+    late_per_hour: Price | None = None
+    wait_per_hour: Price | None = None
+    fixed_cost: Price | None = None
+    max_late: Tolerance | None = None
+    max_overtime: Tolerance | None = None
+    roughness: Number = Field(1, ge=0, le=5)
+    world_seed: int = Field(0, ge=0)
 
 
 class FleetFile(Message):

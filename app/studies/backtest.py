@@ -13,6 +13,7 @@ from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.schemas.upload import FleetOptions
 from hedgeroute.app.studies.assumptions import Assumptions
+from hedgeroute.solver.model.risk import EXACT
 
 _HISTORY_DAYS = 30
 _WARM_UP_DAYS = 5
@@ -60,7 +61,8 @@ def backtest_days(
         f"Replaying {len(replayed)} of {len(days)} days, each with up to {_HISTORY_DAYS} earlier "
         "days as its forecast."
     )
-    return Backtest({"common": common, "days": own}, [*assumptions.notes, note])
+    exact = {"uncertainty": EXACT._asdict()}
+    return Backtest({"common": common | exact, "days": own}, [*assumptions.notes, note])
 
 
 def _rows(orders: PastOrders, service: float, hours: list[float]) -> list[tuple[str, Json]]:

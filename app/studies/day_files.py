@@ -1,28 +1,38 @@
 """Day files."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from hedgeroute.app.errors import Fault, RequestError
 from hedgeroute.app.planning import limits
 from hedgeroute.app.planning.service import PlanningService
-from hedgeroute.app.schemas.days import DayFile, StoredDay
+from hedgeroute.app.schemas.days import Conditions, DayFile, StoredDay
 from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.studies.conditions import under
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.problem import listed, to_problem
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.simulation.day import Day
 
+_AS_STORED = Conditions()
 
-def read_days(document: Any, service: PlanningService, most: int | None = None) -> list[Day]:
+
+def read_days(
+    document: Any,
+    service: PlanningService,
+    most: int | None = None,
+    conditions: Conditions = _AS_STORED,
+) -> list[Day]:
     """The first `most` days of a day file, checked and ready to play."""
     file, days = validated(DayFile, document), []
     for index, own in enumerate(file.days[:most]):
         try:
             limits.check_lengths(file.common | own, service.settings)
-            stored = validated(StoredDay, file.common | own)
-            days.append(_day(stored, f"day {index + 1}", service))
+            stored = under(conditions, validated(StoredDay, file.common | own))
+            day = _day(stored, f"day {index + 1}", service)
+            days.append(replace(day, seed=conditions.world_seed))
         except RequestError as error:
             raise RequestError([_in_day(f, index) for f in error.errors], error.status) from None
     return days

@@ -34,7 +34,7 @@ def steps_of(
 ) -> Iterator[Step]:
     """Each boundary's plan. Hindsight has only one."""
     if strategy == "hindsight":
-        return iter(hindsight(day, options, workers))
+        return hindsight(day, options, workers)
     return steps(day, replace(options, policy=strategy), workers)
 
 

@@ -18,9 +18,10 @@ _DAYS_DRAWN = 12
 
 @dataclass(frozen=True)
 class _Chart:
-    series: dict[Strategy, list[float]]  # kilometres by day
+    series: dict[Strategy, list[float]]  # by day
     ticks: list[float]
     names: list[str]
+    title: str
 
 
 @dataclass(frozen=True)
@@ -68,14 +69,17 @@ def report_html(comparison: Comparison) -> str:
 
 def _chart(comparison: Comparison) -> _Chart:
     series = {
-        p: [metres / 1000 for metres in comparison.series(p, "metres")]
+        p: comparison.series(p, "money")
+        if comparison.priced
+        else [metres / 1000 for metres in comparison.series(p, "metres")]
         for p in comparison.strategies
     }
-    longest = max(max(km) for km in series.values()) or 1
+    longest = max(max(values) for values in series.values()) or 1
     unit = 10 ** math.floor(math.log10(longest / 2))
     step = next(unit * factor for factor in (0.5, 1, 2, 5, 10) if longest / (unit * factor) <= 6)
     ticks = [step * tick for tick in range(math.ceil(longest / step) + 1)]
-    return _Chart(series, ticks, [day.name for day in comparison.days])
+    title = "Money" if comparison.priced else "Kilometres"
+    return _Chart(series, ticks, [day.name for day in comparison.days], title)
 
 
 def _maps(comparison: Comparison, index: int) -> _DayMaps:

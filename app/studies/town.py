@@ -17,6 +17,14 @@ _RADIUS = 9000  # metres
 _APPOINTMENTS = 0.3  # the share of orders with a narrow window
 _ORDERS_PER_VEHICLE = 14  # about twice the fleet that a day needs
 
+# A carrier's terms. A start then costs the default of 50 km, which is 30.
+PAID: Json = {
+    "costs": {"per_km": 0.6, "per_hour": 35},
+    "max_late": 1800,
+    "max_overtime": 1800,
+    "uncertainty": {"demand": 0.15},
+}
+
 
 @dataclass(frozen=True)
 class Town:
@@ -25,6 +33,7 @@ class Town:
     seed: int = 0
     orders_a_day: int = 132
     history_days: int = 30
+    tight: bool = False  # every order has a window of one to two hours
 
     def orders(self, day: int) -> list[Json]:
         """Any whole number is a day. History is the days before day 0."""
@@ -35,8 +44,9 @@ class Town:
         opens = np.minimum(
             np.ceil(called / 900) * 900 + 900 * rng.integers(0, 12, count), 13 * _HOUR
         )
-        opens, narrow = np.maximum(opens, called), rng.random(count) < _APPOINTMENTS
-        closes = np.minimum(opens + 1800 * rng.integers(4, 9, count), LAST_PICKUP)
+        opens, narrow = np.maximum(opens, called), (rng.random(count) < _APPOINTMENTS) | self.tight
+        step = 900 if self.tight else 1800
+        closes = np.minimum(opens + step * rng.integers(4, 9, count), LAST_PICKUP)
         windows = np.where(narrow, [opens, closes], [called, np.full(count, LAST_PICKUP)]).T
         demands = np.minimum(np.ceil(rng.gamma(0.9, 135, count)), 1500)
         columns = (
@@ -77,13 +87,14 @@ class Town:
         days = range(-self.history_days, 0)
         return [{"day": str(day), **order} for day in days for order in self.orders(day)]
 
-    def day_file(self, days: int, first: int = 0) -> Json:
-        """So many days, with the town's depot, fleet and history."""
+    def day_file(self, days: int, first: int = 0, **more: Any) -> Json:
+        """So many days, with the town's depot, fleet and history, and `more` keys of a request."""
         fleet = range(1, self.orders_a_day // _ORDERS_PER_VEHICLE + 2)
         common = {
             "depot": {"location": {"x": 0, "y": 0}, "window": [OPENS, CLOSES]},
             "vehicles": [{"id": f"truck {number}", "capacity": 4000} for number in fleet],
             "forecast": {"history": self.history()},
+            **more,
         }
         own = [
             {

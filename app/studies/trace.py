@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeroute.solver.model.plan import Move, Route, Visit
-from hedgeroute.solver.plans.schedule import legs_along
+from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.driver import DrivenLeg
 from hedgeroute.solver.simulation.play import Step
 from hedgeroute.solver.travel import Place
 
@@ -42,7 +42,7 @@ class Scene:
 
 @dataclass(frozen=True)
 class Leg:
-    """A drive that was locked, and the service at its end, if any."""
+    """A locked drive as it really went, and the service at its end, if any."""
 
     locked_at: int
     origin: Point
@@ -93,7 +93,9 @@ def tracks(day: Day, played: Sequence[Step]) -> list[Track]:
     result = []
     for index, vehicle in enumerate(day.morning.vehicles):
         routes = [(step.now, step.plan.routes[index]) for step in played]
-        legs = [leg for now, route in routes for leg in _locked_legs(day, now, route)]
+        legs = [
+            _leg(day, s.now, leg) for s in played for leg in s.driven if leg.vehicle == vehicle.id
+        ]
         plans = [TentativePath(now, _tentative_path(day, route)) for now, route in routes]
         if legs or any(plan.path for plan in plans):
             result.append(Track(vehicle.id, legs, plans))
@@ -121,29 +123,18 @@ def _expected(day: Day) -> list[Call]:
     ][:_MOST_CALLS_SHOWN]
 
 
-def _locked_legs(day: Day, now: int, route: Route) -> list[Leg]:
-    moves = [move for move in (route.reposition, route.home) if move and move.locked]
-    legs: list[Visit | Move] = [*route.locked, *moves]
-    places = [
-        route.vehicle.place,
-        *(v.customer.place for v in route.locked),
-        *(m.place for m in moves),
-    ]
-    metres, _ = legs_along(day.morning, places)
-    return [
-        Leg(
-            locked_at=now,
-            origin=_point(day, places[rank]),
-            destination=_point(day, places[rank + 1]),
-            metres=metres[rank],
-            depart=leg.depart,
-            arrive=leg.arrive,
-            start=leg.start if isinstance(leg, Visit) else leg.arrive,
-            finish=leg.finish if isinstance(leg, Visit) else leg.arrive,
-            customer=leg.customer.id if isinstance(leg, Visit) else None,
-        )
-        for rank, leg in enumerate(legs)
-    ]
+def _leg(day: Day, now: int, leg: DrivenLeg) -> Leg:
+    return Leg(
+        locked_at=now,
+        origin=_point(day, leg.origin),
+        destination=_point(day, leg.destination),
+        metres=leg.metres,
+        depart=leg.depart,
+        arrive=leg.arrive,
+        start=leg.start,
+        finish=leg.finish,
+        customer=leg.customer.id if leg.customer and not leg.left_standing else None,
+    )
 
 
 def _tentative_path(day: Day, route: Route) -> list[Point]:

@@ -9,10 +9,11 @@ from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.studies.backtest import backtest_days
 from hedgeroute.app.studies.comparison import Comparison, Findings
+from hedgeroute.app.studies.conditions import described
 from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.studies.play import Strategy, steps_of, summed_up
 from hedgeroute.app.studies.report import report_html
-from hedgeroute.app.studies.town import Town
+from hedgeroute.app.studies.town import PAID, Town
 from hedgeroute.app.studies.trace import Scene, Track, scene
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -45,6 +46,7 @@ class StudyResult:
     """Everything that the page shows of a study."""
 
     findings: Findings
+    table: tuple[list[str], list[list[object]]]
     replays: list[Replay]
     report: str  # HTML
 
@@ -77,7 +79,9 @@ class LiveStudy:
                 if deadline.cuts_short():
                     return
                 played.append(step)
-                elapsed = (step.now - day.morning.now) / max(day.closes - day.morning.now, 1)
+                elapsed = min(
+                    (step.now - day.morning.now) / max(day.closes - day.morning.now, 1), 1
+                )
                 progress = (done + elapsed * _SHARE_OF_WORK[strategy]) / total
                 yield Progress(round(progress, 3), f"{day.name}, {strategy}")
             played_days.append(summed_up(index, day, strategy, played))
@@ -87,7 +91,8 @@ class LiveStudy:
             Replay(scene(day), {s: comparison.played[index, s].tracks for s in self.strategies[:2]})
             for index, day in enumerate(days)
         ]
-        yield Finished(StudyResult(comparison.findings(), replays, report_html(comparison)))
+        findings = comparison.findings()
+        yield Finished(StudyResult(findings, findings.table(), replays, report_html(comparison)))
 
 
 def demo_study(service: PlanningService) -> LiveStudy:
@@ -95,7 +100,8 @@ def demo_study(service: PlanningService) -> LiveStudy:
     note = (
         "The town and its orders are synthetic. The day was planned just now, with little effort."
     )
-    return LiveStudy(read_days(Town().day_file(1), service), ("myopic", "hedge"), [note])
+    days = read_days(Town().day_file(1, **PAID), service)
+    return LiveStudy(days, ("myopic", "hedge"), [note, *described(days[0])])
 
 
 def upload_study(service: PlanningService, table: bytes, query: BacktestQuery) -> LiveStudy:

@@ -36,18 +36,18 @@ EXACT = Uncertainty()
 class RiskParameters:
     """How much room a plan keeps. A *spread* is the standard deviation of an arrival."""
 
-    margin_spreads: float = 2.5
+    margin_spreads: float = 2.0
     """A vehicle that could wait sets off this many spreads before it must."""
     home_margin_spreads: float = 3.0
     """The same for the way home. Wider, since a driver without work loses little by it."""
-    lag_spreads: float = 0.5
+    lag_spreads: float = 0.25
     """A driver who is early waits for the planned time, so delays add up and gains do not."""
-    memory_seconds: float = 7200
+    memory_seconds: float = 2000
     """A delay fades over this much work, since later plans move stops to make up for it."""
     overflow_share: float = 0.3
     """What a load that may not fit counts as, in round trips with a fresh vehicle. Loads come to
     light one by one, so most overflows are seen in time, and cost only a detour."""
-    usual_steps: float = 6
+    usual_steps: float = 10
     """An insertion is judged as if this many drives and services had built up its spread."""
     tail_weight: float = 2
     """It counts the tightest later stop this many times, for the others that are nearly as tight."""

@@ -14,6 +14,7 @@ class Day:
     morning: Problem  # at the first boundary, but with all of the day's customers
     called_at: Mapping[str, int]
     promises: bool = False  # the first answer to an order is final
+    seed: int = 0  # of its delays and true loads, whose spreads are `morning.uncertainty`
 
     @property
     def closes(self) -> int:

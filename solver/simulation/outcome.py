@@ -1,39 +1,73 @@
 """What a played day cost."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from hedgeroute.solver.model.cost import total_cost
+from hedgeroute.solver.model.cost import HOUR, Cost, added_up, vehicle_cost, visit_cost
 from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.driver import DrivenLeg
 from hedgeroute.solver.simulation.play import Step
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The totals of one day under one policy."""
+    """The totals of one day under one policy, as it really went."""
 
     metres: int
     vehicles: int
     unserved: int
-    cost: int  # metres plus fixed costs
+    cost: Cost
     seconds: float  # spent on planning
     timeouts: int = 0
+    orders: int = 0
+    hours: float = 0.0  # from each vehicle's first departure until it is home
+    late: int = 0
+    expected_late: float = 0.0  # by the plans' own `on_time`, as each visit was locked
+    wait_minutes: float = 0.0  # a served order's mean, from when its window opens
+    left_standing: int = 0  # times that a load did not fit
+
+    @property
+    def money(self) -> float:
+        """The whole cost, in the day's unit."""
+        return self.cost.total
+
+    @property
+    def on_time(self) -> int:
+        """Orders that were served within their windows."""
+        return self.orders - self.late - self.unserved
 
 
-def outcome(day: Day, played: list[Step]) -> Outcome:
-    """Add up the locked parts of a day's plans."""
-    routes = [route for step in played for route in step.plan.routes]
-    last = played[-1].plan.routes if played else ()
-    started = [
-        route.vehicle
-        for route, before in zip(last, day.morning.vehicles, strict=False)
-        if route.next_state.status != "idle" and before.status != "done"
-    ]
-    metres = sum(route.locked_metres for route in routes)
+def outcome(day: Day, played: Sequence[Step]) -> Outcome:
+    """Add up what was driven."""
+    legs = [leg for step in played for leg in step.driven]
+    served = [(leg.customer, leg.start) for leg in legs if leg.customer and not leg.left_standing]
+    windows = [(*customer.window_at(start), start) for customer, start in served]
+    by_vehicle: dict[str, list[DrivenLeg]] = {}
+    for leg in legs:
+        by_vehicle.setdefault(leg.vehicle, []).append(leg)
+    costs, paid_seconds = [visit_cost(*visit) for visit in served], 0
+    for vehicle in day.morning.vehicles:
+        if own := by_vehicle.get(vehicle.id):
+            left, home = (
+                day.morning.now if vehicle.status == "out" else own[0].depart,
+                own[-1].finish,
+            )
+            # The day pays for the start of a vehicle that was already out in the morning, too.
+            fresh = replace(vehicle, status="idle")
+            costs.append(vehicle_cost(fresh, sum(leg.metres for leg in own), left, home))
+            paid_seconds += home - left
+    locked = [visit for step in played for route in step.plan.routes for visit in route.locked]
     return Outcome(
-        metres=metres,
-        vehicles=len(started),
-        unserved=len(day.morning.customers) - sum(len(route.locked) for route in routes),
-        cost=total_cost(metres, started),
+        metres=sum(leg.metres for leg in legs),
+        vehicles=len(by_vehicle),
+        unserved=len(day.morning.customers) - len(served),
+        cost=added_up(costs),
         seconds=sum(step.seconds for step in played),
         timeouts=sum(step.plan.timed_out for step in played),
+        orders=len(day.morning.customers),
+        hours=paid_seconds / HOUR,
+        late=sum(start > closes for _, closes, start in windows),
+        expected_late=sum(1 - visit.on_time for visit in locked),
+        wait_minutes=sum(start - opens for opens, _, start in windows) / 60 / max(len(served), 1),
+        left_standing=sum(leg.left_standing for leg in legs),
     )

@@ -1,48 +1,62 @@
 """The day loop: the world shows a problem, a policy plans it, and the world moves on."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.plan import Plan
 from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.risk import EXACT
 from hedgeroute.solver.planner import plan
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.driver import DrivenLeg
 from hedgeroute.solver.simulation.world import World
 
 # Hindsight is one search a day and the yardstick for all others, so it gets more of both.
 _HINDSIGHT_EFFORT, _HINDSIGHT_TIME_LIMIT = 3, 120
 
 
+Planner = Callable[[Problem], Plan]
+
+
 @dataclass(frozen=True)
 class Step:
-    """One boundary's plan, and how long it took to make."""
+    """One boundary's plan, how long it took to make, and how its locked part really went."""
 
     now: int
     plan: Plan
     seconds: float
+    driven: Sequence[DrivenLeg]
 
 
 def steps(day: Day, options: Options, workers: Workers | None = None) -> Iterator[Step]:
-    """Play the day, and yield each boundary's plan."""
+    """Play the day, and yield each boundary's step."""
+    return steps_under(day, lambda problem: plan(problem, options, workers))
+
+
+def steps_under(day: Day, planner: Planner) -> Iterator[Step]:
+    """`steps`, with any way of planning."""
     world = World(day)
     problem = world.reset()
     while problem:
-        yield (step := _timed_step(problem, options, workers))
-        problem = world.step(step.plan)
+        now, began = problem.now, time.perf_counter()
+        planned = planner(problem)
+        seconds = time.perf_counter() - began
+        problem = world.step(planned)
+        yield Step(now, planned, seconds, world.driven)
 
 
-def hindsight(day: Day, options: Options, workers: Workers | None = None) -> list[Step]:
-    """The whole day as one interval, with every order known in the morning."""
-    whole = max(day.closes + 1 - day.morning.now, 1)
-    problem = replace(day.morning, interval=whole, forecast=None)
+def hindsight(day: Day, options: Options, workers: Workers | None = None) -> Iterator[Step]:
+    """The whole day as one interval, on exact roads, with every order known in the morning."""
+    morning = day.morning
+    whole = max(max(vehicle.home_by for vehicle in morning.vehicles) + 1 - morning.now, 1)
+    known = replace(
+        day,
+        morning=replace(morning, interval=whole, forecast=None, uncertainty=EXACT),
+        called_at=dict.fromkeys(day.called_at, morning.now),
+    )
     effort = _HINDSIGHT_EFFORT * options.effort
     thorough = replace(options, policy="myopic", effort=effort, time_limit=_HINDSIGHT_TIME_LIMIT)
-    return [_timed_step(problem, thorough, workers)]
-
-
-def _timed_step(problem: Problem, options: Options, workers: Workers | None) -> Step:
-    began = time.perf_counter()
-    return Step(problem.now, plan(problem, options, workers), time.perf_counter() - began)
+    return steps(known, thorough, workers)

@@ -1,52 +1,72 @@
-"""The truth about a day. It shows each order only after its call."""
+"""The truth about a day. It shows an order only after its call, and a delay only once it is felt."""
 
-from collections import deque
 from dataclasses import replace
 
 from hedgeroute.solver.model.plan import Plan
-from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.model.problem import Customer, Problem
 from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.driver import DrivenLeg, Driver
+from hedgeroute.solver.simulation.luck import Luck
 
 
 class World:
-    """Carries out each plan's locked part exactly, and says what a dispatcher then knows."""
+    """Carries out each plan's locked part, and says what a dispatcher then knows."""
 
     def __init__(self, day: Day) -> None:
-        self._day, self._problem = day, day.morning
-        self._calls = deque[Customer]()
+        self._day, self._problem, self._luck = day, day.morning, Luck(day)
+        self._orders = {c.id: self._as_weighed(c) for c in day.morning.customers}
+        self._drivers: list[Driver] = []
+        self._news: list[tuple[int, Customer]] = []  # orders, and when the dispatcher hears of each
+        self.driven: list[DrivenLeg] = []  # for the last plan. No policy may see these.
 
     def reset(self) -> Problem | None:
         """Go back to the morning, and give its problem. None if no shift ends after it."""
-        day = self._day
-        self._calls = deque(sorted(day.morning.customers, key=lambda c: day.called_at[c.id]))
-        return self._advance(day.morning.now, day.morning.vehicles, [])
+        morning, called_at = self._day.morning, self._day.called_at
+        self._drivers = [Driver(morning, vehicle, self._luck) for vehicle in morning.vehicles]
+        self._news = [(called_at[customer.id], customer) for customer in morning.customers]
+        return self._advance(morning.now, []) if morning.now <= self._day.closes else None
 
     def step(self, plan: Plan) -> Problem | None:
         """Carry the plan out, and give the next boundary's problem. None once the day is over."""
-        vehicles = tuple(route.next_state for route in plan.routes)
-        waiting = self._still_waiting(plan)
-        if self._calls or waiting or any(vehicle.status == "out" for vehicle in vehicles):
-            return self._advance(self._problem.boundary, vehicles, waiting)
+        self.driven = [
+            leg
+            for driver, route in zip(self._drivers, plan.routes, strict=True)
+            for leg in driver.carry_out(route, self._orders)
+        ]
+        self._news += [
+            (leg.finish, replace(leg.customer, promised=self._day.promises))
+            for leg in self.driven
+            if leg.customer and leg.left_standing
+        ]
+        waiting, now = self._still_waiting(plan), self._problem.boundary
+        is_open = now <= max(vehicle.home_by for vehicle in self._problem.vehicles)
+        on_the_road = any(route.home and route.next_state.status == "out" for route in plan.routes)
+        if on_the_road or (is_open and (self._news or waiting)):
+            return self._advance(now, waiting)
         return None
 
-    def _advance(
-        self, now: int, vehicles: tuple[Vehicle, ...], waiting: list[Customer]
-    ) -> Problem | None:
-        day = self._day
-        if now > day.closes:
-            return None
-        while self._calls and day.called_at[self._calls[0].id] <= now:
-            waiting.append(self._calls.popleft())
-        self._problem = replace(day.morning, now=now, vehicles=vehicles, customers=tuple(waiting))
+    def _as_weighed(self, customer: Customer) -> Customer:
+        factor = self._luck.load(customer.id)
+        return replace(customer, demand=tuple(round(factor * own) for own in customer.demand))
+
+    def _advance(self, now: int, waiting: list[Customer]) -> Problem:
+        self._news.sort(key=lambda news: news[0])
+        heard = [customer for time, customer in self._news if time <= now]
+        del self._news[: len(heard)]
+        self._problem = replace(
+            self._day.morning,
+            now=now,
+            vehicles=tuple(driver.as_seen(now) for driver in self._drivers),
+            customers=(*waiting, *heard),
+        )
         return self._problem
 
     def _still_waiting(self, plan: Plan) -> list[Customer]:
         problem, promises = self._problem, self._day.promises
         gone = {visit.customer.id for route in plan.routes for visit in route.locked}
-        gone.update(
-            entry.customer.id
-            for entry in plan.unserved
-            if promises or all(closes < problem.boundary for _, closes in entry.customer.windows)
-        )
+        for customer in (entry.customer for entry in plan.unserved):
+            last_starts = (closes + customer.max_late for _, closes in customer.windows)
+            if promises or all(last < problem.boundary for last in last_starts):
+                gone.add(customer.id)
         waiting = [customer for customer in problem.customers if customer.id not in gone]
         return [replace(c, promised=True) for c in waiting] if promises else waiting

@@ -6,7 +6,7 @@ import { LOCKED, OPEN_STOP, TENTATIVE, colourOf, filledStop, latLng, marker, new
 // Across the date line, longitudes stay on the depot's side, so that no leg goes round the world.
 const pointNear = (depot) => (location) =>
   "lat" in location ? [location.lon + 360 * Math.round((depot.lon - location.lon) / 360), location.lat] : [location.x, location.y];
-const percent = (support) => (support === null ? "" : `${Math.round(100 * support)}%`);
+const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
 const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
 
 function legsOf(route, vehicle, request, places) {
@@ -58,7 +58,7 @@ export function showPlan(request, plan) {
   find("#plan .verdict").textContent =
     `${clock(plan.interval.start)} to ${clock(plan.interval.end)}: ${count("locked")} locked, ` +
     `${count("tentative")} tentative and ${plan.unserved.length} unserved, from ` +
-    `${counted(plan.diagnostics.scenarios, "scenario")}.${plan.diagnostics.timed_out ? " Time ran out." : ""}`;
+    `${counted(plan.diagnostics.scenarios, "scenario")}. The routes cost ${plan.cost.total.toLocaleString("en", { maximumSignificantDigits: 6 })}.${plan.diagnostics.timed_out ? " Time ran out." : ""}`;
   find("#warnings").replaceChildren(...items(plan.warnings.map((warning) => `Warning: ${warning.message}`)));
   const unserved = plan.unserved.map((entry) => [entry.customer, entry.reason, entry.detail]);
   find("#unserved").hidden = !unserved.length;
@@ -71,11 +71,12 @@ export function showPlan(request, plan) {
       clock(leg.depart),
       clock(leg.start ?? leg.arrive),
       amount(leg.load ?? ""),
+      percent(leg.on_time ?? null),
       percent(leg.support ?? null),
     ]),
   );
-  const caption = "Routes. Support is the share of scenarios that chose the visit for this interval.";
-  find("#visits").replaceChildren(table(caption, ["Vehicle", "Stop", "Status", "Depart", "Start", "Load", "Support"], visits));
+  const caption = "Routes. On time is the chance of keeping the window or shift. Support is the share of scenarios that chose the visit for this interval.";
+  find("#visits").replaceChildren(table(caption, ["Vehicle", "Stop", "Status", "Depart", "Start", "Load", "On time", "Support"], visits));
   draw(request, plan, working, places);
   find("#plan").scrollIntoView({ block: "start" });
 }

@@ -38,6 +38,8 @@ function play() {
 function openDay(index) {
   const { scene: day, tracks } = replays[index];
   pause();
+  // A delayed vehicle may come home after closing time.
+  day.closes = Math.max(day.closes, ...Object.values(tracks).flat().map(({ legs }) => legs.at(-1)?.arrive ?? day.closes));
   Object.assign(slider, { min: day.opens, max: day.closes });
   panels = ["myopic", "hedge"].map((policy) => new Panel(find(`#${policy}`), day, tracks[policy]));
   show(day.opens);
@@ -47,8 +49,8 @@ function openDay(index) {
 export function showStudy(result) {
   find("#replay").hidden = find("#study").hidden = false;
   find("#study .verdict").textContent = result.findings.verdict;
-  const header = ["Policy", "Distance (km)", "Vehicles", "Unserved", "Shorter than myopic"];
-  const rows = result.findings.summary.map((row) => [row.policy, row.km, row.vehicles, row.unserved, row.saving]);
+  const [names, rows] = result.table;
+  const header = names.map((name) => name[0].toUpperCase() + name.slice(1));
   find("#study .scroll").replaceChildren(table("Means a day", header, rows));
   find("#study ul").replaceChildren(...items(result.findings.notes));
   const link = find("#study a");

@@ -76,6 +76,7 @@ class PricingParameters:
     """Candidates that go on to the other scenarios, which bounds the time that a pass takes."""
     early_reward: float = 0.05
     """Average legs for each locked visit. A scenario knows its calls, so it delays too much."""
+    resume: bool = True
     start_reward: float = 0.0
     """Seconds of pay."""
     home_reward: float = 0.0

@@ -1,0 +1,36 @@
+"""How much longer or heavier things turn out on one day."""
+
+import hashlib
+from statistics import NormalDist
+
+import numpy as np
+
+from hedgeroute.solver.model.risk import factors
+from hedgeroute.solver.simulation.day import Day
+
+
+class Luck:
+    """Factors with a mean of 1. Each depends only on the day, its seed and what it is about, so
+    every policy meets the same roads and the same loads.
+    """
+
+    def __init__(self, day: Day) -> None:
+        self._key, self._spreads = (day.seed, day.name), day.morning.uncertainty
+        self._traffic = self._factor(self._spreads.day, "day")
+
+    def drive(self, destination: object) -> float:
+        """On the drive there, the whole day's traffic included."""
+        return self._traffic * self._factor(self._spreads.drive, "drive", destination)
+
+    def service(self, customer: str) -> float:
+        """On the time at that customer."""
+        return self._factor(self._spreads.service, "service", customer)
+
+    def load(self, customer: str) -> float:
+        """On that customer's load."""
+        return self._factor(self._spreads.demand, "load", customer)
+
+    def _factor(self, spread: float, *about: object) -> float:
+        digest = hashlib.blake2b(ascii((self._key, about)).encode(), digest_size=6).digest()
+        share = (int.from_bytes(digest) + 0.5) / 256 ** len(digest)
+        return float(factors(spread, np.array(NormalDist().inv_cdf(share))))

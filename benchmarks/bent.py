@@ -16,6 +16,7 @@ from benchmarks.harness import each, km, outcomes, print_table
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.statistics import difference, estimate
+from tests.support.conditions import EXACT
 from tests.support.days import QUICK, days_of
 
 METRES, SECONDS = 1000, 60  # in one unit of the files
@@ -48,6 +49,7 @@ def read_instance(text: str, name: str) -> Json:
         "name": name,
         "interval": INTERVAL,
         "promises": True,
+        "uncertainty": EXACT,
         "travel": {"speed_kmh": 3.6 * METRES / SECONDS},
         "depot": {"location": _location(depot), "window": [0, depot[4] * SECONDS]},
         "vehicles": [

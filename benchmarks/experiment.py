@@ -17,7 +17,7 @@ from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
-from tests.support.builders import EXACT
+from tests.support.conditions import EXACT
 from tests.support.days import QUICK, days_of
 
 STRATEGIES: tuple[Strategy, ...] = ("hindsight", "myopic", "waiting", "paper", "hedge")

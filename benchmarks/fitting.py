@@ -18,6 +18,7 @@ from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.schemas.forecast import ForecastRequest
 from hedgeroute.app.studies.statistics import ratio
 from hedgeroute.app.studies.town import Town
+from tests.support.conditions import EXACT
 from tests.support.days import QUICK, days_of
 
 
@@ -55,7 +56,7 @@ def _speed(rows: int) -> tuple[int, str, str]:
 def _quality(days: int, orders: int, quick: bool) -> None:
     raw, forecasts, shares = own_days(days, orders), [], []
     for number in range(TOWNS):
-        file = Town(10 + number, orders).day_file(1)
+        file = Town(10 + number, orders).day_file(1, uncertainty=EXACT)
         history = file["common"]["forecast"]
         file["common"]["forecast"] = sources = fit_history(ForecastRequest(**history).history)
         forecasts.append(days_of(file)[0].morning.forecast)

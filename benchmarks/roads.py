@@ -9,6 +9,7 @@ from benchmarks import harness
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.town import Town
 from tests.support import osrm_server
+from tests.support.conditions import EXACT
 from tests.support.dispatcher import play_day
 from tests.support.server import serving
 
@@ -31,7 +32,7 @@ def main() -> None:
     monaco = [43.725, 7.409, 43.751, 7.439]
     flags.add_argument("--box", type=float, nargs=4, default=monaco, help="south west north east")
     args = flags.parse_args()
-    file, rows = Town(10, 12 if args.quick else 132).day_file(1), []
+    file, rows = Town(10, 12 if args.quick else 132).day_file(1, uncertainty=EXACT), []
     request, orders = file["common"] | {"travel": {"roads": True}}, file["days"][0]["customers"]
     with osrm_server.routing(args.map) as url, serving(osrm_url=url) as server:
         addresses, rng = _addresses(url, args.box), np.random.default_rng(1)

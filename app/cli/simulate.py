@@ -1,7 +1,7 @@
 """`hedgeroute simulate`"""
 
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,7 +10,6 @@ from hedgeroute.app.cli.console import read_document, say
 from hedgeroute.app.cli.flags import prices, world
 from hedgeroute.app.errors import refusal, shown
 
-_ALL: Final = ("myopic", "waiting", "paper", "hedge", "hindsight")
 _DEMO_DAYS = 4
 _DEMO_EFFORT = 0.3
 _DEMO = "The days are synthetic, and the demo plans them with little effort."
@@ -24,7 +23,7 @@ def simulate(
     policy: Annotated[
         list[str] | None,
         Option(
-            help="myopic, waiting, paper or hedge. Repeatable. Default: all, but waiting only with prices."
+            help="myopic, waiting, paper or hedge. Repeatable. Default: all (waiting if priced)."
         ),
     ] = None,
     per_km: Annotated[
@@ -53,7 +52,7 @@ def simulate(
     given = dict(locals())
     from hedgeroute.app.cli.study import run_study
     from hedgeroute.app.schemas.days import Conditions
-    from hedgeroute.app.studies.play import STRATEGIES
+    from hedgeroute.app.studies.play import STRATEGIES, Strategy
     from hedgeroute.app.studies.town import PAID, Town
 
     asked = [
@@ -70,7 +69,8 @@ def simulate(
         for known in STRATEGIES
         if known == name
     ]
-    conditions, if_priced = flags.from_flags(Conditions, given), () if policy else _ALL
+    conditions = flags.from_flags(Conditions, given)
+    if_priced: list[Strategy] = [] if policy else ["myopic", "waiting", *strategies[1:]]
     if path:
         run_study(read_document(path), strategies, given, (), days, conditions, if_priced)
     else:

@@ -79,7 +79,9 @@ class Vehicle(Message):
     fixed_cost: Price | None = Field(
         None, description="The cost of starting it. Default: that of 50 km of its driving."
     )
-    costs: VehicleCosts = Field({}, description="Replaces those of the request's `costs`.")
+    costs: VehicleCosts = Field(
+        VehicleCosts(), description="Replaces those of the request's `costs`."
+    )
     max_overtime: Tolerance | None = Field(
         None, description="Replaces the request's `max_overtime`."
     )
@@ -110,7 +112,9 @@ class Customer(Message):
     )
     skills: Skills = Field([], description="The vehicle must have all of these.")
     vehicle: Id | None = Field(None, description="Only the vehicle with this id may serve it.")
-    costs: CustomerCosts = Field({}, description="Replaces those of the request's `costs`.")
+    costs: CustomerCosts = Field(
+        CustomerCosts(), description="Replaces those of the request's `costs`."
+    )
     max_late: Tolerance | None = Field(None, description="Replaces the request's `max_late`.")
 
 
@@ -177,7 +181,7 @@ class DaySpec(Message):
     vehicles: list[Vehicle] = Field(min_length=1, description="The whole fleet, with its state.")
     travel: Travel = Field(Travel(), description="Default: straight lines at 30 km/h.")
     forecast: Forecast | None = Field(None, description="Without one, no future is sampled.")
-    costs: Costs = Field({}, description="Prices. Default: only metres and vehicles count.")
+    costs: Costs = Field(Costs(), description="Prices. Default: only metres and vehicles count.")
     max_late: Tolerance = Field(
         0, description="Seconds after a window's end in which service may still start, at a cost."
     )

@@ -36,7 +36,8 @@ def money_verdict(challenger: str, saving: MoneySaving, day_count: int) -> str:
     money, on_time = saving.money, saving.on_time
     figures = (
         f"Against {saving.baseline}, {challenger} saved {money.text()} a day "
-        f"({saving.percent.text()}%), and changed the share on time by {on_time.text(2, '+')} points"
+        f"({saving.percent.text()}%), and changed the share on time by "
+        f"{on_time.text(2, '+')} points"
     )
     if money.margin is None:
         return f"{figures}. One day is too few for a confidence interval."

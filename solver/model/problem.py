@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from hedgeroute.solver.forecast import Forecast
+from hedgeroute.solver.forecast import Forecast, Terms
 from hedgeroute.solver.model.risk import EXACT, RISK, Uncertainty
 from hedgeroute.solver.travel import Place, Slowdown, Travel
 
@@ -118,7 +118,8 @@ class Problem:
     @cached_property
     def priced_times(self) -> bool:
         """What a route costs depends on its times, and not only on its length."""
-        orders = (*self.customers, *(self.forecast.terms if self.forecast else ()))
+        orders: list[Customer | Terms] = [*self.customers]
+        orders += self.forecast.terms if self.forecast else ()
         return (
             self.uncertainty.affects_times
             or any(vehicle.per_hour or vehicle.max_overtime for vehicle in self.vehicles)

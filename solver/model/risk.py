@@ -50,7 +50,7 @@ class RiskParameters:
     usual_steps: float = 10
     """An insertion is judged as if this many drives and services had built up its spread."""
     tail_weight: float = 2
-    """It counts the tightest later stop this many times, for the others that are nearly as tight."""
+    """It counts the tightest later stop this many times, for others that are nearly as tight."""
     unseen_share: float = 0.5
     """How much of a vehicle's work in hand is as uncertain as a fresh drive or service."""
     longest_unseen: int = 900

@@ -52,7 +52,8 @@ class Driver:
 
     def carry_out(self, route: Route, orders: Mapping[str, Customer]) -> list[DrivenLeg]:
         """The route's locked part. `orders` are the customers as they really are."""
-        legs = [*route.locked, *(m for m in (route.reposition, route.home) if m and m.locked)]
+        moves = [move for move in (route.reposition, route.home) if move and move.locked]
+        legs: list[Visit | Move] = [*route.locked, *moves]
         places = [self._state.place]
         places += [leg.customer.place if isinstance(leg, Visit) else leg.place for leg in legs]
         metres, seconds = legs_along(self._morning, places) if legs else ([], [])
@@ -60,8 +61,9 @@ class Driver:
         for rank, leg in enumerate(legs):
             self._rest(rests, leg.depart)
             depart, arrive = self._drive(leg, seconds[rank])
+            origin, to = places[rank : rank + 2]
             own = DrivenLeg(
-                route.vehicle.id, *places[rank : rank + 2], metres[rank], depart, *[arrive] * 3
+                route.vehicle.id, origin, to, metres[rank], depart, arrive, arrive, arrive
             )
             if isinstance(leg, Visit):
                 self._rest(rests, leg.start)

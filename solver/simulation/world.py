@@ -1,4 +1,4 @@
-"""The truth about a day. It shows an order only after its call, and a delay only once it is felt."""
+"""The truth about a day. It shows an order only after its call, and a delay once it is felt."""
 
 from dataclasses import replace
 

@@ -3,8 +3,6 @@
 from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.translate.problem import listed, to_problem
 
-EXACT = {"drive": 0, "service": 0, "day": 0, "demand": 0}
-
 
 def at(x, y=0):
     return {"x": x, "y": y}

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeroute.app.files.json_text import Json
+from tests.support.conditions import EXACT
 
 Tours = tuple[tuple[int, ...], ...]  # for each vehicle, its nodes; node 0 is the depot
 
@@ -92,6 +93,7 @@ class Tiny:
             ],
             "customers": [{"id": n, "location": places[n], **order(n)} for n in self.known_nodes],
             "travel": {"speed_kmh": 3.6 * METRES_A_SECOND},
+            "uncertainty": EXACT,
             "forecast": {"sources": sources},
         }
 

@@ -51,9 +51,12 @@ BREAK = _record("opens", "closes", "duration")
 # decides that, `work` the seconds of driving and service, and `wait_rate` the sum of those prices.
 SLOT = _record(
     *("free", "latest", "punctual", "work"),
-    **dict.fromkeys(("node", "place"), np.uint32),
-    **dict.fromkeys(("leg", "drive"), np.int32),
-    **dict.fromkeys(("late_rate", "wait_rate"), np.float32),
+    node=np.uint32,
+    place=np.uint32,
+    leg=np.int32,
+    drive=np.int32,
+    late_rate=np.float32,
+    wait_rate=np.float32,
 )
 # A slot's exact *timing* if the vehicle never dawdles. `busy` is the driving and service up to its
 # finish, and `safe_arrival` the last that keeps the stop's margin.

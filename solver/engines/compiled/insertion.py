@@ -1,4 +1,4 @@
-"""Where one stop fits into the routes, and what it adds there. Each position takes constant time."""
+"""Where one stop fits into the routes, and what it adds there, in constant time a position."""
 
 import math
 
@@ -33,18 +33,14 @@ def cheapest_position(
             continue
         if not has_room(instance, state, vehicle, stop):
             continue
-        base = 0.0
-        if head.size == 0:
-            base, last_empty = float(own.fixed_cost - own.stranded_cost), own.vehicle_class
-        if instance.risk.load_variance > 0:
-            base += overflow_risk(instance, state, vehicle, stop)
-            base -= overflow_risk(instance, state, vehicle, -1)
+        last_empty = own.vehicle_class if head.size == 0 else last_empty
+        base = _cost_anywhere(instance, state, vehicle, stop)
         longest = (
             NEVER if is_free else _longest_detour(instance, state, vehicle, stop, cheapest - base)
         )
         for rank in range(head.pinned, head.size + 1):
             slot = slots[rank]
-            detour = np.int64(inward[slot.place]) + outward[slots[rank + 1].place] - slot.leg
+            detour = inward[slot.place] + outward[slots[rank + 1].place] - slot.leg
             if detour > longest:
                 continue
             if slot.free > node.closes:
@@ -60,6 +56,17 @@ def cheapest_position(
                 cheapest, chosen, chosen_rank = added, vehicle, rank
                 longest = _longest_detour(instance, state, vehicle, stop, cheapest - base)
     return chosen, chosen_rank
+
+
+@inline
+def _cost_anywhere(instance: Instance, state: State, vehicle: int, stop: int) -> float:
+    """What the stop adds to this route, at whichever rank."""
+    own = instance.vehicles[vehicle]
+    cost = float(own.fixed_cost - own.stranded_cost) if state.heads[vehicle].size == 0 else 0.0
+    if instance.risk.load_variance > 0:
+        cost += overflow_risk(instance, state, vehicle, stop)
+        cost -= overflow_risk(instance, state, vehicle, -1)
+    return cost
 
 
 @inline
@@ -88,8 +95,8 @@ def _added_time_cost(
     """
     before, after = state.slots[vehicle, rank], state.slots[vehicle, rank + 1]
     node, following = instance.nodes[stop], instance.nodes[after.node]
-    there = np.int64(instance.seconds_in[node.place, before.place])
-    onward = np.int64(instance.seconds[node.place, after.place])
+    there = instance.seconds_in[node.place, before.place]
+    onward = instance.seconds[node.place, after.place]
     depart = max(before.free, node.release)
     start = max(depart + there, node.opens)
     leave = max(start + node.service, following.release)

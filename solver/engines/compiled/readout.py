@@ -90,4 +90,4 @@ def _read_departures(
 
 @inline
 def _departure(instance: Instance, arrive: float, drive: int) -> int:
-    return latest_departure(instance.slowdown, math.floor(arrive), np.int64(drive))
+    return latest_departure(instance.slowdown, math.floor(arrive), drive)

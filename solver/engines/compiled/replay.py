@@ -80,7 +80,7 @@ def _departure(instance: Instance, state: State, vehicle: int, rank: int) -> int
     start = slots[rank].free - instance.nodes[slots[rank].node].service
     if instance.complex_timing:
         start = labels.start_range(instance, state, vehicle, rank)[0]
-    depart = labels.latest_departure(instance.slowdown, start, np.int64(slots[rank - 1].drive))
+    depart = labels.latest_departure(instance.slowdown, start, slots[rank - 1].drive)
     return max(depart, head.departure) if rank == 1 else depart
 
 

@@ -56,7 +56,7 @@ def duration(
 ) -> int:
     """Of a route that can be home at `home`, if it sets off as late as helps."""
     home = max(home, instance.vehicles[vehicle].stays_until + last_drive)
-    return max(work, home - max(leave_by, state.heads[vehicle].ready))  # type: ignore[no-any-return]
+    return max(work, home - max(leave_by, state.heads[vehicle].ready))
 
 
 @kernel

@@ -165,7 +165,7 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
     slot.leg = instance.metres[slot.place, slots[rank + 2].place]
     before.drive = instance.seconds_in[slot.place, before.place]
     slot.drive = instance.seconds[slot.place, slots[rank + 2].place]
-    head.metres += np.int64(before.leg) + slot.leg - replaced
+    head.metres += before.leg + slot.leg - replaced
     _take_on(instance, state, vehicle, stop)
     for later in range(rank + 1, head.size + 2):
         node = instance.nodes[slots[later].node]

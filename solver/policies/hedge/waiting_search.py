@@ -155,7 +155,7 @@ def _going_home(
 
 
 def _without_early_moves(rehearsal: Rehearsal, best: Trial) -> Trial:
-    """Put off each empty move that would do as well after the boundary. The next call sees to it."""
+    """Leave to the next call each empty move that would do as well after the boundary."""
     scenario = rehearsal.scenario
     for vehicle in best.plan.waypoints:
         holds = {**best.plan.holds, scenario.known_count + vehicle: scenario.boundary}

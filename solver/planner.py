@@ -62,7 +62,7 @@ def plan(
     decision = _decide(policy, context, notices)
     routes = complete(problem, decision, known_engine, baseline, options.seed, deadline)
     served = {visit.customer.id for route in routes for visit in route.visits}
-    unserved = explain(problem, [c for c in problem.customers if c.id not in served])
+    unserved = explain(problem, [c for c in problem.customers if c.id not in served], routes)
     result = Plan(
         routes=routes,
         unserved=unserved,

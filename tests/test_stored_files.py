@@ -73,7 +73,11 @@ def test_a_day_file_plays_to_the_end(folder):
             assert order["window"][0] <= leg.start <= order["window"][1]
         path = [(0, 0), *(leg.destination for leg in track.legs)]
         metres = sum(round(math.dist(*leg)) for leg in pairwise(path))
-        assert (path[-1], played.outcome.metres, played.outcome.cost) == (
+        assert (
+            path[-1],
+            played.outcome.metres,
+            played.outcome.cost.distance + played.outcome.cost.vehicles,
+        ) == (
             (0, 0),
             metres,
             metres + 50_000,

@@ -27,9 +27,8 @@ def test_promises_are_kept_and_everyone_comes_home(server):
         ]
         plans = play_day(server.client, spec, orders, promise=True)
         routes = [route for plan in plans for route in plan["routes"]]
-        assert not [
-            plan for plan in plans if {"promise_broken", "vehicle_late"} & set(warned(plan))
-        ]
+        assert not [plan for plan in plans if "promise_broken" in warned(plan)]
+        assert not [w for p in plans for w in p["warnings"] if "will still be" in w["message"]]
         assert "out" not in [route["next_state"]["status"] for route in plans[-1]["routes"]]
         taken = [(r["vehicle"], b["id"]) for r in routes for b in r["breaks"] if b["locked"]]
         assert len(taken) == len(set(taken))

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.model.plan import Reason, Unserved
+from hedgeroute.solver.model.plan import Reason, Route, Unserved
 from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.plans.near_miss import insertions, near_miss
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
 from hedgeroute.solver.travel import NO_ROAD, as_array
 
 Vehicles = NDArray[np.bool_]  # for each vehicle of the fleet, whether it is meant
 
-_ANY_DELAY = 10**12
+_PROMISES_TRIED = 5  # broken ones that are timed among the other work, which is slow
 _VEHICLES_NAMED = 3  # for each obstacle; the others are counted
 _DETAILS: dict[Reason, str] = {
     "no_vehicle": "Every vehicle that may serve it has gone home or ended its shift.",
@@ -26,12 +27,22 @@ _DETAILS: dict[Reason, str] = {
 }
 
 
-def explain(problem: Problem, customers: Sequence[Customer]) -> tuple[Unserved, ...]:
-    """The reason why each of these customers is in no route."""
+def explain(
+    problem: Problem, customers: Sequence[Customer], routes: Sequence[Route] = ()
+) -> tuple[Unserved, ...]:
+    """The reason why each of these customers is in none of the routes."""
     if not customers:
         return ()
     fleet = _Fleet(problem, customers)
-    return tuple(fleet.explain(index, customer) for index, customer in enumerate(customers))
+    found = [fleet.explain(index, customer) for index, customer in enumerate(customers)]
+    crowded = [
+        i for i, own in enumerate(found) if own.customer.promised and own.reason == "fleet_full"
+    ]
+    for index in crowded[:_PROMISES_TRIED] if routes else ():
+        customer, able = customers[index], fleet.able(index, customers[index])
+        miss = near_miss(problem, insertions([routes[v] for v in np.flatnonzero(able)], customer))
+        found[index] = replace(found[index], detail=found[index].detail + miss)
+    return tuple(found)
 
 
 class _Chances(NamedTuple):
@@ -88,42 +99,27 @@ class _Fleet:
             return Unserved(customer, "fleet_full", _DETAILS["fleet_full"])
         obstacles = "; ".join(self._obstacles(chances, customer))
         reason = "fleet_full" if self._any_in_time(hopeful & ~able, customer) else "time_window"
-        miss = self._nearest_miss(index, customer, pool & able & chances.connected, reason)
+        miss = self._nearest_miss(index, customer, self.able(index, customer), reason)
         return Unserved(
             customer, reason, f"No vehicle can serve it, even alone: {obstacles}.{miss}"
         )
 
+    def able(self, index: int, customer: Customer) -> Vehicles:
+        """Those that could serve it, time aside."""
+        own = self._chances(index, customer)
+        return own.asked_for & own.working & own.skilled & own.roomy & own.connected
+
     def _nearest_miss(self, index: int, customer: Customer, pool: Vehicles, reason: Reason) -> str:
-        """By how much the best placed vehicle is too late, and which tolerance would let it go."""
+        """For the vehicle of the pool that is least late, in the window that suits it best."""
         if reason != "time_window" or not pool.any() or not customer.windows:
             return ""
-        arrive = self._ready + self._there[index]
-        misses = []
-        for opens, closes in customer.windows:
-            start = np.maximum(arrive, opens)
-            home = start + customer.service + self._back[index]
-            misses.append(
-                np.maximum(start - closes - customer.max_late, 0)
-                + np.maximum(home - self._home_by, 0)
-            )
-        miss = np.where(pool, misses, np.iinfo(np.int64).max)
-        window, nearest = np.unravel_index(np.argmin(miss), miss.shape)
-        vehicle = self._vehicles[nearest]
-        lenient = replace(customer, windows=(customer.windows[window],), max_late=_ANY_DELAY)
-        alone = Itinerary(tentative=(lenient,))
-        route = schedule(self._problem, replace(vehicle, max_overtime=_ANY_DELAY), alone)
-        if route is None:
-            return ""
-        late, delays, fields = route.visits[0].late, [], []
-        if late > customer.max_late:
-            delays.append(f"start {late} s after the window")
-            fields.append(f"max_late {late}")
-        if route.overtime > vehicle.max_overtime:
-            delays.append(f"be home {route.overtime} s after its shift")
-            fields.append(f"max_overtime {route.overtime}")
-        if not delays:
-            return ""
-        return f" {vehicle.id!r} would {' and '.join(delays)}, which needs {' and '.join(fields)}."
+        opens, closes = np.array(customer.windows).T[:, :, None]
+        start = np.maximum(self._ready + self._there[index], opens)
+        overtime = start + customer.service + self._back[index] - self._home_by
+        miss = np.maximum(start - closes - customer.max_late, 0) + np.maximum(overtime, 0)
+        window, nearest = np.unravel_index(np.where(pool, miss, np.inf).argmin(), miss.shape)
+        alone = replace(customer, windows=(customer.windows[window],))
+        return near_miss(self._problem, [(self._vehicles[nearest], [alone])])
 
     def _chances(self, index: int, customer: Customer) -> _Chances:
         there, back = self._there[index], self._back[index]

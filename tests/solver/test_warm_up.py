@@ -6,11 +6,11 @@ from tests.support.paths import ROOT
 SCRIPT = """
 import hedgeroute
 from tests.support.random_requests import random_request
-from hedgeroute.solver.engines.compiled import anneal, replay
+from hedgeroute.solver.engines.compiled import anneal, readout, replay
 from hedgeroute.solver.travel import straight
 from hedgeroute.solver.warm_up import warm_up
 
-entries = [anneal.load, anneal.anneal, anneal.read_best, anneal.find_neighbours]
+entries = [anneal.load, anneal.anneal, readout.read_best, anneal.find_neighbours]
 entries += [replay.replay, straight._measure]
 warm_up()
 print([len(entry.signatures) for entry in entries])

@@ -35,6 +35,32 @@ def audit(request: Json, plan: Json) -> None:
     for vehicle, route in zip(request["vehicles"], plan["routes"], strict=True):
         _audit_loads(request, vehicle, route)
         _audit_times(request, vehicle, route)
+        _audit_cost(request, vehicle, route)
+    late = [
+        v["customer"] for r in plan["routes"] for v in r["locked"] + r["tentative"] if v["late"]
+    ]
+    warned = [w["customer"] for w in plan["warnings"] if w["code"] == "customer_late"]
+    _require(late == warned, "a late visit has no warning")
+    total = sum(route["cost"]["total"] for route in plan["routes"])
+    _require(math.isclose(plan["cost"]["total"], total), "the costs do not add up")
+
+
+def _audit_cost(request: Json, vehicle: Json, route: Json) -> None:
+    prices, cost = request.get("costs", {}) | vehicle.get("costs", {}), dict(route["cost"])
+    _require(math.isclose(cost.pop("total"), sum(cost.values())), "the parts do not add up")
+    legs = [*route["locked"], route["reposition"], *route["tentative"], route["home"]]
+    if not (legs := [leg for leg in legs if leg]):
+        _require(not any(cost.values()), "a parked vehicle costs something")
+        return
+    per_km, is_out = prices.get("per_km", 1000), vehicle.get("state", {}).get("status") == "out"
+    seconds = legs[-1]["arrive"] - (math.ceil(request["now"]) if is_out else legs[0]["depart"])
+    expected = {
+        "distance": per_km * route["distance"] / 1000,
+        "vehicles": 0 if is_out else vehicle.get("fixed_cost", 50 * per_km),
+        "hours": prices.get("per_hour", 0) * seconds / 3600,
+    }
+    for part, amount in expected.items():
+        _require(math.isclose(cost[part], amount), f"{part} should cost {amount}: {cost}")
 
 
 def _id(item: Json) -> str:
@@ -60,7 +86,16 @@ def _audit_loads(request: Json, vehicle: Json, route: Json) -> None:
         _require(set(customer.get("skills", [])) <= set(vehicle.get("skills", [])), "lacks a skill")
         _require(customer.get("vehicle", vehicle["id"]) == vehicle["id"], "the wrong vehicle")
         windows = customer.get("windows") or [customer.get("window", request["depot"]["window"])]
-        _require(any(a <= visit["start"] <= b for a, b in windows), f"misses the window: {visit}")
+        late = min(
+            (max(visit["start"] - b, 0) for a, b in windows if a <= visit["start"]),
+            default=math.inf,
+        )
+        _require(
+            late <= customer.get("max_late", request.get("max_late", 0)),
+            f"misses the window: {visit}",
+        )
+        _require(visit["late"] == math.ceil(late), f"is not {late} s late: {visit}")
+        _require(0 <= visit["on_time"] <= 1, f"has no chance of that size: {visit}")
         _require(visit["finish"] - visit["start"] >= customer.get("service", 0), "rushed service")
 
 
@@ -89,7 +124,9 @@ def _audit_times(request: Json, vehicle: Json, route: Json) -> None:
         _require(_covered(request, leg) >= _seconds(request, here, there) - _SLACK, f"fast: {leg}")
         here, free = there, leg.get("finish", leg["arrive"])
         busy += [(leg["depart"], leg["arrive"]), (leg.get("start", free), free)]
-    _require(len(legs) == len(home) or (home and free <= closes), "not home in time")
+    last = closes + vehicle.get("max_overtime", request.get("max_overtime", 0))
+    _require(len(legs) == len(home) or (home and free <= last), "not home in time")
+    _require(not home or home[0]["late"] == math.ceil(max(free - closes, 0)), "hides its overtime")
     pauses = {pause["id"]: pause for pause in vehicle.get("breaks", [])}
     for rest in route["breaks"]:
         (earliest, latest), length = pauses[rest["id"]]["window"], pauses[rest["id"]]["duration"]

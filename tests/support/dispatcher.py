@@ -15,7 +15,8 @@ def play_day(
     (opens, closes), interval = spec["depot"]["window"], spec.get("interval", 1800)
     vehicles, waiting, plans = spec["vehicles"], list[Json](), []
     to_come = list(orders)
-    for now in range(opens, closes + 1, interval):
+    overtime = max(v.get("max_overtime", spec.get("max_overtime", 0)) for v in vehicles)
+    for now in range(opens, closes + overtime + 1, interval):
         waiting += [
             {k: v for k, v in o.items() if k != "called_at"}
             for o in to_come

@@ -6,6 +6,7 @@ import random
 from typing import Any
 
 from hedgeroute.app.files.json_text import Json
+from tests.support.conditions import EXACT
 
 CLOSES = 7200
 _ODD_VALUES: list[Any] = [
@@ -39,6 +40,34 @@ class _Dice(random.Random):
 
 
 def random_request(seed: int) -> Json:
+    """Most have some prices, tolerances and spreads, on the request and on its parts."""
+    request, dice = _unpriced(seed), _Dice(f"prices {seed}")
+
+    def prices(*names: str) -> Json:
+        usual = {"per_km": 1000, "per_hour": 50_000, "late_per_hour": 500_000}
+        return dice.some(**{n: usual.get(n, 20_000) * dice.choice([0, 0.3, 1, 3]) for n in names})
+
+    def tolerance() -> int:
+        return dice.choice([0, 60, 1500])
+
+    if dice.random() < 0.25:
+        return request | dice.some(uncertainty=dict(EXACT))
+    driving, serving = (
+        ("per_km", "per_hour", "overtime_per_hour"),
+        ("late_per_hour", "wait_per_hour"),
+    )
+    for vehicle in request["vehicles"]:
+        vehicle |= dice.some(costs=prices(*driving), max_overtime=tolerance())
+    forecast = request["forecast"]
+    for order in (*request["customers"], *forecast["history"], *forecast["sources"][0]["profiles"]):
+        order |= dice.some(costs=prices(*serving), max_late=tolerance())
+    spreads = dice.choice([EXACT, {}, {name: dice.random() for name in EXACT}])
+    costs = {"per_hour": 35_000} | prices(*driving, *serving)
+    own = dice.some(max_late=tolerance(), max_overtime=tolerance())
+    return request | own | {"costs": costs, "uncertainty": dict(spreads)}
+
+
+def _unpriced(seed: int) -> Json:
     dice = _Dice(seed)
     size, named = dice.choice([0, 7]), dice.random() < 0.5
 

@@ -11,8 +11,8 @@ import schemathesis
 from tests.support.random_requests import random_request
 
 FREE_FIELDS = {
-    "customers": ("service", "promised", "priority", "skills"),
-    "vehicles": ("fixed_cost", "skills"),
+    "customers": ("service", "promised", "priority", "skills", "costs", "max_late"),
+    "vehicles": ("fixed_cost", "skills", "costs", "max_overtime"),
 }
 
 
@@ -22,6 +22,11 @@ def _grafted(body, seed):
         for own, generated in zip(request[kind], body.get(kind, []), strict=False):
             own |= {field: generated[field] for field in fields if field in generated}
     request["options"] |= body.get("options", {}) | {"scenarios": 3, "effort": 0.1, "time_limit": 2}
+    request |= {
+        key: body[key]
+        for key in ("costs", "max_late", "max_overtime", "uncertainty")
+        if key in body
+    }
     request["interval"] = body.get("interval", 1800)
     if "customer" in body:
         request["customer"] = request["customers"].pop() | {"id": body["customer"]["id"]}

@@ -59,6 +59,8 @@ def test_geojson_has_every_customer(command, nasty_request):
         (["plan", "README.md"], "not valid JSON"),
         (["simulate", EXAMPLES / "request.json"], "not a known key"),
         (["simulate", "--scenarios", 0], "--scenarios is 0"),
+        (["simulate", "--per-hour", -35], "--per-hour is -35"),
+        (["simulate", "--roughness", "nan"], "--roughness is"),
         (["fit", EXAMPLES / "orders.csv", "--weekday", "sunday"], "no orders on a sunday"),
         (["backtest", EXAMPLES / "orders.csv", "--depot", "here"], "--depot"),
     ],
@@ -78,6 +80,29 @@ def test_simulate_compares_policies_with_hindsight(command, tmp_path):
     assert list(summary) == ["myopic", "paper", "hedge", "hindsight"]
     assert summary["hindsight"]["km"] < summary["myopic"]["km"]
     assert str(summary["hedge"]["km"]) in done.stdout
+
+
+def test_simulate_takes_prices_and_roughness(command, tmp_path):
+    file = Town(orders_a_day=15).day_file(2)
+    file["common"]["vehicles"] = [v | {"fixed_cost": 20_000} for v in file["common"]["vehicles"]]
+    (tmp_path / "days.json").write_text(json.dumps(file))
+
+    def run(*flags):
+        prices = ("--per-km", 0.5, "--per-hour", 30, "--max-late", 900)
+        out = ("--json", tmp_path / "out.json", "--report", tmp_path / "report.html")
+        done = command("simulate", tmp_path / "days.json", *prices, *LITTLE, *out, *flags)
+        assert "costs 0.5 a km, 30 an hour and 10 to start" in done.stderr
+        assert "Money by day" in (tmp_path / "report.html").read_text()
+        return json.loads((tmp_path / "out.json").read_text())
+
+    rough, exact = run(), run("--roughness", 0)
+    money = {row["policy"]: row["money"] for row in rough["summary"]}
+    assert rough["money_saving"]["baseline"] == min(("myopic", "waiting"), key=money.get)
+    for row in exact["days"]:
+        bill = 0.5 * row["km"] + 30 * row["hours"] + 10 * row["vehicles"]
+        assert row["late"] or row["money"] == pytest.approx(bill, abs=0.2)
+    for one, other in zip(rough["days"], exact["days"], strict=True):
+        assert (one["hours"] == other["hours"]) == (one["policy"] == "hindsight")
 
 
 def test_fit_prints_a_forecast_that_a_request_takes(command):

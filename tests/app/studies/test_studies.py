@@ -7,9 +7,10 @@ from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.play import PlayedDay
 from hedgeroute.app.studies.statistics import estimate
 from hedgeroute.app.studies.trace import scene
+from hedgeroute.solver.model.cost import Cost
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
-from tests.support.builders import vehicle
+from tests.support.builders import problem_of, request, vehicle
 from tests.support.days import days_of
 from tests.support.paths import EXAMPLES
 
@@ -60,7 +61,7 @@ def test_confidence_intervals_use_students_t(count, t):
 def test_the_verdict_is_honest(hedge_km, vehicles, words):
     def game(day, strategy, km, used):
         return PlayedDay(
-            day, strategy, Outcome(1000 * km, used, 0, 1000 * km + 50_000 * used, 0), []
+            day, strategy, Outcome(1000 * km, used, 0, Cost(1000 * km, 50_000 * used), 0), []
         )
 
     games = [
@@ -70,10 +71,38 @@ def test_the_verdict_is_honest(hedge_km, vehicles, words):
     ]
     assert (
         words
-        in Comparison([Day("", None, {})] * len(hedge_km), ("myopic", "hedge"), games)
+        in Comparison(
+            [Day("", problem_of(request()), {})] * len(hedge_km), ("myopic", "hedge"), games
+        )
         .findings()
         .verdict
     )
+
+
+@pytest.mark.parametrize(
+    ("hedge_money", "late", "words"),
+    [
+        ([80, 81, 79], 0, "It helps"),
+        ([80, 81, 79], 3, "fewer orders on time"),
+        ([95, 96, 94], 0, "does not help"),
+        ([70, 99, 90], 0, "within the noise"),
+    ],
+)
+def test_the_verdict_in_money_is_against_the_stronger_baseline(hedge_money, late, words):
+    money = {"myopic": [100] * 3, "waiting": [90] * 3, "hedge": hedge_money}
+    games = [
+        PlayedDay(
+            day,
+            policy,
+            Outcome(1, 1, 0, Cost(amount), 0, orders=50, late=late * (policy == "hedge")),
+            [],
+        )
+        for policy, amounts in money.items()
+        for day, amount in enumerate(amounts)
+    ]
+    days = [Day("", problem_of(request(costs={"per_hour": 35})), {})] * 3
+    verdict = Comparison(days, list(money), games).findings().verdict
+    assert verdict.startswith("Against waiting, hedge") and words in verdict
 
 
 def test_a_day_across_the_date_line_is_drawn_in_one_piece():

@@ -62,7 +62,7 @@ def test_the_demo_plays_by_keyboard_and_fits_a_phone(page):
     page.keyboard.press("End")
     expect(page.locator("#clock")).to_have_text("16:00")
     for policy in ("myopic", "hedge"):
-        km = page.locator("#study tr", has_text=policy).last.locator("td").nth(1).inner_text()
+        km = page.locator("#study tr", has_text=policy).last.locator("td").nth(3).inner_text()
         assert float(page.locator(f"#{policy} .totals b").inner_text().split()[0]) == pytest.approx(
             float(km), abs=0.11
         )

@@ -22,6 +22,7 @@ from hedgeroute.solver.scenarios.sampling import sample_futures, sampled_stops, 
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support import exact
 from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
+from tests.support.conditions import EXACT
 from tests.support.random_requests import random_request
 from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
 
@@ -36,7 +37,7 @@ ROW = [
 
 def row_scenario(**changes):
     fleet = [vehicle(state=out(0), end={"x": 4000, "y": 0})]
-    scenario = build_known_scenario(problem_of(request(ROW, fleet)))
+    scenario = build_known_scenario(problem_of(request(ROW, fleet, uncertainty=EXACT)))
     return replace(scenario, stops=scenario.stops._replace(**changes))
 
 

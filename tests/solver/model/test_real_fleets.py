@@ -31,7 +31,7 @@ def test_a_shift_replaces_the_depots_hours(plan):
     customers = [customer("a", 100, window=[0, 500]), customer("b", 100, window=[11_000, 11_500])]
     answer = plan(request(customers, fleet))
     assert tours(answer) == [["a"], ["b"]]
-    assert answer["routes"][1]["tentative"][0]["depart"] == 3000
+    assert answer["routes"][1]["tentative"][0]["start"] == 11_000
 
 
 def test_the_cheaper_vehicle_is_started(plan):

@@ -16,6 +16,7 @@ from tests.support.builders import (
     vehicle,
     warned,
 )
+from tests.support.conditions import EXACT
 
 
 @pytest.fixture(params=["hedge", "paper", "myopic"])
@@ -29,7 +30,13 @@ def plan(plan, request):
 def test_a_late_vehicle_goes_home_at_once_and_another_does_the_work(plan):
     fleet = [vehicle("late", state=out(20_000)), vehicle("idle")]
     answer = plan(request([customer("c", 500)], fleet, now=9700))
-    assert answer["routes"][0]["home"] == {"depart": 9700, "arrive": 11_700, "locked": True}
+    assert answer["routes"][0]["home"] == {
+        "depart": 9700,
+        "arrive": 11_700,
+        "locked": True,
+        "late": 1700,
+        "on_time": 0,
+    }
     assert answer["routes"][0]["next_state"]["status"] == "done"
     assert tours(answer) == [[], ["c"]]
     assert warned(answer) == {"vehicle_late": "late"}
@@ -67,8 +74,14 @@ def test_room_for_one_of_two(plan, promised):
 
 
 def test_no_customers_and_one_vehicle_out(plan):
-    route = plan(request([], [vehicle(state=out(3000, 4000))]))["routes"][0]
-    assert route["home"] == {"depart": 9500, "arrive": 10_000, "locked": False}
+    route = plan(request([], [vehicle(state=out(3000, 4000))], uncertainty=EXACT))["routes"][0]
+    assert route["home"] == {
+        "depart": 9500,
+        "arrive": 10_000,
+        "locked": False,
+        "late": 0,
+        "on_time": 1,
+    }
     assert route["distance"] == 5000
 
 

@@ -58,6 +58,15 @@ def test_damage_is_found(damage, fault):
     assert fault in "; ".join(violations(PROBLEM, replace(plan, routes=(damage(plan.routes[0]),))))
 
 
+@pytest.mark.parametrize(("beyond", "faults"), [(0, 0), (1, 2)])
+def test_tolerances_hold_to_the_second(beyond, faults):
+    document = request([customer("c", 1000, window=[0, 500])], max_late=60, max_overtime=30)
+    plan = planner.plan(problem := problem_of(document), Options(engine="fast"))
+    route = _home(arrive=10_030 + beyond)(_visit(start=560 + beyond)(plan.routes[0]))
+    route = replace(route, next_state=replace(route.next_state, available_at=1000))
+    assert len(violations(problem, replace(plan, routes=(route,)))) == faults
+
+
 def test_an_illegal_plan_never_leaves(monkeypatch):
     complete = planner.complete
     monkeypatch.setattr(planner, "complete", lambda *args: (_visit(arrive=1)(complete(*args)[0]),))

@@ -46,7 +46,7 @@ def test_only_the_vehicle_that_was_asked_for_is_named(why):
 def test_the_break_that_is_in_the_way_is_named(why):
     reason, detail = why([FAR], [vehicle(breaks=[LUNCH, TEA])], **DAY)
     assert reason == "time_window"
-    assert detail.endswith("'v1' would be late because of its break 'lunch'.")
+    assert "'v1' would be late because of its break 'lunch'." in detail
 
 
 def test_breaks_that_are_each_in_the_way_are_all_named(why):

@@ -13,9 +13,9 @@ from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.simulation.outcome import outcome
-from hedgeroute.solver.simulation.play import Step
-from hedgeroute.solver.simulation.world import World
+from hedgeroute.solver.simulation.play import steps_under
 from tests.support.builders import at, customer, out, request, vehicle
+from tests.support.conditions import EXACT
 from tests.support.days import days_of
 
 
@@ -32,13 +32,10 @@ def play(policy, engine, each_side=1, window=(0, 10_000), time_limit=10):
     orders.append(customer("caller", 5000, window=list(window), called_at=1500))
     spec = request(orders, [vehicle(state=out(1000))], forecast={"sources": [source]})
     del spec["now"]
-    [day] = days_of({"days": [spec]})
-    world, steps = World(day), []
-    problem = world.reset()
-    while problem:  # with no deadline, so that a slow machine gives the same plans
-        planned = plan(problem, Options(policy, engine, time_limit=time_limit), deadline=Deadline())
-        steps.append(Step(problem.now, planned, 0))
-        problem = world.step(planned)
+    [day] = days_of({"days": [spec | {"uncertainty": EXACT}]})
+    options = Options(policy, engine, time_limit=time_limit)
+    # With no deadline, so that a slow machine gives the same plans.
+    steps = list(steps_under(day, lambda problem: plan(problem, options, deadline=Deadline())))
     result = outcome(day, steps)
     return result.metres / 1000, result.unserved, steps[0].plan.decided_by
 

@@ -50,6 +50,8 @@ def test_a_vehicle_goes_home_when_no_more_calls_can_come(plan):
         "depart": 4000,
         "arrive": 4100,
         "locked": True,
+        "late": 0,
+        "on_time": 1,
     }
 
 

@@ -1,5 +1,6 @@
 from hedgeroute.app.studies.town import Town
 from hedgeroute.solver.simulation import play as simulation
+from tests.support.conditions import EXACT
 from tests.support.days import QUICK, days_of, played
 from tests.support.dispatcher import play_day
 
@@ -18,7 +19,7 @@ def test_the_simulator_shows_no_order_before_its_call(monkeypatch):
 
 
 def test_the_simulator_drives_what_the_api_would(server):
-    file = Town(orders_a_day=20, history_days=5).day_file(1)
+    file = Town(orders_a_day=20, history_days=5).day_file(1, uncertainty=EXACT)
     options = {"engine": "fast", "scenarios": 3, "effort": 0.02}
     orders = sorted(file["days"][0]["customers"], key=lambda order: order["called_at"])
     plans = play_day(server.client, file["common"] | {"options": options}, orders)

@@ -1,0 +1,93 @@
+"""The world delays vehicles and weighs loads, and tells the dispatcher no more than it would know."""
+
+from dataclasses import replace
+from statistics import fmean, stdev
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hedgeroute.app.studies.town import PAID, Town
+from hedgeroute.solver.planner import plan
+from hedgeroute.solver.simulation.luck import Luck
+from hedgeroute.solver.simulation.outcome import outcome
+from hedgeroute.solver.simulation.play import steps
+from hedgeroute.solver.simulation.world import World
+from tests.support.builders import customer, request, vehicle
+from tests.support.conditions import EXACT
+from tests.support.days import QUICK, days_of, played
+from tests.support.random_requests import random_request
+
+MYOPIC = replace(QUICK, policy="myopic")
+
+
+def day_of(document):
+    spec = {key: value for key, value in document.items() if key not in ("now", "options")}
+    spec["customers"] = [{"called_at": 0} | order for order in spec["customers"]]
+    return days_of({"days": [spec]})[0]
+
+
+def test_luck_has_the_spreads_that_were_asked_for():
+    day = day_of(request(uncertainty={"drive": 0.2, "service": 0.4, "day": 0, "demand": 0.1}))
+    luck = Luck(day)
+    for draw, spread in ((luck.drive, 0.2), (luck.service, 0.4), (luck.load, 0.1)):
+        factors = [draw(str(number)) for number in range(4000)]
+        assert (fmean(factors), stdev(factors)) == pytest.approx((1, spread), rel=0.05)
+
+
+def test_every_policy_meets_the_same_day_and_another_seed_is_another():
+    [day] = days_of(Town(orders_a_day=15).day_file(1, **PAID))
+
+    def services(own, options):
+        legs = [leg for step in steps(own, options) for leg in step.driven if leg.customer]
+        return {leg.customer.id: leg.finish - leg.start for leg in legs}
+
+    assert services(day, MYOPIC) == services(day, QUICK) != services(replace(day, seed=1), MYOPIC)
+
+
+def test_the_dispatcher_knows_nothing_of_work_that_is_not_over():
+    far = customer("c", 20_000, service=600, demand=50)
+    day = day_of(request([far], uncertainty={"demand": 0.2}))
+    seen, arrivals = set(), set()
+    for seed in range(10):
+        world = World(replace(day, seed=seed))
+        [van] = world.step(plan(world.reset(), MYOPIC)).vehicles
+        seen.add((van.available_at, van.load))
+        arrivals.add(world.driven[0].arrive)
+    assert seen == {(2600, day.morning.customers[0].demand)} and len(arrivals) == 10
+
+
+def test_a_load_that_does_not_fit_is_left_and_planned_again_with_its_true_weight():
+    fleet = [vehicle("small", 100, fixed_cost=0), vehicle("large", 900, fixed_cost=10**6)]
+    day = day_of(request([customer("c", 1000, demand=100)], fleet, uncertainty={"demand": 0.2}))
+    results = [played(replace(day, seed=seed), "myopic", QUICK) for seed in range(12)]
+    assert {(own.left_standing, own.vehicles, own.unserved) for own in results} == {
+        (0, 1, 0),
+        (1, 2, 0),
+    }
+
+
+def test_an_exact_day_costs_what_its_plan_said():
+    costs = {"per_km": 0.5, "per_hour": 36, "late_per_hour": 360, "wait_per_hour": 18}
+    late = customer("c", 9000, service=200, window=[100, 800])
+    day = day_of(request([late], costs=costs, max_late=100, uncertainty=EXACT))
+    result = played(day, "myopic", QUICK)
+    assert result.cost == pytest.approx((9, 25, 20, 0, 10, 4))
+    assert (result.late, result.expected_late, result.on_time) == (1, 1, 0)
+    assert (result.hours * 3600, result.wait_minutes * 60) == pytest.approx((2000, 800))
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6))
+def test_any_rough_day_ends_with_nobody_served_twice_and_no_van_in_two_places(seed):
+    day = day_of(random_request(seed))
+    day = replace(day, called_at={name: 700 * (n % 4) for n, name in enumerate(day.called_at)})
+    legs = [leg for step in (all_steps := list(steps(day, QUICK))) for leg in step.driven]
+    served = [leg.customer.id for leg in legs if leg.customer and not leg.left_standing]
+    assert len(set(served)) == len(served) == len(day.called_at) - outcome(day, all_steps).unserved
+    for van in day.morning.vehicles:
+        place, free = van.place, van.available_at
+        for leg in (own for own in legs if own.vehicle == van.id):
+            assert leg.origin == place and free <= leg.depart <= leg.arrive <= leg.start
+            assert not leg.customer or leg.depart >= day.called_at[leg.customer.id]
+            place, free = leg.destination, leg.finish

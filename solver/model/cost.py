@@ -98,7 +98,7 @@ def default_late_per_hour(driving_hour: float) -> float:
 
 # The most search units for a metre or a second, and for a start. With these, no sum overflows.
 _MOST_RATE, _MOST_FIXED = 1e7, 1e12
-_UNITS_IN_A_SECOND = 1e3  # where no distance is priced
+_FINE = 1e3  # units in a second's price, where no distance is priced
 _BITS = 32  # kept of each rate, so that 35 / 0.6 and 3500 / 60 are the same number
 
 
@@ -116,16 +116,12 @@ class SearchUnit:
         """As fine as the cheapest price needs, unless the dearest would then be too large."""
         metres = [vehicle.per_km / KM for vehicle in fleet]
         seconds = [vehicle.per_hour / HOUR for vehicle in fleet]
-        fine = (
-            min(filter(None, metres), default=0.0)
-            or (
-                min(filter(None, seconds), default=0.0)
-                or max(vehicle.overtime_per_hour / HOUR for vehicle in fleet)
-            )
-            / _UNITS_IN_A_SECOND
-        )
-        dearest_start = max(vehicle.fixed_cost for vehicle in fleet)
-        return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, dearest_start / _MOST_FIXED) or 1)
+        starts = [vehicle.fixed_cost for vehicle in fleet]
+        overtime = [vehicle.overtime_per_hour / HOUR for vehicle in fleet]
+        yardsticks = ((metres, 1), (seconds, _FINE), (starts, _FINE**2), (overtime, _FINE))
+        sizes = (min(filter(None, prices), default=0) / units for prices, units in yardsticks)
+        fine = next(filter(None, sizes), 1.0)
+        return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, max(starts) / _MOST_FIXED))
 
     def amount(self, cost: ArrayLike) -> NDArray[np.int64]:
         """Costs, in whole units."""

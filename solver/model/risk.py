@@ -37,7 +37,9 @@ class RiskParameters:
     """How much room a plan keeps. A *spread* is the standard deviation of an arrival."""
 
     margin_spreads: float = 2.0
-    """A vehicle that could wait sets off this many spreads before it must."""
+    """A paid vehicle that could start later sets off this many spreads before it must."""
+    unpaid_margin_spreads: float = 4.0
+    """The same for any wait of an unpaid one. Wider, since the margin costs it no hours."""
     home_margin_spreads: float = 3.0
     """The same for the way home. Wider, since a driver without work loses little by it."""
     lag_spreads: float = 0.25

@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 NEVER = 2**60
+# Numba would compile a function a second time for a literal argument, but not for these.
+NONE: int = np.int64(-1)  # type: ignore[assignment]
+NO: bool = np.bool_(False)  # type: ignore[assignment]
 ABSENT = -1  # `route_of` a stop that is wanted and not in a route
 IGNORED = -2  # `route_of` a stop that takes no part
 
@@ -41,7 +44,7 @@ NODE = _record(
 VEHICLE = _record(
     *("start", "end", "ready", "fixed_cost", "stranded_cost", "vehicle_class", "breaks"),
     *("is_out", "stays_until"),
-    real=("per_metre", "per_second", "ready_variance"),
+    real=("per_metre", "per_second", "ready_variance", "margin_spreads"),
 )
 BREAK = _record("opens", "closes", "duration")
 # `free` is the earliest finish at the slot and `latest` the last arrival that keeps the rest in
@@ -94,7 +97,6 @@ class Risk(NamedTuple):
     service_variance: float
     day_variance: float
     load_variance: float
-    margin_spreads: float
     lag_spreads: float
     fading: float  # the share of a delay that is made up for in a second of work
     overflow_cost: float

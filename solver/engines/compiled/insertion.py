@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hedgeroute.solver.engines.compiled import labels
-from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
+from hedgeroute.solver.engines.compiled.arrays import NEVER, NONE, Instance, State
 from hedgeroute.solver.engines.compiled.chance import uniform
 from hedgeroute.solver.engines.compiled.route_cost import duration, overflow_risk
 from hedgeroute.solver.engines.compiled.routes import has_room, leave_by_with
@@ -65,7 +65,7 @@ def _cost_anywhere(instance: Instance, state: State, vehicle: int, stop: int) ->
     cost = float(own.fixed_cost - own.stranded_cost) if state.heads[vehicle].size == 0 else 0.0
     if instance.risk.load_variance > 0:
         cost += overflow_risk(instance, state, vehicle, stop)
-        cost -= overflow_risk(instance, state, vehicle, -1)
+        cost -= overflow_risk(instance, state, vehicle, NONE)
     return cost
 
 

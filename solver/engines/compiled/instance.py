@@ -135,6 +135,8 @@ def _vehicles(scenario: Scenario, table: Table, terminals: NDArray[np.int64]) ->
     vehicles["fixed_cost"] = unit.amount([cost_to_use(vehicle) for vehicle in fleet])
     vehicles["per_metre"] = unit.per_metre([vehicle.per_km for vehicle in fleet])
     vehicles["per_second"] = unit.per_second([vehicle.per_hour for vehicle in fleet])
+    paid = vehicles["per_second"] > 0
+    vehicles["margin_spreads"] = np.where(paid, RISK.margin_spreads, RISK.unpaid_margin_spreads)
     vehicles["ready_variance"] = np.square(scenario.ready_spreads)
     for index, seconds in enumerate(table.seconds[terminals[0], terminals[1]].tolist()):
         if (vehicle := fleet[index]).status == "out":
@@ -159,7 +161,6 @@ def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -
     leg = float(np.mean(nearby % NO_ROAD)) / math.sqrt(scenario.size + 1) if len(nearby) else 0.0
     usual_spread = math.sqrt(RISK.usual_steps * (service * usual**2 + (drive + day) * 2 * leg**2))
     tuning = (
-        RISK.margin_spreads,
         RISK.lag_spreads,
         1 / RISK.memory_seconds,
         overflow_cost,

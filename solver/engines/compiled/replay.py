@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.anneal import Indices, undo
-from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.arrays import NO, Instance, State
 from hedgeroute.solver.engines.compiled.insertion import cheapest_position
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.route_cost import settle_touched
@@ -48,7 +48,7 @@ def _play(instance: Instance, state: State, first: int, after: int, missed: Indi
         head.pinned = 0
     for stop in range(first, after):
         _drive_on(instance, state, instance.nodes[stop].release)
-        vehicle, rank = cheapest_position(instance, state, stop, False, 0.0)
+        vehicle, rank = cheapest_position(instance, state, stop, NO, 0.0)
         missed[stop] = vehicle < 0
         if vehicle < 0:
             penalties += instance.nodes[stop].penalty

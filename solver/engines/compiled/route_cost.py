@@ -6,7 +6,7 @@ distance, the start and the hours. `settle` adds the rest before the change is j
 
 import math
 
-from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.arrays import NONE, Instance, State
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.timing import expected_excess, time_cost
 from hedgeroute.solver.runtime.compiling import inline, kernel
@@ -66,7 +66,7 @@ def settle(instance: Instance, state: State, vehicle: int) -> None:
     if instance.timed:
         cost += time_cost(instance, state, vehicle)
     if instance.risk.load_variance > 0:
-        cost += overflow_risk(instance, state, vehicle, -1)
+        cost += overflow_risk(instance, state, vehicle, NONE)
     set_cost(state, vehicle, cost)
 
 
@@ -83,7 +83,7 @@ def settle_touched(instance: Instance, state: State, most_cost: float) -> bool:
 
 @inline
 def overflow_risk(instance: Instance, state: State, vehicle: int, stop: int) -> float:
-    """The expected cost of loads that turn out not to fit, with this stop added unless it is -1."""
+    """The expected cost of loads that turn out not to fit, with this stop added, if any."""
     chance = 0.0
     for dimension in range(instance.demand.shape[1]):
         demand = float(instance.demand[stop, dimension]) if stop >= 0 else 0.0

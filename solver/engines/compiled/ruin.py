@@ -1,6 +1,6 @@
 """Ways to break a solution open. Each returns False if it broke a lock."""
 
-from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.arrays import NONE, Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.routes import make_legal, rank_of, set_aside, touch
@@ -66,7 +66,7 @@ def _remove_string(state: State, vehicle: int, rank: int, longest: float) -> Non
 @kernel
 def empty_a_route(instance: Instance, state: State) -> bool:
     """Clear a short route whose vehicle need not start. Strings alone rarely save a vehicle."""
-    chosen, shortest = -1, 1e18
+    chosen, shortest = NONE, 1e18
     for vehicle in range(len(state.heads)):
         head = state.heads[vehicle]
         length = head.size * uniform(state)

@@ -51,7 +51,7 @@ def _time_slots(instance: Instance, state: State, vehicle: int) -> tuple[float, 
             drive, arrive, start, opens, due, last = _exact(instance, state, vehicle, rank, depart)
         step = drive * (odds.drive_variance * drive + odds.day_variance * (2 * driven + drive))
         variance, unabsorbed = _absorbed(variance, depart - finish) + step, unabsorbed + step
-        spread, margin = math.sqrt(variance), odds.margin_spreads * math.sqrt(unabsorbed)
+        spread, margin = math.sqrt(variance), own.margin_spreads * math.sqrt(unabsorbed)
         cost += node.late_rate * expected_excess(due - arrive - odds.lag_spreads * spread, spread)
         cost += node.wait_rate * (start - opens)
         timing.depart = depart

@@ -129,6 +129,8 @@ class RehearsingParameters:
     """Standard errors by which other routes must be cheaper, or the search would chase noise."""
     waiting_errors: float = 0.7
     """The same for waiting or moving empty. Stricter, since the next call cannot undo those."""
+    harmless_misses_an_hour: float = 0.005
+    """An empty move is put off while that costs less than this share of a missed call."""
     hold_shares: tuple[float, ...] = (1 / 48, 1 / 12)
     """Waits to try, as shares of the rest of the shift: 10 and 40 minutes of eight hours."""
     waypoints_per_vehicle: int = 4

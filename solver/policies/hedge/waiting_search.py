@@ -8,6 +8,7 @@ import numpy as np
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.compiled.rehearsal import Rehearsal, Trial, WaitingPlan
+from hedgeroute.solver.model.cost import HOUR
 from hedgeroute.solver.policies.hedge.parameters import REHEARSING
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import takes_work
@@ -157,10 +158,12 @@ def _going_home(
 def _without_early_moves(rehearsal: Rehearsal, best: Trial) -> Trial:
     """Leave to the next call each empty move that would do as well after the boundary."""
     scenario = rehearsal.scenario
+    hours = (scenario.boundary - scenario.now) / HOUR
+    harmless = REHEARSING.harmless_misses_an_hour * hours * scenario.penalty
     for vehicle in best.plan.waypoints:
         holds = {**best.plan.holds, scenario.known_count + vehicle: scenario.boundary}
         later = rehearsal.play(replace(best.plan, holds=holds))
-        if later and later.costs.sum() <= best.costs.sum():
+        if later and (later.costs - best.costs).mean() <= harmless:
             best = later
     return best
 

@@ -30,7 +30,7 @@ def test_on_exact_roads_the_chance_is_all_or_nothing(plan):
 def test_the_chances_come_true_in_the_simulated_world():
     lunch = {"id": "lunch", "window": [1000, 1600], "duration": 400}
     row = [
-        customer(n, 3000 * n, service=300, window=[500 * (n - 1), 760 * n], called_at=0)
+        customer(n, 3000 * n, service=300, window=[500 * (n - 1), 690 * n], called_at=0)
         for n in range(1, 6)
     ]
     spec = request(row, [vehicle(breaks=[lunch])], interval=10_000, max_late=900)

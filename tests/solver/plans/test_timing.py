@@ -174,7 +174,7 @@ def test_a_van_leaves_before_the_jam(played, policy):
 
 
 def test_unless_calls_are_worth_waiting_for(played):
-    document = day([], "14:00", out(18_000), travel=JAM, forecast=calls(18, "14:30-15:00", 3))
+    document = day([], "14:00", out(12_000), travel=JAM, forecast=calls(12, "14:30-15:00", 3))
     assert driven(played(document), "home")[0]["depart"] >= clock("15:00")
 
 

@@ -1,4 +1,4 @@
-"""The world delays vehicles and weighs loads, and tells the dispatcher no more than it would know."""
+"""The world delays vehicles and weighs loads, and tells a dispatcher only what one would know."""
 
 from dataclasses import replace
 from statistics import fmean, stdev
@@ -36,7 +36,7 @@ def test_luck_has_the_spreads_that_were_asked_for():
 
 
 def test_every_policy_meets_the_same_day_and_another_seed_is_another():
-    [day] = days_of(Town(orders_a_day=15).day_file(1, **PAID))
+    [day] = days_of(Town(orders_a_day=30).day_file(1, **PAID))
 
     def services(own, options):
         legs = [leg for step in steps(own, options) for leg in step.driven if leg.customer]
@@ -82,7 +82,8 @@ def test_an_exact_day_costs_what_its_plan_said():
 def test_any_rough_day_ends_with_nobody_served_twice_and_no_van_in_two_places(seed):
     day = day_of(random_request(seed))
     day = replace(day, called_at={name: 700 * (n % 4) for n, name in enumerate(day.called_at)})
-    legs = [leg for step in (all_steps := list(steps(day, QUICK))) for leg in step.driven]
+    all_steps = list(steps(day, QUICK))
+    legs = [leg for step in all_steps for leg in step.driven]
     served = [leg.customer.id for leg in legs if leg.customer and not leg.left_standing]
     assert len(set(served)) == len(served) == len(day.called_at) - outcome(day, all_steps).unserved
     for van in day.morning.vehicles:

@@ -82,12 +82,18 @@ class Objective:
             self._add_waiting(time, transit, stops)
 
     def _add_waiting(self, time: Any, transit: int, stops: Records) -> None:
-        """A node has one soft bound in a dimension, so these are on a copy of the times."""
-        self.routing.AddDimension(transit, self.horizon, self.horizon, False, "waiting")
-        copy, solver = self.routing.GetDimensionOrDie("waiting"), self.routing.solver()
+        """A node has one soft bound in a dimension, so waits are priced on a second one.
+
+        That holds the earliest times, and so bounds the cost from below. Tying it to the first
+        made OR-Tools meet tens of thousands of dead ends on some routes.
+        """
+        routing = self.routing
+        routing.AddDimension(transit, self.horizon, self.horizon, False, "earliest")
+        earliest = routing.GetDimensionOrDie("earliest")
+        for index in (*range(len(stops)), *map(routing.Start, range(len(self.vehicles)))):
+            earliest.CumulVar(index).SetMin(time.CumulVar(index).Min())
         for index, (opens, rate) in enumerate(stops[["waits_from", "wait_rate"]].tolist()):
-            solver.Add(copy.CumulVar(index) == time.CumulVar(index))
-            copy.SetCumulVarSoftUpperBound(index, opens - self.now, self._whole(rate))
+            earliest.SetCumulVarSoftUpperBound(index, opens - self.now, self._whole(rate))
 
     def price_of_leaving_out(self, index: int) -> int:
         """A known customer's is more than all else together."""

@@ -22,6 +22,8 @@ class DescentParameters:
     failures_per_break: int = 300
     """Timing a break takes the model some tens of dead ends, but now and then tens of thousands.
     Beyond this it has no verdict, and the compiled search's exact timing stands."""
+    failures_per_timed_stop: int = 20
+    """The same where times are priced, which as a rule takes less than one for each stop."""
     cost_precision: int = 1000
     """The model's coefficients are whole numbers, so it counts this many for each search unit."""
     margin_spreads: float = 1.0

@@ -105,6 +105,7 @@ class RoutingModel:
         parameters = _short_descent(len(self._stops), improvements, deadline)
         self._routing.CloseModelWithParameters(parameters)
         patience = DESCENT.failures_per_break * int(self._vehicles["breaks"].sum())
+        patience += DESCENT.failures_per_timed_stop * len(self._nodes) * timed
         if patience:
             self._routing.AddSearchMonitor(self._solver.FailuresLimit(patience))
         accepted = self._routing.ReadAssignmentFromRoutes(self._indices(start), False)

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median_low
 
-from hedgeroute.solver.policies.parameters import STARTING
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
@@ -45,9 +45,8 @@ def voted_homeward(plans: Sequence[Solution], threshold: float) -> frozenset[int
 
 def usual_departures(plans: Sequence[Solution], locked_stops: Routes) -> dict[int, int]:
     """When each vehicle with locks sets off, in plans that keep those locks."""
-    at = int(STARTING.departure_quantile * (len(plans) - 1))
     return {
-        vehicle: sorted(plan.departures[vehicle] for plan in plans)[at]
+        vehicle: median_low(plan.departures[vehicle] for plan in plans)
         for vehicle, stops in enumerate(locked_stops)
         if stops
     }

@@ -36,12 +36,4 @@ class PaperParameters:
     """Before a lock is judged to cost a customer. Few, since no worker shares this search."""
 
 
-@dataclass(frozen=True)
-class StartingParameters:
-    """When, within the interval, a paid vehicle starts."""
-
-    departure_quantile: float = 0.5
-    """Of the scenarios' own best departures."""
-
-
-MYOPIC, PAPER, STARTING = MyopicParameters(), PaperParameters(), StartingParameters()
+MYOPIC, PAPER = MyopicParameters(), PaperParameters()

@@ -76,11 +76,11 @@ class PricingParameters:
     """Candidates that go on to the other scenarios, which bounds the time that a pass takes."""
     early_reward: float = 0.05
     """Average legs for each locked visit. A scenario knows its calls, so it delays too much."""
-    resume: bool = True
-    start_reward: float = 0.0
-    """Seconds of pay."""
-    home_reward: float = 0.0
-    """Seconds of pay."""
+    paid_early_reward: float = 0.35
+    """The same for a paid vehicle, for which a late start that goes wrong costs another vehicle."""
+    home_reward: float = 400
+    """Seconds of pay for each vehicle sent home. A scenario knows just when to let it go later, so
+    staying looks cheaper than it is."""
     lost_customer_penalties: int = 10
     """Losing a known customer costs this many missed calls, so that no saving makes up for it."""
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
+import numpy as np
+
 from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge.parameters import PRICING
@@ -33,8 +35,7 @@ class CandidateRanking:
 
     def __init__(self, context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> None:
         self._context, self._scenarios, self._effort = context, scenarios, effort
-        average_leg = context.known_engine.average_leg(context.baseline.routes)
-        self._reward = PRICING.early_reward * average_leg
+        self._average_leg = context.known_engine.average_leg(context.baseline.routes)
         self.seconds_spent = 0.0
 
     def seconds_for(self, candidate_count: int, iterations: int) -> float:
@@ -69,6 +70,7 @@ class CandidateRanking:
             )
             for at in part
         ]
+        rewards = [self._reward_for(each.locks) for each in candidates]
         columns = zip(*context.runner.map(repair_around_each, tasks), strict=True)
         context.solve_count += len(part) * len(candidates)
         self.seconds_spent += len(part) * len(candidates) * self._seconds_per_repair(iterations)
@@ -76,9 +78,9 @@ class CandidateRanking:
             Candidate(
                 each.locks,
                 (*each.plans[: part.start], *column, *each.plans[part.stop :]),
-                (*each.costs, *(self._cost(each.locks, plan) for plan in column)),
+                (*each.costs, *(self._cost(plan) - reward for plan in column)),
             )
-            for each, column in zip(candidates, columns, strict=True)
+            for each, column, reward in zip(candidates, columns, rewards, strict=True)
             if all(column)
         ]
 
@@ -86,19 +88,18 @@ class CandidateRanking:
         work = PRICING.work_per_repair * (iterations + PRICING.iterations_to_load)
         return work * self._effort.iteration_seconds
 
-    def _cost(self, locks: Locks, plan: Solution) -> float:
+    def _cost(self, plan: Solution) -> float:
         loses_a_customer = plan.unserved_weight > self._context.baseline.unserved_weight
         penalty = loses_a_customer * PRICING.lost_customer_penalties * self._scenarios[0].penalty
-        return plan.cost + penalty - self._reward_for(locks)
+        return plan.cost + penalty
 
     def _reward_for(self, locks: Locks) -> float:
-        vehicles = self._context.known_engine.instance.vehicles
-        starting = [v for v, stops in enumerate(locks.locked_stops) if stops]
-        pay = vehicles["per_second"]
+        """What offsets the scenarios' foresight."""
+        pay = self._context.known_engine.instance.vehicles["per_second"]
+        per_visit = np.where(pay > 0, PRICING.paid_early_reward, PRICING.early_reward)
+        visits = per_visit @ [len(stops) for stops in locks.locked_stops]
         return float(
-            self._reward * sum(map(len, locks.locked_stops))
-            + PRICING.start_reward * (pay * (1 - vehicles["is_out"]))[starting].sum()
-            + PRICING.home_reward * pay[list(locks.homeward)].sum()
+            self._average_leg * visits + PRICING.home_reward * pay[[*locks.homeward]].sum()
         )
 
 

@@ -11,7 +11,6 @@ from hedgeroute.solver.policies.hedge.parameters import PRICING
 from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Effort
-from hedgeroute.solver.scenarios.building import planned_routes
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
@@ -34,8 +33,6 @@ def solve_from_seed_plans(
     thorough = effort.iterations(PRICING.seed_plan_solve, PRICING.seed_plan_count)
     seed_plans = context.solve_freely(scenarios[: PRICING.seed_plan_count], fresh, thorough)
     borrowed = [*dict.fromkeys(context.known_scenario.known_only(p.routes) for p in seed_plans)]
-    if PRICING.resume and any(last := planned_routes(context.problem)):
-        borrowed.append(last)
     iterations = effort.iterations(PRICING.fresh_solve, 2 * len(scenarios))  # borrowing doubles it
     tasks = [
         _SeededTask(engine, each, fresh, borrowed, iterations, context.next_seed())

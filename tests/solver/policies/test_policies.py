@@ -57,7 +57,7 @@ def test_a_vehicle_goes_home_when_no_more_calls_can_come(plan):
 
 def test_hedge_moves_towards_urgent_calls_that_it_would_otherwise_miss(plan):
     forecast = calls_near(15_000, between=(2000, 4000), window_after_call=[0, 1200])
-    answer = plan(request([], [vehicle(state=out(0))], forecast=forecast))
+    answer = plan(request([], [vehicle(state=out(0))], forecast=forecast, now=1000))
     route = answer["routes"][0]
     assert answer["diagnostics"]["decided_by"] == "rehearsing"
     assert route["reposition"]["location"]["x"] > 5000

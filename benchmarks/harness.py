@@ -53,15 +53,18 @@ def _code_digest() -> bytes:
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
 
 
+def _cache_file(*key: object) -> Path:
+    CACHE.mkdir(exist_ok=True)
+    return CACHE / hashlib.sha256(_code_digest() + pickle.dumps(key)).hexdigest()
+
+
 def run_all(
     on: Workers, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]]
 ) -> list[Result]:
     """One call a worker at a time. Results are kept until the solver or the input changes."""
     if on.executor is None:
         return [function(*arguments) for arguments in calls]
-    CACHE.mkdir(exist_ok=True)
-    keys = (_code_digest() + pickle.dumps((function.__name__, call)) for call in calls)
-    files = [CACHE / hashlib.sha256(key).hexdigest() for key in keys]
+    files = [_cache_file(function.__name__, call) for call in calls]
     todo = {file: call for file, call in zip(files, calls, strict=True) if not file.exists()}
     running = {on.executor.submit(function, *call): file for file, call in todo.items()}
     for done, future in enumerate(as_completed(running), start=1):
@@ -75,6 +78,14 @@ def outcomes(
     on: Workers, days: Sequence[Day], strategy: Strategy, options: Options
 ) -> list[Outcome]:
     return run_all(on, played, [(day, strategy, options) for day in days])
+
+
+def outcome_as_served(on: Workers, day: Day, strategy: Strategy, options: Options) -> Outcome:
+    """With all workers on each call, as the service has them."""
+    if not (file := _cache_file("as served", day, strategy, options)).exists():
+        file.write_bytes(pickle.dumps(played(day, strategy, options, on)))
+    result: Outcome = pickle.loads(file.read_bytes())
+    return result
 
 
 def km(results: Sequence[Outcome]) -> list[float]:

@@ -136,7 +136,7 @@ class Problem:
             return 0.0
         ahead = min(self.ready(vehicle) - self.now, RISK.longest_unseen)
         driving, serving = self.uncertainty.drive * ahead, self.uncertainty.service * self._service
-        return math.sqrt(RISK.unseen_share) * math.hypot(driving, serving)
+        return math.hypot(driving, serving * (1 if ahead else RISK.between_jobs_share))
 
     @cached_property
     def _service(self) -> float:

@@ -42,7 +42,7 @@ class RiskParameters:
     """The same for any wait of an unpaid one. Wider, since the margin costs it no hours."""
     home_margin_spreads: float = 3.0
     """The same for the way home. Wider, since a driver without work loses little by it."""
-    lag_spreads: float = 0.25
+    lag_spreads: float = 0.5
     """A driver who is early waits for the planned time, so delays add up and gains do not."""
     memory_seconds: float = 2000
     """A delay fades over this much work, since later plans move stops to make up for it."""
@@ -53,10 +53,13 @@ class RiskParameters:
     """An insertion is judged as if this many drives and services had built up its spread."""
     tail_weight: float = 2
     """It counts the tightest later stop this many times, for others that are nearly as tight."""
-    unseen_share: float = 0.5
-    """How much of a vehicle's work in hand is as uncertain as a fresh drive or service."""
+    overrun_spreads: float = 0.2
+    """A vehicle is free this much later than reported, on average: a report cannot know how long
+    work that is already overdue will still take."""
+    between_jobs_share: float = 0.5
+    """Of a service's spread, for a vehicle that is reported free now, but may be finishing one."""
     longest_unseen: int = 900
-    """Seconds of that work. One that is free much later is waiting or resting, and not driving."""
+    """Seconds of work in hand that count as a drive. A vehicle that is free later is also waiting."""
 
 
 RISK = RiskParameters()

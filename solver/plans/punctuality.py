@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.risk import factors
+from hedgeroute.solver.model.risk import RISK, factors
 
 _DRIVES = 2000  # enough for a chance to a thousandth or two, where it is near 1
+_SKEW = 0.35  # the delay of work in hand is as lopsided as a lognormal factor with this spread
 _SHUFFLES = 64  # a longer route uses them again, by when the earlier delays hardly count
 
 
@@ -32,7 +33,8 @@ def _chances(problem: Problem, route: Route) -> list[float]:
     vehicle, odds, legs = route.vehicle, problem.uncertainty, route.legs
     drives, services = _factors(odds.drive, 1), _factors(odds.service, 2)
     day, rests = _factors(odds.day, 3)[0], list(route.rests)
-    free = problem.ready(vehicle) + problem.ready_spread(vehicle) * _normals(4)[0]
+    overrun = (_factors(_SKEW, 4)[0] - 1) / _SKEW + RISK.overrun_spreads
+    free = problem.ready(vehicle) + problem.ready_spread(vehicle) * overrun
     chances = []
     for rank, leg in enumerate(legs):
         depart = np.maximum(_rested(free, rests, leg.depart), leg.depart)

@@ -1,0 +1,90 @@
+"""Ways to keep room for delays, on rough days with tight windows and paid drivers."""
+
+from dataclasses import replace
+from statistics import fmean
+
+from benchmarks import harness
+from benchmarks.money import COLUMNS, figures, paid_days
+from hedgeroute.solver.forecast import History
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.model.risk import Uncertainty
+from hedgeroute.solver.planner import plan
+from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.outcome import Outcome, outcome
+from hedgeroute.solver.simulation.play import steps_under
+from hedgeroute.solver.travel import StraightLine
+from tests.support.days import QUICK
+
+Way = tuple[float, int]  # a factor on all durations, and seconds taken off every window's end
+
+WAYS: dict[str, Way | None] = {
+    "none": (1, 0),
+    "padding of 10%": (1.1, 0),
+    "padding of 25%": (1.25, 0),
+    "a margin of 5 minutes": (1, 300),
+    "a margin of 10 minutes": (1, 600),
+    "each stop's own risk": None,
+}
+_LIGHT = Options(engine="fast", scenarios=12, effort=0.5)
+
+
+def _told(problem: Problem, padding: float, margin: int) -> Problem:
+    """The problem with exact times, but padded, or with windows that seem to close sooner."""
+    forecast, travel = problem.forecast, problem.travel
+    if forecast is None or not isinstance(history := forecast.streams[0], History):
+        raise ValueError("the day has no history")
+    if not isinstance(travel, StraightLine):
+        raise ValueError("the day has a matrix")
+
+    def told(own: Customer) -> Customer:
+        windows = tuple((opens, max(closes - margin, opens)) for opens, closes in own.windows)
+        service = round(padding * own.service)
+        return replace(own, windows=windows, service=service, max_late=own.max_late + margin)
+
+    past = history.orders
+    past = past._replace(
+        service=(padding * past.service).round().astype(past.service.dtype),
+        window=past.window - [0, margin],
+    )
+    terms = tuple(own._replace(max_late=own.max_late + margin) for own in forecast.terms)
+    return replace(
+        problem,
+        customers=tuple(map(told, problem.customers)),
+        travel=replace(travel, speed_kmh=travel.speed_kmh / padding),
+        forecast=replace(forecast, streams=(replace(history, orders=past),), terms=terms),
+        uncertainty=Uncertainty(demand=problem.uncertainty.demand),
+    )
+
+
+def played_with(day: Day, way: Way | None, options: Options) -> Outcome:
+    """The world is the same. Only what the planner is told differs."""
+    steps = steps_under(
+        day, lambda problem: plan(_told(problem, *way) if way else problem, options)
+    )
+    return outcome(day, list(steps))
+
+
+def main() -> None:
+    flags = harness.parser(__doc__)
+    flags.add_argument("--days", type=int, default=24)
+    args = flags.parse_args()
+    days = paid_days(2, True, orders=12) if args.quick else paid_days(args.days, True)
+    options = QUICK if args.quick else _LIGHT
+    from benchmarks.slack import played_with  # by a name that the workers can import
+
+    with harness.pool() as on:
+        results = {
+            name: harness.run_all(on, played_with, [(day, way, options) for day in days])
+            for name, way in WAYS.items()
+        }
+    rows = [
+        (name, *figures(own, results["none"]), f"{fmean(o.cost.lateness for o in own):.0f}")
+        for name, own in results.items()
+    ]
+    header = ("room for delays", *COLUMNS, "lateness in the money")
+    harness.print_table(f"Hedge over {len(days)} days, against keeping no room", header, rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from statistics import fmean
 
+import numpy as np
+
 from benchmarks import harness
 from benchmarks.money import COLUMNS, figures, paid_days
 from hedgeroute.solver.forecast import History
@@ -45,7 +47,7 @@ def _told(problem: Problem, padding: float, margin: int) -> Problem:
     past = history.orders
     past = past._replace(
         service=(padding * past.service).round().astype(past.service.dtype),
-        window=past.window - [0, margin],
+        window=past.window - np.array([0, margin], np.int64),
     )
     terms = tuple(own._replace(max_late=own.max_late + margin) for own in forecast.terms)
     return replace(
@@ -71,8 +73,6 @@ def main() -> None:
     args = flags.parse_args()
     days = paid_days(2, True, orders=12) if args.quick else paid_days(args.days, True)
     options = QUICK if args.quick else _LIGHT
-    from benchmarks.slack import played_with  # by a name that the workers can import
-
     with harness.pool() as on:
         results = {
             name: harness.run_all(on, played_with, [(day, way, options) for day in days])

@@ -31,6 +31,15 @@ def test_the_quote_and_the_refusal_are_as_shown():
     assert caught.value.errors == REFUSAL["errors"]
 
 
+def test_the_priced_request_gets_the_route_that_is_shown():
+    page = (ROOT / "docs/costs.md").read_text()
+    priced, shown = map(json.loads, re.findall(r"```json\n(.*?)```", page, re.S))
+    assert shown.items() <= hedgeroute.plan(priced)["routes"][0].items()
+    promised = [customer | {"promised": True} for customer in priced["customers"]]
+    [entry] = hedgeroute.plan(priced | {"max_late": 0, "customers": promised})["unserved"]
+    assert entry["detail"].endswith(re.search("`(At best.*)`", page)[1])
+
+
 def test_every_error_and_warning_code_is_documented():
     source = "".join(
         path.read_text() for top in ("app", "solver") for path in (ROOT / top).rglob("*.py")

@@ -59,7 +59,7 @@ class RiskParameters:
     between_jobs_share: float = 0.5
     """Of a service's spread, for a vehicle that is reported free now, but may be finishing one."""
     longest_unseen: int = 900
-    """Seconds of work in hand that count as a drive. A vehicle that is free later is also waiting."""
+    """Seconds of work in hand that count as a drive. A vehicle that is free later also waits."""
 
 
 RISK = RiskParameters()

@@ -40,7 +40,9 @@ def explain(
     ]
     for index in crowded[:_PROMISES_TRIED] if routes else ():
         customer, able = customers[index], fleet.able(index, customers[index])
-        miss = near_miss(problem, insertions([routes[v] for v in np.flatnonzero(able)], customer))
+        miss = near_miss(
+            problem, insertions([routes[v] for v in np.flatnonzero(able).tolist()], customer)
+        )
         found[index] = replace(found[index], detail=found[index].detail + miss)
     return tuple(found)
 

@@ -61,7 +61,7 @@ def random_request(seed: int) -> Json:
     forecast = request["forecast"]
     for order in (*request["customers"], *forecast["history"], *forecast["sources"][0]["profiles"]):
         order |= dice.some(costs=prices(*serving), max_late=tolerance())
-    spreads = dice.choice([EXACT, {}, {name: dice.random() for name in EXACT}])
+    spreads: Any = dice.choice([EXACT, {}, {name: dice.random() for name in EXACT}])
     costs = {"per_hour": 35_000} | prices(*driving, *serving)
     own = dice.some(max_late=tolerance(), max_overtime=tolerance())
     return request | own | {"costs": costs, "uncertainty": dict(spreads)}

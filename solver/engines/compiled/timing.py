@@ -37,7 +37,7 @@ def _time_slots(instance: Instance, state: State, vehicle: int) -> tuple[float, 
     """The cost of lateness and waiting, and the last first departure that keeps all margins."""
     head, slots, timings = state.heads[vehicle], state.slots[vehicle], state.timings[vehicle]
     own, odds = instance.vehicles[vehicle], instance.risk
-    finish, safe_departure = float(head.ready), float(NEVER)
+    finish, safe_departure, early_enough = float(head.ready), float(NEVER), -float(NEVER)
     busy = driven = wait_rates = cost = timings[0].busy = 0.0
     # Waiting absorbs delays, but a later departure would remove it. So margins do not count on it.
     variance = unabsorbed = own.ready_variance
@@ -61,7 +61,9 @@ def _time_slots(instance: Instance, state: State, vehicle: int) -> tuple[float, 
         busy, wait_rates = busy + drive, wait_rates + node.wait_rate
         # Once so many customers would wait longer, a later departure costs more than it saves.
         limit = min(safe, start) if wait_rates >= own.per_second else safe
-        safe_departure = min(safe_departure, limit - busy)
+        safe_departure = min(safe_departure, max(limit - busy, early_enough))
+        # Leaving sooner than this only waits longer here, which is no help to any later stop.
+        early_enough = max(early_enough, start - margin - busy)
         service = float(node.service)
         fade = max(1 - odds.fading * (drive + service), 0.0)
         step = odds.service_variance * service * service

@@ -221,6 +221,16 @@ def test_a_paid_van_starts_late_enough_to_take_the_calls_in_the_same_trip(played
     assert driven(played(document, policy="myopic"), "locked")[0]["depart"] == clock("08:00")
 
 
+def test_a_paid_van_leaves_early_only_for_the_delays_that_leaving_early_can_absorb(plan):
+    def wait(service):
+        first = stop("first", 6, window="10:00-12:00", service=service)
+        tight = customer("tight", 12_000, window=[clock("10:10") + service] * 2)
+        visit = visits(plan(day([first, tight], costs=MONEY))["routes"][0])[0]
+        return visit["start"] - visit["arrive"]
+
+    assert 0 < wait(600) == wait(3600) < 600
+
+
 def test_a_visit_waits_for_its_next_window_where_that_is_cheaper_than_being_late(plan):
     windows = [[clock("08:00"), clock("08:05")], [clock("09:00"), clock("10:00")]]
     document = day([customer("c", 6000, windows=windows)], max_late=1800)

@@ -1,6 +1,6 @@
 """The one planning function behind the API, the commands and the simulator."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.options import Options, PolicyName
@@ -23,8 +23,10 @@ from hedgeroute.solver.scenarios.search import SearchJob, Solution
 class PlannerParameters:
     """The steps of a call that come before and after its policy."""
 
-    baseline_searches: tuple[Budget, ...] = (Budget(10, 0.05), Budget(150, 0.05))
-    """The known customers alone: a quick search, and a long one only if that leaves someone out."""
+    baseline_search: Budget = Budget(10, 0.05)
+    """The known customers alone. Quick, since the policy searches on from it."""
+    fitting_search: Budget = Budget(150, 0.05)
+    """Only if that leaves someone out. Long, since serving everyone comes before any cost."""
     baseline_share: float = 0.5
     """The most of the time left that those may take, so that the policy always gets some."""
     policy_share: float = 0.95
@@ -88,15 +90,14 @@ def _baseline(
     problem: Problem, options: Options, engine: CompiledEngine, deadline: Deadline
 ) -> Solution:
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
-    effort, start = effort_for(problem, options), planned_routes(problem)
-    for budget in PLANNER.baseline_searches:
-        found = engine.search(
-            SearchJob(effort.iterations(budget, 1), options.seed, start), deadline
-        )
-        start = found.routes
-        if found.unserved_weight == 0:
-            break
-    return found
+    effort, seed = effort_for(problem, options), options.seed
+    quick = effort.iterations(PLANNER.baseline_search, 1)
+    found = engine.search(SearchJob(quick, seed, planned_routes(problem)), deadline)
+    if found.unserved_weight == 0:
+        return found
+    thorough = replace(effort, priced_times=False).iterations(PLANNER.fitting_search, 1)
+    fuller = engine.fit_more(SearchJob(thorough, seed, found.routes), deadline)
+    return min(fuller, found, key=lambda solution: solution.value)
 
 
 def _decide(policy: PolicyName, context: Context, notices: list[Notice]) -> Decision:

@@ -13,6 +13,7 @@ from hedgeroute.solver.plans.pacing import timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.effort import EFFORT
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Routes
@@ -67,7 +68,8 @@ def quote(problem: Problem, options: Options, deadline: Deadline) -> Quote:
     start = planned_routes(others)
     before = engine.measure(start) if sum(map(len, start)) == len(others.customers) else None
     before = before or engine.search(
-        SearchJob(QUOTING.iterations_without_planned, options.seed, start), deadline
+        SearchJob(_iterations(others, QUOTING.iterations_without_planned), options.seed, start),
+        deadline,
     )
     held, start, left_out = _holding_places(others, before.routes)
     notices += warnings_about((), explain(others, left_out))
@@ -79,6 +81,10 @@ def quote(problem: Problem, options: Options, deadline: Deadline) -> Quote:
     may_move = refused.reason in ("time_window", "fleet_full")
     window = _nearest_window(held, start, caller, deadline) if may_move else None
     return Quote(None, refused, window, tuple(notices))
+
+
+def _iterations(problem: Problem, usual: int) -> int:
+    return round(usual * (EFFORT.priced_times_share if problem.priced_times else 1))
 
 
 def _holding_places(problem: Problem, routes: Routes) -> tuple[Problem, Routes, list[Customer]]:
@@ -107,7 +113,7 @@ def _offer(
     newcomer = len(held.customers)
     after = engine.search(
         SearchJob(
-            QUOTING.iterations,
+            _iterations(problem, QUOTING.iterations),
             seed,
             start,
             start_temperature=QUOTING.temperature,
@@ -116,7 +122,9 @@ def _offer(
         deadline,
     )
     if after.unserved_weight:
-        after = engine.search(SearchJob(QUOTING.iterations_before_no, seed, after.routes), deadline)
+        after = engine.fit_more(
+            SearchJob(QUOTING.iterations_before_no, seed, after.routes), deadline
+        )
     if not _serves_all(problem, after):
         return None
     routes = _timed(problem, engine, after)

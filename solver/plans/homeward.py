@@ -47,11 +47,10 @@ def home_departure(problem: Problem, vehicle: Vehicle, free: int, seconds: int, 
     if stay == "interval":
         return max(min(problem.boundary, last), free)
     quickest = _quickest_departure(problem, free, last, seconds)
-    calls = (
-        problem.forecast.expected(quickest - problem.interval)
-        if problem.forecast and quickest < last
-        else 0
-    )
+    if quickest == last or problem.forecast is None:
+        return quickest
+    # A call is first planned at the boundary after it.
+    calls = problem.forecast.expected(max(quickest - problem.interval, problem.now))
     return last if calls >= _CALLS_WORTH_A_JAM else quickest
 
 

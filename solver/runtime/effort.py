@@ -93,10 +93,13 @@ class Effort:
         slower += EFFORT.priced_times_factor - 1 if self.priced_times else 0.0
         return slower * 1e-6 * microseconds
 
+    def per_stop(self, budget: Budget) -> float:
+        """The iterations that the budget asks for each stop of this kind of scenario."""
+        return budget.iterations_per_stop * (EFFORT.priced_times_share if self.priced_times else 1)
+
     def iterations(self, budget: Budget, solves: int) -> int:
         """For each of so many solves: what the budget asks, unless they would overrun its share."""
-        wanted = self.scale * budget.iterations_per_stop * max(self.stop_count, EFFORT.fewest_stops)
-        wanted *= EFFORT.priced_times_share if self.priced_times else 1.0
+        wanted = self.scale * self.per_stop(budget) * max(self.stop_count, EFFORT.fewest_stops)
         return max(min(int(wanted), self.affordable(solves, budget.share_of_call)), 1)
 
     def affordable(self, solves: int, share_of_call: float) -> int:
@@ -109,6 +112,6 @@ class Effort:
         each = EFFORT.set_up_seconds + EFFORT.set_up_seconds_per_leg * legs
         if with_model:
             each += EFFORT.model_seconds + EFFORT.model_seconds_per_leg * legs
-        each += least.iterations_per_stop * self.stop_count * self.iteration_seconds
+        each += self.per_stop(least) * self.stop_count * self.iteration_seconds
         pairs = int(least.share_of_call * self.seconds / each) // 2  # to keep two workers busy
         return min(asked, 2 * max(pairs, 1))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import anneal
 from hedgeroute.solver.engines.compiled.arrays import new_state
-from hedgeroute.solver.engines.compiled.instance import build_instance, under_locks
+from hedgeroute.solver.engines.compiled.instance import build_instance, by_distance, under_locks
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -32,6 +32,14 @@ class CompiledEngine:
         engine = copy(self)
         engine.instance = self.instance._replace(allowed=allowed)
         return engine
+
+    def fit_more(self, job: SearchJob, deadline: Deadline) -> Solution:
+        """`search`, by distance alone: that packs routes tightest, and is quickest. So no price
+        and no uncertainty is the reason that a customer is left out.
+        """
+        plain = copy(self)
+        plain.instance = by_distance(self.instance)
+        return self.search(SearchJob(0, start=plain.search(job, deadline).routes), deadline)
 
     def solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         """The best routes found, or None if the job's locks could not be kept."""

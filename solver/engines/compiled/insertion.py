@@ -46,10 +46,8 @@ def cheapest_position(
             if slot.free > node.closes:
                 break
             added = base + own.per_metre * detour
-            room = cheapest - added
-            added += _added_time_cost(
-                instance, state, vehicle, rank, stop, np.inf if is_free else room
-            )
+            most = np.inf if is_free else cheapest - added
+            added += _added_time_cost(instance, state, vehicle, rank, stop, most)
             if is_free and added < np.inf:
                 added = 0.0
             if added < cheapest and uniform(state) >= blink_rate:
@@ -76,13 +74,10 @@ def _longest_detour(instance: Instance, state: State, vehicle: int, stop: int, m
     if own.per_metre > 0:
         longest = min(longest, most / own.per_metre)
     rate = own.per_metre + own.per_second * instance.pace
-    if own.per_second > 0 and rate > 0:
-        head = state.heads[vehicle]
-        idle = head.duration - state.slots[vehicle, 0].work
-        if head.size > 0:
-            longest = min(
-                longest, (most - own.per_second * (instance.nodes[stop].service - idle)) / rate
-            )
+    if own.per_second > 0 and rate > 0 and state.heads[vehicle].size > 0:
+        idle = state.heads[vehicle].duration - state.slots[vehicle, 0].work
+        paid_service = own.per_second * (instance.nodes[stop].service - idle)
+        longest = min(longest, (most - paid_service) / rate)
     return int(max(longest, -NEVER))
 
 
@@ -113,11 +108,8 @@ def _added_time_cost(
         work = state.slots[vehicle, 0].work + there + node.service + onward - before.drive
         last_drive = state.slots[vehicle, head.size].drive if rank < head.size else onward
         leave_by = leave_by_with(instance, state, vehicle, rank, stop)
-        longer = (
-            duration(instance, state, vehicle, later_home, last_drive, work, leave_by)
-            - head.duration
-        )
-        cost = own.per_second * longer
+        paid = duration(instance, state, vehicle, later_home, last_drive, work, leave_by)
+        cost = own.per_second * (paid - head.duration)
     if cost >= most:
         return np.inf
     lost = 0  # of the later stops' slack, to what the quick times leave out

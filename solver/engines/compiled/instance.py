@@ -87,6 +87,14 @@ def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instanc
     return instance._replace(nodes=nodes)
 
 
+def by_distance(instance: Instance) -> Instance:
+    """The instance with the same rules, in which times and uncertain loads cost nothing."""
+    vehicles = instance.vehicles.copy()
+    vehicles["per_metre"], vehicles["per_second"] = 1, 0
+    risk = instance.risk._replace(load_variance=0.0)
+    return instance._replace(vehicles=vehicles, risk=risk, timed=False)
+
+
 def staying_until(instance: Instance, boundary: int, homeward: frozenset[int]) -> Instance:
     """The instance in which only the `homeward` vehicles go home in this interval."""
     vehicles = instance.vehicles.view(np.uint8).copy().view(VEHICLE)
@@ -147,27 +155,29 @@ def _vehicles(scenario: Scenario, table: Table, terminals: NDArray[np.int64]) ->
 
 
 def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -> Risk:
-    overflow_cost = 0.0
-    if scenario.uncertainty.demand and scenario.size:
-        legs = (nodes["place"][-1], nodes["place"][: scenario.size])
-        metres, seconds = (float(np.median(own[legs] % NO_ROAD)) for own in table)
+    drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
+    overflow_cost = usual_variance = 0.0
+    if scenario.size and any(scenario.uncertainty):
+        from_home = (nodes["place"][-1], nodes["place"][: scenario.size])
+        metres, seconds = (float(np.mean(legs[from_home] % NO_ROAD)) for legs in table)
         trips = 2 * (vehicles["per_metre"] * metres + vehicles["per_second"] * seconds)
         start = scenario.unit.amount(min(vehicle.fixed_cost for vehicle in scenario.vehicles))
         overflow_cost = RISK.overflow_share * float(trips.min() + start)
-    drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
-    # A usual drive takes about as long as a usual service, or else the service decides.
-    usual = float(np.mean(scenario.stops.service)) if scenario.size else 0.0
-    nearby = np.diagonal(table.seconds, 1)
-    leg = float(np.mean(nearby % NO_ROAD)) / math.sqrt(scenario.size + 1) if len(nearby) else 0.0
-    usual_spread = math.sqrt(RISK.usual_steps * (service * usual**2 + (drive + day) * 2 * leg**2))
-    tuning = (
-        RISK.lag_spreads,
-        1 / RISK.memory_seconds,
-        overflow_cost,
-        usual_spread,
-        RISK.tail_weight,
+        # Stops that are scattered over a town lie about this far from their neighbours.
+        usual_drive = 2 * seconds / math.sqrt(scenario.size)
+        usual_service = float(np.mean(scenario.stops.service))
+        usual_variance = service * usual_service**2 + (drive + day) * usual_drive**2
+    return Risk(
+        drive_variance=drive,
+        service_variance=service,
+        day_variance=day,
+        load_variance=load,
+        lag_spreads=float(RISK.lag_spreads),
+        fading=1 / RISK.memory_seconds,
+        overflow_cost=overflow_cost,
+        usual_spread=math.sqrt(RISK.usual_steps * usual_variance),
+        tail_weight=float(RISK.tail_weight),
     )
-    return Risk._make((drive, service, day, load, *map(float, tuning)))
 
 
 def _breaks(scenario: Scenario) -> Records:

@@ -35,13 +35,11 @@ def set_floor(instance: Instance, state: State, vehicle: int) -> None:
     head.departure, head.duration = head.ready, 0
     if own.per_second > 0 and (head.size > 0 or head.started):
         home, work = slots[head.size + 1].free, slots[0].work
-        head.duration = duration(
-            instance, state, vehicle, home, slots[head.size].drive, work, head.leave_by
-        )
+        last_drive = slots[head.size].drive
+        head.duration = duration(instance, state, vehicle, home, last_drive, work, head.leave_by)
         head.departure = max(min(home - work, head.leave_by), head.ready)
-    set_cost(
-        state, vehicle, _driving_cost(instance, state, vehicle) + own.per_second * head.duration
-    )
+    hours = own.per_second * head.duration
+    set_cost(state, vehicle, _driving_cost(instance, state, vehicle) + hours)
 
 
 @inline

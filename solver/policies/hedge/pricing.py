@@ -28,7 +28,7 @@ def is_affordable(effort: Effort, scenario_count: int) -> bool:
     """Is there time to repair each scenario's plan around each candidate?"""
     least = PRICING.least_per_repair
     repair = effort.affordable(PRICING.repairs_per_scenario * scenario_count, least.share_of_call)
-    return repair >= least.iterations_per_stop * effort.stop_count
+    return repair >= effort.per_stop(least) * effort.stop_count
 
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:

@@ -76,9 +76,9 @@ class PricingParameters:
     """Candidates that go on to the other scenarios, which bounds the time that a pass takes."""
     early_reward: float = 0.05
     """Average legs for each locked visit. A scenario knows its calls, so it delays too much."""
-    paid_early_reward: float = 0.35
+    paid_early_reward: float = 0.25
     """The same for a paid vehicle, for which a late start that goes wrong costs another vehicle."""
-    home_reward: float = 400
+    home_reward: float = 600
     """Seconds of pay for each vehicle sent home. A scenario knows just when to let it go later, so
     staying looks cheaper than it is."""
     lost_customer_penalties: int = 10

@@ -118,7 +118,8 @@ class SearchUnit:
         seconds = [vehicle.per_hour / HOUR for vehicle in fleet]
         starts = [vehicle.fixed_cost for vehicle in fleet]
         overtime = [vehicle.overtime_per_hour / HOUR for vehicle in fleet]
-        yardsticks = ((metres, 1), (seconds, _FINE), (starts, _FINE**2), (overtime, _FINE))
+        usual_start = _DEFAULT_FIXED_KM * KM
+        yardsticks = ((metres, 1), (seconds, _FINE), (starts, usual_start), (overtime, _FINE))
         sizes = (min(filter(None, prices), default=0) / units for prices, units in yardsticks)
         fine = next(filter(None, sizes), 1.0)
         return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, max(starts) / _MOST_FIXED))

@@ -16,22 +16,25 @@ from tests.support.builders import (
     visits,
     warned,
 )
+from tests.support.conditions import EXACT
 
 
 def test_a_whole_response(plan):
     fleet = [vehicle(state=out(1000, available_at=20, load=50)), vehicle(2)]
-    answer = plan(request([customer(7, 2000, demand=30, service=300)], fleet))
-    times = {"depart": 20, "arrive": 120, "start": 120, "finish": 420}
+    answer = plan(request([customer(7, 2000, demand=30, service=300)], fleet, uncertainty=EXACT))
+    times = {"depart": 20, "arrive": 120, "start": 120, "finish": 420, "late": 0, "on_time": 1}
+    free = dict.fromkeys(("vehicles", "hours", "overtime", "lateness", "waiting"), 0)
     assert answer["interval"] == {"start": 0, "end": 1000}
     assert answer["routes"][0] == {
         "vehicle": "v1",
         "locked": [{"customer": "7", **times, "load": 80, "support": None}],
         "reposition": None,
         "tentative": [],
-        "home": {"depart": 9800, "arrive": 10_000, "locked": False},
+        "home": {"depart": 9800, "arrive": 10_000, "locked": False, "late": 0, "on_time": 1},
         "breaks": [],
         "distance": 3000,
         "locked_distance": 1000,
+        "cost": {"total": 3000, "distance": 3000, **free},
         "next_state": out(2000, available_at=420, load=80, planned=[]),
     }
     idle = {"status": "idle", "location": at(0), "available_at": 1000, "load": 0, "planned": []}

@@ -223,7 +223,7 @@ def test_a_paid_van_starts_late_enough_to_take_the_calls_in_the_same_trip(played
 
 def test_a_paid_van_leaves_early_only_for_the_delays_that_leaving_early_can_absorb(plan):
     def wait(service):
-        first = stop("first", 6, window="10:00-12:00", service=service)
+        first = stop("first", 6, window="10:00-10:05", service=service)
         tight = customer("tight", 12_000, window=[clock("10:10") + service] * 2)
         visit = visits(plan(day([first, tight], costs=MONEY))["routes"][0])[0]
         return visit["start"] - visit["arrive"]

@@ -51,6 +51,9 @@ class PricingParameters:
     final_repair: Budget = Budget(3, 0.1)
     """Choosing between the two cheapest. They are close, so the repair is long again."""
 
+    priced_repair_share: float = 0.7
+    """Repairs are this much shorter where times are priced, so that both passes still fit. Longer
+    ones chose no better."""
     repair_temperature: float = 0.3
     """Low, so that candidates differ by their locks and not by the search's luck."""
     sharing_share: float = 0.25

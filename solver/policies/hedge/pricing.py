@@ -95,6 +95,8 @@ def _search(
 ) -> Iterator[Candidate]:
     """The best candidate after each stage."""
     scenario_count = len(proposals[0].plans)
+    if effort.priced_times:
+        effort = replace(effort, multiplier=PRICING.priced_repair_share * effort.multiplier)
     opening = effort.iterations(PRICING.opening_repair, len(proposals) * scenario_count)
     step = effort.iterations(PRICING.step_repair, PRICING.moves_per_step * scenario_count)
     final = effort.iterations(PRICING.final_repair, 2 * scenario_count)

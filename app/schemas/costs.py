@@ -42,8 +42,8 @@ class CustomerCosts(TypedDict, total=False):
     late_per_hour: Annotated[
         Price,
         Field(
-            description="For a start after the window's end. Default: the price of ten hours of "
-            "driving, on the dearest vehicle."
+            description="For a start after the window's end. Default: the price of 90 km and 12 "
+            "hours, on the dearest vehicle."
         ),
     ]
     wait_per_hour: Annotated[

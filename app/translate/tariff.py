@@ -25,16 +25,16 @@ class Tariff:
 
     def __init__(self, spec: wire.DaySpec) -> None:
         self._spec = spec
-        dearest = max(cost.hour_of_driving(*self._driving(vehicle)) for vehicle in spec.vehicles)
-        # Where driving is free, lateness must still cost something.
-        self._driving_hour = dearest or max(v.fixed_cost or 0 for v in spec.vehicles) or 1
-        self._late_per_hour = cost.default_late_per_hour(self._driving_hour)
+        # Where driving is free, being late must still cost something.
+        self._token_price = max(vehicle.fixed_cost or 0 for vehicle in spec.vehicles) or 1
+        prices = (cost.default_late_per_hour(*self._driving(own)) for own in spec.vehicles)
+        self._late_per_hour = max(prices) or self._token_price
 
     def of_vehicle(self, vehicle: wire.Vehicle) -> VehicleTerms:
         """What this vehicle's work costs, and how long it may stay out."""
         spec, (per_km, per_hour) = self._spec, self._driving(vehicle)
-        driving_hour = cost.hour_of_driving(per_km, per_hour) or self._driving_hour
-        overtime = spec.costs.get("overtime_per_hour", cost.default_overtime_per_hour(driving_hour))
+        usual = cost.default_overtime_per_hour(per_km, per_hour) or self._token_price
+        overtime = spec.costs.get("overtime_per_hour", usual)
         return VehicleTerms(
             fixed_cost=_own_or(vehicle.fixed_cost, cost.default_fixed_cost(per_km)),
             per_km=per_km,

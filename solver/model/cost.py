@@ -17,7 +17,7 @@ HOUR, KM = 3600, 1000
 
 _DEFAULT_FIXED_KM = 50
 _KM_IN_AN_HOUR = 30  # to say what an hour of driving costs
-_LATE_HOURS, _OVERTIME_HOURS = 10, 1  # the default prices, in hours of driving
+_LATE_KM, _LATE_HOURS = 90, 12  # what an hour's lateness is worth, by default
 
 
 class Cost(NamedTuple):
@@ -81,19 +81,14 @@ def default_fixed_cost(per_km: float) -> float:
     return _DEFAULT_FIXED_KM * per_km
 
 
-def hour_of_driving(per_km: float, per_hour: float) -> float:
-    """The yardstick for the default prices of time, so that they follow the caller's unit."""
+def default_overtime_per_hour(per_km: float, per_hour: float) -> float:
+    """An hour of driving, so that one after the shift's end costs twice one within it."""
     return per_hour + _KM_IN_AN_HOUR * per_km
 
 
-def default_overtime_per_hour(driving_hour: float) -> float:
-    """An hour after the shift's end costs about twice one within it."""
-    return _OVERTIME_HOURS * driving_hour
-
-
-def default_late_per_hour(driving_hour: float) -> float:
-    """A customer's lateness is worth a long detour, but a few minutes of it not another vehicle."""
-    return _LATE_HOURS * driving_hour
+def default_late_per_hour(per_km: float, per_hour: float) -> float:
+    """Enough that a plan pays a detour, or a driver's wait, to be on time 99 times in 100."""
+    return _LATE_KM * per_km + _LATE_HOURS * per_hour
 
 
 # The most search units for a metre or a second, and for a start. With these, no sum overflows.

@@ -44,7 +44,7 @@ class RiskParameters:
     """The same for the way home. Wider, since a driver without work loses little by it."""
     lag_spreads: float = 0.5
     """A driver who is early waits for the planned time, so delays add up and gains do not."""
-    memory_seconds: float = 2400
+    memory_seconds: float = 1800
     """A delay fades over this much work, since later plans move stops to make up for it."""
     overflow_share: float = 0.25
     """What a load that may not fit counts as, in round trips with a fresh vehicle. Loads come to

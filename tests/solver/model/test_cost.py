@@ -55,7 +55,7 @@ def test_the_response_says_what_the_plan_costs_by_part(plan):
 def test_the_default_prices_follow_the_callers_unit():
     problem = problem_of(request([customer("c", 1)], costs={"per_km": 0.6, "per_hour": 35}))
     [van], [order] = problem.vehicles, problem.customers
-    assert (van.fixed_cost, van.overtime_per_hour, order.late_per_hour) == (30, 53, 530)
+    assert (van.fixed_cost, van.overtime_per_hour, order.late_per_hour) == (30, 53, 474)
 
 
 def test_a_vehicles_own_prices_replace_the_requests(plan):

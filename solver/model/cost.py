@@ -3,7 +3,7 @@
 A search needs whole numbers of a bounded size, so `SearchUnit` restates the same prices for it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Customer, Vehicle
+from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
 
 HOUR, KM = 3600, 1000
 
@@ -107,14 +107,21 @@ class SearchUnit:
     size: float
 
     @classmethod
-    def of(cls, fleet: Sequence[Vehicle]) -> "SearchUnit":
+    def of(cls, problem: Problem) -> "SearchUnit":
         """As fine as the cheapest price needs, unless the dearest would then be too large."""
+        fleet = problem.vehicles
         metres = [vehicle.per_km / KM for vehicle in fleet]
         seconds = [vehicle.per_hour / HOUR for vehicle in fleet]
         starts = [vehicle.fixed_cost for vehicle in fleet]
-        overtime = [vehicle.overtime_per_hour / HOUR for vehicle in fleet]
+        delays = [vehicle.overtime_per_hour for vehicle in fleet]
+        delays += [max(own.late_per_hour, own.wait_per_hour) for own in problem.order_terms]
         usual_start = _DEFAULT_FIXED_KM * KM
-        yardsticks = ((metres, 1), (seconds, _FINE), (starts, usual_start), (overtime, _FINE))
+        yardsticks = (
+            (metres, 1),
+            (seconds, _FINE),
+            (starts, usual_start),
+            ([max(delays) / HOUR], _FINE**2),
+        )
         sizes = (min(filter(None, prices), default=0) / units for prices, units in yardsticks)
         fine = next(filter(None, sizes), 1.0)
         return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, max(starts) / _MOST_FIXED))

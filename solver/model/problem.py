@@ -115,15 +115,18 @@ class Problem:
             or any(len(customer.windows) > 1 for customer in self.customers)
         )
 
+    @property
+    def order_terms(self) -> tuple[Customer | Terms, ...]:
+        """Whatever has an order's prices and tolerance: the customers, and the kinds of call."""
+        return (*self.customers, *(self.forecast.terms if self.forecast else ()))
+
     @cached_property
     def priced_times(self) -> bool:
         """What a route costs depends on its times, and not only on its length."""
-        orders: list[Customer | Terms] = [*self.customers]
-        orders += self.forecast.terms if self.forecast else ()
         return (
             self.uncertainty.affects_times
             or any(vehicle.per_hour or vehicle.max_overtime for vehicle in self.vehicles)
-            or any(order.max_late or order.wait_per_hour for order in orders)
+            or any(order.max_late or order.wait_per_hour for order in self.order_terms)
         )
 
     def ready(self, vehicle: Vehicle) -> int:

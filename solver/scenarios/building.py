@@ -22,7 +22,7 @@ def build_known_scenario(problem: Problem) -> Scenario:
     width = max((len(customer.windows) for customer in customers), default=1) or 1
     windows = [_padded(customer.windows or _NEVER_OPEN, width) for customer in customers]
     demand = np.array([c.demand for c in customers], dtype=np.int64).reshape(-1, dimensions)
-    unit = SearchUnit.of(problem.vehicles)
+    unit = SearchUnit.of(problem)
     stops = Stops(
         places=as_array(customer.place for customer in customers),
         demand=demand,

@@ -65,7 +65,7 @@ def sampled_stops(problem: Problem, calls: Calls) -> Stops:
     on_shift = release[:, None] < np.array([v.home_by for v in problem.vehicles])
     allowed = has_room(problem, calls.demand) & skilled[calls.terms] & on_shift
     keep = allowed.any(axis=1) & (release <= calls.window[:, 1] + max_late)
-    unit, kept_terms = SearchUnit.of(problem.vehicles), calls.terms[keep]
+    unit, kept_terms = SearchUnit.of(problem), calls.terms[keep]
     return Stops(
         places=problem.travel.settle(calls.places[keep]),
         demand=calls.demand[keep],

@@ -47,9 +47,7 @@ def vehicle_cost(vehicle: Vehicle, metres: int, paid_from: int, home_at: int) ->
         distance=vehicle.per_km * metres / KM,
         vehicles=cost_to_use(vehicle),
         hours=vehicle.per_hour * (home_at - paid_from) / HOUR,
-        overtime=vehicle.overtime_per_hour
-        * max(home_at - max(vehicle.shift_end, paid_from), 0)
-        / HOUR,
+        overtime=vehicle.overtime_per_hour * max(home_at - vehicle.shift_end, 0) / HOUR,
     )
 
 

@@ -103,6 +103,8 @@ class RoutingModel:
         timed = self._instance.timed
         improvements = DESCENT.most_improvements_if_timed if timed else DESCENT.most_improvements
         parameters = _short_descent(len(self._stops), improvements, deadline)
+        if self._instance.complex_timing:  # the best times would take an integer program a route
+            parameters.disable_scheduling_beware_this_may_degrade_performance = True
         self._routing.CloseModelWithParameters(parameters)
         patience = DESCENT.failures_per_break * int(self._vehicles["breaks"].sum())
         patience += DESCENT.failures_per_timed_stop * len(self._nodes) * timed

@@ -120,8 +120,8 @@ class Comparison:
         self.days, self.strategies, self._notes = days, strategies, notes
         self.played = {(each.day_index, each.strategy): each for each in played}
         self.priced = any(map(is_priced, days))
-        hedging = [strategy for strategy in _CHALLENGERS if strategy in strategies]
-        self.challenger = hedging[0] if hedging and "myopic" in strategies else None
+        self._first_challenger = next((own for own in _CHALLENGERS if own in strategies), None)
+        self.challenger = self._first_challenger if "myopic" in strategies else None
 
     def series(self, strategy: Strategy, measure: Measure) -> list[float]:
         """One measure, day by day."""
@@ -159,7 +159,7 @@ class Comparison:
 
     def _rivals_in_money(self) -> tuple[Strategy, Strategy] | None:
         """The challenger, and the cheapest other policy that needs no forecast."""
-        challenger = next((s for s in _CHALLENGERS if s in self.strategies), None)
+        challenger = self._first_challenger
         plain = [s for s in _BASELINES if s in self.strategies and s != challenger]
         if challenger is None or not plain:
             return None

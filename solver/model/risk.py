@@ -1,6 +1,6 @@
 """How far a day may stray from its plan, and what that is expected to do.
 
-The functions are plain Python that Numba can also compile.
+`expected_excess` is plain Python that Numba can also compile.
 """
 
 import math
@@ -23,10 +23,6 @@ class Uncertainty(NamedTuple):
     def affects_times(self) -> bool:
         """A vehicle may be delayed."""
         return bool(self.drive or self.service or self.day)
-
-    def times(self, roughness: float) -> "Uncertainty":
-        """Every spread multiplied."""
-        return Uncertainty._make(roughness * spread for spread in self)
 
 
 EXACT = Uncertainty()

@@ -70,7 +70,7 @@ def _timed_route(problem: Problem, scenario: Scenario, vehicle: Vehicle, duty: _
     for itinerary in _itineraries(problem, scenario, vehicle, duty):
         if hurried := schedule(problem, vehicle, itinerary):
             itinerary, hurried = _in_better_windows(problem, itinerary, hurried)
-            return _unhurried(problem, itinerary, hurried, duty)
+            return _with_own_customers(problem, _unhurried(problem, itinerary, hurried, duty), duty)
     return late_home(problem, vehicle)  # if it had customers, the checker will miss them
 
 
@@ -101,10 +101,11 @@ def _in_better_windows(
 ) -> tuple[Itinerary, Route]:
     """A visit that would be late for one window waits for the next, if that is no dearer."""
     for rank in range(len(route.visits)):
-        visit, customers = route.visits[rank], [*itinerary.locked, *itinerary.tentative]
+        visit = route.visits[rank]
         later = tuple(window for window in visit.customer.windows if window[0] > visit.start)
         if not visit.late or not later:
             continue
+        customers = [*itinerary.locked, *itinerary.tentative]
         customers[rank], locked = replace(visit.customer, windows=later), len(itinerary.locked)
         waiting = replace(
             itinerary, locked=tuple(customers[:locked]), tentative=tuple(customers[locked:])
@@ -132,9 +133,9 @@ def _unhurried(problem: Problem, itinerary: Itinerary, hurried: Route, duty: _Du
             break
         route = schedule(problem, vehicle, replace(itinerary, holds=tuple(holds)))
         if route and _is_no_worse(problem, route, hurried, duty.patient):
-            return _with_own_customers(problem, route, duty)
+            return route
         holds = [(hold + depart) // 2 for hold, depart in zip(holds, plain, strict=False)]
-    return _with_own_customers(problem, hurried, duty)
+    return hurried
 
 
 def _is_no_worse(problem: Problem, route: Route, hurried: Route, patient: bool) -> bool:

@@ -57,6 +57,11 @@ class _Chances(NamedTuple):
     connected: Vehicles
     in_reach: Vehicles  # in time, if there were no breaks and no rush hours
 
+    @property
+    def able(self) -> Vehicles:
+        """Those that could serve it, time aside."""
+        return self.asked_for & self.working & self.skilled & self.roomy & self.connected
+
 
 class _Fleet:
     """The vehicles as arrays, since thousands may be left out by hundreds of them."""
@@ -101,15 +106,14 @@ class _Fleet:
             return Unserved(customer, "fleet_full", _DETAILS["fleet_full"])
         obstacles = "; ".join(self._obstacles(chances, customer))
         reason = "fleet_full" if self._any_in_time(hopeful & ~able, customer) else "time_window"
-        miss = self._nearest_miss(index, customer, self.able(index, customer), reason)
+        miss = self._nearest_miss(index, customer, chances.able, reason)
         return Unserved(
             customer, reason, f"No vehicle can serve it, even alone: {obstacles}.{miss}"
         )
 
     def able(self, index: int, customer: Customer) -> Vehicles:
         """Those that could serve it, time aside."""
-        own = self._chances(index, customer)
-        return own.asked_for & own.working & own.skilled & own.roomy & own.connected
+        return self._chances(index, customer).able
 
     def _nearest_miss(self, index: int, customer: Customer, pool: Vehicles, reason: Reason) -> str:
         """For the vehicle of the pool that is least late, in the window that suits it best."""

@@ -48,7 +48,7 @@ def schedule(problem: Problem, vehicle: Vehicle, itinerary: Itinerary) -> Route 
         return None
     ways: _Ways = {0: _Progress(problem.ready(vehicle))}
     committed = len(itinerary.locked) + len(waypoint)
-    for rank, (stop, hold) in enumerate(zip_longest(stops, itinerary.holds[: len(stops)])):
+    for rank, (stop, hold) in enumerate(zip_longest(stops, itinerary.holds)):
         hold = problem.now if hold is None else hold
         ways = _visit(problem, vehicle, ways, stop, seconds[rank], rank < committed, hold)
     progress = _go_home(problem, vehicle, ways, seconds[-1], itinerary.stay)

@@ -84,7 +84,7 @@ def copy(source: Label, target: Label) -> None:
         target[taken] = source[taken]
 
 
-@kernel
+@inline
 def extend_early(instance: Instance, state: State, vehicle: int, rank: int) -> None:
     """Bring the route's earliest times up to date, as far as `rank`."""
     head, slots, early = state.heads[vehicle], state.slots[vehicle], state.early[vehicle]
@@ -100,7 +100,7 @@ def extend_early(instance: Instance, state: State, vehicle: int, rank: int) -> N
         head.early_count += 1
 
 
-@kernel
+@inline
 def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> None:
     head, slots, late = state.heads[vehicle], state.slots[vehicle], state.late[vehicle]
     breaks, end = instance.vehicles[vehicle].breaks, head.size + 1
@@ -124,7 +124,7 @@ def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> N
         head.late_count += 1
 
 
-@kernel
+@inline
 def exact_fit(
     instance: Instance, state: State, vehicle: int, rank: int, stop: int
 ) -> tuple[int, int]:
@@ -153,7 +153,7 @@ def is_in_time(instance: Instance, state: State, vehicle: int) -> bool:
     return state.early[vehicle, end, breaks] < NEVER  # type: ignore[no-any-return]
 
 
-@kernel
+@inline
 def start_range(instance: Instance, state: State, vehicle: int, rank: int) -> tuple[int, int]:
     """The first and the last start at `rank` that leave the rest of the route in time."""
     extend_early(instance, state, vehicle, rank)

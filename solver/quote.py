@@ -13,7 +13,7 @@ from hedgeroute.solver.plans.pacing import timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import EFFORT
+from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Routes
@@ -84,7 +84,7 @@ def quote(problem: Problem, options: Options, deadline: Deadline) -> Quote:
 
 
 def _iterations(problem: Problem, usual: int) -> int:
-    return round(usual * (EFFORT.priced_times_share if problem.priced_times else 1))
+    return round(usual * iteration_share(problem.priced_times))
 
 
 def _holding_places(problem: Problem, routes: Routes) -> tuple[Problem, Routes, list[Customer]]:

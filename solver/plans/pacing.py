@@ -70,7 +70,7 @@ def _timed_route(problem: Problem, scenario: Scenario, vehicle: Vehicle, duty: _
     for itinerary in _itineraries(problem, scenario, vehicle, duty):
         if hurried := schedule(problem, vehicle, itinerary):
             itinerary, hurried = _in_better_windows(problem, itinerary, hurried)
-            return _with_own_customers(problem, _unhurried(problem, itinerary, hurried, duty), duty)
+            return _unhurried(problem, itinerary, hurried, duty)
     return late_home(problem, vehicle)  # if it had customers, the checker will miss them
 
 
@@ -102,14 +102,12 @@ def _in_better_windows(
     """A visit that would be late for one window waits for the next, if that is no dearer."""
     for rank in range(len(route.visits)):
         visit = route.visits[rank]
-        later = tuple(window for window in visit.customer.windows if window[0] > visit.start)
-        if not visit.late or not later:
+        customer = visit.customer
+        begun = sum(opens <= visit.start for opens, _ in customer.windows)
+        if not visit.late or begun == len(customer.windows):
             continue
-        customers = [*itinerary.locked, *itinerary.tentative]
-        customers[rank], locked = replace(visit.customer, windows=later), len(itinerary.locked)
-        waiting = replace(
-            itinerary, locked=tuple(customers[:locked]), tentative=tuple(customers[locked:])
-        )
+        skipped = {**itinerary.windows_skipped, customer.id: begun}
+        waiting = replace(itinerary, windows_skipped=skipped)
         other = schedule(problem, route.vehicle, waiting)
         if other and _cost(problem, other) <= _cost(problem, route):
             itinerary, route = waiting, other
@@ -145,15 +143,6 @@ def _is_no_worse(problem: Problem, route: Route, hurried: Route, patient: bool) 
     later = route.overtime > hurried.overtime or any(a.late > b.late for a, b in pairs)
     dearer = own.hours > other.hours if patient else own.total > other.total
     return not later and not dearer
-
-
-def _with_own_customers(problem: Problem, route: Route, duty: _Duty) -> Route:
-    """Give back the windows that `_in_better_windows` took away."""
-    own = [problem.customers[stop] for stop in duty.stops if stop < len(problem.customers)]
-    if all(visit.customer is customer for visit, customer in zip(route.visits, own, strict=True)):
-        return route
-    visits = tuple(replace(v, customer=c) for v, c in zip(route.visits, own, strict=True))
-    return replace(route, locked=visits[: len(route.locked)], tentative=visits[len(route.locked) :])
 
 
 def _cost(problem: Problem, route: Route) -> float:

@@ -1,8 +1,7 @@
 """Exact times along one route: its visits, its breaks and the way home."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import zip_longest
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +33,7 @@ class Itinerary:
     tentative: tuple[Customer, ...] = ()
     holds: tuple[int, ...] = ()  # it sets off for each stop no earlier
     stay: Stay = "none"
+    windows_skipped: Mapping[str, int] = field(default_factory=dict)  # how many, by customer id
 
 
 def schedule(problem: Problem, vehicle: Vehicle, itinerary: Itinerary) -> Route | None:
@@ -48,9 +48,10 @@ def schedule(problem: Problem, vehicle: Vehicle, itinerary: Itinerary) -> Route 
         return None
     ways: _Ways = {0: _Progress(problem.ready(vehicle))}
     committed = len(itinerary.locked) + len(waypoint)
-    for rank, (stop, hold) in enumerate(zip_longest(stops, itinerary.holds)):
-        hold = problem.now if hold is None else hold
-        ways = _visit(problem, vehicle, ways, stop, seconds[rank], rank < committed, hold)
+    for rank, stop in enumerate(stops):
+        hold = itinerary.holds[rank] if rank < len(itinerary.holds) else problem.now
+        asked = _without_windows(stop, itinerary.windows_skipped.get(stop.id, 0))
+        ways = _visit(problem, vehicle, ways, asked, seconds[rank], rank < committed, hold)
     progress = _go_home(problem, vehicle, ways, seconds[-1], itinerary.stay)
     return _route(problem, vehicle, itinerary, progress, metres) if progress else None
 
@@ -91,6 +92,10 @@ def late_home(problem: Problem, vehicle: Vehicle) -> Route:
 
 def _waypoint(vehicle: Vehicle, place: Place) -> Customer:
     return Customer("", place, (), 0, ((vehicle.available_at, vehicle.home_by),))
+
+
+def _without_windows(stop: Customer, skipped: int) -> Customer:
+    return replace(stop, windows=stop.windows[skipped:]) if skipped else stop
 
 
 def _with_rests(vehicle: Vehicle, ways: _Ways) -> _Ways:

@@ -55,6 +55,11 @@ class Budget(NamedTuple):
     share_of_call: float
 
 
+def iteration_share(priced_times: bool) -> float:
+    """How much of its usual iterations a search gets."""
+    return EFFORT.priced_times_share if priced_times else 1.0
+
+
 @dataclass(frozen=True)
 class Effort:
     """The search that one call can afford."""
@@ -90,12 +95,12 @@ class Effort:
             + EFFORT.other_microseconds_per_stop * self.stop_count
         )
         slower = EFFORT.complex_timing_factor if self.complex_timing else 1.0
-        slower += EFFORT.priced_times_factor - 1 if self.priced_times else 0.0
+        slower *= EFFORT.priced_times_factor if self.priced_times else 1.0
         return slower * 1e-6 * microseconds
 
     def per_stop(self, budget: Budget) -> float:
         """The iterations that the budget asks for each stop of this kind of scenario."""
-        return budget.iterations_per_stop * (EFFORT.priced_times_share if self.priced_times else 1)
+        return budget.iterations_per_stop * iteration_share(self.priced_times)
 
     def iterations(self, budget: Budget, solves: int) -> int:
         """For each of so many solves: what the budget asks, unless they would overrun its share."""

@@ -23,7 +23,8 @@ _MOST_PENALTY = 2**46  # so that tens of thousands of them fit in 64 bits
 def sample_futures(problem: Problem, count: int, rng: np.random.Generator) -> list[Stops]:
     """The calls still to come, drawn `count` times."""
     drawn = problem.forecast.sample(problem.now, count, rng) if problem.forecast else []
-    return [sampled_stops(problem, calls) for calls in drawn]
+    unit = SearchUnit.of(problem)
+    return [sampled_stops(problem, calls, unit) for calls in drawn]
 
 
 def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Scenario]:
@@ -55,7 +56,7 @@ def _missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
     return min(starting + round(driving.max() + serving) + 1, _MOST_PENALTY)
 
 
-def sampled_stops(problem: Problem, calls: Calls) -> Stops:
+def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit) -> Stops:
     """The calls that some vehicle could take. Each is released at the boundary after it."""
     waits = -((problem.now - calls.called_at) // problem.interval)
     release = problem.now + np.maximum(waits, 1) * problem.interval
@@ -65,7 +66,7 @@ def sampled_stops(problem: Problem, calls: Calls) -> Stops:
     on_shift = release[:, None] < np.array([v.home_by for v in problem.vehicles])
     allowed = has_room(problem, calls.demand) & skilled[calls.terms] & on_shift
     keep = allowed.any(axis=1) & (release <= calls.window[:, 1] + max_late)
-    unit, kept_terms = SearchUnit.of(problem), calls.terms[keep]
+    kept_terms = calls.terms[keep]
     return Stops(
         places=problem.travel.settle(calls.places[keep]),
         demand=calls.demand[keep],

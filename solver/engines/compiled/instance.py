@@ -78,13 +78,18 @@ def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instanc
         )
     if locks.others_wait:
         instance = staying_until(instance, scenario.boundary, locks.homeward)
-    if locks.homeward:
-        allowed = instance.allowed.copy()
-        for vehicle in locks.homeward:
-            own = list(locks.of(vehicle))
-            allowed[:, vehicle], allowed[own, vehicle] = False, instance.allowed[own, vehicle]
-        instance = instance._replace(allowed=allowed)
-    return instance._replace(nodes=nodes)
+    return closing_homeward(instance, locks)._replace(nodes=nodes)
+
+
+def closing_homeward(instance: Instance, locks: Locks) -> Instance:
+    """The instance in which a vehicle that is sent home serves only its locked stops."""
+    if not locks.homeward:
+        return instance
+    allowed = instance.allowed.copy()
+    for vehicle in locks.homeward:
+        own = list(locks.of(vehicle))
+        allowed[:, vehicle], allowed[own, vehicle] = False, instance.allowed[own, vehicle]
+    return instance._replace(allowed=allowed)
 
 
 def by_distance(instance: Instance) -> Instance:

@@ -10,7 +10,11 @@ from numpy.typing import NDArray
 from hedgeroute.solver.engines.compiled import anneal
 from hedgeroute.solver.engines.compiled.arrays import Instance, new_state
 from hedgeroute.solver.engines.compiled.engine import laid_out
-from hedgeroute.solver.engines.compiled.instance import build_instance, staying_until
+from hedgeroute.solver.engines.compiled.instance import (
+    build_instance,
+    closing_homeward,
+    staying_until,
+)
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.engines.compiled.replay import replay
@@ -70,7 +74,8 @@ class Rehearsal:
 
     def play(self, plan: WaitingPlan, rival: Trial | None = None) -> Trial | None:
         """None if the plan is not legal, or soon falls clearly behind the rival."""
-        instance = self._instance_for(plan)
+        instance = staying_until(self._instance, self.scenario.boundary, plan.homeward)
+        instance = closing_homeward(instance, Locks(plan.routes, homeward=plan.homeward))
         due = self._load(instance, plan)
         if due is None:
             return None
@@ -87,14 +92,6 @@ class Rehearsal:
         finish = np.maximum(stops["release"], stops["opens"]) + stops["service"]
         home = finish[:, None] + instance.seconds[stops["place"][:, None], ends["place"]]
         return np.asarray(((home <= ends["closes"]) & instance.allowed).any(axis=1))
-
-    def _instance_for(self, plan: WaitingPlan) -> Instance:
-        instance = staying_until(self._instance, self.scenario.boundary, plan.homeward)
-        if not plan.homeward:
-            return instance
-        allowed = instance.allowed.copy()
-        allowed[self.scenario.first_sampled :, list(plan.homeward)] = False
-        return instance._replace(allowed=allowed)
 
     def _load(self, instance: Instance, plan: WaitingPlan) -> tuple[int, ...] | None:
         scenario, state, nodes = self.scenario, self._known_state, instance.nodes

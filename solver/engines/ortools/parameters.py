@@ -17,6 +17,9 @@ class DescentParameters:
     """A count and not a time, so that the result does not depend on the clock."""
     most_improvements_if_timed: int = 1
     """Fewer where times are priced: each takes a linear program, and few survive the exact risk."""
+    most_timed_stops: int = 200
+    """A larger priced model, or one with breaks, several windows or rush hours, only accepts the
+    routes. Its descent took as long as the compiled search, for gains of under 0.4% of one plan."""
     most_failures: int = 12
     """Dead ends that the descent may meet, beyond those that timing its solutions takes."""
     failures_per_break: int = 300

@@ -115,6 +115,8 @@ class RoutingModel:
             if deadline.cuts_short() or 0 < patience <= self._solver.Failures():
                 return start
             raise ModelRefused
+        if timed and (self._instance.complex_timing or len(self._stops) > DESCENT.most_timed_stops):
+            return start
         # Fixing a solution's times takes failures too, about as many as accepting the start did.
         failures = DESCENT.most_failures + improvements * self._solver.Failures()
         self._routing.AddSearchMonitor(self._solver.FailuresLimit(failures))

@@ -18,7 +18,7 @@ from hedgeroute.solver.plans.schedule import Itinerary, schedule
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.sampling import sample_futures, sampled_stops, scenarios_of
+from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support import exact
 from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
@@ -137,7 +137,7 @@ def test_engines_and_checker_share_one_idea_of_legal(seed, data):
 @given(st.integers(0, 10**6))
 def test_the_model_accepts_what_the_search_finds_in_a_sampled_future(seed):
     problem, _ = without_missed_breaks(problem_of(random_request(seed)))
-    future = sampled_stops(problem, problem.forecast.sample(0, 1, np.random.default_rng(seed))[0])
+    [future] = sample_futures(problem, 1, np.random.default_rng(seed))
     engine = CompiledEngine(scenarios_of(build_known_scenario(problem), [future])[0])
     found = engine.search(SearchJob(100, seed), Deadline())
     assert engine.measure(found.routes) == found

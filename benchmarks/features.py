@@ -1,4 +1,4 @@
-"""What real fleets and roads cost in time, and how long a quote takes."""
+"""What prices, real fleets and roads cost in time, and how long a quote takes."""
 
 import json
 import time
@@ -6,6 +6,7 @@ from statistics import median
 
 from benchmarks import harness
 from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.studies.town import PAID
 from tests.support.server import Server, serving
 from tests.support.town_requests import HOUR, at_boundary, with_every_feature
 
@@ -16,21 +17,22 @@ def _seconds(server: Server, route: str, request: Json) -> tuple[float, Json]:
     return time.perf_counter() - began, response.json()
 
 
+def _median_call(server: Server, request: Json, repeats: int) -> str:
+    seeded = (request | {"options": request["options"] | {"seed": n}} for n in range(repeats))
+    calls = [_seconds(server, "/v1/plan", own) for own in seeded]
+    timed_out = any(answer["diagnostics"]["timed_out"] for _, answer in calls)
+    return f"{median(seconds for seconds, _ in calls):.1f}{' (timed out)' * timed_out}"
+
+
 def _plans(server: Server, orders: int, effort: float, repeats: int) -> None:
     rows = []
     for engine in ("fast", "ortools"):
-        # With ample time, so that both requests get their full effort.
-        plain = at_boundary(orders, 10 * HOUR, engine=engine, effort=effort, time_limit=60)
-        simple, rich = (
-            median(
-                _seconds(server, "/v1/plan", r | {"options": r["options"] | {"seed": n}})[0]
-                for n in range(repeats)
-            )
-            for r in (plain, with_every_feature(plain))
-        )
-        rows.append((engine, f"{simple:.2f}", f"{rich:.2f}", f"{rich / simple:.2f}"))
-    header = ("engine", "plain (s)", "every feature (s)", "ratio")
-    harness.print_table(f"A hedge call, median of {repeats}", header, rows)
+        plain = at_boundary(orders, 10 * HOUR, engine=engine, effort=effort)
+        rich = with_every_feature(plain)
+        cases = (plain, plain | PAID, rich, rich | PAID)
+        rows.append((engine, *(_median_call(server, case, repeats) for case in cases)))
+    header = ("engine", "plain", "paid", "every feature", "every feature, paid")
+    harness.print_table(f"Seconds for a hedge call, median of {repeats}", header, rows)
 
 
 def _quotes(server: Server, orders: int, count: int) -> None:

@@ -51,9 +51,7 @@ def _integers(rows: Sequence[Any], *shape: int) -> NDArray[np.int64]:
 class _Reader:
     units: Units
     horizon: Horizon
-    terms: dict[Terms, int] = field(
-        init=False
-    )  # the first is that of an order with none of its own
+    terms: dict[Terms, int] = field(init=False)  # the first is for orders with none of their own
     _demands: dict[float, Load] = field(default_factory=dict)
     _unindexed: tuple[FieldPath, Location] | None = None
 

@@ -20,13 +20,14 @@ from tests.support.days import QUICK
 
 Way = tuple[float, int]  # a factor on all durations, and seconds taken off every window's end
 
+OURS = "each stop's own risk"
 WAYS: dict[str, Way | None] = {
     "none": (1, 0),
     "padding of 10%": (1.1, 0),
     "padding of 25%": (1.25, 0),
     "a margin of 5 minutes": (1, 300),
     "a margin of 10 minutes": (1, 600),
-    "each stop's own risk": None,
+    OURS: None,
 }
 _LIGHT = Options(engine="fast", scenarios=12, effort=0.5)
 
@@ -79,11 +80,11 @@ def main() -> None:
             for name, way in WAYS.items()
         }
     rows = [
-        (name, *figures(own, results["none"]), f"{fmean(o.cost.lateness for o in own):.0f}")
+        (name, *figures(own, results[OURS]), f"{fmean(o.cost.lateness for o in own):.0f}")
         for name, own in results.items()
     ]
     header = ("room for delays", *COLUMNS, "lateness in the money")
-    harness.print_table(f"Hedge over {len(days)} days, against keeping no room", header, rows)
+    harness.print_table(f"Hedge over {len(days)} days, against {OURS}", header, rows)
 
 
 if __name__ == "__main__":

@@ -45,7 +45,7 @@ def run_study(
         days = read_days(document, service, most, conditions or Conditions())
     if if_priced and any(map(is_priced, days)):
         strategies = if_priced
-    say("\n".join(about := described(days[0])))
+    say("\n".join(about := described(days[0], "hindsight" in strategies)))
     played, total, console = [], len(days) * len(strategies), Console(stderr=True)
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console) as bar:

@@ -51,7 +51,7 @@ def is_priced(day: Day) -> bool:
     return any(vehicle.per_hour or vehicle.per_km != KM for vehicle in day.morning.vehicles)
 
 
-def described(day: Day) -> list[str]:
+def described(day: Day, with_hindsight: bool = False) -> list[str]:
     """The first vehicle's prices and the day's roughness, in words."""
     vehicle, odds = day.morning.vehicles[0], day.morning.uncertainty
     prices = (vehicle.per_km, vehicle.per_hour, vehicle.fixed_cost)
@@ -59,8 +59,10 @@ def described(day: Day) -> list[str]:
     notes = [f"{vehicle.id!r} costs {per_km} a km, {per_hour} an hour and {start} to start."]
     notes.append(
         f"Drives vary by {odds.drive:.0%}, services by {odds.service:.0%}, a day's traffic by "
-        f"{odds.day:.0%} and loads by {odds.demand:.0%}. Hindsight has exact roads and loads."
+        f"{odds.day:.0%} and loads by {odds.demand:.0%}."
         if any(odds)
         else "Every drive and service takes exactly as long as planned."
     )
+    if with_hindsight and any(odds):
+        notes.append("Hindsight has exact roads and loads.")
     return notes if is_priced(day) else notes[1:]

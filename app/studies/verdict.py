@@ -35,7 +35,7 @@ def money_verdict(challenger: str, saving: MoneySaving, day_count: int) -> str:
     """The figures in money, and whether they show that the policy helps."""
     money, on_time = saving.money, saving.on_time
     figures = (
-        f"Against {saving.baseline}, {challenger} saved {money.text()} a day "
+        f"Against {saving.baseline}, {challenger} saved {money.text()} in money a day "
         f"({saving.percent.text()}%), and changed the share on time by "
         f"{on_time.text(2, '+')} points"
     )

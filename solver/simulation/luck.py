@@ -1,6 +1,8 @@
 """How much longer or heavier things turn out on one day."""
 
 import hashlib
+import re
+import unicodedata
 from statistics import NormalDist
 
 import numpy as np
@@ -9,13 +11,18 @@ from hedgeroute.solver.model.risk import factors
 from hedgeroute.solver.simulation.day import Day
 
 
+def _words(name: str) -> str:
+    """A stray space or capital in a day's name must not make it another day."""
+    return " ".join(re.findall(r"\w+", unicodedata.normalize("NFKC", name).casefold()))
+
+
 class Luck:
     """Factors with a mean of 1. Each depends only on the day, its seed and what it is about, so
     every policy meets the same roads and the same loads.
     """
 
     def __init__(self, day: Day) -> None:
-        self._key, self._spreads = (day.seed, day.name), day.morning.uncertainty
+        self._key, self._spreads = (day.seed, _words(day.name)), day.morning.uncertainty
         self._traffic = self._factor(self._spreads.day, "day")
 
     def drive(self, destination: object) -> float:

@@ -45,6 +45,13 @@ def test_every_policy_meets_the_same_day_and_another_seed_is_another():
     assert services(day, MYOPIC) == services(day, QUICK) != services(replace(day, seed=1), MYOPIC)
 
 
+def test_a_days_luck_follows_its_name_but_not_how_that_is_typed():
+    day = day_of(request())
+    names = ("week 1", " Week  1.", "\uff57eek 1", "week 2")
+    first, *alike, other = (Luck(replace(day, name=name)).drive("c") for name in names)
+    assert alike == [first, first] and other != first
+
+
 def test_the_dispatcher_knows_nothing_of_work_that_is_not_over():
     far = customer("c", 20_000, service=600, demand=50)
     day = day_of(request([far], uncertainty={"demand": 0.2}))

@@ -1,8 +1,10 @@
 """Each visit's chance of being on time, from driving its route many times over."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +12,34 @@ from numpy.typing import NDArray
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.risk import RISK, factors
+from hedgeroute.solver.runtime.compiling import entry
 
 _DRIVES = 2000  # enough for a chance to a thousandth or two, where it is near 1
 _SKEW = 0.35  # the delay of work in hand is as lopsided as a lognormal factor with this spread
 _SHUFFLES = 64  # a longer route uses them again, by when the earlier delays hardly count
+_DRIVE, _SERVICE, _BREAK = range(3)
+
+
+class _Step(NamedTuple):
+    """One thing that a driver does."""
+
+    kind: int
+    not_before: int
+    seconds: int
+    shuffle: int = 0
+    start_by: int = 0  # only a service has such a limit
+
+
+_STEP = np.dtype([(name, np.int64) for name in _Step._fields])
+
+
+class _Luck(NamedTuple):
+    """Factors with a mean of 1. The last axis is the time that the route is driven."""
+
+    drives: NDArray[np.float64]
+    services: NDArray[np.float64]
+    day: NDArray[np.float64]
+    overrun: NDArray[np.float64]
 
 
 def with_chances(problem: Problem, route: Route) -> Route:
@@ -30,35 +56,65 @@ def with_chances(problem: Problem, route: Route) -> Route:
 
 
 def _chances(problem: Problem, route: Route) -> list[float]:
-    vehicle, odds, legs = route.vehicle, problem.uncertainty, route.legs
-    drives, services = _factors(odds.drive, 1), _factors(odds.service, 2)
-    day, rests = _factors(odds.day, 3)[0], list(route.rests)
-    overrun = (_factors(_SKEW, 4)[0] - 1) / _SKEW + RISK.overrun_spreads
-    free = problem.ready(vehicle) + problem.ready_spread(vehicle) * overrun
-    chances = []
-    for rank, leg in enumerate(legs):
-        depart = np.maximum(_rested(free, rests, leg.depart), leg.depart)
-        free = depart + (leg.arrive - leg.depart) * day * drives[rank % _SHUFFLES]
-        if isinstance(leg, Move):
-            chances.append(_share(free <= vehicle.shift_end))
-            continue
-        opens, closes = leg.customer.window_at(leg.start)
-        start = np.maximum(_rested(free, rests, leg.start), opens)
-        chances.append(_share(start <= closes))
-        free = start + leg.customer.service * services[rank % _SHUFFLES]
+    vehicle, odds = route.vehicle, problem.uncertainty
+    steps = np.array(list(_steps(route)), dtype=_STEP)
+    luck = _Luck(
+        drives=_factors(odds.drive, 1),
+        services=_factors(odds.service, 2),
+        day=_factors(odds.day, 3)[0],
+        overrun=_factors(_SKEW, 4)[0],
+    )
+    in_time = np.zeros(len(steps), dtype=np.int64)
+    ready, spread = float(problem.ready(vehicle)), float(problem.ready_spread(vehicle))
+    _count_in_time(steps, luck, ready, spread, RISK.overrun_spreads, in_time)
+    chances: list[float] = (in_time[steps["kind"] == _SERVICE] / _DRIVES).tolist()
     return chances
 
 
-def _rested(free: NDArray[np.float64], rests: list[TimedBreak], before: int) -> NDArray[np.float64]:
+def _steps(route: Route) -> Iterator[_Step]:
+    """Each leg is a drive and then a service, which takes no time at a waypoint or at home."""
+    rests = list(route.rests)
+    for rank, leg in enumerate(route.legs):
+        shuffle = rank % _SHUFFLES
+        yield from _breaks_over_by(leg.depart, rests)
+        yield _Step(_DRIVE, leg.depart, leg.arrive - leg.depart, shuffle)
+        if isinstance(leg, Move):
+            yield _Step(_SERVICE, leg.depart, 0, shuffle, route.vehicle.shift_end)
+        else:
+            opens, closes = leg.customer.window_at(leg.start)
+            yield from _breaks_over_by(leg.start, rests)
+            yield _Step(_SERVICE, opens, leg.customer.service, shuffle, closes)
+
+
+def _breaks_over_by(time: int, rests: list[TimedBreak]) -> Iterator[_Step]:
     """Take, and strike off, the breaks that are planned to be over by then."""
-    while rests and rests[0].finish <= before:
+    while rests and rests[0].finish <= time:
         rest = rests.pop(0)
-        free = np.maximum(free, rest.start) + rest.taken.duration
-    return free
+        yield _Step(_BREAK, rest.start, rest.taken.duration)
 
 
-def _share(holds: NDArray[np.bool_]) -> float:
-    return int(np.count_nonzero(holds)) / _DRIVES
+@entry
+def _count_in_time(
+    steps: NDArray[np.void],
+    luck: _Luck,
+    ready: float,
+    ready_spread: float,
+    mean_overrun: float,
+    in_time: NDArray[np.int64],
+) -> None:
+    """One compiled call: each NumPy operation would wait its turn again in a busy service."""
+    for drive in range(_DRIVES):
+        time = ready + ready_spread * ((luck.overrun[drive] - 1) / _SKEW + mean_overrun)
+        for at in range(len(steps)):
+            step = steps[at]
+            time = max(time, step["not_before"])
+            in_time[at] += time <= step["start_by"]
+            if step["kind"] == _DRIVE:
+                time += step["seconds"] * luck.day[drive] * luck.drives[step["shuffle"], drive]
+            elif step["kind"] == _SERVICE:
+                time += step["seconds"] * luck.services[step["shuffle"], drive]
+            else:
+                time += step["seconds"]
 
 
 @cache

@@ -2,6 +2,7 @@
 
 A *label* holds one time for each number of breaks taken so far. A break is taken at a stop, either
 before setting off or on arrival. Labels are worked out only when an insertion asks for them.
+Even the long functions are inlined: handing all the arrays to a kernel doubles a search's time.
 """
 
 import numpy as np

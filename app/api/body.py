@@ -1,6 +1,7 @@
 """Reading a request's body within limits, and noticing when its sender has gone."""
 
 import asyncio
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,11 +9,15 @@ from fastapi import Request
 from starlette.requests import ClientDisconnect
 
 from hedgeroute.app.errors import RequestError, refusal
+from hedgeroute.app.schemas.request import Options
 from hedgeroute.app.settings import Settings
 from hedgeroute.solver.runtime.deadline import Deadline
 
 _LONGEST_UPLOAD = 60  # seconds; a stalled sender would otherwise hold a place in the queue
 HUNG_UP = 499  # nginx's status for it; only the log and the metrics see it
+_TIME_LIMIT = re.compile(
+    rb'"options"\s*:\s*\{[^{}]{0,2000}?"time_limit"\s*:\s*(\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)'
+)
 
 
 async def read_body(request: Request, settings: Settings, limit: str = "max_body_bytes") -> bytes:
@@ -32,6 +37,12 @@ async def read_body(request: Request, settings: Settings, limit: str = "max_body
     except ClientDisconnect:
         raise _hung_up() from None
     return bytes(body)
+
+
+def glimpse_time_limit(body: bytes, settings: Settings) -> float:
+    """The time limit that a body asks for, without parsing it. It only bounds the call's wait."""
+    found = _TIME_LIMIT.search(body.replace(b"\0", b""))  # UTF-16 pads its letters with zeros
+    return min(float(found[1]) if found else Options().time_limit, settings.max_time_limit)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from starlette.responses import PlainTextResponse
 
 from hedgeroute.app.api.access import require_key
 from hedgeroute.app.api.admission import AdmissionQueue
-from hedgeroute.app.api.body import cancelled_on_hang_up, read_body
+from hedgeroute.app.api.body import cancelled_on_hang_up, glimpse_time_limit, read_body
 from hedgeroute.app.api.errors import json_response, refusals
 from hedgeroute.app.api.openapi import json_body
 from hedgeroute.app.api.runtime import CurrentRuntime, Runtime
@@ -74,17 +74,20 @@ async def _answer(
     model: type[Asked],
     work: Callable[[Asked, Deadline], Answer],
 ) -> Answer:
-    arrived, settings = time.time(), runtime.settings
+    arrived, settings, caller = time.time(), runtime.settings, Deadline()
+
+    def read_and_work(body: bytes) -> Answer:
+        asked = runtime.service.read(model, read_json(body, settings)[0])
+        limit = asked.options.time_limit
+        return work(asked, Deadline(arrived + limit, parent=caller, began=arrived))
+
     with queue.admitted():
         body = await read_body(request, settings)
-        asked = await runtime.in_thread(
-            lambda: runtime.service.read(model, read_json(body, settings)[0])
-        )
-        limit = asked.options.time_limit
-        deadline = Deadline(arrived + limit, began=arrived)
-        with cancelled_on_hang_up(request, deadline):
-            async with queue.seat(deadline.left - (1 - _SHARE_OF_LIMIT_IN_QUEUE) * limit):
-                return await runtime.in_thread(lambda: work(asked, deadline))
+        gives_up = arrived + _SHARE_OF_LIMIT_IN_QUEUE * glimpse_time_limit(body, settings)
+        with cancelled_on_hang_up(request, caller):
+            # Parsing holds the interpreter, so calls that only wait would make the others late.
+            async with queue.seat(gives_up - time.time()):
+                return await runtime.in_thread(lambda: read_and_work(body))
 
 
 @router.get("/health", response_model=Health, responses=refusals(503), tags=["operations"])

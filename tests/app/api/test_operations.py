@@ -12,6 +12,7 @@ import pytest
 
 from hedgeroute.app.api import logs
 from hedgeroute.app.api.application import create_app
+from hedgeroute.app.api.body import glimpse_time_limit
 from hedgeroute.app.settings import Settings
 from tests.support.audit import audit
 from tests.support.builders import customer, request
@@ -61,6 +62,25 @@ def test_a_body_of_undeclared_size_is_limited_too(server):
     assert server.client.post("/v1/plan", content=chunks).status_code == 413
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("indent", [None, 4])
+@pytest.mark.parametrize(
+    ("options", "seconds"),
+    [
+        ({}, 10),
+        ({"time_limit": 2}, 2),
+        ({"engine": "fast", "time_limit": 0.25, "seed": 1}, 0.25),
+        ({"time_limit": 1e-05}, 1e-05),
+        ({"time_limit": 1e300}, 300),
+        ({"time_limit": "soon"}, 10),
+    ],
+)
+def test_a_waiting_call_s_time_limit_is_seen_without_parsing(options, seconds, indent, encoding):
+    decoy = customer('"options": {"time_limit": 7}', 1) | {"demand": {"time_limit": 7}}
+    body = json.dumps({"options": options, "customers": [decoy]}, indent=indent).encode(encoding)
+    assert glimpse_time_limit(body, Settings()) == seconds
+
+
 def test_overload_is_refused_and_a_hang_up_frees_the_workers(narrow, threads):
     body = json.dumps(ENDLESS).encode()
     with httpx.HTTPTransport() as transport:
@@ -69,6 +89,7 @@ def test_overload_is_refused_and_a_hang_up_frees_the_workers(narrow, threads):
         )
         until(lambda: busy(narrow))
         hurried = narrow.client.post("/v1/plan", json=SMALL | {"options": {"time_limit": 0.1}})
+        unread = narrow.client.post("/v1/plan", json={"options": {"time_limit": 0.1}})
         queued = threads.submit(
             narrow.client.post, "/v1/plan", json=SMALL | {"options": {"time_limit": 60}}
         )
@@ -80,6 +101,7 @@ def test_overload_is_refused_and_a_hang_up_frees_the_workers(narrow, threads):
         ).is_success
         assert isinstance(stuck.exception(), httpx.ReadTimeout)
     assert (hurried.status_code, hurried.json()["errors"][0]["code"]) == (503, "overloaded")
+    assert unread.status_code == 503  # not 422: a call that only waits is never parsed
     assert (turned_away.status_code, turned_away.json()["errors"][0]["code"]) == (429, "queue_full")
     assert hurried.headers["Retry-After"] and turned_away.headers["Retry-After"]
     assert queued.result().json()["diagnostics"]["seconds"] > 0.2  # its wait is counted

@@ -3,11 +3,14 @@
 from dataclasses import replace
 from statistics import fmean
 
+import numpy as np
+
 from benchmarks import harness
 from benchmarks.experiment import own_days
 from benchmarks.harness import each, km, outcomes
 from hedgeroute.app.studies.statistics import difference
 from hedgeroute.solver.forecast import Forecast, History
+from hedgeroute.solver.forecast.weekdays import Weekdays
 from hedgeroute.solver.simulation.day import Day
 from tests.support.days import QUICK
 
@@ -20,7 +23,10 @@ def _history(day: Day) -> History:
 
 
 def _misled(day: Day, history: History, rate: float = 1) -> Day:
-    forecast = Forecast((replace(history, days=round(history.days / rate)),))
+    """Dealing the past orders over fewer days raises the rate of calls, and over more lowers it."""
+    days = round(len(history.weekdays.of_day) / rate)
+    dealt = np.arange(history.orders.size) % days
+    forecast = Forecast((History(history.orders, dealt, Weekdays(np.zeros(days, np.int64))),))
     return replace(day, morning=replace(day.morning, forecast=forecast))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from hedgeroute.app.orders.past_orders import PastOrders, located
 from hedgeroute.app.schemas.forecast import (
+    MOST_DAY_SPREAD,
     CallSpan,
     ForecastResponse,
     OrderTerms,
@@ -21,6 +22,7 @@ from hedgeroute.app.schemas.values import Load, tidy
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.locations import Locations
+from hedgeroute.solver.forecast.busyness import day_spread
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.forecast.fit import Fitted, Kind, Observed, fit_sources
 from hedgeroute.solver.travel import as_array
@@ -41,8 +43,7 @@ def observed(orders: PastOrders) -> Observed:
 
 def fit_orders(orders: PastOrders, midnight: datetime | None = None) -> ForecastResponse:
     """Times are seconds since midnight, or timestamps of the day that starts at `midnight`."""
-    fitted = fit_sources(observed(orders), orders.geographic)
-    return _as_json(fitted, orders.geographic, orders.terms, midnight)
+    return _fitted(observed(orders), orders.geographic, orders.terms, midnight)
 
 
 def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
@@ -69,9 +70,8 @@ def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
     places, *columns = zip(*rows, strict=True)
     day_of, called_at, windows, bulk, service = (np.array(column) for column in columns)
     orders = Observed(as_array(places), day_of, called_at, windows, bulk, service)
-    fitted = fit_sources(orders, locations.geographic)
     last = max(midnights, default=None)
-    return _as_json(fitted, locations.geographic, lambda row: _terms(history[row]), last)
+    return _fitted(orders, locations.geographic, lambda row: _terms(history[row]), last)
 
 
 def _bulk(demand: Load) -> float:
@@ -86,8 +86,8 @@ def _terms(order: PastOrder) -> OrderTerms:
     )
 
 
-def _as_json(
-    fitted: Sequence[Fitted],
+def _fitted(
+    orders: Observed,
     geographic: bool,
     terms: Callable[[int], OrderTerms],
     midnight: datetime | None,
@@ -124,4 +124,6 @@ def _as_json(
         spread = min(round(fit.spread), 10**7)
         return Source(location=location, spread=spread, calls=calls, profiles=[*profiles.values()])
 
-    return ForecastResponse(sources=[source(fit) for fit in fitted])
+    varies = min(day_spread(np.unique(orders.day, return_counts=True)[1]), MOST_DAY_SPREAD)
+    sources = [source(fit) for fit in fit_sources(orders, geographic)]
+    return ForecastResponse(sources=sources, day_spread=tidy(round(varies, 3)))

@@ -53,9 +53,9 @@ def on_roads(
 
 def _forecast_places(problem: Problem, most: int) -> list[Place]:
     """Typical places of calls. They are the same all day, so their legs stay in the cache."""
-    forecast = problem.forecast
-    if forecast is None or not problem.expected_calls:
+    if problem.forecast is None or not problem.expected_calls:
         return []
+    forecast = problem.forecast.given(_LONG_AGO, None)
     futures = min(int(2 * most / forecast.expected(_LONG_AGO)) + 1, 4 * most)
     rng = np.random.default_rng(0)
     drawn = [stream.draw(_LONG_AGO, futures, rng)[0].places for stream in forecast.streams]

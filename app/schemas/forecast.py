@@ -7,7 +7,9 @@ from typing_extensions import TypedDict
 
 from hedgeroute.app.schemas.costs import CustomerCosts, Tolerance
 from hedgeroute.app.schemas.values import (
+    ALLOW_POINT_ZERO,
     CLOSED,
+    Date,
     Duration,
     Id,
     Load,
@@ -17,7 +19,20 @@ from hedgeroute.app.schemas.values import (
     Skills,
     Span,
     Time,
+    Whole,
 )
+
+MOST_DAY_SPREAD = 5
+
+DaySpread = Annotated[
+    Number,
+    Field(
+        ge=0,
+        le=MOST_DAY_SPREAD,
+        description="For `sources`: the standard deviation, over the mean, of a factor on all of "
+        "a day's rates.",
+    ),
+]
 
 
 @with_config(CLOSED)
@@ -38,7 +53,10 @@ class OrderTerms(TypedDict, total=False):
 class PastOrder(OrderTerms, total=False):
     """One row of a history."""
 
-    day: Annotated[Id | None, Field(description="Any label for its day. Optional with timestamps.")]
+    day: Annotated[
+        Id | None,
+        Field(description="Any label for its day, best its date. Optional with timestamps."),
+    ]
     called_at: Required[Annotated[Time, Field(description="The time of the call.")]]
     location: Required[Annotated[Location, Field(description="Where the pickup was.")]]
 
@@ -93,6 +111,17 @@ class Forecast(Message):
     sources: list[Source] | None = Field(
         None, fail_fast=True, description="Streams of calls, such as `POST /v1/forecast` returns."
     )
+    day_spread: DaySpread = 0
+    calls_today: Annotated[Whole, Field(ge=0, le=10**9), ALLOW_POINT_ZERO] | None = Field(
+        None,
+        description="How many of today's orders have been called in so far, served or not. The "
+        "rest of the day is sampled given that.",
+    )
+    today: Date | None = Field(
+        None,
+        description="Today's date, such as `2026-03-04`. Where the history's `day` labels are "
+        "dates too, the same weekday is preferred. Timestamps need neither.",
+    )
 
 
 class ForecastRequest(Message):
@@ -107,3 +136,4 @@ class ForecastResponse(TypedDict):
     sources: Annotated[
         list[Source], Field(description="Send these as a plan's `forecast.sources`.")
     ]
+    day_spread: DaySpread

@@ -1,6 +1,6 @@
 """The values that messages are made of."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any
 
 from pydantic import (
@@ -97,6 +97,16 @@ Time = Annotated[
             ]
         }
     ),
+]
+Date = Annotated[
+    date,
+    _one_of(
+        "must be a date such as 2026-03-04",
+        core_schema.no_info_after_validator_function(
+            date.fromisoformat, core_schema.str_schema(strict=True)
+        ),
+    ),
+    WithJsonSchema({"type": "string", "format": "date"}),
 ]
 Span = Annotated[list[Time], Field(min_length=2, max_length=2)]
 Load = Annotated[

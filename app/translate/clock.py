@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Time, tidy
 from hedgeroute.app.translate.field_path import FieldPath
-from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.problem import Window
 
 _CLOCK_CHANGE = timedelta(hours=1)
@@ -54,10 +53,9 @@ class Clock:
         change = (time.utcoffset() or timedelta()) - (self._zone.utcoffset(None) or timedelta())
         return int(change.total_seconds()) if abs(change) <= _CLOCK_CHANGE else 0
 
-    def day_number(self, seconds: int) -> int:
-        """Days since 1970 on the calendar of the request's offset."""
-        offset = self._zone.utcoffset(None) if self._zone else None
-        return (seconds + int((offset or timedelta()).total_seconds())) // DAY
+    def date(self, seconds: int) -> date:
+        """On the calendar of the request's offset."""
+        return datetime.fromtimestamp(seconds, self._zone).date()
 
     def show(self, seconds: float) -> Moment:
         """A time as the request would write it."""

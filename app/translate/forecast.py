@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +14,12 @@ from hedgeroute.app.schemas import forecast as wire
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.horizon import Horizon
-from hedgeroute.app.translate.past_times import PastTimes, carried_over
+from hedgeroute.app.translate.past_times import PastTimes, carried_over, numbered_days, whole_days
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream, Terms
-from hedgeroute.solver.forecast.daily import DAY
+from hedgeroute.solver.forecast.daily import DAY, LaidOut
 from hedgeroute.solver.forecast.sources import Profiles, Spans
+from hedgeroute.solver.forecast.weekdays import WEEK, weekdays_of
 from hedgeroute.solver.model.problem import Load, Window
 from hedgeroute.solver.travel import Place, as_array
 from hedgeroute.solver.travel.places import NO_INDEX
@@ -28,11 +31,11 @@ def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Fore
         return None
     reader, streams = _Reader(units, horizon), list[Stream]()
     if forecast.history:
-        streams.append(reader.history(forecast.history))
+        streams.append(reader.history(forecast.history, forecast.today))
     if forecast.sources:
-        streams += reader.sources(forecast.sources)
+        streams += reader.sources(forecast.sources, forecast.day_spread)
     reader.require_anchors()
-    return Forecast(tuple(streams), tuple(reader.terms))
+    return Forecast(tuple(streams), tuple(reader.terms)).given(horizon.now, forecast.calls_today)
 
 
 class _SourceRows(NamedTuple):
@@ -58,30 +61,37 @@ class _Reader:
     def __post_init__(self) -> None:
         self.terms = {self.units.tariff.of_order((), None, {}): 0}
 
-    def history(self, orders: Sequence[wire.PastOrder]) -> Stream:
+    def history(self, orders: Sequence[wire.PastOrder], today: date | None) -> Stream:
         rows, times = [], []
         for index, order in enumerate(orders):
             path = FieldPath(("forecast", "history", index))
             times.append(self._times(order, path))
             rows.append((self._place(order["location"], path), *self._terms(order, path)))
-        days: set[str | int | None] = {order.get("day") for order in orders}
-        if self.units.clock.uses_timestamps:
-            times, days = carried_over(orders, times, self.units.clock, self.horizon)
+        clock, horizon = self.units.clock, self.horizon
+        if clock.uses_timestamps:
+            times = carried_over(orders, times, clock, horizon)
+            today = today or clock.date(horizon.opens)
+        if not horizon.is_several_days:
+            kept = whole_days(times, horizon.now)
+            rows, times = list(compress(rows, kept)), list(compress(times, kept))
         places, demand, service, terms = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
             called_at=_integers([own.called_at for own in times]),
             demand=_integers(demand, self.units.loads.dimensions),
             service=_integers(service),
-            window=_integers([own.window or self.horizon.depot_hours for own in times], 2),
+            window=_integers([own.window or horizon.depot_hours for own in times], 2),
             terms=_integers(terms),
         )
-        history = History(calls, len(days))
-        # A history that itself spans several days is already laid out along the horizon.
-        if not self.horizon.is_several_days or np.ptp([own.due for own in times]) >= DAY:
+        day, weekday = numbered_days(times, today)
+        history = History(calls, day, weekdays_of(calls, day, weekday))
+        if not horizon.is_several_days:
             return history
+        if np.ptp([own.due for own in times]) >= DAY:
+            return LaidOut(history)
+        week = [replace(history, today=later) for later in range(WEEK if weekday.any() else 1)]
         call_times = (int(calls.called_at.min()), int(calls.called_at.max()))
-        return self.horizon.on_every_day(history, call_times)
+        return horizon.on_every_day(week, call_times)
 
     def _times(self, order: wire.PastOrder, path: FieldPath) -> PastTimes:
         clock, span = self.units.clock, order.get("window")
@@ -90,19 +100,24 @@ class _Reader:
         if not clock.uses_timestamps and order.get("day") is None:
             rule = "but is required when times are numbers, to tell the days apart"
             raise path.at("day").wrong("missing", None, rule)
-        return PastTimes(called_at, window)
+        return PastTimes(called_at, window, order.get("day"))
 
-    def sources(self, sources: Sequence[wire.Source]) -> list[Stream]:
+    def sources(self, sources: Sequence[wire.Source], day_spread: float) -> list[Stream]:
         """On a horizon of several days, those of an earlier day are repeated, and so set apart."""
         once, daily = list[_SourceRows](), list[_SourceRows]()
         for index, source in enumerate(sources):
             rows = self._source(source, FieldPath(("forecast", "sources", index)))
             (daily if rows.carried_over and self.horizon.is_several_days else once).append(rows)
-        streams: list[Stream] = [self._joined(once)] if once else []
+        streams = list[Stream]()
+        if once:
+            written = self._joined(once, day_spread)
+            between = written.spans.between
+            is_long = self.horizon.is_several_days and between.size and np.ptp(between) > DAY
+            streams.append(LaidOut(written) if is_long else written)
         if daily:
-            one_day = self._joined(daily)
+            one_day = self._joined(daily, day_spread)
             call_times = (int(one_day.spans.between.min()), int(one_day.spans.between.max()))
-            streams.append(self.horizon.on_every_day(one_day, call_times))
+            streams.append(self.horizon.on_every_day([one_day], call_times))
         return streams
 
     def _source(self, source: wire.Source, path: FieldPath) -> _SourceRows:
@@ -122,7 +137,7 @@ class _Reader:
             carried_over=shift != 0,
         )
 
-    def _joined(self, sources: Sequence[_SourceRows]) -> Sources:
+    def _joined(self, sources: Sequence[_SourceRows], day_spread: float) -> Sources:
         spans = [(index, *span) for index, own in enumerate(sources) for span in own.spans]
         profiles = [(index, *kind) for index, own in enumerate(sources) for kind in own.profiles]
         owner, between, amount, single = zip(*spans, strict=True) if spans else ((),) * 4
@@ -143,6 +158,7 @@ class _Reader:
                 terms=_integers(terms),
             ),
             geographic=self.units.locations.geographic,
+            day_spread=day_spread,
         )
 
     def _span(self, span: wire.CallSpan, path: FieldPath) -> tuple[Window, float, bool]:

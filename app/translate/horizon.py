@@ -1,5 +1,6 @@
 """The span that a request plans for, and how past times of day are carried over to it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hedgeroute.solver.forecast import Daily, Stream
@@ -35,9 +36,9 @@ class Horizon:
         night = max(self.closes, (self._today_opens + self.closes + DAY) // 2)
         return clock_change + (night - time - clock_change) // DAY * DAY
 
-    def on_every_day(self, one_day: Stream, call_times: Window) -> Stream:
-        """The stream, repeated on each day of a horizon of several days."""
-        return Daily(one_day, call_times, (self.opens, self.closes), self.depot_hours)
+    def on_every_day(self, week: Sequence[Stream], call_times: Window) -> Stream:
+        """One day's calls, repeated on each day of a horizon of several days."""
+        return Daily(tuple(week), call_times, (self.opens, self.closes), self.depot_hours)
 
     @property
     def _today_opens(self) -> int:

@@ -47,6 +47,12 @@ class Calls(NamedTuple):
 class Stream(Protocol):
     """One origin of future calls: a history, or a list of sources."""
 
+    def usual_so_far(self, now: int) -> float:
+        """How many calls such a day has had by `now`, on average."""
+
+    def given(self, now: int, calls_today: float | None) -> "Stream":
+        """The stream as it looks at `now`, after so many calls, if that is known."""
+
     def expected(self, now: int, until: float = math.inf) -> float:
         """How many calls come after `now` and by `until`, on average."""
 

@@ -20,6 +20,23 @@ class DrawingParameters:
 
 
 @dataclass(frozen=True)
+class BusyDayParameters:
+    """How days are taken to differ from each other."""
+
+    clear_errors: float = 2.0
+    """Standard errors by which daily counts must vary beyond chance. Less would be learnt noise."""
+    least_variance: float = 1e-9
+    """A factor that varies less than this is taken to be certain."""
+    factor_range: tuple[float, float] = (0.02, 10)
+    """What today's calls may make of the rates, so that a wrong count cannot flood a plan."""
+    most_extra_calls: int = 500
+    """By which a busy future may exceed the expected one. It bounds time and memory."""
+    least_contrast: float = 0.03
+    """With a month of history, the same weekday counts about double even if it looks no different.
+    It may differ in ways that the counts do not show."""
+
+
+@dataclass(frozen=True)
 class Detail:
     """A count that grows by one for so many orders, within bounds."""
 
@@ -72,4 +89,4 @@ class FittingParameters:
     """Rounds of k-means. It starts from good splits, so few are needed."""
 
 
-DRAWING, FITTING = DrawingParameters(), FittingParameters()
+DRAWING, BUSY_DAYS, FITTING = DrawingParameters(), BusyDayParameters(), FittingParameters()

@@ -1,6 +1,6 @@
 """Whole futures from all of a request's streams."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,16 @@ class Forecast:
 
     streams: tuple[Stream, ...]
     terms: tuple[Terms, ...] = (Terms(),)
+
+    def given(self, now: int, calls_today: int | None) -> "Forecast":
+        """The forecast as it looks at `now`. The streams share the calls as they usually do."""
+        usual = [stream.usual_so_far(now) for stream in self.streams]
+        pace = calls_today / sum(usual) if calls_today is not None and any(usual) else None
+        streams = (
+            stream.given(now, None if pace is None else pace * own)
+            for stream, own in zip(self.streams, usual, strict=True)
+        )
+        return replace(self, streams=tuple(streams))
 
     def expected(self, now: int) -> float:
         """How many calls are still to come, on average."""

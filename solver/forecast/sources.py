@@ -1,12 +1,13 @@
 """Futures drawn from independent sources of calls."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.forecast.busyness import Busyness, Variation
 from hedgeroute.solver.forecast.calls import Calls
 from hedgeroute.solver.travel.places import Places, scatter
 
@@ -41,12 +42,23 @@ class Sources:
     spans: Spans
     profiles: Profiles
     geographic: bool = False
+    day_spread: float = 0.0
+    busyness: Busyness = Busyness()
+
+    def usual_so_far(self, now: int) -> float:
+        """How many calls such a day has had by `now`, on average."""
+        return float(self.spans.amount @ (1 - self._shares_left(now)))
+
+    def given(self, now: int, calls_today: float | None) -> "Sources":
+        """One factor holds for the whole day."""
+        varies = Variation(*[self.day_spread**2] * 3)
+        return replace(self, busyness=varies.given(calls_today, self.usual_so_far(now)))
 
     def expected(self, now: int, until: float = math.inf) -> float:
         """How many calls come after `now` and by `until`, on average."""
         begins, ends = np.maximum(self.spans.between, now).T
         in_time = np.clip((until - begins) / np.maximum(ends - begins, 1), 0, 1)
-        return float((self._amounts_left(now) * in_time).sum())
+        return float((self._scaled(self._amounts_left(now), self.busyness.mean) * in_time).sum())
 
     def draw(
         self, now: int, futures: int, rng: np.random.Generator
@@ -68,19 +80,29 @@ class Sources:
         )
         return calls, future
 
-    def _amounts_left(self, now: int) -> NDArray[np.float64]:
+    def _shares_left(self, now: int) -> NDArray[np.float64]:
         begins, ends = self.spans.between.T
-        left = np.where(now < begins, 1.0, np.maximum(ends - now, 0) / np.maximum(ends - begins, 1))
-        amount = self.spans.amount
+        return np.where(now < begins, 1.0, np.maximum(ends - now, 0) / np.maximum(ends - begins, 1))
+
+    def _scaled(self, amounts: NDArray[np.float64], factor: float) -> NDArray[np.float64]:
+        """The factor is on the rate behind a chance, so a chance stays below one."""
+        if factor == 1:
+            return amounts
+        no_call = np.maximum(1 - amounts, 0) ** factor
+        return np.where(self.spans.single, 1 - no_call, amounts * factor)
+
+    def _amounts_left(self, now: int) -> NDArray[np.float64]:
+        amount, left = self.spans.amount, self._shares_left(now)
         no_call_yet = np.maximum(1 - amount * (1 - left), 1e-12)
         return np.where(self.spans.single, amount * left / no_call_yet, amount * left)
 
     def _draw_spans(
         self, now: int, futures: int, rng: np.random.Generator
     ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        amounts, single = self._amounts_left(now), self.spans.single
-        spans, calls_in = np.arange(len(amounts)), []
-        for _ in range(futures):
+        usual, single = self._amounts_left(now), self.spans.single
+        spans, calls_in = np.arange(len(usual)), []
+        for factor in self.busyness.draw(futures, usual.sum(), rng).tolist():
+            amounts = self._scaled(usual, factor)
             counts = np.where(single, rng.random(len(amounts)) < amounts, rng.poisson(amounts))
             calls_in.append(np.repeat(spans, counts))
         return np.concatenate(calls_in), np.repeat(np.arange(futures), [len(c) for c in calls_in])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.problem import Problem
 
 
@@ -20,3 +21,9 @@ class Day:
     def closes(self) -> int:
         """When the last shift ends."""
         return max(vehicle.shift_end for vehicle in self.morning.vehicles)
+
+    def calls_by(self, now: int) -> int | None:
+        """A forecast's `calls_today`. None if the day is really several, with no one count."""
+        if self.closes - self.morning.now > DAY:
+            return None
+        return sum(called <= now for called in self.called_at.values())

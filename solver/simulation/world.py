@@ -53,11 +53,13 @@ class World:
         self._news.sort(key=lambda news: news[0])
         heard = [customer for time, customer in self._news if time <= now]
         del self._news[: len(heard)]
+        forecast = self._day.morning.forecast
         self._problem = replace(
             self._day.morning,
             now=now,
             vehicles=tuple(driver.as_seen(now) for driver in self._drivers),
             customers=(*waiting, *heard),
+            forecast=forecast and forecast.given(now, self._day.calls_by(now)),
         )
         return self._problem
 

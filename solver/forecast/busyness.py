@@ -1,0 +1,61 @@
+"""How busy a day is: a factor on all its rates, and what the calls so far say about it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedgeroute.solver.forecast.parameters import BUSY_DAYS
+
+Floats = NDArray[np.float64]
+
+
+class Busyness(NamedTuple):
+    """The factor on the usual rates for the rest of a day. It follows a gamma distribution."""
+
+    mean: float = 1.0
+    variance: float = 0.0
+
+    def draw(self, futures: int, usual_calls: float, rng: np.random.Generator) -> Floats:
+        """One factor for each future, on a day that usually has so many calls left."""
+        if self.variance < BUSY_DAYS.least_variance:
+            return np.full(futures, self.mean)
+        factors = rng.gamma(self.mean**2 / self.variance, self.variance / self.mean, futures)
+        return np.minimum(factors, self.mean + BUSY_DAYS.most_extra_calls / max(usual_calls, 1))
+
+
+class Variation(NamedTuple):
+    """Variances of the factors on a day's calls so far and on its rest, and their covariance."""
+
+    so_far: float = 0.0
+    rest: float = 0.0
+    shared: float = 0.0
+
+    def given(self, calls: float | None, usual_calls: float) -> Busyness:
+        """The best linear estimate. With one factor for the whole day, that is Bayes' rule."""
+        if calls is None or usual_calls <= 0:
+            return Busyness(1.0, self.rest)
+        slope = self.shared / (1 + usual_calls * self.so_far)
+        least, most = BUSY_DAYS.factor_range
+        mean = min(max(1 + slope * (calls - usual_calls), least), most)
+        return Busyness(mean, mean * max(self.rest - slope * self.shared * usual_calls, 0))
+
+
+def variation(counts: Floats, usual: Floats) -> Variation:
+    """From each past day's calls so far and in its rest, beside what was usual for that day."""
+    misses = counts - usual
+    # What a Poisson count would vary by anyway is taken off.
+    excess = misses.T @ misses - np.diag(usual.sum(axis=0))
+    (so_far, shared), (_, rest) = np.maximum(excess, 0) / np.maximum(usual.T @ usual, 1)
+    return Variation(so_far, rest, min(shared, math.sqrt(so_far * rest)))
+
+
+def day_spread(daily_calls: NDArray[np.int64]) -> float:
+    """The standard deviation of a day's factor. 0 if chance alone could explain the counts."""
+    freedom, mean = len(daily_calls) - 1, daily_calls.mean()
+    if not freedom:
+        return 0.0
+    excess = daily_calls.var(ddof=1) - mean
+    is_clear = excess > BUSY_DAYS.clear_errors * mean * math.sqrt(2 / freedom)
+    return float(math.sqrt(excess) / mean) if is_clear else 0.0

@@ -1,47 +1,14 @@
 """Writes request.json and orders.csv beside this file. Both are synthetic."""
 
-import csv
 import json
-from datetime import date, timedelta
 from pathlib import Path
 
 from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.schemas.forecast import ForecastRequest
+from hedgeroute.app.studies.sample_orders import sample_orders
 from hedgeroute.app.studies.town import Town
 
 HERE = Path(__file__).parent
-TOWN = Town(seed=3, history_days=10)
-DEPOT_LAT, DEPOT_LON = 52.09, 5.12
-TRADES = [
-    "Bakery",
-    "Printers",
-    "Tools",
-    "Textiles",
-    "Pharmacy",
-    "Café",
-    "Timber",
-    "Optics",
-    "Seeds",
-]
-
-
-def clock(seconds: int) -> str:
-    return f"{seconds // 3600:02}:{seconds % 3600 // 60:02}"
-
-
-def write_orders() -> None:
-    with (HERE / "orders.csv").open("w", encoding="utf-8", newline="") as file:
-        table = csv.writer(file, lineterminator="\n")
-        header = "customer,called_at,lat,lon,demand,window_start,window_end,service"
-        table.writerow(header.split(","))
-        for day in range(20):
-            today = date(2026, 3, 2) + timedelta(weeks=day // 5, days=day % 5)
-            for order in sorted(TOWN.orders(day), key=lambda order: order["called_at"]):
-                x, y = order["location"]["x"], order["location"]["y"]
-                name = f"{TRADES[x % len(TRADES)]} {abs(y) % 997}"
-                place = (f"{DEPOT_LAT + y / 111_195:.5f}", f"{DEPOT_LON + x / 68_320:.5f}")
-                called, window = f"{today} {clock(order['called_at'])}", map(clock, order["window"])
-                table.writerow([name, called, *place, order["demand"], *window, order["service"]])
 
 
 def write_request() -> None:
@@ -79,5 +46,5 @@ def write_request() -> None:
 
 
 if __name__ == "__main__":
-    write_orders()
+    (HERE / "orders.csv").write_text(sample_orders(), "utf-8", newline="")
     write_request()

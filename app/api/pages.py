@@ -1,11 +1,12 @@
 """The web page and the API's docs. Neither needs the internet."""
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
 from hedgeroute.app.api.runtime import CurrentRuntime
+from hedgeroute.app.studies.sample_orders import sample_orders
 from hedgeroute.app.web.page import STATIC, page_html
 
 _ONLY_OUR_CODE = "default-src 'self'; img-src * data:; style-src 'self' 'unsafe-inline'"
@@ -19,6 +20,10 @@ def add_pages(app: FastAPI) -> None:
     async def page(runtime: CurrentRuntime) -> HTMLResponse:
         html = page_html(runtime.settings)
         return HTMLResponse(html, headers={"Content-Security-Policy": _ONLY_OUR_CODE})
+
+    @app.get("/sample-orders.csv", include_in_schema=False)
+    def sample() -> Response:
+        return Response(sample_orders(), media_type="text/csv")
 
     @app.get("/docs", include_in_schema=False)
     async def docs() -> HTMLResponse:

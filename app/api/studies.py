@@ -23,7 +23,8 @@ from hedgeroute.app.planning import limits
 from hedgeroute.app.schemas.forecast import ForecastRequest, ForecastResponse
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.schemas.validation import validated
-from hedgeroute.app.web.live_studies import Event, LiveStudy, demo_study, upload_study
+from hedgeroute.app.web.live_studies import Event, LiveStudy, demo_study
+from hedgeroute.app.web.uploads import preview, upload_study
 from hedgeroute.solver.runtime.deadline import Deadline
 
 _PATIENCE = 5  # seconds in the queue
@@ -35,7 +36,11 @@ _STREAM: dict[int | str, dict[str, Any]] = {
         "content": {_EVENTS: {"schema": {"type": "string"}}},
     }
 }
-_FILE = {"schema": {"type": "string", "format": "binary"}}
+_PREVIEW: dict[int | str, dict[str, Any]] = {
+    200: {"description": "It feeds the web page, and its content may change between releases."}
+}
+_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_TABLE = {"requestBody": {"required": True, "content": _FILE}}
 
 router = APIRouter(dependencies=[Depends(require_key)], tags=["planning"])
 
@@ -71,13 +76,23 @@ async def demo(runtime: CurrentRuntime) -> Response:
         return await _stream(runtime, held, lambda: demo_study(runtime.service))
 
 
+@router.post("/v1/read", responses=_PREVIEW | refusals(), openapi_extra=_TABLE)
+async def read(
+    request: Request, runtime: CurrentRuntime, query: Annotated[BacktestQuery, Query()]
+) -> Response:
+    """How an order table is understood, and what its backtest would assume."""
+    with runtime.previews.admitted():
+        table = await read_body(request, runtime.settings, "max_upload_bytes")
+        async with runtime.previews.seat(_PATIENCE):
+            shown = await runtime.in_thread(lambda: asdict(preview(table, query, runtime.settings)))
+            return json_response(shown)
+
+
 @router.post(
     "/v1/backtest",
     response_class=StreamingResponse,
     responses=_STREAM | refusals(),
-    openapi_extra={
-        "requestBody": {"required": True, "content": {"application/octet-stream": _FILE}}
-    },
+    openapi_extra=_TABLE,
 )
 async def backtest(
     request: Request, runtime: CurrentRuntime, query: Annotated[BacktestQuery, Query()]

@@ -6,29 +6,52 @@ from typing import Annotated, Any
 from typer import Option
 
 from hedgeroute.app.cli import flags
-from hedgeroute.app.cli.console import read_document, say
+from hedgeroute.app.cli.console import read_document
 from hedgeroute.app.cli.flags import fleet as about_fleet
-from hedgeroute.app.schemas.upload import FleetOptions
-from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.cli.flags import prices, world
+from hedgeroute.app.schemas.upload import BacktestOptions
+from hedgeroute.app.settings import load_settings
+
+
+def _span(what: str) -> Any:
+    return world(f"{what} In seconds, or like 3h or 90min.")
 
 
 def backtest(
     path: flags.OrderTable,
     days: Annotated[int, Option(min=1, help="Replay the last N days.")] = 10,
     fleet: Annotated[
-        Path | None, about_fleet("JSON with a request's depot, vehicles, travel or interval.")
+        Path | None, about_fleet("JSON with a request's depot, vehicles, travel or costs.")
     ] = None,
     depot: Annotated[str | None, about_fleet("LAT,LON or X,Y.")] = None,
-    hours: Annotated[str | None, about_fleet("The working day, such as 08:00-16:00.")] = None,
     vehicles: Annotated[int | None, about_fleet("How many there are.")] = None,
     capacity: Annotated[float | None, about_fleet("Of each, in the table's unit.")] = None,
-    fixed_cost: Annotated[float | None, about_fleet("To start one, in metres of driving.")] = None,
     speed_kmh: Annotated[float | None, about_fleet("Km/h along the straight line.")] = None,
-    service: Annotated[float | None, about_fleet("Seconds on site, where a row has none.")] = None,
-    interval: Annotated[float | None, about_fleet("Seconds between plans.")] = None,
+    roads: Annotated[bool, about_fleet("Drive on HEDGEROUTE_OSRM_URL's roads.", "--roads")] = False,
+    hours: Annotated[str | None, world("The working day, such as 08:00-16:00.")] = None,
+    shift: Annotated[str | None, _span("A driver's longest shift.")] = None,
+    max_wait: Annotated[str | None, _span("The longest wait of an order without a window.")] = None,
+    service: Annotated[str | None, _span("On site, where a row has none.")] = None,
+    interval: Annotated[str | None, _span("Between plans.")] = None,
+    max_late: Annotated[str | None, _span("That a visit may be planned late.")] = None,
+    max_overtime: Annotated[str | None, _span("That a shift may be overrun.")] = None,
+    roughness: flags.Roughness = 1,
+    world_seed: flags.WorldSeed = 0,
+    per_km: Annotated[float | None, prices("For driving.")] = None,
+    per_hour: flags.PerHour = None,
+    per_vehicle: Annotated[float | None, prices("To start a vehicle.")] = None,
+    fixed_cost: Annotated[float | None, prices("The same, in metres of driving.")] = None,
+    overtime_per_hour: flags.OvertimePerHour = None,
+    late_per_hour: flags.LatePerHour = None,
+    wait_per_hour: flags.WaitPerHour = None,
+    per_unserved: Annotated[float | None, prices("For an order that is not served.")] = None,
     column: flags.Column = None,
     date_order: flags.DateOrder = None,
+    year: flags.Year = None,
     decimal: flags.Decimal = None,
+    place_unit: flags.PlaceUnit = None,
+    place_order: flags.PlaceOrder = None,
+    service_unit: flags.ServiceUnit = None,
     encoding: flags.Encoding = None,
     sheet: flags.Sheet = None,
     timezone: flags.Timezone = None,
@@ -45,23 +68,11 @@ def backtest(
 ) -> None:
     """Replay your own days, and see what hedging would have saved."""
     given = dict(locals())
-    from hedgeroute.app.cli.study import run_study
-    from hedgeroute.app.studies.backtest import backtest_days
+    from hedgeroute.app.cli.study import days_to_play, run_study
+    from hedgeroute.app.studies.backtest import REPLAYED_UNDER, backtest_of, fleet_keys
 
-    orders, warnings = flags.load_orders(path, given)
-    from_file = _fleet_file(fleet) if fleet else {}
-    document, assumed = backtest_days(
-        orders, flags.from_flags(FleetOptions, given), days, from_file
-    )
-    say("\n".join(assumed))
-    run_study(document, ("myopic", "hedge", "hindsight"), given, warnings + assumed)
-
-
-def _fleet_file(path: Path) -> dict[str, Any]:
-    from hedgeroute.app.schemas.days import FleetFile
-
-    fleet = validated(FleetFile, read_document(path))
-    # Every day starts afresh, so the states in a saved plan request do not apply.
-    return fleet.model_dump(
-        exclude_unset=True, exclude_none=True, exclude={"vehicles": {"__all__": {"state"}}}
-    )
+    options, reading = flags.from_flags(BacktestOptions, given), flags.load_orders(path, given)
+    from_file = fleet_keys(read_document(fleet)) if fleet else {}
+    replay = backtest_of(reading.orders, options, days, from_file, load_settings(workers=workers))
+    to_play = days_to_play(replay.day_file(), given, replay.conditions)
+    run_study(to_play, REPLAYED_UNDER, given, replay.briefing(path.name, reading.notes))

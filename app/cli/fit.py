@@ -1,56 +1,40 @@
 """`hedgeroute fit`"""
 
 import json
-from datetime import datetime
-from typing import Annotated
-
-from typer import Option
+from datetime import datetime, time
 
 from hedgeroute.app.cli import flags
 from hedgeroute.app.cli.console import say
-from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.cli.selection import on_weekday, zone_of
 
 
 def fit(
     path: flags.OrderTable,
-    weekday: Annotated[str | None, Option(help="Use only the orders of, say, monday.")] = None,
-    offset: Annotated[
-        str | None,
-        Option(
-            help="Write timestamps with this offset, such as +01:00, not seconds since midnight."
-        ),
-    ] = None,
+    weekday: flags.Weekday = None,
+    offset: flags.Offset = None,
     column: flags.Column = None,
     date_order: flags.DateOrder = None,
+    year: flags.Year = None,
     decimal: flags.Decimal = None,
+    place_unit: flags.PlaceUnit = None,
+    place_order: flags.PlaceOrder = None,
+    service_unit: flags.ServiceUnit = None,
     encoding: flags.Encoding = None,
     sheet: flags.Sheet = None,
     timezone: flags.Timezone = None,
     skip_bad_rows: flags.SkipBadRows = False,
 ) -> None:
     """Turn past orders into a compact forecast, ready to be a request's `forecast`."""
-    orders, _ = flags.load_orders(path, dict(locals()))
+    orders = on_weekday(flags.load_orders(path, dict(locals())).orders, weekday)
     from hedgeroute.app.orders.fitting import fit_orders
     from hedgeroute.app.orders.holdout import hold_out
-    from hedgeroute.app.orders.past_orders import WEEKDAYS
 
-    if weekday is not None:
-        named = [name for name in WEEKDAYS if name.startswith(weekday.lower())]
-        if len(named) != 1:
-            raise refusal(
-                "invalid_value", f"--weekday is {shown(weekday)}, but must be monday to sunday."
-            )
-        if not len(orders := orders.on(named[0])):
-            raise refusal("no_orders", f"The table has no orders on a {named[0]}.")
-    try:
-        midnight = datetime.strptime(f"{orders.days[-1]}{offset}", "%Y-%m-%d%z") if offset else None
-    except ValueError:
-        raise refusal(
-            "invalid_value", f"--offset is {shown(offset)}, but must be like +01:00."
-        ) from None
+    zone = zone_of(offset)
+    midnight = datetime.combine(orders.days[-1], time(), zone) if zone else None
     forecast = fit_orders(orders, midnight)
     print(json.dumps(forecast, separators=(",", ":")))
-    say(f"{len(orders)} orders became {len(forecast['sources'])} sources.")
+    sources, spread = len(forecast["sources"]), forecast["day_spread"]
+    say(f"{len(orders):,} orders became {sources} sources, with a day_spread of {spread}.")
     if tested := hold_out(orders):
         say(tested.text())
     else:

@@ -9,11 +9,11 @@ from typer import Argument, Option
 
 from hedgeroute.app.cli.console import read_file, say
 from hedgeroute.app.errors import RequestError
-from hedgeroute.app.schemas.upload import TableOptions
+from hedgeroute.app.schemas import upload
 from hedgeroute.app.schemas.validation import validated
 
 if TYPE_CHECKING:
-    from hedgeroute.app.orders.past_orders import PastOrders
+    from hedgeroute.app.orders.tables import Reading
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -26,13 +26,29 @@ _table, _search, _output = _panel("Reading the table"), _panel("Planning"), _pan
 fleet, prices, world = _panel("Depot and fleet"), _panel("Prices"), _panel("The day")
 
 OrderTable = Annotated[Path, Argument(metavar="ORDERS", help="Past orders, as CSV or xlsx.")]
-Column = Annotated[list[str] | None, _table("Map a header, as in demand='Gross mass'. Repeatable.")]
+Weekday = Annotated[str | None, Option(help="Use only the orders of, say, monday.")]
+Offset = Annotated[str | None, Option(help="Write timestamps with this offset, such as +01:00.")]
+Column = Annotated[
+    list[str] | None,
+    _table("Map a header, as in demand='Gross mass', or none: demand=. Repeatable."),
+]
 DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, _table("How to read 03/04/2026.")]
+Year = Annotated[int | None, _table("For dates that have none.")]
+PlaceUnit = Annotated[upload.PlaceUnit | None, _table("Of x and y. Default: detected.")]
+PlaceOrder = Annotated[upload.PlaceOrder | None, _table("Where one cell has both numbers.")]
+ServiceUnit = Annotated[upload.ServiceUnit | None, _table("Of the service column.")]
 Decimal = Annotated[Literal["point", "comma"] | None, _table("The decimal mark in 1,234 or 1.234.")]
 Encoding = Annotated[str | None, _table("Such as cp1250. Default: detected.")]
 Sheet = Annotated[str | None, _table("The worksheet. Default: the first with order columns.")]
 Timezone = Annotated[str | None, _table("Convert timestamps with an offset, as to Europe/Oslo.")]
 SkipBadRows = Annotated[bool, _table("Report bad rows and go on without them.", "--skip-bad-rows")]
+
+PerHour = Annotated[float | None, prices("For a vehicle's time away from home.")]
+OvertimePerHour = Annotated[float | None, prices("Added after a shift's end.")]
+LatePerHour = Annotated[float | None, prices("For a start after the window.")]
+WaitPerHour = Annotated[float | None, prices("For a customer's wait in the window.")]
+Roughness = Annotated[float, world("Multiplies the day's uncertainty. 0 is exact.")]
+WorldSeed = Annotated[int, world("Seed of the delays and the true loads.")]
 
 WorkerCount = Annotated[int | None, _search("Worker processes. Default: one for each usable core.")]
 Engine = Annotated[Literal["ortools", "fast"], _search("`fast` skips the OR-Tools model.")]
@@ -58,11 +74,12 @@ def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
         raise
 
 
-def load_orders(path: Path, flags: Mapping[str, Any]) -> tuple["PastOrders", list[str]]:
-    """Read an order table as the flags say, and print its warnings."""
+def load_orders(path: Path, flags: Mapping[str, Any]) -> "Reading":
+    """Read an order table as the flags say, and say how it was understood."""
     from hedgeroute.app.orders.tables import read_orders
 
-    orders, warnings = read_orders(read_file(path), from_flags(TableOptions, flags))
-    for warning in warnings:
+    reading = read_orders(read_file(path), from_flags(upload.TableOptions, flags))
+    say("\n  ".join(reading.summary))
+    for warning in reading.warnings:
         say(f"Warning: {warning}")
-    return orders, warnings
+    return reading

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from hedgeroute.app.cli import flags
-from hedgeroute.app.cli.console import read_document, say
+from hedgeroute.app.cli.console import read_document
 from hedgeroute.app.cli.flags import prices, world
 from hedgeroute.app.errors import refusal, shown
 
@@ -29,15 +29,15 @@ def simulate(
     per_km: Annotated[
         float | None, prices("For driving. Prices in the file are converted to match.")
     ] = None,
-    per_hour: Annotated[float | None, prices("For a vehicle's time away from home.")] = None,
+    per_hour: flags.PerHour = None,
     fixed_cost: Annotated[float | None, prices("To start a vehicle.")] = None,
-    overtime_per_hour: Annotated[float | None, prices("Added after a shift's end.")] = None,
-    late_per_hour: Annotated[float | None, prices("For a start after the window.")] = None,
-    wait_per_hour: Annotated[float | None, prices("For a customer's wait in the window.")] = None,
+    overtime_per_hour: flags.OvertimePerHour = None,
+    late_per_hour: flags.LatePerHour = None,
+    wait_per_hour: flags.WaitPerHour = None,
     max_late: Annotated[float | None, world("Seconds that a visit may be planned late.")] = None,
     max_overtime: Annotated[float | None, world("Seconds that a shift may be overrun.")] = None,
-    roughness: Annotated[float, world("Multiplies the day's uncertainty. 0 is exact.")] = 1,
-    world_seed: Annotated[int, world("Seed of the delays and the true loads.")] = 0,
+    roughness: flags.Roughness = 1,
+    world_seed: flags.WorldSeed = 0,
     engine: flags.Engine = "fast",
     scenarios: flags.Scenarios = 30,
     seed: flags.Seed = 0,
@@ -50,9 +50,11 @@ def simulate(
 ) -> None:
     """Play whole days under each policy and in hindsight, and compare."""
     given = dict(locals())
-    from hedgeroute.app.cli.study import run_study
+    from hedgeroute.app.cli.study import days_to_play, run_study
     from hedgeroute.app.schemas.days import Conditions
-    from hedgeroute.app.studies.play import STRATEGIES, Strategy
+    from hedgeroute.app.studies.briefing import Briefing
+    from hedgeroute.app.studies.conditions import described, is_priced
+    from hedgeroute.app.studies.play import STRATEGIES
     from hedgeroute.app.studies.town import PAID, Town
 
     asked = [
@@ -70,11 +72,13 @@ def simulate(
         if known == name
     ]
     conditions = flags.from_flags(Conditions, given)
-    if_priced: list[Strategy] = [] if policy else ["myopic", "waiting", *strategies[1:]]
     if path:
-        run_study(read_document(path), strategies, given, (), days, conditions, if_priced)
+        briefing = Briefing(f"Simulation of {path.name}")
+        to_play = days_to_play(read_document(path), given, conditions, days)
     else:
-        say(_DEMO)
+        briefing = Briefing("A demo", [_DEMO])
         given["effort"] = _DEMO_EFFORT if effort is None else effort
-        document = Town().day_file(days or _DEMO_DAYS, **PAID)
-        run_study(document, strategies, given, [_DEMO], None, conditions, if_priced)
+        to_play = days_to_play(Town().day_file(days or _DEMO_DAYS, **PAID), given, conditions)
+    if not policy and any(map(is_priced, to_play)):
+        strategies.insert(1, "waiting")
+    run_study(to_play, strategies, given, briefing.also_assuming(described(to_play[0])))

@@ -11,41 +11,45 @@ from hedgeroute.app.cli.console import print_table, say, write_file
 from hedgeroute.app.cli.flags import from_flags
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.planning.service import PlanningService
+from hedgeroute.app.schemas import request
 from hedgeroute.app.schemas.days import Conditions
-from hedgeroute.app.schemas.request import Options
 from hedgeroute.app.settings import load_settings
+from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.comparison import Comparison
-from hedgeroute.app.studies.conditions import described, is_priced
 from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.studies.play import Strategy, play_all
 from hedgeroute.app.studies.report import report_html
 from hedgeroute.app.translate.problem import to_options
 from hedgeroute.app.workers import started
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.simulation.day import Day
+
+
+def days_to_play(
+    document: Any, flags: Mapping[str, Any], conditions: Conditions, most: int | None = None
+) -> list[Day]:
+    """The first `most` days of a day file. A mistake in the flags is named before any wait."""
+    _options(flags)
+    for path in filter(None, (flags["report"], flags["csv_file"], flags["json_file"])):
+        if not path.parent.is_dir():
+            raise refusal("unwritable_file", f"Cannot write {path}: its folder does not exist.")
+    with closing(PlanningService(load_settings(workers=flags["workers"]))) as service:
+        return read_days(document, service, most, conditions)
+
+
+def _options(flags: Mapping[str, Any]) -> Options:
+    return to_options(from_flags(request.Options, {**flags, "policy": None}))
 
 
 def run_study(
-    document: Any,
+    days: Sequence[Day],
     strategies: Sequence[Strategy],
     flags: Mapping[str, Any],
-    notes: Sequence[str] = (),
-    most: int | None = None,
-    conditions: Conditions | None = None,
-    if_priced: Sequence[Strategy] = (),
+    briefing: Briefing,
 ) -> None:
-    """Play the first `most` days of a day file under each strategy, and show the result.
-
-    `if_priced` replaces the strategies where the days' costs are in money.
-    """
-    options = to_options(from_flags(Options, {**flags, "policy": None}))
-    settings = load_settings(workers=flags["workers"])
-    for path in filter(None, (flags["report"], flags["csv_file"], flags["json_file"])):
-        if not path.parent.is_dir():  # better said now than after the wait
-            raise refusal("unwritable_file", f"Cannot write {path}: its folder does not exist.")
-    with closing(PlanningService(settings)) as service:
-        days = read_days(document, service, most, conditions or Conditions())
-    if if_priced and any(map(is_priced, days)):
-        strategies = if_priced
-    say("\n".join(about := described(days[0], "hindsight" in strategies)))
+    """Play the days under each strategy, and show the result."""
+    options, settings = _options(flags), load_settings(workers=flags["workers"])
+    say("\n".join([briefing.subject, *briefing.assumptions]))
     played, total, console = [], len(days) * len(strategies), Console(stderr=True)
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console) as bar:
@@ -58,11 +62,12 @@ def run_study(
                 if not console.is_terminal:
                     name = days[each.day_index].name
                     say(f"Played {len(played)} of {total}: {name}, {each.strategy}")
-    comparison = Comparison(days, strategies, played, [*notes, *about])
+    comparison = Comparison(days, strategies, played, briefing)
     findings = comparison.findings()
     print(f"Means a day, over {len(days)} day{'s' * (len(days) > 1)}:")
     print_table(*findings.table())
-    print(findings.verdict)
+    if findings.headline:
+        print(f"{findings.headline}.\n{findings.verdict}")
     if late := sum(each.outcome.timeouts for each in played):
         say(
             f"Warning: {late} calls ran out of time, so another run may differ. Raise --time-limit."

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hedgeroute.app.schemas.forecast import OrderTerms
 from hedgeroute.app.schemas.values import Location, tidy
+from hedgeroute.solver.travel.places import METRES_PER_DEGREE
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -47,6 +48,17 @@ class PastOrders:
         """One order's place, as a request writes it."""
         x, y = self.points[row].tolist()
         return located(x, y, self.geographic)
+
+    def metres_from(self, place: Location) -> NDArray[np.float64]:
+        """Roughly how far each order is. NaN if the place is of another kind."""
+        x, y = (
+            dict(place).get(key, np.nan) for key in (("lon", "lat") if self.geographic else "xy")
+        )
+        east, north = (self.points - np.array([x, y])).T
+        if not self.geographic:
+            return np.asarray(np.hypot(east, north))
+        east = ((east + 180) % 360 - 180) * np.cos(np.radians(self.points[:, 1]))
+        return np.asarray(np.hypot(east, north) * METRES_PER_DEGREE)
 
     def terms(self, row: int) -> OrderTerms:
         """Its demand and service, where given."""

@@ -15,13 +15,17 @@ _LONG_AGO = -(2**50)
 
 
 def on_roads(
-    problem: Problem, road_map: RoadMap, deadline: Deadline
+    problem: Problem, road_map: RoadMap, deadline: Deadline, is_whole_day: bool = False
 ) -> tuple[Problem, list[Notice]]:
-    """The problem with OSRM's legs, and a warning for each vehicle that is far from a road."""
+    """The problem with OSRM's legs, and a warning for each vehicle that is far from a road.
+
+    A sampled call stands at the nearest measured place. On a whole day, the customers' places are
+    left out of those, since they would give away calls that have not come yet.
+    """
     settings = road_map.settings
     own = [place for vehicle in problem.vehicles for place in (vehicle.place, vehicle.end)]
-    own += [customer.place for customer in problem.customers]
-    places = list(dict.fromkeys(own + _forecast_places(problem, settings.osrm_forecast_places)))
+    typical = _forecast_places(problem, settings.osrm_forecast_places)
+    places = list(dict.fromkeys([*own, *(c.place for c in problem.customers), *typical]))
     settings.enforce("max_matrix_places", len(places), "travel.roads", "The number of places")
     homes = Counter((vehicle.end.x, vehicle.end.y) for vehicle in problem.vehicles)
     table = road_map.table(
@@ -31,7 +35,8 @@ def on_roads(
     )
     indexed = {place: place._replace(row=row) for row, place in enumerate(places)}
     off_road = {places[row]: why for row, why in table.off_road.items()}
-    anchors = [indexed[place] for place in places if place not in off_road] or [*indexed.values()]
+    known = dict.fromkeys(own + typical) if is_whole_day else places
+    anchors = [indexed[place] for place in known if place not in off_road] or [*indexed.values()]
     notices = [
         Notice(
             "off_road",

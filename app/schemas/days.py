@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from hedgeroute.app.schemas.costs import Price, Tolerance
+from hedgeroute.app.schemas.costs import Costs, Price, Tolerance, Uncertainty
 from hedgeroute.app.schemas.request import Customer, DaySpec, Depot, Travel, Vehicle
 from hedgeroute.app.schemas.values import Flag, Id, Message, Number, Time
 
@@ -46,6 +46,10 @@ class FleetFile(Message):
     depot: Depot | None = None
     vehicles: list[Vehicle] | None = None
     travel: Travel | None = None
+    costs: Costs | None = None
+    max_late: Tolerance | None = None
+    max_overtime: Tolerance | None = None
+    uncertainty: Uncertainty | None = None
 
 
 class DayFile(Message):

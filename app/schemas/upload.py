@@ -1,53 +1,174 @@
-"""How to read an order table and what to assume about its fleet, as flags or query parameters."""
+"""How to read an order table and what to assume about its fleet, as flags or query parameters.
 
-from typing import Annotated, Literal
+A field's title is its label on the web page.
+"""
 
-from pydantic import Field
+import re
+from typing import Annotated, Any, Literal
 
+from pydantic import BeforeValidator, Field
+from pydantic_core import PydanticCustomError
+
+from hedgeroute.app.schemas.costs import WEEK
 from hedgeroute.app.schemas.values import Message
+
+PlaceUnit = Literal["degrees", "m", "km", "ft", "mi"]
+PlaceOrder = Literal["lat-lon", "lon-lat"]
+ServiceUnit = Literal["s", "min", "h"]
+
+_AMOUNT = r"(\d+(?:\.\d+)?)\s*"
+_SPELT = re.compile(
+    rf"(?:{_AMOUNT}h(?:ours?|rs?)?)?\s*(?:{_AMOUNT}m(?:in(?:ute)?s?)?)?\s*(?:{_AMOUNT}s(?:ec(?:ond)?s?)?)?"
+)
+
+
+def _seconds(text: Any) -> Any:
+    """From `10800`, `3h`, `1 h 30 min` or `1:30`."""
+    if not isinstance(text, str):
+        return text
+    plain = re.sub(r"^(\d+):(\d\d)$", r"\1h\2m", text.strip().lower()[:50])
+    if plain and (spelt := _SPELT.fullmatch(plain)):
+        hours, minutes, seconds = map(float, spelt.groups("0"))
+        return 3600 * hours + 60 * minutes + seconds
+    try:
+        return float(text)
+    except ValueError:
+        raise PydanticCustomError("form", "must be seconds, or like 3h or 90min") from None
+
 
 _Text = Annotated[str, Field(max_length=200)]
 _Finite = Annotated[float, Field(allow_inf_nan=False)]
+_Price = Annotated[_Finite, Field(ge=0, le=1e9)]
+_Seconds = Annotated[_Finite | None, BeforeValidator(_seconds)]
 
 
 class TableOptions(Message):
     """What settles an ambiguous order table."""
 
-    column: list[_Text] = Field(
-        [], max_length=20, description="Maps a header: `demand=Gross mass`."
+    column: list[Annotated[str, Field(max_length=300)]] = Field(
+        [], max_length=20, description="Maps a header: `demand=Gross mass`. `demand=` unmaps."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="The order of day, month and year, where the dates do not show it."
+        None, title="Date order", description="Of day, month and year, as in 03/04/2026."
+    )
+    year: int | None = Field(
+        None, ge=1970, lt=2200, title="Year", description="For dates that have none."
+    )
+    timezone: _Text | None = Field(
+        None, title="Time zone", description="Such as Europe/Oslo, to convert times from UTC."
     )
     decimal: Literal["point", "comma"] | None = Field(
-        None, description="The decimal mark, where the numbers do not show it."
+        None, title="Decimal mark", description="As in 1,234 or 1.234."
     )
-    encoding: _Text | None = Field(None, description="Such as `cp1250`. Default: detected.")
-    sheet: _Text | None = Field(None, description="Default: the first sheet with order columns.")
-    timezone: _Text | None = Field(
-        None, description="Such as `Europe/Oslo`: converts timestamps that have an offset."
+    place_unit: PlaceUnit | None = Field(None, title="Unit of x and y", description="Detected.")
+    place_order: PlaceOrder | None = Field(
+        None, title="Order in a place", description="Where one cell has both numbers."
     )
-    skip_bad_rows: bool = Field(False, description="Report bad rows, and go on without them.")
+    service_unit: ServiceUnit | None = Field(
+        None, title="Unit of time on site", description="The header's, or else seconds."
+    )
+    encoding: _Text | None = Field(None, title="Encoding", description="Such as cp1250.")
+    sheet: _Text | None = Field(None, title="Sheet", description="The first with orders.")
+    skip_bad_rows: bool = Field(
+        False, title="Skip bad rows", description="Count them, and go on without them."
+    )
 
 
 class FleetOptions(Message):
-    """A backtest's depot and fleet. What is left out is assumed."""
+    """A backtest's depot, fleet and day. What is left out is assumed."""
 
-    depot: _Text | None = Field(None, description="`LAT,LON` in degrees, or `X,Y` in metres.")
-    hours: _Text | None = Field(None, description="The working day, such as `08:00-16:00`.")
-    vehicles: int | None = Field(None, ge=1, le=10_000, description="How many there are.")
+    depot: _Text | None = Field(
+        None, title="Depot", description="Latitude, longitude; or x, y in metres."
+    )
+    hours: _Text | None = Field(None, title="Working day", description="Such as 08:00-16:00.")
+    shift: _Seconds = Field(
+        None, ge=3600, le=86_400, title="Longest shift", description="Of one driver, such as 9h."
+    )
+    max_wait: _Seconds = Field(
+        None, gt=0, le=WEEK, title="Longest wait", description="For an order without a window."
+    )
+    vehicles: int | None = Field(
+        None, ge=1, le=10_000, title="Vehicles", description="How many there are."
+    )
     capacity: _Finite | None = Field(
-        None, gt=0, le=1e12, description="Of each, in the table's unit."
+        None, gt=0, le=1e12, title="Capacity", description="Of each, in the table's unit."
     )
-    fixed_cost: _Finite | None = Field(None, ge=0, le=1e9, description="To start one, in metres.")
-    speed_kmh: _Finite | None = Field(None, ge=0.1, le=2000, description="Along the straight line.")
-    service: _Finite | None = Field(
-        None, ge=0, le=1e7, description="Seconds, where a row has none."
+    service: _Seconds = Field(
+        None, ge=0, le=1e7, title="Time on site", description="Where a row has none, such as 5min."
     )
-    interval: _Finite | None = Field(None, ge=60, le=86_400, description="Seconds between plans.")
+    interval: _Seconds = Field(
+        None, ge=60, le=86_400, title="Time between plans", description="Such as 30min."
+    )
+    speed_kmh: _Finite | None = Field(
+        None, ge=0.1, le=2000, title="Speed", description="Km/h along the straight line."
+    )
+    roads: bool = Field(False, title="Use roads", description="From the service's OSRM server.")
+    max_late: _Seconds = Field(
+        None, ge=0, le=WEEK, title="Most lateness", description="That a plan may accept."
+    )
+    max_overtime: _Seconds = Field(
+        None, ge=0, le=WEEK, title="Most overtime", description="That a plan may accept."
+    )
+    roughness: _Finite = Field(
+        1, ge=0, le=5, title="Roughness", description="Multiplies the delays. 0 is exact."
+    )
+    world_seed: int = Field(0, ge=0, title="Seed of the delays", description="Any whole number.")
 
 
-class BacktestQuery(TableOptions, FleetOptions):
-    """The query of `/v1/backtest`."""
+class PriceOptions(Message):
+    """A backtest's prices, in any one currency. What is left out is assumed."""
 
-    days: int = Field(3, ge=1, description="How many of the last days to replay.")
+    per_km: _Price | None = Field(None, title="Price of a km", description="Fuel and wear.")
+    per_hour: _Price | None = Field(
+        None, title="Price of an hour", description="Of a driver who is out."
+    )
+    per_vehicle: _Price | None = Field(
+        None, title="Price of a vehicle", description="For each day that it starts."
+    )
+    fixed_cost: _Price | None = Field(
+        None, title="Price of a vehicle in metres", description="The same, as metres of driving."
+    )
+    overtime_per_hour: _Price | None = Field(
+        None, title="Price of overtime", description="Added for each hour after a shift."
+    )
+    late_per_hour: _Price | None = Field(
+        None, title="Price of lateness", description="For each hour after a window."
+    )
+    wait_per_hour: _Price | None = Field(
+        None, title="Price of waiting", description="For each hour that a customer waits."
+    )
+    per_unserved: _Price | None = Field(
+        None, title="Price of an unserved order", description="What it costs to hand it on."
+    )
+
+
+class BacktestOptions(PriceOptions, FleetOptions):
+    """Everything that a backtest would otherwise assume."""
+
+
+class ReplayOptions(Message):
+    """How much the web page's backtest replays, and how hard it plans."""
+
+    days: int = Field(3, ge=1, title="Days", description="How many of the last days to replay.")
+    engine: Literal["fast", "ortools"] = Field(
+        "fast", title="Engine", description="The fast one skips the OR-Tools model."
+    )
+    scenarios: int = Field(20, ge=1, title="Scenarios", description="Futures at each boundary.")
+    effort: _Finite = Field(
+        0.4, gt=0, le=100, title="Effort", description="Multiplies each search."
+    )
+    time_limit: _Finite = Field(10, gt=0, title="Time limit", description="Seconds for each plan.")
+    seed: int = Field(
+        0, ge=0, lt=2**64, title="Seed of the search", description="Any whole number."
+    )
+
+
+class BacktestQuery(ReplayOptions, BacktestOptions, TableOptions):
+    """The query of `/v1/backtest` and `/v1/read`."""
+
+    name: _Text = Field("the uploaded table", description="The file's name, for the report.")
+    fleet: Annotated[str, Field(max_length=20_000)] | None = Field(
+        None,
+        title="Fleet file",
+        description="Its JSON, with a request's depot, vehicles or travel.",
+    )

@@ -7,12 +7,21 @@ from statistics import fmean
 from typing import Literal
 
 from hedgeroute.app.exports.spreadsheet import csv_text
+from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.conditions import is_priced
 from hedgeroute.app.studies.play import PlayedDay, Strategy
-from hedgeroute.app.studies.statistics import Estimate, difference, estimate, ratio
-from hedgeroute.app.studies.verdict import MoneySaving, Saving, money_verdict, verdict
+from hedgeroute.app.studies.statistics import Estimate, difference
+from hedgeroute.app.studies.verdict import (
+    MoneySaving,
+    Saving,
+    Verdict,
+    distance_verdict,
+    money_verdict,
+    wait_in_words,
+)
 from hedgeroute.solver.model.cost import Cost
 from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.outcome import Outcome
 
 Measure = Literal[
     "metres",
@@ -72,11 +81,14 @@ class DayFigures:
 class Findings:
     """All the figures of a study. The fields are the keys of `--json`."""
 
+    subject: str
+    headline: str
     verdict: str
     saving: Saving | None
     summary: list[Means]
     days: list[DayFigures]
-    notes: list[str]
+    notes: list[str]  # on the file, and then the assumptions
+    assumptions: list[str]
     priced: bool  # money is not metres of driving
     money_saving: MoneySaving | None  # only if it is
 
@@ -91,11 +103,16 @@ class Findings:
             "on_time_percent": "on time (%)",
             "unserved": "unserved",
             "wait_minutes": "wait (min)",
-            "seconds": "seconds",
+            "seconds": "planning (s)",
             "saving": "shorter than myopic",
         }
         del columns["saving" if self.priced else "money"]
         return [*columns.values()], [[getattr(row, key) for key in columns] for row in self.summary]
+
+    def by_measure(self) -> list[list[object]]:
+        """The same with a row for each measure, which fits a narrow screen. The first is a header."""
+        header, rows = self.table()
+        return [[name.capitalize(), *own] for name, *own in zip(header, *rows, strict=True)]
 
     def as_csv(self) -> str:
         """Each day's figures."""
@@ -115,67 +132,89 @@ class Comparison:
         days: Sequence[Day],
         strategies: Sequence[Strategy],
         played: Iterable[PlayedDay],
-        notes: Sequence[str] = (),
+        briefing: Briefing,
     ) -> None:
-        self.days, self.strategies, self._notes = days, strategies, notes
+        self.days, self.strategies, self.briefing = days, strategies, briefing
         self.played = {(each.day_index, each.strategy): each for each in played}
         self.priced = any(map(is_priced, days))
         self._first_challenger = next((own for own in _CHALLENGERS if own in strategies), None)
         self.challenger = self._first_challenger if "myopic" in strategies else None
+        self.rivals = self._rivals()
 
     def series(self, strategy: Strategy, measure: Measure) -> list[float]:
         """One measure, day by day."""
         outcomes = (self.played[day, strategy].outcome for day in range(len(self.days)))
+        if measure == "money":
+            return [self._money(outcome) for outcome in outcomes]
         return [getattr(outcome, measure) for outcome in outcomes]
 
     def findings(self) -> Findings:
         """The verdict, and the figures behind it."""
-        words, saving = "", None
+        verdict, saving, in_money = Verdict(), None, None
         if self.challenger:
             saving = self._saving(self.challenger)
-            words = verdict(self.challenger, saving, len(self.days))
-        in_money = None
-        if self.priced and (rivals := self._rivals_in_money()):
-            in_money = self.money_saving(*rivals)
-            words = money_verdict(rivals[0], in_money, len(self.days))
-        summary = [self._means(strategy) for strategy in self.strategies]
-        days = [self._figures(at, s) for at in range(len(self.days)) for s in self.strategies]
-        return Findings(words, saving, summary, days, list(self._notes), self.priced, in_money)
-
-    def money_saving(self, strategy: Strategy, baseline: Strategy) -> MoneySaving:
-        """What the one saves against the other."""
-
-        def gains(measure: Measure, first: Strategy, second: Strategy) -> list[float]:
-            pairs = zip(self.series(first, measure), self.series(second, measure), strict=True)
-            return [one - other for one, other in pairs]
-
-        saved, punctual = gains("money", baseline, strategy), gains("on_time", strategy, baseline)
-        return MoneySaving(
-            baseline=baseline,
-            money=estimate(saved),
-            percent=ratio(saved, self.series(baseline, "money")).times(100),
-            on_time=ratio(punctual, self.series(baseline, "orders")).times(100),
+            verdict = distance_verdict(self.challenger, saving, len(self.days))
+        if self.rivals and self.priced:
+            in_money = self._money_saving(*self.rivals)
+            verdict = money_verdict(self.rivals[0], in_money, len(self.days))
+        text, briefing = verdict.text, self.briefing
+        if self.rivals:
+            own, baseline = map(self._mean_wait, self.rivals)
+            text += " " + wait_in_words(own, baseline, self.rivals[1])
+        return Findings(
+            subject=briefing.subject,
+            headline=verdict.headline,
+            verdict=text,
+            saving=saving,
+            summary=[self._means(strategy) for strategy in self.strategies],
+            days=[self._figures(at, s) for at in range(len(self.days)) for s in self.strategies],
+            notes=[*briefing.notes, *briefing.assumptions],
+            assumptions=list(briefing.assumptions),
+            priced=self.priced,
+            money_saving=in_money,
         )
 
-    def _rivals_in_money(self) -> tuple[Strategy, Strategy] | None:
-        """The challenger, and the cheapest other policy that needs no forecast."""
+    def _rivals(self) -> tuple[Strategy, Strategy] | None:
+        """The challenger, and what it must beat: in money, the cheapest without a forecast."""
         challenger = self._first_challenger
-        plain = [s for s in _BASELINES if s in self.strategies and s != challenger]
+        allowed = _BASELINES if self.priced else _BASELINES[:1]
+        plain = [s for s in allowed if s in self.strategies and s != challenger]
         if challenger is None or not plain:
             return None
         return challenger, min(plain, key=lambda own: fmean(self.series(own, "money")))
 
-    def _saving(self, strategy: Strategy) -> Saving:
-        def saved(measure: Measure) -> Estimate:
-            return difference(self.series("myopic", measure), self.series(strategy, measure))
+    def _less(self, measure: Measure, strategy: Strategy, baseline: Strategy) -> Estimate:
+        return difference(self.series(baseline, measure), self.series(strategy, measure))
 
-        myopic, own = self.series("myopic", "metres"), self.series(strategy, "metres")
-        percent = ratio([m - o for m, o in zip(myopic, own, strict=True)], myopic).times(100)
+    def _money_saving(self, strategy: Strategy, baseline: Strategy) -> MoneySaving:
+        money = self._less("money", strategy, baseline)
+        on_time = self._less("on_time", baseline, strategy)
+        return MoneySaving(
+            baseline=baseline,
+            money=money,
+            percent=money.percent_of(fmean(self.series(baseline, "money"))),
+            on_time=on_time.percent_of(fmean(self.series(baseline, "orders"))),
+            unserved=self._less("unserved", strategy, baseline),
+        )
+
+    def _saving(self, strategy: Strategy) -> Saving:
+        metres = self._less("metres", strategy, "myopic")
+        vehicles = self._less("vehicles", strategy, "myopic")
+        unserved = self._less("unserved", strategy, "myopic")
+        percent = metres.percent_of(fmean(self.series("myopic", "metres")))
         costs = (
             [self._cost_km(at, s) for at in range(len(self.days))] for s in ("myopic", strategy)
         )
-        km, cost = saved("metres").times(1e-3), difference(*costs)
-        return Saving(km, percent, saved("vehicles"), saved("unserved"), cost)
+        return Saving(metres.times(1e-3), percent, vehicles, unserved, difference(*costs))
+
+    def _money(self, outcome: Outcome) -> float:
+        return outcome.money + self.briefing.per_unserved * outcome.unserved
+
+    def _mean_wait(self, strategy: Strategy) -> float:
+        """Over all served orders, so that a quiet day does not count as much as a busy one."""
+        orders, unserved = self.series(strategy, "orders"), self.series(strategy, "unserved")
+        served = [count - lost for count, lost in zip(orders, unserved, strict=True)]
+        return fmean(self.series(strategy, "wait_minutes"), served) if any(served) else 0
 
     def _cost_km(self, day_index: int, strategy: Strategy) -> float:
         outcome = self.played[day_index, strategy].outcome
@@ -185,7 +224,8 @@ class Comparison:
     def _means(self, strategy: Strategy) -> Means:
         compared = "myopic" in self.strategies and strategy != "myopic"
         costs = [self.played[day, strategy].outcome.cost for day in range(len(self.days))]
-        parts = zip(Cost._fields, zip(*costs, strict=True), strict=True)
+        parts = dict(zip(Cost._fields, map(fmean, zip(*costs, strict=True)), strict=True))
+        parts["unserved"] = self.briefing.per_unserved * fmean(self.series(strategy, "unserved"))
         orders = sum(self.series(strategy, "orders"))
         return Means(
             policy=strategy,
@@ -199,8 +239,8 @@ class Comparison:
             on_time_percent=round(100 * sum(self.series(strategy, "on_time")) / orders, 2)
             if orders
             else 100,
-            wait_minutes=round(fmean(self.series(strategy, "wait_minutes")), 1),
-            cost={name: round(fmean(amounts), 2) for name, amounts in parts},
+            wait_minutes=round(self._mean_wait(strategy), 1),
+            cost={name: round(amount, 2) for name, amount in parts.items()},
         )
 
     def _figures(self, day_index: int, strategy: Strategy) -> DayFigures:
@@ -213,7 +253,7 @@ class Comparison:
             unserved=outcome.unserved,
             cost_km=self._cost_km(day_index, strategy),
             seconds=round(outcome.seconds, 2),
-            money=round(outcome.money, 2),
+            money=round(self._money(outcome), 2),
             hours=round(outcome.hours, 2),
             orders=outcome.orders,
             late=outcome.late,

@@ -14,16 +14,20 @@ def under(conditions: Conditions, day: StoredDay) -> StoredDay:
     flags = conditions.model_dump(exclude_none=True)
     if conditions.per_km and (stored := day.costs.get("per_km", KM)):
         day = _in_another_unit(day, conditions.per_km / stored)
-    spreads = {name: min(conditions.roughness * own, MOST_SPREAD) for name, own in day.uncertainty}
     fixed_cost = _only(flags, "fixed_cost")
     return day.model_copy(
         update={
             "costs": {**day.costs, **_only(flags, *Costs.__annotations__)},
-            "uncertainty": Uncertainty(**spreads),
+            "uncertainty": roughened(day.uncertainty, conditions.roughness),
             "vehicles": [vehicle.model_copy(update=fixed_cost) for vehicle in day.vehicles],
             **_only(flags, "max_late", "max_overtime"),
         }
     )
+
+
+def roughened(odds: Uncertainty, factor: float) -> Uncertainty:
+    """With every spread multiplied."""
+    return Uncertainty(**{name: min(factor * own, MOST_SPREAD) for name, own in odds})
 
 
 def _only(flags: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -51,18 +55,22 @@ def is_priced(day: Day) -> bool:
     return any(vehicle.per_hour or vehicle.per_km != KM for vehicle in day.morning.vehicles)
 
 
-def described(day: Day, with_hindsight: bool = False) -> list[str]:
-    """The first vehicle's prices and the day's roughness, in words."""
-    vehicle, odds = day.morning.vehicles[0], day.morning.uncertainty
+def described(day: Day) -> list[str]:
+    """The first vehicle's prices, if they are in money, and the day's roughness."""
+    vehicle = day.morning.vehicles[0]
     prices = (vehicle.per_km, vehicle.per_hour, vehicle.fixed_cost)
     per_km, per_hour, start = (tidy(float(f"{price:.6g}")) for price in prices)
-    notes = [f"{vehicle.id!r} costs {per_km} a km, {per_hour} an hour and {start} to start."]
-    notes.append(
-        f"Drives vary by {odds.drive:.0%}, services by {odds.service:.0%}, a day's traffic by "
-        f"{odds.day:.0%} and loads by {odds.demand:.0%}."
-        if any(odds)
-        else "Every drive and service takes exactly as long as planned."
+    words = f"{vehicle.id!r} costs {per_km} a km, {per_hour} an hour and {start} to start."
+    roughness = roughness_in_words(Uncertainty(**day.morning.uncertainty._asdict()))
+    return [words, roughness] if is_priced(day) else [roughness]
+
+
+def roughness_in_words(odds: Uncertainty) -> str:
+    """How much the day varies."""
+    if not any(spread for _, spread in odds):
+        return "Every drive and service takes exactly as long as planned."
+    loads = f", loads by {odds.demand:.0%}" if odds.demand else ""
+    return (
+        f"Drives vary by {odds.drive:.0%}, services by {odds.service:.0%}{loads} and a day's "
+        f"traffic by {odds.day:.0%}, alike for every policy."
     )
-    if with_hindsight and any(odds):
-        notes.append("Hindsight has exact roads and loads.")
-    return notes if is_priced(day) else notes[1:]

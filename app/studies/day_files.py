@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from hedgeroute.app.errors import Fault, RequestError
+from hedgeroute.app.errors import Fault, RequestError, refusal
 from hedgeroute.app.planning import limits
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.days import Conditions, DayFile, StoredDay
@@ -47,7 +47,9 @@ def _day(stored: StoredDay, fallback_name: str, service: PlanningService) -> Day
     customers = listed(stored.customers)
     morning, units = to_problem(stored, stored.depot.window[0], customers, "depot.window[0]")
     limits.check_size(morning, Options.scenarios, service.settings)
-    morning, _ = service.with_roads(stored, morning, Deadline())
+    morning, off_road = service.with_roads(stored, morning, Deadline(), is_whole_day=True)
+    if len({notice.vehicle for notice in off_road}) == len(morning.vehicles):
+        raise refusal("off_road", f"No vehicle can set off. {off_road[0].message}", "depot")
     called_at = {
         c.id: math.ceil(
             units.clock.exact(

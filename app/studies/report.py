@@ -5,7 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from hedgeroute.app.exports.html import render
+from hedgeroute.app.orders.tables.row_warnings import is_far
 from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.trace import Point, scene
@@ -53,14 +56,14 @@ class _DayMaps:
 
 
 def report_html(comparison: Comparison) -> str:
-    """The verdict, a chart of the days, and maps of some evenly spaced ones."""
+    """The assumptions, the verdict, a chart of the days, and maps of some evenly spaced ones."""
     day_count, findings = len(comparison.days), comparison.findings()
     drawn = {round(step * (day_count - 1) / (_DAYS_DRAWN - 1)) for step in range(_DAYS_DRAWN)}
     return render(
         Path(__file__).with_name("report.html"),
         study=findings,
         strategies=comparison.strategies,
-        saving=findings.saving,
+        file_notes=comparison.briefing.notes,
         chart=_chart(comparison),
         maps=[_maps(comparison, day) for day in sorted(drawn)],
         day_count=day_count,
@@ -84,7 +87,9 @@ def _chart(comparison: Comparison) -> _Chart:
 
 def _maps(comparison: Comparison, index: int) -> _DayMaps:
     day = scene(comparison.days[index])
-    project = _projection([customer.at for customer in day.customers] + day.depots, day.geographic)
+    points = np.array([customer.at for customer in day.customers] + day.depots)
+    near = points[~is_far(points, points, day.geographic)]  # a stray place would shrink the rest
+    project = _projection([*near.tolist(), *day.depots], day.geographic)
     panels = []
     for strategy in comparison.strategies:
         played = comparison.played[index, strategy]

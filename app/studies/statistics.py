@@ -16,6 +16,15 @@ class Estimate:
     mean: float
     margin: float | None  # half of the 95% confidence interval; None for a single value
 
+    @property
+    def is_clear(self) -> bool:
+        """It differs from zero beyond the noise, either way."""
+        return self.margin is not None and abs(self.mean) > self.margin
+
+    def percent_of(self, whole: float) -> "Estimate":
+        """Only rescaled, so it is clear exactly when this is."""
+        return self.times(100 / whole if whole else 0)
+
     def times(self, factor: float) -> "Estimate":
         """The same in another unit."""
         return Estimate(self.mean * factor, self.margin and self.margin * abs(factor))

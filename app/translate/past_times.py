@@ -57,7 +57,7 @@ def whole_days(times: Sequence[PastTimes], now: int) -> NDArray[np.bool_]:
     """Which orders count. Today's own, so far, would pass for a day on which the calls stopped."""
     of_today = np.array([not own.days_ago for own in times])
     is_whole = any(own.called_at > now for own in times if not own.days_ago)
-    return np.logical_or(~of_today, is_whole or of_today.all())
+    return np.ones_like(of_today) if is_whole or of_today.all() else ~of_today
 
 
 def numbered_days(

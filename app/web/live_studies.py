@@ -4,10 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from hedgeroute.app.orders.tables import read_orders
 from hedgeroute.app.planning.service import PlanningService
-from hedgeroute.app.schemas.upload import BacktestQuery
-from hedgeroute.app.studies.backtest import backtest_days
+from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.comparison import Comparison, Findings
 from hedgeroute.app.studies.conditions import described
 from hedgeroute.app.studies.day_files import read_days
@@ -21,8 +19,7 @@ from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 
 _QUICK = Options(engine="fast", scenarios=20, effort=0.4)
-_SHARE_OF_WORK = {"myopic": 1, "hedge": 8, "hindsight": 1}
-_MOST_NOTES = 50
+_SHARE_OF_WORK = {"myopic": 1, "waiting": 1, "hedge": 8, "hindsight": 1}
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Replay:
-    """One day, and what the vehicles did under the two strategies that the page shows."""
+    """One day, and what the vehicles did under the baseline and under hedge."""
 
     scene: Scene
     tracks: dict[Strategy, list[Track]]
@@ -46,7 +43,7 @@ class StudyResult:
     """Everything that the page shows of a study."""
 
     findings: Findings
-    table: tuple[list[str], list[list[object]]]
+    table: list[list[object]]
     replays: list[Replay]
     report: str  # HTML
 
@@ -67,7 +64,8 @@ class LiveStudy:
 
     days: Sequence[Day]
     strategies: Sequence[Strategy]
-    notes: Sequence[str]
+    briefing: Briefing
+    options: Options
 
     def events(self, workers: Workers, deadline: Deadline) -> Iterator[Event]:
         """Progress after each boundary, then the result. Nothing more once the deadline passes."""
@@ -75,7 +73,7 @@ class LiveStudy:
         total = len(days) * sum(_SHARE_OF_WORK[strategy] for strategy in self.strategies)
         for (index, day), strategy in product(enumerate(days), self.strategies):
             played = []
-            for step in steps_of(day, strategy, _QUICK, workers):
+            for step in steps_of(day, strategy, self.options, workers):
                 if deadline.cuts_short():
                     return
                 played.append(step)
@@ -86,13 +84,16 @@ class LiveStudy:
                 yield Progress(round(progress, 3), f"{day.name}, {strategy}")
             played_days.append(summed_up(index, day, strategy, played))
             done += _SHARE_OF_WORK[strategy]
-        comparison = Comparison(days, self.strategies, played_days, self.notes)
+        comparison = Comparison(days, self.strategies, played_days, self.briefing)
+        pair = (comparison.rivals or ())[::-1]
         replays = [
-            Replay(scene(day), {s: comparison.played[index, s].tracks for s in self.strategies[:2]})
+            Replay(scene(day), {s: comparison.played[index, s].tracks for s in pair})
             for index, day in enumerate(days)
         ]
         findings = comparison.findings()
-        yield Finished(StudyResult(findings, findings.table(), replays, report_html(comparison)))
+        yield Finished(
+            StudyResult(findings, findings.by_measure(), replays, report_html(comparison))
+        )
 
 
 def demo_study(service: PlanningService) -> LiveStudy:
@@ -101,17 +102,5 @@ def demo_study(service: PlanningService) -> LiveStudy:
         "The town and its orders are synthetic. The day was planned just now, with little effort."
     )
     days = read_days(Town().day_file(1, **PAID), service)
-    return LiveStudy(days, ("myopic", "hedge"), [note, *described(days[0])])
-
-
-def upload_study(service: PlanningService, table: bytes, query: BacktestQuery) -> LiveStudy:
-    """A backtest of an uploaded order table, within the service's limits."""
-    settings = service.settings
-    settings.enforce("max_backtest_days", min(query.days, 10**15), "days", "days", status=422)
-    orders, warnings = read_orders(table, query, settings)
-    document, assumed = backtest_days(orders, query, query.days, {})
-    if len(warnings) > _MOST_NOTES:
-        warnings[_MOST_NOTES:] = [f"There are {len(warnings) - _MOST_NOTES} more warnings."]
-    return LiveStudy(
-        read_days(document, service), ("myopic", "hedge", "hindsight"), warnings + assumed
-    )
+    briefing = Briefing("A demo day", [note, *described(days[0])])
+    return LiveStudy(days, ("myopic", "hedge"), briefing, _QUICK)

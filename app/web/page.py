@@ -3,9 +3,13 @@
 from pathlib import Path
 
 from hedgeroute.app.exports.html import render
+from hedgeroute.app.orders.tables.columns.headers import LABELS
 from hedgeroute.app.settings import Settings
+from hedgeroute.app.web.form import field_groups
 
 STATIC = Path(__file__).parent / "static"
+
+_DAYS = 10  # with fewer, nearly every saving is within the noise
 
 
 def page_html(settings: Settings) -> str:
@@ -15,5 +19,7 @@ def page_html(settings: Settings) -> str:
         needs_key=settings.api_key is not None,
         tile_url=settings.tile_url or "",
         tile_credit=settings.tile_credit,
-        most_days=settings.max_backtest_days,
+        days=min(settings.max_backtest_days, _DAYS),
+        columns=LABELS,
+        groups=field_groups(),
     )

@@ -59,7 +59,7 @@ def oversized(limits: Settings) -> Iterator[tuple[str, str, bytes]]:
     yield (
         "max_upload_rows",
         "/v1/backtest",
-        _workbook(b"<row ></row>" * (limits.max_upload_rows + 2)),
+        _workbook(b"<row><c><v>1</v></c></row>" * (limits.max_upload_rows + 2)),
     )
     yield "max_unpacked_bytes", "/v1/backtest", _workbook(b" " * (limits.max_unpacked_bytes + 1))
     yield "max_backtest_days", f"/v1/backtest?days={limits.max_backtest_days + 1}", b""

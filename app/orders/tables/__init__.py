@@ -1,5 +1,5 @@
 """Order tables, as people save them."""
 
-from hedgeroute.app.orders.tables.orders import read_orders
+from hedgeroute.app.orders.tables.orders import Reading, read_orders
 
-__all__ = ["read_orders"]
+__all__ = ["Reading", "read_orders"]

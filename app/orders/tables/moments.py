@@ -1,7 +1,6 @@
 """Dates and times as people write them."""
 
 import re
-from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,20 +9,45 @@ from dateutil import parser
 
 from hedgeroute.solver.forecast.daily import DAY
 
+NUMERIC_DATE = re.compile(
+    r"(?:[^\W\d]{2,9}[.,]?\s+)?"  # a weekday
+    r"(\d{1,4})\s?[-/.年月]\s?(\d{1,2})(?:\s?[-/.月]\s?(\d{1,4}))?[.日]?"
+)
+NO_YEAR = "has no year; give it with --year"
+
 _CLOCK = re.compile(
     r"(?:^|(?<=[\sT,_@]))(?P<hour>\d{1,2})"
     r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?(?![\d/]|\.\d)|(?=\s*[ap]\.?\s?m))"
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?"
-    r"\s*(?P<zone>Z|(?:UTC|GMT)?\s*[-+]\d\d?(?::?\d\d)?|UTC|GMT|Uhr|h)?$",
+    r"\s*(?P<zone>Z|(?:UTC|GMT)?\s*[-+]\d\d?(?::?\d\d)?(?: UTC)?"
+    r"|UTC|GMT|(?-i:[A-Z]{2,4}T)|Uhr|h)?$",
     re.IGNORECASE,
 )
-_NUMERIC_DATE = re.compile(r"(\d{1,4})\s?[-/.年]\s?(\d{1,2})\s?[-/.月]\s?(\d{1,4})[.日]?")
+_FULL_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\.?")
+# Rarer forms, each rewritten as a date and then a clock.
+_REWRITES = (
+    (re.compile(r"((?:19|20)\d{6})[T _]?(\d\d)(\d\d)(\d\d)(Z?)"), r"\1 \2:\3:\4\5"),
+    (re.compile(r"((?:19|20)\d{6})[T _]?(\d\d)(\d\d)(Z?)"), r"\1 \2:\3\4"),
+    (re.compile(r"(.+\d{4}):(\d\d:\d\d:\d\d.*)"), r"\1 \2"),
+    (re.compile(r"(.+) (\d\d?:\d\d:\d\d(?: \S+)?) (\d{4})"), r"\1 \3 \2"),
+    (re.compile(r"(\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? (.*\d{4}.*)"), r"\2 \1"),
+)
 _SERIAL = re.compile(r"(\d{5}|0|1)([.,]\d+)?")
 _UNIX = re.compile(r"(\d{10})(\d{3}|\.\d+)?")
-_OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?$")
-_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?( UTC)?$")
+_EXCEL_EPOCHS = {False: date(1899, 12, 30).toordinal(), True: date(1904, 1, 1).toordinal()}
 _YEARS = range(1970, 2200)
 _NOT_A_TIME = "is not a date or time that can be read; write it like 2026-03-04 08:30"
+
+
+class Calendar(NamedTuple):
+    """What a table's dates leave unsaid."""
+
+    order: str = "dmy"
+    year: int | None = None  # of dates that have none
+    first_month: int = 1  # earlier months of such dates are in the year after
+    from_1904: bool = False
+    zone: tzinfo | None = None  # to convert offsets to
 
 
 class Moment(NamedTuple):
@@ -34,34 +58,29 @@ class Moment(NamedTuple):
     offset: int | None = None
 
 
-def date_order(texts: Iterable[str]) -> tuple[str | None, str | None]:
-    """The order of day and month that the dates show, or else an example that could be either."""
-    doubtful = None
-    for text in texts:
-        found = _NUMERIC_DATE.match(text)
-        if found is None or len(found[1]) > 2:
-            continue
-        first, second = int(found[1]), int(found[2])
-        if len(found[3]) == 2 and "-" in found[0]:  # the year may come first too
-            doubtful = doubtful or text
-        elif first > 12 or "." in found[0]:
-            return "dmy", None
-        elif second > 12:
-            return "mdy", None
-        elif first != second:
-            doubtful = doubtful or text
-    return None, doubtful
-
-
-def moment(text: str, order: str, zone: tzinfo | None) -> Moment:
-    """As the clock on the wall showed it, unless there is a `zone` to convert offsets to."""
-    found = _parse(text, order)
+def moment(text: str, calendar: Calendar) -> Moment:
+    """As the clock on the wall showed it, unless the calendar has a zone to convert offsets to."""
+    found, zone = _parse(text, calendar), calendar.zone
     if zone is None or found.offset is None or found.day is None or found.seconds is None:
         return found
     written = datetime.fromordinal(found.day).replace(tzinfo=timezone(timedelta(0, found.offset)))
     return _wall((written + timedelta(seconds=found.seconds)).astimezone(zone))._replace(
         offset=None
     )
+
+
+def split(text: str) -> tuple[str, re.Match[str] | None]:
+    """The part that may be a date, and the clock."""
+    if len(text) > 60 or _FULL_DATE.fullmatch(text):
+        return text, None
+    clock = _CLOCK.search(text)
+    for form, plain in () if clock else _REWRITES:
+        if found := form.fullmatch(text):
+            clock = _CLOCK.search(found.expand(plain))
+            break
+    if clock is None:
+        return text, None
+    return clock.string[: clock.start()].rstrip(" ,T_@-").removesuffix(" at"), clock
 
 
 def _wall(stamp: datetime) -> Moment:
@@ -72,10 +91,10 @@ def _wall(stamp: datetime) -> Moment:
     )
 
 
-def _parse(text: str, order: str) -> Moment:
+def _parse(text: str, calendar: Calendar) -> Moment:
     if len(text) > 60:
         raise ValueError(_NOT_A_TIME)
-    if len(text) > 12 and text[:4].isdigit():
+    if len(text) > 12 and text[:4].isdigit() and not text.isdigit():
         try:
             if (stamp := datetime.fromisoformat(text)).year in _YEARS:
                 return _wall(stamp)
@@ -86,13 +105,15 @@ def _parse(text: str, order: str) -> Moment:
     if (serial := _SERIAL.fullmatch(text)) and (len(serial[1]) == 5 or len(text) != 4):
         seconds = round(float("0." + serial[2][1:]) * DAY) if serial[2] else None
         if len(serial[1]) == 5:
-            return Moment(_checked(date.fromordinal(_EXCEL_EPOCH + int(serial[1]))), seconds)
+            day = date.fromordinal(_EXCEL_EPOCHS[calendar.from_1904] + int(serial[1]))
+            return Moment(_checked(day), seconds)
         if seconds is not None:
             return Moment(None, seconds + DAY * int(serial[1]))
-    if not _NUMERIC_DATE.fullmatch(text) and (clock := _CLOCK.search(text)):
-        day = text[: clock.start()].rstrip(" ,T_@-").removesuffix(" at")
-        return Moment(_date(day, order) if day else None, _seconds(clock), _offset(clock["zone"]))
-    return Moment(_date(text, order), None)
+    written, clock = split(text)
+    if clock is None:
+        return Moment(day_number(written, calendar), None)
+    ordinal = day_number(written, calendar) if written else None
+    return Moment(ordinal, _seconds(clock), _offset(clock["zone"]))
 
 
 def _seconds(clock: re.Match[str]) -> float:
@@ -114,28 +135,43 @@ def _offset(zone: str | None) -> int | None:
 
 
 @lru_cache(maxsize=4096)
-def _date(text: str, order: str) -> int:
+def day_number(text: str, calendar: Calendar) -> int:
+    """A date alone, as `date.toordinal` counts. A `ValueError` says why it is none."""
     try:
-        if found := _NUMERIC_DATE.fullmatch(text):
-            parts = dict(
-                zip("ymd" if len(found[1]) > 2 else order, map(int, found.groups()), strict=True)
-            )
-            return _checked(date(parts["y"] + 2000 * (parts["y"] < 100), parts["m"], parts["d"]))
-        # Parsing with two defaults shows whether the text gave all three parts.
-        one, other = (
-            parser.parse(
-                text,
-                default=default,
-                dayfirst=order == "dmy" and not text[:4].isdigit(),
-                ignoretz=True,
-            )
-            for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
+        found = NUMERIC_DATE.fullmatch(text)
+        year, month, day = (
+            _numeric(found, calendar.order) if found else _named(text, calendar.order)
         )
+        if year is not None:
+            return _checked(date(year, month, day))
+        date(2000, month, day)  # a leap year has every date
+        if calendar.year is not None:
+            return _checked(date(calendar.year + (month < calendar.first_month), month, day))
     except (ValueError, OverflowError, ArithmeticError):
         raise ValueError(_NOT_A_TIME) from None
-    if one != other or one.hour or one.minute:
-        raise ValueError(_NOT_A_TIME)
-    return _checked(one)
+    raise ValueError(NO_YEAR)
+
+
+def _numeric(found: re.Match[str], order: str) -> tuple[int | None, int, int]:
+    order = "ymd" if len(found[1]) > 2 or "月" in found[0] else order
+    written = [int(part) for part in found.groups() if part]
+    parts = dict(zip(order if found[3] else order.replace("y", ""), written, strict=True))
+    year = parts.get("y")
+    if year is not None and year < 100:
+        year += 2000 if year < _YEARS[0] % 100 else 1900
+    return year, parts["m"], parts["d"]
+
+
+def _named(text: str, order: str) -> tuple[int | None, int, int]:
+    """Parsing with two defaults shows which parts the text gave."""
+    day_first = order == "dmy" and not text[:4].isdigit()
+    one, other = (
+        parser.parse(text, default=default, dayfirst=day_first, ignoretz=True)
+        for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
+    )
+    if one != other.replace(year=one.year) or one.hour or one.minute:
+        raise ValueError(text)
+    return one.year if one == other else None, one.month, one.day
 
 
 def _checked(day: date) -> int:

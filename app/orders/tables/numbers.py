@@ -14,6 +14,18 @@ _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[-+]?[\d.,]*?([.,])\d*(?:[eE][-+]?\d+)?")
 _COMPASS = re.compile(r"([NSEW]?)\s*([\d.,]+)\s*°?\s*([NSEW]?)", re.IGNORECASE)
+_MINUTES_OF_ARC = re.compile(
+    r"([-NSEW]?)\s*(\d{1,3})\s*[°o]\s*(\d\d?(?:[.,]\d+)?)\s*['′’]"
+    r"\s*(?:(\d\d?(?:[.,]\d+)?)\s*(?:[\"″”]|['′]{2}))?\s*([NSEW]?)",
+    re.IGNORECASE,
+)
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]{1,8})\.?")
+
+
+def without_unit(text: str) -> tuple[str, str]:
+    """`12 kg` as `12` and `kg`."""
+    found = _WITH_UNIT.fullmatch(text) if not text[-1:].isdigit() else None
+    return (found[1], found[2].casefold()) if found else (text, "")
 
 
 def is_ambiguous(text: str) -> bool:
@@ -54,4 +66,8 @@ def degrees(text: str) -> float:
     if compass := _COMPASS.fullmatch(text):
         sign = -1 if (compass[1] + compass[3]).upper() in ("S", "W") else 1
         return sign * number(compass[2].replace(",", "."), ".")
+    if arc := _MINUTES_OF_ARC.fullmatch(text):
+        whole, minutes, seconds = (float(p.replace(",", ".")) for p in arc.groups("0")[1:4])
+        sign = -1 if (arc[1] + arc[5]).upper() in ("S", "W", "-") else 1
+        return sign * (whole + minutes / 60 + seconds / 3600)
     return number(text.removesuffix("°").replace(",", "."), ".")

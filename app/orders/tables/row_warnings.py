@@ -8,10 +8,21 @@ from numpy.typing import NDArray
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.solver.travel.places import METRES_PER_DEGREE
 
+INHABITED = (-56, 72)  # latitudes
+
 _FAR = 20  # times the median distance from the centre
 _LEAST_FAR = 100_000  # metres
-_LAST_INHABITED = (-56, 72)  # latitudes
+_ONE_STREET = 200  # metres
 _LINES_NAMED = 5
+
+
+def is_far(
+    points: NDArray[np.float64], others: NDArray[np.float64], geographic: bool
+) -> NDArray[np.bool_]:
+    """Which points lie far outside the others."""
+    centre, scale = np.median(others, axis=0), METRES_PER_DEGREE if geographic else 1.0
+    reach = max(_FAR * float(np.median(np.hypot(*(others - centre).T))) * scale, _LEAST_FAR)
+    return np.asarray(np.hypot(*(points - centre).T) * scale > reach)
 
 
 def row_warnings(orders: PastOrders, lines: NDArray[np.int64]) -> Iterator[str]:
@@ -23,18 +34,16 @@ def row_warnings(orders: PastOrders, lines: NDArray[np.int64]) -> Iterator[str]:
             more = f" and {count - _LINES_NAMED} more" if count > _LINES_NAMED else ""
             yield f"Line{'s' * (count > 1)} {named}{more}: {doubt}."
 
-    points, centre = orders.points, np.median(orders.points, axis=0)
-    scale = METRES_PER_DEGREE if orders.geographic else 1.0
-    away = np.hypot(*(points - centre).T) * scale
-    reach = max(_FAR * float(np.median(away)), _LEAST_FAR)
-    zero = ~points.any(axis=1) & (orders.geographic | (away > reach))
-    swapped = (away > reach) & (np.hypot(*(points[:, ::-1] - centre).T) * scale <= reach)
+    points, latitude = orders.points, np.median(orders.points[:, 1])
+    far = is_far(points, points, orders.geographic)
+    swapped = far & ~is_far(points[:, ::-1], points, orders.geographic)
     axes = "latitude and longitude" if orders.geographic else "x and y"
-    yield from about(zero, "the place is 0, 0, which usually means that it is missing")
-    yield from about(swapped & ~zero, f"{axes} look swapped")
-    yield from about((away > reach) & ~zero & ~swapped, "the place is far from all the others")
+    yield from about(swapped, f"{axes} look swapped")
+    yield from about(far & ~swapped, "the place is far from all the others")
     yield from about(
         orders.called_at > orders.window[:, 1], "the call came after the window closed"
     )
-    if orders.geographic and not _LAST_INHABITED[0] <= centre[1] <= _LAST_INHABITED[1]:
-        yield f"The orders lie at latitude {centre[1]:.0f}. Latitude and longitude may be swapped."
+    if orders.geographic and not INHABITED[0] <= latitude <= INHABITED[1]:
+        yield f"The orders lie at latitude {latitude:.0f}. Latitude and longitude may be swapped."
+    if not orders.geographic and 0 < (width := np.ptp(points, axis=0).max()) < _ONE_STREET:
+        yield f"All places lie within {width:.3g} m. If x and y are not metres, set --place-unit."

@@ -1,103 +1,134 @@
-"""Finding the header, and the cells under it."""
+"""The cells under the header, and what is wrong with them."""
 
-from collections.abc import Mapping
-from contextlib import closing
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import lru_cache
+from typing import NamedTuple
+from unicodedata import normalize
 
-from hedgeroute.app.errors import Fault, RequestError, refusal, shown
-from hedgeroute.app.orders.tables import headers
-from hedgeroute.app.orders.tables.sheets import Sheet, sheets
-from hedgeroute.app.schemas.upload import TableOptions
-from hedgeroute.app.settings import Settings
+import numpy as np
+from numpy.typing import NDArray
 
-_LINES_ABOVE_HEADER = 50
-_WIDEST_HEADER = 200
-_INVISIBLE = " \t\r\n\u00a0\u202f\u200b\ufeff"
+from hedgeroute.app.errors import shown
+from hedgeroute.app.orders.tables.columns import Column
+from hedgeroute.app.orders.tables.columns.shapes import is_blank, shape
+from hedgeroute.app.orders.tables.layout import Layout
+from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
+
+Floats = NDArray[np.float64]
+
+_TOTALS = re.compile(
+    r"\W*((grand|sub) ?-?)?(tota+l\w*|sum|summe|gesamt\w*|average)\W*(\d.*)?", re.I
+)
+_MOST_FOOTER_ROWS = 5
+_FORMULA = "is a formula with no stored value; open the workbook in a spreadsheet and save it again"
+
+
+class BadRow(NamedTuple):
+    """Why a row cannot be read."""
+
+    line: int
+    name: str | None  # of the field at fault, if it is one cell
+    text: str
+    problem: str  # the same words for every row with that cause
 
 
 @dataclass
 class Table:
-    """The text of the columns that are used, and what is wrong with it."""
+    """The text of the columns that are used, by field."""
 
-    columns: Mapping[str, headers.Column]
-    separator: str
-    notes: list[str] = field(default_factory=list)
+    columns: Mapping[str, Column]
+    sheet: Sheet
+    notes: list[str]
     lines: list[int] = field(default_factory=list)
     cells: dict[str, list[str]] = field(default_factory=dict)
-    faults: dict[int, Fault] = field(default_factory=dict)  # the first of each bad row
+    bad_rows: dict[int, BadRow] = field(default_factory=dict)  # the first fault of each
 
     def reject(self, row: int, name: str, problem: str) -> None:
         """Mark a row as bad, because of its cell in this column."""
-        where = f"line {self.lines[row]}, column {shown(self.columns[name].header)}"
-        message = f"{where[0].upper()}{where[1:]}: {shown(self.cells[name][row])} {problem}."
-        self.faults.setdefault(row, Fault(code="bad_row", path=where, message=message))
+        self.bad_rows.setdefault(row, BadRow(self.lines[row], name, self.cells[name][row], problem))
 
+    def reject_all(self, rows: NDArray[np.bool_], name: str, problem: str) -> None:
+        """The same for every row of a mask."""
+        for row in np.flatnonzero(rows).tolist():
+            self.reject(row, name, problem)
 
-def read_table(raw: bytes, options: TableOptions, limits: Settings | None) -> Table:
-    """The cells under the first row that names all the required columns."""
-    mappings = headers.parse_mappings(options.column)
-    closest: tuple[dict[str, headers.Column], list[str]] = ({}, [])
-    unreadable = None
-    with closing(sheets(raw, options, limits)) as ways:
-        for sheet in ways:
+    def where(self, name: str, row: int) -> str:
+        """Such as `Line 3, column "lat": "north"`."""
+        column, text = self.columns[name].title, shown(self.cells[name][row])
+        return f"Line {self.lines[row]}, column {column}: {text}"
+
+    def parsed(
+        self, name: str, parse: Callable[[str], tuple[float, ...]], width: int, required: bool
+    ) -> Floats:
+        """A row of `width` numbers for each cell. NaN for a blank or a bad one."""
+        values = np.full((len(self.lines), width), np.nan)
+        parse = lru_cache(maxsize=4096)(parse)
+        for row, text in enumerate(self.cells.get(name, ())):
             try:
-                for _, cells in islice(sheet.rows, _LINES_ABOVE_HEADER):
-                    columns = headers.match(cells[:_WIDEST_HEADER], mappings)
-                    if not headers.lacking(columns, mappings):
-                        break
-                    if (len(columns), len(cells)) > (len(closest[0]), len(closest[1])):
-                        closest = (columns, cells)
-                else:
-                    continue
-            except RequestError as error:
-                if error.errors[0]["code"] != "unreadable_file":
-                    raise
-                unreadable = error  # perhaps only with this separator
-                continue
-            return _under(cells, columns, sheet)
-    raise unreadable if unreadable and not closest[0] else _no_header(*closest, mappings)
+                if text == UNCALCULATED:
+                    raise ValueError(_FORMULA)
+                if len(text) > 4 or not is_blank(text):
+                    values[row] = parse(text if text.isascii() else normalize("NFKC", text))
+                elif required:
+                    raise ValueError("is empty, but every order needs it")
+            except ValueError as error:
+                self.reject(row, name, str(error))
+        return values
 
 
-def _under(header: list[str], columns: Mapping[str, headers.Column], sheet: Sheet) -> Table:
-    table = Table(columns, sheet.separator, cells={name: [] for name in columns})
-    targets = [(column.index, table.cells[name].append) for name, column in columns.items()]
-    width = len(header)
-    for line, cells in sheet.rows:
-        if cells == header or not "".join(cells).strip(_INVISIBLE + "`"):
+def read_table(layout: Layout) -> Table:
+    """Every row under the header, but for totals and a footer."""
+    columns, sheet, header = layout.choice.columns, layout.sheet, layout.header
+    table, width = Table(columns, sheet, list(layout.choice.notes)), len(header)
+    raw: dict[int, list[str]] = {at: [] for own in columns.values() for at in own.indices}
+    targets = [(at, cells.append) for at, cells in raw.items()]
+    time_at, timeless = columns["called_at"].indices[0], dict[int, Row]()
+    for line, cells in layout.rows:
+        if cells == header:
             continue
         if sheet.separator and len(cells) > width and "".join(cells[width:]).strip():
-            message = (
-                f"Line {line} has {len(cells)} cells, but the header has {width}; the last is "
-                f"{shown(cells[-1])}. A value that holds {sheet.separator!r} needs quotes."
+            problem = (
+                f"has more cells than the header; a value with {sheet.separator!r} needs quotes"
             )
-            table.faults[len(table.lines)] = Fault(
-                code="bad_row", path=f"line {line}", message=message
-            )
-        table.lines.append(line)
+            table.bad_rows[len(table.lines)] = BadRow(line, None, cells[-1], problem)
         cells += [""] * (width - len(cells))
-        for index, append in targets:
-            append(cells[index].strip(_INVISIBLE))
+        if not cells[time_at][:1].isdigit() and shape(cells[time_at].strip()) in ("blank", "text"):
+            timeless[len(table.lines)] = (line, cells)
+        table.lines.append(line)
+        for at, append in targets:
+            append(cells[at].strip(INVISIBLE))
+    for name, column in columns.items():
+        parts = [raw[at] for at in column.indices]
+        table.cells[name] = list(map(column.rewrite, *parts)) if column.rewrite else parts[0]
+    _pass_over(table, timeless)
     if sheet.guessed_encoding:
         note = f"The file is not UTF-8, and was read as {sheet.guessed_encoding}."
         table.notes.append(f"{note} If names look wrong, set --encoding.")
-    used = {column.index for column in columns.values()}
-    if unused := [
-        shown(cell) for at, cell in enumerate(header[:30]) if at not in used and cell.strip()
-    ]:
-        table.notes.append(f"Columns not used: {', '.join(unused)}. --column NAME=HEADER maps one.")
     return table
 
 
-def _no_header(
-    columns: Mapping[str, headers.Column], cells: list[str], mappings: Mapping[str, str]
-) -> RequestError:
-    if not cells:
-        return refusal("no_orders", "The file is empty.")
-    lacking = headers.lacking(columns, mappings)
-    message = (
-        f"No column was found for {', '.join(lacking)}. The likeliest header row has "
-        f"{', '.join(shown(cell) for cell in cells[:20])}. "
-        f"Name the column with --column {lacking[0]}=HEADER."
-    )
-    return refusal("missing_column", message, lacking[0])
+def _pass_over(table: Table, timeless: Mapping[int, Row]) -> None:
+    """Take out the totals, and a footer. Any other row without a time stays, as a bad order."""
+    gone = {row for row, (_, cells) in timeless.items() if any(_TOTALS.fullmatch(c) for c in cells)}
+    place, names = table.cells.get("lat") or table.cells.get("y", []), table.cells.get("customer")
+    for row in range(len(table.lines) - 1, max(len(table.lines) - 1 - _MOST_FOOTER_ROWS, 0), -1):
+        if row not in timeless:
+            break
+        is_named = names and names[row] and sum(bool(c.strip()) for c in timeless[row][1]) > 1
+        if row not in gone and (is_named or shape(place[row]) == "number"):
+            break
+        gone.add(row)
+    for row in sorted(gone)[:_MOST_FOOTER_ROWS]:
+        line, cells = timeless[row]
+        words = shown(" ".join(filter(None, map(str.strip, cells))))
+        table.notes.append(f"Line {line} was passed over, as totals or a footer: {words}.")
+    if len(gone) > _MOST_FOOTER_ROWS:
+        table.notes.append(f"So were {len(gone) - _MOST_FOOTER_ROWS} more such lines.")
+    if gone:
+        kept = [row for row in range(len(table.lines)) if row not in gone]
+        table.lines = [table.lines[row] for row in kept]
+        table.cells = {name: [own[row] for row in kept] for name, own in table.cells.items()}
+        bad = table.bad_rows
+        table.bad_rows = {new: bad[row] for new, row in enumerate(kept) if row in bad}

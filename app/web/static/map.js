@@ -22,6 +22,7 @@ export function newMap(container, points, geographic) {
     attributionControl: false,
   });
   shown.set(container, map);
+  L.control.scale({ imperial: false }).addTo(map);
   const { tileUrl, tileCredit } = document.body.dataset;
   if (geographic && tileUrl) {
     L.tileLayer(tileUrl, { opacity: 0.6 }).addTo(map);

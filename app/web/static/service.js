@@ -5,23 +5,23 @@ import { find } from "./dom.js";
 export class Refusal extends Error {
   constructor(errors) {
     super("refused");
-    this.messages = errors.map((error) => error.message);
+    this.errors = errors;
   }
 }
 
-async function post(path, body) {
+async function post(path, body, signal) {
   const key = find("#key")?.value;
-  const response = await fetch(path, { method: "POST", body, headers: key ? { "X-API-Key": key } : {} });
+  const response = await fetch(path, { method: "POST", body, signal, headers: key ? { "X-API-Key": key } : {} });
   if (response.ok) return response;
   if (response.status === 401) find("#key")?.focus();
   throw new Refusal((await response.json()).errors);
 }
 
-export const plan = async (file) => (await post("v1/plan", file)).json();
+export const json = async (path, file, signal) => (await post(path, file, signal)).json();
 
 // A study answers with one JSON object a line, and the last holds the result.
-export async function study(path, body, onProgress) {
-  const reader = (await post(path, body)).body.pipeThrough(new TextDecoderStream()).getReader();
+export async function study(path, body, signal, onProgress) {
+  const reader = (await post(path, body, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
   let pending = "";
   let result;
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {

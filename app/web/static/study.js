@@ -4,6 +4,11 @@ import { clock, element, find, items, table } from "./dom.js";
 import { Panel } from "./panel.js";
 
 const SECONDS_TO_PLAY_A_DAY = 24;
+const TITLES = {
+  myopic: ["Myopic", "plans for known orders only"],
+  waiting: ["Waiting", "plans for known orders, and leaves late"],
+  hedge: ["Hedge", "plans for the calls to come"],
+};
 const slider = find("#time");
 let replays = [];
 let panels = [];
@@ -15,7 +20,7 @@ function show(time) {
   for (const panel of panels) panel.show(time);
 }
 
-export function pause() {
+function pause() {
   cancelAnimationFrame(frame);
   frame = null;
   find("#play").textContent = "Play";
@@ -41,16 +46,25 @@ function openDay(index) {
   // A delayed vehicle may come home after closing time.
   day.closes = Math.max(day.closes, ...Object.values(tracks).flat().map(({ legs }) => legs.at(-1)?.arrive ?? day.closes));
   Object.assign(slider, { min: day.opens, max: day.closes });
-  panels = ["myopic", "hedge"].map((policy) => new Panel(find(`#${policy}`), day, tracks[policy]));
+  panels = Object.entries(tracks).map(([policy, own]) => {
+    const section = find(policy === "hedge" ? "#hedge" : "#baseline");
+    const [name, gist] = TITLES[policy];
+    section.querySelector("h3").replaceChildren(`${name} `, element("span", { className: "soft" }, gist));
+    return new Panel(section, day, own);
+  });
   show(day.opens);
   if (!matchMedia("(prefers-reduced-motion: reduce)").matches) play();
 }
 
-export function showStudy(result) {
+export function hideStudy() {
+  pause();
+  find("#replay").hidden = find("#study").hidden = true;
+}
+
+export function showStudy(result, { toReplay = false } = {}) {
   find("#replay").hidden = find("#study").hidden = false;
-  find("#study .verdict").textContent = result.findings.verdict;
-  const [names, rows] = result.table;
-  const header = names.map((name) => name[0].toUpperCase() + name.slice(1));
+  for (const part of ["subject", "headline", "verdict"]) find(`#study .${part}`).textContent = result.findings[part];
+  const [header, ...rows] = result.table;
   find("#study .scroll").replaceChildren(table("Means a day", header, rows));
   find("#study ul").replaceChildren(...items(result.findings.notes));
   const link = find("#study a");
@@ -60,8 +74,9 @@ export function showStudy(result) {
   find("#day").replaceChildren(...replays.map(({ scene }, index) => element("option", { value: index }, scene.name)));
   find("#day").hidden = replays.length < 2;
   openDay(0);
-  find("#play").focus({ preventScroll: true });
-  find("#replay").scrollIntoView({ block: "nearest" });
+  find("#busy").hidden = true; // or the page would shift after the scroll
+  find(toReplay ? "#play" : "#study").focus({ preventScroll: true });
+  toReplay ? find("#replay").scrollIntoView() : scrollTo(0, 0);
 }
 
 find("#play").addEventListener("click", () => (frame === null ? play() : pause()));

@@ -25,7 +25,7 @@ SMALL = request([customer("Secret Ltd", 1234.5678)])
 MEDIUM = at_boundary(60, history_days=5, engine="fast", time_limit=60)
 ENDLESS = at_boundary(history_days=5, engine="fast", effort=100, time_limit=120)
 RESTARTS = "hedgeroute_worker_restarts_total"
-WORK_ROUTES = ["/v1/plan", "/v1/quote", "/v1/forecast", "/v1/demo", "/v1/backtest"]
+WORK_ROUTES = ["/v1/plan", "/v1/quote", "/v1/forecast", "/v1/demo", "/v1/backtest", "/v1/read"]
 
 
 def busy(server):

@@ -63,6 +63,8 @@ def test_geojson_has_every_customer(command, nasty_request):
         (["simulate", "--roughness", "nan"], "--roughness is"),
         (["fit", EXAMPLES / "orders.csv", "--weekday", "sunday"], "no orders on a sunday"),
         (["backtest", EXAMPLES / "orders.csv", "--depot", "here"], "--depot"),
+        (["backtest", EXAMPLES / "orders.csv", "--max-wait", "long"], '--max-wait is "long"'),
+        (["read", "docs/page.png"], "This is a picture"),
     ],
 )
 def test_a_mistake_gets_a_message(command, words, message):
@@ -113,6 +115,22 @@ def test_fit_prints_a_forecast_that_a_request_takes(command):
     assert "first 3 days and tested on the last 1" in done.stderr
 
 
+def test_read_prints_a_clean_table_that_reads_back_the_same(command, tmp_path):
+    rows = ["Client;Order Date;Order Time;Pickup Date;Location;Service (min)"]
+    rows += ["=1+1;25.09.;16:00;26.09.;POINT (-73.95 40.7);2,5", "b;26.09.;9:05;;POINT (-74 40.8);"]
+    (tmp_path / "orders.csv").write_text("\n".join(rows))
+    done = command("read", tmp_path / "orders.csv", "--year", 2026)
+    assert done.stdout.splitlines() == [
+        "called_at,lat,lon,customer,service,day",
+        "2026-09-25T16:00:00,40.7,-73.95,'=1+1,150,2026-09-26",
+        "2026-09-26T09:05:00,40.8,-74,b,,2026-09-26",
+    ]
+    assert '(service): column "Service (min)", in minutes' in done.stderr
+    (tmp_path / "clean.csv").write_text(done.stdout)
+    again = command("read", tmp_path / "clean.csv", "--weekday", "sat", "--offset", "+02:00")
+    assert again.stdout == done.stdout.replace(":00,", ":00+02:00,")
+
+
 def test_backtest_writes_its_files(command, tmp_path):
     rows = [
         f"{NASTY[n % 2]},2026-03-0{2 + n % 4} {8 + n % 5}:00,{n * 371 % 4000},{n * 911 % 4000}"
@@ -135,7 +153,9 @@ def test_backtest_writes_its_files(command, tmp_path):
     assert "Assumed: the depot" in done.stderr and "(--vehicles)" not in done.stderr
     assert "confidence intervals, over 2 days" in done.stdout
     assert "&lt;script&gt;" in report and "<script" not in report and "http" not in report
-    assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 2 * 3
+    assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 2 * 4
+    assert "Backtest of orders.csv: 2 days from 2026-03-04 to 2026-03-05" in report
+    assert report.index("What was assumed") < report.index("in money a day")
 
 
 def test_the_example_dispatch_loop(server):

@@ -1,18 +1,15 @@
 """A file as people save it reads like a clean one, or the message names the cause."""
 
-import io
 from dataclasses import asdict
 from datetime import date, datetime, time
 
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hedgeroute.app.errors import RequestError
-from hedgeroute.app.orders.tables import read_orders
-from hedgeroute.app.schemas.upload import TableOptions
+from tests.support.tables import read, said, workbook
 
 HEADER = "customer,called_at,lat,lon,demand,window_start,window_end"
 ROWS = [
@@ -23,27 +20,21 @@ CLEAN = "\n".join([HEADER, *ROWS, ""])
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-def read(text, **options):
-    return read_orders(text.encode() if isinstance(text, str) else text, TableOptions(**options))
-
-
 def dated(first, second):
     return CLEAN.replace("2026-03-04 08:05", first).replace("2026-03-13 14:00", second)
 
 
-def workbook(first_call=datetime(2026, 3, 4, 8, 5)):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Read me first"])
-    sheet = book.create_sheet("Orders")
-    sheet.append(HEADER.split(","))
-    sheet.append(["Café Ørn", first_call, 52.5, 5.25, 1234.5, time(9), time(13, 30)])
-    sheet.append(["Müller", datetime(2026, 3, 13, 14), 52.125, 5.5, 7])
-    book.save(saved)
-    return saved.getvalue()
+def as_xlsx(first_call=datetime(2026, 3, 4, 8, 5)):
+    orders = [
+        HEADER.split(","),
+        ["Café Ørn", first_call, 52.5, 5.25, 1234.5, time(9), time(13, 30)],
+        ["Müller", datetime(2026, 3, 13, 14), 52.125, 5.5, 7],
+    ]
+    return workbook({"Notes": [["Read me first"]], "Orders": orders})
 
 
 def test_the_clean_file():
-    orders, warnings = read(CLEAN)
+    orders, warnings = read(CLEAN).orders, read(CLEAN).warnings
     assert (orders.names.tolist(), warnings) == (["Café Ørn", "Müller"], [])
     assert orders.days == [date(2026, 3, 4), date(2026, 3, 13)]
     assert orders.points.tolist() == [[5.25, 52.5], [5.5, 52.125]]
@@ -78,16 +69,30 @@ SAME = {
     "serials": dated("46085.336805556", "46094.583333333").replace("09:00", "0.375"),
     "whole timestamps": CLEAN.replace("09:00,13:30", "2026-03-04 09:00,2026-03-04 1:30 PM"),
     "blanks": CLEAN.replace("7,,", "7,N/A,-"),
-    "xlsx": workbook(),
-    "xlsx serial": workbook(46085 + 29_100 / 86_400),
+    "xlsx": as_xlsx(),
+    "xlsx serial": as_xlsx(46085 + 29_100 / 86_400),
     "full-width digits": CLEAN.replace("1234", "１２３４"),
+    "a row of units": CLEAN.replace("end\n", "end\n,yyyy-mm-dd hh:mm,deg,deg,kg,hh:mm,hh:mm\n"),
+    "totals": CLEAN + "Total,,104.6,10.75,1241.5,,",
+    "totals without a word": CLEAN + ",,,,1241.5,,",
+    "subtotals": "\n".join([HEADER, ROWS[0], "Subtotal,,,,1234.5,,", ROWS[1]]),
+    "a footer": CLEAN + "\nExported by the dispatch system",
+    "a title with values": "Exported,2026-03-14 10:00,2,rows\n" + CLEAN,
+    "units in the cells": CLEAN.replace("1234.5", "1234.5 kg").replace(",7,", ",7kg,"),
+    "minutes of arc": CLEAN.replace("52.5,5.25", "52°30'N,5° 15′ 0″ E"),
+    "compact": dated("20260304080500", "20260313T1400"),
+    "zone names": dated("Wed Mar 04 08:05:00 CET 2026", "2026-03-13 14:00:00 CET"),
+    "log style": dated("04/Mar/2026:08:05:00", "13MAR2026:14:00:00"),
+    "time first": dated("08:05 04/03/2026", "14:00 13/03/2026"),
+    "weekday first": dated("Wed 3/4/2026 08:05", "Fri 3/13/2026 14:00"),
+    "year first": dated("26/03/04 08:05", "26/03/13 14:00"),
     "fenced": f"```csv\n{CLEAN}```",
 }
 
 
 @pytest.mark.parametrize("name", SAME)
 def test_it_reads_like_the_clean_file(name):
-    np.testing.assert_equal(asdict(read(SAME[name])[0]), asdict(read(CLEAN)[0]))
+    np.testing.assert_equal(asdict(read(SAME[name]).orders), asdict(read(CLEAN).orders))
 
 
 @pytest.mark.parametrize(
@@ -104,8 +109,9 @@ def test_it_reads_like_the_clean_file(name):
             {"decimal": "comma"},
         ),
         (
-            CLEAN.replace("called_at", "Rang"),
-            "Rang.*--column called_at=",
+            "Rang,Klang,lat,lon\n2026-03-04 08:05,2026-03-04 09:00,52.5,5.2\n"
+            "2026-03-05 09:05,2026-03-05 08:00,52.5,5.3",
+            "Rang.*Klang.*--column called_at=",
             {"column": ["called_at=Rang"]},
         ),
         (
@@ -118,24 +124,25 @@ def test_it_reads_like_the_clean_file(name):
 def test_the_message_names_the_flag_that_settles_it(text, words, flag):
     with pytest.raises(RequestError, match=words):
         read(text)
-    assert read(text, **flag)[0].days[0] == date(2026, 3, 4)
+    assert read(text, **flag).orders.days[0] == date(2026, 3, 4)
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         (CLEAN.replace("1234.5", "-3"), 'Line 2, column "demand": "-3"'),
-        (CLEAN.replace("1234.5", "1234,5"), "Line 2 has 8 cells"),
+        (CLEAN.replace("1234.5", "1234,5"), "Line 2.* more cells than the header"),
         (CLEAN.replace("52.5", "152.5"), "152.5.*swapped"),
-        (CLEAN.replace("52.5", ""), 'Line 2, column "lat".*required'),
+        (CLEAN.replace("52.5", ""), 'Line 2, column "lat".*is empty'),
         (CLEAN.replace("13:30", "08:30"), "08:30.*before the window's start"),
         (CLEAN.replace("13:30", "25:30"), "25:30"),
         (CLEAN.replace("Café", '"Café'), "Line 2.*quote"),
         (dated("2026-02-30 08:00", "2026-03-13"), "(?s)2026-02-30.*no time of day"),
         (dated("08:05", "14:00"), "no date"),
+        (CLEAN + "Last customer,,,,12,,", 'Line 4, column "called_at"'),
         (HEADER, "no orders"),
         ("", "empty"),
-        (workbook()[:300], "xlsx"),
+        (as_xlsx()[:300], "xlsx"),
         (b"\xd0\xcf\x11\xe0", ".xls"),
     ],
 )
@@ -145,41 +152,99 @@ def test_a_bad_file_is_explained(text, words):
 
 
 def test_one_stray_byte_does_not_spoil_a_utf8_file():
-    orders, [warning] = read((CLEAN + ROWS[0]).encode().replace("ü".encode(), b"\xfc"))
-    assert (orders.names.tolist(), "stray" in warning) == (["Café Ørn", "Müller", "Café Ørn"], True)
+    reading = read((CLEAN + ROWS[0]).encode().replace("ü".encode(), b"\xfc"))
+    assert reading.orders.names.tolist() == ["Café Ørn", "Müller", "Café Ørn"]
+    assert "stray" in reading.warnings[0]
 
 
 def test_russian_names_in_a_legacy_code_page():
     text = CLEAN.replace("Café Ørn", "Пекарня").replace("Müller", "Склад")
-    assert read(text.encode("cp1251"))[0].names.tolist() == ["Пекарня", "Склад"]
+    assert read(text.encode("cp1251")).orders.names.tolist() == ["Пекарня", "Склад"]
 
 
-def test_a_skipped_row_is_reported():
-    orders, warnings = read(CLEAN.replace("52.125", "north"), skip_bad_rows=True)
-    assert (len(orders), warnings) == (
-        1,
-        ['Skipped. Line 3, column "lat": "north" is not a number.'],
-    )
+def test_skipped_rows_are_counted_by_cause():
+    bad = ["x,2026-03-04 09:00,,"] * 40 + ["x,2026-03-04 09:00,0,0", "x,soon,52.1,5.1"] * 2
+    text = CLEAN + "\n".join(bad + ROWS * 3)
+    assert read(text, skip_bad_rows=True).warnings == [
+        'Skipped 40 rows, such as lines 4, 5, 6: column "lat" is empty, but every order needs it.',
+        'Skipped 2 rows, such as lines 44 ("0"), 46 ("0"): column "lat" puts the place at 0, 0, '
+        "which means that it is missing.",
+        'Skipped 2 rows, such as lines 45 ("soon"), 47 ("soon"): column "called_at" is not a date '
+        "or time that can be read; write it like 2026-03-04 08:30.",
+    ]
+    with pytest.raises(
+        RequestError, match="Bad rows: 44 of 52: 40 where.*--skip-bad-rows"
+    ) as error:
+        read(text)
+    assert len(error.value.errors) == 3 + 2 + 2 + 1
+
+
+@pytest.mark.parametrize("skip", [False, True])
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (CLEAN.replace("52.", "152."), "--column lat=HEADER"),
+        (
+            CLEAN.replace(",1234.5", ",-1").replace(",7", ",-7"),
+            "do without it, set --column demand=",
+        ),
+        (CLEAN.replace("13:30", "13:30,x").replace("7,,", "7,,,x"), "with quotes"),
+    ],
+)
+def test_when_every_row_is_bad_the_advice_can_help(text, advice, skip):
+    with pytest.raises(RequestError, match=advice) as error:
+        read(text, skip_bad_rows=skip)
+    assert "--skip-bad-rows" not in str(error.value)
+
+
+def test_the_origin_of_a_plane_is_a_place_only_near_the_others():
+    def table(east):
+        return f"called_at,x,y\n2026-03-04 08:00,0,0\n2026-03-04 09:00,{east},5000"
+
+    assert len(read(table(3000)).orders) == 2
+    assert len(read(table(600_000), skip_bad_rows=True).orders) == 1
 
 
 @pytest.mark.parametrize(
-    ("place", "words"), [("0,0", "0, 0"), ("5.3,52.4", "swapped"), ("40,9", "far")]
+    ("raw", "words"),
+    [
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "a picture"),
+        (b"\xff\xd8\xff\xe0\0\x10JFIF", "a picture"),
+        (b"%PDF-1.7\n1 0 obj", "a PDF"),
+        (np.random.default_rng(0).bytes(5000), "a binary file"),
+        (b'[{"lat": 52.1}]', "JSON"),
+        (b"PK\x03\x04" + b"PK\x05\x06" + bytes(18), "a zip archive"),
+        (workbook({"Empty": []}), "empty"),
+        (b"\n,,,\n \n", "empty"),
+        (b"Dear reader,\nthis is a letter", "No column holds places"),
+        (b"when,price,tip\n2026-03-04 08:00,12.50,1.25\n2026-03-04 09:00,31.75,0", "holds places"),
+        (b"when,Address\n2026-03-04 08:00,Oudegracht 12", "need geocoding first"),
+        (b"when,Where\n2026-03-04 08:00,12 Main Street", "need geocoding first"),
+        (b"Date,lat,lon\n2026-03-04,52.1,5.1", "no time of day"),
+    ],
 )
+def test_what_is_no_order_table_gets_one_plain_sentence(raw, words):
+    with pytest.raises(RequestError, match=words) as error:
+        read(raw)
+    assert "\n" not in str(error.value) and ". " not in str(error.value)
+
+
+@pytest.mark.parametrize(("place", "words"), [("5.3,52.4", "swapped"), ("40,9", "far")])
 def test_a_doubtful_place_gets_a_warning(place, words):
-    [warning] = read(CLEAN + "\n".join([*ROWS, f"odd,2026-03-04 09:00,{place}"]))[1]
+    [warning] = read(CLEAN + "\n".join([*ROWS, f"odd,2026-03-04 09:00,{place}"])).warnings
     assert warning.startswith("Line 6:")
     assert words in warning
 
 
 def test_an_order_called_on_an_earlier_day_with_minutes_of_service():
-    orders, _ = read("day,called_at,x,y,Service (min)\n2026-03-05,2026-03-04 22:00,1,2,5")
+    orders = read("day,called_at,x,y,Service (min)\n2026-03-05,2026-03-04 22:00,1,2,5").orders
     assert (orders.days, orders.called_at[0], orders.service[0]) == ([date(2026, 3, 5)], -7200, 300)
 
 
 def test_utc_is_converted_on_request():
     utc = dated("2026-03-04T07:05:00Z", "2026-03-13T13:00:00Z")
-    assert "--timezone" in read(utc)[1][0]
-    assert read(utc, timezone="Europe/Oslo")[0].called_at.tolist() == [29_100, 50_400]
+    assert "--timezone" in said(utc)
+    assert read(utc, timezone="Europe/Oslo").orders.called_at.tolist() == [29_100, 50_400]
 
 
 @settings(max_examples=300)
@@ -190,7 +255,7 @@ def test_utc_is_converted_on_request():
 )
 def test_damage_never_crashes_the_reader(position, cut, text):
     try:
-        orders, _ = read(CLEAN[:position] + text + CLEAN[position + cut :])
+        orders = read(CLEAN[:position] + text + CLEAN[position + cut :]).orders
     except RequestError as error:
         assert error.errors
     else:

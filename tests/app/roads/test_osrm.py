@@ -14,10 +14,14 @@ from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.roads.osrm import OsrmClient
 from hedgeroute.app.roads.road_map import RoadMap
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.upload import BacktestOptions
 from hedgeroute.app.settings import Settings
+from hedgeroute.app.studies.backtest import backtest_of
+from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.solver.runtime.deadline import Deadline
 from tests.support import osrm_server
 from tests.support.builders import reasons, request, tours, vehicle, warned
+from tests.support.days import QUICK, played
 from tests.support.server import free_port
 from tests.support.street_maps import (
     BLOCK,
@@ -29,6 +33,7 @@ from tests.support.street_maps import (
     corner,
     street_map,
 )
+from tests.support.tables import read
 
 TABLE_SIDE = 8
 
@@ -246,3 +251,27 @@ def test_a_server_that_is_down_is_a_503():
     with pytest.raises(RequestError, match="connection failed") as caught:
         planned(f"http://127.0.0.1:{free_port()}", on_roads({"c": (1, 1)}))
     assert caught.value.status == 503
+
+
+def test_a_backtest_drives_on_the_roads(osrm_url):
+    rows = [
+        "2026-03-0{} 09:00,{lat},{lon}".format(day, **corner(*place))
+        for day, place in ((2, (1, 1)), (3, (3, 4)))
+    ]
+    orders, settings = (
+        read("\n".join(["called_at,lat,lon", *rows])).orders,
+        Settings(osrm_url=osrm_url, osrm_table_side=TABLE_SIDE),
+    )
+
+    def day_from(depot, roads):
+        flags = BacktestOptions(depot="{lat},{lon}".format(**depot), roads=roads, hours="8-16")
+        with closing(PlanningService(settings)) as service:
+            return read_days(backtest_of(orders, flags, 1, {}, settings).day_file(), service)[0]
+
+    on_roads, straight = (day_from(corner(0, 0), roads) for roads in (True, False))
+    assert played(on_roads, "myopic", QUICK).metres == pytest.approx(14 * BLOCK, rel=0.02)
+    assert played(straight, "myopic", QUICK).metres == pytest.approx(10 * BLOCK, rel=0.02)
+    # No sampled call may be drawn to the place of an order that has not come yet.
+    assert on_roads.morning.customers[0].place.row not in on_roads.morning.travel.anchors[:, 2]
+    with pytest.raises(RequestError, match="No vehicle can set off"):
+        day_from(corner(-40, -40), roads=True)

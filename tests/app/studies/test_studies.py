@@ -1,8 +1,6 @@
 import pytest
 
-from hedgeroute.app.orders.tables import read_orders
-from hedgeroute.app.schemas.upload import FleetOptions
-from hedgeroute.app.studies.backtest import backtest_days
+from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.play import PlayedDay
 from hedgeroute.app.studies.statistics import estimate
@@ -12,33 +10,6 @@ from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
 from tests.support.builders import problem_of, request, vehicle
 from tests.support.days import days_of
-from tests.support.paths import EXAMPLES
-
-ORDERS, _ = read_orders((EXAMPLES / "orders.csv").read_bytes())
-
-
-def test_each_day_is_forecast_from_earlier_days_only():
-    file, _ = backtest_days(ORDERS, FleetOptions(), None, {})
-    assert len(file["days"]) == 15
-    for day, today in zip(file["days"], ORDERS.days[5:], strict=True):
-        past = ORDERS.day < today.toordinal()
-        assert {order["day"] for order in day["forecast"]["history"]} == set(
-            ORDERS.day[past].tolist()
-        )
-        assert len({c["id"] for c in day["customers"]}) == (ORDERS.day == today.toordinal()).sum()
-
-
-def test_only_what_is_not_given_is_assumed():
-    flags = FleetOptions(
-        depot="52.09, 5.12", hours="8-16:30", capacity=900, fixed_cost=0, interval=900
-    )
-    file, notes = backtest_days(ORDERS, flags, 1, {"travel": {"speed_kmh": 40}})
-    assert file["common"]["depot"] == {
-        "location": {"lat": 52.09, "lon": 5.12},
-        "window": [28_800, 59_400],
-    }
-    assert [note for note in notes if "Assumed" in note] == [notes[0]]
-    assert "--vehicles" in notes[0]
 
 
 @pytest.mark.parametrize(("count", "t"), [(2, 12.706), (8, 2.365), (20, 2.093), (40, 2.023)])
@@ -72,37 +43,71 @@ def test_the_verdict_is_honest(hedge_km, vehicles, words):
     assert (
         words
         in Comparison(
-            [Day("", problem_of(request()), {})] * len(hedge_km), ("myopic", "hedge"), games
+            [Day("", problem_of(request()), {})] * len(hedge_km),
+            ("myopic", "hedge"),
+            games,
+            Briefing(),
         )
         .findings()
         .verdict
     )
 
 
-@pytest.mark.parametrize(
-    ("hedge_money", "late", "words"),
-    [
-        ([80, 81, 79], 0, "It helps"),
-        ([80, 81, 79], 3, "fewer orders on time"),
-        ([95, 96, 94], 0, "does not help"),
-        ([70, 99, 90], 0, "within the noise"),
-    ],
-)
-def test_the_verdict_in_money_is_against_the_stronger_baseline(hedge_money, late, words):
-    money = {"myopic": [100] * 3, "waiting": [90] * 3, "hedge": hedge_money}
+def findings(money, late=0, unserved=0, priced=True):
+    """Hedge has so many late and unserved orders of 50, and its customers wait an hour longer."""
     games = [
         PlayedDay(
             day,
             policy,
-            Outcome(1, 1, 0, Cost(amount), 0, orders=50, late=late * (policy == "hedge")),
+            Outcome(
+                1000 * amount,
+                1,
+                unserved * own,
+                Cost(amount),
+                0,
+                0,
+                50,
+                0,
+                late * own,
+                0,
+                30 + 60 * own,
+            ),
             [],
         )
         for policy, amounts in money.items()
+        for own in [policy == "hedge"]
         for day, amount in enumerate(amounts)
     ]
-    days = [Day("", problem_of(request(costs={"per_hour": 35})), {})] * 3
-    verdict = Comparison(days, list(money), games).findings().verdict
-    assert verdict.startswith("Against waiting, hedge") and words in verdict
+    day = Day("", problem_of(request(costs={"per_hour": 35 * priced})), {})
+    briefing = Briefing(per_unserved=5)
+    return Comparison([day] * len(money["hedge"]), list(money), games, briefing).findings()
+
+
+@pytest.mark.parametrize(
+    ("hedge_money", "losses", "headline"),
+    [
+        ([80, 81, 79], {}, "11.1% cheaper than planning without a forecast"),
+        ([80, 81, 79], {"late": 3}, "but with fewer orders on time"),
+        ([80, 81, 79], {"unserved": 1}, "5.6% cheaper than planning without a forecast, but with"),
+        ([80, 81, 79], {"unserved": 2}, "No clear difference"),
+        ([95, 96, 94], {}, "5.6% dearer"),
+        ([30, 99, 90], {}, "No clear difference"),
+    ],
+)
+def test_the_verdict_in_money_is_against_the_stronger_baseline(hedge_money, losses, headline):
+    found = findings({"myopic": [100] * 3, "waiting": [90] * 3, "hedge": hedge_money}, **losses)
+    assert headline in found.headline and found.verdict.startswith("Against waiting, hedge")
+    assert "waited 90 minutes on average, 60 more than under waiting" in found.verdict
+
+
+@pytest.mark.parametrize("priced", [True, False])
+def test_half_off_on_days_of_very_different_size_is_noise_in_every_interval(priced):
+    found = findings({"myopic": [20, 200, 900], "hedge": [10, 100, 450]}, priced=priced)
+    saving = found.money_saving.money if priced else found.saving.km
+    percent = (found.money_saving or found.saving).percent
+    assert percent.mean == pytest.approx(50)
+    assert percent.margin / percent.mean == pytest.approx(saving.margin / saving.mean)
+    assert "%" not in found.headline and "within the noise" in found.verdict
 
 
 def test_a_day_across_the_date_line_is_drawn_in_one_piece():

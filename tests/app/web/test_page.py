@@ -3,10 +3,12 @@
 import json
 import os
 import shutil
+from inspect import signature
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from hedgeroute.app.cli.backtest import backtest
 from tests.support.builders import calls_near, customer, request
 from tests.support.paths import EXAMPLES
 from tests.support.server import serving
@@ -61,8 +63,8 @@ def test_the_demo_plays_by_keyboard_and_fits_a_phone(page):
     page.keyboard.press("Tab")
     page.keyboard.press("End")
     expect(page.locator("#clock")).to_have_text("16:00")
-    for policy in ("myopic", "hedge"):
-        km = page.locator("#study tr", has_text=policy).last.locator("td").nth(3).inner_text()
+    for column, policy in enumerate(("baseline", "hedge"), start=1):
+        km = page.locator("#study tr", has_text="Km").locator("td").nth(column).inner_text()
         assert float(page.locator(f"#{policy} .totals b").inner_text().split()[0]) == pytest.approx(
             float(km), abs=0.11
         )
@@ -85,23 +87,83 @@ def test_a_request_shows_support_warnings_and_reasons(page):
     expect(page.locator("#warnings")).to_contain_text("promise")
 
 
-def test_an_order_table_is_backtested_once_its_error_is_settled(page):
-    rows = [
-        f"{NASTY};0{2 + n % 4}/03/2026 {8 + n % 5}:00;52,{n * 37 % 50:03};5,{n * 91 % 70:03}"
-        for n in range(40)
+TRIPS = "\n".join(
+    [
+        "Customer;Rung;Done;Start N;Start E;Amount",
+        *(
+            f"{NASTY};0{2 + n % 4}/03/2026 {8 + n % 5}:00;0{2 + n % 4}/03/2026 {9 + n % 5}:00;"
+            f"52,{n * 37 % 50:03};5,{n * 91 % 70:03};19,99"
+            for n in range(40)
+        ),
+        "late;02/03/2026 09:00;;;;",
     ]
-    upload(
-        page, "#orders", "orders.csv", "\n".join(["Customer;Called At;Latitude;Longitude", *rows])
-    )
-    expect(page.get_by_role("alert")).to_contain_text("--date-order")
+)
+
+
+def chosen(page, label):
+    return page.get_by_label(label, exact=True).locator("option:checked")
+
+
+def test_an_order_table_is_settled_and_backtested_on_a_phone(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    upload(page, "#orders", "trips.csv", TRIPS)
+    alert = page.get_by_role("alert")
+    expect(alert).to_contain_text("Set “Date order” to")
+    expect(page.locator("#first-rows")).to_contain_text(NASTY[:20])
+    for label, column in {"Call time": "Rung", "Latitude": "Start N", "Load": "Amount"}.items():
+        expect(chosen(page, label)).to_have_text(column)
     page.get_by_label("Date order").select_option("dmy")
-    page.get_by_role("button", name="Run the backtest again").click()
-    expect(page.locator("#study")).to_contain_text("confidence intervals, over 2 days")
-    expect(page.locator("#study")).to_contain_text("Assumed")
-    expect(page.get_by_role("alert")).to_be_hidden()
+    expect(alert).to_contain_text("Bad rows: 1 of 41")
+    expect(alert).to_be_in_viewport()
+    expect(alert).not_to_contain_text("--")
+    page.get_by_role("button", name="Skip the bad rows").click()
+    expect(page.locator("#doubts")).to_contain_text("If it is a price, set “Load” to None")
+    page.get_by_label("Load", exact=True).select_option(label="None")
+    expect(page.get_by_label("Capacity")).to_be_hidden()
+    expect(page.locator("#places .leaflet-control-scale")).to_contain_text("m")
+    page.locator("#places .map").click(position={"x": 200, "y": 100})
+    expect(page.locator("#assumed")).to_contain_text("Given: the depot is at 52.0")
+    page.get_by_label("Longest wait").fill("soon")
+    page.keyboard.press("Tab")
+    expect(alert).to_contain_text('“Longest wait” is "soon"')
+    expect(alert).to_be_in_viewport()
+    page.get_by_label("Longest wait").fill("2h")
+    page.get_by_role("button", name="Run the backtest").click()
+    expect(page.locator("#study .headline")).to_be_in_viewport()
+    expect(page.locator("#study")).to_contain_text("Backtest of trips.csv: 2 days")
+    expect(page.locator("#study")).to_contain_text("waits at most 2 h")
+    expect(alert).to_be_hidden()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the report").click()
-    assert "Kilometres by day" in download.value.path().read_text()
+    report = download.value.path().read_text()
+    assert "Money by day" in report and "Skipped 1 row" in report and "(--" not in report
+
+
+def test_nothing_carries_over_to_the_next_file(page):
+    page.get_by_role("button", name="Try the sample").click()
+    expect(page.locator("#read")).to_contain_text("Read 2,638 of 2,638 rows")
+    page.get_by_label("Load", exact=True).select_option(label="None")
+    page.get_by_label("Vehicles").fill("3")
+    page.keyboard.press("Tab")
+    expect(page.locator("#assumed")).to_contain_text("Given: up to 3 vehicles")
+    page.get_by_role("button", name="Run the backtest").click()
+    expect(page.locator("#doing")).to_contain_text("Planning")
+    upload(page, "#orders", "trips.csv", TRIPS)
+    expect(page.locator("#file")).to_have_text("trips.csv")
+    expect(page.get_by_label("Vehicles")).to_have_value("")
+    expect(chosen(page, "Load")).to_have_text("Amount")
+    for gone in ("#places", "#assumed", "#busy", "#study"):
+        expect(page.locator(gone)).to_be_hidden()
+    upload(page, "#orders", "scan.pdf", "%PDF-1.7")
+    expect(page.get_by_role("alert")).to_contain_text("This is a PDF")
+    expect(page.locator("#backtest")).to_be_hidden()
+
+
+def test_every_flag_of_the_command_has_a_field(page):
+    outputs = {"path", "workers", "report", "csv_file", "json_file"}
+    fields = page.eval_on_selector_all("#backtest [name]", "all => all.map(own => own.name)")
+    assert {*fields, "column"} == signature(backtest).parameters.keys() - outputs
 
 
 def test_the_api_docs_run_their_example_offline(page, server):

@@ -124,7 +124,7 @@ def thursday(days=0):
 def test_timestamps_give_the_weekday_of_each_day_ahead():
     forecast = {"history": stamped(WEEKS)}
     assert expected(forecast, **thursday()) == pytest.approx(60, abs=1)
-    assert expected(forecast, **thursday(days=2)) == pytest.approx(60 + 60 + 20, abs=2)
+    assert expected(forecast, **thursday(days=2)) == pytest.approx(60 + 60 + 10, abs=2)
 
 
 def test_todays_calls_do_not_change_tomorrow():

@@ -1,0 +1,37 @@
+"""Past orders as a table with the standard names, which reads back as the same orders."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta, tzinfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedgeroute.app.orders.past_orders import PastOrders
+from hedgeroute.app.schemas.values import tidy
+from hedgeroute.solver.forecast.daily import DAY
+
+
+def clean_table(orders: PastOrders, zone: tzinfo | None = None) -> dict[str, Sequence[object]]:
+    """The columns that have a value, by name. Timestamps carry the `zone`, if there is one."""
+    midnights = [datetime.fromordinal(day).replace(tzinfo=zone) for day in orders.day.tolist()]
+
+    def stamps(times: NDArray[np.float64]) -> list[str]:
+        pairs = zip(midnights, times.tolist(), strict=True)
+        return ["" if np.isnan(at) else (day + timedelta(0, at)).isoformat() for day, at in pairs]
+
+    def amounts(values: NDArray[np.float64]) -> list[object]:
+        return ["" if np.isnan(value) else tidy(round(value, 9)) for value in values.tolist()]
+
+    east, north = map(amounts, orders.points.T)
+    is_booked = (orders.called_at // DAY).any() or (np.nan_to_num(orders.window) // DAY).any()
+    columns: dict[str, Sequence[object]] = {
+        "called_at": stamps(orders.called_at),
+        **({"lat": north, "lon": east} if orders.geographic else {"x": east, "y": north}),
+        "customer": orders.names.tolist(),
+        "demand": amounts(orders.demand),
+        "window_start": stamps(orders.window[:, 0]),
+        "window_end": stamps(orders.window[:, 1]),
+        "service": amounts(orders.service),
+        "day": [str(date.fromordinal(day)) for day in orders.day.tolist()] if is_booked else [],
+    }
+    return {name: cells for name, cells in columns.items() if any(cell != "" for cell in cells)}

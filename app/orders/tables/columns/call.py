@@ -1,0 +1,147 @@
+"""Which column holds the time of the call, and which its date."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.orders.tables import calendars, moments
+from hedgeroute.app.orders.tables.columns.column import Candidate, Floats
+from hedgeroute.app.orders.tables.columns.times import (
+    TIME_WORDS,
+    as_clock,
+    from_parts,
+    kind_of_time,
+)
+from hedgeroute.solver.forecast.daily import DAY
+
+_CALL = r"call|order|creat|request|book|receiv|open|placed|placement|report|submit"
+_LATER = r"clos|deliver|complet|finish|drop|\bend|\bdue|updat|resol|pick|arriv|cancel"
+_LENGTH = r"duration|taken|elapsed|length|wait|on site|service time|travel"
+_MOSTLY = 0.7  # of the rows, in which the call must be the earliest
+_LEAST_FILLED, _LEAST_VARIED = 0.5, 0.1  # beside the fullest and the most varied column
+_LONG_BEFORE = 7 * DAY  # such a time is of the customer's account, and not of this order
+
+
+@dataclass(frozen=True, eq=False)
+class CallTime:
+    """A column of stamps, or one of clocks with the column that dates them."""
+
+    time: Candidate
+    date: Candidate | None = None
+
+    @property
+    def is_hinted(self) -> bool:
+        """Its header speaks of a call."""
+        return self.time.header.says(_CALL) and not self.time.header.says(_LATER)
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """For each row of the sample, on one clock. NaN where it cannot be read."""
+        dates = (self.date or self.time).cells
+        order = calendars.date_order(calendars.written_dates(dates)).order
+        calendar, seconds = (
+            moments.Calendar(order, calendars.LEAP_YEAR),
+            np.full(len(dates), np.nan),
+        )
+        for row, texts in enumerate(zip(dates, self.time.cells, strict=True)):
+            with suppress(ValueError):
+                dated, timed = (moments.moment(text, calendar) for text in texts)
+                seconds[row] = DAY * (dated.day or 0) + (timed.seconds or 0)
+        return seconds
+
+
+@dataclass(frozen=True)
+class CallFinder:
+    """Looks among the columns that nothing else has claimed."""
+
+    free: Sequence[Candidate]
+    date: Candidate | None  # the user's choice
+    day: Candidate | None  # the pickup's, which dates a call that has no date of its own
+    joins: bool = True
+
+    def completed(self, named: Candidate) -> CallTime | None:
+        """The named column, with the other half if it holds only a date or a clock."""
+        if named.shape == "number" and self._dates:
+            named = as_clock(named) or named
+        kind = kind_of_time(named, is_named=True)
+        if kind == "clock":
+            return CallTime(named, self._date_for(named))
+        if kind == "date" and self.joins and self._clocks:
+            return CallTime(max(self._clocks, key=lambda own: _affinity(own, named)), named)
+        return CallTime(named, self.date) if kind == "stamp" else None
+
+    def earliest(self, doubtful: Sequence[Candidate]) -> tuple[CallTime | None, list[CallTime]]:
+        """The call, and its rivals. A `doubtful` column gives way to one that speaks of a call."""
+        options = [CallTime(own) for own in self.free if kind_of_time(own) == "stamp"]
+        clocks = [CallTime(own, self._date_for(own) or self.day) for own in self._clocks]
+        options += [own for own in clocks if own.date or not options]
+        if any(own.is_hinted for own in options):
+            options = [own for own in options if own.time not in doubtful or own.is_hinted]
+        options = _plausible(options)
+        if not options:
+            return None, []
+        best = _first(options)
+        call = CallTime(best.time, self._date_for(best.time)) if best.date else best
+        return call, [own for own in options if own is not best]
+
+    @cached_property
+    def _assembled(self) -> list[Candidate]:
+        return list(from_parts(self.free))
+
+    def _of_kind(self, kind: str) -> list[Candidate]:
+        written = [own for own in self.free if kind_of_time(own) == kind]
+        return written or [own for own in self._assembled if own.shape == kind]
+
+    @cached_property
+    def _dates(self) -> list[Candidate]:
+        return self._of_kind("date") if self.joins else []
+
+    @cached_property
+    def _clocks(self) -> list[Candidate]:
+        clocks = [own for own in self._of_kind("clock") if not own.header.says(_LENGTH)]
+        has_stamps = any(kind_of_time(own) == "stamp" for own in self.free)
+        return [own for own in clocks if own in self.free or not has_stamps]
+
+    def _date_for(self, clock: Candidate) -> Candidate | None:
+        best = max(self._dates, key=lambda own: _affinity(clock, own), default=None)
+        is_related = best is not None and any(_affinity(clock, best)[:2])
+        return self.date or (best if is_related or self.day is None else None)
+
+
+def _affinity(clock: Candidate, date: Candidate) -> tuple[bool, bool, float]:
+    """Headers that are alike, then a date that is plain or a call's, then neighbours."""
+    own, other = (each.header.without(TIME_WORDS)[:4] for each in (clock, date))
+    is_calls = date.header.says(_CALL) and not date.header.says(_LATER)
+    return own == other, is_calls or not other, -abs(clock.index - date.index - 0.5)
+
+
+def _plausible(options: Sequence[CallTime]) -> list[CallTime]:
+    """A column that is mostly empty, or hardly varies, is not the call."""
+    filled = [len(own.time.filled) for own in options]
+    options = [o for o, n in zip(options, filled, strict=True) if n >= _LEAST_FILLED * max(filled)]
+    varied = [len(np.unique(own.seconds)) - 1 for own in options]
+    return [
+        own
+        for own, count in zip(options, varied, strict=True)
+        if count >= _LEAST_VARIED * max(varied) or (own.is_hinted and count) or max(varied) < 2
+    ]
+
+
+def _first(options: Sequence[CallTime]) -> CallTime:
+    def beaten(own: CallTime) -> float:
+        """The greatest share of rows in which another comes sooner."""
+        return max(float(np.mean(other.seconds < own.seconds)) for other in options)
+
+    hinted = [own for own in options if own.is_hinted]
+    best = min(options, key=lambda own: (beaten(own) > 1 - _MOSTLY, not own.is_hinted, beaten(own)))
+    if any(np.mean(own.seconds - best.seconds > _LONG_BEFORE) > _MOSTLY for own in hinted):
+        return _first([own for own in options if own is not best])
+    if beaten(best) <= 1 - _MOSTLY or hinted == [best]:
+        return best
+    titles = " and ".join(own.time.column.title for own in sorted(options, key=beaten)[:2])
+    message = f"Columns {titles} could both be the call, since neither is mostly the earlier. "
+    raise refusal("ambiguous_column", message + "Choose with --column called_at=HEADER.", "column")

@@ -1,0 +1,215 @@
+"""Giving each field its column: the user's choice, then a standard name, then the contents."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.orders.tables.columns import terms
+from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
+from hedgeroute.app.orders.tables.columns.column import Candidate, Column
+from hedgeroute.app.orders.tables.columns.headers import LABELS, SPELLINGS, TIME_UNITS, squeezed
+from hedgeroute.app.orders.tables.columns.mappings import indices_of, parse_mappings
+from hedgeroute.app.orders.tables.columns.place import Clue, find_place
+from hedgeroute.app.orders.tables.columns.place_units import as_columns
+from hedgeroute.app.orders.tables.columns.times import kind_of_time
+from hedgeroute.app.orders.tables.sheets import UNCALCULATED
+from hedgeroute.app.schemas.upload import TableOptions
+
+_VAGUE = ("from", "start", "to", "end")  # these are a trip's times as often as a window's
+_ADDRESS = r"addr|adres|street|strasse|straat|direccion|post ?code|postal|\b(zip|plz|city|town)\b"
+_STREET = re.compile(r"\d+\w? +[^\W\d]{2,} +[^\W\d]{2,}|[^\W\d]{6,} +\d+\w?, ")
+_HEADERS_SHOWN = 12
+
+
+@dataclass
+class Choice:
+    """The columns that were found, and what stands in the way of reading them."""
+
+    columns: dict[str, Column] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    problem: RequestError | None = None
+    by_name: bool = False  # the call and the place both have standard or mapped names
+
+
+def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Choice:
+    """It goes on after a problem, so that the page can show whatever else was found."""
+    chooser = _Chooser(candidates, options)
+    for step in (chooser.map, chooser.place, chooser.call, chooser.terms):
+        try:
+            step()
+        except RequestError as error:
+            chooser.choice.problem = chooser.choice.problem or error
+    return chooser.choice
+
+
+class _Chooser:
+    def __init__(self, candidates: Sequence[Candidate], options: TableOptions) -> None:
+        self._all, self._options, self.choice = candidates, options, Choice()
+        self._wishes = parse_mappings(options.column)
+        self._mapped: dict[str, Candidate] = {}
+        self._taken = {
+            own.index
+            for own in candidates
+            if {own.header.name, squeezed(own.header.text)} & self._wishes.ignored
+        }
+
+    @property
+    def _free(self) -> list[Candidate]:
+        return [own for own in self._all if own.index not in self._taken]
+
+    def _take(self, name: str, column: Column) -> None:
+        self.choice.columns[name] = column
+        self._taken.update(column.indices)
+
+    def _spelt(self, name: str) -> list[Candidate]:
+        """The free columns with one of the field's standard names, the preferred first."""
+        if name in self._mapped or name in self._wishes.unmapped:
+            return []
+        return [c for spelling in SPELLINGS[name] for c in self._free if c.header.name == spelling]
+
+    def _only(self, name: str, found: Sequence[Candidate]) -> Candidate | None:
+        if name != "customer" and len(found) > 1 and found[0].header.name == found[1].header.name:
+            twice = " and ".join(f"{own.index + 1} ({own.column.title})" for own in found[:2])
+            message = f"Columns {twice} could both be {name}. Choose with --column {name}=#NUMBER."
+            raise refusal("ambiguous_column", message, name)
+        return found[0] if found else None
+
+    def map(self) -> None:
+        headers = [own.header for own in self._all]
+        for name, wanted in self._wishes.headers.items():
+            found = self._only(name, [self._all[at] for at in indices_of(wanted, headers)])
+            if found is None:
+                message = (
+                    f"There is no column {shown(wanted)} to be {name}, among {self._listed()}."
+                )
+                raise refusal("missing_column", message, name)
+            self._mapped[name] = found
+            self._taken.add(found.index)
+
+    def place(self) -> None:
+        axes, unmapped = ("lat", "lon", "x", "y"), self._wishes.unmapped
+        named = {axis: found[0] for axis in axes if (found := self._spelt(axis))}
+        for place in find_place(self._free, self._mapped, named, self._options):
+            own_axes = axes[2:] if place.planar else axes[:2]
+            if unmapped.isdisjoint(own_axes):
+                self.choice.by_name = place.told_by == Clue.NAMES
+                for axis in own_axes if self.choice.by_name else ():
+                    self._only(axis, self._spelt(axis))
+                columns, notes = as_columns(place, self._options)
+                for axis, column in columns.items():
+                    self._take(axis, column)
+                self.choice.notes += notes
+                return
+        raise self._no_place()
+
+    def call(self) -> None:
+        by_name, self.choice.by_name = self.choice.by_name, False
+        named = self._mapped.get("called_at") or self._only("called_at", self._spelt("called_at"))
+        windows = [own for name in terms.WINDOW for own in self._spelt(name)]
+        windows += filter(None, (terms.look_alike(name, self._free) for name in terms.WINDOW))
+        vague = [own for own in windows if own.header.name in _VAGUE and own.shape == "stamp"]
+        free = [
+            own for own in self._free if own is not named and (own not in windows or own in vague)
+        ]
+        call = self._finder(free).completed(named) if named else None
+        self.choice.by_name = by_name and call is not None
+        if call is None and "called_at" not in self._mapped.keys() | self._wishes.unmapped:
+            call = self._earliest(free, vague) or (
+                None if named else self._earliest(windows + free, [])
+            )
+        call = call or (CallTime(named) if named else None)
+        if call is None:
+            raise self._no_call()
+        self._take("called_at", call.time.column)
+        if call.date:
+            self._take("call_date", call.date.column)
+        if call.time in windows:  # then the other end is the trip's, and not a window's
+            self._taken.update(own.index for own in windows if own.header.name in _VAGUE)
+
+    def _finder(self, free: Sequence[Candidate]) -> CallFinder:
+        days = (own for own in self._spelt("day") if not terms.misfit("day", own))
+        day = self._mapped.get("day") or next(days, None)
+        joins = "call_date" not in self._wishes.unmapped
+        return CallFinder(free, self._mapped.get("call_date"), day, joins)
+
+    def _earliest(self, free: Sequence[Candidate], vague: Sequence[Candidate]) -> CallTime | None:
+        call, rivals = self._finder(list(dict.fromkeys(free))).earliest(vague)
+        if call and rivals:
+            others = ", ".join(own.time.column.title for own in rivals)
+            self.choice.notes.append(
+                f"Column {call.time.column.title} was taken for the call, and not {others}. "
+                "Choose another with --column called_at=HEADER."
+            )
+        return call
+
+    def terms(self) -> None:
+        free = self._free  # one slot is both ends of a window
+        for name in terms.TERMS:
+            if found := self._mapped.get(name) or self._fitting(name) or self._alike(name, free):
+                column, notes = terms.as_column(name, found, self._options)
+                self._take(name, column)
+                self.choice.notes += notes
+                free = [own for own in free if own is not found or own.shape == "slot"]
+
+    def _fitting(self, name: str) -> Candidate | None:
+        fitting = []
+        for own in self._spelt(name):
+            if not (wanted := terms.misfit(name, own)):
+                fitting.append(own)
+            elif not fitting:
+                self.choice.notes.append(
+                    f"Column {own.column.title} was passed over: it holds {shown(own.filled[0])}, "
+                    f"and not {wanted}."
+                )
+        return self._only(name, fitting)
+
+    def _alike(self, name: str, free: Sequence[Candidate]) -> Candidate | None:
+        """A table of standard names is read by them alone, so that its meaning never changes."""
+        found = None if name in self._wishes.unmapped else terms.look_alike(name, free)
+        if found is None or not self.choice.by_name:
+            return found
+        if name == "service" and found.header.unit(TIME_UNITS):
+            return found
+        self.choice.notes.append(
+            f"Column {found.column.title} looks like the {LABELS[name].lower()}, but is not used. "
+            f"To use it, set --column {name}=HEADER."
+        )
+        return None
+
+    def _listed(self) -> str:
+        titles = [own.column.title for own in self._all if own.header.text]
+        return ", ".join(titles[:_HEADERS_SHOWN]) + " and others" * (len(titles) > _HEADERS_SHOWN)
+
+    def _no_place(self) -> RequestError:
+        for own in sorted(self._free, key=lambda own: not own.header.says("addr|adres|street")):
+            is_address = own.header.says(_ADDRESS) or own.fits(_STREET.match)
+            if is_address and own.filled and not own.header.says("mail"):
+                message = (
+                    f"Column {own.column.title} has addresses, but there are no coordinates, so "
+                    "the places need geocoding first, to latitude and longitude."
+                )
+                return refusal("missing_column", message, "lat")
+        return self._missing("places, as latitude and longitude or as x and y", "lat")
+
+    def _no_call(self) -> RequestError:
+        for own in (each for each in self._free if kind_of_time(each) == "date"):
+            message = (
+                f"Column {own.column.title} has dates with no time of day, such as "
+                f"{shown(own.filled[0])}, and no other column has the time of the call."
+            )
+            return refusal("missing_column", message, "called_at")
+        return self._missing("the time of the call", "called_at")
+
+    def _missing(self, what: str, name: str) -> RequestError:
+        for own in (each for each in self._free if UNCALCULATED in each.cells):
+            message = (
+                f"No column holds {what}, but {own.column.title} has formulas with no stored "
+                "value, so open the workbook in a spreadsheet and save it again."
+            )
+            return refusal("missing_column", message, name)
+        message = (
+            f"No column holds {what}, among {self._listed()}; if one does, name it with "
+            f"--column {name}=HEADER."
+        )
+        return refusal("missing_column", message, name)

@@ -1,0 +1,44 @@
+"""The columns that the user named."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.orders.tables.columns.headers import LABELS, Header, squeezed
+
+
+class Mappings(NamedTuple):
+    """From `--column`."""
+
+    headers: dict[str, str]  # by field
+    unmapped: set[str]  # fields that take no column
+    ignored: set[str]  # headers, squeezed, that no field takes
+
+
+def parse_mappings(pairs: Sequence[str]) -> Mappings:
+    """From `demand=Gross mass`, either way round. With one side empty, it unmaps the other."""
+    mappings = Mappings({}, set(), set())
+    for pair in pairs:
+        field, equals, header = (part.strip() for part in pair.partition("="))
+        if field not in LABELS or (field == "call_date" and header in LABELS):
+            field, header = header, field
+        if field in LABELS and header:
+            mappings.headers[field] = header
+        elif field in LABELS and equals:
+            mappings.unmapped.add(field)
+        elif equals and header and not field:
+            mappings.ignored.add(squeezed(header))
+        else:
+            message = f"--column is {shown(pair)}, but must be NAME=HEADER, with a NAME of: "
+            raise refusal("invalid_value", message + ", ".join(LABELS) + ".", "column")
+    return mappings
+
+
+def indices_of(wanted: str, headers: Sequence[Header]) -> list[int]:
+    """The columns with that header, or the one whose number it is, as in `#3`."""
+    if (number := re.fullmatch(r"#(\d{1,3})", wanted)) and 0 < int(number[1]) <= len(headers):
+        return [int(number[1]) - 1]
+    plain = squeezed(wanted)
+    whole = [at for at, header in enumerate(headers) if squeezed(header.text) == plain]
+    return whole or [at for at, header in enumerate(headers) if header.name == plain]

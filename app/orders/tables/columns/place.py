@@ -1,0 +1,180 @@
+"""Which columns hold the place."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import partial
+from itertools import pairwise, product
+
+from hedgeroute.app.orders.tables import points
+from hedgeroute.app.orders.tables.columns.column import Candidate
+from hedgeroute.app.orders.tables.row_warnings import INHABITED
+from hedgeroute.app.schemas.upload import TableOptions
+
+_AXES = {
+    "lat": r"latitud\w*|\b(?!flat)\w{0,8}?lat\b|breite\w*|широта|纬度|緯度",
+    "lon": r"longitud\w*|\b\w{0,8}?(lon|lng|long)\b|lange\w*|lengte\w*|долгота|经度|経度",
+    "x": r"\b(x|easting|xcoord\w*)\b",
+    "y": r"\b(y|northing|ycoord\w*)\b",
+}
+_STEM = r"latitude?|longitude?|lat|long|lon|lng|easting|northing|\b[xy]|\s"
+_PICKUP = (
+    r"pick|origin|start|source|sender|store|shop|restaurant|merchant|vendor|shipper|collect"
+    r"|\b(from|pu|src|orig)\b"
+)
+_DROPOFF = r"drop|dest|deliver|recipient|receiver|consignee|\b(end|to|do|dst)\b"
+_FLEET = r"driver|courier|rider|vehicle|depot|warehouse|\bhub\b"
+FINE = re.compile(r"[.,]\d{3}|°")
+COARSE = re.compile(r"[.,]\d")
+ONE_REGION, _ONE_CONTINENT = 5, 60  # degrees
+
+
+class Clue(IntEnum):
+    """How a place was found, the surest first."""
+
+    NAMES = 0  # standard ones, or the user's choice
+    WORDS = 1  # in the headers
+    ONE_CELL = 2
+    VALUES = 3
+
+
+@dataclass(frozen=True)
+class Place:
+    """Two columns that may be the place. They are halves of one, if it has both numbers."""
+
+    east: Candidate
+    north: Candidate
+    planar: bool = False  # they are called x and y, though they may still hold degrees
+    told_by: Clue = Clue.NAMES
+    note: str = ""
+
+
+def find_place(
+    free: Sequence[Candidate],
+    mapped: Mapping[str, Candidate],
+    named: Mapping[str, Candidate],
+    options: TableOptions,
+) -> list[Place]:
+    """Every pair that agrees with the user's choices, the likeliest first."""
+    given = {**named, **mapped}
+    chosen = {axis: mapped[axis] for axis in ("lat", "lon") if axis in mapped}
+    chosen = chosen or {axis: mapped[axis] for axis in ("x", "y") if axis in mapped}
+    usable = [*free, *dict.fromkeys(chosen.values())]
+    pairs = [
+        Place(given[east], given[north], planar=east == "x")
+        for east, north in (("lon", "lat"), ("x", "y"))
+        if {east, north} <= given.keys() and given[north].shape != "point"
+    ]
+    pairs += [*_by_words(usable, chosen), *_in_one_cell(usable, options)]
+    pairs += _beside(chosen, free) if chosen else _by_values(free)
+    return sorted((own for own in pairs if _agrees(own, chosen)), key=_rank)
+
+
+def _agrees(place: Place, chosen: Mapping[str, Candidate]) -> bool:
+    sides = {"lon": place.east, "x": place.east, "lat": place.north, "y": place.north}
+    return all(
+        sides[axis].index == own.index and (place.planar == (axis in "xy") or own.shape == "point")
+        for axis, own in chosen.items()
+    )
+
+
+def _beside(chosen: Mapping[str, Candidate], free: Sequence[Candidate]) -> Iterator[Place]:
+    """A column that the user chose for one axis, with a neighbour of about its kind."""
+    axis, own = next(iter(chosen.items()))
+    planar = axis in "xy"
+    for other in free:
+        is_near = abs(other.index - own.index) == 1 and other.shape == own.shape == "number"
+        if is_near and (planar or _may_be_degrees(other)):
+            east, north = (own, other) if axis in ("lon", "x") else (other, own)
+            yield Place(east, north, planar, told_by=Clue.VALUES)
+
+
+def _rank(place: Place) -> tuple[object, ...]:
+    """Standard names keep their meaning. Among the others, the pickup's place comes first."""
+    header, is_standard = place.north.header, place.told_by == Clue.NAMES
+    role = 3 if header.says(_FLEET) else 0 if header.says(_PICKUP) else 1 + header.says(_DROPOFF)
+    is_fixed = len(set(place.north.filled)) == 1 < len(place.north.filled) - 1
+    is_empty = not len(place.north.values) and not len(place.east.values)
+    is_unfit = place.north.shape != "number" or place.east.shape != "number"
+    if is_standard:
+        return is_unfit or is_empty, 0, place.planar
+    is_sparse = 2 * len(place.north.values) < len(place.north.cells)
+    guessed = place.told_by == Clue.VALUES
+    return is_empty, 1, guessed, is_fixed, is_sparse, role, place.planar, place.told_by
+
+
+def _by_words(candidates: Sequence[Candidate], mapped: Mapping[str, Candidate]) -> Iterator[Place]:
+    def saying(axis: str) -> list[Candidate]:
+        found = (own for own in candidates if own.header.says(_AXES[axis]))
+        own = [mapped[axis]] if axis in mapped else found
+        return [each for each in own if each.shape == "number"]
+
+    for east_axis, north_axis in (("lon", "lat"), ("x", "y")):
+        easts, norths = saying(east_axis), saying(north_axis)
+        for east, north in product(easts, norths):
+            stems = (re.sub(_STEM, "", own.header.words) for own in (east, north))
+            is_pair = len(set(stems)) == 1 or len(easts) == len(norths) == 1
+            if east is not north and (is_pair or _are_neighbours(east, north, easts, norths)):
+                yield Place(east, north, planar=east_axis == "x", told_by=Clue.WORDS)
+
+
+def _are_neighbours(
+    east: Candidate, north: Candidate, easts: list[Candidate], norths: list[Candidate]
+) -> bool:
+    """With as many of each, the first goes with the first, and so on."""
+    return len(easts) == len(norths) and easts.index(east) == norths.index(north)
+
+
+def _in_one_cell(candidates: Sequence[Candidate], options: TableOptions) -> Iterator[Place]:
+    for own in (each for each in candidates if each.shape == "point"):
+        first, second = (own.rewritten(partial(points.half, which=which)) for which in (0, 1))
+        written = next(filter(None, map(points.pair_in, own.filled))).order
+        order = options.place_order or written
+        if order is None and own.header.says(r"(lng|lon|long\w*) ?lat|\bx ?y\b"):
+            order = "lon-lat"
+        if max(first.size, second.size) > 180:
+            yield Place(first, second, planar=True, told_by=Clue.ONE_CELL)
+        elif order:
+            yield Place(
+                *((first, second) if order == "lon-lat" else (second, first)), told_by=Clue.ONE_CELL
+            )
+        else:
+            yield _oriented(first, second, Clue.ONE_CELL, "set --place-order to lon-lat")
+
+
+def _by_values(candidates: Sequence[Candidate]) -> Iterator[Place]:
+    """Neighbouring columns of fine numbers that keep to one part of the globe."""
+    fine = [own for own in candidates if own.shape == "number" and _may_be_degrees(own)]
+    pairs = [
+        (first, second)
+        for first, second in pairwise(fine)
+        if min(first.size, second.size) <= 90
+        and any(own.size > max(own.width, 1) for own in (first, second))
+    ]
+    taken: set[int] = set()
+    for pair in sorted(pairs, key=lambda own: sum(each.width for each in own) > ONE_REGION):
+        if not taken & (indices := {own.index for own in pair}):
+            taken |= indices
+            yield _oriented(*pair, Clue.VALUES, "choose the other with --column lat=HEADER")
+
+
+def _may_be_degrees(own: Candidate) -> bool:
+    if not len(own.values) or own.size > 180 or own.width > _ONE_CONTINENT:
+        return False
+    is_fine = 2 * sum(bool(FINE.search(cell)) for cell in own.filled) >= len(own.values)
+    return is_fine or (own.fits(COARSE.search) and own.width < own.size / 10 and own.width < 1)
+
+
+def _oriented(first: Candidate, second: Candidate, told_by: Clue, remedy: str) -> Place:
+    """Latitude comes first, by custom, unless only the other way round is a place to live."""
+    as_latitude = [INHABITED[0] <= own.middle <= INHABITED[1] for own in (first, second)]
+    lettered = [own.fits(lambda cell: re.search("[EW]", cell)) for own in (first, second)]
+    if lettered == [True, False] or as_latitude == [False, True]:
+        return Place(first, second, told_by=told_by)
+    is_sure = lettered[1] or not as_latitude[1]
+    note = (
+        f"The first number of the place, about {first.middle:.1f}, was taken for the latitude. "
+        f"If it is the longitude, {remedy}."
+    )
+    return Place(second, first, told_by=told_by, note="" if is_sure else note)

@@ -1,0 +1,77 @@
+"""Which columns hold an order's optional terms: its name, load, window, service and day."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from hedgeroute.app.orders.tables import numbers
+from hedgeroute.app.orders.tables.columns.column import Candidate, Column
+from hedgeroute.app.orders.tables.columns.headers import SECONDS, TIME_UNITS, unit_of
+from hedgeroute.app.orders.tables.columns.shapes import SLOT, shape
+from hedgeroute.app.orders.tables.columns.times import time_shape
+from hedgeroute.app.schemas.upload import TableOptions
+
+STOPWATCH = re.compile(r"(\d{1,3}):(\d\d):(\d\d)")
+WINDOW = ("window_start", "window_end")
+
+_IN_WINDOW = r"(window|slot|\btw\b)"
+_WORDS = {
+    "demand": r"weight|\b(mass|demand|load|kgs?|lbs?)\b",
+    "window_start": rf"{_IN_WINDOW}.*(start|from|open|begin)|(start|from).*{_IN_WINDOW}|earliest",
+    "window_end": rf"{_IN_WINDOW}.*(end|\bto\b|until|clos)|\bend.*{_IN_WINDOW}|latest|deadline",
+    "service": r"service ?(time|duration|min|sec|hour)|on site|dwell|handling time",
+}
+_HOLDS: dict[str, tuple[str, Callable[[str], object]]] = {
+    "customer": ("names", lambda cell: True),
+    "demand": ("numbers", lambda cell: shape(cell) == "number"),
+    "service": ("durations", lambda cell: shape(cell) == "number" or STOPWATCH.fullmatch(cell)),
+    "day": ("dates", lambda cell: time_shape(cell) in ("date", "stamp")),
+    **dict.fromkeys(WINDOW, ("times of day", lambda cell: time_shape(cell) in ("clock", "stamp"))),
+}
+TERMS = tuple(_HOLDS)
+_UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
+_PRICE = re.compile(r"[.,]\d\d$")
+_MINUTE = 60
+
+
+def misfit(field: str, candidate: Candidate) -> str | None:
+    """What the column should have held, if it mostly holds something else."""
+    wanted, test = _HOLDS[field]
+    return None if candidate.fits(test) else wanted
+
+
+def look_alike(field: str, free: Sequence[Candidate]) -> Candidate | None:
+    """A column whose header only hints at the field, and whose cells fit it."""
+    for own in free:
+        if field in WINDOW and own.shape == "slot":
+            return own
+        is_hinted = field in _WORDS and own.header.says(_WORDS[field])
+        if is_hinted and own.filled and not misfit(field, own):
+            return own
+    return None
+
+
+def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[Column, list[str]]:
+    """The column with its unit, and notes on what had to be guessed."""
+    column, title = candidate.column, candidate.column.title
+    if field in WINDOW and candidate.shape == "slot":
+        end = 1 + WINDOW.index(field)
+        return candidate.rewritten(lambda c: s[end] if (s := SLOT.fullmatch(c)) else c).column, []
+    suffix = numbers.without_unit(candidate.filled[0])[1] if candidate.filled else ""
+    if field == "demand":
+        is_price = candidate.header.name == "amount" and candidate.fits(_PRICE.search)
+        note = f"Column {title} was taken for the load. If it is a price, set --column demand=."
+        return replace(column, unit=suffix or "its own unit"), [note] if is_price else []
+    if field != "service":
+        return column, []
+    if candidate.filled and candidate.fits(STOPWATCH.fullmatch):
+        column = replace(column, unit="hours:minutes:seconds")
+    unit = options.service_unit or unit_of(suffix, TIME_UNITS) or candidate.header.unit(TIME_UNITS)
+    note = (
+        f"Column {title} names no unit, and was read as seconds, such as {candidate.middle:g} s on "
+        "site. If they are minutes, set --service-unit to min."
+    )
+    column = replace(
+        column, unit=column.unit or _UNIT_NAMES[unit or "s"], factor=SECONDS[unit or "s"]
+    )
+    return column, [note] if not unit and 0 < candidate.middle <= _MINUTE else []

@@ -1,0 +1,82 @@
+"""From a table's numbers to each order's place, load and service."""
+
+from itertools import chain
+
+import numpy as np
+
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.orders.tables import numbers
+from hedgeroute.app.orders.tables.columns.headers import SECONDS, TIME_UNITS, unit_of
+from hedgeroute.app.orders.tables.columns.terms import STOPWATCH
+from hedgeroute.app.orders.tables.row_warnings import is_far
+from hedgeroute.app.orders.tables.table import Floats, Table
+from hedgeroute.app.schemas.upload import TableOptions
+
+_RANGES = {"demand": 1e12, "service": 1e7, "x": 1e8, "y": 1e8, "lat": 90, "lon": 180}
+
+
+def read_points(table: Table, options: TableOptions) -> Floats:
+    """Longitude and latitude, or x and y. On a plane, 0, 0 is a place if it is near the others."""
+    axes = ("lon", "lat") if "lat" in table.columns else ("x", "y")
+    north, east = (read_numbers(table, axis, options, required=True) for axis in reversed(axes))
+    points = np.column_stack([east, north])
+    missing = (points == 0).all(axis=1)
+    if axes[0] == "x" and missing.any():
+        others = points[~missing & np.isfinite(points).all(axis=1)]
+        missing &= bool(len(others)) and bool(is_far(np.zeros((1, 2)), others, False)[0])
+    table.reject_all(missing, axes[1], "puts the place at 0, 0, which means that it is missing")
+    return points
+
+
+def read_numbers(table: Table, name: str, options: TableOptions, required: bool = False) -> Floats:
+    """In our unit. NaN where there is none."""
+    if name not in table.columns:
+        return np.full(len(table.lines), np.nan)
+    column, most, in_degrees = table.columns[name], _RANGES[name], name in ("lat", "lon")
+    mark, least = "." if in_degrees else _mark(table, name, options), -most if required else 0
+
+    def parse(text: str) -> tuple[float]:
+        if in_degrees:
+            value = numbers.degrees(text)
+            value = value if column.factor == 1 else round(value * column.factor, 7)
+        elif name == "service" and (clock := STOPWATCH.fullmatch(text)):
+            value = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
+        else:
+            text, unit = numbers.without_unit(text)
+            value = numbers.number(text, mark) * (factor_of(unit) if unit else column.factor)
+        if not least <= value <= most:
+            hint = "; latitude and longitude may be swapped" if name == "lat" else ""
+            raise ValueError(f"is not between {least:g} and {most:g}{hint}")
+        return (value,)
+
+    def factor_of(unit: str) -> float:
+        if name == "service" and (known := unit_of(unit, TIME_UNITS)):
+            return SECONDS[known]
+        if name == "demand" and unit == column.unit:
+            return 1
+        raise ValueError("is not a number in the unit of the other rows")
+
+    return table.parsed(name, parse, 1, required)[:, 0]
+
+
+def _mark(table: Table, name: str, options: TableOptions) -> str:
+    """The flag settles it, or else this column, or else another."""
+    if options.decimal:
+        return "." if options.decimal == "point" else ","
+    own = [
+        text if text[-1:].isdigit() else numbers.without_unit(text)[0] for text in table.cells[name]
+    ]
+    doubtful = next((row for row, text in enumerate(own) if numbers.is_ambiguous(text)), None)
+    mark = numbers.decimal_mark(own)
+    if mark or doubtful is None:
+        return mark or "."
+    mark = numbers.decimal_mark(
+        chain.from_iterable(table.cells.get(other, ()) for other in _RANGES)
+    )
+    if mark or (table.sheet.separator == "," and "." in own[doubtful]):
+        return mark or "."
+    message = (
+        f"{table.where(name, doubtful)} may be in thousands or have decimals, and no other number "
+        "settles it. Set --decimal to point or comma."
+    )
+    raise refusal("ambiguous_number", message, "decimal")

@@ -1,0 +1,144 @@
+"""A user's own orders as days to play, each with a forecast from earlier days only."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.orders.past_orders import PastOrders
+from hedgeroute.app.schemas.costs import Uncertainty
+from hedgeroute.app.schemas.days import Conditions
+from hedgeroute.app.schemas.upload import BacktestOptions
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.studies.backtest import fleet
+from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
+from hedgeroute.app.studies.backtest.deadlines import Depot, with_deadlines
+from hedgeroute.app.studies.backtest.prices import settle_prices
+from hedgeroute.app.studies.backtest.working_day import settle_hours, settle_shifts
+from hedgeroute.app.studies.briefing import Briefing
+from hedgeroute.app.studies.conditions import roughened, roughness_in_words
+from hedgeroute.app.studies.play import Strategy
+
+REPLAYED_UNDER: tuple[Strategy, ...] = ("myopic", "waiting", "hedge", "hindsight")
+
+_HISTORY_DAYS = 30
+_WARM_UP_DAYS = 5
+_USUAL_INTERVAL, _USUAL_SERVICE, _USUAL_TOLERANCE = 1800.0, 300.0, 1800.0
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Orders with every gap filled in, and the days of them to replay."""
+
+    orders: PastOrders
+    replayed: list[int]
+    common: Json
+    assumptions: Assumptions
+    per_unserved: float
+
+    @property
+    def conditions(self) -> Conditions:
+        """How rough the days are."""
+        flags = self.assumptions.flags
+        return Conditions(roughness=flags.roughness, world_seed=flags.world_seed)
+
+    def briefing(self, file_name: str, notes: list[str]) -> Briefing:
+        """What the report says beside its figures."""
+        first, last = (date.fromordinal(self.replayed[at]) for at in (0, -1))
+        count = len(self.replayed)
+        period = f"{count} days from {first} to {last}" if count > 1 else f"the day of {first}"
+        history = f"Each day's forecast is made from up to {_HISTORY_DAYS} days before it."
+        odds = roughened(Uncertainty(**self.common["uncertainty"]), self.conditions.roughness)
+        assumed = [*self.assumptions.lines, roughness_in_words(odds), history]
+        return Briefing(f"Backtest of {file_name}: {period}", assumed, notes, self.per_unserved)
+
+    def day_file(self) -> Json:
+        """It is checked like any other."""
+        days = np.unique(self.orders.day).tolist()
+        first, last = days.index(self.replayed[0]), days.index(self.replayed[-1])
+        needed = days[max(first - _HISTORY_DAYS, 0) : last + 1]
+        rows = {day: _rows(self.orders.pick(self.orders.day == day)) for day in needed}
+        labels = {day: str(date.fromordinal(day)) for day in needed}
+        own = []
+        for day in self.replayed:
+            earlier = [past for past in needed if past < day][-_HISTORY_DAYS:]
+            history = [{"day": labels[past], **row} for past in earlier for _, row in rows[past]]
+            customers = [{"id": name, **row} for name, row in rows[day]]
+            forecast = {"history": history, "today": labels[day]}
+            own.append({"name": labels[day], "customers": customers, "forecast": forecast})
+        return {"common": self.common, "days": own}
+
+
+def backtest_of(
+    orders: PastOrders,
+    flags: BacktestOptions,
+    last: int,
+    fleet_file: Mapping[str, Any],
+    settings: Settings,
+) -> Backtest:
+    """The table's `last` days. `fleet_file` holds keys of a plan request."""
+    assumptions, final_day = Assumptions(flags, fleet_file), orders.day.max()
+    prices, hours = settle_prices(assumptions), settle_hours(assumptions, orders)
+    shifts = settle_shifts(assumptions, hours)
+    travel = fleet.settle_travel(assumptions, orders, settings)
+    place = fleet.settle_depot(assumptions, orders, on_roads=travel.get("roads", False))
+
+    def seconds(flag: str, guess: float, words: str) -> float:
+        return assumptions.settle(flag, guess, words, fleet_file.get(flag), duration)
+
+    interval = seconds("interval", _USUAL_INTERVAL, "a new plan is made every {}")
+    if (untimed := np.isnan(orders.service)).any():
+        usual = seconds("service", _USUAL_SERVICE, "an order takes {} on site, if its row has none")
+        orders = replace(orders, service=np.where(untimed, usual, orders.service))
+    depot = Depot(place, hours, interval, travel.get("speed_kmh", fleet.USUAL_SPEED_KMH))
+    orders = with_deadlines(assumptions, orders, depot)
+    common = {
+        "interval": interval,
+        "depot": {"location": place, "window": list(hours)},
+        "travel": travel,
+        "costs": prices.costs,
+        "uncertainty": fleet_file.get("uncertainty", {}),
+        "max_late": seconds("max_late", _USUAL_TOLERANCE, "a plan may be up to {} late"),
+        "max_overtime": seconds("max_overtime", _USUAL_TOLERANCE, "a shift may overrun by {}"),
+        "vehicles": fleet.settle_vehicles(
+            assumptions, orders, shifts, prices, settings.max_vehicles
+        ),
+    }
+    if beyond := np.count_nonzero(orders.day > final_day):
+        note = f"Not replayed: {beyond:,} of the last day's calls, which wait for the day after it."
+        assumptions.lines.append(note)
+    replayed = _days_to_replay(orders.pick(orders.day <= final_day), last, settings)
+    return Backtest(orders, replayed, common, assumptions, prices.per_unserved)
+
+
+def _days_to_replay(orders: PastOrders, last: int, settings: Settings) -> list[int]:
+    days, counts = (column.tolist() for column in np.unique(orders.day, return_counts=True))
+    if len(days) < 2:
+        message = (
+            "A backtest needs orders of at least two days: one to learn from and one to replay."
+        )
+        raise refusal("too_few_days", message)
+    first = max(min(_WARM_UP_DAYS, len(days) // 2), len(days) - last)
+    for day, count in zip(days[first:], counts[first:], strict=True):
+        what = f"The number of orders on {date.fromordinal(day)}"
+        settings.enforce("max_customers", count, "", what)
+    return list(days[first:])
+
+
+def _rows(orders: PastOrders) -> list[tuple[str, Json]]:
+    """In an order of their own, so that the table's sorting does not change the result."""
+    rows, taken, repeats = [], set[str](), Counter[str]()
+    for row in np.lexsort((orders.demand, *orders.points.T, orders.called_at)).tolist():
+        name = base = orders.names[row][:150] or "order"
+        while name in taken:
+            repeats[base] += 1
+            name = f"{base} #{repeats[base] + 1}"
+        taken.add(name)
+        times = {"called_at": float(orders.called_at[row]), "window": orders.window[row].tolist()}
+        rows.append((name, {"location": orders.location(row), **times, **orders.terms(row)}))
+    return rows

@@ -1,0 +1,87 @@
+"""The day on which each order is replayed, and its window, where the table gives none."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedgeroute.app.errors import refusal
+from hedgeroute.app.orders.past_orders import PastOrders
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
+from hedgeroute.app.studies.backtest.working_day import Hours
+from hedgeroute.solver.forecast.daily import DAY
+
+_USUAL_WAIT = 3 * 3600.0
+_DELAY_ALLOWANCE = 1.25  # on a last trip, so that it does not end in overtime every other day
+
+
+@dataclass(frozen=True)
+class Depot:
+    """What decides whether a call can still be served on its own day."""
+
+    place: Location
+    hours: Hours
+    interval: float
+    speed_kmh: float
+
+    def is_in_time(self, orders: PastOrders, called_at: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """A vehicle that left at the boundary after such a call would be home by closing time."""
+        opens, closes = self.hours
+        leaves = opens + np.ceil((called_at - opens) / self.interval) * self.interval
+        trip = 2 * orders.metres_from(self.place) * 3.6 / self.speed_kmh + orders.service
+        in_time: NDArray[np.bool_] = leaves + _DELAY_ALLOWANCE * trip <= closes
+        return in_time | (called_at <= opens)
+
+
+def with_deadlines(assumptions: Assumptions, orders: PastOrders, depot: Depot) -> PastOrders:
+    """Every order with a whole window. It opens no sooner than the call, and the wait with it."""
+    max_wait = _settle_wait(assumptions, orders, depot.interval)
+    booked = orders.called_at < 0  # for a day, and not for as soon as possible
+    orders = _on_working_days(assumptions, orders, depot)
+    (day_opens, day_closes), (opens, closes) = depot.hours, orders.window.T
+    has_start = np.isfinite(opens)
+    opens = np.fmin(np.fmax(np.fmax(opens, orders.called_at), day_opens), closes)
+    patience = np.where(booked & ~has_start, np.inf, max_wait or np.inf)
+    latest = np.maximum(np.minimum(opens + patience, day_closes), opens)
+    closes = np.where(np.isnan(closes), latest, closes)
+    return replace(orders, window=np.column_stack([opens, closes]))
+
+
+def _settle_wait(assumptions: Assumptions, orders: PastOrders, interval: float) -> float | None:
+    """Where other rows have a window, one without can wait all day unless the user says not."""
+    told, open_ended = assumptions.flags.max_wait, np.isnan(orders.window[:, 1])
+    if told is not None and told < interval:
+        message = (
+            f"--max-wait is {duration(told)}, which is over before the next plan is made, up to "
+            f"{duration(interval)} later. Write a unit, as in 3h, or shorten --interval."
+        )
+        raise refusal("invalid_value", message, "max_wait")
+    if not open_ended.any():
+        return None
+    if told is None and not open_ended.all():
+        assumptions.lines.append(
+            "Assumed: an order without a window can wait all day (--max-wait)."
+        )
+        return None
+    words = "an order without a window is on time if it waits at most {}"
+    return assumptions.settle("max_wait", max(_USUAL_WAIT, 2 * interval), words, None, duration)
+
+
+def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot) -> PastOrders:
+    """A call in the small hours may belong to the night before, and a late one to the next day."""
+    days, free = np.unique(orders.day), np.isnan(orders.window).all(axis=1)
+    same_day = free & (orders.called_at >= 0)
+    last_night = same_day & np.isin(orders.day - 1, days)
+    last_night &= depot.is_in_time(orders, orders.called_at + DAY)
+    too_late = same_day & ~depot.is_in_time(orders, orders.called_at)
+    following = np.append(days, days[-1] + 1)[np.searchsorted(days, orders.day, side="right")]
+    day = np.select([last_night, too_late], [orders.day - 1, following], orders.day)
+    called_at = orders.called_at + DAY * (orders.day - day)
+    if outside := np.count_nonzero(same_day & (called_at < depot.hours[0])):
+        assumptions.lines.append(
+            f"Assumed: {outside:,} of {len(orders):,} calls came outside the working day, or too "
+            "near its end. They wait for the next opening, and their wait counts from then "
+            "(--hours)."
+        )
+    return replace(orders, day=day, called_at=called_at)

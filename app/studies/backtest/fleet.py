@@ -1,0 +1,127 @@
+"""A backtest's depot, vehicles and roads."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.orders.past_orders import PastOrders, located
+from hedgeroute.app.orders.tables import numbers
+from hedgeroute.app.schemas.days import FleetFile
+from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.studies.backtest.assumptions import Assumptions
+from hedgeroute.app.studies.backtest.prices import Prices
+from hedgeroute.app.studies.backtest.working_day import Hours
+
+USUAL_SPEED_KMH = 30.0
+
+_ORDERS_PER_LOAD = 30
+_ORDERS_PER_VEHICLE = 10  # few, since a paid driver who has gone home does not come back
+_SPARE_VEHICLES = 4
+_LOAD_MARGIN = 1.5
+_FAR_METRES = 200_000
+
+
+def fleet_keys(document: Any) -> Json:
+    """A fleet file's keys. Every day starts afresh, so saved vehicle states do not apply."""
+    return validated(FleetFile, document).model_dump(
+        exclude_unset=True, exclude_none=True, exclude={"vehicles": {"__all__": {"state"}}}
+    )
+
+
+def settle_travel(assumptions: Assumptions, orders: PastOrders, settings: Settings) -> Json:
+    """A request's `travel`."""
+    travel = dict(assumptions.fleet_file.get("travel", {}))
+    if assumptions.flags.roads and not settings.osrm_url:
+        message = "--roads needs an OSRM server, and the setting HEDGEROUTE_OSRM_URL names none."
+        raise refusal("roads_not_configured", message, "roads")
+    if assumptions.flags.roads and not orders.geographic:
+        message = "--roads needs latitude and longitude, but the table's places are x and y."
+        raise refusal("roads_need_degrees", message, "roads")
+    if assumptions.flags.roads or travel.get("roads"):
+        assumptions.lines.append("Given: distances and driving times come from OSRM's roads.")
+        return travel | {"roads": True}
+    words = "vehicles drive in straight lines at {} km/h"
+    speed = assumptions.settle("speed_kmh", USUAL_SPEED_KMH, words, travel.get("speed_kmh"))
+    return travel | {"speed_kmh": speed}
+
+
+def settle_depot(assumptions: Assumptions, orders: PastOrders, on_roads: bool) -> Location:
+    """Unless it is given, the middle of the orders; on roads, the order nearest to that."""
+    typed, stored = assumptions.flags.depot, assumptions.fleet_file.get("depot", {})
+    place: Location
+    if typed or stored:
+        place = _parsed(typed, orders.geographic) if typed else stored["location"]
+    else:
+        x, y = np.median(orders.points, axis=0).round(5).tolist()
+        place = located(x, y, orders.geographic)
+        if on_roads:  # the very middle may be a lake
+            place = orders.location(int(orders.metres_from(place).argmin()))
+    text = ",".join(str(dict(place)[key]) for key in ("lat", "lon", "x", "y") if key in place)
+    words = "the depot is at {}" if typed or stored else "the depot is amid the orders, at {}"
+    assumptions.record("depot", words, text, is_guess=not (typed or stored))
+    if orders.geographic and orders.metres_from(place).min() > _FAR_METRES:
+        assumptions.lines.append(
+            "The depot is far from every order. Latitude and longitude may be swapped."
+        )
+    return place
+
+
+def settle_vehicles(
+    assumptions: Assumptions, orders: PastOrders, shifts: Sequence[Hours], prices: Prices, most: int
+) -> list[Json]:
+    """Those of the fleet file, or else alike ones that take the shifts in turn."""
+    flags = assumptions.flags
+    vehicles = [dict(own) for own in assumptions.fleet_file.get("vehicles", ())][: flags.vehicles]
+    if vehicles:
+        words = "the first {} of the fleet file's vehicles"
+        assumptions.record("vehicles", words, str(len(vehicles)), is_guess=False)
+    else:
+        capacity = _capacity(assumptions, orders)
+        ample = min(len(shifts) * _ample_fleet(orders, capacity), most)
+        count = assumptions.settle("vehicles", ample, "up to {} vehicles may start on a day")
+        vehicles = [{"id": f"truck {n + 1}", "capacity": capacity} for n in range(count)]
+    for number, vehicle in enumerate(vehicles):
+        vehicle["capacity"] = flags.capacity or vehicle["capacity"]
+        if prices.per_vehicle is not None:
+            vehicle["fixed_cost"] = prices.per_vehicle
+        elif "fixed_cost" in vehicle:
+            vehicle["fixed_cost"] *= prices.per_file_unit
+        if len(shifts) > 1:
+            vehicle.setdefault("shift", list(shifts[number % len(shifts)]))
+    return vehicles
+
+
+def _capacity(assumptions: Assumptions, orders: PastOrders) -> float:
+    demand = np.nan_to_num(orders.demand)
+    if not demand.any():
+        return 1
+    ample = float(f"{max(_ORDERS_PER_LOAD * demand.mean(), 1.1 * demand.max()):.2g}")
+    return assumptions.settle("capacity", ample, "each vehicle holds a load of {}")
+
+
+def _ample_fleet(orders: PastOrders, capacity: float) -> int:
+    """More than the busiest day needs. A vehicle that does not start costs nothing."""
+    day = np.unique(orders.day, return_inverse=True)[1]
+    busiest = int(np.bincount(day).max())
+    loads = _LOAD_MARGIN * np.bincount(day, np.nan_to_num(orders.demand)).max() / capacity
+    return min(math.ceil(max(loads, busiest / _ORDERS_PER_VEHICLE)) + _SPARE_VEHICLES, busiest)
+
+
+def _parsed(text: str, geographic: bool) -> Location:
+    try:
+        first, second = map(numbers.degrees, re.split(r"\s*[,;\s]\s*", text.strip("() ")))
+        if not geographic:
+            return located(first, second, geographic)
+        if abs(first) <= 90 and abs(second) <= 180:
+            return located(second, first, geographic)
+    except ValueError:
+        pass
+    form = "latitude and longitude, such as 59.91,10.75" if geographic else "x and y in metres"
+    raise refusal("invalid_value", f"--depot is {shown(text)}, but must be {form}.", "depot")

@@ -1,0 +1,107 @@
+"""When a backtest's depot is open, and the shifts that cover those hours."""
+
+import math
+import re
+from datetime import datetime
+
+import numpy as np
+
+from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.orders.past_orders import PastOrders
+from hedgeroute.app.orders.tables import moments
+from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
+from hedgeroute.solver.forecast.daily import DAY
+
+Hours = tuple[float, float]
+
+_HOUR, _HALF_HOUR = 3600, 1800
+_LONGEST_SHIFT = 10 * _HOUR
+_SHORTEST_DAY = 4 * _HOUR
+_AFTER_LAST_CALL = 2 * _HOUR  # to plan it, drive there and come home
+_HANDOVER = _HOUR  # shifts overlap, since nobody can serve a customer just as theirs ends
+_MOST_CALLS = 0.98
+_PAST_MIDNIGHT = re.compile(r"(2[4-9]|3\d|4[0-8])([:.h]\d\d)")
+
+
+def settle_hours(assumptions: Assumptions, orders: PastOrders) -> Hours:
+    """Seconds from midnight. A day that runs into the night ends after 24:00."""
+    typed, stored = assumptions.flags.hours, assumptions.fleet_file.get("depot", {}).get("window")
+    if not typed and stored and any(isinstance(time, datetime) for time in stored):
+        message = f"depot.window is {shown(stored)}, but a backtest needs seconds since midnight."
+        raise refusal("mixed_times", message, "depot.window")
+    guess = _around_windows if np.isfinite(orders.window[:, 1]).any() else _around_calls
+    opens, closes = _parsed(typed) if typed else stored or guess(orders)
+    text = _written((opens, closes))
+    assumptions.record("hours", "the working day is {}", text, is_guess=not (typed or stored))
+    return opens, closes
+
+
+def settle_shifts(assumptions: Assumptions, hours: Hours) -> list[Hours]:
+    """Hours that the user gave are one shift, unless they also gave a limit."""
+    (opens, closes), longest = hours, assumptions.flags.shift
+    if closes - opens <= (longest or _LONGEST_SHIFT):
+        return [hours]
+    if longest is None and "hours" not in assumptions.guesses:
+        words = "a driver may work all of those {}"
+        assumptions.record("shift", words, duration(closes - opens), is_guess=True)
+        return [hours]
+    length = longest or _LONGEST_SHIFT
+    count = 1 + math.ceil((closes - opens - length) / max(length - _HANDOVER, length / 2))
+    starts = np.linspace(opens, closes - length, count).round().tolist()
+    shifts = [(start, start + length) for start in starts]
+    words = f"drivers work shifts of {{}}: {', '.join(map(_written, shifts))}"
+    assumptions.record("shift", words, duration(length), is_guess=longest is None)
+    return shifts
+
+
+def _written(hours: Hours) -> str:
+    return "-".join(f"{int(at // _HOUR):02}:{int(at % _HOUR // 60):02}" for at in hours)
+
+
+def _ready_times(orders: PastOrders) -> np.typing.NDArray[np.float64]:
+    ready = np.fmax(orders.window[:, 0], orders.called_at)
+    return ready[ready >= 0] if (ready >= 0).any() else np.array([DAY / 3, DAY * 7 / 12])
+
+
+def _around_windows(orders: PastOrders) -> Hours:
+    """Customers' own windows cannot move, so the day takes in nearly all of them."""
+    ready = _ready_times(orders)
+    opens = np.percentile(ready, 2, method="lower") // _HALF_HOUR * _HALF_HOUR
+    due = np.fmax(orders.window[:, 0], orders.called_at) + _AFTER_LAST_CALL - _HALF_HOUR
+    due = np.where(np.isnan(orders.window[:, 1]), due, orders.window[:, 1])
+    closes = max(np.percentile(due, 99, method="higher"), opens + _SHORTEST_DAY) + _HALF_HOUR
+    return float(opens), float(min(math.ceil(closes / _HALF_HOUR) * _HALF_HOUR, opens + DAY))
+
+
+def _around_calls(orders: PastOrders) -> Hours:
+    """The shortest day that takes in nearly all calls, or else the one shift that has the most."""
+    slots = DAY // _HALF_HOUR
+    calls = np.bincount((_ready_times(orders) // _HALF_HOUR).astype(int) % slots, minlength=slots)
+    running = np.concatenate([[0], np.cumsum(np.tile(calls, 2))])
+    for length in range(_SHORTEST_DAY, _LONGEST_SHIFT + 1, _HALF_HOUR):
+        width = (length - _AFTER_LAST_CALL) // _HALF_HOUR
+        within = running[width : width + slots] - running[:slots]
+        if within.max() >= _MOST_CALLS * calls.sum():
+            break
+    opens = int(np.argmax(within * (calls > 0))) * _HALF_HOUR
+    return opens, opens + length
+
+
+def _parsed(text: str) -> Hours:
+    def seconds(part: str) -> float:
+        part = f"{part}:00" if part.isdigit() else part
+        if late := _PAST_MIDNIGHT.fullmatch(part):
+            return DAY + seconds(f"{int(late[1]) - 24}{late[2]}")
+        if (found := moments.moment(part, moments.Calendar()).seconds) is None:
+            raise ValueError(part)
+        return found
+
+    try:
+        opens, closes = map(seconds, re.split(r"\s*(?:[-–,]|to)\s*", text.strip()))
+        closes += DAY * (closes <= opens)
+        if opens < DAY and closes <= opens + DAY:
+            return opens, closes
+    except ValueError:
+        pass
+    message = f"--hours is {shown(text)}, but must be like 08:00-16:00, and at most a day long."
+    raise refusal("invalid_value", message, "hours")

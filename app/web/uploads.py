@@ -1,0 +1,106 @@
+"""An uploaded order table: how it is understood, and its backtest."""
+
+from dataclasses import dataclass, field, replace
+
+from hedgeroute.app.errors import Fault, RequestError
+from hedgeroute.app.files.json_text import read_json
+from hedgeroute.app.orders.past_orders import PastOrders
+from hedgeroute.app.orders.tables import read_orders
+from hedgeroute.app.orders.tables.layout import find_layout
+from hedgeroute.app.orders.tables.orders import read_layout
+from hedgeroute.app.orders.tables.row_warnings import is_far
+from hedgeroute.app.planning.service import PlanningService
+from hedgeroute.app.schemas.upload import BacktestQuery
+from hedgeroute.app.schemas.values import Location
+from hedgeroute.app.settings import Settings
+from hedgeroute.app.studies.backtest import REPLAYED_UNDER, Backtest, backtest_of, fleet_keys
+from hedgeroute.app.studies.day_files import read_days
+from hedgeroute.app.web.live_studies import LiveStudy
+from hedgeroute.app.web.wording import all_in_fields, refusals_in_fields
+from hedgeroute.solver.model.options import Options
+
+_ROWS_SHOWN, _COLUMNS_SHOWN, _LONGEST_CELL = 5, 200, 60
+_POINTS_SHOWN = 3000
+_LIMITS = {
+    "days": "max_backtest_days",
+    "scenarios": "max_scenarios",
+    "time_limit": "max_time_limit",
+}
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The column, or the several, that a field was given."""
+
+    indices: tuple[int, ...]
+    unit: str
+
+
+@dataclass
+class Preview:
+    """As much as could be understood, and the `errors` that stand in the way of the rest."""
+
+    header: list[str]
+    rows: list[list[str]]
+    columns: dict[str, Chosen]
+    errors: list[Fault] = field(default_factory=list)
+    summary: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    geographic: bool = True
+    points: list[list[float]] = field(default_factory=list)  # without those that are far off
+    depot: Location | None = None
+    assumptions: list[str] = field(default_factory=list)
+    guesses: dict[str, str] = field(default_factory=dict)
+
+
+def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
+    """Only a file with no table at all is refused."""
+    with refusals_in_fields():
+        layout = find_layout(table, query, settings)
+    header, *rows = (
+        [cell.strip()[:_LONGEST_CELL] for cell in cells[:_COLUMNS_SHOWN]]
+        for cells in (layout.header, *(cells for _, cells in layout.first_rows[:_ROWS_SHOWN]))
+    )
+    chosen = {name: Chosen(own.indices, own.unit) for name, own in layout.choice.columns.items()}
+    shown = Preview(header, rows, chosen)
+    try:
+        with refusals_in_fields():
+            reading = read_layout(layout, query)
+            shown.summary, shown.warnings = map(all_in_fields, (reading.summary, reading.warnings))
+            points, shown.geographic = reading.orders.points, reading.orders.geographic
+            near = points[~is_far(points, points, shown.geographic)]
+            shown.points = near[:: len(near) // _POINTS_SHOWN + 1].tolist()
+            _check_limits(query, settings)
+            replay = _backtest(reading.orders, query, settings)
+            briefing = replay.briefing(query.name, [])
+            shown.assumptions = all_in_fields(briefing.assumptions)
+            shown.depot = replay.common["depot"]["location"]
+            shown.guesses = replay.assumptions.guesses
+    except RequestError as error:
+        shown.errors = error.errors
+    return shown
+
+
+def upload_study(service: PlanningService, table: bytes, query: BacktestQuery) -> LiveStudy:
+    """A backtest, within the service's limits."""
+    with refusals_in_fields():
+        _check_limits(query, service.settings)
+        reading = read_orders(table, query, service.settings)
+        replay = _backtest(reading.orders, query, service.settings)
+        days = read_days(replay.day_file(), service, None, replay.conditions)
+    briefing = replay.briefing(query.name, all_in_fields(reading.notes))
+    briefing = replace(briefing, assumptions=all_in_fields(briefing.assumptions))
+    search = query.model_dump(include={"engine", "scenarios", "effort", "time_limit", "seed"})
+    return LiveStudy(days, REPLAYED_UNDER, briefing, Options(**search))
+
+
+def _check_limits(query: BacktestQuery, settings: Settings) -> None:
+    for name, limit in _LIMITS.items():
+        amount, flag = getattr(query, name), "--" + name.replace("_", "-")
+        if name == "days" or amount != BacktestQuery.model_fields[name].default:
+            settings.enforce(limit, min(amount, 10**15), name, flag, status=422)
+
+
+def _backtest(orders: PastOrders, query: BacktestQuery, settings: Settings) -> Backtest:
+    fleet = fleet_keys(read_json(query.fleet.encode(), settings)[0]) if query.fleet else {}
+    return backtest_of(orders, query, query.days, fleet, settings)

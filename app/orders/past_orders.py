@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hedgeroute.app.schemas.forecast import OrderTerms
 from hedgeroute.app.schemas.values import Location, tidy
+from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.travel.places import METRES_PER_DEGREE
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -43,6 +44,12 @@ class PastOrders:
     def days(self) -> list[date]:
         """The dates that have orders, in order."""
         return [date.fromordinal(day) for day in np.unique(self.day).tolist()]
+
+    @property
+    def due_within_a_day(self) -> NDArray[np.bool_]:
+        """Which orders have a window that closes within 24 hours of when they can be served."""
+        ready = np.fmax(np.fmax(self.window[:, 0], self.called_at), 0)
+        return np.asarray(self.window[:, 1] - ready <= DAY)
 
     def location(self, row: int) -> Location:
         """One order's place, as a request writes it."""

@@ -94,7 +94,11 @@ class FleetOptions(Message):
         None, gt=0, le=1e12, title="Capacity", description="Of each, in the table's unit."
     )
     service: _Seconds = Field(
-        None, ge=0, le=1e7, title="Time on site", description="Where a row has none, such as 5min."
+        None,
+        ge=0,
+        le=1e7,
+        title="Usual time on site",
+        description="Where a row has none, such as 5min.",
     )
     interval: _Seconds = Field(
         None, ge=60, le=86_400, title="Time between plans", description="Such as 30min."
@@ -126,7 +130,7 @@ class PriceOptions(Message):
         None, title="Price of a vehicle", description="For each day that it starts."
     )
     fixed_cost: _Price | None = Field(
-        None, title="Price of a vehicle in metres", description="The same, as metres of driving."
+        None, title="Or in metres", description="A vehicle's price, as so much driving."
     )
     overtime_per_hour: _Price | None = Field(
         None, title="Price of overtime", description="Added for each hour after a shift."
@@ -138,7 +142,7 @@ class PriceOptions(Message):
         None, title="Price of waiting", description="For each hour that a customer waits."
     )
     per_unserved: _Price | None = Field(
-        None, title="Price of an unserved order", description="What it costs to hand it on."
+        None, title="Price if unserved", description="Of an order that must be handed on."
     )
 
 

@@ -1,14 +1,12 @@
 """What a set of played days shows."""
 
-import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, astuple, dataclass, fields
 from statistics import fmean
 from typing import Literal
 
-from hedgeroute.app.exports.spreadsheet import csv_text
 from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.conditions import is_priced
+from hedgeroute.app.studies.findings import DayFigures, Findings, Means
 from hedgeroute.app.studies.play import PlayedDay, Strategy
 from hedgeroute.app.studies.statistics import Estimate, difference
 from hedgeroute.app.studies.verdict import (
@@ -17,7 +15,6 @@ from hedgeroute.app.studies.verdict import (
     Verdict,
     distance_verdict,
     money_verdict,
-    wait_in_words,
 )
 from hedgeroute.solver.model.cost import Cost
 from hedgeroute.solver.simulation.day import Day
@@ -38,90 +35,6 @@ Measure = Literal[
 
 _CHALLENGERS: tuple[Strategy, ...] = ("hedge", "paper", "waiting")
 _BASELINES: tuple[Strategy, ...] = ("myopic", "waiting")
-
-
-@dataclass(frozen=True)
-class Means:
-    """One strategy's means a day."""
-
-    policy: Strategy
-    km: float
-    vehicles: float
-    unserved: float
-    seconds: float
-    saving: str  # in distance against myopic, such as "18.4 ± 2.7%"
-    money: float
-    hours: float
-    on_time_percent: float
-    wait_minutes: float
-    cost: dict[str, float]  # the money, by part
-
-
-@dataclass(frozen=True)
-class DayFigures:
-    """One day under one strategy. The fields are the columns of `--csv`."""
-
-    day: str
-    policy: Strategy
-    km: float
-    vehicles: int
-    unserved: int
-    cost_km: float  # driving and starts, in kilometres of driving
-    seconds: float
-    money: float
-    hours: float
-    orders: int
-    late: int
-    expected_late: float
-    wait_minutes: float
-    left_standing: int
-
-
-@dataclass(frozen=True)
-class Findings:
-    """All the figures of a study. The fields are the keys of `--json`."""
-
-    subject: str
-    headline: str
-    verdict: str
-    saving: Saving | None
-    summary: list[Means]
-    days: list[DayFigures]
-    notes: list[str]  # on the file, and then the assumptions
-    assumptions: list[str]
-    priced: bool  # money is not metres of driving
-    money_saving: MoneySaving | None  # only if it is
-
-    def table(self) -> tuple[list[str], list[list[object]]]:
-        """The summary's header and rows, for people."""
-        columns = {
-            "policy": "policy",
-            "money": "money",
-            "hours": "hours",
-            "km": "km",
-            "vehicles": "vehicles",
-            "on_time_percent": "on time (%)",
-            "unserved": "unserved",
-            "wait_minutes": "wait (min)",
-            "seconds": "planning (s)",
-            "saving": "shorter than myopic",
-        }
-        del columns["saving" if self.priced else "money"]
-        return [*columns.values()], [[getattr(row, key) for key in columns] for row in self.summary]
-
-    def by_measure(self) -> list[list[object]]:
-        """The same with a row for each measure, which fits a narrow screen. The first is a header."""
-        header, rows = self.table()
-        return [[name.capitalize(), *own] for name, *own in zip(header, *rows, strict=True)]
-
-    def as_csv(self) -> str:
-        """Each day's figures."""
-        return csv_text([column.name for column in fields(DayFigures)], map(astuple, self.days))
-
-    def as_json(self) -> str:
-        """Everything. With no policy to set against myopic, `saving` is an empty object."""
-        document = asdict(self)
-        return json.dumps(document | {"saving": document["saving"] or {}}, indent=2)
 
 
 class Comparison:
@@ -160,7 +73,7 @@ class Comparison:
         text, briefing = verdict.text, self.briefing
         if self.rivals:
             own, baseline = map(self._mean_wait, self.rivals)
-            text += " " + wait_in_words(own, baseline, self.rivals[1])
+            text += f" Customers' mean wait went from {baseline:.0f} to {own:.0f} minutes."
         return Findings(
             subject=briefing.subject,
             headline=verdict.headline,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hedgeroute.app.studies.statistics import Estimate
 
 _ONE_DAY = "One day is too few to tell"
-_NOISE = "That is within the noise: these days do not show that hedging helps."
+_NOISE = "These days do not show that hedging helps: the difference is within the noise."
 _TOO_FEW = "One day is too few for a confidence interval."
 
 
@@ -40,29 +40,28 @@ class Verdict(NamedTuple):
 
 
 def money_verdict(challenger: str, saving: MoneySaving, day_count: int) -> Verdict:
-    """The figures in money, and whether they show that the policy helps."""
+    """Whether the policy helps, and then the figures in money."""
     money, percent, on_time = saving.money, saving.percent, saving.on_time
-    sign = 1 if money.mean >= 0 else -1
+    sign, has_forecast = 1 if money.mean >= 0 else -1, challenger != "waiting"
     figures = (
-        f"Against {saving.baseline}, {challenger} {'saved' if sign > 0 else 'lost'} "
-        f"{money.times(sign).text()} in money a day ({percent.times(sign).text()}%), and changed "
-        f"the share on time by {on_time.text(2, '+')} points"
+        f"Against {saving.baseline}{', the cheapest policy without a forecast' * has_forecast}, "
+        f"{challenger} {'saved' if sign > 0 else 'lost'} {money.times(sign).text()} in money a day "
+        f"({percent.times(sign).text()}%), and changed the share on time by "
+        f"{on_time.text(2, '+')} points"
     )
     if money.margin is None:
         return Verdict(_ONE_DAY, f"{figures}. {_TOO_FEW}")
     figures += f" (95% confidence intervals, over {day_count} days)."
     if not money.is_clear:
-        return Verdict("No clear difference in money", f"{figures} {_NOISE}")
-    word = "cheaper" if sign > 0 else "dearer"
-    headline = f"{abs(percent.mean):.1f}% {word} than planning without a forecast"
+        return Verdict("No clear difference in money", f"{_NOISE} {figures}")
+    rival = "planning without a forecast" if has_forecast else saving.baseline
+    headline = f"{abs(percent.mean):.1f}% {'cheaper' if sign > 0 else 'dearer'} than {rival}"
     if sign < 0:
-        return Verdict(headline, f"{figures} It does not help on this data.")
+        return Verdict(headline, f"Hedging does not help on these days. {figures}")
     for loss, words in ((saving.unserved, "more unserved"), (on_time, "fewer orders on time")):
         if loss.is_clear and loss.mean < 0:
-            return Verdict(
-                f"{headline}, but with {words}", f"{figures} It is cheaper, with {words}."
-            )
-    return Verdict(headline, f"{figures} It helps on this data.")
+            return Verdict(f"{headline}, but with {words}", f"The saving has a price. {figures}")
+    return Verdict(headline, f"Hedging helps on these days. {figures}")
 
 
 def distance_verdict(challenger: str, saving: Saving, day_count: int) -> Verdict:
@@ -84,19 +83,12 @@ def distance_verdict(challenger: str, saving: Saving, day_count: int) -> Verdict
         words = "Hedging does not help on this data, counting vehicles and customers."
         return Verdict("No saving", f"{figures} {words}")
     if km.mean <= km.margin:
-        return Verdict("No clear saving", f"{figures} {_NOISE}")
+        return Verdict("No clear saving", f"{_NOISE} {figures}")
     if cost.mean <= 0 or not cost.is_clear:
         words = "Counting vehicles too, the saving is within the noise."
         return Verdict("No clear saving", f"{figures} {words}")
     headline = f"{saving.percent.mean:.1f}% fewer kilometres"
     return Verdict(headline, f"{figures} Hedging helps on this data.")
-
-
-def wait_in_words(own: float, baseline: float, baseline_name: str) -> str:
-    """What a saving costs the customers, from their mean waits in minutes."""
-    longer = round(own) - round(baseline)
-    change = f"{abs(longer)} {'more' if longer > 0 else 'less'} than" if longer else "the same as"
-    return f"Customers waited {own:.0f} minutes on average, {change} under {baseline_name}."
 
 
 def _fewer(saved: float) -> str:

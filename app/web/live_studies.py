@@ -6,9 +6,10 @@ from itertools import product
 
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.studies.briefing import Briefing
-from hedgeroute.app.studies.comparison import Comparison, Findings
+from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.conditions import described
 from hedgeroute.app.studies.day_files import read_days
+from hedgeroute.app.studies.findings import Findings
 from hedgeroute.app.studies.play import Strategy, steps_of, summed_up
 from hedgeroute.app.studies.report import report_html
 from hedgeroute.app.studies.town import PAID, Town
@@ -43,7 +44,7 @@ class StudyResult:
     """Everything that the page shows of a study."""
 
     findings: Findings
-    table: list[list[object]]
+    table: list[list[str]]
     replays: list[Replay]
     report: str  # HTML
 

@@ -45,7 +45,8 @@ class Preview:
     columns: dict[str, Chosen]
     errors: list[Fault] = field(default_factory=list)
     summary: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
     geographic: bool = True
     points: list[list[float]] = field(default_factory=list)  # without those that are far off
     depot: Location | None = None
@@ -66,7 +67,8 @@ def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
     try:
         with refusals_in_fields():
             reading = read_layout(layout, query)
-            shown.summary, shown.warnings = map(all_in_fields, (reading.summary, reading.warnings))
+            said = (reading.summary, reading.doubts, reading.skipped)
+            shown.summary, shown.doubts, shown.skipped = map(all_in_fields, said)
             points, shown.geographic = reading.orders.points, reading.orders.geographic
             near = points[~is_far(points, points, shown.geographic)]
             shown.points = near[:: len(near) // _POINTS_SHOWN + 1].tolist()
@@ -78,6 +80,10 @@ def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
             shown.guesses = replay.assumptions.guesses
     except RequestError as error:
         shown.errors = error.errors
+    if shown.errors and shown.errors[-1]["code"] == "bad_rows" and not query.skip_bad_rows:
+        # The good rows on the map help to judge whether the bad ones can be spared.
+        good = preview(table, query.model_copy(update={"skip_bad_rows": True}), settings)
+        return replace(good, errors=shown.errors, skipped=[])
     return shown
 
 

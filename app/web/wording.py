@@ -13,13 +13,14 @@ _TITLES = {name.replace("_", "-"): own.title for name, own in BacktestQuery.mode
 _MENTION = re.compile(
     r'"(?:[^"\\]|\\.)*"'
     r"|(?P<verb>set |with )?--column (?P<name>\w+)=(?P<header>HEADER|#NUMBER)?"
+    r"| \(--[a-z-]+\)"
     r"|--(?P<flag>[a-z][a-z-]*)"
     r"| \((?:" + "|".join(LABELS) + r")\)(?=:)"
 )
 
 
 def in_fields(message: str) -> str:
-    """Such as `Set “Date order” to dmy`, for `Set --date-order to dmy`."""
+    """`Set --year` becomes `Set “Year”`. A flag or key that is only in brackets is left out."""
     return _MENTION.sub(_field, message)
 
 

@@ -54,5 +54,5 @@ def _fault(table: Table, row: BadRow) -> Fault:
         message = f"Line {row.line}, which ends in {shown(row.text)}, {row.problem}."
         return Fault(code="bad_row", path=f"line {row.line}", message=message)
     where = f"{row.line}, column {table.columns[row.name].title}"
-    message = f"Line {where}: {shown(row.text)} {row.problem}."
+    message = f"Line {where}: {shown(row.text) if row.text else 'the cell'} {row.problem}."
     return Fault(code="bad_row", path=f"line {where}", message=message)

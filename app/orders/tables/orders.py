@@ -27,7 +27,13 @@ class Reading:
 
     orders: PastOrders
     summary: list[str]  # its size and dates, and then what was taken for what
-    warnings: list[str]
+    doubts: list[str]
+    skipped: list[str]  # the bad rows, by cause
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that the user should look at."""
+        return [*self.doubts, *self.skipped]
 
     @property
     def notes(self) -> list[str]:
@@ -50,7 +56,7 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
     table = read_table(layout)
     if not table.lines:
         raise refusal("no_orders", "The file has a header, but no orders under it.")
-    times = read_times(table, options)
+    times = read_times(table, options, layout.choice.other_dates)
     orders = PastOrders(
         names=np.array(table.cells.get("customer", [""] * len(table.lines)), dtype=object),
         points=read_points(table, options),
@@ -66,7 +72,7 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
     orders = orders.pick(good)
     doubts = row_warnings(orders, np.array(table.lines)[good])
     summary = list(_summary(layout, table, orders, int(good.argmax())))
-    return Reading(orders, summary, [*table.notes, *bad_rows.skipped(table), *doubts])
+    return Reading(orders, summary, [*table.notes, *doubts], bad_rows.skipped(table))
 
 
 def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -> Iterator[str]:

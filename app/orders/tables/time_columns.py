@@ -1,6 +1,7 @@
 """From a table's dates and times to each order's day, call and window."""
 
 import math
+from collections.abc import Sequence
 from datetime import tzinfo
 from itertools import chain
 from typing import NamedTuple
@@ -29,9 +30,9 @@ class Times(NamedTuple):
     window: Floats
 
 
-def read_times(table: Table, options: TableOptions) -> Times:
+def read_times(table: Table, options: TableOptions, other_dates: Sequence[str]) -> Times:
     """Rows whose times cannot be read are marked as bad."""
-    calendar = _calendar(table, options)
+    calendar = _calendar(table, options, other_dates)
 
     def parse(text: str) -> tuple[float, ...]:
         return tuple(math.nan if part is None else part for part in moments.moment(text, calendar))
@@ -70,12 +71,15 @@ def _check_midnights(table: Table, seconds: Floats) -> None:
         table.notes.append(f"Every call is at midnight, so {title} may have no time of day.")
 
 
-def _calendar(table: Table, options: TableOptions) -> moments.Calendar:
+def _calendar(table: Table, options: TableOptions, other_dates: Sequence[str]) -> moments.Calendar:
     cells = chain.from_iterable(table.cells.get(name, ()) for name in TIME_FIELDS)
     dates = calendars.written_dates(cells)
     found = (
         calendars.Order(options.date_order) if options.date_order else calendars.date_order(dates)
     )
+    if found.doubtful:
+        wider = calendars.date_order([*dates, *calendars.written_dates(other_dates)])
+        found = found if wider.doubtful else wider
     yearless = [date for date in dates[:_DATES_TRIED] if _lacks_year(date, found.order)]
     is_usual = 2 * len(yearless) > len(dates[:_DATES_TRIED]) and not _begin_with_years(table)
     if options.year is None and is_usual:

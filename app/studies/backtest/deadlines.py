@@ -25,13 +25,18 @@ class Depot:
     interval: float
     speed_kmh: float
 
+    def round_trips(self, orders: PastOrders) -> NDArray[np.float64]:
+        """The seconds that each order would take alone."""
+        return np.asarray(
+            2 * orders.metres_from(self.place) * 3.6 / self.speed_kmh + orders.service
+        )
+
     def is_in_time(self, orders: PastOrders, called_at: NDArray[np.float64]) -> NDArray[np.bool_]:
         """A vehicle that left at the boundary after such a call would be home by closing time."""
         opens, closes = self.hours
         leaves = opens + np.ceil((called_at - opens) / self.interval) * self.interval
-        trip = 2 * orders.metres_from(self.place) * 3.6 / self.speed_kmh + orders.service
-        in_time: NDArray[np.bool_] = leaves + _DELAY_ALLOWANCE * trip <= closes
-        return in_time | (called_at <= opens)
+        home = leaves + _DELAY_ALLOWANCE * self.round_trips(orders)
+        return np.asarray(~(home > closes) | (called_at <= opens))
 
 
 def with_deadlines(assumptions: Assumptions, orders: PastOrders, depot: Depot) -> PastOrders:
@@ -70,18 +75,25 @@ def _settle_wait(assumptions: Assumptions, orders: PastOrders, interval: float) 
 
 def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot) -> PastOrders:
     """A call in the small hours may belong to the night before, and a late one to the next day."""
-    days, free = np.unique(orders.day), np.isnan(orders.window).all(axis=1)
-    same_day = free & (orders.called_at >= 0)
+    too_far = depot.round_trips(orders) > depot.hours[1] - depot.hours[0]
+    if count := np.count_nonzero(too_far):
+        assumptions.lines.append(
+            f"Out of reach: {count:,} of {len(orders):,} orders are too far from the depot for one "
+            "working day, and may be unserved under every policy (--depot)."
+        )
+    days, is_free = np.unique(orders.day), np.isnan(orders.window[:, 0]) & ~orders.due_within_a_day
+    same_day = is_free & ~too_far & (orders.called_at >= 0)
     last_night = same_day & np.isin(orders.day - 1, days)
     last_night &= depot.is_in_time(orders, orders.called_at + DAY)
     too_late = same_day & ~depot.is_in_time(orders, orders.called_at)
     following = np.append(days, days[-1] + 1)[np.searchsorted(days, orders.day, side="right")]
     day = np.select([last_night, too_late], [orders.day - 1, following], orders.day)
-    called_at = orders.called_at + DAY * (orders.day - day)
+    shift = DAY * (orders.day - day)
+    called_at = orders.called_at + shift
     if outside := np.count_nonzero(same_day & (called_at < depot.hours[0])):
         assumptions.lines.append(
             f"Assumed: {outside:,} of {len(orders):,} calls came outside the working day, or too "
             "near its end. They wait for the next opening, and their wait counts from then "
             "(--hours)."
         )
-    return replace(orders, day=day, called_at=called_at)
+    return replace(orders, day=day, called_at=called_at, window=orders.window + shift[:, None])

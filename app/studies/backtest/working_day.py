@@ -5,6 +5,7 @@ import re
 from datetime import datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hedgeroute.app.errors import refusal, shown
 from hedgeroute.app.orders.past_orders import PastOrders
@@ -29,7 +30,7 @@ def settle_hours(assumptions: Assumptions, orders: PastOrders) -> Hours:
     if not typed and stored and any(isinstance(time, datetime) for time in stored):
         message = f"depot.window is {shown(stored)}, but a backtest needs seconds since midnight."
         raise refusal("mixed_times", message, "depot.window")
-    guess = _around_windows if np.isfinite(orders.window[:, 1]).any() else _around_calls
+    guess = _around_windows if orders.due_within_a_day.any() else _around_calls
     opens, closes = _parsed(typed) if typed else stored or guess(orders)
     text = _written((opens, closes))
     assumptions.record("hours", "the working day is {}", text, is_guess=not (typed or stored))
@@ -58,7 +59,7 @@ def _written(hours: Hours) -> str:
     return "-".join(f"{int(at // _HOUR):02}:{int(at % _HOUR // 60):02}" for at in hours)
 
 
-def _ready_times(orders: PastOrders) -> np.typing.NDArray[np.float64]:
+def _ready_times(orders: PastOrders) -> NDArray[np.float64]:
     ready = np.fmax(orders.window[:, 0], orders.called_at)
     return ready[ready >= 0] if (ready >= 0).any() else np.array([DAY / 3, DAY * 7 / 12])
 
@@ -68,7 +69,7 @@ def _around_windows(orders: PastOrders) -> Hours:
     ready = _ready_times(orders)
     opens = np.percentile(ready, 2, method="lower") // _HALF_HOUR * _HALF_HOUR
     due = np.fmax(orders.window[:, 0], orders.called_at) + _AFTER_LAST_CALL - _HALF_HOUR
-    due = np.where(np.isnan(orders.window[:, 1]), due, orders.window[:, 1])
+    due = np.where(orders.due_within_a_day, orders.window[:, 1], due)
     closes = max(np.percentile(due, 99, method="higher"), opens + _SHORTEST_DAY) + _HALF_HOUR
     return float(opens), float(min(math.ceil(closes / _HALF_HOUR) * _HALF_HOUR, opens + DAY))
 

@@ -38,7 +38,7 @@ function show(preview) {
   find("#read").textContent = preview.summary.slice(0, 2).join(" ");
   find("#first-rows").replaceChildren(table("The first rows", preview.header, preview.rows));
   for (const dropdown of dropdowns) fillDropdown(dropdown, preview);
-  find("#doubts").replaceChildren(...items(preview.warnings));
+  find("#doubts").replaceChildren(...items([...preview.doubts, ...preview.skipped]));
   showOrders(preview, (depot) => set("depot", { value: depot }));
   for (const input of form.querySelectorAll("[data-default]")) input.placeholder = preview.guesses[input.name] ?? input.dataset.default;
   find("#set-capacity").parentElement.hidden = !preview.columns.demand;
@@ -52,6 +52,7 @@ function read() {
     const preview = await service.json(`v1/read?${query()}`, file, signal);
     show(preview);
     showErrors(preview.errors);
+    form.style.scrollMarginTop = `${find("#errors").offsetHeight}px`;
     if (isFirst && !find("[aria-invalid]")) form.scrollIntoView();
   });
 }

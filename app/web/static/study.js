@@ -74,7 +74,6 @@ export function showStudy(result, { toReplay = false } = {}) {
   find("#day").replaceChildren(...replays.map(({ scene }, index) => element("option", { value: index }, scene.name)));
   find("#day").hidden = replays.length < 2;
   openDay(0);
-  find("#busy").hidden = true; // or the page would shift after the scroll
   find(toReplay ? "#play" : "#study").focus({ preventScroll: true });
   toReplay ? find("#replay").scrollIntoView() : scrollTo(0, 0);
 }

@@ -173,7 +173,7 @@ def test_skipped_rows_are_counted_by_cause():
         "or time that can be read; write it like 2026-03-04 08:30.",
     ]
     with pytest.raises(
-        RequestError, match="Bad rows: 44 of 52: 40 where.*--skip-bad-rows"
+        RequestError, match=r"Bad rows: 44 of 52: 40 where.*--skip-bad-rows"
     ) as error:
         read(text)
     assert len(error.value.errors) == 3 + 2 + 2 + 1

@@ -161,3 +161,13 @@ def test_a_fixed_cost_in_metres_stays_so_many_metres(fleet, flags, money):
 def test_a_mistake_is_named(flags, words):
     with pytest.raises(RequestError, match=words):
         backtest(SAMPLE, **flags)
+
+
+def test_a_deadline_days_ahead_does_not_stretch_the_working_day():
+    replay = backtest(calls_at(*np.arange(9, 15, 0.5), 23, header=",due", more=",2026-03-20 12:00"))
+    assert replay.assumptions.guesses["hours"] == "09:00-19:00"
+    assert played(days_of(replay.day_file())[0], "myopic", QUICK).unserved == 0
+
+
+def test_orders_out_of_reach_are_counted():
+    assert "Out of reach: 28 of 28 orders" in assumed(backtest(NIGHT, depot="900000,0"))

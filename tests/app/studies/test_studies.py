@@ -96,8 +96,8 @@ def findings(money, late=0, unserved=0, priced=True):
 )
 def test_the_verdict_in_money_is_against_the_stronger_baseline(hedge_money, losses, headline):
     found = findings({"myopic": [100] * 3, "waiting": [90] * 3, "hedge": hedge_money}, **losses)
-    assert headline in found.headline and found.verdict.startswith("Against waiting, hedge")
-    assert "waited 90 minutes on average, 60 more than under waiting" in found.verdict
+    assert headline in found.headline and "Against waiting, " in found.verdict
+    assert "mean wait went from 30 to 90 minutes" in found.verdict
 
 
 @pytest.mark.parametrize("priced", [True, False])

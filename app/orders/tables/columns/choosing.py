@@ -29,6 +29,7 @@ class Choice:
     columns: dict[str, Column] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     problem: RequestError | None = None
+    other_dates: list[str] = field(default_factory=list)  # they may show the order of the parts
     by_name: bool = False  # the call and the place both have standard or mapped names
 
 
@@ -40,6 +41,8 @@ def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Ch
             step()
         except RequestError as error:
             chooser.choice.problem = chooser.choice.problem or error
+    dated = (own for own in candidates if own.shape in ("stamp", "date"))
+    chooser.choice.other_dates = [cell for own in dated for cell in own.filled]
     return chooser.choice
 
 

@@ -9,6 +9,7 @@ from itertools import pairwise, product
 
 from hedgeroute.app.orders.tables import points
 from hedgeroute.app.orders.tables.columns.column import Candidate
+from hedgeroute.app.orders.tables.columns.headers import LENGTH_UNITS
 from hedgeroute.app.orders.tables.row_warnings import INHABITED
 from hedgeroute.app.schemas.upload import TableOptions
 
@@ -18,6 +19,7 @@ _AXES = {
     "x": r"\b(x|easting|xcoord\w*)\b",
     "y": r"\b(y|northing|ycoord\w*)\b",
 }
+_WHOLE_DEGREES = 10_000  # above this, a whole number may be millionths of a degree
 _STEM = r"latitude?|longitude?|lat|long|lon|lng|easting|northing|\b[xy]|\s"
 _PICKUP = (
     r"pick|origin|start|source|sender|store|shop|restaurant|merchant|vendor|shipper|collect"
@@ -106,7 +108,7 @@ def _rank(place: Place) -> tuple[object, ...]:
 
 def _by_words(candidates: Sequence[Candidate], mapped: Mapping[str, Candidate]) -> Iterator[Place]:
     def saying(axis: str) -> list[Candidate]:
-        found = (own for own in candidates if own.header.says(_AXES[axis]))
+        found = (own for own in candidates if own.header.says(_AXES[axis]) and _suits(axis, own))
         own = [mapped[axis]] if axis in mapped else found
         return [each for each in own if each.shape == "number"]
 
@@ -117,6 +119,17 @@ def _by_words(candidates: Sequence[Candidate], mapped: Mapping[str, Candidate]) 
             is_pair = len(set(stems)) == 1 or len(easts) == len(norths) == 1
             if east is not north and (is_pair or _are_neighbours(east, north, easts, norths)):
                 yield Place(east, north, planar=east_axis == "x", told_by=Clue.WORDS)
+
+
+def _suits(axis: str, own: Candidate) -> bool:
+    """The words for the axes have other meanings too, such as a parcel's length and width."""
+    if axis in ("x", "y"):
+        return True
+    is_length = own.header.unit(LENGTH_UNITS) not in (None, "degrees") or own.header.says(
+        r"\b[cm]m\b"
+    )
+    is_exact = any(map(COARSE.search, own.filled)) or own.size > _WHOLE_DEGREES
+    return is_exact and not is_length
 
 
 def _are_neighbours(

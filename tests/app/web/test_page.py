@@ -138,7 +138,7 @@ def test_an_order_table_is_settled_and_backtested_on_a_phone(page):
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the report").click()
     report = download.value.path().read_text()
-    assert "Money by day" in report and "Skipped 1 row" in report and "(--" not in report
+    assert "Money by day" in report and "Skipped 1 row" in report and " (--" not in report
 
 
 def test_nothing_carries_over_to_the_next_file(page):

@@ -125,11 +125,12 @@ def _suits(axis: str, own: Candidate) -> bool:
     """The words for the axes have other meanings too, such as a parcel's length and width."""
     if axis in ("x", "y"):
         return True
-    is_length = own.header.unit(LENGTH_UNITS) not in (None, "degrees") or own.header.says(
-        r"\b[cm]m\b"
-    )
     is_exact = any(map(COARSE.search, own.filled)) or own.size > _WHOLE_DEGREES
-    return is_exact and not is_length
+    return is_exact and not _is_length(own)
+
+
+def _is_length(own: Candidate) -> bool:
+    return own.header.unit(LENGTH_UNITS) not in (None, "degrees") or own.header.says(r"\b[cm]m\b")
 
 
 def _are_neighbours(
@@ -166,14 +167,19 @@ def _by_values(candidates: Sequence[Candidate]) -> Iterator[Place]:
         and any(own.size > max(own.width, 1) for own in (first, second))
     ]
     taken: set[int] = set()
-    for pair in sorted(pairs, key=lambda own: sum(each.width for each in own) > ONE_REGION):
+    for pair in sorted(pairs, key=_doubt):
         if not taken & (indices := {own.index for own in pair}):
             taken |= indices
             yield _oriented(*pair, Clue.VALUES, "choose the other with --column lat=HEADER")
 
 
+def _doubt(pair: tuple[Candidate, Candidate]) -> tuple[int, bool]:
+    coarse = sum(not own.fits(FINE.search) for own in pair)
+    return coarse, sum(own.width for own in pair) > ONE_REGION
+
+
 def _may_be_degrees(own: Candidate) -> bool:
-    if not len(own.values) or own.size > 180 or own.width > _ONE_CONTINENT:
+    if not len(own.values) or own.size > 180 or own.width > _ONE_CONTINENT or _is_length(own):
         return False
     is_fine = 2 * sum(bool(FINE.search(cell)) for cell in own.filled) >= len(own.values)
     return is_fine or (own.fits(COARSE.search) and own.width < own.size / 10 and own.width < 1)

@@ -7,13 +7,18 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import as_completed
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from hedgeroute.app import workers
 from hedgeroute.app.settings import load_settings
 from hedgeroute.app.studies.play import Strategy
+from hedgeroute.solver.forecast import History
+from hedgeroute.solver.forecast.weekdays import Weekdays
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
@@ -86,6 +91,20 @@ def outcome_as_served(on: Workers, day: Day, strategy: Strategy, options: Option
         file.write_bytes(pickle.dumps(played(day, strategy, options, on)))
     result: Outcome = pickle.loads(file.read_bytes())
     return result
+
+
+def with_steady_forecast(day: Day, history_of: Day | None = None, rate: float = 1) -> Day:
+    """The past orders are dealt evenly over nameless days, so every day seems like every other.
+
+    Dealing them over fewer days raises the rate of calls, and over more lowers it.
+    """
+    forecast = (history_of or day).morning.forecast
+    if forecast is None or not isinstance(history := forecast.streams[0], History):
+        raise ValueError("the day has no history")
+    days = round(len(history.weekdays.of_day) / rate)
+    dealt = np.arange(history.orders.size) % days
+    steady = History(history.orders, dealt, Weekdays(np.zeros(days, np.int64)))
+    return replace(day, morning=replace(day.morning, forecast=replace(forecast, streams=(steady,))))
 
 
 def km(results: Sequence[Outcome]) -> list[float]:

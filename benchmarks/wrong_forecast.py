@@ -1,33 +1,12 @@
 """Hedging with a forecast of half the calls, of twice the calls, and of another town."""
 
-from dataclasses import replace
 from statistics import fmean
-
-import numpy as np
 
 from benchmarks import harness
 from benchmarks.experiment import own_days
-from benchmarks.harness import each, km, outcomes
+from benchmarks.harness import each, km, outcomes, with_steady_forecast
 from hedgeroute.app.studies.statistics import difference
-from hedgeroute.solver.forecast import Forecast, History
-from hedgeroute.solver.forecast.weekdays import Weekdays
-from hedgeroute.solver.simulation.day import Day
 from tests.support.days import QUICK
-
-
-def _history(day: Day) -> History:
-    forecast = day.morning.forecast
-    if forecast is None or not isinstance(history := forecast.streams[0], History):
-        raise ValueError("the day has no history")
-    return history
-
-
-def _misled(day: Day, history: History, rate: float = 1) -> Day:
-    """Dealing the past orders over fewer days raises the rate of calls, and over more lowers it."""
-    days = round(len(history.weekdays.of_day) / rate)
-    dealt = np.arange(history.orders.size) % days
-    forecast = Forecast((History(history.orders, dealt, Weekdays(np.zeros(days, np.int64))),))
-    return replace(day, morning=replace(day.morning, forecast=forecast))
 
 
 def main() -> None:
@@ -39,9 +18,11 @@ def main() -> None:
     neighbours = [*days[1:], spare]  # each is a day of the next town
     cases = {
         "right": days,
-        "half the calls": [_misled(day, _history(day), 0.5) for day in days],
-        "twice the calls": [_misled(day, _history(day), 2) for day in days],
-        "another town's": [_misled(d, _history(n)) for d, n in zip(days, neighbours, strict=True)],
+        "half the calls": [with_steady_forecast(day, rate=0.5) for day in days],
+        "twice the calls": [with_steady_forecast(day, rate=2) for day in days],
+        "another town's": [
+            with_steady_forecast(d, n) for d, n in zip(days, neighbours, strict=True)
+        ],
     }
     rows = []
     with harness.pool() as on:

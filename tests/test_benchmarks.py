@@ -11,7 +11,7 @@ from tests.support.paths import ROOT
 from tests.support.street_maps import street_map
 
 NAMES = ["experiment", "bent", "one_scenario", "yardsticks", "scale", "wrong_forecast"]
-NAMES += ["features", "fitting", "load", "cluster", "roads", "money", "slack"]
+NAMES += ["features", "fitting", "load", "cluster", "roads", "money", "slack", "real_calls"]
 
 
 @pytest.mark.parametrize("name", NAMES)

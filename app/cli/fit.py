@@ -26,7 +26,7 @@ def fit(
 ) -> None:
     """Turn past orders into a compact forecast, ready to be a request's `forecast`."""
     orders = on_weekday(flags.load_orders(path, dict(locals())).orders, weekday)
-    from hedgeroute.app.orders.fitting import fit_orders
+    from hedgeroute.app.orders.fitting import fit_orders, weekdays_differ
     from hedgeroute.app.orders.holdout import hold_out
 
     zone = zone_of(offset)
@@ -35,6 +35,8 @@ def fit(
     print(json.dumps(forecast, separators=(",", ":")))
     sources, spread = len(forecast["sources"]), forecast["day_spread"]
     say(f"{len(orders):,} orders became {sources} sources, with a day_spread of {spread}.")
+    if weekdays_differ(orders):
+        say("Warning: Weekdays differ clearly in this table. Fit each by itself, with --weekday.")
     if tested := hold_out(orders):
         say(tested.text())
     else:

@@ -25,10 +25,12 @@ from hedgeroute.app.translate.locations import Locations
 from hedgeroute.solver.forecast.busyness import day_spread
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.forecast.fit import Fitted, Kind, Observed, fit_sources
+from hedgeroute.solver.forecast.weekdays import WEEK, weekdays_of
 from hedgeroute.solver.travel import as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 
 _ANY_MATRIX = 2**31
+_CLEAR_CONTRAST = 0.5
 
 
 def observed(orders: PastOrders) -> Observed:
@@ -44,6 +46,13 @@ def observed(orders: PastOrders) -> Observed:
 def fit_orders(orders: PastOrders, midnight: datetime | None = None) -> ForecastResponse:
     """Times are seconds since midnight, or timestamps of the day that starts at `midnight`."""
     return _fitted(observed(orders), orders.geographic, orders.terms, midnight)
+
+
+def weekdays_differ(orders: PastOrders) -> bool:
+    """So much that one forecast would suit none of them."""
+    days, day = np.unique(orders.day, return_inverse=True)
+    found = weekdays_of(orders.called_at, orders.points, day, days % WEEK)
+    return len(days) > WEEK and found.contrast > _CLEAR_CONTRAST
 
 
 def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:

@@ -84,7 +84,7 @@ class _Reader:
             terms=_integers(terms),
         )
         day, weekday = numbered_days(times, today)
-        history = History(calls, day, weekdays_of(calls, day, weekday))
+        history = History(calls, day, weekdays_of(calls.called_at, calls.places, day, weekday))
         if not horizon.is_several_days:
             return history
         if np.ptp([own.due for own in times]) >= DAY:

@@ -10,6 +10,8 @@ from hedgeroute.solver.forecast.parameters import BUSY_DAYS
 
 Floats = NDArray[np.float64]
 
+_SPREADS_PER_MEDIAN = 1.4826  # of a normal distribution's distances from its mean
+
 
 class Busyness(NamedTuple):
     """The factor on the usual rates for the rest of a day. It follows a gamma distribution."""
@@ -44,11 +46,18 @@ class Variation(NamedTuple):
 
 def variation(counts: Floats, usual: Floats) -> Variation:
     """From each past day's calls so far and in its rest, beside what was usual for that day."""
-    misses = counts - usual
+    misses = _tamed(counts - usual, usual)
     # What a Poisson count would vary by anyway is taken off.
     excess = misses.T @ misses - np.diag(usual.sum(axis=0))
     (so_far, shared), (_, rest) = np.maximum(excess, 0) / np.maximum(usual.T @ usual, 1)
     return Variation(so_far, rest, min(shared, math.sqrt(so_far * rest)))
+
+
+def _tamed(misses: Floats, usual: Floats) -> Floats:
+    """One storm or holiday would otherwise widen every forecast of the next month."""
+    surprise = np.abs(misses.sum(axis=1)) / np.sqrt(usual.sum(axis=1))
+    most = BUSY_DAYS.wildest_day * max(_SPREADS_PER_MEDIAN * float(np.median(surprise)), 1)
+    return np.asarray(misses * (most / np.maximum(surprise, most))[:, None])
 
 
 def day_spread(daily_calls: NDArray[np.int64]) -> float:

@@ -25,6 +25,8 @@ class BusyDayParameters:
 
     clear_errors: float = 2.0
     """Standard errors by which daily counts must vary beyond chance. Less would be learnt noise."""
+    wildest_day: float = 4.0
+    """Standard deviations at which a past day's surprise is cut off. Less narrows too much."""
     least_variance: float = 1e-9
     """A factor that varies less than this is taken to be certain."""
     factor_range: tuple[float, float] = (0.02, 10)

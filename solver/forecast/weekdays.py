@@ -1,13 +1,13 @@
 """How much past days of the same weekday should count, beside the others."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.forecast.busyness import Floats
-from hedgeroute.solver.forecast.calls import Calls
 from hedgeroute.solver.forecast.parameters import BUSY_DAYS
+from hedgeroute.solver.travel import Places
 
 WEEK = 7
 
@@ -35,13 +35,15 @@ class Weekdays(NamedTuple):
         return forecasts
 
 
-def weekdays_of(orders: Calls, day: NDArray[np.int64], weekday: NDArray[np.int64]) -> Weekdays:
+def weekdays_of(
+    called_at: NDArray[Any], places: Places, day: NDArray[np.int64], weekday: NDArray[np.int64]
+) -> Weekdays:
     """Weekdays may differ in when their calls come, or in where. The clearer difference counts."""
     if len(np.unique(weekday)) < 2:
         return Weekdays(weekday)
-    third = np.searchsorted(np.quantile(orders.called_at, [1 / 3, 2 / 3]), orders.called_at)
-    middle = np.quantile(orders.places[:, :2], 0.5, axis=0, method="lower")
-    quarter = (orders.places[:, :2] > middle) @ [1, 2]
+    third = np.searchsorted(np.quantile(called_at, [1 / 3, 2 / 3]), called_at)
+    middle = np.quantile(places[:, :2], 0.5, axis=0, method="lower")
+    quarter = (places[:, :2] > middle) @ [1, 2]
     found = (_contrast(tallied(day, cell, 4), weekday) for cell in (third, quarter))
     return Weekdays(weekday, max(*found, BUSY_DAYS.least_contrast))
 

@@ -20,7 +20,7 @@ _ROWS_ABOVE_HEADER, _WIDEST = 50, 200
 _ROWS_LOOKED_AT, _ROWS_SAMPLED = 2000, 200
 _TITLE_ROWS_WITH_VALUES = 2  # such as "Exported, 2026-03-04, Rows, 500"
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%°]|[dmyhs]{1,4}([-/.: T]+[dmyhs]{1,4})+|(decimal )?deg(rees?)?( ?\w+)?|° ?\w"
+    r"[(\[].*[)\]]|[-–:]+|[%°]|[dmyhs]{1,4}([-/.: T]+[dmyhs]{1,4})+|(decimal )?deg(rees?)?( ?\w+)?|° ?\w"
     r"|k?[gm]|kgs|t|lbs?|ft|feet|mi|m[3³]|l|pcs|s|secs?|seconds|mins?|minutes|h|hrs?|hours"
     r"|met(re|er)s|utc|local( time)?|wgs ?84|iso ?8601|text|date|time|date ?time|units?",
     re.IGNORECASE,
@@ -107,7 +107,7 @@ def _layout(sheet: Sheet, options: TableOptions) -> Layout | None:
     else:
         header, rows, notes = rows[at][1], rows[at + 1 :], []
     titles, units = _trimmed(header), list[str]()
-    if rows and _is_units(_trimmed(rows[0][1])):
+    if rows and _is_units(*(_trimmed(cells) for _, cells in rows[:2])):
         notes.append(f"Line {rows[0][0]} was passed over, as a row of units.")
         units = _trimmed(rows.pop(0)[1])
     step = len(rows) // _ROWS_SAMPLED + 1
@@ -131,10 +131,11 @@ def _valued(cells: Sequence[str]) -> set[int]:
     return {at for at, cell in enumerate(cells) if shape(cell) not in ("blank", "text")}
 
 
-def _is_units(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if shape(cell) != "blank"]
-    units = sum(bool(_UNIT.fullmatch(cell)) for cell in filled)
-    return 2 * units >= len(filled) > 0 and not _valued(cells)
+def _is_units(cells: Sequence[str], below: Sequence[str] = ()) -> bool:
+    """It has no values, but known units, dashes, or words where the row below has values."""
+    words = {at for at, cell in enumerate(cells) if shape(cell) != "blank"}
+    known = sum(bool(_UNIT.fullmatch(cells[at])) for at in words)
+    return not _valued(cells) and (2 * known >= len(words) or len(words & _valued(below)) > 1)
 
 
 def _header_at(rows: Sequence[Sequence[str]]) -> int | None:

@@ -4,9 +4,12 @@ import random
 import numpy as np
 import pytest
 
+from hedgeroute.app.orders.fitting import weekdays_differ
+from hedgeroute.app.studies.sample_orders import sample_orders
 from hedgeroute.app.studies.town import Town
 from hedgeroute.solver.forecast import Calls
 from tests.support.builders import at, problem_of, request, vehicle
+from tests.support.tables import read
 
 HISTORY = Town().history()
 DEPOT = {"location": at(0), "window": [28_800, 57_600]}
@@ -69,3 +72,9 @@ def test_places_with_only_an_index_are_kept(fit):
         {"index": 3},
         {"index": 4},
     ]
+
+
+def test_weekdays_that_differ_are_noticed():
+    orders = read(sample_orders()).orders
+    quiet_mondays = orders.pick((orders.day % 7 != 1) | (np.arange(len(orders)) % 3 == 0))
+    assert (weekdays_differ(orders), weekdays_differ(quiet_mondays)) == (False, True)

@@ -73,6 +73,8 @@ SAME = {
     "xlsx serial": as_xlsx(46085 + 29_100 / 86_400),
     "full-width digits": CLEAN.replace("1234", "１２３４"),
     "a row of units": CLEAN.replace("end\n", "end\n,yyyy-mm-dd hh:mm,deg,deg,kg,hh:mm,hh:mm\n"),
+    "a row of dashes": CLEAN.replace("end\n", "end\n,,-,-,-,,\n"),
+    "foreign units": CLEAN.replace("end\n", "end\nName,Zeit,Grad,Grad,Stück,,\n"),
     "totals": CLEAN + "Total,,104.6,10.75,1241.5,,",
     "totals without a word": CLEAN + ",,,,1241.5,,",
     "subtotals": "\n".join([HEADER, ROWS[0], "Subtotal,,,,1234.5,,", ROWS[1]]),

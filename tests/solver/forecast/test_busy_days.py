@@ -79,6 +79,11 @@ def test_futures_vary_as_the_history_does():
     assert (counts.mean(), counts.std()) == pytest.approx((30, 20), rel=0.1)
 
 
+def test_one_wild_day_does_not_widen_every_future():
+    counts, _ = futures({"history": past(*[[28, 32] * 14 + [300]] * 2)})
+    assert counts.std() < 15  # the days' own is 50
+
+
 def test_the_morning_counts_as_much_as_it_did_on_past_days():
     together = past([10, 50] * 10, [10, 50] * 10)
     apart = past([10, 50] * 10, [10, 10, 50, 50] * 5)

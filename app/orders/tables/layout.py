@@ -20,7 +20,8 @@ _ROWS_ABOVE_HEADER, _WIDEST = 50, 200
 _ROWS_LOOKED_AT, _ROWS_SAMPLED = 2000, 200
 _TITLE_ROWS_WITH_VALUES = 2  # such as "Exported, 2026-03-04, Rows, 500"
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–:]+|[%°]|[dmyhs]{1,4}([-/.: T]+[dmyhs]{1,4})+|(decimal )?deg(rees?)?( ?\w+)?|° ?\w"
+    r"[(\[].*[)\]]|[-–:]+|[%°]|[dmyhs]{1,4}([-/.: T]+[dmyhs]{1,4})+"
+    r"|(decimal )?deg(rees?)?( ?\w+)?|° ?\w"
     r"|k?[gm]|kgs|t|lbs?|ft|feet|mi|m[3³]|l|pcs|s|secs?|seconds|mins?|minutes|h|hrs?|hours"
     r"|met(re|er)s|utc|local( time)?|wgs ?84|iso ?8601|text|date|time|date ?time|units?",
     re.IGNORECASE,

@@ -26,7 +26,7 @@ from hedgeroute.app.studies.play import Strategy
 
 REPLAYED_UNDER: tuple[Strategy, ...] = ("myopic", "waiting", "hedge", "hindsight")
 
-_HISTORY_DAYS = 30
+_HISTORY_DAYS = 56  # eight of each weekday foretold better than four
 _WARM_UP_DAYS = 5
 _USUAL_INTERVAL, _USUAL_SERVICE, _USUAL_TOLERANCE = 1800.0, 300.0, 1800.0
 

@@ -40,6 +40,14 @@ def test_the_priced_request_gets_the_route_that_is_shown():
     assert entry["detail"].endswith(re.search("`(At best.*)`", page)[1])
 
 
+def test_the_table_is_read_as_shown(command, tmp_path):
+    page = (ROOT / "docs/tables.md").read_text()
+    table, clean, account, *_ = re.findall(r"```text\n(.*?)```", page, re.S)
+    (tmp_path / "trips.csv").write_text(table)
+    done = command("read", tmp_path / "trips.csv")
+    assert (done.stdout, done.stderr) == (clean, account)
+
+
 def test_every_error_and_warning_code_is_documented():
     source = "".join(
         path.read_text() for top in ("app", "solver") for path in (ROOT / top).rglob("*.py")

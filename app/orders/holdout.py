@@ -33,14 +33,17 @@ class Holdout:
 
     def text(self) -> str:
         """A few lines for the terminal."""
+        demand = f"predicted {self.predicted_demand:.0f}, actual {self.actual_demand:.0f}"
+        demand = (
+            f"  demand a day  {demand}\n" if self.predicted_demand or self.actual_demand else ""
+        )
         return (
             f"Fitted on the first {self.fitted_days} days "
             f"and tested on the last {self.tested_days}:\n"
             f"  orders a day  predicted {self.predicted_orders:.1f}, "
             f"actual {self.actual_orders:.1f}; "
             f"a day's count is off by {self.mean_miss:.1f} on average\n"
-            f"  demand a day  predicted {self.predicted_demand:.0f}, "
-            f"actual {self.actual_demand:.0f}\n"
+            f"{demand}"
             f"  call times    {self.time_overlap:.0%} overlap, by hour\n"
             f"  places        {self.place_overlap:.0%} overlap, on a {_GRID} by {_GRID} grid\n"
             f"The forecast itself is fitted on all {self.fitted_days + self.tested_days} days."

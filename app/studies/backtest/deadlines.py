@@ -46,7 +46,7 @@ def with_deadlines(assumptions: Assumptions, orders: PastOrders, depot: Depot) -
     orders = _on_working_days(assumptions, orders, depot)
     (day_opens, day_closes), (opens, closes) = depot.hours, orders.window.T
     has_start = np.isfinite(opens)
-    opens = np.fmin(np.fmax(np.fmax(opens, orders.called_at), day_opens), closes)
+    opens = np.fmin(np.fmax(np.where(has_start, opens, day_opens), orders.called_at), closes)
     patience = np.where(booked & ~has_start, np.inf, max_wait or np.inf)
     latest = np.maximum(np.minimum(opens + patience, day_closes), opens)
     closes = np.where(np.isnan(closes), latest, closes)

@@ -72,5 +72,5 @@ def roughness_in_words(odds: Uncertainty) -> str:
     loads = f", loads by {odds.demand:.0%}" if odds.demand else ""
     return (
         f"Drives vary by {odds.drive:.0%}, services by {odds.service:.0%}{loads} and a day's "
-        f"traffic by {odds.day:.0%}, alike for every policy."
+        f"traffic by {odds.day:.0%}, alike for every policy but hindsight."
     )

@@ -9,7 +9,7 @@ _NUMBER = r"(?:[NSEW]\s?)?[-+−]?\d+(?:{mark}\d+){times}(?:\s?°)?(?:\s?[NSEW]\
 _ANY = _NUMBER.format(mark=r"\.", times="?")
 _POINTED = _NUMBER.format(mark=r"\.", times="")
 _COMMAED = _NUMBER.format(mark=",", times="")
-_LONGEST = 2000  # of a track, only the beginning matters
+LONGEST = 2000  # of a track, only the beginning matters
 
 _FORMS: tuple[tuple[str, PlaceOrder | None], ...] = (
     (rf"^[(\[]?\s*({_POINTED})\s*[,;/| ]\s*({_POINTED})\s*[)\]]?$", None),
@@ -35,7 +35,7 @@ class Pair(NamedTuple):
 def pair_in(text: str, sure: bool = False) -> Pair | None:
     """`52,5` may be one number, so it is a pair only in a column that is `sure` to hold places."""
     for form, order in _COMPILED:
-        if found := form.search(text[:_LONGEST]):
+        if found := form.search(text[:LONGEST]):
             return Pair(found[1], found[2], order)
     whole = _WHOLE.match(text) if sure else None
     return Pair(whole[1], whole[2], None) if whole else None

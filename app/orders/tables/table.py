@@ -85,6 +85,7 @@ def read_table(layout: Layout) -> Table:
     raw: dict[int, list[str]] = {at: [] for own in columns.values() for at in own.indices}
     targets = [(at, cells.append) for at, cells in raw.items()]
     time_at, timeless = columns["called_at"].indices[0], dict[int, Row]()
+    used_width = max(raw) + 1
     for line, cells in layout.rows:
         if cells == header:
             continue
@@ -93,7 +94,7 @@ def read_table(layout: Layout) -> Table:
                 f"has more cells than the header; a value with {sheet.separator!r} needs quotes"
             )
             table.bad_rows[len(table.lines)] = BadRow(line, None, cells[-1], problem)
-        cells += [""] * (width - len(cells))
+        cells += [""] * (used_width - len(cells))
         if not cells[time_at][:1].isdigit() and shape(cells[time_at].strip()) in ("blank", "text"):
             timeless[len(table.lines)] = (line, cells)
         table.lines.append(line)

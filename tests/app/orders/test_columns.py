@@ -104,6 +104,12 @@ def test_the_place_is_found(text, place):
     assert tables.first_order(text) == CALL | place
 
 
+def test_degrees_outrank_a_grid_of_unknown_unit_unless_all_names_are_standard():
+    text = 'X Coordinate,Y Coordinate,Location,{}\n990000,210000,"40.7,-73.95",2026-03-02 16:00'
+    assert tables.first_order(text.format("Created Date")) == CALL | NEW_YORK
+    assert tables.first_order(text.format("called_at")) == CALL | {"x": 990_000, "y": 210_000}
+
+
 def test_a_table_without_a_header():
     text = "7,2026-03-02 16:00,116.51172,39.92123\n8,2026-03-02 16:10,116.51135,39.93883"
     assert tables.first_order(text) == CALL | {"lat": 39.92123, "lon": 116.51172}
@@ -159,6 +165,7 @@ def test_a_flag_settles_the_place(text, options, place):
         (both("Amount / 19.99"), ['(demand): column "Amount"', "If it is a price"]),
         (both("Duration / 15"), ['"Duration", in seconds', "--service-unit"]),
         (both("From / Utrecht"), ['"From" was passed over: it holds "Utrecht"']),
+        (placed("Created,t / 2026-03-02,2026-03-02 16:00"), ['"Created" was passed over']),
         (both("Gross weight / 12"), ['"Gross weight" looks like the load']),
         (timed("X,Y / -73.95,40.70"), ['(lon): column "X", in degrees', "look like degrees"]),
         (timed("X (ft),Y (ft) / 1000,2000"), ['"X (ft)", in feet']),

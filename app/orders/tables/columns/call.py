@@ -21,6 +21,7 @@ from hedgeroute.solver.forecast.daily import DAY
 _CALL = r"call|order|creat|request|book|receiv|open|placed|placement|report|submit"
 _LATER = r"clos|deliver|complet|finish|drop|\bend|\bdue|updat|resol|pick|arriv|cancel"
 _LENGTH = r"duration|taken|elapsed|length|wait|on site|service time|travel"
+_MOST_OPTIONS = 30  # each is compared with every other
 _MOSTLY = 0.7  # of the rows, in which the call must be the earliest
 _LEAST_FILLED, _LEAST_VARIED = 0.5, 0.1  # beside the fullest and the most varied column
 _LONG_BEFORE = 7 * DAY  # such a time is of the customer's account, and not of this order
@@ -81,7 +82,7 @@ class CallFinder:
         options += [own for own in clocks if own.date or not options]
         if any(own.is_hinted for own in options):
             options = [own for own in options if own.time not in doubtful or own.is_hinted]
-        options = _plausible(options)
+        options = _plausible(options[:_MOST_OPTIONS])
         if not options:
             return None, []
         best = _first(options)

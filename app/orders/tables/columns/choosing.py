@@ -1,25 +1,19 @@
 """Giving each field its column: the user's choice, then a standard name, then the contents."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hedgeroute.app.errors import RequestError, refusal, shown
-from hedgeroute.app.orders.tables.columns import terms
+from hedgeroute.app.orders.tables.columns import missing, terms
 from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.headers import LABELS, SPELLINGS, TIME_UNITS, squeezed
 from hedgeroute.app.orders.tables.columns.mappings import indices_of, parse_mappings
 from hedgeroute.app.orders.tables.columns.place import Clue, find_place
 from hedgeroute.app.orders.tables.columns.place_units import as_columns
-from hedgeroute.app.orders.tables.columns.times import kind_of_time
-from hedgeroute.app.orders.tables.sheets import UNCALCULATED
 from hedgeroute.app.schemas.upload import TableOptions
 
 _VAGUE = ("from", "start", "to", "end")  # these are a trip's times as often as a window's
-_ADDRESS = r"addr|adres|street|strasse|straat|direccion|post ?code|postal|\b(zip|plz|city|town)\b"
-_STREET = re.compile(r"\d+\w? +[^\W\d]{2,} +[^\W\d]{2,}|[^\W\d]{6,} +\d+\w?, ")
-_HEADERS_SHOWN = 12
 
 
 @dataclass
@@ -42,7 +36,7 @@ def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Ch
         except RequestError as error:
             chooser.choice.problem = chooser.choice.problem or error
     dated = (own for own in candidates if own.shape in ("stamp", "date"))
-    chooser.choice.other_dates = [cell for own in dated for cell in own.filled]
+    chooser.choice.other_dates = [cell for own in dated for cell in own.filled if len(cell) > 5]
     return chooser.choice
 
 
@@ -83,9 +77,8 @@ class _Chooser:
         for name, wanted in self._wishes.headers.items():
             found = self._only(name, [self._all[at] for at in indices_of(wanted, headers)])
             if found is None:
-                message = (
-                    f"There is no column {shown(wanted)} to be {name}, among {self._listed()}."
-                )
+                titles = missing.listed(self._all)
+                message = f"There is no column {shown(wanted)} to be {name}, among {titles}."
                 raise refusal("missing_column", message, name)
             self._mapped[name] = found
             self._taken.add(found.index)
@@ -93,6 +86,9 @@ class _Chooser:
     def place(self) -> None:
         axes, unmapped = ("lat", "lon", "x", "y"), self._wishes.unmapped
         named = {axis: found[0] for axis in axes if (found := self._spelt(axis))}
+        if "called_at" not in self._mapped and not self._spelt("called_at"):
+            # Only in a table of standard names do x and y outrank degrees under other headers.
+            named = {axis: own for axis, own in named.items() if axis in axes[:2]}
         for place in find_place(self._free, self._mapped, named, self._options):
             own_axes = axes[2:] if place.planar else axes[:2]
             if unmapped.isdisjoint(own_axes):
@@ -104,7 +100,7 @@ class _Chooser:
                     self._take(axis, column)
                 self.choice.notes += notes
                 return
-        raise self._no_place()
+        raise missing.no_place(self._all)
 
     def call(self) -> None:
         by_name, self.choice.by_name = self.choice.by_name, False
@@ -118,12 +114,14 @@ class _Chooser:
         call = self._finder(free).completed(named) if named else None
         self.choice.by_name = by_name and call is not None
         if call is None and "called_at" not in self._mapped.keys() | self._wishes.unmapped:
-            call = self._earliest(free, vague) or (
-                None if named else self._earliest(windows + free, [])
-            )
+            call = self._earliest(free, vague)
+            if call and named:
+                self._pass_over(named, "times of calls")
+            if not call and not named:  # a lone "Start" or "Ready" is the best there is
+                call = self._earliest(windows + free, [])
         call = call or (CallTime(named) if named else None)
         if call is None:
-            raise self._no_call()
+            raise missing.no_call(self._all)
         self._take("called_at", call.time.column)
         if call.date:
             self._take("call_date", call.date.column)
@@ -161,11 +159,13 @@ class _Chooser:
             if not (wanted := terms.misfit(name, own)):
                 fitting.append(own)
             elif not fitting:
-                self.choice.notes.append(
-                    f"Column {own.column.title} was passed over: it holds {shown(own.filled[0])}, "
-                    f"and not {wanted}."
-                )
+                self._pass_over(own, wanted)
         return self._only(name, fitting)
+
+    def _pass_over(self, own: Candidate, wanted: str) -> None:
+        holds = shown(own.filled[0]) if own.filled else "nothing"
+        note = f"Column {own.column.title} was passed over: it holds {holds}, and not {wanted}."
+        self.choice.notes.append(note)
 
     def _alike(self, name: str, free: Sequence[Candidate]) -> Candidate | None:
         """A table of standard names is read by them alone, so that its meaning never changes."""
@@ -179,40 +179,3 @@ class _Chooser:
             f"To use it, set --column {name}=HEADER."
         )
         return None
-
-    def _listed(self) -> str:
-        titles = [own.column.title for own in self._all if own.header.text]
-        return ", ".join(titles[:_HEADERS_SHOWN]) + " and others" * (len(titles) > _HEADERS_SHOWN)
-
-    def _no_place(self) -> RequestError:
-        for own in sorted(self._free, key=lambda own: not own.header.says("addr|adres|street")):
-            is_address = own.header.says(_ADDRESS) or own.fits(_STREET.match)
-            if is_address and own.filled and not own.header.says("mail"):
-                message = (
-                    f"Column {own.column.title} has addresses, but there are no coordinates, so "
-                    "the places need geocoding first, to latitude and longitude."
-                )
-                return refusal("missing_column", message, "lat")
-        return self._missing("places, as latitude and longitude or as x and y", "lat")
-
-    def _no_call(self) -> RequestError:
-        for own in (each for each in self._free if kind_of_time(each) == "date"):
-            message = (
-                f"Column {own.column.title} has dates with no time of day, such as "
-                f"{shown(own.filled[0])}, and no other column has the time of the call."
-            )
-            return refusal("missing_column", message, "called_at")
-        return self._missing("the time of the call", "called_at")
-
-    def _missing(self, what: str, name: str) -> RequestError:
-        for own in (each for each in self._free if UNCALCULATED in each.cells):
-            message = (
-                f"No column holds {what}, but {own.column.title} has formulas with no stored "
-                "value, so open the workbook in a spreadsheet and save it again."
-            )
-            return refusal("missing_column", message, name)
-        message = (
-            f"No column holds {what}, among {self._listed()}; if one does, name it with "
-            f"--column {name}=HEADER."
-        )
-        return refusal("missing_column", message, name)

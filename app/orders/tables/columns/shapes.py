@@ -27,9 +27,13 @@ def is_blank(text: str) -> bool:
     return len(text) <= 4 and text.lower() in _BLANKS
 
 
-@lru_cache(maxsize=8192)
 def shape(text: str) -> Shape:
     """A *stamp* is a date with a time, and a *slot* is two times of day."""
+    return _shape(text[: points.LONGEST])
+
+
+@lru_cache(maxsize=8192)
+def _shape(text: str) -> Shape:
     if is_blank(text) or text == UNCALCULATED:
         return "blank"
     text = normalize("NFKC", text)

@@ -1,0 +1,57 @@
+"""Why no column holds the call or the place."""
+
+import re
+from collections.abc import Sequence
+
+from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.orders.tables.columns.column import Candidate
+from hedgeroute.app.orders.tables.columns.times import kind_of_time
+from hedgeroute.app.orders.tables.sheets import UNCALCULATED
+
+_ADDRESS = r"addr|adres|street|strasse|straat|direccion|post ?code|postal|\b(zip|plz|city|town)\b"
+_STREET = re.compile(r"\d+\w? +[^\W\d]{2,} +[^\W\d]{2,}|[^\W\d]{6,} +\d+\w?, ")
+_HEADERS_SHOWN = 12
+
+
+def listed(candidates: Sequence[Candidate]) -> str:
+    """The first few headers."""
+    titles = [own.column.title for own in candidates if own.header.text]
+    return ", ".join(titles[:_HEADERS_SHOWN]) + " and others" * (len(titles) > _HEADERS_SHOWN)
+
+
+def no_place(candidates: Sequence[Candidate]) -> RequestError:
+    """One sentence, with the likeliest cause."""
+    for own in sorted(candidates, key=lambda own: not own.header.says("addr|adres|street")):
+        is_address = own.header.says(_ADDRESS) or own.fits(_STREET.match)
+        if is_address and own.filled and not own.header.says("mail"):
+            message = (
+                f"Column {own.column.title} has addresses, but there are no coordinates, so "
+                "the places need geocoding first, to latitude and longitude."
+            )
+            return refusal("missing_column", message, "lat")
+    return _missing(candidates, "places, as latitude and longitude or as x and y", "lat")
+
+
+def no_call(candidates: Sequence[Candidate]) -> RequestError:
+    """One sentence, with the likeliest cause."""
+    for own in (each for each in candidates if kind_of_time(each) == "date"):
+        message = (
+            f"Column {own.column.title} has dates with no time of day, such as "
+            f"{shown(own.filled[0])}, and no other column has the time of the call."
+        )
+        return refusal("missing_column", message, "called_at")
+    return _missing(candidates, "the time of the call", "called_at")
+
+
+def _missing(candidates: Sequence[Candidate], what: str, name: str) -> RequestError:
+    for own in (each for each in candidates if UNCALCULATED in each.cells):
+        message = (
+            f"No column holds {what}, but {own.column.title} has formulas with no stored "
+            "value, so open the workbook in a spreadsheet and save it again."
+        )
+        return refusal("missing_column", message, name)
+    message = (
+        f"No column holds {what}, among {listed(candidates)}; if one does, name it with "
+        f"--column {name}=HEADER."
+    )
+    return refusal("missing_column", message, name)

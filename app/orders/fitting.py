@@ -25,7 +25,7 @@ from hedgeroute.app.translate.locations import Locations
 from hedgeroute.solver.forecast.busyness import day_spread
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.forecast.fit import Fitted, Kind, Observed, fit_sources
-from hedgeroute.solver.forecast.weekdays import WEEK, weekdays_of
+from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
 from hedgeroute.solver.travel import as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 
@@ -51,8 +51,8 @@ def fit_orders(orders: PastOrders, midnight: datetime | None = None) -> Forecast
 def weekdays_differ(orders: PastOrders) -> bool:
     """So much that one forecast would suit none of them."""
     days, day = np.unique(orders.day, return_inverse=True)
-    found = weekdays_of(orders.called_at, orders.points, day, days % WEEK)
-    return len(days) > WEEK and found.contrast > _CLEAR_CONTRAST
+    found = weekdays_of(orders.called_at, orders.points, day, days % DAYS_A_WEEK)
+    return len(days) > DAYS_A_WEEK and found.contrast > _CLEAR_CONTRAST
 
 
 def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:

@@ -38,7 +38,7 @@ class PastOrders:
 
     def on(self, weekday: str) -> "PastOrders":
         """The orders that were picked up on that day of the week."""
-        return self.pick((self.day - 1) % 7 == WEEKDAYS.index(weekday))
+        return self.pick((self.day - 1) % len(WEEKDAYS) == WEEKDAYS.index(weekday))
 
     @property
     def days(self) -> list[date]:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from hedgeroute.app.roads.osrm import Floats
+from hedgeroute.solver.array_types import Floats
 
 NOT_FETCHED = -1.0  # NaN means no road
 

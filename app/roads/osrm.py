@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 
 import httpx
 import numpy as np
-from numpy.typing import NDArray
 
 from hedgeroute.app.errors import RequestError, refusal
 from hedgeroute.app.settings import Settings
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.runtime.deadline import Deadline
 
 _FIRST_PAUSE = 0.05
 
 
 Point = tuple[float, float]  # longitude, latitude
-Floats = NDArray[np.float64]
 
 # OSRM takes 48 bytes of request for each unit of --max-table-size, and 1,024 more.
 _URL_BYTES_PER_SIDE = 48

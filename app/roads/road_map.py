@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.app.roads.cache import NOT_FETCHED, LegCache
-from hedgeroute.app.roads.osrm import Floats, OsrmClient, Point
+from hedgeroute.app.roads.osrm import OsrmClient, Point
 from hedgeroute.app.settings import Settings
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.runtime.deadline import Deadline
 
 Indices = NDArray[np.intp]

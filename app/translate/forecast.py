@@ -19,7 +19,7 @@ from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream, Terms
 from hedgeroute.solver.forecast.daily import DAY, LaidOut
 from hedgeroute.solver.forecast.sources import Profiles, Spans
-from hedgeroute.solver.forecast.weekdays import WEEK, weekdays_of
+from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
 from hedgeroute.solver.model.problem import Load, Window
 from hedgeroute.solver.travel import Place, as_array
 from hedgeroute.solver.travel.places import NO_INDEX
@@ -71,9 +71,9 @@ class _Reader:
         if clock.uses_timestamps:
             times = carried_over(orders, times, clock, horizon)
             today = today or clock.date(horizon.opens)
-        if not horizon.is_several_days:
-            kept = whole_days(times, horizon.now)
-            rows, times = list(compress(rows, kept)), list(compress(times, kept))
+            if not horizon.is_several_days:
+                kept = whole_days(times, horizon.now)
+                rows, times = list(compress(rows, kept)), list(compress(times, kept))
         places, demand, service, terms = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
@@ -89,7 +89,9 @@ class _Reader:
             return history
         if np.ptp([own.due for own in times]) >= DAY:
             return LaidOut(history)
-        week = [replace(history, today=later) for later in range(WEEK if weekday.any() else 1)]
+        week = [
+            replace(history, today=later) for later in range(DAYS_A_WEEK if weekday.any() else 1)
+        ]
         call_times = (int(calls.called_at.min()), int(calls.called_at.max()))
         return horizon.on_every_day(week, call_times)
 

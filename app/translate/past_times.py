@@ -12,7 +12,7 @@ from hedgeroute.app.schemas.forecast import PastOrder
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.solver.forecast.daily import DAY
-from hedgeroute.solver.forecast.weekdays import WEEK
+from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK
 from hedgeroute.solver.model.problem import Window
 
 
@@ -70,7 +70,7 @@ def numbered_days(
     if today and not days_ago.any():
         with suppress(ValueError):  # the labels are not dates
             days_ago = np.array([(today - date.fromisoformat(str(own))).days for own in numbers])
-    return day, -days_ago.astype(np.int64) % WEEK
+    return day, -days_ago.astype(np.int64) % DAYS_A_WEEK
 
 
 def _is_laid_out(times: Sequence[PastTimes], horizon: Horizon) -> bool:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.parameters import BUSY_DAYS
-
-Floats = NDArray[np.float64]
 
 _SPREADS_PER_MEDIAN = 1.4826  # of a normal distribution's distances from its mean
 

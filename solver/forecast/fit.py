@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.parameters import FITTING
 from hedgeroute.solver.travel.places import (
     METRES_PER_DEGREE,
@@ -18,7 +19,6 @@ from hedgeroute.solver.travel.places import (
     nearest,
 )
 
-Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
 

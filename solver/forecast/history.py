@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.forecast.busyness import Busyness, Floats, day_spread, variation
+from hedgeroute.solver.array_types import Floats
+from hedgeroute.solver.forecast.busyness import Busyness, day_spread, variation
 from hedgeroute.solver.forecast.calls import Calls
 from hedgeroute.solver.forecast.weekdays import Weekdays, tallied
 
@@ -28,7 +29,7 @@ class History:
 
     def given(self, now: int, calls_today: float | None) -> "History":
         """The rest of the day varies as it did on past days, and follows its start as closely."""
-        if not day_spread(np.bincount(self.day)):
+        if not self._day_spread:
             return self
         counts = tallied(self.day, (self.orders.called_at > now).astype(np.int64), 2)
         varies = variation(counts, self.weekdays.usual(counts))
@@ -52,6 +53,10 @@ class History:
 
     def _usual(self, which: NDArray[np.bool_]) -> float:
         return round(float(self._weights[which].sum()), 9)  # so that whole counts stay whole
+
+    @cached_property
+    def _day_spread(self) -> float:
+        return day_spread(np.bincount(self.day))
 
     @cached_property
     def _weights(self) -> Floats:

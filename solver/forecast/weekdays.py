@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.forecast.busyness import Floats
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.parameters import BUSY_DAYS
 from hedgeroute.solver.travel import Places
 
-WEEK = 7
+DAYS_A_WEEK = 7
 
 
 class Weekdays(NamedTuple):
@@ -27,7 +27,7 @@ class Weekdays(NamedTuple):
 
     def usual(self, counts: Floats) -> Floats:
         """For each day's row of counts, what the other days would have forecast."""
-        same = np.eye(WEEK)[self.of_day]
+        same = np.eye(DAYS_A_WEEK)[self.of_day]
         own_weekday = same @ (same.T @ counts) - counts
         others = (counts.sum(axis=0) - counts) / (len(counts) - 1)
         peers = same @ same.sum(axis=0)[:, None] - 1

@@ -9,8 +9,9 @@ from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.headers import SECONDS, TIME_UNITS, unit_of
 from hedgeroute.app.orders.tables.columns.terms import STOPWATCH
 from hedgeroute.app.orders.tables.row_warnings import is_far
-from hedgeroute.app.orders.tables.table import Floats, Table
+from hedgeroute.app.orders.tables.table import Table
 from hedgeroute.app.schemas.upload import TableOptions
+from hedgeroute.solver.array_types import Floats
 
 _RANGES = {"demand": 1e12, "service": 1e7, "x": 1e8, "y": 1e8, "lat": 90, "lon": 180}
 

@@ -15,8 +15,7 @@ from hedgeroute.app.orders.tables.columns import Column
 from hedgeroute.app.orders.tables.columns.shapes import is_blank, shape
 from hedgeroute.app.orders.tables.layout import Layout
 from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
-
-Floats = NDArray[np.float64]
+from hedgeroute.solver.array_types import Floats
 
 _TOTALS = re.compile(
     r"\W*((grand|sub) ?-?)?(tota+l\w*|sum|summe|gesamt\w*|average)\W*(\d.*)?", re.I

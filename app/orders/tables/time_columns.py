@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from hedgeroute.app.errors import refusal, shown
 from hedgeroute.app.orders.tables import calendars, moments
-from hedgeroute.app.orders.tables.table import Floats, Table
+from hedgeroute.app.orders.tables.table import Table
 from hedgeroute.app.schemas.upload import TableOptions
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.daily import DAY
 
 TIME_FIELDS = ("called_at", "call_date", "window_start", "window_end", "day")

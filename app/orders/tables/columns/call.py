@@ -9,13 +9,14 @@ import numpy as np
 
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.orders.tables import calendars, moments
-from hedgeroute.app.orders.tables.columns.column import Candidate, Floats
+from hedgeroute.app.orders.tables.columns.column import Candidate
 from hedgeroute.app.orders.tables.columns.times import (
     TIME_WORDS,
     as_clock,
     from_parts,
     kind_of_time,
 )
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.daily import DAY
 
 _CALL = r"call|order|creat|request|book|receiv|open|placed|placement|report|submit"

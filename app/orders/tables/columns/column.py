@@ -7,14 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hedgeroute.app.errors import shown
 from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.headers import Header
 from hedgeroute.app.orders.tables.columns.shapes import Shape, shape
-
-Floats = NDArray[np.float64]
+from hedgeroute.solver.array_types import Floats
 
 
 @dataclass(frozen=True)

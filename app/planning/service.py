@@ -72,7 +72,7 @@ class PlanningService:
         return to_quote_response(request.customer.id, units, result)
 
     def with_roads(
-        self, spec: DaySpec, problem: Problem, deadline: Deadline, is_whole_day: bool = False
+        self, spec: DaySpec, problem: Problem, deadline: Deadline
     ) -> tuple[Problem, list[Notice]]:
         """The problem on OSRM's roads, if it asks for them, and any warnings."""
         if not spec.travel.roads:
@@ -85,4 +85,4 @@ class PlanningService:
         if not problem.travel.geographic:
             message = "travel.roads is true, but locations are x and y. Roads need lat and lon."
             raise refusal("roads_need_degrees", message, "travel.roads")
-        return on_roads(problem, self._road_map, deadline, is_whole_day)
+        return on_roads(problem, self._road_map, deadline)

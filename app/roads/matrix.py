@@ -15,13 +15,9 @@ _LONG_AGO = -(2**50)
 
 
 def on_roads(
-    problem: Problem, road_map: RoadMap, deadline: Deadline, is_whole_day: bool = False
+    problem: Problem, road_map: RoadMap, deadline: Deadline
 ) -> tuple[Problem, list[Notice]]:
-    """The problem with OSRM's legs, and a warning for each vehicle that is far from a road.
-
-    A sampled call stands at the nearest measured place. On a whole day, the customers' places are
-    left out of those, since they would give away calls that have not come yet.
-    """
+    """The problem with OSRM's legs, and a warning for each vehicle that is far from a road."""
     settings = road_map.settings
     own = [place for vehicle in problem.vehicles for place in (vehicle.place, vehicle.end)]
     typical = _forecast_places(problem, settings.osrm_forecast_places)
@@ -35,8 +31,7 @@ def on_roads(
     )
     indexed = {place: place._replace(row=row) for row, place in enumerate(places)}
     off_road = {places[row]: why for row, why in table.off_road.items()}
-    known = dict.fromkeys(own + typical) if is_whole_day else places
-    anchors = [indexed[place] for place in known if place not in off_road] or [*indexed.values()]
+    anchors = [indexed[place] for place in dict.fromkeys(own + typical) if place not in off_road]
     notices = [
         Notice(
             "off_road",

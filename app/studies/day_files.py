@@ -47,7 +47,7 @@ def _day(stored: StoredDay, fallback_name: str, service: PlanningService) -> Day
     customers = listed(stored.customers)
     morning, units = to_problem(stored, stored.depot.window[0], customers, "depot.window[0]")
     limits.check_size(morning, Options.scenarios, service.settings)
-    morning, off_road = service.with_roads(stored, morning, Deadline(), is_whole_day=True)
+    morning, off_road = service.with_roads(stored, morning, Deadline())
     if len({notice.vehicle for notice in off_road}) == len(morning.vehicles):
         raise refusal("off_road", f"No vehicle can set off. {off_road[0].message}", "depot")
     called_at = {

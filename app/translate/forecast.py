@@ -222,5 +222,5 @@ class _Reader:
     def require_anchors(self) -> None:
         """With a matrix, a call without an index stands at the nearest place that has one."""
         locations = self.units.locations
-        if self._unindexed and not len(locations.anchors):
+        if self._unindexed and not locations.has_indexed_coordinates:
             locations.place(self._unindexed[1], self._unindexed[0], needs_index=True)

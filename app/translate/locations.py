@@ -15,6 +15,7 @@ class Locations:
         self._matrix_size = matrix_size
         self._geographic: bool | None = None
         self._anchors: dict[int, Place] = {}
+        self.has_indexed_coordinates = False
 
     @property
     def geographic(self) -> bool:
@@ -23,10 +24,16 @@ class Locations:
 
     @property
     def anchors(self) -> Places:
-        """The places seen so far that have both an index and coordinates."""
+        """The places that have both an index and coordinates, but for customers' own."""
         return as_array(self._anchors.values())
 
-    def place(self, location: Location, path: FieldPath, needs_index: bool = True) -> Place:
+    def place(
+        self,
+        location: Location,
+        path: FieldPath,
+        needs_index: bool = True,
+        is_customer: bool = False,
+    ) -> Place:
         """The location as a place, if it is of the same form as the others."""
         if location.keys() not in _FORMS:
             rule = "but needs x and y, or lat and lon, or with a matrix an index"
@@ -42,7 +49,9 @@ class Locations:
             raise path.wrong("mixed_locations", location, rule)
         x, y = (location["lon"], location["lat"]) if geographic else (location["x"], location["y"])
         if row != NO_INDEX:
-            self._anchors.setdefault(row, Place(x, y, row))
+            self.has_indexed_coordinates = True
+            if not is_customer:
+                self._anchors.setdefault(row, Place(x, y, row))
         return Place(x, y, row)
 
     def _row(self, location: Location, path: FieldPath, needs_index: bool) -> int:

@@ -143,7 +143,7 @@ def _customer(
         windows.append(units.clock.window(window, path.at("windows", index)))
     return Customer(
         id=customer.id,
-        place=units.locations.place(customer.location, path.at("location")),
+        place=units.locations.place(customer.location, path.at("location"), is_customer=True),
         demand=units.loads.demand(customer.demand, path.at("demand")),
         service=math.ceil(customer.service),
         windows=_merged(windows or [hours]),

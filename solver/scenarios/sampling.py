@@ -11,7 +11,8 @@ from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.scenarios.building import has_room
 from hedgeroute.solver.scenarios.scenario import Scenario, Stops
-from hedgeroute.solver.travel import NO_ROAD, as_array
+from hedgeroute.solver.travel import NO_ROAD, Places, as_array
+from hedgeroute.solver.travel.places import UNKNOWN
 
 # The longest leg only sets a penalty's order of magnitude, so a few places are enough to find it.
 _ENDS_MEASURED, _CALLS_MEASURED_PER_FUTURE, _CALLS_MEASURED = 20, 50, 100
@@ -24,7 +25,8 @@ def sample_futures(problem: Problem, count: int, rng: np.random.Generator) -> li
     """The calls still to come, drawn `count` times."""
     drawn = problem.forecast.sample(problem.now, count, rng) if problem.forecast else []
     unit = SearchUnit.of(problem)
-    return [sampled_stops(problem, calls, unit) for calls in drawn]
+    known = as_array(c.place for c in problem.customers if c.place.x != UNKNOWN and not c.off_road)
+    return [sampled_stops(problem, calls, unit, known) for calls in drawn]
 
 
 def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Scenario]:
@@ -56,7 +58,7 @@ def _missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
     return min(starting + round(driving.max() + serving) + 1, _MOST_PENALTY)
 
 
-def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit) -> Stops:
+def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Places) -> Stops:
     """The calls that some vehicle could take. Each is released at the boundary after it."""
     waits = -((problem.now - calls.called_at) // problem.interval)
     release = problem.now + np.maximum(waits, 1) * problem.interval
@@ -68,7 +70,7 @@ def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit) -> Stops:
     keep = allowed.any(axis=1) & (release <= calls.window[:, 1] + max_late)
     kept_terms = calls.terms[keep]
     return Stops(
-        places=problem.travel.settle(calls.places[keep]),
+        places=problem.travel.settle(calls.places[keep], known),
         demand=calls.demand[keep],
         service=calls.service[keep],
         windows=calls.window[keep, None, :],

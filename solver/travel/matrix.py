@@ -13,7 +13,9 @@ class Matrix:
     """Legs that the caller or OSRM measured."""
 
     legs: Table
-    anchors: Places  # indexed places whose coordinates are known
+    # Indexed places with coordinates. None is a customer's: in a day played from a file, that
+    # would give away a call that has not come yet.
+    anchors: Places
     geographic: bool = False
 
     @classmethod
@@ -44,11 +46,14 @@ class Matrix:
         rows = places[:, 2].astype(np.int64)
         return Table(*(legs.take(rows, axis=0).take(rows, axis=1) for legs in self.legs))
 
-    def settle(self, places: Places) -> Places:
-        """Move each place that has no row to the nearest one that has."""
+    def settle(self, places: Places, customers: Places) -> Places:
+        """Move each place that has no row to the nearest anchor or customer."""
         loose = places[:, 2] == NO_INDEX
         if not loose.any():
             return places
-        settled = places.copy()
-        settled[loose] = self.anchors[nearest(places[loose], self.anchors, self.geographic)]
+        settled, known = places.copy(), np.concatenate([self.anchors, customers])
+        if len(known):
+            settled[loose] = known[nearest(places[loose], known, self.geographic)]
+        else:  # nothing tells one row from another
+            settled[loose, 2] = 0
         return settled

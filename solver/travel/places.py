@@ -49,8 +49,8 @@ class Travel(Protocol):
     def table(self, places: Places) -> Table:
         """Every leg between these places."""
 
-    def settle(self, places: Places) -> Places:
-        """Move sampled places to where `table` can measure them."""
+    def settle(self, places: Places, customers: Places) -> Places:
+        """Move sampled places to where `table` can measure them, such as at these customers."""
 
 
 def as_array(places: Iterable[Place]) -> Places:

@@ -36,7 +36,7 @@ class StraightLine:
         _measure(self._in_space(places), self.geographic, self.pace, table)
         return table
 
-    def settle(self, places: Places) -> Places:
+    def settle(self, places: Places, customers: Places) -> Places:
         """Any place can be measured where it is."""
         return places
 

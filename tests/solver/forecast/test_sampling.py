@@ -84,7 +84,7 @@ def test_a_call_is_released_at_the_next_boundary():
     history = [{"day": 1, "called_at": time, "location": at(1)} for time in (1, 1000, 1001)]
     problem = problem_of(request(forecast={"history": history}))
     calls = problem.forecast.streams[0].orders
-    assert sampled_stops(problem, calls, SearchUnit.of(problem)).release.tolist() == [
+    assert sampled_stops(problem, calls, SearchUnit.of(problem), calls.places).release.tolist() == [
         1000,
         1000,
         2000,

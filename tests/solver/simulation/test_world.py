@@ -3,17 +3,19 @@
 from dataclasses import replace
 from statistics import fmean, stdev
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hedgeroute.app.studies.town import PAID, Town
 from hedgeroute.solver.planner import plan
+from hedgeroute.solver.scenarios.sampling import sample_futures
 from hedgeroute.solver.simulation.luck import Luck
 from hedgeroute.solver.simulation.outcome import outcome
 from hedgeroute.solver.simulation.play import steps
 from hedgeroute.solver.simulation.world import World
-from tests.support.builders import customer, request, vehicle
+from tests.support.builders import at, calls_near, customer, on_matrix, request, vehicle
 from tests.support.conditions import EXACT
 from tests.support.days import QUICK, days_of, played
 from tests.support.random_requests import random_request
@@ -62,6 +64,16 @@ def test_the_dispatcher_knows_nothing_of_work_that_is_not_over():
         seen.add((van.available_at, van.load))
         arrivals.add(world.driven[0].arrive)
     assert seen == {(2600, day.morning.customers[0].demand)} and len(arrivals) == 10
+
+
+@pytest.mark.parametrize("depot", [{"index": 0}, {"index": 0, **at(0)}])
+@pytest.mark.parametrize(("called_at", "rows"), [(0, {1}), (3000, {0})])
+def test_on_a_matrix_no_sampled_call_stands_at_an_order_still_to_come(depot, called_at, rows):
+    order = ("c", 1, {"location": {"index": 1, **at(5000)}, "called_at": called_at})
+    document = on_matrix([[0, 500], [500, 0]], [order], forecast=calls_near(5000))
+    document["depot"]["location"] = depot
+    futures = sample_futures(World(day_of(document)).reset(), 10, np.random.default_rng(0))
+    assert {row for future in futures for row in future.places[:, 2]} == rows
 
 
 def test_a_load_that_does_not_fit_is_left_and_planned_again_with_its_true_weight():

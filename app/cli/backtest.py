@@ -10,13 +10,13 @@ from hedgeroute.app.cli.console import read_document
 from hedgeroute.app.cli.flags import fleet as about_fleet
 from hedgeroute.app.cli.flags import prices, world
 from hedgeroute.app.schemas.upload import BacktestOptions
-from hedgeroute.app.settings import load_settings
 
 
 def _span(what: str) -> Any:
     return world(f"{what} In seconds, or like 3h or 90min.")
 
 
+@flags.with_table_flags
 def backtest(
     path: flags.OrderTable,
     days: Annotated[int, Option(min=1, help="Replay the last N days.")] = 10,
@@ -45,17 +45,6 @@ def backtest(
     late_per_hour: flags.LatePerHour = None,
     wait_per_hour: flags.WaitPerHour = None,
     per_unserved: Annotated[float | None, prices("For an order that is not served.")] = None,
-    column: flags.Column = None,
-    date_order: flags.DateOrder = None,
-    year: flags.Year = None,
-    decimal: flags.Decimal = None,
-    place_unit: flags.PlaceUnit = None,
-    place_order: flags.PlaceOrder = None,
-    service_unit: flags.ServiceUnit = None,
-    encoding: flags.Encoding = None,
-    sheet: flags.Sheet = None,
-    timezone: flags.Timezone = None,
-    skip_bad_rows: flags.SkipBadRows = False,
     engine: flags.Engine = "fast",
     scenarios: flags.Scenarios = 30,
     seed: flags.Seed = 0,
@@ -65,14 +54,16 @@ def backtest(
     report: flags.Report = None,
     csv_file: flags.CsvFile = None,
     json_file: flags.JsonFile = None,
+    **table_flags: Any,
 ) -> None:
     """Replay your own days, and see what hedging would have saved."""
     given = dict(locals())
-    from hedgeroute.app.cli.study import days_to_play, run_study
+    from hedgeroute.app.cli.study import Study
     from hedgeroute.app.studies.backtest import REPLAYED_UNDER, backtest_of, fleet_keys
 
-    options, reading = flags.from_flags(BacktestOptions, given), flags.load_orders(path, given)
+    study, options = Study(given), flags.from_flags(BacktestOptions, given)
+    reading = flags.load_orders(path, table_flags)
     from_file = fleet_keys(read_document(fleet)) if fleet else {}
-    replay = backtest_of(reading.orders, options, days, from_file, load_settings(workers=workers))
-    to_play = days_to_play(replay.day_file(), given, replay.conditions)
-    run_study(to_play, REPLAYED_UNDER, given, replay.briefing(path.name, reading.notes))
+    replay = backtest_of(reading.orders, options, days, from_file, study.settings)
+    to_play = study.days_of(replay.day_file(), replay.conditions)
+    study.run(to_play, REPLAYED_UNDER, replay.briefing(path.name, reading.notes))

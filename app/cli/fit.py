@@ -2,30 +2,22 @@
 
 import json
 from datetime import datetime, time
+from typing import Any
 
 from hedgeroute.app.cli import flags
 from hedgeroute.app.cli.console import say
 from hedgeroute.app.cli.selection import on_weekday, zone_of
 
 
+@flags.with_table_flags
 def fit(
     path: flags.OrderTable,
     weekday: flags.Weekday = None,
     offset: flags.Offset = None,
-    column: flags.Column = None,
-    date_order: flags.DateOrder = None,
-    year: flags.Year = None,
-    decimal: flags.Decimal = None,
-    place_unit: flags.PlaceUnit = None,
-    place_order: flags.PlaceOrder = None,
-    service_unit: flags.ServiceUnit = None,
-    encoding: flags.Encoding = None,
-    sheet: flags.Sheet = None,
-    timezone: flags.Timezone = None,
-    skip_bad_rows: flags.SkipBadRows = False,
+    **table_flags: Any,
 ) -> None:
     """Turn past orders into a compact forecast, ready to be a request's `forecast`."""
-    orders = on_weekday(flags.load_orders(path, dict(locals())).orders, weekday)
+    orders = on_weekday(flags.load_orders(path, table_flags).orders, weekday)
     from hedgeroute.app.orders.fitting import fit_orders, weekdays_differ
     from hedgeroute.app.orders.holdout import hold_out
 

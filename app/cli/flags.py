@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
@@ -28,20 +29,28 @@ fleet, prices, world = _panel("Depot and fleet"), _panel("Prices"), _panel("The 
 OrderTable = Annotated[Path, Argument(metavar="ORDERS", help="Past orders, as CSV or xlsx.")]
 Weekday = Annotated[str | None, Option(help="Use only the orders of, say, monday.")]
 Offset = Annotated[str | None, Option(help="Write timestamps with this offset, such as +01:00.")]
-Column = Annotated[
-    list[str] | None,
-    _table("Map a header, as in demand='Gross mass', or none: demand=. Repeatable."),
-]
-DateOrder = Annotated[Literal["dmy", "mdy", "ymd"] | None, _table("How to read 03/04/2026.")]
-Year = Annotated[int | None, _table("For dates that have none.")]
-PlaceUnit = Annotated[upload.PlaceUnit | None, _table("Of x and y. Default: detected.")]
-PlaceOrder = Annotated[upload.PlaceOrder | None, _table("Where one cell has both numbers.")]
-ServiceUnit = Annotated[upload.ServiceUnit | None, _table("Of the service column.")]
-Decimal = Annotated[Literal["point", "comma"] | None, _table("The decimal mark in 1,234 or 1.234.")]
-Encoding = Annotated[str | None, _table("Such as cp1250. Default: detected.")]
-Sheet = Annotated[str | None, _table("The worksheet. Default: the first with order columns.")]
-Timezone = Annotated[str | None, _table("Convert timestamps with an offset, as to Europe/Oslo.")]
-SkipBadRows = Annotated[bool, _table("Report bad rows and go on without them.", "--skip-bad-rows")]
+_TABLE_FLAGS = {
+    "column": Annotated[
+        list[str] | None,
+        _table("Map a header, as in demand='Gross mass', or none: demand=. Repeatable."),
+    ],
+    "date_order": Annotated[Literal["dmy", "mdy", "ymd"] | None, _table("How to read 03/04/2026.")],
+    "year": Annotated[int | None, _table("For dates that have none.")],
+    "decimal": Annotated[
+        Literal["point", "comma"] | None, _table("The decimal mark in 1,234 or 1.234.")
+    ],
+    "place_unit": Annotated[upload.PlaceUnit | None, _table("Of x and y. Default: detected.")],
+    "place_order": Annotated[upload.PlaceOrder | None, _table("Where one cell has both numbers.")],
+    "service_unit": Annotated[upload.ServiceUnit | None, _table("Of the service column.")],
+    "encoding": Annotated[str | None, _table("Such as cp1250. Default: detected.")],
+    "sheet": Annotated[str | None, _table("The worksheet. Default: the first with order columns.")],
+    "timezone": Annotated[
+        str | None, _table("Convert timestamps with an offset, as to Europe/Oslo.")
+    ],
+    "skip_bad_rows": Annotated[
+        bool | None, _table("Report bad rows and go on without them.", "--skip-bad-rows")
+    ],
+}
 
 PerHour = Annotated[float | None, prices("For a vehicle's time away from home.")]
 OvertimePerHour = Annotated[float | None, prices("Added after a shift's end.")]
@@ -72,6 +81,18 @@ def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
             flag = "--" + fault["path"].replace("_", "-")
             fault["message"] = fault["message"].replace(fault["path"], flag, 1)
         raise
+
+
+def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Fill a command's last argument, `**table_flags`, with the flags for reading a table."""
+    declared = signature(command)
+    *own, _ = declared.parameters.values()
+    added = (
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        for name, flag in _TABLE_FLAGS.items()
+    )
+    command.__signature__ = declared.replace(parameters=[*own, *added])  # type: ignore[attr-defined]
+    return command
 
 
 def load_orders(path: Path, flags: Mapping[str, Any]) -> "Reading":

@@ -50,7 +50,7 @@ def simulate(
 ) -> None:
     """Play whole days under each policy and in hindsight, and compare."""
     given = dict(locals())
-    from hedgeroute.app.cli.study import days_to_play, run_study
+    from hedgeroute.app.cli.study import Study
     from hedgeroute.app.schemas.days import Conditions
     from hedgeroute.app.studies.briefing import Briefing
     from hedgeroute.app.studies.conditions import described, is_priced
@@ -73,12 +73,15 @@ def simulate(
     ]
     conditions = flags.from_flags(Conditions, given)
     if path:
-        briefing = Briefing(f"Simulation of {path.name}")
-        to_play = days_to_play(read_document(path), given, conditions, days)
+        briefing, document = Briefing(f"Simulation of {path.name}"), read_document(path)
     else:
-        briefing = Briefing("A demo", [_DEMO])
+        briefing, document = (
+            Briefing("A demo", [_DEMO]),
+            Town().day_file(days or _DEMO_DAYS, **PAID),
+        )
         given["effort"] = _DEMO_EFFORT if effort is None else effort
-        to_play = days_to_play(Town().day_file(days or _DEMO_DAYS, **PAID), given, conditions)
+    study = Study(given)
+    to_play = study.days_of(document, conditions, days)
     if not policy and any(map(is_priced, to_play)):
         strategies.insert(1, "waiting")
-    run_study(to_play, strategies, given, briefing.also_assuming(described(to_play[0])))
+    study.run(to_play, strategies, briefing.also_assuming(described(to_play[0])))

@@ -16,7 +16,7 @@ from hedgeroute.app.settings import Settings
 from hedgeroute.app.studies.backtest import REPLAYED_UNDER, Backtest, backtest_of, fleet_keys
 from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.web.live_studies import LiveStudy
-from hedgeroute.app.web.wording import all_in_fields, refusals_in_fields
+from hedgeroute.app.web.wording import all_in_fields, faults_in_fields, refusals_in_fields
 from hedgeroute.solver.model.options import Options
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _LONGEST_CELL = 5, 200, 60
@@ -65,25 +65,21 @@ def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
     chosen = {name: Chosen(own.indices, own.unit) for name, own in layout.choice.columns.items()}
     shown = Preview(header, rows, chosen)
     try:
-        with refusals_in_fields():
-            reading = read_layout(layout, query)
-            said = (reading.summary, reading.doubts, reading.skipped)
-            shown.summary, shown.doubts, shown.skipped = map(all_in_fields, said)
-            points, shown.geographic = reading.orders.points, reading.orders.geographic
-            near = points[~is_far(points, points, shown.geographic)]
-            shown.points = near[:: len(near) // _POINTS_SHOWN + 1].tolist()
-            _check_limits(query, settings)
-            replay = _backtest(reading.orders, query, settings)
-            briefing = replay.briefing(query.name, [])
-            shown.assumptions = all_in_fields(briefing.assumptions)
-            shown.depot = replay.common["depot"]["location"]
-            shown.guesses = replay.assumptions.guesses
+        reading = read_layout(layout, query)
+        # The good rows still go on the map: they help to judge whether the bad ones can be spared.
+        shown.errors = faults_in_fields(reading.refusal) if reading.refusal else []
+        said = (reading.summary, reading.doubts, reading.skipped)
+        shown.summary, shown.doubts, shown.skipped = map(all_in_fields, said)
+        points, shown.geographic = reading.orders.points, reading.orders.geographic
+        near = points[~is_far(points, points, shown.geographic)]
+        shown.points = near[:: len(near) // _POINTS_SHOWN + 1].tolist()
+        _check_limits(query, settings)
+        replay = _backtest(reading.orders, query, settings)
+        shown.assumptions = all_in_fields(replay.briefing(query.name, []).assumptions)
+        shown.depot = replay.common["depot"]["location"]
+        shown.guesses = replay.assumptions.guesses
     except RequestError as error:
-        shown.errors = error.errors
-    if shown.errors and shown.errors[-1]["code"] == "bad_rows" and not query.skip_bad_rows:
-        # The good rows on the map help to judge whether the bad ones can be spared.
-        good = preview(table, query.model_copy(update={"skip_bad_rows": True}), settings)
-        return replace(good, errors=shown.errors, skipped=[])
+        shown.errors = shown.errors or faults_in_fields(error)
     return shown
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from hedgeroute.app.errors import RequestError
+from hedgeroute.app.errors import Fault, RequestError
 from hedgeroute.app.orders.tables.columns.headers import LABELS
 from hedgeroute.app.schemas.upload import BacktestQuery
 
@@ -35,9 +35,12 @@ def refusals_in_fields() -> Iterator[None]:
     try:
         yield
     except RequestError as error:
-        for fault in error.errors:
-            fault["message"] = in_fields(fault["message"])
-        raise
+        raise RequestError(faults_in_fields(error), error.status) from None
+
+
+def faults_in_fields(error: RequestError) -> list[Fault]:
+    """A refusal's faults, reworded."""
+    return [fault | {"message": in_fields(fault["message"])} for fault in error.errors]
 
 
 def _field(found: re.Match[str]) -> str:

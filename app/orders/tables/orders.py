@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.errors import RequestError, refusal, shown
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import bad_rows
 from hedgeroute.app.orders.tables.columns.headers import LABELS
@@ -29,6 +29,7 @@ class Reading:
     summary: list[str]  # its size and dates, and then what was taken for what
     doubts: list[str]
     skipped: list[str]  # the bad rows, by cause
+    refusal: RequestError | None  # of bad rows that may not be skipped
 
     @property
     def warnings(self) -> list[str]:
@@ -46,11 +47,14 @@ def read_orders(
 ) -> Reading:
     """A bad row is an error, or with `skip_bad_rows` a warning."""
     options = options or TableOptions()
-    return read_layout(find_layout(raw, options, limits), options)
+    reading = read_layout(find_layout(raw, options, limits), options)
+    if reading.refusal:
+        raise reading.refusal
+    return reading
 
 
 def read_layout(layout: Layout, options: TableOptions) -> Reading:
-    """The same, for a table that has already been found."""
+    """The good rows of a table that has already been found, even if its bad ones are refused."""
     if layout.choice.problem:
         raise layout.choice.problem
     table = read_table(layout)
@@ -65,14 +69,16 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
         geographic="lat" in table.columns,
         **times._asdict(),
     )
-    if table.bad_rows and (not options.skip_bad_rows or len(table.bad_rows) == len(orders)):
+    if len(table.bad_rows) == len(orders):
         raise bad_rows.refused(table)
     good = np.ones(len(orders), dtype=np.bool_)
     good[list(table.bad_rows)] = False
     orders = orders.pick(good)
-    doubts = row_warnings(orders, np.array(table.lines)[good])
+    doubts = [*table.notes, *row_warnings(orders, np.array(table.lines)[good])]
     summary = list(_summary(layout, table, orders, int(good.argmax())))
-    return Reading(orders, summary, [*table.notes, *doubts], bad_rows.skipped(table))
+    if table.bad_rows and not options.skip_bad_rows:
+        return Reading(orders, summary, doubts, [], bad_rows.refused(table))
+    return Reading(orders, summary, doubts, bad_rows.skipped(table), None)
 
 
 def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -> Iterator[str]:

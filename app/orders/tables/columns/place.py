@@ -28,6 +28,8 @@ _PICKUP = (
 _DROPOFF = r"drop|dest|deliver|recipient|receiver|consignee|\b(end|to|do|dst)\b"
 _FLEET = r"driver|courier|rider|vehicle|depot|warehouse|\bhub\b"
 FINE = re.compile(r"[.,]\d{3}|°")
+_FINEST = re.compile(r"[.,]\d{4}|°")
+_EASTERLY = re.compile(r"^[EW]|[EW]$")  # and not the E of an exponent
 COARSE = re.compile(r"[.,]\d")
 ONE_REGION, _ONE_CONTINENT = 5, 60  # degrees
 
@@ -173,9 +175,13 @@ def _by_values(candidates: Sequence[Candidate]) -> Iterator[Place]:
             yield _oriented(*pair, Clue.VALUES, "choose the other with --column lat=HEADER")
 
 
-def _doubt(pair: tuple[Candidate, Candidate]) -> tuple[int, bool]:
+def _doubt(pair: tuple[Candidate, Candidate]) -> tuple[int, bool, bool, bool]:
+    """In a longer run of such columns, a place's own two are alike in header and in precision."""
+    first, second = pair
     coarse = sum(not own.fits(FINE.search) for own in pair)
-    return coarse, sum(own.width for own in pair) > ONE_REGION
+    is_unrelated = set(first.header.words.split()).isdisjoint(second.header.words.split())
+    is_uneven = first.fits(_FINEST.search) != second.fits(_FINEST.search)
+    return coarse, first.width + second.width > ONE_REGION, is_unrelated, is_uneven
 
 
 def _may_be_degrees(own: Candidate) -> bool:
@@ -185,13 +191,18 @@ def _may_be_degrees(own: Candidate) -> bool:
     return is_fine or (own.fits(COARSE.search) and own.width < own.size / 10 and own.width < 1)
 
 
+def _is_easterly(own: Candidate, other: Candidate) -> bool:
+    is_headed = own.header.says(r"\b(e|east)\b") and other.header.says(r"\b(n|north)\b")
+    return own.fits(_EASTERLY.search) or (is_headed and own.header != other.header)
+
+
 def _oriented(first: Candidate, second: Candidate, told_by: Clue, remedy: str) -> Place:
     """Latitude comes first, by custom, unless only the other way round is a place to live."""
     as_latitude = [INHABITED[0] <= own.middle <= INHABITED[1] for own in (first, second)]
-    lettered = [own.fits(lambda cell: re.search("[EW]", cell)) for own in (first, second)]
-    if lettered == [True, False] or as_latitude == [False, True]:
+    easterly = [_is_easterly(first, second), _is_easterly(second, first)]
+    if easterly == [True, False] or as_latitude == [False, True]:
         return Place(first, second, told_by=told_by)
-    is_sure = lettered[1] or not as_latitude[1]
+    is_sure = easterly[1] or not as_latitude[1]
     note = (
         f"The first number of the place, about {first.middle:.1f}, was taken for the latitude. "
         f"If it is the longitude, {remedy}."

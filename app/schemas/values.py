@@ -34,7 +34,11 @@ class Message(BaseModel):
 def _one_of(expected: str, *choices: CoreSchema) -> GetPydanticSchema:
     """A union with one plain error, in place of an error for each choice."""
     union = core_schema.union_schema(
-        list(choices), mode="left_to_right", custom_error_type="form", custom_error_message=expected
+        list(choices),
+        mode="left_to_right",
+        auto_collapse=False,  # or a single choice would keep its own error
+        custom_error_type="form",
+        custom_error_message=expected,
     )
     return GetPydanticSchema(lambda _type, _handler: union)
 

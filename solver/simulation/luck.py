@@ -38,6 +38,7 @@ class Luck:
         return self._factor(self._spreads.demand, "load", customer)
 
     def _factor(self, spread: float, *about: object) -> float:
-        digest = hashlib.blake2b(ascii((self._key, about)).encode(), digest_size=6).digest()
+        text = unicodedata.normalize("NFC", repr((self._key, about)))  # an accent has two spellings
+        digest = hashlib.blake2b(text.encode("ascii", "backslashreplace"), digest_size=6).digest()
         share = (int.from_bytes(digest) + 0.5) / 256 ** len(digest)
         return float(factors(spread, np.array(NormalDist().inv_cdf(share))))

@@ -80,7 +80,7 @@ def settle_vehicles(
     flags = assumptions.flags
     vehicles = [dict(own) for own in assumptions.fleet_file.get("vehicles", ())][: flags.vehicles]
     if vehicles:
-        words = "the first {} of the fleet file's vehicles"
+        words = "up to {} of the fleet file's vehicles may start on a day"
         assumptions.record("vehicles", words, str(len(vehicles)), is_guess=False)
     else:
         capacity = _capacity(assumptions, orders)

@@ -167,9 +167,15 @@ def test_fitting_estimates_the_day_spread(server):
 
 
 @pytest.mark.parametrize(
-    ("field", "value"),
-    [("calls_today", -1), ("calls_today", 2.5), ("day_spread", -0.1), ("today", "Monday")],
+    ("field", "value", "rule"),
+    [
+        ("calls_today", -1, "be greater than or equal to 0"),
+        ("calls_today", 2.5, "be a whole number"),
+        ("day_spread", -0.1, "be greater than or equal to 0"),
+        ("today", "16/03/2026", "be a date such as 2026-03-04"),
+    ],
 )
-def test_a_bad_value_is_named(refused, field, value):
+def test_a_bad_value_is_named(refused, field, value, rule):
     error = refused(request(forecast=STREAM | {field: value}))
     assert error["path"] == f"forecast.{field}" and str(value) in error["message"]
+    assert error["message"].endswith(f"but must {rule}.")

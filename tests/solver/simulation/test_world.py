@@ -54,6 +54,11 @@ def test_a_days_luck_follows_its_name_but_not_how_that_is_typed():
     assert alike == [first, first] and other != first
 
 
+def test_luck_does_not_depend_on_how_an_accent_is_saved():
+    luck = Luck(day_of(request()))
+    assert luck.service("caf\u00e9") == luck.service("cafe\u0301") != luck.service("cafe")
+
+
 def test_the_dispatcher_knows_nothing_of_work_that_is_not_over():
     far = customer("c", 20_000, service=600, demand=50)
     day = day_of(request([far], uncertainty={"demand": 0.2}))

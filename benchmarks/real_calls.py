@@ -79,7 +79,7 @@ def _money(replay: Backtest, name: str, quick: bool) -> None:
     with harness.pool() as on:
         for title, for_hedge in (("The forecast as it is", days), ("A steady forecast", steady)):
             calls = [
-                (index, day, strategy, options)
+                (index, day, strategy, options, None, on.count)
                 for strategy in REPLAYED_UNDER
                 for index, day in enumerate(for_hedge if strategy == "hedge" else days)
             ]

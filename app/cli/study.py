@@ -52,7 +52,7 @@ class Study:
             print(f"{findings.headline}.\n{findings.verdict}")
         if late := sum(each.outcome.timeouts for each in played):
             advice = "so another run may differ. Raise --time-limit."
-            say(f"Warning: {late} calls ran out of time, {advice}")
+            say(f"Warning: {late} call{'s' * (late > 1)} ran out of time, {advice}")
         if self._report:
             write_file(self._report, report_html(comparison))
         if self._csv:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import as_completed
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, get_args
 
 from hedgeroute.app.errors import refusal
@@ -30,12 +31,12 @@ class PlayedDay:
 
 
 def steps_of(
-    day: Day, strategy: Strategy, options: Options, workers: Workers | None
+    day: Day, strategy: Strategy, options: Options, workers: Workers | None, patience: int = 1
 ) -> Iterator[Step]:
     """Each boundary's plan. Hindsight has only one."""
     if strategy == "hindsight":
         return hindsight(day, options, workers)
-    return steps(day, replace(options, policy=strategy), workers)
+    return steps(day, replace(options, policy=strategy), workers, patience)
 
 
 def summed_up(index: int, day: Day, strategy: Strategy, played: list[Step]) -> PlayedDay:
@@ -44,10 +45,17 @@ def summed_up(index: int, day: Day, strategy: Strategy, played: list[Step]) -> P
 
 
 def play(
-    index: int, day: Day, strategy: Strategy, options: Options, workers: Workers | None = None
+    index: int,
+    day: Day,
+    strategy: Strategy,
+    options: Options,
+    workers: Workers | None = None,
+    patience: int = 1,
 ) -> PlayedDay:
     """Play one whole day. Workers run this as a task."""
-    return summed_up(index, day, strategy, list(steps_of(day, strategy, options, workers)))
+    return summed_up(
+        index, day, strategy, list(steps_of(day, strategy, options, workers, patience))
+    )
 
 
 def play_all(
@@ -61,12 +69,14 @@ def play_all(
     if workers.executor is None or len(days) < workers.count:
         yield from (play(*arguments, workers) for arguments in to_play)
         return
+    # A served call has all the workers. With one, it needs that much longer for the same plan.
+    play_alone = partial(play, patience=workers.count)
     for _ in range(3):
-        running = {workers.executor.submit(play, *arguments): arguments for arguments in to_play}
+        running = {workers.executor.submit(play_alone, *own): own for own in to_play}
         to_play = []
         for future in as_completed(running):
             if isinstance(future.exception(), NoWorkers):
-                yield play(*running[future])
+                yield play_alone(*running[future])
             elif isinstance(future.exception(), WorkerLost):
                 to_play.append(running[future])
             else:

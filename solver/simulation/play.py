@@ -9,6 +9,7 @@ from hedgeroute.solver.model.plan import Plan
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.risk import EXACT
 from hedgeroute.solver.planner import plan
+from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.driver import DrivenLeg
@@ -31,9 +32,17 @@ class Step:
     driven: Sequence[DrivenLeg]
 
 
-def steps(day: Day, options: Options, workers: Workers | None = None) -> Iterator[Step]:
-    """Play the day, and yield each boundary's step."""
-    return steps_under(day, lambda problem: plan(problem, options, workers))
+def steps(
+    day: Day, options: Options, workers: Workers | None = None, patience: int = 1
+) -> Iterator[Step]:
+    """Play the day, and yield each boundary's step.
+
+    A call may take `patience` times its limit before it is cut short. Its search stays the same.
+    """
+    seconds = patience * options.time_limit
+    return steps_under(
+        day, lambda problem: plan(problem, options, workers, Deadline.after(seconds))
+    )
 
 
 def steps_under(day: Day, planner: Planner) -> Iterator[Step]:

@@ -1,15 +1,20 @@
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
 import pytest
 
 from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.comparison import Comparison
-from hedgeroute.app.studies.play import PlayedDay
+from hedgeroute.app.studies.play import PlayedDay, play_all
 from hedgeroute.app.studies.statistics import estimate
 from hedgeroute.app.studies.trace import scene
 from hedgeroute.solver.model.cost import Cost
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
 from tests.support.builders import problem_of, request, vehicle
-from tests.support.days import days_of
+from tests.support.days import QUICK, days_of
 
 
 @pytest.mark.parametrize(("count", "t"), [(2, 12.706), (8, 2.365), (20, 2.093), (40, 2.023)])
@@ -115,3 +120,13 @@ def test_a_day_across_the_date_line_is_drawn_in_one_piece():
     depot = {"location": {"lat": -16, "lon": 179.9}, "window": [0, 9000]}
     [day] = days_of({"days": [{"depot": depot, "vehicles": [vehicle()], "customers": [order]}]})
     assert scene(day).customers[0].at == (180.1, -16)
+
+
+@pytest.mark.parametrize(("day_count", "seconds"), [(2, 10), (3, 30)])
+def test_a_day_on_one_worker_gets_the_time_of_all_of_them(monkeypatch, day_count, seconds):
+    asked = set()
+    monkeypatch.setattr(Deadline, "after", lambda limit: asked.add(limit) or Deadline())
+    days = [Day("monday", problem_of(request()), {}, False)] * day_count
+    with ThreadPoolExecutor(3) as threads:
+        list(play_all(days, ["myopic"], replace(QUICK, time_limit=10), Workers(threads, 3)))
+    assert asked == {seconds}

@@ -73,12 +73,11 @@ def simulate(
     ]
     conditions = flags.from_flags(Conditions, given)
     if path:
-        briefing, document = Briefing(f"Simulation of {path.name}"), read_document(path)
+        briefing = Briefing(f"Simulation of {path.name}")
+        document = read_document(path)
     else:
-        briefing, document = (
-            Briefing("A demo", [_DEMO]),
-            Town().day_file(days or _DEMO_DAYS, **PAID),
-        )
+        briefing = Briefing("A demo", [_DEMO])
+        document = Town().day_file(days or _DEMO_DAYS, **PAID)
         given["effort"] = _DEMO_EFFORT if effort is None else effort
     study = Study(given)
     to_play = study.days_of(document, conditions, days)

@@ -172,6 +172,7 @@ def test_fitting_estimates_the_day_spread(server):
         ("calls_today", -1, "be greater than or equal to 0"),
         ("calls_today", 2.5, "be a whole number"),
         ("day_spread", -0.1, "be greater than or equal to 0"),
+        ("today", "Monday", "be a date such as 2026-03-04"),
         ("today", "16/03/2026", "be a date such as 2026-03-04"),
     ],
 )

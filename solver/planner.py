@@ -15,7 +15,7 @@ from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost, Workers
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
-from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -63,7 +63,7 @@ def plan(
     context = Context(problem, options, runner, known_engine, baseline)
     decision = _decide(policy, context, notices)
     routes = complete(problem, decision, known_engine, baseline, options.seed, deadline)
-    served = {visit.customer.id for route in routes for visit in route.visits}
+    served = {customer.id for route in routes for customer in route.served}
     unserved = explain(problem, [c for c in problem.customers if c.id not in served], routes)
     result = Plan(
         routes=routes,
@@ -92,7 +92,9 @@ def _baseline(
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
     effort, seed = effort_for(problem, options), options.seed
     quick = effort.iterations(PLANNER.baseline_search, 1)
-    found = engine.search(SearchJob(quick, seed, planned_routes(problem)), deadline)
+    found = engine.search(
+        SearchJob(quick, seed, planned_routes(problem, engine.scenario)), deadline
+    )
     if found.unserved_weight == 0:
         return found
     thorough = replace(effort, priced_times=False).iterations(PLANNER.fitting_search, 1)
@@ -102,7 +104,7 @@ def _baseline(
 
 def _decide(policy: PolicyName, context: Context, notices: list[Notice]) -> Decision:
     """The policy's last decision before time, or the workers, ran out."""
-    decision = Decision(context.baseline.this_interval, context.baseline.routes)
+    decision = Decision(Locks(context.baseline.this_interval), context.baseline.routes)
     try:
         for better in POLICIES[policy](context):
             decision = better

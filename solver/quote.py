@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.cost import added_up, route_cost
 from hedgeroute.solver.model.options import Options
@@ -15,9 +17,10 @@ from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
-from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.scenarios.stops import NOBODY
 
 
 @dataclass(frozen=True)
@@ -44,10 +47,10 @@ class Offer:
     """Who would serve the caller, what that adds, and the routes that keep the promise."""
 
     vehicle: str
-    visit: Visit
+    visits: tuple[Visit, ...]  # a shipment has two
     extra_metres: int
     extra_cost: float
-    planned: dict[str, list[str]]
+    planned: dict[str, list[str | None]]
 
 
 @dataclass(frozen=True)
@@ -65,21 +68,20 @@ def quote(problem: Problem, options: Options, deadline: Deadline) -> Quote:
     problem, notices = without_missed_breaks(problem)
     caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
     engine = CompiledEngine(build_known_scenario(others))
-    start = planned_routes(others)
-    before = engine.measure(start) if sum(map(len, start)) == len(others.customers) else None
+    start = planned_routes(others, engine.scenario)
+    before = engine.measure(start) if _serves_all(others, engine, start) else None
     before = before or engine.search(
         SearchJob(_iterations(others, QUOTING.iterations_without_planned), options.seed, start),
         deadline,
     )
-    held, start, left_out = _holding_places(others, before.routes)
+    held, left_out = _holding_places(others, engine, before.routes)
     notices += warnings_about((), explain(others, left_out))
-    if offer := _offer(held, start, caller, options.seed, deadline):
-        if offer.visit.late:
-            notices.append(late_notice(offer.vehicle, offer.visit))
+    if offer := _offer(held, caller, options.seed, deadline):
+        notices += [late_notice(offer.vehicle, visit) for visit in offer.visits if visit.late]
         return Quote(offer, notices=tuple(notices))
     [refused] = explain(problem, [caller])
     may_move = refused.reason in ("time_window", "fleet_full")
-    window = _nearest_window(held, start, caller, deadline) if may_move else None
+    window = _nearest_window(held, caller, deadline) if may_move else None
     return Quote(None, refused, window, tuple(notices))
 
 
@@ -87,37 +89,44 @@ def _iterations(problem: Problem, usual: int) -> int:
     return round(usual * iteration_share(problem.priced_times))
 
 
-def _holding_places(problem: Problem, routes: Routes) -> tuple[Problem, Routes, list[Customer]]:
-    """The problem with only those who are served, all promised, and those who are not."""
-    served = sorted(stop for route in routes for stop in route)
-    renumbered = {stop: index for index, stop in enumerate(served)}
-    customers = tuple(replace(problem.customers[stop], promised=True) for stop in served)
-    left_out = [c for stop, c in enumerate(problem.customers) if stop not in renumbered]
-    start = tuple(tuple(renumbered[stop] for stop in route) for route in routes)
-    return replace(problem, customers=customers), start, left_out
+def _holding_places(
+    problem: Problem, engine: CompiledEngine, routes: Routes
+) -> tuple[Problem, list[Customer]]:
+    """The problem with only those who are served, all promised and planned, and those who are not."""
+    names = [
+        None if at == NOBODY else problem.customers[at].id for at in engine.scenario.stops.customer
+    ]
+    fleet = [
+        replace(vehicle, planned=tuple(names[stop] for stop in route))
+        for vehicle, route in zip(problem.vehicles, routes, strict=True)
+    ]
+    served = {name for vehicle in fleet for name in vehicle.planned}
+    customers = tuple(replace(c, promised=True) for c in problem.customers if c.id in served)
+    left_out = [customer for customer in problem.customers if customer.id not in served]
+    return replace(problem, customers=customers, vehicles=tuple(fleet)), left_out
 
 
-def _joined(held: Problem, caller: Customer) -> tuple[Problem, CompiledEngine]:
+def _joined(held: Problem, caller: Customer) -> tuple[Problem, CompiledEngine, Routes]:
+    """With the routes as they stand."""
     problem = replace(held, customers=(*held.customers, replace(caller, promised=False)))
-    return problem, CompiledEngine(build_known_scenario(problem))
+    scenario = build_known_scenario(problem)
+    return problem, CompiledEngine(scenario), planned_routes(problem, scenario)
 
 
-def _serves_all(problem: Problem, solution: Solution) -> bool:
-    return sum(map(len, solution.routes)) == len(problem.customers)
+def _serves_all(problem: Problem, engine: CompiledEngine, routes: Routes) -> bool:
+    return len(engine.scenario.orders_in(routes)) == len(problem.customers)
 
 
-def _offer(
-    held: Problem, start: Routes, caller: Customer, seed: int, deadline: Deadline
-) -> Offer | None:
-    problem, engine = _joined(held, caller)
-    newcomer = len(held.customers)
+def _offer(held: Problem, caller: Customer, seed: int, deadline: Deadline) -> Offer | None:
+    problem, engine, start = _joined(held, caller)
+    newcomer = np.flatnonzero(engine.scenario.stops.customer == len(held.customers)).tolist()
     after = engine.search(
         SearchJob(
             _iterations(problem, QUOTING.iterations),
             seed,
             start,
             start_temperature=QUOTING.temperature,
-            focus=(newcomer,),
+            focus=tuple(newcomer),
         ),
         deadline,
     )
@@ -125,46 +134,44 @@ def _offer(
         after = engine.fit_more(
             SearchJob(QUOTING.iterations_before_no, seed, after.routes), deadline
         )
-    if not _serves_all(problem, after):
+    if not _serves_all(problem, engine, after.routes):
         return None
     routes = _timed(problem, engine, after)
     require_legal(problem, Plan(routes, ()))
     # What the search gained elsewhere in town is not the caller's doing.
-    without = tuple(tuple(stop for stop in route if stop != newcomer) for route in after.routes)
-    legal = [found for plain in (start, without) if (found := engine.measure(plain))]
-    before = _timed(problem, engine, min(legal, key=lambda found: found.cost))
-    route = next(r for r in routes if any(v.customer.id == caller.id for v in r.visits))
-    visit = next(v for v in with_chances(problem, route).visits if v.customer.id == caller.id)
+    without = tuple(tuple(stop for stop in route if stop not in newcomer) for route in after.routes)
+    mended = filter(None, map(engine.mended, (start, without)))
+    before = _timed(problem, engine, min(mended, key=lambda found: found.value))
+    route = next(r for r in routes if problem.customers[-1] in r.served)
+    visits = (v for v in with_chances(problem, route).visits if v.stop.customer_id == caller.id)
     cost, old_cost = (added_up(route_cost(r, held.now) for r in own) for own in (routes, before))
     return Offer(
         vehicle=route.vehicle.id,
-        visit=visit,
+        visits=tuple(visits),
         extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
         extra_cost=cost.total - old_cost.total,
-        planned={r.vehicle.id: [v.customer.id for v in r.visits] for r in routes},
+        planned={r.vehicle.id: [v.stop.customer_id for v in r.visits] for r in routes},
     )
 
 
 def _timed(problem: Problem, engine: CompiledEngine, found: Solution) -> tuple[Route, ...]:
     """Every vehicle sets off as soon as is any use, so the quoted time is the earliest."""
-    return tuple(timed_routes(problem, engine, Decision(found.this_interval, found.routes)))
+    return tuple(timed_routes(problem, engine, Decision(Locks(found.this_interval), found.routes)))
 
 
-def _nearest_window(
-    held: Problem, start: Routes, caller: Customer, deadline: Deadline
-) -> Window | None:
+def _nearest_window(held: Problem, caller: Customer, deadline: Deadline) -> Window | None:
     """Widen the asked windows until the caller fits into the routes as they stand."""
     asked = caller.windows or ((held.now, held.now),)
     first, last = held.now, max(vehicle.shift_end for vehicle in held.vehicles)
 
     def start_within(margin: int) -> int | None:
         window = (asked[0][0] - margin, asked[-1][1] + margin)
-        problem, engine = _joined(held, replace(caller, windows=(window,), max_late=0))
+        problem, engine, start = _joined(held, replace(caller, windows=(window,), max_late=0))
         found = engine.search(SearchJob(0, start=start), deadline)
-        if not _serves_all(problem, found):
+        if not _serves_all(problem, engine, found.routes):
             return None
         visits = (v for r in _timed(problem, engine, found) for v in r.visits)
-        return next(visit.start for visit in visits if visit.customer.id == caller.id)
+        return next(visit.start for visit in visits if visit.stop.customer_id == caller.id)
 
     narrow, wide = -1, max(asked[0][0] - first, last - asked[-1][1], 0) // QUOTING.window_step + 1
     moment = start_within(wide * QUOTING.window_step)

@@ -39,8 +39,7 @@ def check_size(problem: Problem, scenarios: int, settings: Settings) -> None:
     """Refuse a forecast, or a whole problem, that would take too much memory."""
     expected, what = round(problem.expected_calls), "The number of calls that the forecast expects"
     settings.enforce("max_expected_calls", expected, "forecast", what, status=422)
-    size = (
-        (len(problem.customers) + expected) * len(problem.vehicles) * (scenarios if expected else 1)
-    )
+    stops = len(problem.customers) + sum(c.dropoff is not None for c in problem.customers)
+    size = (stops + expected) * len(problem.vehicles) * (scenarios if expected else 1)
     what = "Scenarios times vehicles times known and expected customers"
     settings.enforce("max_problem_size", size, "options.scenarios", what)

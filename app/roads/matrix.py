@@ -1,17 +1,17 @@
 """Putting a problem on the roads: one matrix for its places and for all of its scenarios."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from hedgeroute.app.roads.road_map import RoadMap
+from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model.plan import Notice
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.problem import Customer, Problem, Site
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.travel import Matrix, Place, as_array, as_place
-
-_LONG_AGO = -(2**50)
 
 
 def on_roads(
@@ -19,11 +19,13 @@ def on_roads(
 ) -> tuple[Problem, list[Notice]]:
     """The problem with OSRM's legs, and a warning for each vehicle that is far from a road."""
     settings = road_map.settings
-    own = [place for vehicle in problem.vehicles for place in (vehicle.place, vehicle.end)]
+    own = [place for vehicle in problem.vehicles for place in (vehicle.place, vehicle.base)]
+    own += [problem.depot.place] if problem.depot and problem.uses_depot else []
+    sites = (site for c in problem.customers for site in (c.site, c.dropoff) if site)
     typical = _forecast_places(problem, settings.osrm_forecast_places)
-    places = list(dict.fromkeys([*own, *(c.place for c in problem.customers), *typical]))
+    places = list(dict.fromkeys([*own, *(site.place for site in sites), *typical]))
     settings.enforce("max_matrix_places", len(places), "travel.roads", "The number of places")
-    homes = Counter((vehicle.end.x, vehicle.end.y) for vehicle in problem.vehicles)
+    homes = Counter((vehicle.base.x, vehicle.base.y) for vehicle in problem.vehicles)
     table = road_map.table(
         [(place.x, place.y) for place in places],
         [home for home, _ in homes.most_common()],
@@ -40,25 +42,52 @@ def on_roads(
         )
         for vehicle in problem.vehicles
         for role, place in (("location", vehicle.place), ("end", vehicle.end))
-        if place in off_road and vehicle.status != "done"
+        if place and place in off_road and vehicle.status != "done"
     ]
     customers = (
-        replace(c, place=indexed[c.place], off_road=off_road.get(c.place, ""))
-        for c in problem.customers
+        replace(
+            customer,
+            place=indexed[customer.place],
+            dropoff=_indexed(customer.dropoff, indexed),
+            off_road=_why_off_road(problem, customer, off_road),
+        )
+        for customer in problem.customers
     )
-    vehicles = (replace(v, place=indexed[v.place], end=indexed[v.end]) for v in problem.vehicles)
-    travel = Matrix.rounded(table.metres, table.seconds, as_array(anchors), True)
-    return replace(problem, customers=(*customers,), vehicles=(*vehicles,), travel=travel), notices
+    vehicles = (
+        replace(v, place=indexed[v.place], end=v.end and indexed[v.end]) for v in problem.vehicles
+    )
+    on_the_roads = replace(
+        problem,
+        customers=tuple(customers),
+        vehicles=tuple(vehicles),
+        depot=_indexed(problem.depot, indexed),
+        travel=Matrix.rounded(table.metres, table.seconds, as_array(anchors), True),
+    )
+    return on_the_roads, notices
+
+
+def _indexed(site: Site | None, indexed: Mapping[Place, Place]) -> Site | None:
+    """None also for a depot that no vehicle has a use for, and so was not measured."""
+    return replace(site, place=indexed[site.place]) if site and site.place in indexed else None
+
+
+def _why_off_road(problem: Problem, customer: Customer, off_road: Mapping[Place, str]) -> str:
+    if customer.dropoff and customer.dropoff.place in off_road:
+        return f"Its dropoff is off the roads. {off_road[customer.dropoff.place]}"
+    is_collected = customer.dropoff and customer.id in problem.carriers
+    return "" if is_collected else off_road.get(customer.place, "")
 
 
 def _forecast_places(problem: Problem, most: int) -> list[Place]:
     """Typical places of calls. They are the same all day, so their legs stay in the cache."""
     if problem.forecast is None or not problem.expected_calls:
         return []
-    forecast = problem.forecast.given(_LONG_AGO, None)
-    futures = min(int(2 * most / forecast.expected(_LONG_AGO)) + 1, 4 * most)
+    forecast = problem.forecast.given(LONG_AGO, None)
+    futures = min(int(2 * most / forecast.expected(LONG_AGO)) + 1, 4 * most)
     rng = np.random.default_rng(0)
-    drawn = [stream.draw(_LONG_AGO, futures, rng)[0].places for stream in forecast.streams]
+    drawn = []
+    for calls, _ in (stream.draw(LONG_AGO, futures, rng) for stream in forecast.streams):
+        drawn += [calls.places, calls.goods.dropoff_places[calls.goods.is_shipment]]
     places = rng.permutation(np.concatenate(drawn))[: 4 * most]
     places[:, :2] = places[:, :2].round(6)
     return list(dict.fromkeys(map(as_place, places)))[:most]

@@ -7,8 +7,8 @@ from typing_extensions import TypedDict
 
 from hedgeroute.app.schemas.costs import CustomerCosts, Tolerance
 from hedgeroute.app.schemas.values import (
-    ALLOW_POINT_ZERO,
     CLOSED,
+    Count,
     Date,
     Duration,
     Id,
@@ -19,7 +19,6 @@ from hedgeroute.app.schemas.values import (
     Skills,
     Span,
     Time,
-    Whole,
 )
 
 MOST_DAY_SPREAD = 5
@@ -35,11 +34,38 @@ DaySpread = Annotated[
 ]
 
 
+_AfterCall = Annotated[
+    list[Duration] | None,
+    Field(min_length=2, max_length=2, description="In place of `window`: seconds from the call."),
+]
+
+
+@with_config(CLOSED)
+class ForecastDropoff(TypedDict, total=False):
+    """Where a past or expected shipment goes."""
+
+    location: Required[Annotated[Location, Field(description="Where it is handed over.")]]
+    service: Annotated[Duration, Field(description="Seconds on site. Default 0.")]
+    window: Annotated[
+        Span | None, Field(description="The times when service may start. Default: the depot's.")
+    ]
+    windows: Annotated[
+        list[Span] | None,
+        Field(min_length=1, max_length=24, description="In place of `window`. They count as one."),
+    ]
+    window_after_call: _AfterCall
+
+
 @with_config(CLOSED)
 class OrderTerms(TypedDict, total=False):
     """What an order asks for, apart from its place."""
 
     demand: Annotated[Load, Field(description="Load picked up, in your unit. Default 0.")]
+    delivery: Annotated[Load, Field(description="Load brought from the depot. Default 0.")]
+    ready_at: Annotated[
+        Time | None, Field(description="The time from which that can be loaded. Default: the call.")
+    ]
+    dropoff: Annotated[ForecastDropoff | None, Field(description="Makes it a shipment.")]
     service: Annotated[Duration, Field(description="Seconds on site. Default 0.")]
     window: Annotated[
         Span | None, Field(description="The times when service may start. Default: the depot's.")
@@ -58,19 +84,14 @@ class PastOrder(OrderTerms, total=False):
         Field(description="Any label for its day, best its date. Optional with timestamps."),
     ]
     called_at: Required[Annotated[Time, Field(description="The time of the call.")]]
-    location: Required[Annotated[Location, Field(description="Where the pickup was.")]]
+    location: Required[Annotated[Location, Field(description="Where it was served, or collected.")]]
 
 
 @with_config(CLOSED)
 class Profile(OrderTerms, total=False):
     """One kind of order."""
 
-    window_after_call: Annotated[
-        list[Duration] | None,
-        Field(
-            min_length=2, max_length=2, description="In place of `window`: seconds from the call."
-        ),
-    ]
+    window_after_call: _AfterCall
     weight: Annotated[
         Number,
         Field(ge=0, le=1e12, description="Its share among the source's profiles. Default 1."),
@@ -112,7 +133,7 @@ class Forecast(Message):
         None, fail_fast=True, description="Streams of calls, such as `POST /v1/forecast` returns."
     )
     day_spread: DaySpread = 0
-    calls_today: Annotated[Whole, Field(ge=0, le=10**9), ALLOW_POINT_ZERO] | None = Field(
+    calls_today: Count | None = Field(
         None,
         description="How many of today's orders have been called in so far, served or not. The "
         "rest of the day is sampled given that.",

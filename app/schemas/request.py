@@ -1,8 +1,9 @@
 """What a dispatch system posts."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic_core import PydanticCustomError
 
 from hedgeroute.app.schemas.costs import (
     Costs,
@@ -15,6 +16,7 @@ from hedgeroute.app.schemas.costs import (
 from hedgeroute.app.schemas.forecast import Forecast
 from hedgeroute.app.schemas.values import (
     ALLOW_POINT_ZERO,
+    Count,
     Duration,
     Flag,
     Id,
@@ -29,6 +31,17 @@ from hedgeroute.app.schemas.values import (
 )
 
 _MatrixRow = Annotated[list[Annotated[Number, Field(ge=0, le=1e9)] | None], Field(fail_fast=True)]
+_Metres = Annotated[Number, Field(ge=0, le=1e12)]
+_LOCATION = TypeAdapter(Location)
+
+
+def _end(value: Any, _: ValidatorFunctionWrapHandler) -> Any:
+    """A location's own errors, and not one for each choice of the union."""
+    if isinstance(value, dict):
+        return _LOCATION.validate_python(value)
+    if value is not None and value != "anywhere":
+        raise PydanticCustomError("form", 'must be a location, or "anywhere"')
+    return value
 
 
 class Depot(Message):
@@ -38,6 +51,7 @@ class Depot(Message):
         description="Where vehicles start and end, unless they say otherwise."
     )
     window: Span = Field(description="The times when the working day opens and closes.")
+    service: Duration = Field(0, description="Seconds for each stop to load or unload there.")
 
 
 class VehicleState(Message):
@@ -52,14 +66,32 @@ class VehicleState(Message):
     available_at: Time | None = Field(
         None, description="The time when it is next free. Before `now` means `now`."
     )
-    load: Load = Field(0, description="What it carries by then, in your unit.")
-    planned: list[Id] = Field(
+    load: Load = Field(0, description="What it carries by then, in your unit, `on_board` included.")
+    on_board: list[Id] = Field(
         [],
         fail_fast=True,
-        description="Customer ids of its last tentative route. A hint; unknown ids are ignored.",
+        description="Ids of the deliveries and shipments that it carries. Only it can finish them.",
+    )
+    planned: list[Id | None] = Field(
+        [],
+        fail_fast=True,
+        description="Customer ids of its last tentative route, with null for the depot. A hint; "
+        "unknown ids are ignored.",
     )
     breaks_taken: list[Id] = Field(
         [], max_length=100, description="Ids of the breaks already taken."
+    )
+    served_since_depot: Flag | None = Field(
+        None,
+        description="It has served a stop since it was last at the depot, so loading there takes a "
+        "reload. Default: true, unless it is idle.",
+    )
+    reloads_made: Count = Field(0, description="So far today, for `reloads`.")
+    stops_made: Count = Field(0, description="So far today, for `max_stops`.")
+    distance_driven: _Metres = Field(0, description="Metres so far today, for `max_distance`.")
+    started_at: Time | None = Field(
+        None,
+        description="The time it first set off, for `max_duration`. Default: its shift's start.",
     )
 
 
@@ -87,18 +119,55 @@ class Vehicle(Message):
     )
     state: VehicleState | None = Field(None, description="Default: idle and empty, at its start.")
     start: Location | None = Field(None, description="Where its day begins. Default: the depot.")
-    end: Location | None = Field(None, description="Where its day ends. Default: the depot.")
+    end: Annotated[Location | Literal["anywhere"] | None, WrapValidator(_end)] = Field(
+        None, description="Where its day ends. `anywhere` is its last stop. Default: the depot."
+    )
     shift: Span | None = Field(None, description="Its working times. Default: the depot's window.")
     skills: Skills = Field([], description="Names of what it can do.")
     breaks: list[Break] = Field([], max_length=8, description="Its driver's breaks.")
+    reloads: Count = Field(
+        0, description="How often it may come back to the depot after serving a stop, and go on."
+    )
+    max_stops: Count | None = Field(
+        None, description="The most stops at customers in its day. A shipment is two."
+    )
+    max_distance: _Metres | None = Field(
+        None, description="The most metres in its day, the way home included."
+    )
+    max_duration: Duration | None = Field(
+        None, description="The most seconds from its first departure until it is home."
+    )
+    speed_factor: Number = Field(
+        1, ge=0.01, le=100, description="It drives this many times as fast as `travel` says."
+    )
+
+
+class Dropoff(Message):
+    """Where a shipment goes."""
+
+    location: Location = Field(description="Where it is handed over.")
+    service: Duration = Field(0, description="Seconds on site.")
+    window: Span | None = Field(
+        None, description="The times when service may start, ends included. Default: the depot's."
+    )
+    windows: list[Span] | None = Field(
+        None, min_length=1, max_length=24, description="Several windows, in place of `window`."
+    )
 
 
 class Customer(Message):
     """A known order."""
 
     id: Id = Field(description="Unique among the customers.")
-    location: Location = Field(description="Where the pickup is.")
+    location: Location = Field(description="Where it is served, or where a shipment is collected.")
     demand: Load = Field(0, description="Load picked up, in your unit: a number, or named amounts.")
+    delivery: Load = Field(0, description="Load taken on at the depot and handed over here.")
+    ready_at: Time | None = Field(
+        None, description="The time from which its `delivery` can be taken on. Default: now."
+    )
+    dropoff: Dropoff | None = Field(
+        None, description="Makes it a shipment: its `demand` goes there, and not to the depot."
+    )
     service: Duration = Field(0, description="Seconds on site.")
     window: Span | None = Field(
         None, description="The times when service may start, ends included. Default: the depot's."
@@ -200,7 +269,9 @@ class PlanRequest(DaySpec):
         description="The time of this boundary: seconds on any clock, or an ISO 8601 timestamp "
         "with an offset. Every time in a request is of the same kind."
     )
-    customers: list[Customer] = Field([], description="Known customers that are not yet locked.")
+    customers: list[Customer] = Field(
+        [], description="Known customers whose `visit` is not yet locked."
+    )
     options: Options = Field(Options(), description="How to plan.")
 
 

@@ -9,6 +9,7 @@ from hedgeroute.app.schemas.values import Location
 from hedgeroute.solver.model.options import EngineName, HedgeWay, PolicyName
 from hedgeroute.solver.model.plan import Reason
 from hedgeroute.solver.model.problem import Status
+from hedgeroute.solver.model.stops import StopKind
 
 Moment = float | str
 Amount = float | dict[str, float]
@@ -39,9 +40,19 @@ class Interval(TypedDict):
 
 
 class Visit(TypedDict):
-    """The drive to one customer, and the service there."""
+    """The drive to one stop, and the service there."""
 
-    customer: Annotated[str, Field(description="The customer's id.")]
+    kind: Annotated[
+        StopKind,
+        Field(
+            description="`visit` finishes its customer. `collect` is the first half of a shipment. "
+            "At `depot`, pickups come off and deliveries go on."
+        ),
+    ]
+    customer: Annotated[str | None, Field(description="The customer's id. Null at the depot.")]
+    takes: NotRequired[
+        Annotated[list[str], Field(description="At the depot, ids of the deliveries that go on.")]
+    ]
     depart: _Depart
     arrive: _Arrive
     start: Annotated[Moment, Field(description="The time service starts.")]
@@ -55,7 +66,7 @@ class Visit(TypedDict):
         float | None,
         Field(
             description="The share of scenarios, 0 to 1, that chose it for this interval unforced. "
-            "Null for a tentative visit, or when nothing was sampled."
+            "Null at the depot, for a tentative visit, or when nothing was sampled."
         ),
     ]
 
@@ -96,9 +107,27 @@ class NextState(TypedDict):
     location: Annotated[Location, Field(description="Where the locked work ends.")]
     available_at: Annotated[Moment, Field(description="The time it is next free.")]
     load: Annotated[Amount, Field(description="On board by then, in your unit.")]
-    planned: Annotated[list[str], Field(description="Ids of the tentative customers, in order.")]
+    on_board: Annotated[
+        list[str], Field(description="Ids of the deliveries and shipments that it carries by then.")
+    ]
+    planned: Annotated[
+        list[str | None], Field(description="The `customer` of each tentative stop, in order.")
+    ]
     breaks_taken: NotRequired[
         Annotated[list[str], Field(description="Break ids, for a vehicle that has breaks.")]
+    ]
+    served_since_depot: NotRequired[
+        Annotated[
+            bool, Field(description="False for one that is out, but may load with no reload.")
+        ]
+    ]
+    reloads_made: NotRequired[Annotated[int, Field(description="For a vehicle with `reloads`.")]]
+    stops_made: NotRequired[Annotated[int, Field(description="For a vehicle with `max_stops`.")]]
+    distance_driven: NotRequired[
+        Annotated[float, Field(description="Metres, for a vehicle with `max_distance`.")]
+    ]
+    started_at: NotRequired[
+        Annotated[Moment, Field(description="The time it first set off, with `max_duration`.")]
     ]
 
 
@@ -106,7 +135,7 @@ class Route(TypedDict):
     """The rest of one vehicle's day."""
 
     vehicle: Annotated[str, Field(description="The vehicle's id.")]
-    locked: Annotated[list[Visit], Field(description="Visits it sets off for in this interval.")]
+    locked: Annotated[list[Visit], Field(description="Stops it sets off for in this interval.")]
     reposition: Annotated[
         Reposition | None, Field(description="An empty move after them, to wait in a better place.")
     ]
@@ -192,12 +221,15 @@ class QuoteResponse(TypedDict):
     on_time: Annotated[
         float | None, Field(description="The chance, 0 to 1, that it starts within the window.")
     ]
+    dropoff_start: NotRequired[
+        Annotated[Moment, Field(description="For a shipment, the time its drop-off would start.")]
+    ]
     extra_distance: Annotated[int | None, Field(description="Metres added to the known routes.")]
     extra_cost: Annotated[
         float | None, Field(description="Added to the known routes' cost, in the request's unit.")
     ]
     planned: Annotated[
-        dict[str, list[str]] | None,
+        dict[str, list[str | None]] | None,
         Field(description="By vehicle id, the `state.planned` lists that keep the promise."),
     ]
     reason: Annotated[Reason | None, Field(description="Why not.")]

@@ -71,6 +71,7 @@ Whole = Annotated[int, Field(strict=True)]
 ALLOW_POINT_ZERO = BeforeValidator(_whole)
 Flag = StrictBool
 Duration = Annotated[Number, Field(ge=0, le=1e7)]
+Count = Annotated[Whole, Field(ge=0, le=10**9), ALLOW_POINT_ZERO]
 Name = Annotated[str, Field(strict=True, min_length=1, max_length=_LONGEST_NAME)]
 Skills = Annotated[list[Name], Field(max_length=100)]
 

@@ -80,7 +80,7 @@ def scene(day: Day) -> Scene:
         geographic=morning.travel.geographic,
         opens=morning.now,
         closes=day.closes,
-        depots=[_point(day, place) for place in dict.fromkeys(v.end for v in morning.vehicles)],
+        depots=[_point(day, place) for place in dict.fromkeys(v.base for v in morning.vehicles)],
         customers=[
             Call(_point(day, c.place), day.called_at[c.id], c.id) for c in morning.customers
         ],
@@ -106,7 +106,7 @@ def _point(day: Day, place: Place) -> Point:
     """A place with only an index is drawn at the origin."""
     if not math.isfinite(place.x):
         return 0, 0
-    x, depot = place.x, day.morning.vehicles[0].end
+    x, depot = place.x, day.morning.vehicles[0].base
     if day.morning.travel.geographic and math.isfinite(depot.x):
         x += 360 * round((depot.x - x) / 360)  # across the date line, stay on the depot's side
     return round(x, 6), round(place.y, 6)
@@ -133,7 +133,7 @@ def _leg(day: Day, now: int, leg: DrivenLeg) -> Leg:
         arrive=leg.arrive,
         start=leg.start,
         finish=leg.finish,
-        customer=leg.customer.id if leg.customer and not leg.left_standing else None,
+        customer=leg.served.id if leg.served else None,
     )
 
 
@@ -142,7 +142,7 @@ def _tentative_path(day: Day, route: Route) -> list[Point]:
         return []
     places = (
         route.next_state.place,
-        *(v.customer.place for v in route.tentative),
+        *(v.place for v in route.tentative),
         route.home.place,
     )
     return [_point(day, place) for place in places]

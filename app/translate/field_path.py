@@ -1,5 +1,6 @@
 """Where in a message a value stands, for saying what is wrong with it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,15 @@ class FieldPath:
         """The error to raise, which names the path, the id and the value."""
         problem = f"is {shown(_tidy(value))}, {rule}."
         return RequestError([fault(code, path_of(self.steps), self.owner, problem)])
+
+
+def require_unique(kind: str, ids: Sequence[tuple[FieldPath, str]]) -> None:
+    """Refuse the first id that an earlier thing of this kind has too."""
+    seen: set[str] = set()
+    for path, name in ids:
+        if name in seen:
+            raise path.at("id").wrong("duplicate_id", name, f"which an earlier {kind} already has")
+        seen.add(name)
 
 
 def _tidy(value: Any) -> Any:

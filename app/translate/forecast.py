@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from hedgeroute.app.schemas import forecast as wire
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.app.translate.forecast_goods import GoodsRow, goods_columns, goods_row
 from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.past_times import PastTimes, carried_over, numbered_days, whole_days
 from hedgeroute.app.translate.units import Units
-from hedgeroute.solver.forecast import Calls, Forecast, History, Sources, Stream, Terms
+from hedgeroute.app.translate.windows import one_window
+from hedgeroute.solver.forecast import Calls, Forecast, Goods, History, Sources, Stream, Terms
 from hedgeroute.solver.forecast.daily import DAY, LaidOut
 from hedgeroute.solver.forecast.sources import Profiles, Spans
 from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
@@ -35,7 +37,10 @@ def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Fore
     if forecast.sources:
         streams += reader.sources(forecast.sources, forecast.day_spread)
     reader.require_anchors()
-    return Forecast(tuple(streams), tuple(reader.terms)).given(horizon.now, forecast.calls_today)
+    whole = Forecast(
+        tuple(streams), tuple(reader.terms), reader.has_deliveries, reader.has_shipments
+    )
+    return whole.given(horizon.now, forecast.calls_today)
 
 
 class _SourceRows(NamedTuple):
@@ -55,6 +60,8 @@ class _Reader:
     units: Units
     horizon: Horizon
     terms: dict[Terms, int] = field(init=False)  # the first is for orders with none of their own
+    has_deliveries: bool = False
+    has_shipments: bool = False
     _demands: dict[float, Load] = field(default_factory=dict)
     _unindexed: tuple[FieldPath, Location] | None = None
 
@@ -62,18 +69,24 @@ class _Reader:
         self.terms = {self.units.tariff.of_order((), None, {}): 0}
 
     def history(self, orders: Sequence[wire.PastOrder], today: date | None) -> Stream:
-        rows, times = [], []
+        rows, times, goods = [], [], []
         for index, order in enumerate(orders):
             path = FieldPath(("forecast", "history", index))
             times.append(self._times(order, path))
             rows.append((self._place(order["location"], path), *self._terms(order, path)))
+            goods.append(
+                goods_row(order, path, self.units, self._place).at_call(times[-1].called_at)
+            )
         clock, horizon = self.units.clock, self.horizon
         if clock.uses_timestamps:
-            times = carried_over(orders, times, clock, horizon)
+            moved = carried_over(orders, times, clock, horizon)
+            shifts = (own.called_at - was.called_at for own, was in zip(moved, times, strict=True))
+            times, goods = moved, list(map(GoodsRow.moved, goods, shifts))
             today = today or clock.date(horizon.opens)
             if not horizon.is_several_days:
                 kept = whole_days(times, horizon.now)
                 rows, times = list(compress(rows, kept)), list(compress(times, kept))
+                goods = list(compress(goods, kept))
         places, demand, service, terms = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
@@ -82,6 +95,7 @@ class _Reader:
             service=_integers(service),
             window=_integers([own.window or horizon.depot_hours for own in times], 2),
             terms=_integers(terms),
+            goods=self._goods(goods),
         )
         day, weekday = numbered_days(times, today)
         history = History(calls, day, weekdays_of(calls.called_at, calls.places, day, weekday))
@@ -143,7 +157,9 @@ class _Reader:
         spans = [(index, *span) for index, own in enumerate(sources) for span in own.spans]
         profiles = [(index, *kind) for index, own in enumerate(sources) for kind in own.profiles]
         owner, between, amount, single = zip(*spans, strict=True) if spans else ((),) * 4
-        source_of, weight, demand, service, terms, window, after_call = zip(*profiles, strict=True)
+        source_of, weight, demand, service, terms, window, after_call, goods = zip(
+            *profiles, strict=True
+        )
         return Sources(
             places=as_array(source.place for source in sources),
             spread=np.array([source.spread for source in sources]),
@@ -158,6 +174,8 @@ class _Reader:
                 window=_integers(window, 2),
                 after_call=np.array(after_call),
                 terms=_integers(terms),
+                goods=self._goods(goods),
+                dropoff_after_call=np.array([own.after_call for own in goods]),
             ),
             geographic=self.units.locations.geographic,
             day_spread=day_spread,
@@ -182,22 +200,18 @@ class _Reader:
         return self.horizon.carry_over((first + last) // 2, change)
 
     def _profile(self, profile: wire.Profile, path: FieldPath, shift: int) -> tuple[Any, ...]:
-        window, span, after = (
-            self.horizon.depot_hours,
-            profile.get("window"),
-            profile.get("window_after_call"),
-        )
-        if span and after:
-            raise path.at("window_after_call").wrong("conflict", after, "but window is given too")
-        if span:
-            opens, closes = self.units.clock.window(span, path.at("window"))
-            window = (opens + shift, closes + shift)
-        if after:
-            if after[1] < after[0]:
-                rule = "which ends before it starts"
-                raise path.at("window_after_call").wrong("window_order", after, rule)
-            window = (math.ceil(after[0]), math.floor(after[1]))
-        return profile.get("weight", 1.0), *self._terms(profile, path), window, bool(after)
+        window, after_call = one_window(profile, path, self.units.clock)
+        if window and not after_call:
+            window = (window[0] + shift, window[1] + shift)
+        terms, goods = self._terms(profile, path), goods_row(profile, path, self.units, self._place)
+        window = window or self.horizon.depot_hours
+        return profile.get("weight", 1.0), *terms, window, after_call, goods.moved(shift)
+
+    def _goods(self, rows: Sequence[GoodsRow]) -> Goods:
+        goods = goods_columns(rows, self.units.loads.dimensions, self.horizon.depot_hours)
+        self.has_deliveries |= bool(goods.delivery.any())
+        self.has_shipments |= bool(goods.is_shipment.any())
+        return goods
 
     def _terms(self, terms: wire.OrderTerms, path: FieldPath) -> tuple[Load, int, int]:
         amount = terms.get("demand", 0.0)

@@ -1,12 +1,9 @@
 """Loads: numbers or named amounts outside, a whole number for each dimension inside."""
 
 import math
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Sequence
 
 from hedgeroute.app.schemas import values
-from hedgeroute.app.schemas.response import Amount
-from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.model.problem import Load
 
@@ -48,6 +45,14 @@ class Loads:
             for units in self._units(load, path)
         )
 
+    def delivery(self, load: values.Load, has_dropoff: bool, order: FieldPath) -> Load:
+        """An order's, or nothing if it is all zeros."""
+        units = self.demand(load, order.at("delivery")) if load else ()
+        if any(units) and has_dropoff:
+            rule = "but dropoff is given too. Goods come from the depot or from location, not both"
+            raise order.at("delivery").wrong("conflict", load, rule)
+        return units if any(units) else ()
+
     def _units(self, load: values.Load, path: FieldPath) -> list[float]:
         if not isinstance(load, dict):
             if load and self._names:
@@ -63,18 +68,3 @@ class Loads:
                 raise path.wrong("unknown_load_name", load, rule)
         amounts = [load.get(name, 0) for name in self._names] or [0]
         return [amount * scale for amount, scale in zip(amounts, self._scales, strict=True)]
-
-
-def running_loads(
-    capacity: values.Load, on_board: values.Load, demands: Iterable[values.Load]
-) -> list[Amount]:
-    """The load at first and after each demand, added as decimals so that 0.1 + 0.2 is 0.3."""
-    totals = dict.fromkeys(capacity if isinstance(capacity, dict) else (), Decimal())
-    loads: list[Amount] = []
-    for load in (on_board, *demands):
-        for name, amount in load.items() if isinstance(load, dict) else [("", load)]:
-            if amount:
-                totals[name] = totals.get(name, Decimal()) + Decimal(repr(amount))
-        named = {name: tidy(float(total)) for name, total in totals.items()}
-        loads.append(named if named and "" not in named else named.get("", 0))
-    return loads

@@ -7,7 +7,7 @@ from hedgeroute.app.schemas import request as asked
 from hedgeroute.app.schemas import response as wire
 from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.field_path import FieldPath
-from hedgeroute.app.translate.loads import running_loads
+from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.cost import Cost, added_up, route_cost
 from hedgeroute.solver.model.plan import Notice, Plan, Route, Visit
@@ -55,25 +55,17 @@ def _route(
     customers: Mapping[str, asked.Customer],
     units: Units,
 ) -> wire.Route:
-    show, state = units.clock.show, vehicle.state or asked.VehicleState()
-    stops, locked = route.visits, len(route.locked)
-    demands = (customers[visit.customer.id].demand for visit in stops)
-    loads = running_loads(vehicle.capacity, state.load, demands)
-    visits = [_visit(visit, load, units) for visit, load in zip(stops, loads[1:], strict=True)]
-    after, move, home = route.next_state, route.reposition, route.home
-    next_state = wire.NextState(
-        status=after.status,
-        location=units.locations.show(after.place),
-        available_at=show(after.available_at),
-        load=loads[locked],
-        planned=list(after.planned),
+    show, hold, move, home = (
+        units.clock.show,
+        Hold(vehicle, customers),
+        route.reposition,
+        route.home,
     )
-    if vehicle.breaks or state.breaks_taken:
-        taken = [rest.taken.id for rest in route.rests if rest.locked]
-        next_state["breaks_taken"] = [*state.breaks_taken, *taken]
+    locked = [_visit(visit, hold.after(visit.stop), units) for visit in route.locked]
+    next_state = _next_state(route, vehicle, hold.load, units)
     return wire.Route(
         vehicle=vehicle.id,
-        locked=visits[:locked],
+        locked=locked,
         reposition=wire.Reposition(
             location=units.locations.show(move.place),
             depart=show(move.depart),
@@ -81,7 +73,7 @@ def _route(
         )
         if move
         else None,
-        tentative=visits[locked:],
+        tentative=[_visit(visit, hold.after(visit.stop), units) for visit in route.tentative],
         home=wire.Home(
             depart=show(home.depart),
             arrive=show(home.arrive),
@@ -104,10 +96,41 @@ def _route(
     )
 
 
+def _next_state(
+    route: Route, vehicle: asked.Vehicle, load: wire.Amount, units: Units
+) -> wire.NextState:
+    """A count is kept for a vehicle that has its limit, or whose state has begun to count."""
+    state, before, after = vehicle.state or asked.VehicleState(), route.vehicle, route.next_state
+    next_state = wire.NextState(
+        status=after.status,
+        location=units.locations.show(after.place),
+        available_at=units.clock.show(after.available_at),
+        load=load,
+        on_board=list(after.on_board),
+        planned=list(after.planned),
+    )
+    if vehicle.breaks or state.breaks_taken:
+        taken = [rest.taken.id for rest in route.rests if rest.locked]
+        next_state["breaks_taken"] = [*state.breaks_taken, *taken]
+    if after.status != "done" and after.away != (after.status == "out"):
+        next_state["served_since_depot"] = after.away
+    if vehicle.reloads or state.reloads_made:
+        next_state["reloads_made"] = state.reloads_made + before.reloads_left - after.reloads_left
+    if vehicle.max_stops is not None or state.stops_made:
+        served = sum(visit.stop.kind != "depot" for visit in route.locked)
+        next_state["stops_made"] = state.stops_made + served
+    if vehicle.max_distance is not None or state.distance_driven:
+        next_state["distance_driven"] = tidy(state.distance_driven + route.locked_metres)
+    if after.started_at is not None:
+        next_state["started_at"] = units.clock.show(after.started_at)
+    return next_state
+
+
 def _visit(visit: Visit, load: wire.Amount, units: Units) -> wire.Visit:
     show = units.clock.show
-    return wire.Visit(
-        customer=visit.customer.id,
+    entry = wire.Visit(
+        kind=visit.stop.kind,
+        customer=visit.stop.customer_id,
         depart=show(visit.depart),
         arrive=show(visit.arrive),
         start=show(visit.start),
@@ -117,6 +140,9 @@ def _visit(visit: Visit, load: wire.Amount, units: Units) -> wire.Visit:
         on_time=_chance(visit.on_time),
         support=None if visit.support is None else round(visit.support, 3),
     )
+    if visit.stop.kind == "depot":
+        entry["takes"] = [customer.id for customer in visit.stop.takes]
+    return entry
 
 
 def _chance(chance: float) -> float:
@@ -153,14 +179,15 @@ def _warnings(notices: Iterable[Notice]) -> list[wire.PlanWarning]:
 def to_quote_response(customer: str, units: Units, quote: Quote) -> wire.QuoteResponse:
     """The quote as `/v1/quote` answers it."""
     show, offer, refused = units.clock.show, quote.offer, quote.refused
-    return wire.QuoteResponse(
+    visits = offer.visits if offer else ()
+    response = wire.QuoteResponse(
         customer=customer,
         feasible=offer is not None,
         vehicle=offer.vehicle if offer else None,
-        arrive=show(offer.visit.arrive) if offer else None,
-        start=show(offer.visit.start) if offer else None,
-        late=offer.visit.late if offer else None,
-        on_time=_chance(offer.visit.on_time) if offer else None,
+        arrive=show(visits[0].arrive) if offer else None,
+        start=show(visits[0].start) if offer else None,
+        late=max(visit.late for visit in visits) if offer else None,
+        on_time=_chance(min(visit.on_time for visit in visits)) if offer else None,
         extra_distance=offer.extra_metres if offer else None,
         extra_cost=_amount(offer.extra_cost) if offer else None,
         planned=offer.planned if offer else None,
@@ -169,3 +196,6 @@ def to_quote_response(customer: str, units: Units, quote: Quote) -> wire.QuoteRe
         nearest_window=[*map(show, quote.nearest_window)] if quote.nearest_window else None,
         warnings=_warnings(quote.notices),
     )
+    if visits[1:]:
+        response["dropoff_start"] = show(visits[1].start)
+    return response

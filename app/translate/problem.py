@@ -9,17 +9,20 @@ import numpy as np
 from hedgeroute.app.schemas import request as wire
 from hedgeroute.app.schemas.values import Time
 from hedgeroute.app.translate.clock import Clock
-from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.app.translate.field_path import FieldPath, require_unique
 from hedgeroute.app.translate.forecast import to_forecast
 from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
 from hedgeroute.app.translate.tariff import Tariff
 from hedgeroute.app.translate.units import Units
+from hedgeroute.app.translate.vehicles import to_vehicle, with_goods
+from hedgeroute.app.translate.windows import all_windows, merged
+from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.problem import Break, Customer, Problem, Vehicle, Window
+from hedgeroute.solver.model.problem import Customer, Problem, Site, Window
 from hedgeroute.solver.model.risk import Uncertainty
-from hedgeroute.solver.travel import Matrix, Place, Slowdown, StraightLine, Travel
+from hedgeroute.solver.travel import Matrix, Slowdown, StraightLine, Travel
 
 _DEPOT, _TRAVEL = FieldPath(("depot",)), FieldPath(("travel",))
 
@@ -45,18 +48,17 @@ def to_problem(
     loads = Loads([vehicle.capacity for vehicle in spec.vehicles])
     units = Units(clock, loads, Locations(_matrix_size(spec.travel)), Tariff(spec))
     begins = clock.exact(now, FieldPath(("now",)))
-    depot = units.locations.place(spec.depot.location, _DEPOT.at("location"))
+    place = units.locations.place(spec.depot.location, _DEPOT.at("location"))
     hours = clock.window(spec.depot.window, _DEPOT.at("window"))
-    fleet = [
-        (FieldPath(("vehicles", index)), vehicle) for index, vehicle in enumerate(spec.vehicles)
-    ]
-    _require_unique("vehicle", [(path, vehicle.id) for path, vehicle in fleet])
-    _require_unique("customer", [(path, customer.id) for path, customer in customers])
+    depot = Site(place, math.ceil(spec.depot.service), (hours,))
+    fleet = [(FieldPath(("vehicles", at)), vehicle) for at, vehicle in enumerate(spec.vehicles)]
+    require_unique("vehicle", [(path, vehicle.id) for path, vehicle in fleet])
+    require_unique("customer", [(path, customer.id) for path, customer in customers])
     names = {vehicle.id for vehicle in spec.vehicles}
-    vehicles = tuple(
-        _vehicle(v, path.of("vehicle", v.id), units, depot, hours) for path, v in fleet
-    )
+    fleet = [(path.of("vehicle", vehicle.id), vehicle) for path, vehicle in fleet]
+    empty = [to_vehicle(vehicle, path, units, depot) for path, vehicle in fleet]
     known = tuple(_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
+    vehicles = with_goods(fleet, empty, {c.id: c for _, c in customers}, known)
     horizon = Horizon(
         now=math.ceil(begins),
         opens=min(hours[0], *(vehicle.available_at for vehicle in vehicles)),
@@ -73,60 +75,9 @@ def to_problem(
         slowdown=_slowdown(spec.travel.slowdown, clock),
         forecast=forecast,
         uncertainty=Uncertainty(**dict(spec.uncertainty)),
+        depot=depot,
     )
     return problem, units
-
-
-def _require_unique(kind: str, ids: Sequence[tuple[FieldPath, str]]) -> None:
-    seen: set[str] = set()
-    for path, name in ids:
-        if name in seen:
-            raise path.at("id").wrong("duplicate_id", name, f"which an earlier {kind} already has")
-        seen.add(name)
-
-
-def _vehicle(
-    vehicle: wire.Vehicle, path: FieldPath, units: Units, depot: Place, hours: Window
-) -> Vehicle:
-    clock, place_of, state = (
-        units.clock,
-        units.locations.place,
-        vehicle.state or wire.VehicleState(),
-    )
-    start = depot if vehicle.start is None else place_of(vehicle.start, path.at("start"))
-    end = depot if vehicle.end is None else place_of(vehicle.end, path.at("end"))
-    free, shift_end = clock.window(vehicle.shift, path.at("shift")) if vehicle.shift else hours
-    if state.available_at is not None:
-        free = max(free, clock.not_before(state.available_at, path.at("state", "available_at")))
-    place = end if state.status == "done" else start
-    if state.location is not None:
-        place = place_of(state.location, path.at("state", "location"))
-    return Vehicle(
-        id=vehicle.id,
-        capacity=units.loads.capacity(vehicle.capacity, path.at("capacity")),
-        load=units.loads.demand(state.load, path.at("state", "load")),
-        place=place,
-        available_at=free,
-        end=end,
-        shift_end=shift_end,
-        status=state.status,
-        skills=frozenset(vehicle.skills),
-        breaks=tuple(b for b in _breaks(vehicle, path, clock) if b.id not in state.breaks_taken),
-        planned=tuple(dict.fromkeys(state.planned)),
-        **units.tariff.of_vehicle(vehicle),
-    )
-
-
-def _breaks(vehicle: wire.Vehicle, path: FieldPath, clock: Clock) -> list[Break]:
-    pauses = [(path.at("breaks", index), pause) for index, pause in enumerate(vehicle.breaks)]
-    _require_unique("break", [(own, pause.id) for own, pause in pauses])
-    breaks = [
-        Break(
-            p.id, clock.window(p.window, own.of("break", p.id).at("window")), math.ceil(p.duration)
-        )
-        for own, p in pauses
-    ]
-    return sorted(breaks, key=lambda pause: (pause.window[1], pause.window[0]))
 
 
 def _customer(
@@ -136,32 +87,33 @@ def _customer(
         raise path.at("vehicle").wrong(
             "unknown_vehicle", customer.vehicle, "which is no vehicle's id"
         )
-    if customer.window and customer.windows:
-        raise path.at("windows").wrong("conflict", customer.windows, "but window is given too")
-    windows = [units.clock.window(customer.window, path.at("window"))] if customer.window else []
-    for index, window in enumerate(customer.windows or ()):
-        windows.append(units.clock.window(window, path.at("windows", index)))
+    site, dropoff, ready_at = (
+        _site(customer, path, units, hours),
+        customer.dropoff,
+        customer.ready_at,
+    )
     return Customer(
         id=customer.id,
-        place=units.locations.place(customer.location, path.at("location"), is_customer=True),
+        place=site.place,
         demand=units.loads.demand(customer.demand, path.at("demand")),
-        service=math.ceil(customer.service),
-        windows=_merged(windows or [hours]),
+        service=site.service,
+        windows=site.windows,
         promised=customer.promised,
         priority=customer.priority,
         vehicle=customer.vehicle,
+        delivery=units.loads.delivery(customer.delivery, dropoff is not None, path),
+        ready_at=LONG_AGO
+        if ready_at is None
+        else units.clock.not_before(ready_at, path.at("ready_at")),
+        dropoff=dropoff and _site(dropoff, path.at("dropoff"), units, hours),
         **units.tariff.of_order(customer.skills, customer.max_late, customer.costs)._asdict(),
     )
 
 
-def _merged(windows: Sequence[Window]) -> tuple[Window, ...]:
-    merged: list[Window] = []
-    for opens, closes in sorted(windows):
-        if merged and opens <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(closes, merged[-1][1]))
-        elif opens <= closes:
-            merged.append((opens, closes))
-    return tuple(merged)
+def _site(stop: wire.Customer | wire.Dropoff, path: FieldPath, units: Units, hours: Window) -> Site:
+    windows = all_windows(stop.window, stop.windows, path, units.clock)
+    place = units.locations.place(stop.location, path.at("location"), is_customer=True)
+    return Site(place, math.ceil(stop.service), merged(windows or [hours]))
 
 
 def _matrix_size(travel: wire.Travel) -> int:

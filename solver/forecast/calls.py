@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.travel import Places
 
+LONG_AGO = -(2**50)
+
 
 class Terms(NamedTuple):
     """What many calls have in common, as on a customer."""
@@ -17,6 +19,21 @@ class Terms(NamedTuple):
     max_late: int = 0
     late_per_hour: float = 0.0
     wait_per_hour: float = 0.0
+
+
+class Goods(NamedTuple):
+    """What orders have beside a pickup, one order a line."""
+
+    delivery: NDArray[np.int64]  # a column for each load dimension
+    ready_at: NDArray[np.int64]
+    is_shipment: NDArray[np.bool_]
+    dropoff_places: Places  # these three mean nothing unless it is a shipment
+    dropoff_service: NDArray[np.int64]
+    dropoff_window: NDArray[np.int64]
+
+    def pick(self, which: NDArray[Any] | slice) -> "Goods":
+        """Those of the orders that an index, a mask or a slice selects."""
+        return Goods._make(column[which] for column in self)
 
 
 class Calls(NamedTuple):
@@ -28,6 +45,7 @@ class Calls(NamedTuple):
     service: NDArray[np.int64]
     window: NDArray[np.int64]  # opens, closes
     terms: NDArray[np.int64]  # an index into `Forecast.terms`
+    goods: Goods
 
     @property
     def size(self) -> int:
@@ -36,12 +54,14 @@ class Calls(NamedTuple):
 
     def pick(self, which: NDArray[Any] | slice) -> "Calls":
         """The orders that an index, a mask or a slice selects."""
-        return Calls._make(column[which] for column in self)
+        return Calls._make((*(column[which] for column in self[:-1]), self.goods.pick(which)))
 
     @staticmethod
     def join(parts: Sequence["Calls"]) -> "Calls":
         """All the parts' orders, end to end."""
-        return Calls._make(np.concatenate(columns) for columns in zip(*parts, strict=True))
+        *columns, goods = zip(*parts, strict=True)
+        joined_goods = Goods._make(map(np.concatenate, zip(*goods, strict=True)))
+        return Calls._make((*map(np.concatenate, columns), joined_goods))
 
 
 class Stream(Protocol):

@@ -47,13 +47,21 @@ class Daily:
         days, owners = [], []
         for shift in shifts:
             calls, future = self._on(shift).draw(begins - shift, futures, rng)
-            moves = (calls.window != self.open_window).any(axis=1, keepdims=True)
-            window = calls.window + shift * moves
-            days.append(calls._replace(called_at=calls.called_at + shift, window=window))
+            days.append(self._moved(calls, shift))
             owners.append(future)
         calls = Calls.join(days)
         in_time = calls.called_at <= ends
         return calls.pick(in_time), np.concatenate(owners)[in_time]
+
+    def _moved(self, calls: Calls, shift: int) -> Calls:
+        window, dropoff_window = (
+            own + shift * (own != self.open_window).any(axis=1, keepdims=True)
+            for own in (calls.window, calls.goods.dropoff_window)
+        )
+        goods = calls.goods._replace(
+            ready_at=calls.goods.ready_at + shift, dropoff_window=dropoff_window
+        )
+        return calls._replace(called_at=calls.called_at + shift, window=window, goods=goods)
 
     def _on(self, shift: int) -> Stream:
         if self.today and self.today[0] == shift:

@@ -14,6 +14,8 @@ class Forecast:
 
     streams: tuple[Stream, ...]
     terms: tuple[Terms, ...] = (Terms(),)
+    has_deliveries: bool = False
+    has_shipments: bool = False
 
     def given(self, now: int, calls_today: int | None) -> "Forecast":
         """The forecast as it looks at `now`. The streams share the calls as they usually do."""
@@ -40,7 +42,7 @@ class Forecast:
         drawn = [stream.draw(now, count * stride, rng) for stream in self.streams]
         calls = Calls.join([part for part, _ in drawn])
         future = np.concatenate([owners for _, owners in drawn])
-        demand = calls.demand.astype(np.float64)
+        demand = (calls.demand + calls.goods.delivery).astype(np.float64)
         bulk = (demand / np.maximum(demand.sum(axis=0), 1)).sum(axis=1) + 1e-12
         ranking = np.argsort(np.bincount(future, bulk, minlength=count * stride), kind="stable")
         kept = rng.permutation(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.forecast.busyness import Busyness, Variation
-from hedgeroute.solver.forecast.calls import Calls
+from hedgeroute.solver.forecast.calls import Calls, Goods
 from hedgeroute.solver.travel.places import Places, scatter
 
 
@@ -31,6 +31,8 @@ class Profiles(NamedTuple):
     window: NDArray[np.int64]
     after_call: NDArray[np.bool_]  # the window counts from the call
     terms: NDArray[np.int64]
+    goods: Goods
+    dropoff_after_call: NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,8 @@ class Sources:
         called_at = ends - ((ends - begins) * rng.random(len(span))).astype(np.int64)
         offsets = rng.normal(size=(len(span), 2)) * self.spread[source, None]
         kind, profiles = self._draw_profiles(source, rng), self.profiles
+        goods = profiles.goods.pick(kind)
+        goods.dropoff_window[:] += (profiles.dropoff_after_call[kind] * called_at)[:, None]
         calls = Calls(
             places=scatter(self.places[source], offsets, self.geographic),
             called_at=called_at,
@@ -77,6 +81,7 @@ class Sources:
             service=profiles.service[kind],
             window=profiles.window[kind] + (profiles.after_call[kind] * called_at)[:, None],
             terms=profiles.terms[kind],
+            goods=goods,
         )
         return calls, future
 

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.model.problem import Problem, Vehicle
+from hedgeroute.solver.model.stops import Stop
 
 HOUR, KM = 3600, 1000
 
@@ -51,9 +52,11 @@ def vehicle_cost(vehicle: Vehicle, metres: int, paid_from: int, home_at: int) ->
     )
 
 
-def visit_cost(customer: Customer, start: int) -> Cost:
-    """What it costs that the customer's service starts then, and no earlier."""
-    opens, closes = customer.window_at(start)
+def visit_cost(stop: Stop, start: int) -> Cost:
+    """What it costs that the stop's service starts then, and no earlier."""
+    if (customer := stop.customer) is None:
+        return Cost()
+    opens, closes = stop.window_at(start)
     return Cost(
         lateness=customer.late_per_hour * max(start - closes, 0) / HOUR,
         waiting=customer.wait_per_hour * (start - opens) / HOUR,
@@ -66,7 +69,7 @@ def route_cost(route: Route, now: int) -> Cost:
         return Cost()
     paid_from = now if route.vehicle.status == "out" else route.legs[0].depart
     driving = vehicle_cost(route.vehicle, route.metres, paid_from, route.home.arrive)
-    return added_up([driving, *(visit_cost(v.customer, v.start) for v in route.visits)])
+    return added_up([driving, *(visit_cost(v.stop, v.start) for v in route.visits)])
 
 
 def cost_to_use(vehicle: Vehicle) -> float:

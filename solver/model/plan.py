@@ -5,16 +5,19 @@ from typing import Literal
 
 from hedgeroute.solver.model.options import HedgeWay, PolicyName
 from hedgeroute.solver.model.problem import Break, Customer, Vehicle
+from hedgeroute.solver.model.stops import Stop
 from hedgeroute.solver.travel import Place
 
-Reason = Literal["capacity", "time_window", "skills", "unreachable", "no_vehicle", "fleet_full"]
+Reason = Literal[
+    "capacity", "time_window", "skills", "unreachable", "no_vehicle", "limits", "fleet_full"
+]
 
 
 @dataclass(frozen=True)
 class Visit:
-    """The drive to one customer, and the service there."""
+    """The drive to one stop, and the service there."""
 
-    customer: Customer
+    stop: Stop
     depart: int
     arrive: int
     start: int
@@ -22,14 +25,19 @@ class Visit:
     on_time: float = 1.0  # the chance that service starts within the window
 
     @property
+    def place(self) -> Place:
+        """Where it drives to."""
+        return self.stop.site.place
+
+    @property
     def late(self) -> int:
         """Seconds after its window's end, as planned."""
-        return max(self.start - self.customer.window_at(self.start)[1], 0)
+        return max(self.start - self.stop.window_at(self.start)[1], 0)
 
     @property
     def finish(self) -> int:
         """When service ends."""
-        return self.start + self.customer.service
+        return self.start + self.stop.site.service
 
 
 @dataclass(frozen=True)
@@ -75,6 +83,12 @@ class Route:
     def visits(self) -> tuple[Visit, ...]:
         """The locked visits, then the tentative ones."""
         return self.locked + self.tentative
+
+    @property
+    def served(self) -> list[Customer]:
+        """Those whose orders it finishes."""
+        stops = (visit.stop for visit in self.visits)
+        return [stop.customer for stop in stops if stop.customer and stop.kind == "visit"]
 
     @property
     def legs(self) -> list[Visit | Move]:

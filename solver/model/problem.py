@@ -5,18 +5,33 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from hedgeroute.solver.forecast import Forecast, Terms
+from hedgeroute.solver.forecast import LONG_AGO, Forecast, Terms
 from hedgeroute.solver.model.risk import EXACT, RISK, Uncertainty
 from hedgeroute.solver.travel import Place, Slowdown, Travel
+from hedgeroute.solver.travel.speed import at_speed
 
 Window = tuple[int, int]
 Load = tuple[int, ...]
 Status = Literal["idle", "out", "done"]
 
+UNLIMITED = 2**58
+# A vehicle with a `max_duration` may have to set off later. One try settles that, unless breaks,
+# several windows or rush hours interfere. The search and the schedule must give up alike.
+DEPARTURES_TRIED = 6
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a vehicle stops, for how long, and when it may start."""
+
+    place: Place
+    service: int
+    windows: tuple[Window, ...]  # sorted and disjoint
+
 
 @dataclass(frozen=True)
 class Customer:
-    """A known order that no vehicle has set off for yet."""
+    """A known order whose last stop no vehicle has set off for yet."""
 
     id: str
     place: Place
@@ -31,10 +46,24 @@ class Customer:
     max_late: int = 0
     late_per_hour: float = 0.0
     wait_per_hour: float = 0.0
+    delivery: Load = ()  # brought from the depot; empty if there is none
+    ready_at: int = LONG_AGO  # when the delivery can be taken on
+    dropoff: Site | None = None  # a shipment's `demand` goes there, and not to the depot
 
-    def window_at(self, start: int) -> Window:
-        """The window that a service which starts then counts under: the last to have opened."""
-        return next((w for w in reversed(self.windows) if w[0] <= start), self.windows[0])
+    @property
+    def site(self) -> Site:
+        """Its only one, or where a shipment is collected."""
+        return Site(self.place, self.service, self.windows)
+
+    @property
+    def goods(self) -> Load:
+        """What a vehicle carries for it until its visit. Empty for a plain pickup."""
+        return self.demand if self.dropoff else self.delivery
+
+    @property
+    def pickup(self) -> Load:
+        """What its visit sends to the depot. Empty for a shipment."""
+        return () if self.dropoff else self.demand
 
 
 @dataclass(frozen=True)
@@ -55,22 +84,55 @@ class Vehicle:
     load: Load
     place: Place
     available_at: int
-    end: Place
+    end: Place | None  # None if its day ends at its last stop
     shift_end: int
     fixed_cost: float = 0.0
     status: Status = "idle"
     skills: frozenset[str] = frozenset()
     breaks: tuple[Break, ...] = ()  # still to take, in the order they are taken
-    planned: tuple[str, ...] = ()
+    planned: tuple[str | None, ...] = ()  # None is the depot; a shipment may stand twice
     max_overtime: int = 0
     per_km: float = 1000.0
     per_hour: float = 0.0
     overtime_per_hour: float = 0.0
+    speed_factor: float = 1.0
+    on_board: tuple[str, ...] = ()  # the ids of the deliveries and shipments that it carries
+    goods: Load = ()  # their part of `load`; empty if there are none
+    away: bool = False  # it has served a stop since it was last at the depot
+    reloads_left: int = 0  # these three are negative once the limit is passed
+    stops_left: int = UNLIMITED
+    metres_left: int = UNLIMITED
+    max_duration: int = UNLIMITED
+    started_at: int | None = None  # its first departure, if it has a `max_duration`
 
     @property
     def home_by(self) -> int:
         """The last moment at which it may come home."""
         return self.shift_end + self.max_overtime
+
+    @property
+    def duration_ends(self) -> int:
+        """When its `max_duration` runs out, if it has started."""
+        return UNLIMITED if self.started_at is None else self.started_at + self.max_duration
+
+    @property
+    def base(self) -> Place:
+        """Where it ends, or else where it is."""
+        return self.end or self.place
+
+    @property
+    def may_load(self) -> bool:
+        """It may still make a stop at the depot."""
+        return self.reloads_left > 0 or not self.away
+
+    @property
+    def is_limited(self) -> bool:
+        """Its stops, its distance or its duration has a limit."""
+        return min(self.stops_left, self.metres_left, self.max_duration) < UNLIMITED
+
+    def drive_seconds(self, usual: int) -> int:
+        """What a free-flowing leg takes this vehicle."""
+        return at_speed(usual, self.speed_factor)
 
     @property
     def room(self) -> Load:
@@ -95,6 +157,7 @@ class Problem:
     slowdown: Slowdown = ()
     forecast: Forecast | None = None
     uncertainty: Uncertainty = EXACT
+    depot: Site | None = None  # without one, nothing is loaded or unloaded on the way
 
     @property
     def boundary(self) -> int:
@@ -106,6 +169,35 @@ class Problem:
         """How many calls are still to come, on average."""
         return self.forecast.expected(self.now) if self.forecast else 0.0
 
+    @cached_property
+    def carriers(self) -> dict[str, int]:
+        """For each customer whose goods are on board, the index of that vehicle."""
+        return {name: at for at, vehicle in enumerate(self.vehicles) for name in vehicle.on_board}
+
+    @cached_property
+    def expects_deliveries(self) -> bool:
+        """A call that is still to come may be for goods at the depot."""
+        return bool(self.expected_calls and self.forecast and self.forecast.has_deliveries)
+
+    @cached_property
+    def uses_depot(self) -> bool:
+        """A route may have to stop at the depot."""
+        return self.depot is not None and (
+            self.expects_deliveries
+            or any(customer.delivery for customer in self.customers)
+            or any(vehicle.reloads_left > 0 for vehicle in self.vehicles)
+        )
+
+    @cached_property
+    def mixed(self) -> bool:
+        """Routes are more than one trip of pickups with no limit but time and capacity."""
+        return (
+            self.uses_depot
+            or bool(self.expected_calls and self.forecast and self.forecast.has_shipments)
+            or any(customer.dropoff for customer in self.customers)
+            or any(vehicle.is_limited or vehicle.on_board for vehicle in self.vehicles)
+        )
+
     @property
     def complex_timing(self) -> bool:
         """Breaks, several windows or rush hours make routes slower to time."""
@@ -113,6 +205,7 @@ class Problem:
             self.slowdown
             or any(vehicle.breaks for vehicle in self.vehicles)
             or any(len(customer.windows) > 1 for customer in self.customers)
+            or any(c.dropoff and len(c.dropoff.windows) > 1 for c in self.customers)
         )
 
     @property

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.plans.pacing import timed_routes
+from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.plans.pacing import order_stop, timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import with_waypoints
-from hedgeroute.solver.scenarios.locks import Decision, Locks
+from hedgeroute.solver.scenarios.locks import Decision, Locks, VehicleLocks
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -43,7 +44,9 @@ def complete(
     timed = (with_chances(problem, route) for route in timed_routes(problem, engine, kept))
     if decision.support is None:
         return tuple(timed)
-    support = {problem.customers[stop].id: share for stop, share in decision.support.items()}
+    support = {
+        order_stop(problem, engine.scenario, at): own for at, own in decision.support.items()
+    }
     return tuple(_with_support(route, support) for route in timed)
 
 
@@ -55,23 +58,27 @@ def _keeping_everyone(
     for locks, iterations in _attempts(decision):
         found = engine.solve(SearchJob(iterations, seed, start, locks), deadline)
         if found and found.unserved_weight <= baseline.unserved_weight:
-            return replace(decision, routes=found.routes, locked_stops=locks.locked_stops)
+            kept = replace(locks, homeward=decision.locks.homeward)
+            return replace(decision, routes=found.routes, locks=kept)
         if deadline.cuts_short():
             break
-    return Decision(baseline.this_interval, baseline.routes)
+    return Decision(Locks(baseline.this_interval), baseline.routes)
 
 
 def _attempts(decision: Decision) -> Iterator[tuple[Locks, int]]:
-    locked_stops = decision.locked_stops
-    locks = Locks(locked_stops, homeward=decision.homeward or frozenset())
-    yield locks, 0
-    yield Locks(locked_stops), COMPLETION.repair_iterations
-    with_locks = [vehicle for vehicle, stops in enumerate(locked_stops) if stops]
+    yield decision.locks, 0
+    locks = replace(decision.locks, homeward=frozenset())
+    yield locks, COMPLETION.repair_iterations
+    if locks.loaded:
+        yield (locks := replace(locks, loaded=())), COMPLETION.repair_iterations
+    with_locks = [vehicle for vehicle, stops in enumerate(locks.locked_stops) if stops]
     for freed in with_locks[: COMPLETION.most_vehicles_unlocked]:
-        others = (*locked_stops[:freed], (), *locked_stops[freed + 1 :])
-        yield Locks(others), COMPLETION.repair_iterations
+        yield locks.with_part(freed, VehicleLocks()), COMPLETION.repair_iterations
 
 
-def _with_support(route: Route, support: Mapping[str, float]) -> Route:
-    locked = (replace(visit, support=support.get(visit.customer.id, 0.0)) for visit in route.locked)
+def _with_support(route: Route, support: Mapping[Stop, float]) -> Route:
+    locked = (
+        replace(visit, support=support.get(visit.stop, 0.0)) if visit.stop.customer else visit
+        for visit in route.locked
+    )
     return replace(route, locked=tuple(locked))

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.model.problem import Problem, Vehicle
 from hedgeroute.solver.model.risk import RISK
+from hedgeroute.solver.model.stops import Cargo, Stop, fits_in, reloads_along
 from hedgeroute.solver.travel.slowdown import arrival, latest_departure
 
 # How long it waits for more calls: not at all, until the next boundary, or as long as is safe.
@@ -17,14 +18,54 @@ _CALLS_WORTH_A_JAM = 0.5  # expected ones: with fewer, the wait is more likely i
 _FUTURES_TO_TELL_FULL = 8
 
 
-def stay_of(problem: Problem, vehicle: Vehicle, work: Sequence[Customer], sent_home: bool) -> Stay:
+def stay_of(problem: Problem, vehicle: Vehicle, work: Sequence[Stop], sent_home: bool) -> Stay:
     """An unpaid driver waits for any call that could come. A paid one waits unless `sent_home`."""
-    no_more_calls = problem.forecast is not None and problem.expected_calls == 0
-    if no_more_calls or vehicle.overloaded or _is_full(problem, vehicle, work):
+    if _is_finished(problem, vehicle, work) and not _could_go_again(problem, vehicle, work):
         return "none"
     if vehicle.per_hour == 0:
         return "long"
     return "none" if sent_home else "interval"
+
+
+def waits_at_depot(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
+    """It would go home but for its reloads, so it drives there and stays on call."""
+    return (
+        _could_go_again(problem, vehicle, work)
+        and _ends_at_depot(problem, vehicle)
+        and _is_finished(problem, vehicle, work)
+    )
+
+
+def _is_finished(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
+    """After this work, its trip will take no more calls."""
+    overloaded = not fits_in(Cargo.of(vehicle).after(work).load, vehicle.capacity)
+    return (
+        _no_more_calls(problem)
+        or overloaded
+        or _is_used_up(vehicle, work)
+        or _is_full(problem, vehicle, work)
+    )
+
+
+def _could_go_again(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
+    """It has a reload left, and waiting for a call is worth what it costs."""
+    reloads, _ = reloads_along(vehicle, work)
+    is_free = vehicle.per_hour == 0 and _ends_at_depot(problem, vehicle)
+    worth_waiting = is_free or not _no_more_calls(problem)
+    return vehicle.reloads_left > reloads and worth_waiting and not _is_used_up(vehicle, work)
+
+
+def _no_more_calls(problem: Problem) -> bool:
+    return problem.forecast is not None and problem.expected_calls == 0
+
+
+def _ends_at_depot(problem: Problem, vehicle: Vehicle) -> bool:
+    return problem.depot is not None and problem.depot.place == vehicle.end
+
+
+def _is_used_up(vehicle: Vehicle, work: Sequence[Stop]) -> bool:
+    served = sum(stop.kind != "depot" for stop in work)
+    return vehicle.stops_left <= served or vehicle.metres_left <= 0
 
 
 def can_spare_vehicles(problem: Problem, routes: Sequence[Sequence[int]]) -> bool:
@@ -37,13 +78,13 @@ def can_spare_vehicles(problem: Problem, routes: Sequence[Sequence[int]]) -> boo
     )
 
 
-def home_departure(problem: Problem, vehicle: Vehicle, free: int, seconds: int, stay: Stay) -> int:
-    """When to set off on a way home of so many free-flowing seconds."""
+def home_departure(problem: Problem, due: int, free: int, seconds: int, stay: Stay) -> int:
+    """When to set off on a way home of so many free-flowing seconds, to be there when `due`."""
     if stay == "none":
         return free
     spread = math.hypot(problem.uncertainty.drive, problem.uncertainty.day)
     delayed = math.ceil(seconds * (1 + RISK.home_margin_spreads * spread))
-    last = max(latest_departure(problem.slowdown, vehicle.shift_end, delayed), free)
+    last = max(latest_departure(problem.slowdown, due, delayed), free)
     if stay == "interval":
         return max(min(problem.boundary, last), free)
     quickest = _quickest_departure(problem, free, last, seconds)
@@ -63,15 +104,19 @@ def _quickest_departure(problem: Problem, first: int, last: int, seconds: int) -
     return min(options, key=lambda time: (arrival(spans, time, seconds) - time, -time))
 
 
-def _is_full(problem: Problem, vehicle: Vehicle, work: Sequence[Customer]) -> bool:
+def _is_full(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
     """After this work it has no room for some kind of load, and every order has such a load."""
-    loads = np.array([vehicle.load, *(customer.demand for customer in work)]).sum(axis=0)
+    loads = np.array(Cargo.of(vehicle).after(work).load)
     used_up = (loads >= vehicle.capacity) & (loads > 0)
     if not used_up.any():
         return False
-    orders = [np.array([c.demand for c in problem.customers]).reshape(-1, len(loads))]
+    orders = [
+        np.array([c.delivery if c.delivery else c.demand for c in problem.customers]).reshape(
+            -1, len(loads)
+        )
+    ]
     if problem.forecast:
         rng = np.random.default_rng(0)
         futures = problem.forecast.sample(problem.now, _FUTURES_TO_TELL_FULL, rng)
-        orders += [calls.demand for calls in futures]
+        orders += [calls.demand + calls.goods.delivery for calls in futures]
     return bool(np.concatenate(orders)[:, used_up].any(axis=1).all())

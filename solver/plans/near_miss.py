@@ -6,9 +6,11 @@ from itertools import islice
 
 from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.model.stops import Stop, fits_in, loads_along, reloads_along
+from hedgeroute.solver.plans.prospects import lone_stops
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
 
-Attempt = tuple[Vehicle, Sequence[Customer]]
+Attempt = tuple[Vehicle, Sequence[Stop]]
 
 _ANY_DELAY = 10**12
 _MOST_VISITS_TIMED = 3000  # for one customer: a few hundredths of a second
@@ -21,19 +23,36 @@ def near_miss(problem: Problem, attempts: Iterable[Attempt]) -> str:
     return min(misses)[1] if misses else ""
 
 
-def insertions(routes: Sequence[Route], customer: Customer) -> Iterator[Attempt]:
+def in_each_window(vehicle: Vehicle, stops: Sequence[Stop]) -> Iterator[Attempt]:
+    """The route with each window of its last stop alone, since any may be the nearest miss."""
+    last = stops[-1]
+    for window in last.site.windows:
+        yield vehicle, [*stops[:-1], replace(last, site=replace(last.site, windows=(window,)))]
+
+
+def insertions(problem: Problem, routes: Sequence[Route], customer: Customer) -> Iterator[Attempt]:
     """The customer at each place of those routes that have room for it, as far as time allows."""
+    own = lone_stops(
+        problem, customer, bool(customer.delivery) and customer.id not in problem.carriers
+    )
     for route in routes:
-        others = [visit.customer for visit in route.visits]
-        loads = zip(route.vehicle.room, *(own.demand for own in (*others, customer)), strict=True)
-        if all(room >= sum(demands) for room, *demands in loads):
-            orders = ([*others[:at], customer, *others[at:]] for at in range(len(others) + 1))
-            most = _MOST_VISITS_TIMED // (len(routes) * (len(others) + 1))
-            yield from ((route.vehicle, order) for order in islice(orders, most))
+        others = [visit.stop for visit in route.visits]
+        orders = ([*others[:at], *own, *others[at:]] for at in range(len(others) + 1))
+        most = _MOST_VISITS_TIMED // (len(routes) * (len(others) + 1))
+        attempts = ((route.vehicle, order) for order in islice(orders, most))
+        yield from (attempt for attempt in attempts if _fits_but_for_time(*attempt))
 
 
-def _timed_anyway(problem: Problem, vehicle: Vehicle, work: Sequence[Customer]) -> Route | None:
-    lenient = tuple(replace(customer, max_late=_ANY_DELAY) for customer in work)
+def _fits_but_for_time(vehicle: Vehicle, stops: Sequence[Stop]) -> bool:
+    return (
+        reloads_along(vehicle, stops)[0] <= max(vehicle.reloads_left, 0)
+        and sum(stop.kind != "depot" for stop in stops) <= vehicle.stops_left
+        and all(fits_in(load, vehicle.capacity) for load in loads_along(vehicle, stops))
+    )
+
+
+def _timed_anyway(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> Route | None:
+    lenient = tuple(replace(stop, max_late=_ANY_DELAY) if stop.customer else stop for stop in work)
     anytime = replace(vehicle, max_overtime=_ANY_DELAY)
     return schedule(replace(problem, interval=0), anytime, Itinerary(tentative=lenient))
 

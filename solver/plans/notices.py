@@ -30,12 +30,13 @@ def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:
 
 def late_notice(vehicle: str, visit: Visit) -> Notice:
     """The warning about a visit that starts after its window."""
-    message = f"Customer {visit.customer.id!r} is served {visit.late} s after its window."
-    return Notice("customer_late", message, vehicle=vehicle, customer=visit.customer.id)
+    name, done = visit.stop.customer_id, "collected" if visit.stop.kind == "collect" else "served"
+    message = f"Customer {name!r} is {done} {visit.late} s after its window."
+    return Notice("customer_late", message, vehicle=vehicle, customer=name)
 
 
 def warnings_about(routes: Sequence[Route], unserved: Sequence[Unserved]) -> Iterator[Notice]:
-    """Overloaded, late and stranded vehicles, late visits, and broken promises."""
+    """Overloaded, late and stranded vehicles, passed limits, late visits, and broken promises."""
     for route in routes:
         vehicle, name = route.vehicle, route.vehicle.id
         if vehicle.overloaded and vehicle.status != "done":
@@ -48,6 +49,8 @@ def warnings_about(routes: Sequence[Route], unserved: Sequence[Unserved]) -> Ite
                 else f"Vehicle {name!r} goes home at once, and will still be {late} s late."
             )
             yield Notice("vehicle_late", message, vehicle=name)
+        yield from _passed_limits(route)
+        yield from _goods_left(route, unserved)
         yield from (late_notice(name, visit) for visit in route.visits if visit.late)
         if vehicle.status == "out" and not route.home:
             message = f"Vehicle {name!r} has no road home, and stays where it is."
@@ -58,3 +61,26 @@ def warnings_about(routes: Sequence[Route], unserved: Sequence[Unserved]) -> Ite
                 f"The promise to customer {entry.customer.id!r} cannot be kept. {entry.detail}"
             )
             yield Notice("promise_broken", message, customer=entry.customer.id)
+
+
+def _passed_limits(route: Route) -> Iterator[Notice]:
+    vehicle = route.vehicle
+    home_at = route.home.arrive if route.home else None
+    excesses = {
+        "reloads": (-vehicle.reloads_left, ""),
+        "max_stops": (-vehicle.stops_left, ""),
+        "max_distance": (route.metres - vehicle.metres_left, " m"),
+        "max_duration": (0 if home_at is None else home_at - vehicle.duration_ends, " s"),
+    }
+    for limit, (excess, unit) in excesses.items():
+        if excess > 0 and vehicle.status != "done":
+            message = f"Vehicle {vehicle.id!r} ends its day {excess}{unit} over its {limit}."
+            yield Notice("limit_passed", message, vehicle=vehicle.id)
+
+
+def _goods_left(route: Route, unserved: Sequence[Unserved]) -> Iterator[Notice]:
+    vehicle = route.vehicle
+    for entry in unserved if vehicle.on_board else ():
+        if (name := entry.customer.id) in vehicle.on_board:
+            message = f"The goods for customer {name!r} stay on vehicle {vehicle.id!r}."
+            yield Notice("goods_on_board", message, vehicle=vehicle.id, customer=name)

@@ -7,13 +7,16 @@ from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.cost import route_cost
 from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.model.problem import Problem, Vehicle
-from hedgeroute.solver.plans.homeward import can_spare_vehicles, stay_of
+from hedgeroute.solver.model.stops import Stop, fits_in, loads_along
+from hedgeroute.solver.plans.homeward import can_spare_vehicles, stay_of, waits_at_depot
 from hedgeroute.solver.plans.schedule import Itinerary, late_home, schedule
 from hedgeroute.solver.scenarios.building import planned_routes
-from hedgeroute.solver.scenarios.locks import Decision, Locks
+from hedgeroute.solver.scenarios.loading import takes_along
+from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import Timetable, due_count
-from hedgeroute.solver.travel import as_place
+from hedgeroute.solver.scenarios.stops import Kind
+from hedgeroute.solver.travel import Place, as_place
 
 _DEPARTURES_TRIED = 4  # halving the delay each time, where breaks or rush hours spoil it
 
@@ -22,9 +25,11 @@ _DEPARTURES_TRIED = 4  # halving the delay each time, where breaks or rush hours
 class _Duty:
     """One vehicle's part of a decision."""
 
-    stops: tuple[int, ...]
+    stops: tuple[Stop, ...]
     locked: int
     timetable: Timetable
+    waypoint: tuple[Place, Timetable] | None  # after the locked stops, and the times by way of it
+    returns: bool  # its last locked stop is only a drive to the depot
     patient: bool
     departure: int | None
     sent_home: bool
@@ -33,26 +38,60 @@ class _Duty:
 def timed_routes(problem: Problem, engine: CompiledEngine, decision: Decision) -> list[Route]:
     """The decision's routes, which must be legal under its locks, with all their times."""
     routes, scenario = decision.routes, engine.scenario
-    timetables = engine.timetables(routes, Locks(decision.locked_stops))
+    timetables = engine.timetables(routes, replace(decision.locks, homeward=frozenset()))
     if timetables is None:
         raise ValueError("the routes are not legal under their locks")
     spare = can_spare_vehicles(problem, routes)
     duties = [
-        _Duty(
-            stops=routes[index],
-            locked=len(decision.locked_stops[index]),
-            timetable=timetables[index],
-            patient=decision.patient,
-            departure=decision.departures.get(index),
-            sent_home=spare if decision.homeward is None else index in decision.homeward,
-        )
+        _duty(problem, scenario, decision, index, timetables[index], spare)
         for index in range(len(routes))
     ]
     holders = scenario.holders(routes, _as_last_planned(problem, scenario, routes))
     return [
-        _timed_route(problem, scenario, vehicle, duties[holder])
+        _timed_route(problem, vehicle, duties[holder])
         for vehicle, holder in zip(problem.vehicles, holders, strict=True)
     ]
+
+
+def order_stop(problem: Problem, scenario: Scenario, stop: int) -> Stop:
+    """The plan's stop for one of the scenario's that belongs to a known customer."""
+    customer = problem.customers[scenario.stops.customer[stop]]
+    collects = scenario.stops.kind[stop] == Kind.COLLECT
+    return Stop.collect(customer) if collects else Stop.visit(customer)
+
+
+def _duty(
+    problem: Problem,
+    scenario: Scenario,
+    decision: Decision,
+    vehicle: int,
+    times: Timetable,
+    spare: bool,
+) -> _Duty:
+    route, locks = decision.routes[vehicle], decision.locks
+    locked, waypoint = len(locks.of(vehicle)), None
+    if locked and route[locked - 1] in scenario.waypoints:
+        locked -= 1
+        waypoint = as_place(scenario.stops.places[route[locked]]), times
+        route, times = (*route[:locked], *route[locked + 1 :]), times.without(locked)
+    takes = takes_along(scenario, route, locked, locks.loaded_on(vehicle))
+    stops = []
+    for rank, stop in enumerate(route):
+        if problem.depot and rank in takes:
+            goods = [problem.customers[at] for at in scenario.stops.customer[takes[rank]]]
+            stops.append(Stop.depot(problem.depot, goods))
+        else:
+            stops.append(order_stop(problem, scenario, stop))
+    return _Duty(
+        stops=tuple(stops),
+        locked=locked,
+        timetable=times,
+        waypoint=waypoint,
+        returns=vehicle in locks.returning,
+        patient=decision.patient,
+        departure=decision.departures.get(vehicle),
+        sent_home=vehicle in locks.homeward if decision.chose_homeward else spare,
+    )
 
 
 def _as_last_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Routes:
@@ -63,37 +102,78 @@ def _as_last_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Ro
     for queue in queues.values():
         queue.sort(key=lambda route: min(route, default=scenario.size), reverse=True)
     in_order = tuple(queues[kind].pop() for kind in scenario.vehicle_class)
-    return scenario.aligned(in_order, planned_routes(problem))
+    return scenario.aligned(in_order, planned_routes(problem, scenario))
 
 
-def _timed_route(problem: Problem, scenario: Scenario, vehicle: Vehicle, duty: _Duty) -> Route:
-    for itinerary in _itineraries(problem, scenario, vehicle, duty):
+def _timed_route(problem: Problem, vehicle: Vehicle, duty: _Duty) -> Route:
+    for itinerary, timetable in _itineraries(problem, vehicle, duty):
         if hurried := schedule(problem, vehicle, itinerary):
             itinerary, hurried = _in_better_windows(problem, itinerary, hurried)
-            return _unhurried(problem, itinerary, hurried, duty)
+            route = _unhurried(problem, itinerary, hurried, replace(duty, timetable=timetable))
+            return _by_way_of_depot(problem, itinerary, route)
     return late_home(problem, vehicle)  # if it had customers, the checker will miss them
 
 
 def _itineraries(
-    problem: Problem, scenario: Scenario, vehicle: Vehicle, duty: _Duty
-) -> Iterator[Itinerary]:
+    problem: Problem, vehicle: Vehicle, duty: _Duty
+) -> Iterator[tuple[Itinerary, Timetable]]:
     """Lock the duty's stops, and as many more as cannot safely wait for the next boundary."""
-    known_count, locked = scenario.known_count, duty.locked
-    customers = tuple(problem.customers[stop] for stop in duty.stops if stop < known_count)
-    stay = stay_of(problem, vehicle, customers, duty.sent_home)
-    waypoint = next((stop for stop in duty.stops if stop >= known_count), None)
-    if waypoint is not None:
+    stops, locked, times = duty.stops, duty.locked, duty.timetable
+    stay = stay_of(problem, vehicle, stops, duty.sent_home)
+    if duty.waypoint:
+        place, by_way_of_it = duty.waypoint
+        yield Itinerary(stops[:locked], place, stops[locked:], stay=stay), by_way_of_it
+    if duty.returns:
         locked -= 1
-        place = as_place(scenario.stops.places[waypoint])
-        yield Itinerary(customers[:locked], place, customers[locked:], stay=stay)
-    pressing = due_count(_of_customers(duty.timetable.last, duty, known_count), problem.boundary)
-    locked = max(locked, pressing)
-    for count in (*range(locked, len(customers) + 1), *reversed(range(locked))):
-        yield Itinerary(customers[:count], None, customers[count:], stay=stay)
+        depot, before = stops[locked].site.place, stops[:locked]
+        if _is_idle(vehicle, stops, locked):
+            stops, times = (*before, *stops[locked + 1 :]), times.without(locked)
+        if _place_after(vehicle, before) != depot:
+            waiting = times.with_stop(locked, problem.now)
+            yield Itinerary(before, depot, stops[locked:], stay=stay), waiting
+    locked = max(locked, due_count(times.last, problem.boundary))
+    for count in (*range(locked, len(stops) + 1), *reversed(range(locked))):
+        yield Itinerary(stops[:count], None, stops[count:], stay=stay), times
+    if duty.returns:  # where a matrix makes the depot the only way on
+        yield from _itineraries(problem, vehicle, replace(duty, returns=False))
 
 
-def _of_customers(times: Sequence[int], duty: _Duty, known_count: int) -> list[int]:
-    return [time for time, stop in zip(times, duty.stops, strict=True) if stop < known_count]
+def _is_idle(vehicle: Vehicle, stops: Sequence[Stop], rank: int) -> bool:
+    """A stop at the depot that loads nothing, and unloads nothing that is in a later stop's way."""
+    loads = loads_along(vehicle, (*stops[:rank], *stops[rank + 1 :]))[rank:]
+    return not stops[rank].takes and all(fits_in(load, vehicle.capacity) for load in loads)
+
+
+def _place_after(vehicle: Vehicle, stops: Sequence[Stop]) -> Place:
+    return stops[-1].site.place if stops else vehicle.place
+
+
+def _by_way_of_depot(problem: Problem, itinerary: Itinerary, route: Route) -> Route:
+    """Only drive to the depot, if that keeps the vehicle open to later calls at no cost: what it
+    will load there after the boundary need not be settled yet, and nor need the end of its day.
+    """
+    vehicle, locked, tentative = route.vehicle, itinerary.locked, itinerary.tentative
+    if problem.depot is None or route.reposition or route.home is None or route.home.locked:
+        return route
+    holds = [leg.depart for leg in route.visits]
+    last = route.locked[-1] if locked else None
+    if last and last.stop.kind == "depot" and problem.expects_deliveries:
+        if last.start < problem.boundary:
+            return route
+        holds.insert(len(locked), problem.now)
+        locked, tentative = locked[:-1], (last.stop, *tentative)
+    elif tentative or not waits_at_depot(problem, vehicle, locked):
+        return route
+    if _place_after(vehicle, locked) == problem.depot.place:
+        return route
+    waiting = replace(
+        itinerary,
+        locked=locked,
+        reposition=problem.depot.place,
+        tentative=tentative,
+        holds=(*holds,),
+    )
+    return schedule(problem, vehicle, waiting) or route
 
 
 def _in_better_windows(
@@ -102,11 +182,11 @@ def _in_better_windows(
     """A visit that would be late for one window waits for the next, if that is no dearer."""
     for rank in range(len(route.visits)):
         visit = route.visits[rank]
-        customer = visit.customer
-        begun = sum(opens <= visit.start for opens, _ in customer.windows)
-        if not visit.late or begun == len(customer.windows):
+        windows = visit.stop.site.windows
+        begun = sum(opens <= visit.start for opens, _ in windows)
+        if not visit.late or begun == len(windows):
             continue
-        skipped = {**itinerary.windows_skipped, customer.id: begun}
+        skipped = {**itinerary.windows_skipped, visit.stop: begun}
         waiting = replace(itinerary, windows_skipped=skipped)
         other = schedule(problem, route.vehicle, waiting)
         if other and _cost(problem, other) <= _cost(problem, route):
@@ -116,9 +196,8 @@ def _in_better_windows(
 
 def _unhurried(problem: Problem, itinerary: Itinerary, hurried: Route, duty: _Duty) -> Route:
     """The route with its departures put off as the timetable says, as far as that does no harm."""
-    vehicle, known_count = hurried.vehicle, len(problem.customers)
+    vehicle = hurried.vehicle
     times = duty.timetable.patient if duty.patient else duty.timetable.prompt
-    times = times if itinerary.reposition else tuple(_of_customers(times, duty, known_count))
     committed = len(itinerary.locked) + bool(itinerary.reposition)
     # A drive that is due is locked at the boundary before it, and then sets off at once.
     holds = [time - (time - problem.now) % problem.interval for time in times]

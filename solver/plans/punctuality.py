@@ -81,9 +81,9 @@ def _steps(route: Route) -> Iterator[_Step]:
         if isinstance(leg, Move):
             yield _Step(_SERVICE, leg.depart, 0, shuffle, route.vehicle.shift_end)
         else:
-            opens, closes = leg.customer.window_at(leg.start)
+            opens, closes = leg.stop.window_at(leg.start)
             yield from _breaks_over_by(leg.start, rests)
-            yield _Step(_SERVICE, opens, leg.customer.service, shuffle, closes)
+            yield _Step(_SERVICE, opens, leg.stop.site.service, shuffle, closes)
 
 
 def _breaks_over_by(time: int, rests: list[TimedBreak]) -> Iterator[_Step]:

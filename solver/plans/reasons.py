@@ -2,26 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hedgeroute.solver.model.plan import Reason, Route, Unserved
-from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
-from hedgeroute.solver.plans.near_miss import insertions, near_miss
+from hedgeroute.solver.model.problem import UNLIMITED, Customer, Problem, Vehicle
+from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.plans.near_miss import in_each_window, insertions, near_miss
+from hedgeroute.solver.plans.prospects import FleetTable, Prospects, Vehicles, lone_stops
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
-from hedgeroute.solver.travel import NO_ROAD, as_array
-
-Vehicles = NDArray[np.bool_]  # for each vehicle of the fleet, whether it is meant
 
 _PROMISES_TRIED = 5  # broken ones that are timed among the other work, which is slow
 _VEHICLES_NAMED = 3  # for each obstacle; the others are counted
 _DETAILS: dict[Reason, str] = {
     "no_vehicle": "Every vehicle that may serve it has gone home or ended its shift.",
     "skills": "No vehicle that is still working has all the skills it needs.",
-    "capacity": "Its demand is more than any vehicle has room for.",
+    "capacity": "Its load is more than any vehicle has room for.",
     "unreachable": "No vehicle has a road to it and on to the end of its route.",
+    "limits": "Every vehicle that may serve it would pass one of its limits",
     "time_window": "No vehicle can start service within its window and be home in time.",
     "fleet_full": "The vehicles that could serve it have no room or time beside their other work.",
 }
@@ -33,149 +31,126 @@ def explain(
     """The reason why each of these customers is in none of the routes."""
     if not customers:
         return ()
-    fleet = _Fleet(problem, customers)
-    found = [fleet.explain(index, customer) for index, customer in enumerate(customers)]
-    crowded = [
-        i for i, own in enumerate(found) if own.customer.promised and own.reason == "fleet_full"
-    ]
-    for index in crowded[:_PROMISES_TRIED] if routes else ():
-        customer, able = customers[index], fleet.able(index, customers[index])
-        miss = near_miss(
-            problem, insertions([routes[v] for v in np.flatnonzero(able).tolist()], customer)
-        )
-        found[index] = replace(found[index], detail=found[index].detail + miss)
+    fleet, found, promises_left = FleetTable(problem, customers), [], _PROMISES_TRIED
+    for customer in customers:
+        prospects = fleet.prospects(customer)
+        reason, detail = _Inquiry(problem, fleet, customer, prospects).finding()
+        if routes and customer.promised and reason == "fleet_full" and promises_left:
+            able = [routes[vehicle] for vehicle in np.flatnonzero(prospects.able).tolist()]
+            detail += near_miss(problem, insertions(problem, able, customer))
+            promises_left -= 1
+        if (carrier := problem.carriers.get(customer.id)) is not None:
+            detail = f"Its goods are on {fleet.ids[carrier]!r}, so no other can serve it. {detail}"
+        found.append(Unserved(customer, reason, detail))
     return tuple(found)
 
 
-class _Chances(NamedTuple):
-    """Which vehicles pass each test for one customer, with no other work to do."""
+class _Inquiry:
+    """Into one customer."""
 
-    asked_for: Vehicles
-    working: Vehicles
-    skilled: Vehicles
-    roomy: Vehicles
-    connected: Vehicles
-    in_reach: Vehicles  # in time, if there were no breaks and no rush hours
+    def __init__(
+        self, problem: Problem, fleet: FleetTable, customer: Customer, prospects: Prospects
+    ) -> None:
+        self._problem, self._ids = replace(problem, interval=0), fleet.ids
+        self._customer, self._prospects = customer, prospects
+        self._stops = {own: lone_stops(problem, customer, own) for own in (False, True)}
 
-    @property
-    def able(self) -> Vehicles:
-        """Those that could serve it, time aside."""
-        return self.asked_for & self.working & self.skilled & self.roomy & self.connected
-
-
-class _Fleet:
-    """The vehicles as arrays, since thousands may be left out by hundreds of them."""
-
-    def __init__(self, problem: Problem, customers: Sequence[Customer]) -> None:
-        self._problem, self._vehicles = replace(problem, interval=0), problem.vehicles
-        vehicles = problem.vehicles
-        self._ids = np.array([vehicle.id for vehicle in vehicles], dtype=object)
-        self._room = np.array([vehicle.room for vehicle in vehicles])
-        self._ready = np.array([problem.ready(vehicle) for vehicle in vehicles])
-        self._home_by = np.array([vehicle.home_by for vehicle in vehicles])
-        self._working = np.array([v.status != "done" and problem.now < v.home_by for v in vehicles])
-        self._skilled = {
-            needs: np.array([needs <= vehicle.skills for vehicle in vehicles], dtype=np.bool_)
-            for needs in {customer.skills for customer in customers}
-        }
-        count, places = len(customers), [customer.place for customer in customers]
-        places += [vehicle.place for vehicle in vehicles] + [vehicle.end for vehicle in vehicles]
-        seconds = problem.travel.table(as_array(places)).seconds
-        self._there = seconds[count : count + len(vehicles), :count].T
-        self._back = seconds[:count, count + len(vehicles) :]
-
-    def explain(self, index: int, customer: Customer) -> Unserved:
+    def finding(self) -> tuple[Reason, str]:
         """The reason is what alone rules out every vehicle, or else `fleet_full`."""
-        if customer.off_road:
-            return Unserved(customer, "unreachable", customer.off_road)
-        chances = self._chances(index, customer)
-        pool = chances.asked_for & chances.working
+        if self._customer.off_road:
+            return "unreachable", self._customer.off_road
+        prospects = self._prospects
+        pool = prospects.asked_for & prospects.working
         tests: dict[Reason, Vehicles] = {
             "no_vehicle": pool,
-            "skills": chances.skilled,
-            "capacity": chances.roomy,
-            "unreachable": chances.connected,
-            "time_window": chances.in_reach,
+            "skills": prospects.skilled,
+            "capacity": prospects.roomy,
+            "unreachable": prospects.connected,
+            "limits": prospects.within_limits,
+            "time_window": prospects.in_reach,
         }
         for reason, passes in tests.items():
             if not (pool & passes).any():
-                miss = self._nearest_miss(index, customer, pool & chances.connected, reason)
-                return Unserved(customer, reason, _DETAILS[reason] + miss)
-        hopeful, able = pool & chances.in_reach, chances.skilled & chances.roomy
-        if self._any_in_time(hopeful & able, customer):
-            return Unserved(customer, "fleet_full", _DETAILS["fleet_full"])
-        obstacles = "; ".join(self._obstacles(chances, customer))
-        reason = "fleet_full" if self._any_in_time(hopeful & ~able, customer) else "time_window"
-        miss = self._nearest_miss(index, customer, chances.able, reason)
-        return Unserved(
-            customer, reason, f"No vehicle can serve it, even alone: {obstacles}.{miss}"
-        )
+                return reason, _DETAILS[reason] + self._more_on(reason, pool & prospects.connected)
+        hopeful = pool & prospects.in_reach
+        if self._any_in_time(hopeful & prospects.able):
+            return "fleet_full", _DETAILS["fleet_full"]
+        reason = "fleet_full" if self._any_in_time(hopeful & ~prospects.able) else "time_window"
+        obstacles = "; ".join(self._obstacles())
+        more = self._more_on(reason, prospects.able)
+        return reason, f"No vehicle can serve it, even alone: {obstacles}.{more}"
 
-    def able(self, index: int, customer: Customer) -> Vehicles:
-        """Those that could serve it, time aside."""
-        return self._chances(index, customer).able
-
-    def _nearest_miss(self, index: int, customer: Customer, pool: Vehicles, reason: Reason) -> str:
-        """For the vehicle of the pool that is least late, in the window that suits it best."""
-        if reason != "time_window" or not pool.any() or not customer.windows:
+    def _more_on(self, reason: Reason, pool: Vehicles) -> str:
+        """Which limits those are, or by how much the least late vehicle of the pool misses."""
+        if reason == "limits":
+            return f": {'; '.join(self._ruled_out(pool, self._limit_tests()))}."
+        if reason != "time_window" or not pool.any():
             return ""
-        opens, closes = np.array(customer.windows).T[:, :, None]
-        start = np.maximum(self._ready + self._there[index], opens)
-        overtime = start + customer.service + self._back[index] - self._home_by
-        miss = np.maximum(start - closes - customer.max_late, 0) + np.maximum(overtime, 0)
-        window, nearest = np.unravel_index(np.where(pool, miss, np.inf).argmin(), miss.shape)
-        alone = replace(customer, windows=(customer.windows[window],))
-        return near_miss(self._problem, [(self._vehicles[nearest], [alone])])
+        nearest = int(np.where(pool, self._prospects.seconds_missed, np.inf).argmin())
+        vehicle, stops = self._problem.vehicles[nearest], self._stops_of(nearest)
+        ready_in = self._customer.ready_at - self._problem.now
+        wait = f" Its goods are not ready for another {ready_in} s (ready_at)."
+        miss = near_miss(self._problem, in_each_window(vehicle, stops))
+        return wait * (ready_in > 0 and bool(stops[0].takes)) + miss
 
-    def _chances(self, index: int, customer: Customer) -> _Chances:
-        there, back = self._there[index], self._back[index]
-        last_start = self._home_by - back - customer.service
-        in_reach = np.zeros(len(self._vehicles), dtype=np.bool_)
-        for opens, closes in customer.windows:
-            start = np.maximum(self._ready + there, opens)
-            in_reach |= start <= np.minimum(last_start, closes + customer.max_late)
-        return _Chances(
-            asked_for=(self._ids == customer.vehicle) | (customer.vehicle is None),
-            working=self._working,
-            skilled=self._skilled[customer.skills],
-            roomy=np.asarray((self._room >= customer.demand).all(axis=1)),
-            connected=np.maximum(there, back) < NO_ROAD,
-            in_reach=in_reach,
-        )
+    def _stops_of(self, vehicle: int) -> list[Stop]:
+        return self._stops[bool(self._prospects.via_depot[vehicle])]
 
-    def _in_time(self, vehicle: Vehicle, customer: Customer) -> bool:
-        return schedule(self._problem, vehicle, Itinerary(tentative=(customer,))) is not None
+    def _in_time(self, index: int, vehicle: Vehicle) -> bool:
+        itinerary = Itinerary(tentative=tuple(self._stops_of(index)))
+        return schedule(self._problem, vehicle, itinerary) is not None
 
-    def _any_in_time(self, vehicles: Vehicles, customer: Customer) -> bool:
-        return any(self._in_time(self._vehicles[v], customer) for v in np.flatnonzero(vehicles))
+    def _any_in_time(self, vehicles: Vehicles) -> bool:
+        fleet = self._problem.vehicles
+        return any(self._in_time(at, fleet[at]) for at in np.flatnonzero(vehicles).tolist())
 
-    def _obstacles(self, chances: _Chances, customer: Customer) -> Iterator[str]:
-        """The first thing that rules out each vehicle, given that something does."""
-        skills = " and ".join(map(repr, sorted(customer.skills)))
-        left = chances.asked_for
-        for passes, obstacle in (
-            (chances.working, "can take no more work today"),
-            (chances.skilled, f"cannot offer the skill{'s' * (len(customer.skills) > 1)} {skills}"),
-            (chances.roomy, "cannot take its load, for lack of capacity"),
-            (chances.connected, "cannot get there and home by road"),
-            (chances.in_reach, "cannot start within its window and be home in time"),
-        ):
+    def _limit_tests(self) -> list[tuple[Vehicles, str]]:
+        return [
+            (
+                passes,
+                f"would need more than its {name}"
+                if name == "reloads"
+                else f"would pass its {name}",
+            )
+            for name, passes in self._prospects.limits.items()
+        ]
+
+    def _ruled_out(self, left: Vehicles, tests: Sequence[tuple[Vehicles, str]]) -> Iterator[str]:
+        """Each of those vehicles, under the first test that it fails."""
+        for passes, obstacle in tests:
             if (left & ~passes).any():
                 yield f"{_named(self._ids[left & ~passes].tolist())} {obstacle}"
             left = left & passes
-        delayed = np.flatnonzero(left)
-        for vehicle in (self._vehicles[v] for v in delayed[:_VEHICLES_NAMED]):
-            yield f"{vehicle.id!r} would be late because of {self._delay(vehicle, customer)}"
-        if len(delayed) > _VEHICLES_NAMED:
-            yield f"breaks or rush hours hold up {len(delayed) - _VEHICLES_NAMED} more"
 
-    def _delay(self, vehicle: Vehicle, customer: Customer) -> str:
+    def _obstacles(self) -> Iterator[str]:
+        """The first thing that rules out each vehicle, given that something does."""
+        prospects, skills = self._prospects, sorted(self._customer.skills)
+        needs = f"skill{'s' * (len(skills) > 1)} {' and '.join(map(repr, skills))}"
+        tests = [
+            (prospects.working, "can take no more work today"),
+            (prospects.skilled, f"cannot offer the {needs}"),
+            (prospects.roomy, "cannot take its load, for lack of capacity"),
+            (prospects.connected, "cannot get there and home by road"),
+            *self._limit_tests(),
+            (prospects.in_reach, "cannot start within its window and be home in time"),
+        ]
+        yield from self._ruled_out(prospects.asked_for, tests)
+        delayed = np.flatnonzero(prospects.able & prospects.in_reach).tolist()
+        for index in delayed[:_VEHICLES_NAMED]:
+            yield f"{self._ids[index]!r} would be late because of {self._delay(index)}"
+        if len(delayed) > _VEHICLES_NAMED:
+            yield f"such delays hold up {len(delayed) - _VEHICLES_NAMED} more"
+
+    def _delay(self, index: int) -> str:
         """What keeps a vehicle from a customer that is in its reach."""
-        if not self._in_time(replace(vehicle, breaks=()), customer):
+        vehicle = self._problem.vehicles[index]
+        if self._in_time(index, replace(vehicle, max_duration=UNLIMITED, started_at=None)):
+            return "its max_duration"
+        if not self._in_time(index, replace(vehicle, breaks=())):
             return "the rush hour (travel.slowdown)"
         breaks = vehicle.breaks
         for at, pause in enumerate(breaks):
-            if self._in_time(replace(vehicle, breaks=breaks[:at] + breaks[at + 1 :]), customer):
+            if self._in_time(index, replace(vehicle, breaks=breaks[:at] + breaks[at + 1 :])):
                 return f"its break {pause.id!r}"
         return "its breaks " + " and ".join(repr(pause.id) for pause in breaks)
 

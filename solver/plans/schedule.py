@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
-from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.model.problem import DEPARTURES_TRIED, UNLIMITED, Problem, Site, Vehicle
+from hedgeroute.solver.model.stops import Cargo, Stop, reloads_along
 from hedgeroute.solver.plans.homeward import Stay, home_departure
 from hedgeroute.solver.travel import NO_ROAD, Place, as_array
 from hedgeroute.solver.travel.slowdown import arrival
@@ -20,6 +21,11 @@ class _Progress(NamedTuple):
     legs: tuple[tuple[int, int, int], ...] = ()  # depart, arrive, start
     rests: tuple[int, ...] = ()  # the start of each break taken
 
+    @property
+    def arrival(self) -> int:
+        """At the end of its last leg."""
+        return self.legs[-1][1]
+
 
 _Ways = dict[int, _Progress]  # the quickest, for each number of breaks taken
 
@@ -28,38 +34,64 @@ _Ways = dict[int, _Progress]  # the quickest, for each number of breaks taken
 class Itinerary:
     """What one vehicle is asked to do, in order."""
 
-    locked: tuple[Customer, ...] = ()
+    locked: tuple[Stop, ...] = ()
     reposition: Place | None = None
-    tentative: tuple[Customer, ...] = ()
+    tentative: tuple[Stop, ...] = ()
     holds: tuple[int, ...] = ()  # it sets off for each stop no earlier
     stay: Stay = "none"
-    windows_skipped: Mapping[str, int] = field(default_factory=dict)  # how many, by customer id
+    windows_skipped: Mapping[Stop, int] = field(default_factory=dict)  # how many
 
 
 def schedule(problem: Problem, vehicle: Vehicle, itinerary: Itinerary) -> Route | None:
-    """The timed route, or None if it cannot be in time."""
+    """The timed route, or None if it cannot be in time, or is too long for the vehicle."""
     waypoint = [_waypoint(vehicle, itinerary.reposition)] if itinerary.reposition else []
     stops = [*itinerary.locked, *waypoint, *itinerary.tentative]
     if vehicle.status != "out" and not stops:
         return parked(problem, vehicle)
-    places = [vehicle.place, *(stop.place for stop in stops), vehicle.end]
-    metres, seconds = legs_along(problem, places)
-    if max(seconds) >= NO_ROAD:
+    places = [vehicle.place, *(stop.site.place for stop in stops)]
+    metres, seconds = legs_home(problem, vehicle, places)
+    if max(seconds) >= NO_ROAD or (stops and sum(metres) > vehicle.metres_left):
         return None
-    ways: _Ways = {0: _Progress(problem.ready(vehicle))}
     committed = len(itinerary.locked) + len(waypoint)
-    for rank, stop in enumerate(stops):
-        hold = itinerary.holds[rank] if rank < len(itinerary.holds) else problem.now
-        asked = _without_windows(stop, itinerary.windows_skipped.get(stop.id, 0))
-        ways = _visit(problem, vehicle, ways, asked, seconds[rank], rank < committed, hold)
-    progress = _go_home(problem, vehicle, ways, seconds[-1], itinerary.stay)
-    return _route(problem, vehicle, itinerary, progress, metres) if progress else None
+    holds = [*itinerary.holds, *[problem.now] * (len(stops) + 1 - len(itinerary.holds))]
+    holds[0] = max(holds[0], problem.ready(vehicle), problem.now if committed else problem.boundary)
+    for _ in range(DEPARTURES_TRIED):
+        ways: _Ways = {0: _Progress(problem.ready(vehicle))}
+        for rank, stop in enumerate(stops):
+            asked = _without_windows(stop, itinerary.windows_skipped)
+            ways = _visit(
+                problem, vehicle, ways, asked, seconds[rank], rank < committed, holds[rank]
+            )
+        is_out = vehicle.status == "out"
+        back_by = vehicle.duration_ends if is_out else holds[0] + vehicle.max_duration
+        homeward = _ways_home(problem, vehicle, ways, seconds[-1], itinerary.stay, back_by)
+        if in_time := [way for way in homeward if way.arrival <= back_by]:
+            best = min(in_time, key=lambda way: max(way.arrival, vehicle.shift_end))
+            return _route(problem, vehicle, itinerary, best, metres)
+        if is_out or not homeward:
+            break
+        holds[0] = min(way.arrival for way in homeward) - vehicle.max_duration
+    return None
 
 
-def legs_along(problem: Problem, places: Sequence[Place]) -> tuple[list[int], list[int]]:
-    """The metres and the free-flowing seconds from each place to the next."""
-    metres, seconds = problem.travel.table(as_array(places))
-    return np.diagonal(metres, 1).tolist(), np.diagonal(seconds, 1).tolist()
+def legs_along(
+    problem: Problem, vehicle: Vehicle, places: Sequence[Place]
+) -> tuple[list[int], list[int]]:
+    """The metres, and the vehicle's free-flowing seconds, from each place to the next."""
+    metres, seconds = (
+        np.diagonal(own, 1).tolist() for own in problem.travel.table(as_array(places))
+    )
+    return metres, [vehicle.drive_seconds(leg) for leg in seconds]
+
+
+def legs_home(
+    problem: Problem, vehicle: Vehicle, places: Sequence[Place]
+) -> tuple[list[int], list[int]]:
+    """The same, and on to its end. One that ends anywhere is home already."""
+    if vehicle.end:
+        return legs_along(problem, vehicle, [*places, vehicle.end])
+    metres, seconds = legs_along(problem, vehicle, places)
+    return [*metres, 0], [*seconds, 0]
 
 
 def parked(problem: Problem, vehicle: Vehicle) -> Route:
@@ -81,7 +113,7 @@ def parked(problem: Problem, vehicle: Vehicle) -> Route:
 
 def late_home(problem: Problem, vehicle: Vehicle) -> Route:
     """The route of a vehicle that cannot be home in time: it leaves at once, if there is a road."""
-    metres, seconds = legs_along(problem, [vehicle.place, vehicle.end])
+    metres, seconds = legs_home(problem, vehicle, [vehicle.place])
     if seconds[0] >= NO_ROAD:
         return parked(problem, vehicle)
     depart = problem.ready(vehicle)
@@ -90,12 +122,14 @@ def late_home(problem: Problem, vehicle: Vehicle) -> Route:
     return _route(problem, vehicle, Itinerary(), progress, metres)
 
 
-def _waypoint(vehicle: Vehicle, place: Place) -> Customer:
-    return Customer("", place, (), 0, ((vehicle.available_at, vehicle.home_by),))
+def _waypoint(vehicle: Vehicle, place: Place) -> Stop:
+    return Stop("visit", Site(place, 0, ((vehicle.available_at, vehicle.home_by),)))
 
 
-def _without_windows(stop: Customer, skipped: int) -> Customer:
-    return replace(stop, windows=stop.windows[skipped:]) if skipped else stop
+def _without_windows(stop: Stop, skipped: Mapping[Stop, int]) -> Stop:
+    if not skipped or stop not in skipped:
+        return stop
+    return replace(stop, site=replace(stop.site, windows=stop.site.windows[skipped[stop] :]))
 
 
 def _with_rests(vehicle: Vehicle, ways: _Ways) -> _Ways:
@@ -114,12 +148,13 @@ def _visit(
     problem: Problem,
     vehicle: Vehicle,
     ways: _Ways,
-    stop: Customer,
+    stop: Stop,
     seconds: int,
     locked: bool,
     hold: int,
 ) -> _Ways:
     served: _Ways = {}
+    service = stop.site.service
     # Most breaks first, so that a tie goes to the break taken before setting off.
     for taken, way in sorted(_with_rests(vehicle, ways).items(), reverse=True):
         depart = max(way.free, hold, problem.now if locked else problem.boundary)
@@ -128,44 +163,46 @@ def _visit(
         arrive = arrival(problem.slowdown, depart, seconds)
         for rested, there in _with_rests(vehicle, {taken: way._replace(free=arrive)}).items():
             start = _first_start(stop, there.free)
-            if start is None or (rested in served and served[rested].free <= start + stop.service):
+            if start is None or (rested in served and served[rested].free <= start + service):
                 continue
             legs = (*way.legs, (depart, arrive, start))
-            served[rested] = _Progress(start + stop.service, legs, there.rests)
+            served[rested] = _Progress(start + service, legs, there.rests)
     return served
 
 
-def _first_start(stop: Customer, arrive: int) -> int | None:
-    in_time = (opens for opens, closes in stop.windows if arrive <= closes + stop.max_late)
+def _first_start(stop: Stop, arrive: int) -> int | None:
+    in_time = (opens for opens, closes in stop.site.windows if arrive <= closes + stop.max_late)
     return next((max(arrive, opens) for opens in in_time), None)
 
 
-def _go_home(
-    problem: Problem, vehicle: Vehicle, ways: _Ways, seconds: int, stay: Stay
-) -> _Progress | None:
-    """Breaks that do not fit before the last drive are taken after it."""
+def _ways_home(
+    problem: Problem, vehicle: Vehicle, ways: _Ways, seconds: int, stay: Stay, back_by: int
+) -> list[_Progress]:
+    """The preferred first. Breaks that do not fit before the last drive are taken after it."""
+    due = min(vehicle.shift_end, back_by)
     rested = sorted(_with_rests(vehicle, ways).items(), reverse=stay == "long")
     found = []
     for own_stay in dict.fromkeys((stay, "none")):
         for taken, way in rested:
-            depart = home_departure(problem, vehicle, way.free, seconds, own_stay)
+            depart = home_departure(problem, due, way.free, seconds, own_stay)
             arrive = arrival(problem.slowdown, depart, seconds)
             home = _Progress(arrive, (*way.legs, (depart, arrive, arrive)), way.rests)
             finished = _with_rests(vehicle, {taken: home}).get(len(vehicle.breaks))
             if finished and finished.free <= vehicle.home_by:
                 found.append(finished)
-    return min(found, key=lambda way: max(way.legs[-1][1], vehicle.shift_end), default=None)
+    return found
 
 
 def _route(
     problem: Problem, vehicle: Vehicle, itinerary: Itinerary, progress: _Progress, metres: list[int]
 ) -> Route:
     legs = iter(progress.legs)
-    locked = tuple(Visit(customer, *next(legs)) for customer in itinerary.locked)
+    locked = tuple(Visit(stop, *next(legs)) for stop in itinerary.locked)
     reposition = Move(itinerary.reposition, *next(legs)[:2]) if itinerary.reposition else None
-    tentative = tuple(Visit(customer, *next(legs)) for customer in itinerary.tentative)
+    tentative = tuple(Visit(stop, *next(legs)) for stop in itinerary.tentative)
     depart, arrive, _ = next(legs)
-    home = Move(vehicle.end, depart, arrive, locked=depart < problem.boundary)
+    last_place = [vehicle, *locked, *filter(None, [reposition]), *tentative][-1].place
+    home = Move(vehicle.end or last_place, depart, arrive, locked=depart < problem.boundary)
     driven = len(locked) + bool(reposition) + home.locked
     busy_until = locked[-1].finish if locked else problem.ready(vehicle)
     busy_until = arrive if home.locked else reposition.arrive if reposition else busy_until
@@ -189,18 +226,37 @@ def _route(
 
 def _next_state(problem: Problem, route: Route, busy_until: int) -> Vehicle:
     vehicle, taken = route.vehicle, [rest for rest in route.rests if rest.locked]
-    demands = (visit.customer.demand for visit in route.locked)
     after = replace(
-        vehicle,
-        load=tuple(map(sum, zip(vehicle.load, *demands, strict=True))),
+        _having_done(vehicle, route),
         available_at=max([busy_until, *(rest.finish for rest in taken)]),
         breaks=vehicle.breaks[len(taken) :],
-        planned=tuple(visit.customer.id for visit in route.tentative),
+        planned=tuple(visit.stop.customer_id for visit in route.tentative),
     )
     if route.home and route.home.locked:
-        return replace(after, status="done", place=vehicle.end)
+        return replace(after, status="done", place=route.home.place)
     if route.reposition:
         return replace(after, status="out", place=route.reposition.place)
     if route.locked:
-        return replace(after, status="out", place=route.locked[-1].customer.place)
+        return replace(after, status="out", place=route.locked[-1].place)
     return replace(after, available_at=max(after.available_at, problem.boundary))
+
+
+def _having_done(vehicle: Vehicle, route: Route) -> Vehicle:
+    """Its cargo, and what is left of its limits, after the route's locked part."""
+    stops = [visit.stop for visit in route.locked]
+    cargo, (reloads, away) = Cargo.of(vehicle).after(stops), reloads_along(vehicle, stops)
+    served, started_at = sum(stop.kind != "depot" for stop in stops), vehicle.started_at
+    if started_at is None and vehicle.max_duration < UNLIMITED and (stops or route.reposition):
+        started_at = route.legs[0].depart
+    return replace(
+        cargo.on(vehicle),
+        away=away,
+        reloads_left=vehicle.reloads_left - reloads,
+        stops_left=_less(vehicle.stops_left, served),
+        metres_left=_less(vehicle.metres_left, route.locked_metres),
+        started_at=started_at,
+    )
+
+
+def _less(left: int, used: int) -> int:
+    return left if left == UNLIMITED else left - used

@@ -9,10 +9,12 @@ from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
 
-def support_in(plans: Sequence[Solution]) -> dict[int, float]:
-    """For each known customer, the share of plans that set off for it in this interval."""
+def support_in(scenario: Scenario, plans: Sequence[Solution]) -> dict[int, float]:
+    """For each known customer's stop, the share of plans that set off for it in this interval."""
     votes = Counter(stop for plan in plans for stops in plan.this_interval for stop in stops)
-    return {stop: count / len(plans) for stop, count in sorted(votes.items())}
+    return {
+        stop: count / len(plans) for stop, count in sorted(votes.items()) if stop != scenario.depot
+    }
 
 
 def most_typical_first(scenario: Scenario, plans: Sequence[Routes]) -> list[int]:
@@ -50,8 +52,3 @@ def usual_departures(plans: Sequence[Solution], locked_stops: Routes) -> dict[in
         for vehicle, stops in enumerate(locked_stops)
         if stops
     }
-
-
-def only(stops: frozenset[int], routes: Routes) -> Routes:
-    """The routes with all other stops taken out."""
-    return tuple(tuple(stop for stop in route if stop in stops) for route in routes)

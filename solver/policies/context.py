@@ -13,6 +13,7 @@ from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Budget, Effort
 from hedgeroute.solver.runtime.tasks import TaskRunner
+from hedgeroute.solver.scenarios.building import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
@@ -39,6 +40,11 @@ class Context:
     def known_scenario(self) -> Scenario:
         """The future in which nobody else calls."""
         return self.known_engine.scenario
+
+    @property
+    def planned_routes(self) -> Routes:
+        """What the last call left."""
+        return planned_routes(self.problem, self.known_scenario)
 
     @property
     def nothing_locked(self) -> Routes:
@@ -84,6 +90,7 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
     """The effort for scenarios of the known customers and so many sampled ones."""
     return Effort(
         stop_count=len(problem.customers) + round(expected_calls),
+        mixed=problem.mixed,
         time_limit=options.time_limit,
         interval=problem.interval,
         multiplier=options.effort,

@@ -6,14 +6,14 @@ from dataclasses import replace
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE, MYOPIC
 from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
 def myopic(context: Context) -> Iterator[Decision]:
     """Re-optimise, and drive at once."""
     best = _reoptimise(context)
-    yield Decision(best.this_interval, best.routes)
+    yield Decision(Locks(best.this_interval), best.routes)
 
 
 def waiting(context: Context) -> Iterator[Decision]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from hedgeroute.solver.policies.consensus import (
     most_typical_first,
-    only,
     popular,
     support_in,
     usual_departures,
@@ -14,9 +13,12 @@ from hedgeroute.solver.policies.consensus import (
 )
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.parameters import PAPER
+from hedgeroute.solver.scenarios.loading import only
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+_NextVisit = tuple[int, tuple[int, ...]]  # a vehicle and its next stop, maybe by way of the depot
 
 
 @dataclass
@@ -57,20 +59,21 @@ class _Vote:
 def paper(context: Context) -> Iterator[Decision]:
     """Sample and solve, select this interval's customers by vote, then sequence them by vote."""
     vote = _sample(context)
-    support = support_in(vote.plans)
+    support = support_in(context.known_scenario, vote.plans)
     typical = most_typical_first(
         context.known_scenario, [plan.this_interval for plan in vote.plans]
     )[0]
     chosen, provisional = popular(support, context.options.threshold), vote.plans[typical]
-    locked_stops = only(chosen, provisional.this_interval)
-    yield Decision(locked_stops, provisional.routes, support, homeward=frozenset())
+    locked_stops = only(context.known_scenario, chosen, provisional.this_interval)
+    yield Decision(Locks(locked_stops), provisional.routes, support, chose_homeward=True)
     _select(vote)
     _sequence(vote)
+    homeward = voted_homeward(vote.plans, context.options.threshold)
     yield Decision(
-        vote.locks.locked_stops,
+        Locks(vote.locks.locked_stops, homeward=homeward),
         vote.plans[typical].routes,
         support,
-        homeward=voted_homeward(vote.plans, context.options.threshold),
+        chose_homeward=True,
         departures=usual_departures(vote.plans, vote.locks.locked_stops),
     )
 
@@ -100,9 +103,8 @@ def _select(vote: _Vote) -> None:
     """Force the most popular customer into this interval, while enough scenarios choose one."""
     tried: set[int] = set()
     while True:
-        shares = {
-            stop: share for stop, share in support_in(vote.plans).items() if stop not in tried
-        }
+        support = support_in(vote.context.known_scenario, vote.plans)
+        shares = {stop: share for stop, share in support.items() if stop not in tried}
         favourite = max(shares, key=shares.__getitem__, default=None)
         if favourite is None or shares[favourite] < vote.context.options.threshold:
             return
@@ -114,28 +116,30 @@ def _select(vote: _Vote) -> None:
 
 def _sequence(vote: _Vote) -> None:
     """Lock the most frequent pair of a vehicle and its next visit, until all are locked."""
-    tried: set[tuple[int, int]] = set()
+    tried: set[_NextVisit] = set()
     while pairs := [pair for pair in _next_visits(vote) if pair not in tried]:
-        vehicle, stop = pairs[0]
+        vehicle, (*_, stop) = pairs[0]
         locked_stops = list(vote.locks.locked_stops)
-        locked_stops[vehicle] += (stop,)
+        locked_stops[vehicle] += pairs[0][1]
         if not vote.impose(Locks(tuple(locked_stops), vote.locks.forced_stops - {stop}), stop):
             tried.add(pairs[0])
 
 
-def _next_visits(vote: _Vote) -> list[tuple[int, int]]:
+def _next_visits(vote: _Vote) -> list[_NextVisit]:
     """Pairs by frequency. Those that only follow an unselected customer come last."""
-    locks = vote.locks
-    representative = vote.context.known_scenario.representatives(locks.locked_stops)
-    direct, later = Counter[tuple[int, int]](), Counter[tuple[int, int]]()
+    locks, scenario = vote.locks, vote.context.known_scenario
+    representative = scenario.representatives(locks.locked_stops)
+    direct, later = Counter[_NextVisit](), Counter[_NextVisit]()
     for plan in vote.plans:
         for vehicle, (route, locked) in enumerate(
             zip(plan.routes, locks.locked_stops, strict=True)
         ):
             stop = next((stop for stop in route if stop in locks.forced_stops), None)
             if stop is not None:
-                count = direct if route[len(locked)] == stop else later
-                count[representative[vehicle], stop] += 1
+                before = route[len(locked) : route.index(stop)]
+                lead = tuple(own for own in before if own == scenario.depot)[:1]
+                count = direct if before == lead else later
+                count[representative[vehicle], (*lead, stop)] += 1
     return [pair for count in (direct, later) for pair, _ in count.most_common()]
 
 

@@ -1,11 +1,21 @@
 """What is fixed for this interval."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.travel import Places
+
+
+class VehicleLocks(NamedTuple):
+    """One vehicle's part of `Locks`."""
+
+    stops: tuple[int, ...] = ()
+    loaded: tuple[int, ...] = ()
+    returns: bool = False
+    goes_home: bool = False
 
 
 @dataclass(frozen=True)
@@ -19,10 +29,40 @@ class Locks:
     forced_stops: frozenset[int] = frozenset()  # some vehicle sets off for each in this interval
     others_wait: bool = False  # nobody sets off for any other stop, or home, before the boundary
     homeward: frozenset[int] = frozenset()  # these vehicles go home after their locked stops
+    # For each vehicle, all else that its last locked visit to the depot takes. Without this table,
+    # such a visit takes whatever its trip delivers.
+    loaded: Routes = ()
+    returning: frozenset[int] = frozenset()  # these end at the depot, and load after the boundary
+    forced_loads: frozenset[int] = frozenset()  # some vehicle loads each of these in this interval
+    held_loads: frozenset[int] = frozenset()  # and none loads these
 
     def of(self, vehicle: int) -> tuple[int, ...]:
         """The stops that this vehicle starts with."""
         return self.locked_stops[vehicle] if self.locked_stops else ()
+
+    def loaded_on(self, vehicle: int) -> tuple[int, ...]:
+        """The deliveries that this vehicle has loaded by then, and has yet to serve."""
+        return self.loaded[vehicle] if self.loaded else ()
+
+    def part(self, vehicle: int) -> VehicleLocks:
+        """All that concerns this vehicle."""
+        returns, goes_home = vehicle in self.returning, vehicle in self.homeward
+        return VehicleLocks(self.of(vehicle), self.loaded_on(vehicle), returns, goes_home)
+
+    def with_part(self, vehicle: int, part: VehicleLocks) -> "Locks":
+        """These locks, with one vehicle's part replaced."""
+        return replace(
+            self,
+            locked_stops=_with_line(self.locked_stops, vehicle, part.stops),
+            loaded=self.loaded and _with_line(self.loaded, vehicle, part.loaded),
+            returning=self.returning | {vehicle} if part.returns else self.returning - {vehicle},
+            homeward=self.homeward | {vehicle} if part.goes_home else self.homeward - {vehicle},
+        )
+
+    @property
+    def bound(self) -> Routes:
+        """For each vehicle, the stops that no other may take."""
+        return tuple(self.of(v) + self.loaded_on(v) for v in range(len(self.locked_stops)))
 
     @property
     def all_stops(self) -> frozenset[int]:
@@ -33,15 +73,19 @@ class Locks:
 NO_LOCKS = Locks()
 
 
+def _with_line(routes: Routes, vehicle: int, line: tuple[int, ...]) -> Routes:
+    return (*routes[:vehicle], line, *routes[vehicle + 1 :])
+
+
 @dataclass(frozen=True)
 class Decision:
     """What a policy chose for this interval."""
 
-    locked_stops: Routes  # a vehicle's last may be a waypoint
+    locks: Locks  # a vehicle's last locked stop may be a waypoint
     routes: Routes  # how the other known customers could follow
     support: Mapping[int, float] | None = None
     waypoints: Places | None = None
     way: HedgeWay | None = None
-    homeward: frozenset[int] | None = None  # None leaves it to the rules of `plans/homeward.py`
+    chose_homeward: bool = False  # else that is left to the rules of `plans/homeward.py`
     departures: Mapping[int, int] = field(default_factory=dict)  # of vehicles that start now
     patient: bool = False  # the tentative visits will be put off for as long as is safe

@@ -10,7 +10,8 @@ from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.scenarios.building import has_room
-from hedgeroute.solver.scenarios.scenario import Scenario, Stops
+from hedgeroute.solver.scenarios.scenario import Scenario
+from hedgeroute.solver.scenarios.stops import Kind, Stops
 from hedgeroute.solver.travel import NO_ROAD, Places, as_array
 from hedgeroute.solver.travel.places import UNKNOWN
 
@@ -38,12 +39,12 @@ def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Sce
 def _missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
     """More than it costs to start any vehicle, or keep one out, for that call alone."""
     fleet, unit = scenario.vehicles, scenario.unit
-    ends = as_array(vehicle.end for vehicle in fleet[:_ENDS_MEASURED])
+    ends = as_array(vehicle.base for vehicle in fleet[:_ENDS_MEASURED])
     calls = np.concatenate([future.places[:_CALLS_MEASURED_PER_FUTURE] for future in futures])
     table = scenario.travel.table(np.concatenate([ends, calls[:_CALLS_MEASURED]]))
     metres, seconds = (int(legs[legs < NO_ROAD].max(initial=1)) for legs in table)
     rest_of_day = min(max(vehicle.home_by for vehicle in fleet) - scenario.now, DAY)
-    delay = sum(scenario.uncertainty) * seconds
+    delay = sum(scenario.uncertainty) * seconds / min(v.speed_factor for v in fleet)
     driving = (
         unit.per_metre([v.per_km for v in fleet]) * _LEGS_FOR_A_MISSED_CALL * metres
         + unit.per_second([v.per_hour for v in fleet]) * rest_of_day
@@ -66,18 +67,31 @@ def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Place
     skilled = np.array([[own.skills <= v.skills for v in problem.vehicles] for own in terms])
     max_late = np.array([own.max_late for own in terms], dtype=np.int64)[calls.terms]
     on_shift = release[:, None] < np.array([v.home_by for v in problem.vehicles])
-    allowed = has_room(problem, calls.demand) & skilled[calls.terms] & on_shift
+    goods, is_delivery = calls.goods, calls.goods.delivery.any(axis=1)
+    fits = has_room(problem, np.maximum(calls.demand, goods.delivery))
+    allowed = fits & skilled[calls.terms] & on_shift
+    allowed[is_delivery] &= np.array([vehicle.may_load for vehicle in problem.vehicles])
     keep = allowed.any(axis=1) & (release <= calls.window[:, 1] + max_late)
-    kept_terms = calls.terms[keep]
-    return Stops(
-        places=problem.travel.settle(calls.places[keep], known),
-        demand=calls.demand[keep],
-        service=calls.service[keep],
-        windows=calls.window[keep, None, :],
-        release=release[keep],
-        priority_weight=np.zeros(np.count_nonzero(keep), dtype=np.int64),
-        allowed=allowed[keep],
-        max_late=max_late[keep],
-        late_rate=unit.per_second([own.late_per_hour for own in terms])[kept_terms],
-        wait_rate=unit.per_second([own.wait_per_hour for own in terms])[kept_terms],
+    # A shipment takes two lines: the drop-off follows the place that the call came from.
+    call = np.repeat(np.arange(calls.size), keep * (1 + goods.is_shipment))
+    second = np.diff(call, prepend=-1) == 0
+    first = goods.is_shipment[call] & ~second
+    two, own_terms = second[:, None], calls.terms[call]
+    places = np.where(two, goods.dropoff_places[call], calls.places[call])
+    kinds = (Kind.COLLECT, Kind.DROPOFF, Kind.DELIVERY)
+    return Stops.of(
+        kind=np.select([first, second, is_delivery[call]], kinds, Kind.PICKUP),
+        sampled=True,
+        partner=first.astype(np.int64) - second,
+        places=problem.travel.settle(places, known),
+        demand=calls.demand[call] * ~two,
+        delivery=np.where(two, calls.demand[call], goods.delivery[call]),
+        service=np.where(second, goods.dropoff_service[call], calls.service[call]),
+        windows=np.where(two, goods.dropoff_window[call], calls.window[call])[:, None, :],
+        release=release[call],
+        ready_at=goods.ready_at[call],
+        allowed=allowed[call],
+        max_late=max_late[call],
+        late_rate=unit.per_second([own.late_per_hour for own in terms])[own_terms],
+        wait_rate=unit.per_second([own.wait_per_hour for own in terms])[own_terms],
     )

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.problem import Vehicle
 from hedgeroute.solver.model.risk import Uncertainty
-from hedgeroute.solver.travel import Places, Slowdown, Travel
+from hedgeroute.solver.scenarios.stops import Kind, Stops
+from hedgeroute.solver.travel import Slowdown, Travel
 
 Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its stops in order
 
@@ -20,27 +20,6 @@ Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its sto
 def stops_in(routes: Routes) -> set[int]:
     """The stops of all the routes together."""
     return {stop for route in routes for stop in route}
-
-
-class Stops(NamedTuple):
-    """One stop a line: the known customers, then waypoints, then sampled customers."""
-
-    places: Places
-    demand: NDArray[np.int64]
-    service: NDArray[np.int64]
-    windows: NDArray[np.int64]  # stop, window, end; the last window repeats as padding
-    release: NDArray[np.int64]  # no vehicle sets off for the stop before this
-    priority_weight: NDArray[np.int64]  # what leaving it out counts against a plan; 0 unless known
-    allowed: NDArray[np.bool_]  # stop, vehicle
-    max_late: NDArray[np.int64]
-    late_rate: NDArray[np.float64]  # in search units a second
-    wait_rate: NDArray[np.float64]
-
-    def followed_by(self, others: Stops) -> Stops:
-        """These stops and then the others, which have one window each."""
-        padded = np.repeat(others.windows[:, :1], self.windows.shape[1], axis=1)
-        pairs = zip(self, others._replace(windows=padded), strict=True)
-        return Stops._make(np.concatenate(pair) for pair in pairs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +36,10 @@ class Scenario:
     uncertainty: Uncertainty
     unit: SearchUnit
     priced_times: bool
+    mixed: bool  # as in `Problem`
     stops: Stops
-    known_count: int
-    waypoint_count: int = 0  # places to wait at; a route holds one only where it is locked
+    known_count: int  # so many stops come first, and are the same in all of a call's scenarios
+    depot: int | None  # the index of that stop, if routes may need it
     penalty: int = 0  # search units charged for leaving out a sampled customer
 
     @property
@@ -67,17 +47,30 @@ class Scenario:
         """The number of stops."""
         return len(self.stops.service)
 
-    @property
-    def first_sampled(self) -> int:
-        """The index of the first sampled stop."""
-        return self.known_count + self.waypoint_count
+    @cached_property
+    def at_depot(self) -> frozenset[int]:
+        """The stops whose goods have yet to be loaded."""
+        return frozenset(np.flatnonzero(self.stops.at_depot).tolist())
+
+    @cached_property
+    def waypoints(self) -> tuple[int, ...]:
+        """The stops of that kind: one for each vehicle, or none."""
+        return tuple(np.flatnonzero(self.stops.kind == Kind.WAYPOINT).tolist())
+
+    def is_dropoff(self, stop: int) -> bool:
+        """It ends a shipment."""
+        return bool(self.stops.kind[stop] == Kind.DROPOFF)
+
+    def orders_in(self, routes: Routes) -> set[int]:
+        """The routes' stops that finish an order."""
+        return stops_in(routes).intersection(np.flatnonzero(self.stops.is_order).tolist())
 
     def with_sampled(self, sampled: Stops) -> Scenario:
         """This scenario with a future's calls added."""
         return replace(self, stops=self.stops.followed_by(sampled))
 
     def known_only(self, routes: Routes) -> Routes:
-        """The routes with their known customers only."""
+        """The routes without their sampled stops and waypoints."""
         known_count = self.known_count
         return tuple(tuple(stop for stop in route if stop < known_count) for route in routes)
 
@@ -99,6 +92,8 @@ class Scenario:
     def aligned(self, routes: Routes, target: Routes) -> Routes:
         """Swap whole routes within each vehicle class, so that most stops match `target`."""
         wanted_by = {stop: vehicle for vehicle, stops in enumerate(target) for stop in stops}
+        if self.depot is not None:
+            wanted_by.pop(self.depot, None)
         overlaps = Counter(
             (holder, wanted_by[stop])
             for holder, route in enumerate(routes)

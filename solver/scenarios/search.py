@@ -1,7 +1,7 @@
 """What an engine is asked to do with a scenario, and what it gives back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
 from hedgeroute.solver.scenarios.scenario import Routes
@@ -48,6 +48,14 @@ class Timetable:
     prompt: tuple[int, ...]  # as soon as is any use
     patient: tuple[int, ...]  # as late as is safe, unless that keeps a paid driver waiting
     last: tuple[int, ...]  # as late as is safe
+
+    def without(self, rank: int) -> "Timetable":
+        """For the route without that stop."""
+        return Timetable(*((*own[:rank], *own[rank + 1 :]) for own in astuple(self)))
+
+    def with_stop(self, rank: int, time: int) -> "Timetable":
+        """For the route with one more stop at that rank."""
+        return Timetable(*((*own[:rank], time, *own[rank:]) for own in astuple(self)))
 
 
 def due_count(departures: Sequence[int], boundary: int) -> int:

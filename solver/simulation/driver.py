@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
-from hedgeroute.solver.model.problem import Customer, Load, Problem, Vehicle
-from hedgeroute.solver.plans.schedule import legs_along
+from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
+from hedgeroute.solver.model.stops import Cargo, Stop, fits_in
+from hedgeroute.solver.plans.schedule import legs_along, legs_home
 from hedgeroute.solver.simulation.luck import Luck
 from hedgeroute.solver.travel import Place
 from hedgeroute.solver.travel.slowdown import arrival
@@ -25,8 +26,14 @@ class DrivenLeg:
     arrive: int
     start: int
     finish: int
-    customer: Customer | None = None  # with its true load
-    left_standing: bool = False  # the load did not fit
+    stop: Stop | None = None  # with its customer's true load
+    left_standing: bool = False  # the load that it came for did not fit
+
+    @property
+    def served(self) -> Customer | None:
+        """The customer whose order this finished, if any."""
+        finishes = self.stop is not None and self.stop.kind == "visit" and not self.left_standing
+        return self.stop.customer if self.stop and finishes else None
 
 
 class _Activity(NamedTuple):
@@ -35,8 +42,8 @@ class _Activity(NamedTuple):
     not_before: int
     planned_seconds: int
     true_end: int
-    planned_load: Load = ()
-    true_load: Load = ()
+    planned_stop: Stop | None = None
+    true_stop: Stop | None = None  # what was really done there
 
 
 class Driver:
@@ -46,17 +53,20 @@ class Driver:
 
     def __init__(self, morning: Problem, vehicle: Vehicle, luck: Luck) -> None:
         self._morning, self._luck, self._state = morning, luck, vehicle
-        self._free, self._load = morning.ready(vehicle), vehicle.load
-        self._seen_free, self._seen_load = self._free, vehicle.load
+        self._free, self._cargo = morning.ready(vehicle), Cargo.of(vehicle)
+        self._seen_free, self._seen_cargo = self._free, self._cargo
+        self._depot_visits = 0
         self._unseen: list[_Activity] = []
 
     def carry_out(self, route: Route, orders: Mapping[str, Customer]) -> list[DrivenLeg]:
         """The route's locked part. `orders` are the customers as they really are."""
         moves = [move for move in (route.reposition, route.home) if move and move.locked]
         legs: list[Visit | Move] = [*route.locked, *moves]
-        places = [self._state.place]
-        places += [leg.customer.place if isinstance(leg, Visit) else leg.place for leg in legs]
-        metres, seconds = legs_along(self._morning, places) if legs else ([], [])
+        places = [self._state.place, *(leg.place for leg in legs)]
+        if route.home and route.home.locked:
+            metres, seconds = legs_home(self._morning, self._state, places[:-1])
+        else:
+            metres, seconds = legs_along(self._morning, self._state, places)
         rests, driven = [rest for rest in route.rests if rest.locked], []
         for rank, leg in enumerate(legs):
             self._rest(rests, leg.depart)
@@ -67,17 +77,10 @@ class Driver:
             )
             if isinstance(leg, Visit):
                 self._rest(rests, leg.start)
-                own = self._serve(own, leg, orders[leg.customer.id])
+                own = self._serve(own, leg, orders)
             driven.append(own)
         self._rest(rests, math.inf)
-        after = route.next_state
-        self._state = replace(
-            self._state,
-            status=after.status,
-            place=after.place,
-            breaks=after.breaks,
-            planned=after.planned,
-        )
+        self._state = route.next_state
         return driven
 
     def as_seen(self, now: int) -> Vehicle:
@@ -85,30 +88,60 @@ class Driver:
         while self._unseen and self._unseen[0].true_end <= now:
             over = self._unseen.pop(0)
             self._seen_free = over.true_end
-            self._seen_load = _added(self._seen_load, over.true_load)
-        free, load = self._seen_free, self._seen_load
+            self._seen_cargo = self._seen_cargo.after(filter(None, [over.true_stop]))
+        free = self._seen_free
         for activity in self._unseen:
             free = max(max(free, activity.not_before) + activity.planned_seconds, now)
-            load = _added(load, activity.planned_load)
-        return replace(self._state, available_at=max(free, now), load=load)
+        cargo = self._seen_cargo.after(filter(None, (own.planned_stop for own in self._unseen)))
+        return cargo.on(replace(self._state, available_at=max(free, now)))
+
+    def _subject(self, leg: Visit | Move) -> object:
+        """What its luck hangs on: the same under every policy, as far as that can be."""
+        if isinstance(leg, Move):
+            return leg.place, self._state.id
+        if leg.stop.customer is None:
+            return "depot", self._state.id, self._depot_visits
+        name = leg.stop.customer.id
+        return ("collect", name) if leg.stop.kind == "collect" else name
 
     def _drive(self, leg: Visit | Move, seconds: int) -> tuple[int, int]:
-        to = leg.customer.id if isinstance(leg, Visit) else (leg.place, self._state.id)
-        depart, needed = max(self._free, leg.depart), round(seconds * self._luck.drive(to))
+        depart = max(self._free, leg.depart)
+        needed = round(seconds * self._luck.drive(self._subject(leg)))
         self._free = arrival(self._morning.slowdown, depart, needed)
         self._unseen.append(_Activity(leg.depart, leg.arrive - leg.depart, self._free))
         return depart, self._free
 
-    def _serve(self, leg: DrivenLeg, visit: Visit, order: Customer) -> DrivenLeg:
-        opens = order.window_at(visit.start)[0]
+    def _serve(self, leg: DrivenLeg, visit: Visit, orders: Mapping[str, Customer]) -> DrivenLeg:
+        planned = stop = visit.stop
+        if planned.customer and planned.kind == "visit":  # only its pickup can differ
+            stop = replace(
+                planned,
+                customer=replace(planned.customer, demand=orders[planned.customer.id].demand),
+            )
+        opens = planned.window_at(visit.start)[0]
         start = max(self._free, opens)
-        self._free = start + round(order.service * self._luck.service(order.id))
-        loaded = _added(self._load, order.demand)
-        fits = all(held <= most for held, most in zip(loaded, self._state.capacity, strict=True))
-        self._load, taken = (loaded, order.demand) if fits else (self._load, ())
-        planned = visit.customer
-        self._unseen.append(_Activity(opens, planned.service, self._free, planned.demand, taken))
-        return replace(leg, start=start, finish=self._free, customer=order, left_standing=not fits)
+        self._free = start + round(stop.site.service * self._luck.service(self._subject(visit)))
+        self._depot_visits += stop.kind == "depot"
+        done = self._as_far_as_fits(stop)
+        self._cargo = self._cargo.after(filter(None, [done]))
+        self._unseen.append(_Activity(opens, stop.site.service, self._free, planned, done))
+        return replace(leg, start=start, finish=self._free, stop=stop, left_standing=done != stop)
+
+    def _as_far_as_fits(self, stop: Stop) -> Stop | None:
+        """What is really done. A load that does not fit is left standing, and a shipment that was
+        left standing cannot be dropped off.
+        """
+        customer = stop.customer
+        if customer is None:
+            return stop
+        if customer.dropoff and stop.kind == "visit":
+            return stop if customer.id in self._cargo.on_board else None
+        if not any(customer.demand) or fits_in(
+            self._cargo.after([stop]).load, self._state.capacity
+        ):
+            return stop
+        handed_over = replace(customer, demand=(0,) * len(customer.demand))
+        return replace(stop, customer=handed_over) if customer.delivery else None
 
     def _rest(self, rests: list[TimedBreak], before: float) -> None:
         """Take, and strike off, the breaks that were planned to be over by then."""
@@ -116,7 +149,3 @@ class Driver:
             rest = rests.pop(0)
             self._free = max(self._free, rest.start) + rest.taken.duration
             self._unseen.append(_Activity(rest.start, rest.taken.duration, self._free))
-
-
-def _added(load: Load, more: Load) -> Load:
-    return tuple(map(sum, zip(load, more, strict=True))) if more else load

@@ -29,9 +29,9 @@ class Luck:
         """On the drive there, the whole day's traffic included."""
         return self._traffic * self._factor(self._spreads.drive, "drive", destination)
 
-    def service(self, customer: str) -> float:
-        """On the time at that customer."""
-        return self._factor(self._spreads.service, "service", customer)
+    def service(self, stop: object) -> float:
+        """On the time there."""
+        return self._factor(self._spreads.service, "service", stop)
 
     def load(self, customer: str) -> float:
         """On that customer's load."""

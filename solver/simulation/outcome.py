@@ -23,7 +23,7 @@ class Outcome:
     hours: float = 0.0  # from each vehicle's first departure until it is home
     late: int = 0
     expected_late: float = 0.0  # by the plans' own `on_time`, as each visit was locked
-    wait_minutes: float = 0.0  # a served order's mean, from when its window opens
+    wait_minutes: float = 0.0  # a served order's mean, from when its first window opens
     left_standing: int = 0  # times that a load did not fit
 
     @property
@@ -40,12 +40,15 @@ class Outcome:
 def outcome(day: Day, played: Sequence[Step]) -> Outcome:
     """Add up what was driven."""
     legs = [leg for step in played for leg in step.driven]
-    served = [(leg.customer, leg.start) for leg in legs if leg.customer and not leg.left_standing]
-    windows = [(*customer.window_at(start), start) for customer, start in served]
+    served = {leg.served.id for leg in legs if leg.served}
+    done = [(leg.stop, leg.start) for leg in legs if leg.stop and not leg.left_standing]
+    done = [(stop, start) for stop, start in done if stop.customer_id in served]
+    late = {stop.customer_id for stop, start in done if start > stop.window_at(start)[1]}
+    waits = {stop.customer_id: start - stop.window_at(start)[0] for stop, start in reversed(done)}
     by_vehicle: dict[str, list[DrivenLeg]] = {}
     for leg in legs:
         by_vehicle.setdefault(leg.vehicle, []).append(leg)
-    costs, paid_seconds = [visit_cost(*visit) for visit in served], 0
+    costs, paid_seconds = [visit_cost(*visit) for visit in done], 0
     for vehicle in day.morning.vehicles:
         if own := by_vehicle.get(vehicle.id):
             left, home = (
@@ -66,8 +69,8 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
         timeouts=sum(step.plan.timed_out for step in played),
         orders=len(day.morning.customers),
         hours=paid_seconds / HOUR,
-        late=sum(start > closes for _, closes, start in windows),
-        expected_late=sum(1 - visit.on_time for visit in locked),
-        wait_minutes=sum(start - opens for opens, _, start in windows) / 60 / max(len(served), 1),
+        late=len(late),
+        expected_late=sum(1 - visit.on_time for visit in locked if visit.stop.customer),
+        wait_minutes=sum(waits.values()) / 60 / max(len(served), 1),
         left_standing=sum(leg.left_standing for leg in legs),
     )

@@ -34,9 +34,9 @@ class World:
             for leg in driver.carry_out(route, self._orders)
         ]
         self._news += [
-            (leg.finish, replace(leg.customer, promised=self._day.promises))
+            (leg.finish, replace(leg.stop.customer, promised=self._day.promises, delivery=()))
             for leg in self.driven
-            if leg.customer and leg.left_standing
+            if leg.left_standing and leg.stop and leg.stop.customer and leg.stop.kind == "visit"
         ]
         waiting, now = self._still_waiting(plan), self._problem.boundary
         is_open = now <= max(vehicle.home_by for vehicle in self._problem.vehicles)
@@ -46,7 +46,8 @@ class World:
         return None
 
     def _as_weighed(self, customer: Customer) -> Customer:
-        factor = self._luck.load(customer.id)
+        """Only pickups surprise. Goods that go to a customer were weighed when it ordered."""
+        factor = 1.0 if customer.dropoff else self._luck.load(customer.id)
         return replace(customer, demand=tuple(round(factor * own) for own in customer.demand))
 
     def _advance(self, now: int, waiting: list[Customer]) -> Problem:
@@ -65,9 +66,11 @@ class World:
 
     def _still_waiting(self, plan: Plan) -> list[Customer]:
         problem, promises = self._problem, self._day.promises
-        gone = {visit.customer.id for route in plan.routes for visit in route.locked}
+        locked = (visit.stop for route in plan.routes for visit in route.locked)
+        gone = {stop.customer_id for stop in locked if stop.kind == "visit"}
         for customer in (entry.customer for entry in plan.unserved):
-            last_starts = (closes + customer.max_late for _, closes in customer.windows)
+            windows = (customer.dropoff or customer.site).windows
+            last_starts = (closes + customer.max_late for _, closes in windows)
             if promises or all(last < problem.boundary for last in last_starts):
                 gone.add(customer.id)
         waiting = [customer for customer in problem.customers if customer.id not in gone]

@@ -6,12 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import ruin
-from hedgeroute.solver.engines.compiled.arrays import ABSENT, IGNORED, NEVER, Instance, State
+from hedgeroute.solver.engines.compiled.arrays import (
+    ABSENT,
+    COLLECT,
+    DEPOT,
+    IGNORED,
+    NEVER,
+    Instance,
+    State,
+)
 from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.mending import drop_idle_depots, make_legal
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.recreate import order_absent, recreate
 from hedgeroute.solver.engines.compiled.route_cost import set_cost, settle
-from hedgeroute.solver.engines.compiled.routes import make_legal, refresh, set_aside
+from hedgeroute.solver.engines.compiled.routes import set_aside
+from hedgeroute.solver.engines.compiled.trips import rebuild
 from hedgeroute.solver.runtime.compiling import entry, inline, kernel
 
 Indices = NDArray[np.int64]
@@ -38,20 +48,25 @@ def load(
         )
         for rank in range(sizes[vehicle]):
             stop = stops[taken + rank]
-            if rank < head.pinned or state.route_of[stop] == ABSENT:
+            leads = instance.nodes[stop].kind == DEPOT or instance.nodes[stop].kind == COLLECT
+            if rank < head.pinned or state.route_of[stop] == ABSENT or leads:
                 head.size += 1
                 state.slots[vehicle, head.size].node = stop
         taken += sizes[vehicle]
         if not make_legal(instance, state, vehicle):
             return False
+        if instance.depot >= 0 and not drop_idle_depots(instance, state, vehicle):
+            return False
         settle(instance, state, vehicle)
     tally.absent = 0
     for stop in range(len(state.route_of)):
         if state.route_of[stop] == ABSENT:
-            set_aside(state, stop)
+            set_aside(instance, state, stop)
     if fill:
+        _accept(instance, state)
         order_absent(instance, state, np.int64(0), np.bool_(True))  # type: ignore[arg-type]
-        recreate(instance, state, np.int64(0), np.int64(NEVER), np.inf)  # type: ignore[arg-type]
+        if not recreate(instance, state, np.int64(0), np.int64(NEVER), np.inf):  # type: ignore[arg-type]
+            undo(instance, state)
     tally.average_leg = _average_leg(instance, state)
     tally.best_unserved_weight = NEVER
     _accept(instance, state)
@@ -180,11 +195,14 @@ def undo(instance: Instance, state: State) -> None:
         head.size, head.saved_size = head.saved_size, -1
         for rank in range(head.size):
             state.slots[vehicle, rank + 1].node = state.saved[vehicle, rank]
-        refresh(instance, state, vehicle)
+        rebuild(instance, state, vehicle)
         set_cost(state, vehicle, head.saved_cost)
     tally.touched = tally.absent = 0
     for index in range(tally.saved_absent):
-        set_aside(state, state.saved_absent[index])
+        stop = state.saved_absent[index]
+        set_aside(instance, state, stop)
+        if instance.has_pairs and instance.nodes[stop].partner >= 0:
+            set_aside(instance, state, instance.nodes[stop].partner)
 
 
 @entry

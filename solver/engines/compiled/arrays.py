@@ -1,6 +1,6 @@
 """The arrays that the compiled search works on.
 
-A *node* is a stop, or the start or end of a vehicle. A route is a line of *slots*: its start at
+A *node* is a stop, a vehicle's start or end, or one of its visits to the depot. A route is a line of *slots*: its start at
 rank 0, its stops, then its end.
 """
 
@@ -9,12 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.scenarios.stops import Kind
+
 NEVER = 2**60
 # Numba would compile a function a second time for a literal argument, but not for these.
 NONE: int = np.int64(-1)  # type: ignore[assignment]
 NO: bool = np.bool_(False)  # type: ignore[assignment]
 ABSENT = -1  # `route_of` a stop that is wanted and not in a route
-IGNORED = -2  # `route_of` a stop that takes no part
+IGNORED = -2  # `route_of` a stop that takes no part, or comes and goes with its partner
+
+DELIVERY, COLLECT, DROPOFF = int(Kind.DELIVERY), int(Kind.COLLECT), int(Kind.DROPOFF)
+DEPOT, WAYPOINT = int(Kind.DEPOT), int(Kind.WAYPOINT)
+PICKUPS, LOADED = 0, 1  # the lines of a vehicle's `cargo`
 
 Records = Any  # a structured array; Numba reads its fields as attributes
 
@@ -25,7 +31,9 @@ def _record(*wide: str, real: tuple[str, ...] = (), **others: type) -> np.dtype[
 
 
 # `opens` and `closes` span all of the node's windows, `max_late` included. It is late after `due`,
-# and its wait is priced from `waits_from`. `penalty` is the cost of leaving it out.
+# and its wait is priced from `waits_from`. `penalty` is the cost of leaving it out. A delivery is
+# loaded from `ready_at` until `load_by`, unless it has a `carrier`. A depot node has one if locks say
+# what it takes, and `has_purpose` if that is anything, or if they send the vehicle there to wait.
 NODE = _record(
     "opens",
     "closes",
@@ -36,15 +44,22 @@ NODE = _record(
     "penalty",
     "due",
     "waits_from",
+    "ready_at",
+    "load_by",
     real=("late_rate", "wait_rate"),
     place=np.uint32,
+    partner=np.int32,
+    carrier=np.int32,
+    kind=np.int8,
+    has_purpose=np.bool_,
 )
 # `fixed_cost` is paid if the vehicle has stops, and `stranded_cost` if it has none. It is paid for
 # waiting until `stays_until`, if its work ends sooner.
 VEHICLE = _record(
     *("start", "end", "ready", "fixed_cost", "stranded_cost", "vehicle_class", "breaks"),
-    *("is_out", "stays_until"),
-    real=("per_metre", "per_second", "ready_variance", "margin_spreads"),
+    *("is_out", "stays_until", "away", "first_depot", "depot_count"),
+    *("reloads_left", "stops_left", "metres_left", "max_duration", "duration_ends"),
+    real=("per_metre", "per_second", "ready_variance", "margin_spreads", "speed_factor"),
 )
 BREAK = _record("opens", "closes", "duration")
 # `free` is the earliest finish at the slot and `latest` the last arrival that keeps the rest in
@@ -61,17 +76,21 @@ SLOT = _record(
     late_rate=np.float32,
     wait_rate=np.float32,
 )
+# After a slot of a mixed route, in one dimension: the `room` left, the `least_room` from there to the
+# end of its trip, the `pickups` on board, and what the trip has loaded and has yet `to_deliver`.
+LOAD = _record("room", "least_room", "pickups", "to_deliver")
 # A slot's exact *timing* if the vehicle never dawdles. `busy` is the driving and service up to its
 # finish, and `safe_arrival` the last that keeps the stop's margin.
 TIMING = _record(real=("depart", "start", "busy", "safe_arrival"))
 # A *head* sums one route up.
 # The first `pinned` stops may not move. `*_count` count the slots whose labels are up to date.
 # A vehicle that has not `started` must leave by `leave_by` to be punctual, and best leaves at
-# `departure`. It is paid for `duration`.
+# `departure`. It is paid for `duration`. It is `ready` later than it could be if `max_duration` says so.
 HEAD = _record(
     *("size", "pinned", "cost", "saved_size", "saved_cost", "best_size"),
     *("early_count", "late_count", "mark", "metres"),
     *("ready", "started", "leave_by", "departure", "duration"),
+    *("stops", "depots", "reloads", "refusals", "refused_at"),
 )
 # The *tally* sums the whole search up. `favoured` is an empty vehicle that is free to start.
 TALLY = _record(
@@ -84,7 +103,7 @@ TALLY = _record(
         "saved_absent",
         "touched",
     ),
-    *("mark", "favoured"),
+    *("mark", "favoured", "pairing", "placing"),
     random=np.uint64,
     average_leg=np.float64,
 )
@@ -104,6 +123,17 @@ class Risk(NamedTuple):
     tail_weight: float
 
 
+class Approach(NamedTuple):
+    """How a vehicle comes to a stop that is to be inserted, and what its lead has added so far."""
+
+    free: int
+    place: int
+    work: int
+    leave_by: int
+    metres: int
+    cost: float  # of lateness and waiting
+
+
 class Instance(NamedTuple):
     """A scenario under its locks. `*_in` are the transposed tables, to read a column quickly."""
 
@@ -114,7 +144,9 @@ class Instance(NamedTuple):
     seconds: NDArray[np.int32]
     seconds_in: NDArray[np.int32]
     demand: NDArray[np.int64]
-    capacity: NDArray[np.int64]
+    delivery: NDArray[np.int64]
+    capacity: NDArray[np.int64]  # the room that each vehicle starts with
+    cargo: NDArray[np.int64]  # vehicle, `PICKUPS` at the start or `LOADED` under locks, dimension
     allowed: NDArray[np.bool_]
     neighbours: NDArray[np.uint32]
     windows: NDArray[np.int64]
@@ -126,6 +158,10 @@ class Instance(NamedTuple):
     prices_waiting: bool
     complex_timing: bool  # there are breaks, several windows or rush hours
     metric: bool  # legs are symmetric, and no detour is quicker
+    mixed: bool  # `trips.py` keeps the routes' loads and limits
+    has_pairs: bool
+    depot: int  # the stop that stands for it, or -1
+    blind: bool  # nobody sets off for the depot on account of a call that has not come
 
 
 class State(NamedTuple):
@@ -137,6 +173,9 @@ class State(NamedTuple):
     timings: Records
     room: NDArray[np.int64]
     load_squares: NDArray[np.float64]  # the sum of the squares of a route's demands
+    loads: Records  # vehicle, dimension, rank; these three are for mixed routes only
+    trip_ends: NDArray[np.int32]  # vehicle, rank: the last rank of the slot's trip
+    pairing: NDArray[np.int64]  # marks that find a shipment's halves in one pass
     route_of: NDArray[np.int64]
     absent: NDArray[np.int64]
     saved_absent: NDArray[np.int64]
@@ -152,20 +191,25 @@ class State(NamedTuple):
 def new_state(instance: Instance) -> State:
     """Room for a search of this instance. `anneal.load` fills it."""
     stops, fleet = instance.allowed.shape
-    labels = (fleet, stops + 2, instance.breaks.shape[1] + 1)
+    longest = stops + int(instance.vehicles["depot_count"].max())
+    labels = (fleet, longest + 2, instance.breaks.shape[1] + 1)
+    mixed_ranks = longest + 2 if instance.mixed else 0
     return State(
         tally=np.zeros(1, TALLY),
         heads=np.zeros(fleet, HEAD),
-        slots=np.empty((fleet, stops + 2), SLOT),
-        timings=np.empty((fleet, stops + 2), TIMING),
+        slots=np.empty((fleet, longest + 2), SLOT),
+        timings=np.empty((fleet, longest + 2), TIMING),
         room=np.empty_like(instance.capacity),
         load_squares=np.empty(instance.capacity.shape),
+        loads=np.empty((fleet, instance.demand.shape[1], mixed_ranks), LOAD),
+        trip_ends=np.empty((fleet, mixed_ranks), np.int32),
+        pairing=np.zeros(len(instance.nodes), np.int64),
         route_of=np.empty(stops, np.int64),
         absent=np.empty(stops, np.int64),
         saved_absent=np.empty(stops, np.int64),
         touched=np.empty(fleet, np.int64),
-        saved=np.empty((fleet, stops), np.uint32),
-        best=np.empty((fleet, stops), np.uint32),
+        saved=np.empty((fleet, longest), np.uint32),
+        best=np.empty((fleet, longest), np.uint32),
         keys=np.empty(stops, np.float64),
         early=np.empty(labels, np.int64),
         late=np.empty(labels, np.int64),

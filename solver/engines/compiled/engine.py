@@ -1,6 +1,7 @@
 """The engine `fast`: the compiled search alone."""
 
 from copy import copy
+from dataclasses import replace
 from itertools import accumulate, chain, pairwise
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import anneal
 from hedgeroute.solver.engines.compiled.arrays import new_state
-from hedgeroute.solver.engines.compiled.instance import build_instance, by_distance, under_locks
+from hedgeroute.solver.engines.compiled.instance import build_instance, by_distance
+from hedgeroute.solver.engines.compiled.locking import owed_stops, under_locks
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -54,8 +56,23 @@ class CompiledEngine:
 
     def measure(self, routes: Routes, locks: Locks = NO_LOCKS) -> Solution | None:
         """The value of exactly these routes, or None if they are not legal."""
-        found = self._search(SearchJob(0, start=routes, locks=locks), Deadline(), fill=False)
+        found = self.mended(routes, locks)
         return found if found and found.routes == routes else None
+
+    def mended(self, routes: Routes, locks: Locks = NO_LOCKS) -> Solution | None:
+        """The routes without the stops that misfit, and the visits to the depot that are idle."""
+        return self._search(SearchJob(0, start=routes, locks=locks), Deadline(), fill=False)
+
+    def alone(self, locks: Locks) -> Solution | None:
+        """The locked stops and what they oblige, with no other. None if that is not legal."""
+        if not (owed := owed_stops(self.scenario, locks)):
+            return self.measure(locks.locked_stops, replace(locks, homeward=frozenset()))
+        allowed = np.zeros_like(self.instance.allowed)
+        needed = list(owed | locks.all_stops)
+        allowed[needed] = self.instance.allowed[needed]
+        return self.restricted(allowed).solve(
+            SearchJob(0, locks=replace(locks, homeward=frozenset())), Deadline()
+        )
 
     def average_leg(self, routes: Routes) -> float:
         """The mean cost of driving one of the routes' legs."""
@@ -88,7 +105,7 @@ class CompiledEngine:
         read_best(instance, state, scenario.boundary, out := self._readout)
         ends = list(accumulate(out.sizes.tolist(), initial=0))
         served = out.stops[: ends[-1]].tolist()
-        if job.locks.forced_stops and not job.locks.forced_stops.issubset(served):
+        if (owed := owed_stops(scenario, job.locks)) and not owed.issubset(served):
             return None
         return Solution(
             routes=tuple(tuple(served[first:after]) for first, after in pairwise(ends)),
@@ -106,10 +123,11 @@ def laid_out(
     """The start with each vehicle's first visits in front: stops, route sizes and pin counts."""
     routes = start or ((),) * len(scenario.vehicles)
     if pinned := stops_in(locks.locked_stops):
+        pinned -= {scenario.depot}
         routes = tuple(
-            (*locked, *(stop for stop in route if stop not in pinned))
+            (*locked, *(s for s in _after_depots(scenario, route, locked) if s not in pinned))
             for locked, route in zip(
-                locks.locked_stops, scenario.aligned(routes, locks.locked_stops), strict=True
+                locks.locked_stops, scenario.aligned(routes, locks.bound), strict=True
             )
         )
     return (
@@ -117,3 +135,12 @@ def laid_out(
         np.array([len(route) for route in routes], dtype=np.int64),
         np.array([len(locks.of(vehicle)) for vehicle in range(len(routes))], dtype=np.int64),
     )
+
+
+def _after_depots(scenario: Scenario, route: tuple[int, ...], locked: tuple[int, ...]) -> list[int]:
+    """The route without as many of its first visits to the depot as are locked."""
+    rest = list(route)
+    if scenario.depot is not None:
+        for _ in range(min(locked.count(scenario.depot), rest.count(scenario.depot))):
+            rest.remove(scenario.depot)
+    return rest

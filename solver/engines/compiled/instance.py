@@ -1,4 +1,4 @@
-"""From a scenario and its locks to the compiled search's arrays."""
+"""From a scenario to the compiled search's arrays."""
 
 import math
 
@@ -9,6 +9,7 @@ from hedgeroute.solver.engines.compiled.arrays import (
     BREAK,
     NEVER,
     NODE,
+    PICKUPS,
     VEHICLE,
     Instance,
     Records,
@@ -16,10 +17,12 @@ from hedgeroute.solver.engines.compiled.arrays import (
 )
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.model.cost import cost_to_use
+from hedgeroute.solver.model.problem import UNLIMITED
 from hedgeroute.solver.model.risk import RISK
-from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.model.stops import Cargo
 from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.travel import NO_ROAD, Places, Table, as_array
+from hedgeroute.solver.scenarios.stops import NOBODY, Kind
+from hedgeroute.solver.travel import NO_ROAD, Table, as_array
 from hedgeroute.solver.travel.slowdown import arrival
 
 STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home
@@ -28,8 +31,7 @@ STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home
 def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
     """The scenario as arrays. `share_places` keeps tables small where many stops share a place."""
     stops, vehicles = scenario.stops, scenario.vehicles
-    places, place_of = _places(scenario, share_places)
-    table = scenario.travel.table(places)
+    table, place_of = _measure(scenario, share_places)
     inward = table if scenario.travel.metric else Table(*(legs.T.copy() for legs in table))
     windows = np.empty((len(place_of), *stops.windows.shape[1:]), dtype=np.int64)
     windows[: scenario.size] = stops.windows
@@ -39,6 +41,13 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
     nodes = _nodes(scenario, place_of, windows)
     breaks = _breaks(scenario)
     fleet = _vehicles(scenario, table, place_of[scenario.size :].reshape(2, -1))
+    if scenario.depot is not None:
+        visits = np.full(fleet["depot_count"].sum(), scenario.depot)
+        nodes = np.concatenate([nodes, nodes[visits]], dtype=NODE)
+        windows = np.concatenate([windows, windows[visits]])
+    cargo = np.zeros((len(vehicles), 2, stops.demand.shape[1]), dtype=np.int64)
+    if scenario.mixed:
+        cargo[:, PICKUPS] = [Cargo.of(vehicle).pickups for vehicle in vehicles]
     return Instance(
         nodes=nodes,
         vehicles=fleet,
@@ -47,6 +56,8 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         seconds=table.seconds,
         seconds_in=inward.seconds,
         demand=np.ascontiguousarray(stops.demand),
+        delivery=np.ascontiguousarray(stops.delivery),
+        cargo=cargo,
         capacity=np.array([vehicle.room for vehicle in vehicles], dtype=np.int64),
         allowed=np.ascontiguousarray(stops.allowed),
         neighbours=np.empty(
@@ -61,35 +72,11 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         prices_waiting=bool(stops.wait_rate.any()),
         complex_timing=bool(breaks.size or scenario.slowdown or windows.shape[1] > 1),
         metric=scenario.travel.metric,
+        mixed=scenario.mixed,
+        has_pairs=bool(stops.partner.any()),
+        depot=NOBODY if scenario.depot is None else scenario.depot,
+        blind=False,
     )
-
-
-def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instance:
-    """The instance with the locks written into its stops' release and departure times."""
-    nodes = instance.nodes.view(np.uint8).copy().view(NODE)  # far quicker than field by field
-    if locks.others_wait:
-        nodes["release"][: scenario.first_sampled] = scenario.boundary
-    if locked := list(locks.all_stops):
-        nodes["release"][locked] = scenario.now
-        nodes["depart_by"][locked] = scenario.boundary - 1
-    if locks.forced_stops:
-        nodes["priority_weight"][list(locks.forced_stops)] = (
-            scenario.stops.priority_weight.sum() + 1
-        )
-    if locks.others_wait:
-        instance = staying_until(instance, scenario.boundary, locks.homeward)
-    return closing_homeward(instance, locks)._replace(nodes=nodes)
-
-
-def closing_homeward(instance: Instance, locks: Locks) -> Instance:
-    """The instance in which a vehicle that is sent home serves only its locked stops."""
-    if not locks.homeward:
-        return instance
-    allowed = instance.allowed.copy()
-    for vehicle in locks.homeward:
-        own = list(locks.of(vehicle))
-        allowed[:, vehicle], allowed[own, vehicle] = False, instance.allowed[own, vehicle]
-    return instance._replace(allowed=allowed)
 
 
 def by_distance(instance: Instance) -> Instance:
@@ -100,23 +87,18 @@ def by_distance(instance: Instance) -> Instance:
     return instance._replace(vehicles=vehicles, risk=risk, timed=False)
 
 
-def staying_until(instance: Instance, boundary: int, homeward: frozenset[int]) -> Instance:
-    """The instance in which only the `homeward` vehicles go home in this interval."""
-    vehicles = instance.vehicles.view(np.uint8).copy().view(VEHICLE)
-    vehicles["stays_until"] = boundary
-    vehicles["stays_until"][list(homeward)] = -NEVER
-    return instance._replace(vehicles=vehicles)
-
-
-def _places(scenario: Scenario, share: bool) -> tuple[Places, NDArray[np.int64]]:
-    """The places to measure, and the place of each node."""
+def _measure(scenario: Scenario, share: bool) -> tuple[Table, NDArray[np.int64]]:
+    """The legs, and the place of each stop, start and end. An open end is no way from anywhere."""
     terminals = [v.place for v in scenario.vehicles] + [v.end for v in scenario.vehicles]
-    distinct = {place: index for index, place in enumerate(dict.fromkeys(terminals))}
+    distinct = {place: index for index, place in enumerate(dict.fromkeys(filter(None, terminals)))}
     places, of_stop = scenario.stops.places, np.arange(scenario.size)
     if share:
         places, of_stop = np.unique(places, axis=0, return_inverse=True)
-    of_terminal = [len(places) + distinct[place] for place in terminals]
-    return np.concatenate([places, as_array(distinct)]), np.append(of_stop, of_terminal)
+    of_terminal = [len(places) + (distinct[own] if own else len(distinct)) for own in terminals]
+    table = scenario.travel.table(np.concatenate([places, as_array(distinct)]))
+    if None in terminals:
+        table = Table(*(np.pad(legs, (0, 1)) for legs in table))
+    return table, np.append(of_stop, of_terminal)
 
 
 def _nodes(scenario: Scenario, place_of: NDArray[np.int64], windows: NDArray[np.int64]) -> Records:
@@ -124,15 +106,23 @@ def _nodes(scenario: Scenario, place_of: NDArray[np.int64], windows: NDArray[np.
     nodes["place"], nodes["release"], nodes["depart_by"] = place_of, scenario.now, NEVER
     nodes["opens"], nodes["closes"] = windows[:, 0, 0], windows[:, -1, 1]
     nodes["due"], nodes["waits_from"] = nodes["closes"], np.maximum(nodes["opens"], scenario.now)
+    nodes["partner"] = nodes["carrier"] = NOBODY
     own, ends = nodes[: scenario.size], nodes[-len(scenario.vehicles) :]
     own["due"] -= stops.max_late
     own["late_rate"], own["wait_rate"] = stops.late_rate, stops.wait_rate
-    ends["due"] = [vehicle.shift_end for vehicle in scenario.vehicles]
+    ends["due"] = [min(v.shift_end, v.duration_ends) for v in scenario.vehicles]
     ends["late_rate"] = scenario.unit.per_second([v.overtime_per_hour for v in scenario.vehicles])
-    own["service"], own["release"] = stops.service, stops.release
+    own["kind"], own["service"], own["release"] = stops.kind, stops.service, stops.release
     servable = stops.allowed.any(axis=1)  # the others take no part
     own["priority_weight"] = stops.priority_weight * servable
-    own["penalty"][scenario.first_sampled :] = scenario.penalty
+    own["penalty"] = scenario.penalty * (stops.sampled & (stops.kind != Kind.COLLECT))
+    if scenario.mixed:
+        own["partner"] = np.where(stops.partner, np.arange(scenario.size) + stops.partner, NOBODY)
+        own["carrier"], own["load_by"] = stops.carrier, NEVER
+        own["ready_at"] = np.maximum(stops.ready_at, stops.release)
+    if scenario.depot is not None:
+        depot = nodes[scenario.depot]
+        depot["ready_at"], depot["load_by"] = depot["opens"], depot["closes"]
     return nodes
 
 
@@ -151,19 +141,39 @@ def _vehicles(scenario: Scenario, table: Table, terminals: NDArray[np.int64]) ->
     paid = vehicles["per_second"] > 0
     vehicles["margin_spreads"] = np.where(paid, RISK.margin_spreads, RISK.unpaid_margin_spreads)
     vehicles["ready_variance"] = np.square(scenario.ready_spreads)
+    vehicles["speed_factor"] = [vehicle.speed_factor for vehicle in fleet]
+    _set_limits(scenario, vehicles)
     for index, seconds in enumerate(table.seconds[terminals[0], terminals[1]].tolist()):
         if (vehicle := fleet[index]).status == "out":
-            home = arrival(scenario.slowdown, vehicle.available_at, seconds)
-            if home > vehicle.home_by or seconds >= NO_ROAD:
+            home = arrival(scenario.slowdown, vehicle.available_at, vehicle.drive_seconds(seconds))
+            if home > min(vehicle.home_by, vehicle.duration_ends) or seconds >= NO_ROAD:
                 vehicles["stranded_cost"][index] = STRANDED
     return vehicles
+
+
+def _set_limits(scenario: Scenario, vehicles: Records) -> None:
+    fleet = scenario.vehicles
+    vehicles["max_duration"] = vehicles["duration_ends"] = UNLIMITED
+    if not scenario.mixed:
+        return
+    for limit in ("reloads_left", "stops_left", "metres_left"):
+        vehicles[limit] = [max(getattr(vehicle, limit), 0) for vehicle in fleet]
+    vehicles["away"] = [vehicle.away for vehicle in fleet]
+    vehicles["duration_ends"] = [vehicle.duration_ends for vehicle in fleet]
+    vehicles["max_duration"] = [UNLIMITED if v.status == "out" else v.max_duration for v in fleet]
+    if scenario.depot is not None:
+        reloads = np.minimum(vehicles["reloads_left"], min(scenario.size, SEARCH.most_reloads))
+        vehicles["depot_count"] = reloads + 1 - vehicles["away"]
+    earlier = np.cumsum(vehicles["depot_count"]) - vehicles["depot_count"]
+    vehicles["first_depot"] = scenario.size + 2 * len(fleet) + earlier
 
 
 def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -> Risk:
     drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
     overflow_cost = usual_variance = 0.0
     if scenario.size and any(scenario.uncertainty):
-        from_home = (nodes["place"][-1], nodes["place"][: scenario.size])
+        base = vehicles["end" if scenario.vehicles[-1].end else "start"][-1]
+        from_home = (nodes["place"][base], nodes["place"][: scenario.size])
         metres, seconds = (float(np.mean(legs[from_home] % NO_ROAD)) for legs in table)
         trips = 2 * (vehicles["per_metre"] * metres + vehicles["per_second"] * seconds)
         start = scenario.unit.amount(min(vehicle.fixed_cost for vehicle in scenario.vehicles))

@@ -10,12 +10,25 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
 from hedgeroute.solver.runtime.compiling import inline, kernel
-from hedgeroute.solver.travel import NO_ROAD, slowdown
+from hedgeroute.solver.travel import NO_ROAD, slowdown, speed
 
 Label = NDArray[np.int64]
 
 arrival = inline(slowdown.arrival)
 latest_departure = inline(slowdown.latest_departure)
+_at_speed = inline(speed.at_speed)
+
+
+@inline
+def drive_seconds(instance: Instance, vehicle: int, origin: int, target: int) -> int:
+    """This vehicle's free-flowing time between two places."""
+    return _at_speed(instance.seconds[origin, target], instance.vehicles[vehicle].speed_factor)
+
+
+@inline
+def drive_seconds_in(instance: Instance, vehicle: int, origin: int, target: int) -> int:
+    """The same, for many origins and one target."""
+    return _at_speed(instance.seconds_in[target, origin], instance.vehicles[vehicle].speed_factor)
 
 
 @inline
@@ -58,7 +71,7 @@ def _last_start(instance: Instance, node: int, limit: int) -> int:
 def _drive(instance: Instance, vehicle: int, origin: int, node: int, label: Label) -> None:
     """From being free at the place `origin` to arriving at the node."""
     target = instance.nodes[node]
-    seconds = instance.seconds[origin, target.place]
+    seconds = drive_seconds(instance, vehicle, origin, target.place)
     _rest(instance, vehicle, label)
     for taken in range(instance.vehicles[vehicle].breaks + 1):
         depart = max(label[taken], target.release)
@@ -113,7 +126,7 @@ def _extend_late(instance: Instance, state: State, vehicle: int, rank: int) -> N
                 label[taken] = instance.nodes[here.node].closes if taken == breaks else -NEVER
                 continue
             target = instance.nodes[slots[end - back + 1].node]
-            seconds = instance.seconds[here.place, target.place]
+            seconds = drive_seconds(instance, vehicle, here.place, target.place)
             depart = latest_departure(instance.slowdown, late[back - 1, taken], seconds)
             depart = min(depart, target.depart_by)
             label[taken] = depart if depart >= target.release else -NEVER
@@ -152,6 +165,43 @@ def is_in_time(instance: Instance, state: State, vehicle: int) -> bool:
     end, breaks = state.heads[vehicle].size + 1, instance.vehicles[vehicle].breaks
     extend_early(instance, state, vehicle, end)
     return state.early[vehicle, end, breaks] < NEVER  # type: ignore[no-any-return]
+
+
+@kernel
+def homecoming(instance: Instance, state: State, vehicle: int) -> int:
+    """The first arrival at the route's end that leaves every break in time, or `NEVER`.
+
+    Breaks may be taken while a vehicle that has not started waits until it is `ready`.
+    """
+    head, own, label = state.heads[vehicle], instance.vehicles[vehicle], state.label
+    start = state.early[vehicle, 0]
+    for taken in range(len(start)):
+        start[taken] = NEVER
+    start[0], head.early_count = head.ready if head.started else own.ready, 1
+    _rest(instance, vehicle, start)
+    for taken in range(own.breaks + 1):
+        start[taken] = max(start[taken], head.ready)
+    if not is_in_time(instance, state, vehicle):
+        return NEVER
+    copy(state.early[vehicle, head.size], label)
+    _drive(instance, vehicle, state.slots[vehicle, head.size].place, own.end, label)
+    first, last = NEVER, instance.nodes[own.end].closes
+    for taken in range(own.breaks, -1, -1):
+        first = min(first, label[taken]) if label[taken] <= last else first
+        if taken > 0:
+            pause = instance.breaks[vehicle, taken - 1]
+            last = min(last - pause.duration, pause.closes)
+            last = last if last >= pause.opens else -NEVER
+    return first
+
+
+@inline
+def earliest(instance: Instance, state: State, vehicle: int, rank: int) -> int:
+    """The first finish at a slot whose label is up to date."""
+    first = NEVER
+    for taken in range(instance.vehicles[vehicle].breaks + 1):
+        first = min(first, state.early[vehicle, rank, taken])
+    return first
 
 
 @inline

@@ -34,6 +34,14 @@ class SearchParameters(NamedTuple):
     """How often one empty vehicle's first stop is free. Greed alone would hardly ever start it."""
     chain_rate: float = 0.1
     """How often absent stops are added in a row. Only a matrix with gaps or detours needs it."""
+    depot_removal_rate: float = 0.3
+    """How often a string takes a reload with it. Its two trips are then joined, as far as fits."""
+    idle_depot_legs: float = 2.0
+    """In average legs: what dropping visits to the depot may yet save a change that looks lost."""
+    most_refusals: int = 6
+    """Ways of inserting one order that a route may refuse before it is passed over."""
+    most_reloads: int = 100
+    """Of one vehicle in one plan, which bounds the memory of a fleet that may reload at will."""
     neighbour_count: int = 40
     """The nearest stops listed for each stop: enough to reach the few routes that a ruin opens."""
     focus_neighbours: int = 16

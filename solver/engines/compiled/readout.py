@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.engines.compiled.arrays import Instance, State
+from hedgeroute.solver.engines.compiled.arrays import DEPOT, Instance, State
 from hedgeroute.solver.engines.compiled.labels import latest_departure
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.route_cost import set_cost
-from hedgeroute.solver.engines.compiled.routes import refresh
 from hedgeroute.solver.engines.compiled.timing import time_cost
+from hedgeroute.solver.engines.compiled.trips import rebuild
 from hedgeroute.solver.runtime.compiling import entry, inline
 
 
@@ -30,7 +30,9 @@ class Readout(NamedTuple):
     @classmethod
     def for_search(cls, state: State) -> "Readout":
         """Room for that search's routes."""
-        stops, fleet = (np.empty((4, len(own)), np.int64) for own in (state.route_of, state.heads))
+        # Only a locked visit to the depot can lack a stop of its own after it.
+        sizes = (2 * len(state.route_of) + len(state.heads), len(state.heads))
+        stops, fleet = (np.empty((4, size), np.int64) for size in sizes)
         return cls._make((*stops, *fleet))
 
 
@@ -46,9 +48,9 @@ def read_best(instance: Instance, state: State, boundary: int, out: Readout) -> 
         )
         out.sizes[vehicle] = head.size = head.best_size
         for rank in range(head.size):
-            out.stops[first + rank] = state.best[vehicle, rank]
-            state.slots[vehicle, rank + 1].node = state.best[vehicle, rank]
-        refresh(instance, state, vehicle)
+            node = state.slots[vehicle, rank + 1].node = state.best[vehicle, rank]
+            out.stops[first + rank] = instance.depot if instance.nodes[node].kind == DEPOT else node
+        rebuild(instance, state, vehicle)
         set_cost(state, vehicle, cost)  # a rehearsal goes on from here
         time_cost(instance, state, vehicle)
         _read_departures(instance, state, vehicle, first, out)
@@ -84,7 +86,10 @@ def _read_departures(
             arrive = min(arrive, timing.start + patience / node.wait_rate)
         last = _departure(instance, arrive, drive)
         earliest = int(max(timing.depart, head.departure + timings[rank - 1].busy))
-        prompt = max(min(_departure(instance, timing.start, drive), safe), earliest)
+        start = timing.start
+        if node.kind == DEPOT and rank < head.size:  # loading sooner than the trip needs is no use
+            start = max(start, float(out.prompt[first + rank] - node.service))
+        prompt = max(min(_departure(instance, start, drive), safe), earliest)
         out.prompt[first + rank - 1], out.last[first + rank - 1] = prompt, max(last, prompt)
 
 

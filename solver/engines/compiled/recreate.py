@@ -5,10 +5,14 @@ import math
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
 from hedgeroute.solver.engines.compiled.insertion import cheapest_position
+from hedgeroute.solver.engines.compiled.mending import drop_idle_depots
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.route_cost import settle_touched
 from hedgeroute.solver.engines.compiled.routes import insert
+from hedgeroute.solver.engines.compiled.trip_insertion import place_order
 from hedgeroute.solver.runtime.compiling import inline, kernel
+
+_AHEAD_OF_ALL = 2.0**45  # above any key, and small enough to keep their order
 
 
 @inline
@@ -17,6 +21,8 @@ def place(instance: Instance, state: State, stop: int, blink_rate: float) -> boo
     nearby = len(state.route_of) >= SEARCH.nearby_routes_from
     if nearby:
         _mark_nearby_routes(instance, state, stop)
+    if instance.mixed:
+        return place_order(instance, state, stop, nearby, blink_rate)
     while True:
         vehicle, rank = cheapest_position(instance, state, stop, nearby, blink_rate)
         if not nearby or (vehicle >= 0 and state.heads[vehicle].size > 0):
@@ -47,6 +53,7 @@ def recreate(
     count, tally.absent = tally.absent, 0
     unserved_weight = penalties = 0
     blink_rate = SEARCH.blink_rate if most_unserved_weight < NEVER else 0.0
+    spare = SEARCH.idle_depot_legs * tally.average_leg if instance.depot >= 0 else 0.0
     for index in range(count):
         stop = state.absent[index]
         if index < skipped or not place(instance, state, stop, blink_rate):
@@ -59,8 +66,12 @@ def recreate(
         if (
             index >= skipped
             and unserved_weight == most_unserved_weight
-            and tally.cost + penalties > most_cost
+            and tally.cost + penalties > most_cost + spare
         ):
+            return False
+    absent = tally.absent
+    for index in range(tally.touched if instance.depot >= 0 else 0):
+        if not drop_idle_depots(instance, state, state.touched[index]) or tally.absent > absent:
             return False
     serves_more = unserved_weight < most_unserved_weight
     return settle_touched(instance, state, math.inf if serves_more else most_cost - penalties)
@@ -71,7 +82,7 @@ def order_absent(instance: Instance, state: State, skipped: int, by_priority: bo
     """Sort the stops to insert by a rule drawn at random.
 
     Of 14 draws, 3 are heaviest first, 2 farthest, 1 nearest, 2 narrowest window, 1 earliest
-    deadline, and 5 a plain shuffle.
+    deadline, and 5 a plain shuffle. In 12, goods on board go before all others, to make room.
     """
     rule, keys, absent = below(state, 14), state.keys, state.absent
     depot = instance.nodes[instance.vehicles[0].end].place
@@ -79,7 +90,7 @@ def order_absent(instance: Instance, state: State, skipped: int, by_priority: bo
         stop = absent[index]
         node, key = instance.nodes[stop], uniform(state)
         if rule < 3:
-            key -= instance.demand[stop, 0]
+            key -= max(instance.demand[stop, 0], instance.delivery[stop, 0])
         elif rule < 5:
             key -= instance.metres[depot, node.place]
         elif rule < 6:
@@ -88,6 +99,8 @@ def order_absent(instance: Instance, state: State, skipped: int, by_priority: bo
             key += node.closes - max(node.opens, node.release)
         elif rule < 9:
             key += node.closes - instance.vehicles[0].ready
+        if rule < 12 and node.carrier >= 0:
+            key -= _AHEAD_OF_ALL
         at = index
         while at > skipped:
             ahead = (

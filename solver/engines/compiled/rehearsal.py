@@ -10,17 +10,15 @@ from numpy.typing import NDArray
 from hedgeroute.solver.engines.compiled import anneal
 from hedgeroute.solver.engines.compiled.arrays import Instance, new_state
 from hedgeroute.solver.engines.compiled.engine import laid_out
-from hedgeroute.solver.engines.compiled.instance import (
-    build_instance,
-    closing_homeward,
-    staying_until,
-)
+from hedgeroute.solver.engines.compiled.instance import build_instance
+from hedgeroute.solver.engines.compiled.locking import closing_homeward, staying_until
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.engines.compiled.replay import replay
 from hedgeroute.solver.scenarios.building import with_waypoints
 from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.stops import Stops
 from hedgeroute.solver.travel import Places, as_array
 from hedgeroute.solver.travel.places import nearest
 
@@ -29,7 +27,7 @@ from hedgeroute.solver.travel.places import nearest
 class WaitingPlan:
     """Routes for the known customers, and how the vehicles wait along them."""
 
-    routes: Routes  # vehicle v's waypoint is the stop `known_count + v`
+    routes: Routes
     waypoints: Mapping[int, int] = field(default_factory=dict)  # a stop at each vehicle's waypoint
     holds: Mapping[int, int] = field(default_factory=dict)  # no setting off for a stop before then
     homeward: frozenset[int] = frozenset()  # these vehicles take no calls
@@ -52,10 +50,11 @@ class Rehearsal:
         calls = Stops._make(np.concatenate(columns) for columns in zip(*futures, strict=True))
         calls = calls._replace(places=_thinned(calls.places, known_scenario.travel.geographic))
         stand_ins = as_array(vehicle.place for vehicle in known_scenario.vehicles)
-        self.scenario = with_waypoints(known_scenario, stand_ins).with_sampled(calls)
+        unsampled = with_waypoints(known_scenario, stand_ins)
+        self.scenario = unsampled.with_sampled(calls)
         sizes = (len(future.service) for future in futures)
-        self._edges = np.array([*accumulate(sizes, initial=self.scenario.first_sampled)])
-        self._instance = build_instance(self.scenario, share_places=True)
+        self._edges = np.array([*accumulate(sizes, initial=unsampled.size)])
+        self._instance = build_instance(self.scenario, share_places=True)._replace(blind=True)
         self._has_a_chance = self._could_be_served()
         self._state = new_state(self._instance)
         # Loading looks at every stop that has a `route_of`, so it is shown the known ones only.
@@ -65,7 +64,7 @@ class Rehearsal:
     @property
     def call_count(self) -> int:
         """The calls of all futures together."""
-        return int(self._edges[-1] - self._edges[0])
+        return int(np.count_nonzero(self.scenario.stops.sampled & self.scenario.stops.is_order))
 
     def seconds(self, origin: int, stops: NDArray[np.intp]) -> NDArray[np.int32]:
         """Driving times from a node to stops."""
@@ -90,16 +89,17 @@ class Rehearsal:
         instance, size = self._instance, self.scenario.size
         stops, ends = instance.nodes[:size], instance.nodes[instance.vehicles["end"]]
         finish = np.maximum(stops["release"], stops["opens"]) + stops["service"]
-        home = finish[:, None] + instance.seconds[stops["place"][:, None], ends["place"]]
+        seconds = instance.seconds[stops["place"][:, None], ends["place"]]
+        home = finish[:, None] + seconds / instance.vehicles["speed_factor"]
         return np.asarray(((home <= ends["closes"]) & instance.allowed).any(axis=1))
 
     def _load(self, instance: Instance, plan: WaitingPlan) -> tuple[int, ...] | None:
         scenario, state, nodes = self.scenario, self._known_state, instance.nodes
-        nodes["release"][: scenario.first_sampled] = scenario.now
+        nodes["release"][: self._edges[0]] = scenario.now
         for stop, until in plan.holds.items():
             nodes["release"][stop] = until
         for vehicle, stop in plan.waypoints.items():
-            nodes["place"][scenario.known_count + vehicle] = nodes["place"][stop]
+            nodes["place"][scenario.waypoints[vehicle]] = nodes["place"][stop]
         stops, sizes, _ = laid_out(scenario, plan.routes, Locks())
         if not anneal.load(instance, state, stops, sizes, sizes, False):
             return None

@@ -7,11 +7,13 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.anneal import Indices, undo
-from hedgeroute.solver.engines.compiled.arrays import NO, Instance, State
+from hedgeroute.solver.engines.compiled.arrays import COLLECT, NO, Instance, State
 from hedgeroute.solver.engines.compiled.insertion import cheapest_position
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.route_cost import settle_touched
-from hedgeroute.solver.engines.compiled.routes import insert, refresh, touch
+from hedgeroute.solver.engines.compiled.routes import insert, touch
+from hedgeroute.solver.engines.compiled.trip_insertion import place_order
+from hedgeroute.solver.engines.compiled.trips import rebuild
 from hedgeroute.solver.runtime.compiling import entry, inline
 
 
@@ -47,15 +49,22 @@ def _play(instance: Instance, state: State, first: int, after: int, missed: Indi
     for head in state.heads:
         head.pinned = 0
     for stop in range(first, after):
-        _drive_on(instance, state, instance.nodes[stop].release)
-        vehicle, rank = cheapest_position(instance, state, stop, NO, 0.0)
-        missed[stop] = vehicle < 0
-        if vehicle < 0:
-            penalties += instance.nodes[stop].penalty
-        else:
-            insert(instance, state, vehicle, rank, stop)
+        if instance.nodes[stop].kind != COLLECT:
+            _drive_on(instance, state, instance.nodes[stop].release)
+            missed[stop] = not _take_call(instance, state, stop)
+            penalties += missed[stop] * instance.nodes[stop].penalty
     settle_touched(instance, state, math.inf)
     return state.tally[0].cost + penalties  # type: ignore[no-any-return]
+
+
+@inline
+def _take_call(instance: Instance, state: State, stop: int) -> bool:
+    if instance.mixed:
+        return place_order(instance, state, stop, NO, 0.0)
+    vehicle, rank = cheapest_position(instance, state, stop, NO, 0.0)
+    if vehicle >= 0:
+        insert(instance, state, vehicle, rank, stop)
+    return vehicle >= 0
 
 
 @inline
@@ -90,7 +99,7 @@ def _start(instance: Instance, state: State, vehicle: int) -> None:
     head = state.heads[vehicle]
     touch(state, vehicle)
     head.ready, head.started = head.departure, True
-    refresh(instance, state, vehicle)
+    rebuild(instance, state, vehicle)
 
 
 @inline

@@ -6,7 +6,7 @@ distance, the start and the hours. `settle` adds the rest before the change is j
 
 import math
 
-from hedgeroute.solver.engines.compiled.arrays import NONE, Instance, State
+from hedgeroute.solver.engines.compiled.arrays import COLLECT, DEPOT, NONE, Instance, State
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.timing import expected_excess, time_cost
 from hedgeroute.solver.runtime.compiling import inline, kernel
@@ -63,7 +63,9 @@ def settle(instance: Instance, state: State, vehicle: int) -> None:
     cost = _driving_cost(instance, state, vehicle)
     if instance.timed:
         cost += time_cost(instance, state, vehicle)
-    if instance.risk.load_variance > 0:
+    if instance.risk.load_variance > 0 and instance.mixed:
+        cost += _overflow_risk_by_trip(instance, state, vehicle)
+    elif instance.risk.load_variance > 0:
         cost += overflow_risk(instance, state, vehicle, NONE)
     set_cost(state, vehicle, cost)
 
@@ -85,10 +87,32 @@ def overflow_risk(instance: Instance, state: State, vehicle: int, stop: int) -> 
     chance = 0.0
     for dimension in range(instance.demand.shape[1]):
         demand = float(instance.demand[stop, dimension]) if stop >= 0 else 0.0
-        variance = instance.risk.load_variance * (
-            state.load_squares[vehicle, dimension] + demand**2
-        )
-        room = state.room[vehicle, dimension] - demand
-        if room * room < SEARCH.negligible_spreads**2 * variance:
-            chance += expected_excess(room / math.sqrt(variance), 1.0)  # which falls off alike
+        squares = state.load_squares[vehicle, dimension] + demand**2
+        chance += _overflow_chance(instance, state.room[vehicle, dimension] - demand, squares)
     return instance.risk.overflow_cost * chance
+
+
+@inline
+def _overflow_risk_by_trip(instance: Instance, state: State, vehicle: int) -> float:
+    """The same for a mixed route: each trip counts at its fullest. Only pickups are uncertain."""
+    slots, chance = state.slots[vehicle], 0.0
+    for dimension in range(instance.demand.shape[1]):
+        squares = worst = 0.0
+        for rank in range(1, state.heads[vehicle].size + 1):
+            stop, room = slots[rank].node, state.loads[vehicle, dimension, rank].room
+            if instance.nodes[stop].kind == DEPOT:
+                chance, squares, worst = chance + worst, 0.0, 0.0
+            elif instance.demand[stop, dimension] > 0:
+                if instance.nodes[stop].kind != COLLECT:
+                    squares += float(instance.demand[stop, dimension]) ** 2
+                worst = max(worst, _overflow_chance(instance, float(room), squares))
+        chance += worst
+    return instance.risk.overflow_cost * chance
+
+
+@inline
+def _overflow_chance(instance: Instance, room: float, squares: float) -> float:
+    variance = instance.risk.load_variance * squares
+    if room * room >= SEARCH.negligible_spreads**2 * variance:
+        return 0.0
+    return expected_excess(room / math.sqrt(variance), 1.0)  # which falls off alike

@@ -6,9 +6,19 @@ otherwise a quick first test before `labels` decides.
 
 import numpy as np
 
-from hedgeroute.solver.engines.compiled import labels
-from hedgeroute.solver.engines.compiled.arrays import ABSENT, NEVER, Instance, State
+from hedgeroute.solver.engines.compiled.arrays import (
+    ABSENT,
+    COLLECT,
+    DEPOT,
+    IGNORED,
+    NEVER,
+    Approach,
+    Instance,
+    State,
+)
+from hedgeroute.solver.engines.compiled.labels import drive_seconds, drive_seconds_in
 from hedgeroute.solver.engines.compiled.route_cost import set_floor
+from hedgeroute.solver.model.problem import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline, kernel
 from hedgeroute.solver.travel import NO_ROAD
 
@@ -26,9 +36,16 @@ def touch(state: State, vehicle: int) -> None:
 
 
 @inline
-def set_aside(state: State, stop: int) -> None:
-    """List the stop as absent. The caller takes it out of its route."""
+def set_aside(instance: Instance, state: State, stop: int) -> None:
+    """List the stop as absent, if it stands for an order. The caller takes it out of its route."""
     tally = state.tally[0]
+    if instance.mixed:
+        node = instance.nodes[stop]
+        if node.kind == DEPOT:
+            return
+        if node.kind == COLLECT:
+            state.route_of[stop] = IGNORED
+            return
     state.route_of[stop] = ABSENT
     state.absent[tally.absent] = stop
     tally.absent += 1
@@ -44,7 +61,8 @@ def has_room(instance: Instance, state: State, vehicle: int, stop: int) -> bool:
 
 
 @inline
-def _take_on(instance: Instance, state: State, vehicle: int, stop: int) -> None:
+def take_on(instance: Instance, state: State, vehicle: int, stop: int) -> None:
+    """Add a pickup to its route's one total."""
     state.route_of[stop] = vehicle
     for dimension in range(instance.demand.shape[1]):
         demand = instance.demand[stop, dimension]
@@ -53,7 +71,8 @@ def _take_on(instance: Instance, state: State, vehicle: int, stop: int) -> None:
 
 
 @inline
-def _unload(instance: Instance, state: State, vehicle: int) -> None:
+def unload(instance: Instance, state: State, vehicle: int) -> None:
+    """Set that total back to the vehicle's start."""
     for dimension in range(instance.demand.shape[1]):
         state.room[vehicle, dimension] = instance.capacity[vehicle, dimension]
         state.load_squares[vehicle, dimension] = 0
@@ -67,13 +86,13 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
     slots[0].node, slots[0].place = own.start, instance.nodes[own.start].place
     slots[0].free, slots[end].node = head.ready, own.end
     head.early_count = head.late_count = 0
-    _unload(instance, state, vehicle)
+    unload(instance, state, vehicle)
     legal, metres, work, leave_by = True, 0, 0, NEVER
     for rank in range(1, end + 1):
         before, slot = slots[rank - 1], slots[rank]
         node = instance.nodes[slot.node]
         slot.place = node.place
-        seconds = instance.seconds[before.place, node.place]
+        seconds = drive_seconds(instance, vehicle, before.place, node.place)
         depart = max(before.free, node.release)
         start = max(depart + seconds, node.opens)
         legal &= (depart <= node.depart_by) & (start <= node.closes) & (seconds < NO_ROAD)
@@ -82,17 +101,17 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
         leave_by = min(leave_by, min(max(node.due - seconds, depart), node.depart_by) - work)
         work += seconds + node.service
         metres += before.leg
-        if rank < end:
+        if rank < end and not instance.mixed:
             legal &= has_room(instance, state, vehicle, slot.node)
-            _take_on(instance, state, vehicle, slot.node)
-    slots[end].latest = instance.nodes[own.end].closes
+            take_on(instance, state, vehicle, slot.node)
+    slots[end].latest = min(instance.nodes[own.end].closes, own.duration_ends)
     for rank in range(end - 1, 0, -1):
         slots[rank].latest = _latest_arrival(instance, state, vehicle, rank)
     if head.size == 0 and not own.is_out:  # it need not drive to its end
         slots[0].leg = slots[0].drive = metres = 0
         leave_by = NEVER
     head.metres, head.leave_by = metres, head.ready if head.started else leave_by
-    if instance.timed:
+    if instance.timed or own.max_duration < UNLIMITED:
         home = instance.nodes[own.end]
         slots[end].punctual, slots[end].late_rate = home.due, home.late_rate
         slots[end].work = slots[end].wait_rate = 0
@@ -135,25 +154,36 @@ def _sum_up_tails(instance: Instance, state: State, vehicle: int, last: int) -> 
 
 
 @inline
-def leave_by_with(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> int:
+def straight_from(state: State, vehicle: int, rank: int) -> Approach:
+    """The approach from a slot, with nothing between."""
+    slot = state.slots[vehicle, rank]
+    return Approach(slot.free, slot.place, 0, state.heads[vehicle].leave_by, 0, 0.0)
+
+
+@inline
+def leave_by_with(
+    instance: Instance, state: State, vehicle: int, rank: int, stop: int, approach: Approach
+) -> int:
     """The route's `leave_by` with the stop after `rank`."""
-    head, slots, node = state.heads[vehicle], state.slots[vehicle], instance.nodes[stop]
+    slots, node = state.slots[vehicle], instance.nodes[stop]
     before, after = slots[rank], slots[rank + 1]
-    there = instance.seconds_in[node.place, before.place]
-    onward = instance.seconds[node.place, after.place]
-    arrive = max(before.free, node.release) + there
+    there = drive_seconds_in(instance, vehicle, approach.place, node.place)
+    onward = drive_seconds(instance, vehicle, node.place, after.place)
+    arrive = max(approach.free, node.release) + there
     # Whoever is late anyway is only not to be later.
     last = max(min(node.due, after.punctual - onward - node.service), arrive)
-    return min(head.leave_by, last - there - (slots[0].work - after.work - before.drive))  # type: ignore[no-any-return]
+    work_before = slots[0].work - after.work - before.drive + approach.work
+    return min(approach.leave_by, last - there - work_before)  # type: ignore[no-any-return]
 
 
 @inline
 def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> None:
-    """Put the stop after `rank`, where it is known to fit."""
+    """Put a pickup after `rank` of a route that is not mixed, where it is known to fit."""
     touch(state, vehicle)
     head, slots = state.heads[vehicle], state.slots[vehicle]
     if instance.vehicles[vehicle].per_second > 0:
-        head.leave_by = leave_by_with(instance, state, vehicle, rank, stop)
+        approach = straight_from(state, vehicle, rank)
+        head.leave_by = leave_by_with(instance, state, vehicle, rank, stop, approach)
     head.early_count = min(head.early_count, rank + 1)
     head.late_count = min(head.late_count, head.size + 1 - rank)
     for later in range(head.size + 1, rank, -1):
@@ -163,10 +193,10 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
     slot.node, slot.place, replaced = stop, instance.nodes[stop].place, before.leg
     before.leg = instance.metres_in[slot.place, before.place]
     slot.leg = instance.metres[slot.place, slots[rank + 2].place]
-    before.drive = instance.seconds_in[slot.place, before.place]
-    slot.drive = instance.seconds[slot.place, slots[rank + 2].place]
+    before.drive = drive_seconds_in(instance, vehicle, before.place, slot.place)
+    slot.drive = drive_seconds(instance, vehicle, slot.place, slots[rank + 2].place)
     head.metres += before.leg + slot.leg - replaced
-    _take_on(instance, state, vehicle, stop)
+    take_on(instance, state, vehicle, stop)
     for later in range(rank + 1, head.size + 2):
         node = instance.nodes[slots[later].node]
         arrive = max(slots[later - 1].free, node.release) + slots[later - 1].drive
@@ -182,53 +212,6 @@ def insert(instance: Instance, state: State, vehicle: int, rank: int, stop: int)
     if instance.timed:
         _sum_up_tails(instance, state, vehicle, rank + 1)
     set_floor(instance, state, vehicle)
-
-
-@kernel
-def make_legal(instance: Instance, state: State, vehicle: int) -> bool:
-    """Refresh a route after any change, setting aside the stops that no longer fit.
-
-    Even a removal can make a route illegal: the next stop may then be approached from farther
-    away after its release. False means that a pinned stop would have to go.
-    """
-    head = state.heads[vehicle]
-    quick = refresh(instance, state, vehicle)
-    if quick and (
-        not instance.complex_timing or head.size == 0 or labels.is_in_time(instance, state, vehicle)
-    ):
-        return True
-    pins_hold = _drop_misfits(instance, state, vehicle)
-    while head.size > 0:
-        state.slots[vehicle, head.size + 1].node = instance.vehicles[vehicle].end
-        head.early_count = min(head.early_count, head.size + 1)
-        if labels.is_in_time(instance, state, vehicle):
-            break
-        set_aside(state, state.slots[vehicle, head.size].node)
-        head.size -= 1
-    refresh(instance, state, vehicle)
-    return pins_hold and head.size >= head.pinned
-
-
-@inline
-def _drop_misfits(instance: Instance, state: State, vehicle: int) -> bool:
-    head, slots, early = state.heads[vehicle], state.slots[vehicle], state.early[vehicle]
-    labels.extend_early(instance, state, vehicle, np.int64(0))  # type: ignore[arg-type]
-    _unload(instance, state, vehicle)
-    kept, pins_hold = 0, True
-    for rank in range(1, head.size + 1):
-        stop = slots[rank].node
-        labels.copy(early[kept], early[kept + 1])
-        if has_room(instance, state, vehicle, stop) and labels.visit(
-            instance, vehicle, slots[kept].place, stop, early[kept + 1]
-        ):
-            kept += 1
-            slots[kept] = slots[rank]
-            _take_on(instance, state, vehicle, stop)
-        else:
-            set_aside(state, stop)
-            pins_hold &= rank > head.pinned
-    head.size, head.early_count = kept, kept + 1
-    return pins_hold
 
 
 @inline

@@ -1,9 +1,10 @@
 """Ways to break a solution open. Each returns False if it broke a lock."""
 
-from hedgeroute.solver.engines.compiled.arrays import NONE, Instance, State
+from hedgeroute.solver.engines.compiled.arrays import DEPOT, NONE, Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
+from hedgeroute.solver.engines.compiled.mending import make_legal
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.routes import make_legal, rank_of, set_aside, touch
+from hedgeroute.solver.engines.compiled.routes import rank_of, set_aside, touch
 from hedgeroute.solver.runtime.compiling import inline, kernel
 from hedgeroute.solver.travel import NO_ROAD
 
@@ -30,7 +31,7 @@ def remove_strings(instance: Instance, state: State, seed: int) -> bool:
         if vehicle < 0 or state.heads[vehicle].mark == tally.mark or not _is_movable(state, stop):
             continue
         state.heads[vehicle].mark = tally.mark
-        _remove_string(state, vehicle, rank_of(state, stop), longest)
+        _remove_string(instance, state, vehicle, rank_of(state, stop), longest)
         if not make_legal(instance, state, vehicle):
             return False
         strings -= 1
@@ -40,7 +41,9 @@ def remove_strings(instance: Instance, state: State, seed: int) -> bool:
 
 
 @inline
-def _remove_string(state: State, vehicle: int, rank: int, longest: float) -> None:
+def _remove_string(
+    instance: Instance, state: State, vehicle: int, rank: int, longest: float
+) -> None:
     touch(state, vehicle)
     head, slots = state.heads[vehicle], state.slots[vehicle]
     movable = head.size - head.pinned
@@ -55,12 +58,20 @@ def _remove_string(state: State, vehicle: int, rank: int, longest: float) -> Non
     gap = first + 1 + below(state, length - 1)
     kept = first
     for at in range(first, head.size + 1):
-        if at >= first + span or gap <= at < gap + spared:
+        if at >= first + span or gap <= at < gap + spared or _stays(instance, state, vehicle, at):
             slots[kept].node = slots[at].node
             kept += 1
         else:
-            set_aside(state, slots[at].node)
-    head.size -= length
+            set_aside(instance, state, slots[at].node)
+    head.size = kept - 1
+
+
+@inline
+def _stays(instance: Instance, state: State, vehicle: int, rank: int) -> bool:
+    """A visit to the depot mostly does, since its whole trip may depend on it."""
+    if not instance.mixed or instance.nodes[state.slots[vehicle, rank].node].kind != DEPOT:
+        return False
+    return rank == 1 or uniform(state) > SEARCH.depot_removal_rate
 
 
 @kernel
@@ -77,7 +88,7 @@ def empty_a_route(instance: Instance, state: State) -> bool:
         return True
     touch(state, chosen)
     for rank in range(1, state.heads[chosen].size + 1):
-        set_aside(state, state.slots[chosen, rank].node)
+        set_aside(instance, state, state.slots[chosen, rank].node)
     state.heads[chosen].size = 0
     return make_legal(instance, state, chosen)
 
@@ -129,6 +140,9 @@ def append_chain(instance: Instance, state: State) -> bool:
     head, slots = state.heads[vehicle], state.slots[vehicle]
     touch(state, vehicle)
     place = slots[head.size].place
+    if head.depots < instance.vehicles[vehicle].depot_count and uniform(state) < 0.5:
+        head.size += 1
+        slots[head.size].node, place = instance.depot, instance.nodes[instance.depot].place
     while tally.absent > 0:
         chosen, closest = -1, 1e18
         for index in range(tally.absent):
@@ -138,9 +152,13 @@ def append_chain(instance: Instance, state: State) -> bool:
                 chosen, closest = index, blurred
         if chosen < 0:
             break
+        node = instance.nodes[state.absent[chosen]]
+        if node.partner >= 0:
+            head.size += 1
+            slots[head.size].node = node.partner
         head.size += 1
         tally.absent -= 1
         slots[head.size].node = state.absent[chosen]
-        place = instance.nodes[state.absent[chosen]].place
+        place = node.place
         state.absent[chosen] = state.absent[tally.absent]
     return make_legal(instance, state, vehicle)

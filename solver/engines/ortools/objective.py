@@ -61,7 +61,7 @@ class Objective:
             routing.SetFixedCostOfVehicle(self._whole(vehicle["fixed_cost"]), slot)
             routing.SetVehicleUsedWhenEmpty(bool(vehicle["is_out"]), slot)
 
-    def add_times(self, time: Any, transit: int) -> None:
+    def add_times(self, time: Any, transits: list[int]) -> None:
         """Hours are the span of the dimension `time`, and lateness and overtime its soft bounds."""
         if not self.timed:
             return
@@ -79,16 +79,18 @@ class Objective:
         for slot, vehicle in enumerate(self.vehicles):
             time.SetSpanCostCoefficientForVehicle(self._whole(vehicle["per_second"]), slot)
         if stops["wait_rate"].any():
-            self._add_waiting(time, transit, stops)
+            self._add_waiting(time, transits, stops)
 
-    def _add_waiting(self, time: Any, transit: int, stops: Records) -> None:
+    def _add_waiting(self, time: Any, transits: list[int], stops: Records) -> None:
         """A node has one soft bound in a dimension, so waits are priced on a second one.
 
         That holds the earliest times, and so bounds the cost from below. Tying it to the first
         made OR-Tools meet tens of thousands of dead ends on some routes.
         """
         routing = self.routing
-        routing.AddDimension(transit, self.horizon, self.horizon, False, "earliest")
+        routing.AddDimensionWithVehicleTransits(
+            transits, self.horizon, self.horizon, False, "earliest"
+        )
         earliest = routing.GetDimensionOrDie("earliest")
         for index in (*range(len(stops)), *map(routing.Start, range(len(self.vehicles)))):
             earliest.CumulVar(index).SetMin(time.CumulVar(index).Min())

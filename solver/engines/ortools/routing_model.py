@@ -8,12 +8,15 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from ortools.util import optional_boolean_pb2
 
 from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance
-from hedgeroute.solver.engines.compiled.instance import under_locks
+from hedgeroute.solver.engines.compiled.locking import owed_stops, under_locks
+from hedgeroute.solver.engines.ortools.goods import MixedRules
 from hedgeroute.solver.engines.ortools.objective import Objective
 from hedgeroute.solver.engines.ortools.parameters import DESCENT
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.stops import Kind
+from hedgeroute.solver.travel.speed import legs_at_speeds
 
 _LONGEST_SOLVE = 3600.0
 _LONGEST_HORIZON = 2**21  # seconds, 24 days; OR-Tools keeps a bit for each, and aborts on too many
@@ -26,7 +29,8 @@ class ModelRefused(Exception):
 class RoutingModel:
     """A scenario under its locks, as OR-Tools constraints.
 
-    Its nodes are the stops that take part, then each vehicle's start, then each one's end.
+    Its nodes are the stops that take part, then the vehicles' visits to the depot, then each
+    vehicle's start, then each one's end.
     """
 
     def __init__(
@@ -41,19 +45,22 @@ class RoutingModel:
         longest = max(scenario.vehicles[v].home_by for v in self._fleet) - scenario.now
         self._horizon = min(longest, _LONGEST_HORIZON)
         self._stops = self._useful_stops()
+        self._depots, depot_ids = self._depot_visits(start)
         self._node_ids = np.concatenate(
-            [self._stops, self._vehicles["start"], self._vehicles["end"]]
+            [self._stops, depot_ids, self._vehicles["start"], self._vehicles["end"]]
         )
         self._nodes = instance.nodes[self._node_ids]
         places = np.ix_(self._nodes["place"], self._nodes["place"])
-        metres = instance.metres[places].astype(np.int64)
-        self._seconds = instance.seconds[places].astype(np.int64)
+        self._metres = metres = instance.metres[places].astype(np.int64)
+        speeds, self._speed_class = np.unique(self._vehicles["speed_factor"], return_inverse=True)
+        self._seconds = legs_at_speeds(instance.seconds[places], speeds[:, None, None])
         np.minimum(self._seconds, self._horizon + 1, out=self._seconds)
-        count, fleet = len(self._stops), len(self._fleet)
+        self._count = count = len(self._stops) + len(depot_ids)
+        fleet = len(self._fleet)
         starts, ends = np.arange(count, count + 2 * fleet).reshape(2, fleet).tolist()
         drives_home = self._vehicles["is_out"] & (self._vehicles["stranded_cost"] == 0)
         metres[starts, ends] *= self._vehicles["is_out"]
-        self._seconds[starts, ends] *= drives_home
+        self._seconds[:, starts, ends] *= drives_home
         self._manager = pywrapcp.RoutingIndexManager(count + 2 * fleet, fleet, starts, ends)
         self._routing = pywrapcp.RoutingModel(self._manager)
         self._solver = self._routing.solver()
@@ -68,7 +75,8 @@ class RoutingModel:
             instance.timed,
         )
         self._index_of = {stop: index for index, stop in enumerate(self._stops.tolist())}
-        if not self._index_of.keys() >= locks.all_stops.union(*start or ()):
+        self._required = (locks.all_stops | owed_stops(scenario, locks)) - {scenario.depot}
+        if self._required.union(*start or ()) - {scenario.depot} - self._index_of.keys():
             raise ModelRefused
         try:
             self._constrain()
@@ -79,8 +87,11 @@ class RoutingModel:
 
     def _constrain(self) -> None:
         self._objective.add_driving()
-        self._add_capacities()
         self._add_times()
+        if self._scenario.mixed:
+            self._add_goods_and_limits()
+        else:
+            self._add_capacities()
         self._add_breaks()
         self._add_release_times()
         self._add_optional_and_allowed()
@@ -94,7 +105,13 @@ class RoutingModel:
         return accepted.ObjectiveValue() / self._objective.scale if accepted else None
 
     def _indices(self, routes: Routes) -> list[list[int]]:
-        return [[self._index_of[stop] for stop in routes[vehicle]] for vehicle in self._fleet]
+        return [self._indices_of(slot, routes[vehicle]) for slot, vehicle in enumerate(self._fleet)]
+
+    def _indices_of(self, slot: int, route: tuple[int, ...]) -> list[int]:
+        depot, visits = self._scenario.depot, iter(self._depots[slot])
+        if route.count(depot) > len(self._depots[slot]):
+            raise ModelRefused
+        return [next(visits) if stop == depot else self._index_of[stop] for stop in route]
 
     def improve(self, start: Routes, deadline: Deadline) -> Routes:
         """Accept the start, then descend within limits that do not depend on the clock."""
@@ -157,7 +174,9 @@ class RoutingModel:
             if free > pause.window[1]:
                 return False
             free = max(free, pause.window[0]) + pause.duration
-        stranded = self._instance.vehicles["stranded_cost"][index] > 0
+        own, place = self._instance.vehicles[index], self._instance.nodes["place"]
+        way_home = own["is_out"] * self._instance.metres[place[own["start"]], place[own["end"]]]
+        stranded = own["stranded_cost"] > 0 or way_home > vehicle.metres_left
         return (
             free <= vehicle.home_by
             and not stranded
@@ -167,10 +186,36 @@ class RoutingModel:
     def _useful_stops(self) -> Any:
         nodes, scenario = self._instance.nodes[: self._scenario.size], self._scenario
         wanted = (nodes["priority_weight"] > 0) | (nodes["penalty"] > 0)
-        wanted[list(self._locks.all_stops)] = True
+        wanted[list(self._locks.all_stops - {scenario.depot})] = True
         earliest = np.maximum(nodes["opens"], nodes["release"])
-        open_in_time = earliest <= np.minimum(nodes["closes"], scenario.now + self._horizon)
-        return np.flatnonzero(wanted & open_in_time & (self._windows_in_reach(earliest)))
+        last = scenario.now + self._horizon
+        in_time = (earliest <= np.minimum(nodes["closes"], last)) & self._windows_in_reach(earliest)
+        in_time &= (
+            (nodes["ready_at"] <= np.minimum(nodes["load_by"], last))
+            | (nodes["carrier"] >= 0)
+            | (nodes["kind"] != Kind.DELIVERY)
+        )
+        paired = np.flatnonzero(nodes["partner"] >= 0)
+        wanted[paired] |= wanted[nodes["partner"][paired]]
+        in_time[paired] &= in_time[nodes["partner"][paired]]
+        return np.flatnonzero(wanted & in_time)
+
+    def _depot_visits(self, start: Routes | None) -> tuple[list[range], Any]:
+        """The model's indices of each vehicle's own, and their nodes: those in use, and a spare."""
+        nodes, depot, last = (
+            self._instance.nodes,
+            self._instance.depot,
+            self._scenario.now + self._horizon,
+        )
+        indices, ids = [], list[int]()
+        for vehicle, own in zip(self._fleet, self._vehicles, strict=True):
+            wanted = start[vehicle].count(depot) + 1 if start else len(self._stops)
+            visits = own["first_depot"] + np.arange(min(wanted, own["depot_count"]))
+            first = np.maximum(nodes["ready_at"][visits], nodes["release"][visits])
+            visits = visits[first <= np.minimum(nodes["load_by"][visits], last)]
+            indices.append(range(at := len(self._stops) + len(ids), at + len(visits)))
+            ids += visits.tolist()
+        return indices, np.array(ids, dtype=np.int64)
 
     def _windows_in_reach(self, earliest: Any) -> Any:
         windows, last = self._instance.windows[: len(earliest)], self._scenario.now + self._horizon
@@ -185,13 +230,31 @@ class RoutingModel:
                 callback, 0, room, True, f"load{dimension}"
             )
 
+    def _add_goods_and_limits(self) -> None:
+        scenario = self._scenario
+        vehicles = [scenario.vehicles[vehicle] for vehicle in self._fleet]
+        rules = MixedRules(
+            self._routing,
+            self._instance,
+            self._node_ids,
+            self._nodes,
+            self._fleet,
+            vehicles,
+            self._depots,
+        )
+        rules.add_loads()
+        rules.add_loading_times(self._time, scenario.now, self._horizon)
+        rules.add_reloads([self._locks.of(v).count(scenario.depot) for v in self._fleet])
+        rules.add_shipments()
+        rules.add_limits(self._time, self._metres)
+
     def _add_times(self) -> None:
         """A node's time is the start of its service, counted from now."""
         routing, now, horizon = self._routing, self._scenario.now, self._horizon
-        transit = routing.RegisterTransitMatrix(
-            (self._seconds + self._nodes["service"][:, None]).tolist()
-        )
-        routing.AddDimension(transit, horizon, horizon, False, "time")
+        steps = self._seconds + self._nodes["service"][:, None]
+        by_speed = [routing.RegisterTransitMatrix(own.tolist()) for own in steps]
+        transits = [by_speed[speed] for speed in self._speed_class]
+        routing.AddDimensionWithVehicleTransits(transits, horizon, horizon, False, "time")
         self._time = routing.GetDimensionOrDie("time")
         releases = (self._nodes["release"] - now).tolist()
         for index, windows in enumerate((self._instance.windows[self._stops] - now).tolist()):
@@ -200,13 +263,19 @@ class RoutingModel:
             for before, after in pairwise(windows):
                 if after[0] > before[1] + 1:
                     start.RemoveInterval(before[1] + 1, after[0] - 1)
+        for index in range(len(self._stops), self._count):
+            opens, closes = (
+                own - now for own in self._nodes[["ready_at", "load_by"]][index].item()
+            )
+            self._time.CumulVar(index).SetRange(max(opens, releases[index]), min(closes, horizon))
         for slot, vehicle in enumerate(self._scenario.vehicles[v] for v in self._fleet):
             leaves = self._time.CumulVar(routing.Start(slot))
             leaves.SetMin(vehicle.available_at - now)
             if vehicle.status == "out" and vehicle.per_hour:  # it is paid from now on
                 leaves.SetMax(vehicle.available_at - now)
-            self._time.CumulVar(routing.End(slot)).SetMax(vehicle.home_by - now)
-        self._objective.add_times(self._time, transit)
+            back_by = min(vehicle.home_by, vehicle.duration_ends)
+            self._time.CumulVar(routing.End(slot)).SetMax(back_by - now)
+        self._objective.add_times(self._time, transits)
 
     def _add_breaks(self) -> None:
         now, services = self._scenario.now, self._nodes["service"].tolist()
@@ -230,7 +299,7 @@ class RoutingModel:
 
     def _add_release_times(self) -> None:
         """Service starts no earlier than the release plus the drive from the stop before."""
-        releases = self._nodes["release"][: len(self._stops)] - self._scenario.now
+        releases = self._nodes["release"][: self._count] - self._scenario.now
         if not releases.any():
             return
         routing, solver, size = self._routing, self._solver, len(self._nodes)
@@ -239,17 +308,20 @@ class RoutingModel:
         previous = [solver.IntVar(0, size - 1) for _ in range(size)]
         solver.Add(solver.InversePermutationConstraint(following, previous))
         for index in np.flatnonzero(releases).tolist():
-            arrivals = self._seconds[:, index] + releases[index]
-            arrivals[index] = 0  # a stop that is left out precedes itself
-            earliest = solver.Element(arrivals.tolist(), previous[index])
+            arrivals, entry = self._seconds[:, :, index] + releases[index], previous[index]
+            arrivals[:, index] = 0  # a stop that is left out precedes itself
+            if len(arrivals) > 1:
+                vehicle = (routing.VehicleVar(index) + 1).Var()
+                line = solver.Element([0, *(size * self._speed_class).tolist()], vehicle)
+                entry = (line + entry).Var()
+            earliest = solver.Element(arrivals.ravel().tolist(), entry)
             solver.Add(self._time.CumulVar(index) >= earliest)
 
     def _add_optional_and_allowed(self) -> None:
         """Any stop that is not locked may be left out, and a known one costs more than all else."""
-        locked = self._locks.all_stops
         allowed = self._instance.allowed[np.ix_(self._stops, self._fleet)]
-        for index, stop in enumerate(self._stops.tolist()):
-            if stop not in locked:
+        for index, stop in enumerate(self._node_ids[: self._count].tolist()):
+            if stop not in self._required:
                 self._routing.AddDisjunction([index], self._objective.price_of_leaving_out(index))
         for index in np.flatnonzero(~allowed.all(axis=1)).tolist():
             self._routing.VehicleVar(index).SetValues(
@@ -259,9 +331,9 @@ class RoutingModel:
     def _add_first_visits(self) -> None:
         for slot, vehicle in enumerate(self._fleet):
             before = self._routing.Start(slot)
-            for stop in self._locks.of(vehicle):
-                self._solver.Add(self._routing.NextVar(before) == self._index_of[stop])
-                before = self._index_of[stop]
+            for index in self._indices_of(slot, self._locks.of(vehicle)):
+                self._solver.Add(self._routing.NextVar(before) == index)
+                before = index
 
     def _add_forced_visits(self) -> None:
         """Whatever precedes a locked stop is finished before the boundary."""
@@ -281,7 +353,8 @@ class RoutingModel:
         for slot, vehicle in enumerate(self._fleet):
             stops, index = [], self._routing.Start(slot)
             while not self._routing.IsEnd(index := assignment.Value(self._routing.NextVar(index))):
-                stops.append(int(self._stops[index]))
+                is_stop = index < len(self._stops)
+                stops.append(int(self._stops[index]) if is_stop else self._instance.depot)
             routes[vehicle] = tuple(stops)
         return tuple(routes)
 

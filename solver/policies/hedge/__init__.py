@@ -16,7 +16,7 @@ from hedgeroute.solver.scenarios.locks import Decision
 
 def hedge(context: Context) -> Iterator[Decision]:
     """Rehearse if vehicles are scarce. Otherwise price, or refine if the day is too large."""
-    yield replace(patient_decision(context.known_engine, context.baseline), homeward=frozenset())
+    yield replace(patient_decision(context.known_engine, context.baseline), chose_homeward=True)
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
     too_large = not pricing.is_affordable(effort, context.options.scenarios)
     least = REFINING.least_per_scenario if too_large else PRICING.least_per_scenario

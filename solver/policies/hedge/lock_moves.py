@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.policies.hedge.load_moves import with_loads
 from hedgeroute.solver.policies.hedge.parameters import PRICING
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
@@ -20,31 +21,29 @@ def neighbours(
     """Each changes one vehicle: it stops sooner, skips a stop, goes on as scenarios would, or,
     if it is paid, goes home or stays.
     """
-    continuations = _continuations(known_engine.scenario, locks.locked_stops, plans)
+    scenario = known_engine.scenario
+    continuations = _continuations(scenario, locks.locked_stops, plans)
     moves = []
     for vehicle, stops in enumerate(locks.locked_stops):
         longer = list(_longer(stops, continuations[vehicle], len(plans)))
-        for changed in dict.fromkeys((stops, *_shorter(stops, support), *longer)):
-            staying = _with(locks, vehicle, changed, goes_home=False)
-            if alone := known_engine.measure(staying.locked_stops, Locks(staying.locked_stops)):
-                moves.append(staying)
-                if vehicle in alone.homeward and (changed == stops or changed in longer):
-                    moves.append(_with(locks, vehicle, changed, goes_home=True))
+        for changed in dict.fromkeys((stops, *_shorter(stops, support, scenario.depot), *longer)):
+            for staying in with_loads(scenario, locks, vehicle, changed, plans):
+                if alone := known_engine.alone(staying):
+                    moves.append(staying)
+                    may_end = changed == stops or changed in longer
+                    if may_end and vehicle in alone.homeward and alone.routes[vehicle] == changed:
+                        moves.append(replace(staying, homeward=staying.homeward | {vehicle}))
     return [move for move in dict.fromkeys(moves) if move != locks]
 
 
-def _with(locks: Locks, vehicle: int, stops: tuple[int, ...], goes_home: bool) -> Locks:
-    own = locks.locked_stops
-    homeward = locks.homeward | {vehicle} if goes_home else locks.homeward - {vehicle}
-    return replace(
-        locks, locked_stops=(*own[:vehicle], stops, *own[vehicle + 1 :]), homeward=homeward
-    )
-
-
-def _shorter(stops: tuple[int, ...], support: Mapping[int, float]) -> Iterator[tuple[int, ...]]:
+def _shorter(
+    stops: tuple[int, ...], support: Mapping[int, float], depot: int | None
+) -> Iterator[tuple[int, ...]]:
     if stops:
         yield from (stops[:keep] for keep in (len(stops) - 1, len(stops) // 2, 0))
-    doubtful = min(stops[:-1], key=lambda stop: support.get(stop, 0), default=None)
+    doubtful = min(
+        (s for s in stops[:-1] if s != depot), key=lambda stop: support.get(stop, 0), default=None
+    )
     if doubtful is not None and support.get(doubtful, 0) < PRICING.doubtful_support:
         yield tuple(stop for stop in stops if stop != doubtful)
 
@@ -72,16 +71,15 @@ def _continuations(
     return continuations
 
 
-def combined(base: Locks, changes: Sequence[Locks]) -> Locks:
+def combined(base: Locks, changes: Sequence[Locks], depot: int | None) -> Locks:
     """As many of the changes as touch different vehicles and stops, the earlier ones first."""
-
-    def part(locks: Locks, vehicle: int) -> tuple[tuple[int, ...], bool]:
-        return locks.of(vehicle), vehicle in locks.homeward
 
     result = base
     for change in changes:
-        for vehicle, stops in enumerate(change.locked_stops):
-            others = result.all_stops.difference(result.of(vehicle))
-            if part(result, vehicle) == part(base, vehicle) and others.isdisjoint(stops):
-                result = _with(result, vehicle, *part(change, vehicle))
+        for vehicle, bound in enumerate(change.bound):
+            others = {s for v, own in enumerate(result.bound) if v != vehicle for s in own} - {
+                depot
+            }
+            if result.part(vehicle) == base.part(vehicle) and others.isdisjoint(bound):
+                result = result.with_part(vehicle, change.part(vehicle))
     return result

@@ -91,6 +91,8 @@ class PricingParameters:
     """Locks grow by so many stops, in so many ways. Scenarios agree less on the longer ones."""
     least_extension_share: float = 0.15
     """The share of scenarios that must go on alike. Rarer ways are not worth a pricing."""
+    usual_load_share: float = 0.5
+    """A new visit to the depot takes the deliveries that this share of the plans give it."""
     doubtful_support: float = 0.6
     """A locked stop with less support is tried without, since the scenarios are split on it."""
 

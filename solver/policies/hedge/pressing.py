@@ -17,4 +17,10 @@ def pressing_decision(scenarios: Sequence[Scenario], plans: Sequence[Solution]) 
     typical = most_typical_first(scenarios[0], [plan.routes for plan in plans])[0]
     decision = patient_decision(CompiledEngine(scenarios[typical]), plans[typical])
     homeward = plans[typical].homeward & voted_homeward(plans, REFINING.homeward_share)
-    return replace(decision, support=support_in(plans), homeward=homeward, patient=False)
+    return replace(
+        decision,
+        locks=replace(decision.locks, homeward=homeward),
+        support=support_in(scenarios[0], plans),
+        chose_homeward=True,
+        patient=False,
+    )

@@ -6,7 +6,6 @@ from dataclasses import replace
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.policies.consensus import (
     most_typical_first,
-    only,
     popular,
     support_in,
     usual_departures,
@@ -19,6 +18,7 @@ from hedgeroute.solver.policies.hedge.ranking import Candidate, CandidateRanking
 from hedgeroute.solver.policies.hedge.seed_plans import solve_from_seed_plans
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.scenarios.loading import locks_along, only
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
@@ -35,17 +35,20 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     """Solve the scenarios, price what they propose, then search around the cheapest."""
     plans = solve_from_seed_plans(context, effort, scenarios)
     yield pressing_decision(scenarios, plans)
-    support, ranking = support_in(plans), CandidateRanking(context, effort, scenarios)
+    support, ranking = (
+        support_in(context.known_scenario, plans),
+        CandidateRanking(context, effort, scenarios),
+    )
     proposed = _proposals(context, effort, scenarios, plans, support)
     proposals = [Candidate(own, tuple(plans)) for own in proposed]
     for best in _search(context, effort, ranking, proposals, support):
         routes = [plan.routes for plan in best.plans]
         typical = most_typical_first(context.known_scenario, routes)[0]
         yield Decision(
-            best.locks.locked_stops,
+            best.locks,
             routes[typical],
             support,
-            homeward=best.locks.homeward,
+            chose_homeward=True,
             departures=usual_departures(best.plans, best.locks.locked_stops),
         )
 
@@ -70,20 +73,23 @@ def _proposals(
     ]
     forced = context.solve([(scenario, job) for job in jobs])
     voted = [
-        _locks(own or plan, only(stops, (own or plan).this_interval))
+        _locks(scenario, own or plan, only(scenario, stops, (own or plan).this_interval))
         for stops, own in zip(votes, forced, strict=True)
     ]
     chosen = [
-        _locks(plans[at], plans[at].this_interval) for at in typical[: PRICING.typical_scenarios]
+        _locks(scenarios[at], plans[at], plans[at].this_interval)
+        for at in typical[: PRICING.typical_scenarios]
     ]
-    pressing = _locks(plan, patient_decision(CompiledEngine(scenario), plan).locked_stops)
+    pressing = _locks(
+        scenario, plan, patient_decision(CompiledEngine(scenario), plan).locks.locked_stops
+    )
     return list(dict.fromkeys([*voted, *chosen, pressing]))
 
 
-def _locks(plan: Solution, locked_stops: Routes) -> Locks:
+def _locks(scenario: Scenario, plan: Solution, locked_stops: Routes) -> Locks:
     """A vehicle goes home as it does in the plan, if all of its stops there are locked."""
     homeward = frozenset(v for v in plan.homeward if plan.routes[v] == locked_stops[v])
-    return Locks(locked_stops, homeward=homeward)
+    return replace(locks_along(scenario, plan.routes, locked_stops), homeward=homeward)
 
 
 def _search(
@@ -107,7 +113,7 @@ def _search(
         ends = ranking.seconds_spent + ranking.seconds_for(len(moves) + 1, step)
         if not moves or ends > PRICING.last_pass_by * effort.seconds:
             break
-        ranked = _rank_moves(ranking, best, moves, step) or ranked
+        ranked = _rank_moves(ranking, best, moves, step, context.known_scenario.depot) or ranked
         if ranked[0].locks == best.locks:
             break
     yield from ranked[:1]
@@ -115,13 +121,17 @@ def _search(
 
 
 def _rank_moves(
-    ranking: CandidateRanking, best: Candidate, moves: Sequence[Locks], iterations: int
+    ranking: CandidateRanking,
+    best: Candidate,
+    moves: Sequence[Locks],
+    iterations: int,
+    depot: int | None,
 ) -> list[Candidate]:
     """The best so far gets the same repair as the moves. Those that beat it are tried together."""
     ranked = ranking.rank([best, *(replace(best, locks=own) for own in moves)], iterations)
     order = [candidate.locks for candidate in ranked]
     gains = order[: order.index(best.locks)] if best.locks in order else []
-    together = lock_moves.combined(best.locks, gains)
+    together = lock_moves.combined(best.locks, gains, depot)
     if len(gains) < 2 or together == gains[0]:
         return ranked
     return ranking.rank([ranked[0], replace(ranked[0], locks=together)], iterations)

@@ -6,7 +6,6 @@ from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge.parameters import REFINING
 from hedgeroute.solver.policies.hedge.pressing import pressing_decision
 from hedgeroute.solver.runtime.effort import Effort
-from hedgeroute.solver.scenarios.building import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import Solution
@@ -21,7 +20,7 @@ def refined_plans(
     context: Context, effort: Effort, scenarios: Sequence[Scenario]
 ) -> list[Solution]:
     """A plan for each scenario, starting from the routes that the last call left."""
-    planned = planned_routes(context.problem)
+    planned = context.planned_routes
     start = planned if any(planned) else context.baseline.routes
     iterations = effort.iterations(REFINING.solve, len(scenarios))
     return context.solve_freely(scenarios, start, iterations, REFINING.temperature)

@@ -14,20 +14,16 @@ from hedgeroute.solver.policies.hedge.parameters import REHEARSING
 from hedgeroute.solver.policies.hedge.pressing import pressing_decision
 from hedgeroute.solver.policies.hedge.waiting_search import WaitingSearch, best_waiting_plan
 from hedgeroute.solver.runtime.effort import Effort
-from hedgeroute.solver.scenarios.building import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.sampling import sample_futures
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops, stops_in
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
 def is_scarce(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> bool:
     """Would the plan for the known customers miss calls that a better placed vehicle could take?"""
     count = max(int(REHEARSING.calls_to_judge_by / context.problem.expected_calls), 1)
-    futures = [
-        Stops._make(column[scenario.known_count :] for column in scenario.stops)
-        for scenario in scenarios[:count]
-    ]
+    futures = [scenario.stops.pick(scenario.stops.sampled) for scenario in scenarios[:count]]
     rehearsal = Rehearsal(replace(context.known_scenario, penalty=scenarios[0].penalty), futures)
     trial = rehearsal.play(WaitingPlan(context.baseline.routes))
     tolerated = REHEARSING.scarce_share * effort.interval_factor * rehearsal.call_count
@@ -45,9 +41,9 @@ def decide(
 ) -> Iterator[Decision]:
     """Search for the routes, and the ways to wait along them, that rehearse most cheaply."""
     yield pressing_decision(scenarios, plans)
-    problem = context.problem
-    served = stops_in(context.baseline.routes)
-    newcomers = sorted(served.difference(*planned_routes(problem)))
+    problem, known = context.problem, context.known_scenario
+    served = known.orders_in(context.baseline.routes)
+    newcomers = sorted(served.difference(*context.planned_routes))
     nothing_to_build_on = 2 * len(newcomers) > len(served)
     scale = effort.multiplier if nothing_to_build_on else effort.scale
     future_count = min(
@@ -55,8 +51,8 @@ def decide(
         int(REHEARSING.most_calls / problem.expected_calls) + 1,
     )
     search = WaitingSearch(
-        known_scenario=replace(context.known_scenario, penalty=scenarios[0].penalty),
-        starts=[routes for routes in _starts(context, plans) if stops_in(routes) == served],
+        known_scenario=replace(known, penalty=scenarios[0].penalty),
+        starts=[routes for routes in _starts(context, plans) if known.orders_in(routes) == served],
         futures=sample_futures(problem, future_count, context.rng),
         newcomers=newcomers,
         most_moves=int(REHEARSING.moves * scale),
@@ -64,16 +60,17 @@ def decide(
         seed=context.next_seed(),
     )
     if decision := context.runner.map(best_waiting_plan, [search])[0]:
-        yield replace(decision, support=support_in(plans))
+        yield replace(decision, support=support_in(known, plans))
 
 
 def _starts(context: Context, plans: Sequence[Solution]) -> list[Routes]:
     """The last call's routes, the baseline's, and those of the most typical scenarios."""
     scenario, routes = context.known_scenario, [plan.routes for plan in plans]
-    resume = SearchJob(0, start=planned_routes(context.problem))
+    resume = SearchJob(0, start=context.planned_routes)
     last = context.known_engine.search(resume, context.runner.deadline).routes
     typical = most_typical_first(scenario, routes)[: REHEARSING.typical_routes]
-    proposed = (scenario.known_only(routes[index]) for index in typical)
+    mended = (context.known_engine.mended(scenario.known_only(routes[at])) for at in typical)
+    proposed = (solution.routes for solution in mended if solution)
     return list(dict.fromkeys([last, context.baseline.routes, *proposed]))
 
 

@@ -12,9 +12,11 @@ from hedgeroute.solver.model.cost import HOUR
 from hedgeroute.solver.policies.hedge.parameters import REHEARSING
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import takes_work
+from hedgeroute.solver.scenarios.loading import locks_along
 from hedgeroute.solver.scenarios.locks import Decision
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, Stops, stops_in
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob
+from hedgeroute.solver.scenarios.stops import Stops
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class _Descent:
 
     def _moves_now(self, trial: Trial) -> bool:
         """A later move to a waypoint would be forgotten by the next call."""
-        plan, known_count = trial.plan, self._rehearsal.scenario.known_count
-        return all(known_count + v in plan.routes[v][: trial.due_counts[v]] for v in plan.waypoints)
+        plan, waypoints = trial.plan, self._rehearsal.scenario.waypoints
+        return all(waypoints[v] in plan.routes[v][: trial.due_counts[v]] for v in plan.waypoints)
 
 
 def best_waiting_plan(search: WaitingSearch, deadline: Deadline) -> Decision | None:
@@ -91,7 +93,10 @@ def _shaken(
     engine: CompiledEngine, routes: Routes, newcomers: Sequence[int], rng: np.random.Generator
 ) -> Routes | None:
     """The routes with one stop barred from its vehicle, and maybe its neighbours put back anew."""
-    vehicle_of = {stop: vehicle for vehicle, route in enumerate(routes) for stop in route}
+    orders = engine.scenario.orders_in(routes)
+    vehicle_of = {
+        stop: vehicle for vehicle, route in enumerate(routes) for stop in route if stop in orders
+    }
     pool = newcomers if newcomers and rng.random() < REHEARSING.newcomer_rate else list(vehicle_of)
     stop = int(rng.choice(pool))
     near = engine.instance.neighbours[stop, : rng.choice(REHEARSING.stops_moved)].tolist()
@@ -102,7 +107,7 @@ def _shaken(
     found = engine.restricted(allowed).search(
         SearchJob(0, int(rng.integers(2**31)), start), Deadline()
     )
-    return found.routes if stops_in(found.routes) == set(vehicle_of) else None
+    return found.routes if engine.scenario.orders_in(found.routes) == orders else None
 
 
 def _free_vehicles(scenario: Scenario, best: Trial, rng: np.random.Generator) -> list[int]:
@@ -128,7 +133,7 @@ def _ways_to_wait(
     }
     for rank in sorted({0, due // 2}) if due else ():
         for until in sorted(holds_until):
-            yield replace(plan, holds={**plan.holds, route[rank]: until})
+            yield replace(plan, holds=_holding(scenario, plan, route[rank:], until))
     targets = [] if due else list(route[:1])
     if len(best.missed):
         wanted = REHEARSING.waypoints_per_vehicle
@@ -137,10 +142,18 @@ def _ways_to_wait(
         targets += drawn[np.argsort(away * rng.random(len(away)))[:wanted]].tolist()
     for rank in sorted({0, due}):
         routes = list(plan.routes)
-        routes[vehicle] = (*route[:rank], scenario.known_count + vehicle, *route[rank:])
-        holds = {**plan.holds, **dict.fromkeys(route[rank : rank + 1], scenario.boundary)}
+        routes[vehicle] = (*route[:rank], scenario.waypoints[vehicle], *route[rank:])
+        holds = _holding(scenario, plan, route[rank:], scenario.boundary)
         for target in dict.fromkeys(targets):
             yield WaitingPlan(tuple(routes), {**plan.waypoints, vehicle: target}, holds)
+
+
+def _holding(
+    scenario: Scenario, plan: WaitingPlan, stops: Sequence[int], until: int
+) -> dict[int, int]:
+    """The plan's holds, and one on the first order of these. Holding a delivery holds its loading."""
+    first = islice((stop for stop in stops if stop != scenario.depot), 1)
+    return {**plan.holds, **dict.fromkeys(first, until)}
 
 
 def _going_home(
@@ -161,7 +174,7 @@ def _without_early_moves(rehearsal: Rehearsal, best: Trial) -> Trial:
     hours = (scenario.boundary - scenario.now) / HOUR
     harmless = REHEARSING.harmless_misses_an_hour * hours * scenario.penalty
     for vehicle in best.plan.waypoints:
-        holds = {**best.plan.holds, scenario.known_count + vehicle: scenario.boundary}
+        holds = {**best.plan.holds, scenario.waypoints[vehicle]: scenario.boundary}
         later = rehearsal.play(replace(best.plan, holds=holds))
         if later and (later.costs - best.costs).mean() <= harmless:
             best = later
@@ -174,12 +187,12 @@ def _decision(rehearsal: Rehearsal, best: Trial) -> Decision:
     locked_stops = tuple(
         route[:due] for route, due in zip(plan.routes, best.due_counts, strict=True)
     )
-    waypoints = places[scenario.known_count : scenario.first_sampled].copy()
+    waypoints = places[list(scenario.waypoints)]
     for vehicle, stop in plan.waypoints.items():
         waypoints[vehicle] = places[stop]
     return Decision(
-        locked_stops,
+        replace(locks_along(scenario, plan.routes, locked_stops), homeward=plan.homeward),
         plan.routes,
         waypoints=waypoints if plan.waypoints else None,
-        homeward=plan.homeward,
+        chose_homeward=True,
     )

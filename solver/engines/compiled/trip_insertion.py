@@ -1,0 +1,218 @@
+"""Where one order fits into mixed routes.
+
+An order may need a *lead* before its own stop: a visit to the depot, its shipment's first stop, or
+both. For each slot that the lead could follow, a walk carries the delay along the route, and tries
+the stop at each later position in constant time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeroute.solver.engines.compiled.arrays import (
+    ABSENT,
+    DEPOT,
+    IGNORED,
+    NEVER,
+    NONE,
+    Instance,
+    State,
+)
+from hedgeroute.solver.engines.compiled.chance import uniform
+from hedgeroute.solver.engines.compiled.insertion import (
+    added_time_cost,
+    cost_to_start,
+    longest_detour,
+)
+from hedgeroute.solver.engines.compiled.leads import approach_via, has_room_at, moved_on
+from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.engines.compiled.routes import touch
+from hedgeroute.solver.engines.compiled.trips import first_fault, is_at_depot
+from hedgeroute.solver.runtime.compiling import inline, kernel
+
+
+class Way(NamedTuple):
+    """One way to insert an order. Ways compare as tuples, the cheapest first."""
+
+    cost: float
+    vehicle: int
+    first: int  # the rank that the lead follows
+    new_depot: bool
+    rank: int  # the rank that the stop follows, before the lead is put in
+
+
+class _Search(NamedTuple):
+    stop: int
+    blink_rate: float
+    refused: Way  # this way, and all before it, turned out not to be legal
+
+
+@kernel
+def place_order(
+    instance: Instance, state: State, stop: int, nearby: bool, blink_rate: float
+) -> bool:
+    """Insert the order in its cheapest legal way, and say whether it has one.
+
+    The walk is exact for loads, limits and plain times. With breaks, several windows or rush hours
+    it may let a way through that the whole route's check then refuses.
+    """
+    refused, tally = Way(-np.inf, NONE, NONE, False, NONE), state.tally[0]
+    tally.placing += 1
+    while True:
+        way = _cheapest_way(instance, state, _Search(stop, blink_rate, refused), nearby)
+        if nearby and (way.vehicle < 0 or state.heads[way.vehicle].size == 0):
+            nearby = False
+        elif way.vehicle < 0 or _take(instance, state, stop, way):
+            return way.vehicle >= 0
+        else:
+            refused, head = way, state.heads[way.vehicle]
+            head.refusals = head.refusals + 1 if head.refused_at == tally.placing else 1
+            head.refused_at = tally.placing
+
+
+@inline
+def _cheapest_way(instance: Instance, state: State, search: _Search, nearby: bool) -> Way:
+    node, tally = instance.nodes[search.stop], state.tally[0]
+    best = Way(np.inf if node.priority_weight > 0 else float(node.penalty), NONE, NONE, False, NONE)
+    last_empty = -1
+    for vehicle in range(len(state.heads)):
+        head, own = state.heads[vehicle], instance.vehicles[vehicle]
+        if head.size == 0:
+            if own.vehicle_class == last_empty and vehicle != tally.favoured:
+                continue
+        elif nearby and head.mark != tally.mark:
+            continue
+        if not instance.allowed[search.stop, vehicle]:
+            continue
+        last_empty = own.vehicle_class if head.size == 0 else last_empty
+        given_up = head.refused_at == tally.placing and head.refusals >= SEARCH.most_refusals
+        if not given_up and head.stops + (node.partner >= 0) < own.stops_left:
+            best = _in_route(instance, state, search, vehicle, best)
+    return best
+
+
+@inline
+def _in_route(instance: Instance, state: State, search: _Search, vehicle: int, best: Way) -> Way:
+    """First with the visits to the depot that the route has, then with one more."""
+    head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
+    node = instance.nodes[search.stop]
+    loads_first = not own.away and head.size > 0 and instance.nodes[slots[1].node].kind == DEPOT
+    may_reload = head.reloads < own.reloads_left
+    # A stop before the first loading would make a reload of that.
+    lowest = max(head.pinned, int(loads_first and not may_reload))
+    last_for_depot = head.size if may_reload else -1
+    if not may_reload and not own.away and head.depots == 0:
+        last_for_depot = head.size if head.stops == 0 else 0
+    first, new_depot = lowest, False
+    if is_at_depot(node):
+        first = _trip_start(instance, state, vehicle, lowest)
+    base = cost_to_start(instance, state, vehicle)
+    longest = _longest(instance, state, search.stop, vehicle, best.cost - base)
+    while True:
+        if first > (last_for_depot if new_depot else head.size) or slots[first].free > node.closes:
+            if new_depot or last_for_depot < lowest or head.depots == own.depot_count:
+                return best
+            first, new_depot = lowest, True
+            continue
+        found = _walk(
+            instance, state, search, Way(base, vehicle, first, new_depot, lowest), best, longest
+        )
+        if found.cost < best.cost:
+            best, longest = (
+                found,
+                _longest(instance, state, search.stop, vehicle, found.cost - base),
+            )
+        if new_depot or node.partner >= 0:
+            first += 1
+        else:
+            first = state.trip_ends[vehicle, first] + 1
+
+
+@inline
+def _longest(instance: Instance, state: State, stop: int, vehicle: int, most: float) -> int:
+    """The longest detour that is worth trying, and within the vehicle's limit."""
+    head = state.heads[vehicle]
+    left: int = instance.vehicles[vehicle].metres_left - head.metres
+    if head.size == 0 and vehicle == state.tally[0].favoured:
+        return left
+    return min(longest_detour(instance, state, vehicle, stop, most), left)
+
+
+@inline
+def _trip_start(instance: Instance, state: State, vehicle: int, rank: int) -> int:
+    while rank > 0 and instance.nodes[state.slots[vehicle, rank].node].kind != DEPOT:
+        rank -= 1
+    return rank
+
+
+@inline
+def _walk(
+    instance: Instance, state: State, search: _Search, start: Way, best: Way, longest: int
+) -> Way:
+    """The best of the ways with this lead, or `best`. `start` has their base cost and lowest rank."""
+    stop, (base, vehicle, first, new_depot, lowest) = search.stop, start
+    head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
+    node = instance.nodes[stop]
+    approach = approach_via(instance, state, vehicle, first, stop, new_depot, longest)
+    if approach.free >= NEVER:
+        return best
+    inward, outward = instance.metres_in[node.place], instance.metres[node.place]
+    trip_end, has_lead = state.trip_ends[vehicle, first], new_depot or node.partner >= 0
+    last = head.size if node.partner >= 0 else trip_end
+    is_free = head.size == 0 and vehicle == state.tally[0].favoured
+    for rank in range(first, last + 1):
+        unloaded_at = first if new_depot and rank <= trip_end else NONE
+        if rank > first:
+            approach = moved_on(
+                instance, state, vehicle, rank, approach, has_lead and rank == first + 1
+            )
+            if approach.free > node.closes or approach.metres > longest:
+                break
+            if not has_room_at(instance, state, vehicle, rank, stop, unloaded_at, False):
+                break
+        detour = (
+            approach.metres
+            + inward[approach.place]
+            + outward[slots[rank + 1].place]
+            - slots[rank].leg
+        )
+        if detour > longest or rank < lowest:
+            continue
+        added = base + approach.cost + own.per_metre * detour
+        if not (is_free or added < best.cost):
+            continue
+        if not has_room_at(instance, state, vehicle, rank, stop, unloaded_at, True):
+            continue
+        most = np.inf if is_free else best.cost - added
+        added += added_time_cost(instance, state, vehicle, rank, stop, approach, most)
+        way = Way(0.0 if is_free and added < np.inf else added, vehicle, first, new_depot, rank)
+        if way.cost < best.cost and way > search.refused and uniform(state) >= search.blink_rate:
+            best = way
+    return best
+
+
+@inline
+def _take(instance: Instance, state: State, stop: int, way: Way) -> bool:
+    """Change the route, unless it is then not legal."""
+    vehicle, partner = way.vehicle, instance.nodes[stop].partner
+    touch(state, vehicle)
+    head, slots = state.heads[vehicle], state.slots[vehicle]
+    lead = way.new_depot + (partner >= 0)
+    for rank in range(head.size, way.first, -1):
+        slots[rank + lead + (rank > way.rank)].node = slots[rank].node
+    if way.new_depot:
+        slots[way.first + 1].node = instance.depot
+    if partner >= 0:
+        slots[way.first + lead].node = partner
+    slots[way.rank + lead + 1].node = stop
+    head.size += lead + 1
+    if first_fault(instance, state, vehicle) == 0:
+        return True
+    head.size -= lead + 1
+    for rank in range(way.first + 1, head.size + 1):
+        slots[rank].node = slots[rank + lead + (rank > way.rank)].node
+    state.route_of[stop] = ABSENT
+    if partner >= 0:
+        state.route_of[partner] = IGNORED
+    first_fault(instance, state, vehicle)
+    return False

@@ -92,7 +92,7 @@ def _iterations(problem: Problem, usual: int) -> int:
 def _holding_places(
     problem: Problem, engine: CompiledEngine, routes: Routes
 ) -> tuple[Problem, list[Customer]]:
-    """The problem with only those who are served, all promised and planned, and those who are not."""
+    """The problem with only those who are served, promised and planned, and all the others."""
     names = [
         None if at == NOBODY else problem.customers[at].id for at in engine.scenario.stops.customer
     ]

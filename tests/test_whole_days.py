@@ -1,8 +1,10 @@
 """Short days that mix every feature, played through the API with each plan audited."""
 
 import json
+import math
 import random
 from collections import Counter
+from itertools import pairwise
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -32,11 +34,28 @@ def test_promises_are_kept_and_everyone_comes_home(server):
         assert "out" not in [route["next_state"]["status"] for route in plans[-1]["routes"]]
         taken = [(r["vehicle"], b["id"]) for r in routes for b in r["breaks"] if b["locked"]]
         assert len(taken) == len(set(taken))
-        counts.update(orders=len(orders), served=sum(len(route["locked"]) for route in routes))
+        assert not [plan for plan in plans if {"limit_passed", "goods_on_board"} & {*warned(plan)}]
+        for vehicle in spec["vehicles"]:
+            _check_the_day_against_the_limits(vehicle, routes)
+        counts.update(entry["kind"] for route in routes for entry in route["locked"])
+        counts.update(orders=len(orders))
 
     play()
     # Many of these orders cannot be served, but turning all away would keep every promise too.
-    assert counts["served"] > counts["orders"] / 2, counts
+    assert counts["visit"] > counts["orders"] / 2, counts
+    assert min(counts["collect"], counts["depot"]) > 20, counts
+
+
+def _check_the_day_against_the_limits(vehicle, routes):
+    """From what was locked, so that a wrong count in `next_state` cannot hide."""
+    own = [route for route in routes if route["vehicle"] == vehicle["id"]]
+    away = [False] + [entry["kind"] != "depot" for route in own for entry in route["locked"]]
+    assert sum(a and not b for a, b in pairwise(away)) <= vehicle.get("reloads", 0)
+    assert sum(away) <= vehicle.get("max_stops", math.inf)
+    assert sum(route["locked_distance"] for route in own) <= vehicle.get("max_distance", math.inf)
+    legs = [leg for r in own for leg in (*r["locked"], r["reposition"], r["home"]) if leg]
+    if legs := [leg for leg in legs if leg.get("locked", True)]:
+        assert legs[-1]["arrive"] - legs[0]["depart"] <= vehicle.get("max_duration", math.inf)
 
 
 def test_damaged_requests_get_a_plan_or_a_refusal(server):

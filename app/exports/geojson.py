@@ -4,17 +4,17 @@ import math
 from typing import Any
 
 from hedgeroute.app.errors import refusal
-from hedgeroute.app.exports.stops import stops_of
+from hedgeroute.app.exports.stops import AT_CUSTOMERS, kind_of_order, start_of, stops_of
 from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.schemas.response import PlanResponse
 from hedgeroute.app.schemas.values import Location
 
 
 def geojson(request: PlanRequest, plan: PlanResponse) -> dict[str, Any]:
-    """A line for each leg and a point for each customer. `x, y` stay in metres."""
+    """A line for each leg and a point for each customer's stop. `x, y` stay in metres."""
     features = [_feature("Point", _position(request.depot.location), kind="depot")]
     for vehicle, route in zip(request.vehicles, plan["routes"], strict=True):
-        here = (vehicle.state and vehicle.state.location) or vehicle.start or request.depot.location
+        here = start_of(request, vehicle)
         for stop in stops_of(request, vehicle, route):
             if stop.location is None:
                 continue
@@ -25,18 +25,19 @@ def geojson(request: PlanRequest, plan: PlanResponse) -> dict[str, Any]:
             parts = _cut_at_date_line(*line) if "lat" in here else [line]
             shape, path = ("MultiLineString", parts) if parts[1:] else ("LineString", parts[0])
             features.append(_feature(shape, path, **leg, **about))
-            if stop.kind == "pickup":
-                pickup = {
-                    "kind": "pickup",
+            if stop.kind in AT_CUSTOMERS:
+                served = {
+                    "kind": stop.kind,
                     "customer": stop.name,
                     "start": start,
                     "load": stop.load,
                 }
-                features.append(_feature("Point", line[1], **pickup, **about))
-    places = {customer.id: customer.location for customer in request.customers}
+                features.append(_feature("Point", line[1], **served, **about))
+    customers = {customer.id: customer for customer in request.customers}
     for entry in plan["unserved"]:
-        position = _position(places[entry["customer"]])
-        features.append(_feature("Point", position, kind="pickup", status="unserved", **entry))
+        customer = customers[entry["customer"]]
+        position, kind = _position(customer.location), kind_of_order(customer)
+        features.append(_feature("Point", position, kind=kind, status="unserved", **entry))
     return {"type": "FeatureCollection", "features": features}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
-from hedgeroute.app.exports.stops import stops_of
+from hedgeroute.app.exports.stops import kind_of_order, stops_of
 from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.schemas.response import Amount, Moment, PlanResponse
 from hedgeroute.app.schemas.values import Location, tidy
@@ -30,12 +30,15 @@ def run_sheet(request: PlanRequest, plan: PlanResponse) -> Iterator[tuple[Any, .
     for vehicle, route in zip(request.vehicles, plan["routes"], strict=True):
         for stop in stops_of(request, vehicle, route):
             name, note = ("", stop.name) if stop.kind == "break" else (stop.name, "")
+            note = f"load {', '.join(stop.takes)}" if stop.takes else note
             described = (_load(stop.load), _place(stop.location), note)
             yield vehicle.id, stop.kind, stop.status, name, *map(_clock, stop.times), *described
-    places = {customer.id: customer.location for customer in request.customers}
+    customers = {customer.id: customer for customer in request.customers}
+    carriers = {name: r["vehicle"] for r in plan["routes"] for name in r["next_state"]["on_board"]}
     for entry in plan["unserved"]:
-        place, note = _place(places[entry["customer"]]), f"{entry['reason']}: {entry['detail']}"
-        yield "", "pickup", "unserved", entry["customer"], "", "", "", "", "", place, note
+        customer, note = customers[entry["customer"]], f"{entry['reason']}: {entry['detail']}"
+        who = (carriers.get(customer.id, ""), kind_of_order(customer), "unserved", customer.id)
+        yield *who, "", "", "", "", "", _place(customer.location), note
 
 
 def _clock(moment: Moment | None) -> str:

@@ -1,21 +1,25 @@
 """A route's visits, moves and breaks as one list, which each export lays out."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from hedgeroute.app.schemas.request import PlanRequest, Vehicle
-from hedgeroute.app.schemas.response import Amount, Moment, Route
+from hedgeroute.app.schemas.request import Customer, PlanRequest, Vehicle
+from hedgeroute.app.schemas.response import Amount, Moment, Route, Visit
 from hedgeroute.app.schemas.values import Location
+
+AT_CUSTOMERS = ("pickup", "delivery", "exchange", "collect", "dropoff")
 
 
 class Stop(NamedTuple):
     """One thing that a driver does."""
 
-    kind: str  # pickup, reposition, break or home
+    kind: str  # one of `AT_CUSTOMERS`, or depot, reposition, break or home
     locked: bool
     name: str
     location: Location | None
     times: tuple[Moment | None, ...]  # depart, arrive, start, finish
     load: Amount | None = None
+    takes: Sequence[str] = ()
 
     @property
     def status(self) -> str:
@@ -23,26 +27,49 @@ class Stop(NamedTuple):
         return "locked" if self.locked else "tentative"
 
 
+def kind_of_order(customer: Customer) -> str:
+    """An `exchange` is a delivery and a pickup at one stop."""
+    if customer.dropoff:
+        return "shipment"
+    loads = (customer.delivery, customer.demand)
+    delivers, picks_up = (any(own.values()) if isinstance(own, dict) else own for own in loads)
+    return "pickup" if not delivers else "exchange" if picks_up else "delivery"
+
+
+def start_of(request: PlanRequest, vehicle: Vehicle) -> Location:
+    """Where its route begins."""
+    return (vehicle.state and vehicle.state.location) or vehicle.start or request.depot.location
+
+
+def _stop(request: PlanRequest, customer: Customer | None, visit: Visit, locked: bool) -> Stop:
+    times = (visit["depart"], visit["arrive"], visit["start"], visit["finish"])
+    if customer is None:
+        return Stop(
+            "depot", locked, "", request.depot.location, times, visit["load"], visit["takes"]
+        )
+    kind, location = kind_of_order(customer), customer.location
+    if customer.dropoff:
+        collects = visit["kind"] == "collect"
+        kind, location = (
+            ("collect", location) if collects else ("dropoff", customer.dropoff.location)
+        )
+    return Stop(kind, locked, customer.id, location, times, visit["load"])
+
+
 def stops_of(request: PlanRequest, vehicle: Vehicle, route: Route) -> list[Stop]:
     """Everything on the route, in the order in which it happens."""
-    places = {customer.id: customer.location for customer in request.customers}
+    customers: dict[str | None, Customer] = {own.id: own for own in request.customers}
     stops = [
-        Stop(
-            "pickup",
-            locked,
-            v["customer"],
-            places[v["customer"]],
-            (v["depart"], v["arrive"], v["start"], v["finish"]),
-            v["load"],
-        )
+        _stop(request, customers.get(visit["customer"]), visit, locked)
         for locked, visits in ((True, route["locked"]), (False, route["tentative"]))
-        for v in visits
+        for visit in visits
     ]
     if move := route["reposition"]:
         times = (move["depart"], move["arrive"], None, None)
         stops.insert(len(route["locked"]), Stop("reposition", True, "", move["location"], times))
     if home := route["home"]:
-        end = vehicle.end or request.depot.location
+        last = stops[-1].location if stops else start_of(request, vehicle)
+        end = last if vehicle.end == "anywhere" else vehicle.end or request.depot.location
         stops.append(
             Stop("home", home["locked"], "", end, (home["depart"], home["arrive"], None, None))
         )

@@ -105,7 +105,7 @@ def _customer(
         ready_at=LONG_AGO
         if ready_at is None
         else units.clock.not_before(ready_at, path.at("ready_at")),
-        dropoff=dropoff and _site(dropoff, path.at("dropoff"), units, hours),
+        dropoff=_site(dropoff, path.at("dropoff"), units, hours) if dropoff else None,
         **units.tariff.of_order(customer.skills, customer.max_late, customer.costs)._asdict(),
     )
 

@@ -68,8 +68,8 @@ class FleetTable:
         )
         self._takes_work = np.array([takes_work(vehicle) for vehicle in fleet])
         self._ready = np.array([problem.ready(vehicle) for vehicle in fleet])
-        names = ("home_by", "may_load", "reloads_left", "stops_left", "metres_left")
-        names += ("max_duration", "duration_ends")
+        names = ["home_by", "may_load", "reloads_left", "stops_left", "metres_left"]
+        names += ["max_duration", "duration_ends"]
         self._own = {name: np.array([getattr(v, name) for v in fleet]) for name in names}
         sites = [own for c in customers for own in (c.site, c.dropoff)] + [problem.depot]
         places = [site.place for site in sites if site]

@@ -201,7 +201,9 @@ def _route(
     reposition = Move(itinerary.reposition, *next(legs)[:2]) if itinerary.reposition else None
     tentative = tuple(Visit(stop, *next(legs)) for stop in itinerary.tentative)
     depart, arrive, _ = next(legs)
-    last_place = [vehicle, *locked, *filter(None, [reposition]), *tentative][-1].place
+    last_place = [vehicle.place, *(leg.place for leg in (*locked, reposition, *tentative) if leg)][
+        -1
+    ]
     home = Move(vehicle.end or last_place, depart, arrive, locked=depart < problem.boundary)
     driven = len(locked) + bool(reposition) + home.locked
     busy_until = locked[-1].finish if locked else problem.ready(vehicle)

@@ -67,7 +67,7 @@ def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Place
     skilled = np.array([[own.skills <= v.skills for v in problem.vehicles] for own in terms])
     max_late = np.array([own.max_late for own in terms], dtype=np.int64)[calls.terms]
     on_shift = release[:, None] < np.array([v.home_by for v in problem.vehicles])
-    goods, is_delivery = calls.goods, calls.goods.delivery.any(axis=1)
+    goods, is_delivery = calls.goods, np.asarray(calls.goods.delivery.any(axis=1))
     fits = has_room(problem, np.maximum(calls.demand, goods.delivery))
     allowed = fits & skilled[calls.terms] & on_shift
     allowed[is_delivery] &= np.array([vehicle.may_load for vehicle in problem.vehicles])
@@ -78,9 +78,9 @@ def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Place
     first = goods.is_shipment[call] & ~second
     two, own_terms = second[:, None], calls.terms[call]
     places = np.where(two, goods.dropoff_places[call], calls.places[call])
-    kinds = (Kind.COLLECT, Kind.DROPOFF, Kind.DELIVERY)
+    kinds = np.array([Kind.COLLECT, Kind.DROPOFF, Kind.DELIVERY])
     return Stops.of(
-        kind=np.select([first, second, is_delivery[call]], kinds, Kind.PICKUP),
+        kind=np.select([first, second, is_delivery[call]], [*kinds], Kind.PICKUP),
         sampled=True,
         partner=first.astype(np.int64) - second,
         places=problem.travel.settle(places, known),

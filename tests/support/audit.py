@@ -5,6 +5,9 @@ It reads only the JSON, with times as numbers, so it also covers the translation
 
 import math
 from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
 
 from hedgeroute.app.files.json_text import Json
 
@@ -22,7 +25,8 @@ def _require(holds: object, what: str) -> None:
 
 def audit_coverage(request: Json, plan: Json) -> None:
     entries = [v for route in plan["routes"] for v in route["locked"] + route["tentative"]]
-    answered = Counter(entry["customer"] for entry in entries + plan["unserved"])
+    visits = [entry for entry in entries if entry["kind"] == "visit"]
+    answered = Counter(entry["customer"] for entry in visits + plan["unserved"])
     _require(
         answered == Counter(_id(c) for c in request.get("customers", [])), "a customer is lost"
     )
@@ -34,6 +38,8 @@ def audit(request: Json, plan: Json) -> None:
     audit_coverage(request, plan)
     for vehicle, route in zip(request["vehicles"], plan["routes"], strict=True):
         _audit_loads(request, vehicle, route)
+        _audit_stops(request, vehicle, route)
+        _audit_limits(request, vehicle, route)
         _audit_times(request, vehicle, route)
         _audit_cost(request, vehicle, route)
     late = [
@@ -41,8 +47,8 @@ def audit(request: Json, plan: Json) -> None:
     ]
     warned = [w["customer"] for w in plan["warnings"] if w["code"] == "customer_late"]
     _require(late == warned, "a late visit has no warning")
-    total = sum(route["cost"]["total"] for route in plan["routes"])
-    _require(math.isclose(plan["cost"]["total"], total), "the costs do not add up")
+    costs = sum(route["cost"]["total"] for route in plan["routes"])
+    _require(math.isclose(plan["cost"]["total"], costs), "the costs do not add up")
 
 
 def _audit_cost(request: Json, vehicle: Json, route: Json) -> None:
@@ -71,37 +77,111 @@ def _amounts(load: float | Json) -> Counter[str]:
     return Counter(load if isinstance(load, dict) else {"": load})
 
 
+def total(loads: Iterable[float | Json]) -> Any:
+    """As a request would write it."""
+    amounts = sum(map(_amounts, loads), Counter[str]())
+    return dict(amounts) if amounts.keys() - {""} else amounts[""]
+
+
+def _customers(request: Json) -> dict[str, Json]:
+    return {_id(customer): customer for customer in request.get("customers", [])}
+
+
+def _site(request: Json, entry: Json) -> Json:
+    if entry["kind"] == "depot":
+        return dict(request["depot"], max_late=0)
+    customer = _customers(request)[entry["customer"]]
+    if entry["kind"] == "collect" or not customer.get("dropoff"):
+        return customer
+    return customer["dropoff"] | {k: v for k, v in customer.items() if k == "max_late"}  # type: ignore[no-any-return]
+
+
+def _goods(customer: Json) -> Any:
+    return customer.get("demand" if customer.get("dropoff") else "delivery", 0)
+
+
 def _audit_loads(request: Json, vehicle: Json, route: Json) -> None:
-    customers = {_id(customer): customer for customer in request.get("customers", [])}
-    load, capacity = (
-        _amounts(vehicle.get("state", {}).get("load", 0)),
+    customers, state, capacity = (
+        _customers(request),
+        vehicle.get("state", {}),
         _amounts(vehicle["capacity"]),
     )
-    for visit in route["locked"] + route["tentative"]:
-        customer = customers[visit["customer"]]
-        load += _amounts(customer.get("demand", 0))
+    carried = {name for v in request["vehicles"] for name in v.get("state", {}).get("on_board", [])}
+    goods = {name: _goods(customers[name]) for name in state.get("on_board", [])}
+    pickups = _amounts(state.get("load", 0)) - _amounts(total(goods.values()))
+    on_board = [set(goods)]
+    for entry in route["locked"] + route["tentative"]:
+        customer, gained = customers.get(entry["customer"], {}), Counter[str]()
+        for name in [entry["customer"]] if entry["kind"] == "collect" else entry.get("takes", []):
+            _require(name not in carried, f"takes what is already on board: {entry}")
+            _require(
+                entry["kind"] == "collect"
+                or customers[name].get("ready_at", -math.inf) <= entry["start"],
+                "not ready",
+            )
+            goods[name] = _goods(customers[name])
+            gained += _amounts(goods[name])
+        if entry["kind"] == "depot":
+            _require(entry["takes"] or total([pickups]), f"does nothing at the depot: {entry}")
+            pickups.clear()
+        elif entry["kind"] == "visit":
+            if customer.get("dropoff") or total([_goods(customer)]):
+                _require(
+                    goods.pop(entry["customer"], None) is not None, f"lacks the goods: {entry}"
+                )
+            gained = _amounts(0 if customer.get("dropoff") else customer.get("demand", 0))
+            pickups += gained
+        load, shown = pickups + _amounts(total(goods.values())), _amounts(entry["load"])
         _require(
-            all(load[name] <= capacity[name] + _SLACK for name in load), f"overloaded: {visit}"
+            all(abs(load[n] - shown[n]) <= _SLACK for n in load | shown), f"carries {load}: {entry}"
         )
+        _require(all(load[n] <= capacity[n] + _SLACK for n in +gained), f"overloaded: {entry}")
+        on_board.append(set(goods))
+    _require(on_board[-1] <= on_board[0], "brings goods home")
+    _require(set(route["next_state"]["on_board"]) == on_board[len(route["locked"])], "loses goods")
+
+
+def _audit_limits(request: Json, vehicle: Json, route: Json) -> None:
+    state, entries = vehicle.get("state", {}), route["locked"] + route["tentative"]
+    if not entries:
+        return
+    away = [state.get("served_since_depot", state.get("status") == "out")]
+    away += [entry["kind"] != "depot" for entry in entries]
+    departs = min(leg["depart"] for leg in (entries[0], route["reposition"]) if leg)
+    if state.get("status") == "out":
+        departs = state.get("started_at", vehicle.get("shift", request["depot"]["window"])[0])
+    uses = {
+        "reloads": (state.get("reloads_made", 0), sum(a and not b for a, b in pairwise(away))),
+        "max_stops": (state.get("stops_made", 0), sum(away[1:])),
+        "max_distance": (state.get("distance_driven", 0), route["distance"]),
+        "max_duration": (0, route["home"]["arrive"] - departs),
+    }
+    for limit, (so_far, more) in uses.items():
+        most = vehicle.get(limit, 0 if limit == "reloads" else math.inf)
+        _require(not more or so_far + more <= most, f"passes its {limit}: {route}")
+
+
+def _audit_stops(request: Json, vehicle: Json, route: Json) -> None:
+    for visit in route["locked"] + route["tentative"]:
+        customer, site = _customers(request).get(visit["customer"], {}), _site(request, visit)
         _require(set(customer.get("skills", [])) <= set(vehicle.get("skills", [])), "lacks a skill")
         _require(customer.get("vehicle", vehicle["id"]) == vehicle["id"], "the wrong vehicle")
-        windows = customer.get("windows") or [customer.get("window", request["depot"]["window"])]
+        windows = site.get("windows") or [site.get("window", request["depot"]["window"])]
         late = min(
             (max(visit["start"] - b, 0) for a, b in windows if a <= visit["start"]),
             default=math.inf,
         )
         _require(
-            late <= customer.get("max_late", request.get("max_late", 0)),
+            late <= site.get("max_late", request.get("max_late", 0)),
             f"misses the window: {visit}",
         )
         _require(visit["late"] == math.ceil(late), f"is not {late} s late: {visit}")
         _require(0 <= visit["on_time"] <= 1, f"has no chance of that size: {visit}")
-        _require(visit["finish"] - visit["start"] >= customer.get("service", 0), "rushed service")
+        _require(visit["finish"] - visit["start"] >= site.get("service", 0), "rushed service")
 
 
 def _audit_times(request: Json, vehicle: Json, route: Json) -> None:
     depot, state = request["depot"], vehicle.get("state", {})
-    places = {_id(customer): customer["location"] for customer in request.get("customers", [])}
     committed = route["locked"] + ([route["reposition"]] if route["reposition"] else [])
     home = (
         [route["home"] | {"location": vehicle.get("end", depot["location"])}]
@@ -115,13 +195,18 @@ def _audit_times(request: Json, vehicle: Json, route: Json) -> None:
     here = state.get("location", vehicle.get("start", depot["location"]))
     free, busy = max(request["now"], opens, state.get("available_at", opens)), []
     for leg in legs:
-        there = leg.get("location") or places[leg["customer"]]
+        there = leg.get("location") or _site(request, leg)["location"]
+        there = here if there == "anywhere" else there
+        seconds = 0 if leg.get("location") == "anywhere" else _seconds(request, here, there)
         early = leg["depart"] < request["now"] + request.get("interval", 1800)
         _require(early == leg.get("locked", leg in committed), f"wrongly locked: {leg}")
         _require(
             free <= leg["depart"] and leg["arrive"] <= leg.get("start", math.inf), f"early: {leg}"
         )
-        _require(_covered(request, leg) >= _seconds(request, here, there) - _SLACK, f"fast: {leg}")
+        _require(
+            _covered(request, leg) >= seconds / vehicle.get("speed_factor", 1) - _SLACK,
+            f"fast: {leg}",
+        )
         here, free = there, leg.get("finish", leg["arrive"])
         busy += [(leg["depart"], leg["arrive"]), (leg.get("start", free), free)]
     last = closes + vehicle.get("max_overtime", request.get("max_overtime", 0))

@@ -29,7 +29,8 @@ def play_day(
         vehicles = [
             v | {"state": r["next_state"]} for v, r in zip(vehicles, plan["routes"], strict=True)
         ]
-        locked = {visit["customer"] for route in plan["routes"] for visit in route["locked"]}
+        entries = (entry for route in plan["routes"] for entry in route["locked"])
+        locked = {entry["customer"] for entry in entries if entry["kind"] == "visit"}
         refused = {entry["customer"] for entry in plan["unserved"]}
         waiting = [
             c | {"promised": promise and c["id"] not in refused}

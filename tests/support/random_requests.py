@@ -6,12 +6,26 @@ import random
 from typing import Any
 
 from hedgeroute.app.files.json_text import Json
+from tests.support.audit import total
 from tests.support.conditions import EXACT
 
 CLOSES = 7200
 _ODD_VALUES: list[Any] = [
     *(None, True, 0, -1, 0.5, 1e-300, 1e7, 1e11, -1e11, 1e12, 1e300, 10**40, math.nan, math.inf),
-    *("", "v0", "c0", "out", "done", "\ud800", "\0", "<script>", "2026-03-04T08:00:00Z", "x" * 500),
+    *(
+        "",
+        "v0",
+        "c0",
+        "out",
+        "done",
+        "anywhere",
+        ["c0"],
+        "\ud800",
+        "\0",
+        "<script>",
+        "2026-03-04T08:00:00Z",
+        "x" * 500,
+    ),
     *([], {}, [0, 0], [1e11, -1e11], [-1e11, 1e11], [[0, 1]], {"kg": 1}, {"index": 0}),
     *({"x": 1e8, "y": -1e8}, {"lat": 90, "lon": 180}),
 ]
@@ -40,6 +54,73 @@ class _Dice(random.Random):
 
 
 def random_request(seed: int) -> Json:
+    """Two in three have deliveries, shipments, reloads and limits among their pickups."""
+    request, dice = pickup_request(seed), _Dice(f"goods {seed}")
+    if dice.random() < 1 / 3:
+        return request
+    forecast, customers = request["forecast"], request["customers"]
+    places = [own["location"] for own in (*customers, *forecast["history"], request["depot"])]
+    request["depot"] |= dice.some(service=dice.choice([60, 400]))
+    for order in (*customers, *forecast["history"], *forecast["sources"][0]["profiles"]):
+        load, kind = order["demand"], dice.random()
+        if kind < 0.4:
+            order |= {
+                "delivery": load,
+                "demand": dice.choice([0, 0, dice.choice(customers)["demand"]]),
+            }
+            order |= dice.some(ready_at=dice.randrange(4000))
+        elif kind < 0.7:
+            windows: Any = dice.choice(
+                [{}, {}, {"window": dice.span(900)}, {"windows": [dice.span(), dice.span()]}]
+            )
+            order["dropoff"] = {
+                "location": dice.choice(places),
+                **windows,
+                **dice.some(service=120),
+            }
+    for vehicle in request["vehicles"]:
+        vehicle |= {"reloads": dice.choice([0, 1, 2, 50])} | dice.some(
+            speed_factor=dice.choice([0.7, 1.3, 2])
+        )
+        if dice.random() < 0.4:  # small enough to need them
+            capacity = vehicle["capacity"]
+            vehicle["capacity"] = dict.fromkeys(capacity, 5) if isinstance(capacity, dict) else 5
+        if dice.random() < 0.6:
+            vehicle |= dice.some(
+                max_stops=dice.randrange(7),
+                max_distance=dice.uniform(5000, 30_000),
+                max_duration=dice.uniform(1500, 6000),
+                end="anywhere",
+            )
+    return request
+
+
+def at_midday(request: Json, seed: int) -> Json:
+    """Its first vehicle is out with some of the goods, maybe overloaded or past a limit."""
+    dice, (first, *others) = _Dice(f"midday {seed}"), request["vehicles"]
+    goods = {
+        c["id"]: c["demand"] if "dropoff" in c else c["delivery"]
+        for c in request["customers"]
+        if ("dropoff" in c or total([c.get("delivery", 0)])) and dice.random() < 0.5
+    }
+    pickups = [c["demand"] for c in request["customers"] if dice.random() < 0.2]
+    state = {
+        "status": "out",
+        "location": dice.choice(request["customers"])["location"],
+        "on_board": list(goods),
+        "load": total([*goods.values(), *pickups]),
+    }
+    state |= dice.some(
+        served_since_depot=False,
+        reloads_made=1,
+        stops_made=2,
+        distance_driven=6000,
+        started_at=-900,
+    )
+    return request | {"vehicles": [first | {"state": state}, *others]}
+
+
+def pickup_request(seed: int) -> Json:
     """Most have some prices, tolerances and spreads, on the request and on its parts."""
     request, dice = _unpriced(seed), _Dice(f"prices {seed}")
 

@@ -1,7 +1,7 @@
 """The arrays that the compiled search works on.
 
-A *node* is a stop, a vehicle's start or end, or one of its visits to the depot. A route is a line of *slots*: its start at
-rank 0, its stops, then its end.
+A *node* is a stop, a vehicle's start or end, or one of its visits to the depot. A route is a line
+of *slots*: its start at rank 0, its stops, then its end.
 """
 
 from typing import Any, NamedTuple
@@ -32,8 +32,8 @@ def _record(*wide: str, real: tuple[str, ...] = (), **others: type) -> np.dtype[
 
 # `opens` and `closes` span all of the node's windows, `max_late` included. It is late after `due`,
 # and its wait is priced from `waits_from`. `penalty` is the cost of leaving it out. A delivery is
-# loaded from `ready_at` until `load_by`, unless it has a `carrier`. A depot node has one if locks say
-# what it takes, and `has_purpose` if that is anything, or if they send the vehicle there to wait.
+# loaded from `ready_at` until `load_by`, unless it has a `carrier`. A depot node has one if locks
+# say what it takes, and `has_purpose` if that is anything, or if they send its vehicle to wait.
 NODE = _record(
     "opens",
     "closes",
@@ -76,8 +76,8 @@ SLOT = _record(
     late_rate=np.float32,
     wait_rate=np.float32,
 )
-# After a slot of a mixed route, in one dimension: the `room` left, the `least_room` from there to the
-# end of its trip, the `pickups` on board, and what the trip has loaded and has yet `to_deliver`.
+# After a slot of a mixed route, in one dimension: the `room` left, the `least_room` from there to
+# the end of its trip, the `pickups` on board, and what the trip has loaded and has yet `to_deliver`.
 LOAD = _record("room", "least_room", "pickups", "to_deliver")
 # A slot's exact *timing* if the vehicle never dawdles. `busy` is the driving and service up to its
 # finish, and `safe_arrival` the last that keeps the stop's margin.
@@ -85,7 +85,7 @@ TIMING = _record(real=("depart", "start", "busy", "safe_arrival"))
 # A *head* sums one route up.
 # The first `pinned` stops may not move. `*_count` count the slots whose labels are up to date.
 # A vehicle that has not `started` must leave by `leave_by` to be punctual, and best leaves at
-# `departure`. It is paid for `duration`. It is `ready` later than it could be if `max_duration` says so.
+# `departure`. It is paid for `duration`. A `max_duration` may put off when it is `ready`.
 HEAD = _record(
     *("size", "pinned", "cost", "saved_size", "saved_cost", "best_size"),
     *("early_count", "late_count", "mark", "metres"),

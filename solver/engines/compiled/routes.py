@@ -173,7 +173,7 @@ def leave_by_with(
     # Whoever is late anyway is only not to be later.
     last = max(min(node.due, after.punctual - onward - node.service), arrive)
     work_before = slots[0].work - after.work - before.drive + approach.work
-    return min(approach.leave_by, last - there - work_before)  # type: ignore[no-any-return]
+    return min(approach.leave_by, last - there - work_before)
 
 
 @inline

@@ -149,7 +149,7 @@ def _trip_start(instance: Instance, state: State, vehicle: int, rank: int) -> in
 def _walk(
     instance: Instance, state: State, search: _Search, start: Way, best: Way, longest: int
 ) -> Way:
-    """The best of the ways with this lead, or `best`. `start` has their base cost and lowest rank."""
+    """The best of the ways with this lead, or `best`. `start` has the base cost and least rank."""
     stop, (base, vehicle, first, new_depot, lowest) = search.stop, start
     head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
     node = instance.nodes[stop]

@@ -42,7 +42,8 @@ def first_fault(instance: Instance, state: State, vehicle: int) -> int:
         fault = fault or _weigh(instance, state, vehicle, dimension)
     if fault:
         return fault
-    first_ready, end = head.ready if head.started else own.ready, head.size + 1
+    first_ready = head.ready if head.started else own.ready
+    end: int = head.size + 1
     head.ready = first_ready
     # Setting off later is the only way to shorten a route, and never brings it home sooner.
     for _ in range(DEPARTURES_TRIED):

@@ -151,7 +151,7 @@ def _ways_to_wait(
 def _holding(
     scenario: Scenario, plan: WaitingPlan, stops: Sequence[int], until: int
 ) -> dict[int, int]:
-    """The plan's holds, and one on the first order of these. Holding a delivery holds its loading."""
+    """The plan's holds, and one on the first of these orders, and so on its loading."""
     first = islice((stop for stop in stops if stop != scenario.depot), 1)
     return {**plan.holds, **dict.fromkeys(first, until)}
 

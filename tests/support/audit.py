@@ -157,8 +157,10 @@ def _audit_limits(request: Json, vehicle: Json, route: Json) -> None:
         "max_duration": (0, route["home"]["arrive"] - departs),
     }
     for limit, (so_far, more) in uses.items():
-        most = vehicle.get(limit, 0 if limit == "reloads" else math.inf)
-        _require(not more or so_far + more <= most, f"passes its {limit}: {route}")
+        most = {"reloads": 0} | vehicle
+        _require(
+            not more or so_far + more <= most.get(limit, math.inf), f"passes its {limit}: {route}"
+        )
 
 
 def _audit_stops(request: Json, vehicle: Json, route: Json) -> None:

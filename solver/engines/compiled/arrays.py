@@ -77,7 +77,7 @@ SLOT = _record(
     wait_rate=np.float32,
 )
 # After a slot of a mixed route, in one dimension: the `room` left, the `least_room` from there to
-# the end of its trip, the `pickups` on board, and what the trip has loaded and has yet `to_deliver`.
+# the end of its trip, the `pickups` on board, and what the trip loaded and has yet `to_deliver`.
 LOAD = _record("room", "least_room", "pickups", "to_deliver")
 # A slot's exact *timing* if the vehicle never dawdles. `busy` is the driving and service up to its
 # finish, and `safe_arrival` the last that keeps the stop's margin.

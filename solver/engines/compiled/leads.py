@@ -118,7 +118,7 @@ def _loaded_at(instance: Instance, state: State, vehicle: int, rank: int, stop: 
         if rank <= state.heads[vehicle].pinned:
             return NEVER
         start = max(start, node.release + slots[rank - 1].drive)
-    return start + depot.service if start <= min(slots[rank].latest, node.load_by) else NEVER  # type: ignore[no-any-return]
+    return start + depot.service if start <= min(slots[rank].latest, node.load_by) else NEVER
 
 
 @inline

@@ -22,16 +22,26 @@ def clean_table(orders: PastOrders, zone: tzinfo | None = None) -> dict[str, Seq
     def amounts(values: NDArray[np.float64]) -> list[object]:
         return ["" if np.isnan(value) else tidy(round(value, 9)) for value in values.tolist()]
 
-    east, north = map(amounts, orders.points.T)
+    def place(points: NDArray[np.float64], prefix: str = "") -> dict[str, Sequence[object]]:
+        east, north = map(amounts, points.T)
+        axes = {"lat": north, "lon": east} if orders.geographic else {"x": east, "y": north}
+        return {prefix + axis: cells for axis, cells in axes.items()}
+
     is_booked = (orders.called_at // DAY).any() or (np.nan_to_num(orders.window) // DAY).any()
     columns: dict[str, Sequence[object]] = {
         "called_at": stamps(orders.called_at),
-        **({"lat": north, "lon": east} if orders.geographic else {"x": east, "y": north}),
+        **place(orders.points),
         "customer": orders.names.tolist(),
         "demand": amounts(orders.demand),
         "window_start": stamps(orders.window[:, 0]),
         "window_end": stamps(orders.window[:, 1]),
         "service": amounts(orders.service),
         "day": [str(date.fromordinal(day)) for day in orders.day.tolist()] if is_booked else [],
+        "delivery": amounts(orders.delivery),
+        "ready_at": stamps(orders.ready_at),
+        **place(orders.dropoff, "dropoff_"),
+        "dropoff_window_start": stamps(orders.dropoff_window[:, 0]),
+        "dropoff_window_end": stamps(orders.dropoff_window[:, 1]),
+        "dropoff_service": amounts(orders.dropoff_service),
     }
     return {name: cells for name, cells in columns.items() if any(cell != "" for cell in cells)}

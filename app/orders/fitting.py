@@ -11,6 +11,7 @@ from hedgeroute.app.orders.past_orders import PastOrders, located
 from hedgeroute.app.schemas.forecast import (
     MOST_DAY_SPREAD,
     CallSpan,
+    ForecastDropoff,
     ForecastResponse,
     OrderTerms,
     PastOrder,
@@ -21,26 +22,43 @@ from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Load, tidy
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.app.translate.loads import both_delivery_and_dropoff
 from hedgeroute.app.translate.locations import Locations
+from hedgeroute.app.translate.windows import one_window
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.busyness import day_spread
 from hedgeroute.solver.forecast.daily import DAY
-from hedgeroute.solver.forecast.fit import Fitted, Kind, Observed, fit_sources
+from hedgeroute.solver.forecast.fit import Fitted, FittedWindow, Kind, Observed, Trade, fit_sources
 from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
 from hedgeroute.solver.travel import as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 
 _ANY_MATRIX = 2**31
 _CLEAR_CONTRAST = 0.5
+_NO_WINDOW = (np.nan, np.nan)
 
 
 def observed(orders: PastOrders) -> Observed:
+    """The orders as fitting needs them."""
+    return Observed(
+        places=np.column_stack([orders.points, np.full(len(orders), NO_INDEX)]),
+        day=orders.day,
+        called_at=orders.called_at,
+        window=_closed(orders.window),
+        bulk=orders.bulk,
+        service=np.nan_to_num(orders.service),
+        trade=Trade.DELIVERY * orders.is_delivery + Trade.SHIPMENT * orders.is_shipment,
+        ready_at=np.where(orders.is_delivery, orders.ready_at, np.nan),
+        dropoff_window=_closed(orders.dropoff_window),
+    )
+
+
+def _closed(windows: Floats) -> Floats:
     """A window that is open at one end runs to that end of the day."""
-    window, given = orders.window.copy(), ~np.isnan(orders.window).all(axis=1)
+    window, given = windows.copy(), ~np.isnan(windows).all(axis=1)
     window[given] = np.where(np.isnan(window[given]), [0, DAY], window[given])
     window[:, 1] = np.maximum(window[:, 0], window[:, 1])
-    places = np.column_stack([orders.points, np.full(len(orders), NO_INDEX)])
-    bulk, service = np.nan_to_num(orders.demand), np.nan_to_num(orders.service)
-    return Observed(places, orders.day, orders.called_at, window, bulk, service)
+    return window
 
 
 def fit_orders(orders: PastOrders, midnight: datetime | None = None) -> ForecastResponse:
@@ -63,7 +81,7 @@ def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
     for index, order in enumerate(history):
         path, called, span = FieldPath(("history", index)), order["called_at"], order.get("window")
         seconds = clock.exact(called, path.at("called_at"))
-        window = clock.span(span, path.at("window")) if span else (np.nan, np.nan)
+        window = clock.span(span, path.at("window")) if span else _NO_WINDOW
         day: Any = order.get("day")
         zero = 0.0
         if isinstance(called, datetime):
@@ -74,13 +92,37 @@ def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
             raise path.at("day").wrong("missing", None, "but is required when times are numbers")
         place = locations.place(order["location"], path.at("location"), needs_index=False)
         times = (seconds - zero, (window[0] - zero, window[1] - zero))
-        terms = (_bulk(order.get("demand", 0)), order.get("service", 0))
+        bulk = max(_bulk(order.get("demand", 0)), _bulk(order.get("delivery", 0)))
+        terms = (bulk, order.get("service", 0), *_goods(order, path, clock, locations, zero))
         rows.append((place, days.setdefault(day, len(days)), *times, *terms))
     places, *columns = zip(*rows, strict=True)
-    day_of, called_at, windows, bulk, service = (np.array(column) for column in columns)
-    orders = Observed(as_array(places), day_of, called_at, windows, bulk, service)
+    orders = Observed._make((as_array(places), *map(np.array, columns)))
     last = max(midnights, default=None)
     return _fitted(orders, locations.geographic, lambda row: _terms(history[row]), last)
+
+
+def _goods(
+    order: PastOrder, path: FieldPath, clock: Clock, locations: Locations, zero: float
+) -> tuple[Trade, float, tuple[float, float]]:
+    """Its trade, when its goods were ready, and its drop-off's window, counted from `zero`."""
+    delivers, dropoff, ready_at = (
+        _bulk(order.get("delivery", 0)),
+        order.get("dropoff"),
+        order.get("ready_at"),
+    )
+    if dropoff is None:
+        ready = np.nan if ready_at is None else clock.exact(ready_at, path.at("ready_at")) - zero
+        return (
+            Trade.DELIVERY if delivers else Trade.PICKUP,
+            ready if delivers else np.nan,
+            _NO_WINDOW,
+        )
+    if delivers:
+        raise both_delivery_and_dropoff(order["delivery"], path)
+    locations.place(dropoff["location"], path.at("dropoff", "location"), needs_index=False)
+    window, after_call = one_window(dropoff, path.at("dropoff"), clock)
+    shift = after_call * clock.exact(order["called_at"], path) - zero
+    return Trade.SHIPMENT, np.nan, (window[0] + shift, window[1] + shift) if window else _NO_WINDOW
 
 
 def _bulk(demand: Load) -> float:
@@ -88,8 +130,10 @@ def _bulk(demand: Load) -> float:
 
 
 def _terms(order: PastOrder) -> OrderTerms:
-    kept = OrderTerms.__annotations__.keys() - {"window"}
+    kept = OrderTerms.__annotations__.keys() - {"window", "ready_at", "dropoff"}
     terms = {key: value for key, value in order.items() if key in kept}
+    if dropoff := order.get("dropoff"):
+        terms["dropoff"] = {key: own for key, own in dropoff.items() if "window" not in key}
     return cast(
         OrderTerms, json.loads(json.dumps(terms), parse_float=lambda text: tidy(float(text)))
     )
@@ -107,12 +151,19 @@ def _fitted(
         moments: list[Moment] = [Clock(midnight).show(midnight.timestamp() + s) for s in seconds]
         return moments
 
+    def put(window: FittedWindow | None, stop: Profile | ForecastDropoff) -> None:
+        if window and window.after_call:
+            stop["window_after_call"] = [window.opens, window.closes]
+        elif window:
+            stop["window"] = show(window.opens, window.closes)
+
     def profile(kind: Kind) -> Profile:
         shaped = cast(Profile, terms(kind.row))
-        if kind.window and kind.after_call:
-            shaped["window_after_call"] = list(kind.window)
-        elif kind.window:
-            shaped["window"] = show(*kind.window)
+        put(kind.window, shaped)
+        if dropoff := shaped.get("dropoff"):
+            put(kind.dropoff_window, dropoff)
+        if kind.ready_at is not None:
+            [shaped["ready_at"]] = show(kind.ready_at)
         return shaped
 
     def source(fit: Fitted) -> Source:

@@ -1,5 +1,6 @@
 """Past orders from a table, one column an array."""
 
+import math
 from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.app.schemas.forecast import OrderTerms
+from hedgeroute.app.schemas.forecast import ForecastDropoff, OrderTerms
 from hedgeroute.app.schemas.values import Location, tidy
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.travel.places import METRES_PER_DEGREE
@@ -26,6 +27,11 @@ class PastOrders:
     window: NDArray[np.float64]
     demand: NDArray[np.float64]
     service: NDArray[np.float64]
+    delivery: NDArray[np.float64]
+    ready_at: NDArray[np.float64]
+    dropoff: NDArray[np.float64]  # as `points`
+    dropoff_window: NDArray[np.float64]
+    dropoff_service: NDArray[np.float64]
     geographic: bool
 
     def __len__(self) -> int:
@@ -46,6 +52,21 @@ class PastOrders:
         return [date.fromordinal(day) for day in np.unique(self.day).tolist()]
 
     @property
+    def is_delivery(self) -> NDArray[np.bool_]:
+        """Which orders have goods from the depot."""
+        return self.delivery > 0
+
+    @property
+    def is_shipment(self) -> NDArray[np.bool_]:
+        """Which orders have a drop-off."""
+        return np.asarray(~np.isnan(self.dropoff).any(axis=1))
+
+    @property
+    def bulk(self) -> NDArray[np.float64]:
+        """The most room that each order takes on a vehicle."""
+        return np.nan_to_num(np.fmax(self.demand, self.delivery))
+
+    @property
     def due_within_a_day(self) -> NDArray[np.bool_]:
         """Which orders have a window that closes within 24 hours of when they can be served."""
         ready = np.fmax(np.fmax(self.window[:, 0], self.called_at), 0)
@@ -56,24 +77,37 @@ class PastOrders:
         x, y = self.points[row].tolist()
         return located(x, y, self.geographic)
 
-    def metres_from(self, place: Location) -> NDArray[np.float64]:
-        """Roughly how far each order is. NaN if the place is of another kind."""
+    def metres_from(self, place: Location, dropoffs: bool = False) -> NDArray[np.float64]:
+        """Roughly how far each order, or its drop-off, is. NaN if the place is of another kind."""
         x, y = (
             dict(place).get(key, np.nan) for key in (("lon", "lat") if self.geographic else "xy")
         )
-        east, north = (self.points - np.array([x, y])).T
+        return self.metres_between(self.dropoff if dropoffs else self.points, np.array([x, y]))
+
+    def metres_between(
+        self, ones: NDArray[np.float64], others: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
+        """Roughly how far apart such points are, line by line."""
+        east, north = (ones - others).T
         if not self.geographic:
             return np.asarray(np.hypot(east, north))
-        east = ((east + 180) % 360 - 180) * np.cos(np.radians(self.points[:, 1]))
+        east = ((east + 180) % 360 - 180) * np.cos(np.radians(ones[:, 1]))
         return np.asarray(np.hypot(east, north) * METRES_PER_DEGREE)
 
     def terms(self, row: int) -> OrderTerms:
-        """Its demand and service, where given."""
+        """Its loads, service and drop-off, where given, without their times of day."""
         terms = OrderTerms()
         if not np.isnan(self.demand[row]):
             terms["demand"] = tidy(float(self.demand[row]))
         if not np.isnan(self.service[row]):
             terms["service"] = tidy(float(self.service[row]))
+        if self.delivery[row] > 0:
+            terms["delivery"] = tidy(float(self.delivery[row]))
+        x, y = self.dropoff[row].tolist()
+        if not math.isnan(x):
+            terms["dropoff"] = dropoff = ForecastDropoff(location=located(x, y, self.geographic))
+            if not np.isnan(self.dropoff_service[row]):
+                dropoff["service"] = tidy(float(self.dropoff_service[row]))
         return terms
 
 

@@ -46,7 +46,7 @@ class TableOptions(Message):
     """What settles an ambiguous order table."""
 
     column: list[Annotated[str, Field(max_length=300)]] = Field(
-        [], max_length=20, description="Maps a header: `demand=Gross mass`. `demand=` unmaps."
+        [], max_length=30, description="Maps a header: `demand=Gross mass`. `demand=` unmaps."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, title="Date order", description="Of day, month and year, as in 03/04/2026."
@@ -92,6 +92,12 @@ class FleetOptions(Message):
     )
     capacity: _Finite | None = Field(
         None, gt=0, le=1e12, title="Capacity", description="Of each, in the table's unit."
+    )
+    reloads: int | None = Field(
+        None, ge=0, le=1000, title="Reloads", description="Returns to the depot in a vehicle's day."
+    )
+    depot_service: _Seconds = Field(
+        None, ge=0, le=86_400, title="Time at the depot", description="To load, such as 10min."
     )
     service: _Seconds = Field(
         None,

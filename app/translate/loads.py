@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from hedgeroute.app.errors import RequestError
 from hedgeroute.app.schemas import values
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.model.problem import Load
@@ -49,8 +50,7 @@ class Loads:
         """An order's, or nothing if it is all zeros."""
         units = self.demand(load, order.at("delivery")) if load else ()
         if any(units) and has_dropoff:
-            rule = "but dropoff is given too. Goods come from the depot or from location, not both"
-            raise order.at("delivery").wrong("conflict", load, rule)
+            raise both_delivery_and_dropoff(load, order)
         return units if any(units) else ()
 
     def _units(self, load: values.Load, path: FieldPath) -> list[float]:
@@ -68,3 +68,9 @@ class Loads:
                 raise path.wrong("unknown_load_name", load, rule)
         amounts = [load.get(name, 0) for name in self._names] or [0]
         return [amount * scale for amount, scale in zip(amounts, self._scales, strict=True)]
+
+
+def both_delivery_and_dropoff(delivery: values.Load, order: FieldPath) -> RequestError:
+    """The error for such an order."""
+    rule = "but dropoff is given too. Goods come from the depot or from location, not both"
+    return order.at("delivery").wrong("conflict", delivery, rule)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,14 @@ from hedgeroute.solver.travel.places import (
 Rows = NDArray[np.intp]
 
 
+class Trade(IntEnum):
+    """What an order asks of the fleet. Each keeps its own share of a source's calls."""
+
+    PICKUP = 0
+    DELIVERY = 1
+    SHIPMENT = 2
+
+
 class Observed(NamedTuple):
     """One past order a line. Times count from its own day's midnight."""
 
@@ -29,8 +38,11 @@ class Observed(NamedTuple):
     day: NDArray[np.int64]
     called_at: Floats
     window: Floats  # NaN where it had none
-    bulk: Floats  # its demand as one number, to sort by
+    bulk: Floats  # its load as one number, to sort by
     service: Floats
+    trade: NDArray[np.int64]  # a `Trade`
+    ready_at: Floats  # NaN where it had none, as is the next
+    dropoff_window: Floats
 
     def pick(self, which: NDArray[Any]) -> "Observed":
         """The orders that an index or a mask selects."""
@@ -46,13 +58,22 @@ class Rate(NamedTuple):
     single: bool  # never more than one
 
 
+class FittedWindow(NamedTuple):
+    """Times of day, or seconds from the call."""
+
+    opens: int
+    closes: int
+    after_call: bool
+
+
 class Kind(NamedTuple):
     """One kind of order that a source makes."""
 
     row: int  # the order that stands for this kind
     weight: int
-    window: tuple[int, int] | None
-    after_call: bool
+    window: FittedWindow | None
+    dropoff_window: FittedWindow | None
+    ready_at: int | None  # if its goods came in after its call
 
 
 @dataclass(frozen=True)
@@ -67,7 +88,16 @@ class Fitted:
 
 def fit_sources(orders: Observed, geographic: bool) -> list[Fitted]:
     """The sources that sum up the orders, in whatever order the rows come."""
-    keys = (orders.service, orders.bulk, *orders.window.T, *orders.places.T, orders.called_at)
+    keys = (
+        *orders.dropoff_window.T,
+        orders.ready_at,
+        orders.trade,
+        orders.service,
+        orders.bulk,
+        *orders.window.T,
+        *orders.places.T,
+        orders.called_at,
+    )
     rows = np.lexsort(keys)
     fitter = _Fitter(orders, geographic)
     regulars = _regulars(orders, rows, fitter.days)
@@ -187,9 +217,21 @@ class _Fitter:
             yield Fitted(Place(x, y, NO_INDEX), spread, rates, kinds)
 
     def _kinds(self, rows: Rows, count: int, begins: int, ends: int) -> list[Kind]:
-        """Slice the orders by demand. Real ones stand for the slices, and keep the total demand."""
-        orders, kinds, owed = self._orders, [], 0.0
-        closes = orders.window[rows, 1]
+        trades = _groups(rows, self._orders.trade[rows])
+        # A shipment's kind stands for a drop-off place too, so even a rare trade gets a few.
+        counts = (
+            max(round(count * len(own) / len(rows)), min(count, FITTING.fewest_kinds_of_a_trade))
+            for own in trades
+        )
+        return [
+            self._kind(row, weight, own, begins, ends)
+            for own, slices in zip(trades, counts, strict=True)
+            for row, weight in self._representatives(own, slices)
+        ]
+
+    def _representatives(self, rows: Rows, count: int) -> Iterator[tuple[int, int]]:
+        """Slice the orders by load. Real ones stand for the slices, and keep the total load."""
+        orders, owed = self._orders, 0.0
         by_bulk = rows[np.argsort(orders.bulk[rows], kind="stable")]
         for part in reversed(np.array_split(by_bulk, min(count, len(rows)))):
             bulk = orders.bulk[part]
@@ -197,18 +239,30 @@ class _Fitter:
             closest = np.flatnonzero(misses == misses.min())
             row = int(part[closest[len(closest) // 2]])
             owed += bulk.sum() - orders.bulk[row] * len(part)
-            alike = np.count_nonzero(closes == orders.window[row, 1])
-            usual = alike >= max(2, FITTING.usual_closing_share * len(rows))
-            kinds.append(Kind(row, len(part), *self._window(row, bool(usual), begins, ends)))
-        return kinds
+            yield row, len(part)
+
+    def _kind(self, row: int, weight: int, rows: Rows, begins: int, ends: int) -> Kind:
+        orders = self._orders
+        window, dropoff_window = (
+            self._window(own, row, rows, begins, ends)
+            for own in (orders.window, orders.dropoff_window)
+        )
+        is_later = orders.ready_at[row] > orders.called_at[row]
+        return Kind(
+            row, weight, window, dropoff_window, round(orders.ready_at[row]) if is_later else None
+        )
 
     def _window(
-        self, row: int, usual: bool, begins: int, ends: int
-    ) -> tuple[tuple[int, int] | None, bool]:
+        self, windows: Floats, row: int, rows: Rows, begins: int, ends: int
+    ) -> FittedWindow | None:
         """A closing time that many orders share is one of the clock. Others count from the call."""
-        (opens, closes), called = self._orders.window[row], self._orders.called_at[row]
+        (opens, closes), called = windows[row], self._orders.called_at[row]
         if math.isnan(closes):
-            return None, False
+            return None
+        alike = np.count_nonzero(windows[rows, 1] == closes)
+        usual = alike >= max(2, FITTING.usual_closing_share * len(rows))
         if (usual and closes > ends) or closes < called or ends <= self._edges[1]:
-            return (round(min(begins, opens) if opens <= called else opens), round(closes)), False
-        return (round(max(opens - called, 0)), round(closes - called)), True
+            return FittedWindow(
+                round(min(begins, opens) if opens <= called else opens), round(closes), False
+            )
+        return FittedWindow(round(max(opens - called, 0)), round(closes - called), True)

@@ -83,6 +83,8 @@ class FittingParameters:
     """Profiles for one address, whose orders are much alike."""
     kinds_per_district: Detail = Detail(9, 2, 8)
     """Profiles for a district's period. The morning's get the fewest: they are seldom sampled."""
+    fewest_kinds_of_a_trade: int = 2
+    """Pickups, deliveries and shipments share those profiles, but each gets at least this many."""
     usual_closing_share: float = 0.1
     """A closing time that this share of orders have in common is taken for one on the clock."""
     clustering_sample: int = 20_000

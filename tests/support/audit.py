@@ -174,7 +174,7 @@ def _audit_stops(request: Json, vehicle: Json, route: Json) -> None:
             default=math.inf,
         )
         _require(
-            late <= site.get("max_late", request.get("max_late", 0)),
+            late <= ({"max_late": 0} | request | site)["max_late"],
             f"misses the window: {visit}",
         )
         _require(visit["late"] == math.ceil(late), f"is not {late} s late: {visit}")

@@ -1,4 +1,4 @@
-"""From a table's numbers to each order's place, load and service."""
+"""From a table's numbers to each order's places, loads and service."""
 
 from itertools import chain
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.orders.tables import numbers
-from hedgeroute.app.orders.tables.columns.headers import SECONDS, TIME_UNITS, unit_of
-from hedgeroute.app.orders.tables.columns.terms import STOPWATCH
+from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF, SECONDS, TIME_UNITS, unit_of
+from hedgeroute.app.orders.tables.columns.terms import STOPWATCH, read_like
 from hedgeroute.app.orders.tables.row_warnings import is_far
 from hedgeroute.app.orders.tables.table import Table
 from hedgeroute.app.schemas.upload import TableOptions
@@ -29,31 +29,50 @@ def read_points(table: Table, options: TableOptions) -> Floats:
     return points
 
 
+def read_dropoffs(table: Table, options: TableOptions, places: Floats) -> Floats:
+    """As `read_points`, and NaN for an order that is no shipment."""
+    axes = [DROPOFF + axis for axis in (("lon", "lat") if "lat" in table.columns else "xy")]
+    points = np.column_stack([read_numbers(table, axis, options) for axis in axes])
+    given = ~np.isnan(points)
+    for own, axis in enumerate(axes):
+        lacking = given.any(axis=1) & ~given[:, own]
+        table.reject_all(lacking, axis, "is empty, but the drop-off's other number is given")
+    zeros = (points == 0).all(axis=1)
+    others = places[np.isfinite(places).all(axis=1)]
+    if zeros.any() and len(others) and is_far(np.zeros((1, 2)), others, "lat" in table.columns)[0]:
+        points[zeros] = np.nan
+        first, count = table.lines[int(zeros.argmax())], np.count_nonzero(zeros)
+        note = f"A drop-off at 0, 0 was taken for none, on line {first} and {count - 1} more."
+        table.notes.append(note.replace(" and 0 more", ""))
+    return points
+
+
 def read_numbers(table: Table, name: str, options: TableOptions, required: bool = False) -> Floats:
     """In our unit. NaN where there is none."""
     if name not in table.columns:
         return np.full(len(table.lines), np.nan)
-    column, most, in_degrees = table.columns[name], _RANGES[name], name in ("lat", "lon")
-    mark, least = "." if in_degrees else _mark(table, name, options), -most if required else 0
+    column, kind = table.columns[name], read_like(name)
+    most, in_degrees = _RANGES[kind], kind in ("lat", "lon")
+    mark, least = "." if in_degrees else _mark(table, name, options), -most if kind in AXES else 0
 
     def parse(text: str) -> tuple[float]:
         if in_degrees:
             value = numbers.degrees(text)
             value = value if column.factor == 1 else round(value * column.factor, 7)
-        elif name == "service" and (clock := STOPWATCH.fullmatch(text)):
+        elif kind == "service" and (clock := STOPWATCH.fullmatch(text)):
             value = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
         else:
             text, unit = numbers.without_unit(text)
             value = numbers.number(text, mark) * (factor_of(unit) if unit else column.factor)
         if not least <= value <= most:
-            hint = "; latitude and longitude may be swapped" if name == "lat" else ""
+            hint = "; latitude and longitude may be swapped" if kind == "lat" else ""
             raise ValueError(f"is not between {least:g} and {most:g}{hint}")
         return (value,)
 
     def factor_of(unit: str) -> float:
-        if name == "service" and (known := unit_of(unit, TIME_UNITS)):
+        if kind == "service" and (known := unit_of(unit, TIME_UNITS)):
             return SECONDS[known]
-        if name == "demand" and unit == column.unit:
+        if kind == "demand" and unit == column.unit:
             return 1
         raise ValueError("is not a number in the unit of the other rows")
 
@@ -72,7 +91,9 @@ def _mark(table: Table, name: str, options: TableOptions) -> str:
     if mark or doubtful is None:
         return mark or "."
     mark = numbers.decimal_mark(
-        chain.from_iterable(table.cells.get(other, ()) for other in _RANGES)
+        chain.from_iterable(
+            own for other, own in table.cells.items() if read_like(other) in _RANGES
+        )
     )
     if mark or (table.sheet.separator == "," and "." in own[doubtful]):
         return mark or "."

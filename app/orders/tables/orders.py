@@ -11,7 +11,7 @@ from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import bad_rows
 from hedgeroute.app.orders.tables.columns.headers import LABELS
 from hedgeroute.app.orders.tables.layout import Layout, find_layout
-from hedgeroute.app.orders.tables.number_columns import read_numbers, read_points
+from hedgeroute.app.orders.tables.number_columns import read_dropoffs, read_numbers, read_points
 from hedgeroute.app.orders.tables.row_warnings import row_warnings
 from hedgeroute.app.orders.tables.table import Table, read_table
 from hedgeroute.app.orders.tables.time_columns import read_times
@@ -61,14 +61,20 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
     if not table.lines:
         raise refusal("no_orders", "The file has a header, but no orders under it.")
     times = read_times(table, options, layout.choice.other_dates)
+    points = read_points(table, options)
     orders = PastOrders(
         names=np.array(table.cells.get("customer", [""] * len(table.lines)), dtype=object),
-        points=read_points(table, options),
+        points=points,
         demand=read_numbers(table, "demand", options),
         service=read_numbers(table, "service", options),
+        delivery=read_numbers(table, "delivery", options),
+        dropoff=read_dropoffs(table, options, points),
+        dropoff_service=read_numbers(table, "dropoff_service", options),
         geographic="lat" in table.columns,
         **times._asdict(),
     )
+    problem = "is a delivery from the depot, but the row has a drop-off too; a shipment's load is its demand"
+    table.reject_all(orders.is_delivery & orders.is_shipment, "delivery", problem)
     if len(table.bad_rows) == len(orders):
         raise bad_rows.refused(table)
     good = np.ones(len(orders), dtype=np.bool_)

@@ -41,6 +41,9 @@ def row_warnings(orders: PastOrders, lines: NDArray[np.int64]) -> Iterator[str]:
     yield from about(swapped, f"{axes} look swapped")
     yield from about(far & ~swapped, "the place is far from all the others")
     yield from about(
+        is_far(orders.dropoff, points, orders.geographic), "the drop-off is far from all the orders"
+    )
+    yield from about(
         orders.called_at > orders.window[:, 1], "the call came after the window closed"
     )
     if orders.geographic and not INHABITED[0] <= latitude <= INHABITED[1]:

@@ -17,18 +17,21 @@ from hedgeroute.app.schemas.upload import TableOptions
 from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.daily import DAY
 
-TIME_FIELDS = ("called_at", "call_date", "window_start", "window_end", "day")
+_OF_GOODS = ("ready_at", "dropoff_window_start", "dropoff_window_end")
+TIME_FIELDS = ("called_at", "call_date", "window_start", "window_end", "day", *_OF_GOODS)
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 _DATES_TRIED = 50
 
 
 class Times(NamedTuple):
-    """The day of each pickup, and its call and window in seconds from that day's midnight."""
+    """The day of each pickup, and its other times in seconds from that day's midnight."""
 
     day: NDArray[np.int64]
     called_at: Floats
     window: Floats
+    ready_at: Floats
+    dropoff_window: Floats
 
 
 def read_times(table: Table, options: TableOptions, other_dates: Sequence[str]) -> Times:
@@ -38,7 +41,7 @@ def read_times(table: Table, options: TableOptions, other_dates: Sequence[str]) 
     def parse(text: str) -> tuple[float, ...]:
         return tuple(math.nan if part is None else part for part in moments.moment(text, calendar))
 
-    called, dated, opens, closes, given = (
+    called, dated, opens, closes, given, *of_goods = (
         table.parsed(name, parse, 3, required=name == "called_at") for name in TIME_FIELDS
     )
     called[:, 0] = np.where(np.isnan(called[:, 0]), dated[:, 0], called[:, 0])
@@ -49,16 +52,21 @@ def read_times(table: Table, options: TableOptions, other_dates: Sequence[str]) 
     table.reject_all(np.isnan(day), "called_at", "has no date, and no other column gives it one")
     _check_midnights(table, called[:, 1])
     seconds = []
-    for name, parts in (("called_at", called), ("window_start", opens), ("window_end", closes)):
+    names = ("called_at", "window_start", "window_end", *_OF_GOODS)
+    for name, parts in zip(names, (called, opens, closes, *of_goods), strict=True):
         table.reject_all(np.isnan(parts[:, 1]) & ~np.isnan(parts[:, 0]), name, "has no time of day")
         seconds.append(np.nan_to_num(parts[:, 0] - day) * DAY + parts[:, 1])
     problem = "is before the window's start; for a window past midnight, write the date too"
     table.reject_all(seconds[2] < seconds[1], "window_end", problem)
+    table.reject_all(seconds[5] < seconds[4], "dropoff_window_end", problem)
     offsets = called[~np.isnan(called[:, 2]), 2]
     if len(offsets) and (np.ptp(offsets) > 3600 or not offsets.any()):
         note = "Call times are in UTC or in several time zones, and were read as written."
         table.notes.append(f"{note} Set --timezone to convert them to the depot's clock.")
-    return Times(np.nan_to_num(day).astype(np.int64), seconds[0], np.column_stack(seconds[1:]))
+    window, dropoff_window = np.column_stack(seconds[1:3]), np.column_stack(seconds[4:])
+    return Times(
+        np.nan_to_num(day).astype(np.int64), seconds[0], window, seconds[3], dropoff_window
+    )
 
 
 def _check_midnights(table: Table, seconds: Floats) -> None:

@@ -92,14 +92,25 @@ def backtest_of(
         return assumptions.settle(flag, guess, words, fleet_file.get(flag), duration)
 
     interval = seconds("interval", _USUAL_INTERVAL, "a new plan is made every {}")
-    if (untimed := np.isnan(orders.service)).any():
+    untimed, untimed_dropoffs = (
+        np.isnan(orders.service),
+        orders.is_shipment & np.isnan(orders.dropoff_service),
+    )
+    if untimed.any() or untimed_dropoffs.any():
         usual = seconds("service", _USUAL_SERVICE, "an order takes {} on site, if its row has none")
-        orders = replace(orders, service=np.where(untimed, usual, orders.service))
-    depot = Depot(place, hours, interval, travel.get("speed_kmh", fleet.USUAL_SPEED_KMH))
+        orders = replace(
+            orders,
+            service=np.where(untimed, usual, orders.service),
+            dropoff_service=np.where(untimed_dropoffs, usual, orders.dropoff_service),
+        )
+    at_the_dock = fleet.settle_depot_service(assumptions, orders)
+    depot = Depot(
+        place, hours, interval, travel.get("speed_kmh", fleet.USUAL_SPEED_KMH), at_the_dock
+    )
     orders = with_deadlines(assumptions, orders, depot)
     common = {
         "interval": interval,
-        "depot": {"location": place, "window": list(hours)},
+        "depot": {"location": place, "window": list(hours), "service": at_the_dock},
         "travel": travel,
         "costs": prices.costs,
         "uncertainty": fleet_file.get("uncertainty", {}),
@@ -133,12 +144,19 @@ def _days_to_replay(orders: PastOrders, last: int, settings: Settings) -> list[i
 def _rows(orders: PastOrders) -> list[tuple[str, Json]]:
     """In an order of their own, so that the table's sorting does not change the result."""
     rows, taken, repeats = [], set[str](), Counter[str]()
-    for row in np.lexsort((orders.demand, *orders.points.T, orders.called_at)).tolist():
+    for row in np.lexsort(
+        (*orders.dropoff.T, orders.delivery, orders.demand, *orders.points.T, orders.called_at)
+    ).tolist():
         name = base = orders.names[row][:150] or "order"
         while name in taken:
             repeats[base] += 1
             name = f"{base} #{repeats[base] + 1}"
         taken.add(name)
         times = {"called_at": float(orders.called_at[row]), "window": orders.window[row].tolist()}
-        rows.append((name, {"location": orders.location(row), **times, **orders.terms(row)}))
+        order: Json = {"location": orders.location(row), **times, **orders.terms(row)}
+        if "dropoff" in order:
+            order["dropoff"]["window"] = orders.dropoff_window[row].tolist()
+        if "delivery" in order:  # so that hindsight, too, waits for goods that have not come in
+            order["ready_at"] = float(np.fmax(orders.ready_at[row], orders.called_at[row]))
+        rows.append((name, order))
     return rows

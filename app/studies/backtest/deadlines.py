@@ -24,12 +24,19 @@ class Depot:
     hours: Hours
     interval: float
     speed_kmh: float
+    service: float
 
     def round_trips(self, orders: PastOrders) -> NDArray[np.float64]:
         """The seconds that each order would take alone."""
-        return np.asarray(
-            2 * orders.metres_from(self.place) * 3.6 / self.speed_kmh + orders.service
+        there = orders.metres_from(self.place)
+        onward = orders.metres_between(orders.points, orders.dropoff)
+        back = np.where(orders.is_shipment, onward + orders.metres_from(self.place, True), there)
+        stops = (
+            orders.service
+            + np.nan_to_num(orders.dropoff_service)
+            + self.service * orders.is_delivery
         )
+        return np.asarray((there + back) * 3.6 / self.speed_kmh + stops)
 
     def is_in_time(self, orders: PastOrders, called_at: NDArray[np.float64]) -> NDArray[np.bool_]:
         """A vehicle that left at the boundary after such a call would be home by closing time."""
@@ -45,12 +52,22 @@ def with_deadlines(assumptions: Assumptions, orders: PastOrders, depot: Depot) -
     booked = orders.called_at < 0  # for a day, and not for as soon as possible
     orders = _on_working_days(assumptions, orders, depot)
     (day_opens, day_closes), (opens, closes) = depot.hours, orders.window.T
-    has_start = np.isfinite(opens)
-    opens = np.fmin(np.fmax(np.where(has_start, opens, day_opens), orders.called_at), closes)
+    has_start, ready = np.isfinite(opens), _ready(orders)
+    opens = np.fmin(np.fmax(np.where(has_start, opens, day_opens), ready), closes)
     patience = np.where(booked & ~has_start, np.inf, max_wait or np.inf)
     latest = np.maximum(np.minimum(opens + patience, day_closes), opens)
     closes = np.where(np.isnan(closes), latest, closes)
-    return replace(orders, window=np.column_stack([opens, closes]))
+    # A drop-off with no window of its own can be made at any time after the pickup's opens.
+    drop_opens, drop_closes = orders.dropoff_window.T
+    drop_opens = np.fmin(np.where(np.isnan(drop_opens), opens, drop_opens), drop_closes)
+    drop_closes = np.where(np.isnan(drop_closes), np.maximum(day_closes, drop_opens), drop_closes)
+    windows = np.column_stack([opens, closes]), np.column_stack([drop_opens, drop_closes])
+    return replace(orders, window=windows[0], dropoff_window=windows[1])
+
+
+def _ready(orders: PastOrders) -> NDArray[np.float64]:
+    """When each has been called in, and any goods for it are at the depot."""
+    return np.fmax(orders.called_at, np.where(orders.is_delivery, orders.ready_at, np.nan))
 
 
 def _settle_wait(assumptions: Assumptions, orders: PastOrders, interval: float) -> float | None:
@@ -82,10 +99,11 @@ def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot)
             "working day, and may be unserved under every policy (--depot)."
         )
     days, is_free = np.unique(orders.day), np.isnan(orders.window[:, 0]) & ~orders.due_within_a_day
+    is_free &= np.isnan(orders.dropoff_window).all(axis=1)
     same_day = is_free & ~too_far & (orders.called_at >= 0)
     last_night = same_day & np.isin(orders.day - 1, days)
     last_night &= depot.is_in_time(orders, orders.called_at + DAY)
-    too_late = same_day & ~depot.is_in_time(orders, orders.called_at)
+    too_late = same_day & ~depot.is_in_time(orders, _ready(orders))
     following = np.append(days, days[-1] + 1)[np.searchsorted(days, orders.day, side="right")]
     day = np.select([last_night, too_late], [orders.day - 1, following], orders.day)
     shift = DAY * (orders.day - day)
@@ -96,4 +114,10 @@ def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot)
             "near its end. They wait for the next opening, and their wait counts from then "
             "(--hours)."
         )
-    return replace(orders, day=day, called_at=called_at, window=orders.window + shift[:, None])
+    return replace(
+        orders,
+        day=day,
+        called_at=called_at,
+        window=orders.window + shift[:, None],
+        ready_at=orders.ready_at + shift,
+    )

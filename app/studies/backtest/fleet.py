@@ -15,7 +15,7 @@ from hedgeroute.app.schemas.days import FleetFile
 from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.settings import Settings
-from hedgeroute.app.studies.backtest.assumptions import Assumptions
+from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
 from hedgeroute.app.studies.backtest.prices import Prices
 from hedgeroute.app.studies.backtest.working_day import Hours
 
@@ -25,6 +25,7 @@ _ORDERS_PER_LOAD = 30
 _ORDERS_PER_VEHICLE = 10  # few, since a paid driver who has gone home does not come back
 _SPARE_VEHICLES = 4
 _LOAD_MARGIN = 1.5
+_USUAL_RELOADS, _USUAL_DEPOT_SERVICE = 2, 600.0
 _FAR_METRES = 200_000
 
 
@@ -87,7 +88,10 @@ def settle_vehicles(
         ample = min(len(shifts) * _ample_fleet(orders, capacity), most)
         count = assumptions.settle("vehicles", ample, "up to {} vehicles may start on a day")
         vehicles = [{"id": f"truck {n + 1}", "capacity": capacity} for n in range(count)]
+    reloads = _reloads(assumptions, orders)
     for number, vehicle in enumerate(vehicles):
+        if reloads is not None:
+            vehicle["reloads"] = reloads
         vehicle["capacity"] = flags.capacity or vehicle["capacity"]
         if prices.per_vehicle is not None:
             vehicle["fixed_cost"] = prices.per_vehicle
@@ -98,8 +102,30 @@ def settle_vehicles(
     return vehicles
 
 
+def _reloads(assumptions: Assumptions, orders: PastOrders) -> int | None:
+    """None leaves it to the fleet file, or at none. Goods that come in later need a reload."""
+    is_needed = orders.is_delivery.any() and "vehicles" not in assumptions.fleet_file
+    if assumptions.flags.reloads is None and not is_needed:
+        return None
+    words = "a vehicle may come back to the depot and go on, up to {} times a day"
+    return assumptions.settle("reloads", _USUAL_RELOADS, words)
+
+
+def settle_depot_service(assumptions: Assumptions, orders: PastOrders) -> float:
+    """Seconds for each stop there. It is only asked about where there can be one."""
+    flags, stored = assumptions.flags, assumptions.fleet_file
+    reloads = flags.reloads or any(own.get("reloads") for own in stored.get("vehicles", ()))
+    if not reloads and not orders.is_delivery.any():
+        return 0
+    words, from_file = (
+        "loading or unloading at the depot takes {}",
+        stored.get("depot", {}).get("service"),
+    )
+    return assumptions.settle("depot_service", _USUAL_DEPOT_SERVICE, words, from_file, duration)
+
+
 def _capacity(assumptions: Assumptions, orders: PastOrders) -> float:
-    demand = np.nan_to_num(orders.demand)
+    demand = orders.bulk
     if not demand.any():
         return 1
     ample = float(f"{max(_ORDERS_PER_LOAD * demand.mean(), 1.1 * demand.max()):.2g}")
@@ -110,7 +136,7 @@ def _ample_fleet(orders: PastOrders, capacity: float) -> int:
     """More than the busiest day needs. A vehicle that does not start costs nothing."""
     day = np.unique(orders.day, return_inverse=True)[1]
     busiest = int(np.bincount(day).max())
-    loads = _LOAD_MARGIN * np.bincount(day, np.nan_to_num(orders.demand)).max() / capacity
+    loads = _LOAD_MARGIN * np.bincount(day, orders.bulk).max() / capacity
     return min(math.ceil(max(loads, busiest / _ORDERS_PER_VEHICLE)) + _SPARE_VEHICLES, busiest)
 
 

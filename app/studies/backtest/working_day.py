@@ -70,6 +70,9 @@ def _around_windows(orders: PastOrders) -> Hours:
     opens = np.percentile(ready, 2, method="lower") // _HALF_HOUR * _HALF_HOUR
     due = np.fmax(orders.window[:, 0], orders.called_at) + _AFTER_LAST_CALL - _HALF_HOUR
     due = np.where(orders.due_within_a_day, orders.window[:, 1], due)
+    due = np.fmax(
+        due, np.where(orders.dropoff_window[:, 1] <= due + DAY, orders.dropoff_window[:, 1], np.nan)
+    )
     closes = max(np.percentile(due, 99, method="higher"), opens + _SHORTEST_DAY) + _HALF_HOUR
     return float(opens), float(min(math.ceil(closes / _HALF_HOUR) * _HALF_HOUR, opens + DAY))
 

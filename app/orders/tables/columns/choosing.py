@@ -7,7 +7,15 @@ from hedgeroute.app.errors import RequestError, refusal, shown
 from hedgeroute.app.orders.tables.columns import missing, terms
 from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
-from hedgeroute.app.orders.tables.columns.headers import LABELS, SPELLINGS, TIME_UNITS, squeezed
+from hedgeroute.app.orders.tables.columns.dropoff import find_dropoff
+from hedgeroute.app.orders.tables.columns.headers import (
+    AXES,
+    DROPOFF,
+    LABELS,
+    SPELLINGS,
+    TIME_UNITS,
+    squeezed,
+)
 from hedgeroute.app.orders.tables.columns.mappings import indices_of, parse_mappings
 from hedgeroute.app.orders.tables.columns.place import Clue, find_place
 from hedgeroute.app.orders.tables.columns.place_units import as_columns
@@ -30,7 +38,7 @@ class Choice:
 def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Choice:
     """It goes on after a problem, so that the page can show whatever else was found."""
     chooser = _Chooser(candidates, options)
-    for step in (chooser.map, chooser.place, chooser.call, chooser.terms):
+    for step in (chooser.map, chooser.place, chooser.goods, chooser.call, chooser.terms):
         try:
             step()
         except RequestError as error:
@@ -43,7 +51,7 @@ def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Ch
 class _Chooser:
     def __init__(self, candidates: Sequence[Candidate], options: TableOptions) -> None:
         self._all, self._options, self.choice = candidates, options, Choice()
-        self._wishes = parse_mappings(options.column)
+        self._wishes = parse_mappings(options.column, [own.header for own in candidates])
         self._mapped: dict[str, Candidate] = {}
         self._taken = {
             own.index
@@ -84,7 +92,7 @@ class _Chooser:
             self._taken.add(found.index)
 
     def place(self) -> None:
-        axes, unmapped = ("lat", "lon", "x", "y"), self._wishes.unmapped
+        axes, unmapped = AXES, self._wishes.unmapped
         named = {axis: found[0] for axis in axes if (found := self._spelt(axis))}
         if "called_at" not in self._mapped and not self._spelt("called_at"):
             # Only in a table of standard names do x and y outrank degrees under other headers.
@@ -101,6 +109,26 @@ class _Chooser:
                 self.choice.notes += notes
                 return
         raise missing.no_place(self._all)
+
+    def goods(self) -> None:
+        """Before the call and the terms, which would else take these times and loads for theirs."""
+        columns = self.choice.columns
+        if columns and self._wishes.unmapped.isdisjoint(DROPOFF + axis for axis in AXES):
+            found, notes = find_dropoff(self._free, self._mapped, columns, self._options)
+            self.choice.notes += notes
+            for name, column in found.items():
+                self._take(name, column)
+            for name in terms.AT_DROPOFF if found else ():
+                self._take_term(name, self._mapped.get(name) or self._fitting(name))
+        self._take_term("delivery", self._mapped.get("delivery") or self._fitting("delivery"))
+        if "delivery" in columns:
+            self._take_term("ready_at", self._mapped.get("ready_at") or self._fitting("ready_at"))
+
+    def _take_term(self, name: str, found: Candidate | None) -> None:
+        if found:
+            column, notes = terms.as_column(name, found, self._options)
+            self._take(name, column)
+            self.choice.notes += notes
 
     def call(self) -> None:
         by_name, self.choice.by_name = self.choice.by_name, False
@@ -148,9 +176,7 @@ class _Chooser:
         free = self._free  # one slot is both ends of a window
         for name in terms.TERMS:
             if found := self._mapped.get(name) or self._fitting(name) or self._alike(name, free):
-                column, notes = terms.as_column(name, found, self._options)
-                self._take(name, column)
-                self.choice.notes += notes
+                self._take_term(name, found)
                 free = [own for own in free if own is not found or own.shape == "slot"]
 
     def _fitting(self, name: str) -> Candidate | None:

@@ -5,6 +5,18 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
+AXES, DROPOFF = ("lat", "lon", "x", "y"), "dropoff_"
+GOODS_LABELS = {
+    "delivery": "Delivery load",
+    "ready_at": "Goods ready",
+    "dropoff_lat": "Drop-off latitude",
+    "dropoff_lon": "Drop-off longitude",
+    "dropoff_x": "Drop-off X",
+    "dropoff_y": "Drop-off Y",
+    "dropoff_window_start": "Drop-off window start",
+    "dropoff_window_end": "Drop-off window end",
+    "dropoff_service": "Time at drop-off",
+}
 LABELS = {
     "called_at": "Call time",
     "call_date": "Call date",
@@ -18,6 +30,7 @@ LABELS = {
     "window_end": "Window end",
     "service": "Time on site",
     "day": "Pickup day",
+    **GOODS_LABELS,
 }
 # In order of preference. The list is closed: other headers are told by their contents.
 SPELLINGS = {
@@ -39,6 +52,12 @@ SPELLINGS = {
         "latest latestpickup duetime due deadline pickupby pickupto closes until to end",
         "service": "service servicetime serviceduration stoptime duration",
         "day": "day pickupday pickupdate servicedate date",
+        "delivery": "delivery deliveryload deliveryweight deliverydemand deliveryquantity "
+        "deliveryqty deliveryvolume deliverypallets",
+        "ready_at": "goodsreadyat goodsready readyat",
+        "dropoff_window_start": "dropoffwindowstart dropoffwindowfrom dropoffearliest",
+        "dropoff_window_end": "dropoffwindowend dropoffwindowto dropofflatest dropoffdeadline",
+        "dropoff_service": "dropoffservice dropoffservicetime",
     }.items()
 }
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}

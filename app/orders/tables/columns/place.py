@@ -25,7 +25,7 @@ _PICKUP = (
     r"pick|origin|start|source|sender|store|shop|restaurant|merchant|vendor|shipper|collect"
     r"|\b(from|pu|src|orig)\b"
 )
-_DROPOFF = r"drop|dest|deliver|recipient|receiver|consignee|\b(end|to|do|dst)\b"
+DROPOFF_WORDS = r"drop|dest|deliver|recipient|receiver|consignee|\b(end|to|do|dst)\b"
 _FLEET = r"driver|courier|rider|vehicle|depot|warehouse|\bhub\b"
 FINE = re.compile(r"[.,]\d{3}|°")
 _FINEST = re.compile(r"[.,]\d{4}|°")
@@ -97,7 +97,9 @@ def _beside(chosen: Mapping[str, Candidate], free: Sequence[Candidate]) -> Itera
 def _rank(place: Place) -> tuple[object, ...]:
     """Standard names keep their meaning. Among the others, the pickup's place comes first."""
     header, is_standard = place.north.header, place.told_by == Clue.NAMES
-    role = 3 if header.says(_FLEET) else 0 if header.says(_PICKUP) else 1 + header.says(_DROPOFF)
+    role = (
+        3 if header.says(_FLEET) else 0 if header.says(_PICKUP) else 1 + header.says(DROPOFF_WORDS)
+    )
     is_fixed = len(set(place.north.filled)) == 1 < len(place.north.filled) - 1
     is_empty = not len(place.north.values) and not len(place.east.values)
     is_unfit = place.north.shape != "number" or place.east.shape != "number"

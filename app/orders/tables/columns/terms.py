@@ -1,4 +1,4 @@
-"""Which columns hold an order's optional terms: its name, load, window, service and day."""
+"""Which columns hold an order's optional terms: its name, loads, windows, service and day."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
-from hedgeroute.app.orders.tables.columns.headers import SECONDS, TIME_UNITS, unit_of
+from hedgeroute.app.orders.tables.columns.headers import DROPOFF, SECONDS, TIME_UNITS, unit_of
 from hedgeroute.app.orders.tables.columns.shapes import SLOT, shape
 from hedgeroute.app.orders.tables.columns.times import time_shape
 from hedgeroute.app.schemas.upload import TableOptions
@@ -29,14 +29,29 @@ _HOLDS: dict[str, tuple[str, Callable[[str], object]]] = {
     **dict.fromkeys(WINDOW, ("times of day", lambda cell: time_shape(cell) in ("clock", "stamp"))),
 }
 TERMS = tuple(_HOLDS)
+AT_DROPOFF = tuple(DROPOFF + name for name in (*WINDOW, "service"))
+_REFERENCE = re.compile(r"\d{6,}")
 _UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
 _PRICE = re.compile(r"[.,]\d\d$")
 _MINUTE = 60
 
 
+def read_like(field: str) -> str:
+    """The pickup's field whose cells are written in the same way."""
+    return {"delivery": "demand", "ready_at": "window_start"}.get(
+        field, field.removeprefix(DROPOFF)
+    )
+
+
 def misfit(field: str, candidate: Candidate) -> str | None:
     """What the column should have held, if it mostly holds something else."""
-    wanted, test = _HOLDS[field]
+    if (
+        field == "delivery"
+        and candidate.filled
+        and all(map(_REFERENCE.fullmatch, candidate.filled))
+    ):
+        return "loads, but what look like the deliveries' numbers"
+    wanted, test = _HOLDS[read_like(field)]
     return None if candidate.fits(test) else wanted
 
 
@@ -53,7 +68,7 @@ def look_alike(field: str, free: Sequence[Candidate]) -> Candidate | None:
 
 def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[Column, list[str]]:
     """The column with its unit, and notes on what had to be guessed."""
-    column, title = candidate.column, candidate.column.title
+    column, title, field = candidate.column, candidate.column.title, read_like(field)
     if field in WINDOW and candidate.shape == "slot":
         end = 1 + WINDOW.index(field)
         return candidate.rewritten(lambda c: s[end] if (s := SLOT.fullmatch(c)) else c).column, []

@@ -180,6 +180,12 @@ class Problem:
         return bool(self.expected_calls and self.forecast and self.forecast.has_deliveries)
 
     @cached_property
+    def has_shipments(self) -> bool:
+        """Among the customers, or among the calls to come."""
+        expected = self.expected_calls and self.forecast and self.forecast.has_shipments
+        return bool(expected) or any(customer.dropoff for customer in self.customers)
+
+    @cached_property
     def uses_depot(self) -> bool:
         """A route may have to stop at the depot."""
         return self.depot is not None and (
@@ -193,8 +199,7 @@ class Problem:
         """Routes are more than one trip of pickups with no limit but time and capacity."""
         return (
             self.uses_depot
-            or bool(self.expected_calls and self.forecast and self.forecast.has_shipments)
-            or any(customer.dropoff for customer in self.customers)
+            or self.has_shipments
             or any(vehicle.is_limited or vehicle.on_board for vehicle in self.vehicles)
         )
 

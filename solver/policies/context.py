@@ -91,6 +91,7 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
     return Effort(
         stop_count=len(problem.customers) + round(expected_calls),
         mixed=problem.mixed,
+        has_leads=problem.has_shipments or any(v.reloads_left > 0 for v in problem.vehicles),
         time_limit=options.time_limit,
         interval=problem.interval,
         multiplier=options.effort,

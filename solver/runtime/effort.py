@@ -25,8 +25,10 @@ class EffortParameters:
     """Breaks, several windows and rush hours make an iteration about this much slower."""
     priced_times_factor: float = 2.0
     """The same where a route's cost depends on its times: with hours, lateness or uncertainty."""
-    mixed_factor: float = 2.0
-    """The same with deliveries, shipments, reloads or limits."""
+    mixed_factor: float = 2.5
+    """The same with deliveries or limits, which are checked along the whole route."""
+    leads_factor: float = 2.0
+    """And this much again with reloads or shipments, for which two places have to be found."""
     priced_times_share: float = 0.65
     """Such searches get this share of the iterations, so that a call takes only a little longer."""
     iteration_microseconds: float = 4
@@ -71,6 +73,7 @@ class Effort:
     interval: int
     multiplier: float  # the request's `effort`
     mixed: bool
+    has_leads: bool
     complex_timing: bool
     priced_times: bool
 
@@ -100,6 +103,7 @@ class Effort:
         slower = EFFORT.complex_timing_factor if self.complex_timing else 1.0
         slower *= EFFORT.priced_times_factor if self.priced_times else 1.0
         slower *= EFFORT.mixed_factor if self.mixed else 1.0
+        slower *= EFFORT.leads_factor if self.has_leads else 1.0
         return slower * 1e-6 * microseconds
 
     def per_stop(self, budget: Budget) -> float:

@@ -48,7 +48,8 @@ def load(
         )
         for rank in range(sizes[vehicle]):
             stop = stops[taken + rank]
-            leads = instance.nodes[stop].kind == DEPOT or instance.nodes[stop].kind == COLLECT
+            kind, last = instance.nodes[stop].kind, state.slots[vehicle, head.size].node
+            leads = kind == COLLECT or (kind == DEPOT and (head.size == 0 or last != stop))
             if rank < head.pinned or state.route_of[stop] == ABSENT or leads:
                 head.size += 1
                 state.slots[vehicle, head.size].node = stop
@@ -121,6 +122,12 @@ def _change(instance: Instance, state: State, focus: Indices, most_cost: float) 
     if draw < SEARCH.empty_route_rate and not ruin.empty_a_route(instance, state):
         return False
     if draw > 1 - SEARCH.cross_rate and not ruin.cross_routes(instance, state, seed):
+        return False
+    if (
+        instance.reloads
+        and uniform(state) < SEARCH.hand_over_rate
+        and not ruin.hand_over(instance, state, seed)
+    ):
         return False
     if not ruin.remove_strings(instance, state, seed):
         return False

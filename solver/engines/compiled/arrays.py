@@ -15,6 +15,7 @@ NEVER = 2**60
 # Numba would compile a function a second time for a literal argument, but not for these.
 NONE: int = np.int64(-1)  # type: ignore[assignment]
 NO: bool = np.bool_(False)  # type: ignore[assignment]
+YES: bool = np.bool_(True)  # type: ignore[assignment]
 ABSENT = -1  # `route_of` a stop that is wanted and not in a route
 IGNORED = -2  # `route_of` a stop that takes no part, or comes and goes with its partner
 
@@ -160,6 +161,7 @@ class Instance(NamedTuple):
     metric: bool  # legs are symmetric, and no detour is quicker
     mixed: bool  # `trips.py` keeps the routes' loads and limits
     has_pairs: bool
+    reloads: bool  # some vehicle has any left
     depot: int  # the stop that stands for it, or -1
     blind: bool  # nobody sets off for the depot on account of a call that has not come
 
@@ -171,10 +173,11 @@ class State(NamedTuple):
     heads: Records
     slots: Records
     timings: Records
-    room: NDArray[np.int64]
+    room: NDArray[np.int64]  # where the route is fullest
     load_squares: NDArray[np.float64]  # the sum of the squares of a route's demands
-    loads: Records  # vehicle, dimension, rank; these three are for mixed routes only
+    loads: Records  # vehicle, dimension, rank; these four are for mixed routes only
     trip_ends: NDArray[np.int32]  # vehicle, rank: the last rank of the slot's trip
+    least_detours: NDArray[np.int64]  # by rank, for the stop that is being placed
     pairing: NDArray[np.int64]  # marks that find a shipment's halves in one pass
     route_of: NDArray[np.int64]
     absent: NDArray[np.int64]
@@ -191,7 +194,8 @@ class State(NamedTuple):
 def new_state(instance: Instance) -> State:
     """Room for a search of this instance. `anneal.load` fills it."""
     stops, fleet = instance.allowed.shape
-    longest = stops + int(instance.vehicles["depot_count"].max())
+    # Until a changed route is mended, it may visit the depot before each stop, and a few times more.
+    longest = stops if instance.depot < 0 else 2 * stops + 6
     labels = (fleet, longest + 2, instance.breaks.shape[1] + 1)
     mixed_ranks = longest + 2 if instance.mixed else 0
     return State(
@@ -203,6 +207,7 @@ def new_state(instance: Instance) -> State:
         load_squares=np.empty(instance.capacity.shape),
         loads=np.empty((fleet, instance.demand.shape[1], mixed_ranks), LOAD),
         trip_ends=np.empty((fleet, mixed_ranks), np.int32),
+        least_detours=np.empty(mixed_ranks, np.int64),
         pairing=np.zeros(len(instance.nodes), np.int64),
         route_of=np.empty(stops, np.int64),
         absent=np.empty(stops, np.int64),

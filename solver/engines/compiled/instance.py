@@ -73,6 +73,7 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         complex_timing=bool(breaks.size or scenario.slowdown or windows.shape[1] > 1),
         metric=scenario.travel.metric,
         mixed=scenario.mixed,
+        reloads=bool(fleet["reloads_left"].any()),
         has_pairs=bool(stops.partner.any()),
         depot=NOBODY if scenario.depot is None else scenario.depot,
         blind=False,

@@ -1,6 +1,14 @@
 """What must come before an order's own stop in a mixed route, and the room that the order needs."""
 
-from hedgeroute.solver.engines.compiled.arrays import DEPOT, NEVER, NONE, Approach, Instance, State
+from hedgeroute.solver.engines.compiled.arrays import (
+    DEPOT,
+    NEVER,
+    NO,
+    NONE,
+    Approach,
+    Instance,
+    State,
+)
 from hedgeroute.solver.engines.compiled.insertion import delay_cost, push_cost
 from hedgeroute.solver.engines.compiled.labels import drive_seconds
 from hedgeroute.solver.engines.compiled.routes import straight_from
@@ -37,25 +45,34 @@ def has_room_at(
 
 
 @inline
+def has_room_to_spare(instance: Instance, state: State, vehicle: int, rank: int, stop: int) -> bool:
+    """The stop's goods would fit all the way from `rank` to the end of that trip."""
+    loads, fits = state.loads[vehicle], True
+    for dimension in range(len(loads) if is_at_depot(instance.nodes[stop]) else 0):
+        fits &= instance.delivery[stop, dimension] <= loads[dimension, rank].least_room
+    return fits
+
+
+@inline
+def may_need_depot(instance: Instance, state: State, vehicle: int, stop: int) -> bool:
+    """The stop's goods are there, or the route is somewhere too full for its load."""
+    node = instance.nodes[stop]
+    taking, needs = node.partner if node.partner >= 0 else stop, is_at_depot(node)
+    for dimension in range(instance.demand.shape[1]):
+        needs |= state.room[vehicle, dimension] < instance.demand[taking, dimension]
+    return needs
+
+
+@inline
 def approach_via(
-    instance: Instance,
-    state: State,
-    vehicle: int,
-    first: int,
-    stop: int,
-    new_depot: bool,
-    longest: int,
+    instance: Instance, state: State, vehicle: int, first: int, stop: int, new_depot: bool
 ) -> Approach:
     """The vehicle after the slot `first` and the stop's lead. It is never free if the lead does not
-    fit, is of no use, or makes a detour longer than `longest`.
+    fit, or is of no use.
     """
     node, approach = instance.nodes[stop], straight_from(state, vehicle, first)
     never = Approach(NEVER, approach.place, 0, 0, 0, 0.0)
-    if (new_depot or node.partner >= 0) and _detour(
-        instance, state, vehicle, first, stop, new_depot
-    ) > longest:
-        return never
-    if not has_room_at(instance, state, vehicle, first, stop, first if new_depot else NONE, False):
+    if not has_room_at(instance, state, vehicle, first, stop, first if new_depot else NONE, NO):
         return never
     if new_depot:
         if not _helps(instance, state, vehicle, first, stop):
@@ -76,10 +93,39 @@ def approach_via(
 
 
 @inline
-def _detour(
+def note_least_detours(
+    instance: Instance, state: State, vehicle: int, stop: int, lowest: int
+) -> None:
+    """For each rank, the least that the stop alone would add there or later."""
+    slots, size, place = state.slots[vehicle], state.heads[vehicle].size, instance.nodes[stop].place
+    inward, outward = instance.metres_in[place], instance.metres[place]
+    least = state.least_detours[size + 1] = NEVER
+    for rank in range(size, lowest, -1):
+        slot = slots[rank]
+        least = min(least, inward[slot.place] + outward[slots[rank + 1].place] - slot.leg)
+        state.least_detours[rank] = least
+
+
+@inline
+def has_time_for_lead(
+    instance: Instance, state: State, vehicle: int, first: int, stop: int, new_depot: bool
+) -> bool:
+    """A quick first test: the rest of the route could bear the lead's services."""
+    slot, node = state.slots[vehicle, first], instance.nodes[stop]
+    arrive = slot.free + slot.drive * instance.metric
+    if new_depot:
+        arrive += instance.nodes[instance.depot].service
+    if node.partner >= 0:
+        collect = instance.nodes[node.partner]
+        arrive = max(arrive, collect.opens) + collect.service
+    return bool(arrive <= state.slots[vehicle, first + 1].latest)
+
+
+@inline
+def least_detour(
     instance: Instance, state: State, vehicle: int, first: int, stop: int, new_depot: bool
 ) -> int:
-    """The least that the lead adds, whether or not the stop comes straight after it."""
+    """The least that the order adds with its lead after `first`, from those notes."""
     slot, node, metres = state.slots[vehicle, first], instance.nodes[stop], instance.metres
     place, onward, lead = slot.place, state.slots[vehicle, first + 1].place, 0
     if new_depot:
@@ -88,8 +134,9 @@ def _detour(
     if node.partner >= 0:
         lead += instance.metres_in[instance.nodes[node.partner].place, place]
         place = instance.nodes[node.partner].place
-    by_the_stop = metres[place, node.place] + metres[node.place, onward]
-    return lead + min(metres[place, onward], by_the_stop) - slot.leg  # type: ignore[no-any-return]
+    adjacent = instance.metres_in[node.place, place] + metres[node.place, onward]
+    apart = metres[place, onward] + state.least_detours[first + 1]
+    return lead + min(adjacent, apart) - slot.leg  # type: ignore[no-any-return]
 
 
 @inline

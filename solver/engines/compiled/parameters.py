@@ -36,6 +36,8 @@ class SearchParameters(NamedTuple):
     """How often absent stops are added in a row. Only a matrix with gaps or detours needs it."""
     depot_removal_rate: float = 0.3
     """How often a string takes a reload with it. Its two trips are then joined, as far as fits."""
+    hand_over_rate: float = 0.05
+    """How often a whole trip changes vehicle. Strings would have to pay for a reload on the way."""
     idle_depot_legs: float = 2.0
     """In average legs: what dropping visits to the depot may yet save a change that looks lost."""
     most_refusals: int = 6

@@ -86,7 +86,8 @@ def refresh(instance: Instance, state: State, vehicle: int) -> bool:
     slots[0].node, slots[0].place = own.start, instance.nodes[own.start].place
     slots[0].free, slots[end].node = head.ready, own.end
     head.early_count = head.late_count = 0
-    unload(instance, state, vehicle)
+    if not instance.mixed:
+        unload(instance, state, vehicle)
     legal, metres, work, leave_by = True, 0, 0, NEVER
     for rank in range(1, end + 1):
         before, slot = slots[rank - 1], slots[rank]

@@ -94,6 +94,53 @@ def empty_a_route(instance: Instance, state: State) -> bool:
 
 
 @kernel
+def hand_over(instance: Instance, state: State, seed: int) -> bool:
+    """Move the seed's whole trip to another vehicle, or to another time of its own day."""
+    if not _is_movable(state, seed):
+        return True
+    giver, taker = state.route_of[seed], below(state, len(state.heads))
+    for _ in range(len(state.heads)):  # one that has work, as an idle one would cost its start
+        if state.heads[taker].size > 0:
+            break
+        taker = (taker + 1) % len(state.heads)
+    head, slots = state.heads[giver], state.slots[giver]
+    first = last = rank_of(state, seed)
+    last = state.trip_ends[giver, last]
+    while first > head.pinned + 1 and instance.nodes[slots[first].node].kind != DEPOT:
+        first -= 1
+    touch(state, giver)
+    touch(state, taker)
+    count = 0
+    for rank in range(first, last + 1):
+        if instance.nodes[slots[rank].node].kind != DEPOT:
+            state.keys[count], count = slots[rank].node, count + 1
+    for rank in range(last + 1, head.size + 1):
+        slots[rank - (last + 1 - first)].node = slots[rank].node
+    head.size -= last + 1 - first
+    _put_between_trips(instance, state, taker, count)
+    return make_legal(instance, state, giver) & make_legal(instance, state, taker)
+
+
+@inline
+def _put_between_trips(instance: Instance, state: State, vehicle: int, count: int) -> None:
+    """A visit to the depot and the first `count` of `keys`, before any trip or after the last."""
+    head, slots = state.heads[vehicle], state.slots[vehicle]
+    cut, gaps = head.size, 1
+    for rank in range(head.pinned, head.size):
+        if rank == 0 or instance.nodes[slots[rank + 1].node].kind == DEPOT:
+            gaps += 1
+            cut = rank if below(state, gaps) == 0 else cut
+    needs_depot = cut < head.size and instance.nodes[slots[cut + 1].node].kind != DEPOT
+    added = 1 + count + needs_depot
+    for rank in range(head.size, cut, -1):
+        slots[rank + added].node = slots[rank].node
+    slots[cut + 1].node = slots[cut + added].node = instance.depot
+    for index in range(count):
+        slots[cut + 2 + index].node = int(state.keys[index])
+    head.size += added
+
+
+@kernel
 def cross_routes(instance: Instance, state: State, seed: int) -> bool:
     """Swap the tails of two routes, or turn part of one around: changes too long for strings."""
     reach = min(instance.neighbours.shape[1], SEARCH.cross_neighbours)

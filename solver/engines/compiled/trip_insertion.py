@@ -14,7 +14,9 @@ from hedgeroute.solver.engines.compiled.arrays import (
     DEPOT,
     IGNORED,
     NEVER,
+    NO,
     NONE,
+    YES,
     Instance,
     State,
 )
@@ -24,9 +26,18 @@ from hedgeroute.solver.engines.compiled.insertion import (
     cost_to_start,
     longest_detour,
 )
-from hedgeroute.solver.engines.compiled.leads import approach_via, has_room_at, moved_on
+from hedgeroute.solver.engines.compiled.leads import (
+    approach_via,
+    has_room_at,
+    has_room_to_spare,
+    has_time_for_lead,
+    least_detour,
+    may_need_depot,
+    moved_on,
+    note_least_detours,
+)
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.routes import touch
+from hedgeroute.solver.engines.compiled.routes import straight_from, touch
 from hedgeroute.solver.engines.compiled.trips import first_fault, is_at_depot
 from hedgeroute.solver.runtime.compiling import inline, kernel
 
@@ -72,60 +83,76 @@ def place_order(
 
 @inline
 def _cheapest_way(instance: Instance, state: State, search: _Search, nearby: bool) -> Way:
+    """First with the visits to the depot that the routes have, then with one more."""
     node, tally = instance.nodes[search.stop], state.tally[0]
     best = Way(np.inf if node.priority_weight > 0 else float(node.penalty), NONE, NONE, False, NONE)
-    last_empty = -1
-    for vehicle in range(len(state.heads)):
-        head, own = state.heads[vehicle], instance.vehicles[vehicle]
-        if head.size == 0:
-            if own.vehicle_class == last_empty and vehicle != tally.favoured:
+    for attempt in range(1 + (instance.depot >= 0)):
+        last_empty = -1
+        for vehicle in range(len(state.heads)):
+            head, own = state.heads[vehicle], instance.vehicles[vehicle]
+            if head.size == 0:
+                if own.vehicle_class == last_empty and vehicle != tally.favoured:
+                    continue
+            elif nearby and head.mark != tally.mark:
                 continue
-        elif nearby and head.mark != tally.mark:
-            continue
-        if not instance.allowed[search.stop, vehicle]:
-            continue
-        last_empty = own.vehicle_class if head.size == 0 else last_empty
-        given_up = head.refused_at == tally.placing and head.refusals >= SEARCH.most_refusals
-        if not given_up and head.stops + (node.partner >= 0) < own.stops_left:
-            best = _in_route(instance, state, search, vehicle, best)
+            if (attempt and head.depots == own.depot_count) or not instance.allowed[
+                search.stop, vehicle
+            ]:
+                continue
+            last_empty = own.vehicle_class if head.size == 0 else last_empty
+            given_up = head.refused_at == tally.placing and head.refusals >= SEARCH.most_refusals
+            if not given_up and head.stops + (node.partner >= 0) < own.stops_left:
+                best = _in_route(instance, state, search, vehicle, attempt > 0, best)
     return best
 
 
 @inline
-def _in_route(instance: Instance, state: State, search: _Search, vehicle: int, best: Way) -> Way:
-    """First with the visits to the depot that the route has, then with one more."""
-    head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
-    node = instance.nodes[search.stop]
-    loads_first = not own.away and head.size > 0 and instance.nodes[slots[1].node].kind == DEPOT
-    may_reload = head.reloads < own.reloads_left
-    # A stop before the first loading would make a reload of that.
-    lowest = max(head.pinned, int(loads_first and not may_reload))
-    last_for_depot = head.size if may_reload else -1
-    if not may_reload and not own.away and head.depots == 0:
-        last_for_depot = head.size if head.stops == 0 else 0
-    first, new_depot = lowest, False
-    if is_at_depot(node):
+def _in_route(
+    instance: Instance, state: State, search: _Search, vehicle: int, new_depot: bool, best: Way
+) -> Way:
+    stop, slots = search.stop, state.slots[vehicle]
+    node = instance.nodes[stop]
+    lowest, last = _ranks_for_a_lead(instance, state, vehicle, stop, new_depot)
+    if last < lowest:
+        return best
+    first, has_lead = lowest, new_depot or node.partner >= 0
+    if has_lead:
+        note_least_detours(instance, state, vehicle, stop, lowest)
+    elif is_at_depot(node):
         first = _trip_start(instance, state, vehicle, lowest)
     base = cost_to_start(instance, state, vehicle)
-    longest = _longest(instance, state, search.stop, vehicle, best.cost - base)
-    while True:
-        if first > (last_for_depot if new_depot else head.size) or slots[first].free > node.closes:
-            if new_depot or last_for_depot < lowest or head.depots == own.depot_count:
-                return best
-            first, new_depot = lowest, True
-            continue
-        found = _walk(
-            instance, state, search, Way(base, vehicle, first, new_depot, lowest), best, longest
-        )
-        if found.cost < best.cost:
-            best, longest = (
-                found,
-                _longest(instance, state, search.stop, vehicle, found.cost - base),
+    longest = _longest(instance, state, stop, vehicle, best.cost - base)
+    while first <= last and slots[first].free <= node.closes:
+        if not has_lead or (
+            has_time_for_lead(instance, state, vehicle, first, stop, new_depot)
+            and least_detour(instance, state, vehicle, first, stop, new_depot) <= longest
+        ):
+            found = _walk(
+                instance, state, search, Way(base, vehicle, first, new_depot, lowest), best, longest
             )
-        if new_depot or node.partner >= 0:
-            first += 1
-        else:
-            first = state.trip_ends[vehicle, first] + 1
+            if found.cost < best.cost:
+                best, longest = found, _longest(instance, state, stop, vehicle, found.cost - base)
+        first = (first if has_lead else state.trip_ends[vehicle, first]) + 1
+    return best
+
+
+@inline
+def _ranks_for_a_lead(
+    instance: Instance, state: State, vehicle: int, stop: int, new_depot: bool
+) -> tuple[int, int]:
+    """The lowest and the highest that the vehicle's reloads allow."""
+    head, own = state.heads[vehicle], instance.vehicles[vehicle]
+    may_reload = head.reloads < own.reloads_left
+    # A stop before the first loading would make a reload of that.
+    loads_first = head.depots > head.reloads and state.trip_ends[vehicle, 0] == 0
+    lowest = max(head.pinned, int(loads_first and not may_reload))
+    if not new_depot:
+        return lowest, head.size
+    if not may_need_depot(instance, state, vehicle, stop):
+        return lowest, -1
+    if may_reload or (not own.away and head.depots == head.stops == 0):
+        return lowest, head.size
+    return lowest, -1 if own.away or head.depots else 0
 
 
 @inline
@@ -153,41 +180,51 @@ def _walk(
     stop, (base, vehicle, first, new_depot, lowest) = search.stop, start
     head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
     node = instance.nodes[stop]
-    approach = approach_via(instance, state, vehicle, first, stop, new_depot, longest)
+    approach = approach_via(instance, state, vehicle, first, stop, new_depot)
     if approach.free >= NEVER:
         return best
     inward, outward = instance.metres_in[node.place], instance.metres[node.place]
     trip_end, has_lead = state.trip_ends[vehicle, first], new_depot or node.partner >= 0
-    last = head.size if node.partner >= 0 else trip_end
     is_free = head.size == 0 and vehicle == state.tally[0].favoured
-    for rank in range(first, last + 1):
+    adjacent = approach.metres + inward[approach.place] - inward[slots[first].place]
+    apart = (
+        approach.metres + instance.metres[approach.place, slots[first + 1].place] - slots[first].leg
+        if has_lead
+        else 0
+    )
+    # With no delay and room to spare, the slots between need no look.
+    is_plain = (
+        not has_lead
+        and approach.free <= slots[first].free
+        and has_room_to_spare(instance, state, vehicle, first, stop)
+    )
+    reached = first
+    for rank in range(max(first, lowest), (head.size if node.partner >= 0 else trip_end) + 1):
+        slot = slots[rank]
+        detour = inward[slot.place] + outward[slots[rank + 1].place] - slot.leg
+        detour += adjacent if rank == first else apart
+        if detour > longest:
+            continue
+        if is_plain:
+            approach, reached = straight_from(state, vehicle, rank), rank
+        while reached < rank and approach.free <= node.closes:
+            reached += 1
+            from_lead = has_lead and reached == first + 1
+            unloaded_at = first if new_depot and reached <= trip_end else NONE
+            if not has_room_at(instance, state, vehicle, reached, stop, unloaded_at, NO):
+                return best
+            approach = moved_on(instance, state, vehicle, reached, approach, from_lead)
+        if approach.free > node.closes:
+            break
         unloaded_at = first if new_depot and rank <= trip_end else NONE
-        if rank > first:
-            approach = moved_on(
-                instance, state, vehicle, rank, approach, has_lead and rank == first + 1
-            )
-            if approach.free > node.closes or approach.metres > longest:
-                break
-            if not has_room_at(instance, state, vehicle, rank, stop, unloaded_at, False):
-                break
-        detour = (
-            approach.metres
-            + inward[approach.place]
-            + outward[slots[rank + 1].place]
-            - slots[rank].leg
-        )
-        if detour > longest or rank < lowest:
+        if not has_room_at(instance, state, vehicle, rank, stop, unloaded_at, YES):
             continue
         added = base + approach.cost + own.per_metre * detour
-        if not (is_free or added < best.cost):
-            continue
-        if not has_room_at(instance, state, vehicle, rank, stop, unloaded_at, True):
-            continue
         most = np.inf if is_free else best.cost - added
         added += added_time_cost(instance, state, vehicle, rank, stop, approach, most)
         way = Way(0.0 if is_free and added < np.inf else added, vehicle, first, new_depot, rank)
         if way.cost < best.cost and way > search.refused and uniform(state) >= search.blink_rate:
-            best = way
+            best, longest = way, _longest(instance, state, stop, vehicle, way.cost - base)
     return best
 
 

@@ -67,30 +67,30 @@ def first_fault(instance: Instance, state: State, vehicle: int) -> int:
 def _mark_trips(instance: Instance, state: State, vehicle: int) -> int:
     """Count the stops and reloads, and give each visit to the depot its node and its window."""
     head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
-    head.depots = head.reloads = head.stops = 0
+    depots = reloads = stops = 0
     slots[0].node = own.start
     away, trip = bool(own.away), NONE
     for rank in range(1, head.size + 1):
         stop = slots[rank].node
         node = instance.nodes[stop]
         if node.kind == DEPOT:
-            head.reloads, away = head.reloads + away, False
-            if head.reloads > own.reloads_left or head.depots == own.depot_count:
+            reloads, away = reloads + away, False
+            if reloads > own.reloads_left or depots == own.depot_count:
                 return rank
-            slots[rank].node = trip = own.first_depot + head.depots
-            head.depots += 1
+            slots[rank].node = trip = own.first_depot + depots
+            depots += 1
             _open(instance, trip)
             continue
         state.route_of[stop] = vehicle
-        head.stops += node.kind != WAYPOINT
+        stops += node.kind != WAYPOINT
         away |= node.kind != WAYPOINT
-        if not instance.allowed[stop, vehicle] or head.stops > own.stops_left:
+        if not instance.allowed[stop, vehicle] or stops > own.stops_left:
             return rank
         if is_at_depot(node):
             if trip < 0 or (instance.nodes[trip].carrier >= 0 and rank > head.pinned):
                 return rank
             _load_there(instance, trip, stop)
-    trip_end = head.size
+    head.depots, head.reloads, head.stops, trip_end = depots, reloads, stops, head.size
     for rank in range(head.size, -1, -1):
         state.trip_ends[vehicle, rank] = trip_end
         trip_end = rank - 1 if slots[rank].node >= own.first_depot else trip_end
@@ -150,16 +150,17 @@ def _weigh(instance: Instance, state: State, vehicle: int, dimension: int) -> in
         if too_heavy:
             return rank
         loads[rank].room, loads[rank].pickups = room, pickups
-    later, least = 0, NEVER
+    later, least, least_of_all = 0, NEVER, NEVER
     for rank in range(head.size, -1, -1):
         stop, load = slots[rank].node, loads[rank]
         load.room -= later
         load.least_room = least = min(least, load.room)
-        load.to_deliver = later
+        load.to_deliver, least_of_all = later, min(least_of_all, least)
         if instance.nodes[stop].kind == DEPOT:
             later, least = 0, NEVER
         elif is_at_depot(instance.nodes[stop]):
             later += instance.delivery[stop, dimension]
+    state.room[vehicle, dimension] = least_of_all
     return 0
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 PolicyName = Literal["hedge", "paper", "myopic", "waiting"]
 EngineName = Literal["ortools", "fast"]
-HedgeWay = Literal["pricing", "rehearsing", "refining"]
+HedgeWay = Literal["pricing", "rehearsing", "refining", "dispatching"]
 
 
 @dataclass(frozen=True)

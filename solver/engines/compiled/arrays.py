@@ -55,12 +55,12 @@ NODE = _record(
     has_purpose=np.bool_,
 )
 # `fixed_cost` is paid if the vehicle has stops, and `stranded_cost` if it has none. It is paid for
-# waiting until `stays_until`, if its work ends sooner.
+# waiting until `stays_until`, if its work ends sooner. Each of its slots costs the `toll`.
 VEHICLE = _record(
     *("start", "end", "ready", "fixed_cost", "stranded_cost", "vehicle_class", "breaks"),
     *("is_out", "stays_until", "away", "first_depot", "depot_count"),
     *("reloads_left", "stops_left", "metres_left", "max_duration", "duration_ends"),
-    real=("per_metre", "per_second", "ready_variance", "margin_spreads", "speed_factor"),
+    real=("per_metre", "per_second", "toll", "ready_variance", "margin_spreads", "speed_factor"),
 )
 BREAK = _record("opens", "closes", "duration")
 # `free` is the earliest finish at the slot and `latest` the last arrival that keeps the rest in

@@ -12,6 +12,7 @@ from hedgeroute.solver.engines.compiled.arrays import new_state
 from hedgeroute.solver.engines.compiled.instance import build_instance, by_distance
 from hedgeroute.solver.engines.compiled.locking import owed_stops, under_locks
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.engines.compiled.draining import DRAINING
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
@@ -45,7 +46,41 @@ class CompiledEngine:
 
     def solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         """The best routes found, or None if the job's locks could not be kept."""
-        return self._search(job, deadline, fill=True)
+        if not self._may_drain(job):
+            return self._search(job, deadline, fill=True)
+        start = self._search(replace(job, iterations=0), deadline, fill=True)
+        if start is None:
+            return None
+        drained, spent = self._drained(job, start, deadline)
+        rest = replace(job, start=drained, iterations=job.iterations - spent)
+        found = self._search(rest, deadline, fill=True)
+        return min(start, found or start, key=lambda solution: solution.value)
+
+    def _may_drain(self, job: SearchJob) -> bool:
+        is_long = job.iterations >= DRAINING.least_iterations_per_stop * self.scenario.size
+        return self.scenario.mixed and is_long and not job.focus
+
+    def _drained(self, job: SearchJob, start: Solution, deadline: Deadline) -> tuple[Routes, int]:
+        """Search with a toll on the shortest route that could be saved, and on all idle vehicles.
+
+        Mixed routes run out of time rather than of room, so they cannot take a whole other route
+        at once. The toll rewards each stop that they take. It also gives the iterations spent.
+        """
+        routes, tolled, spent = start.routes, copy(self), 0
+        fixed_costs, each = self.instance.vehicles["fixed_cost"], int(DRAINING.share * job.iterations / DRAINING.rounds)
+        for _ in range(DRAINING.rounds):
+            free = [v for v, cost in enumerate(fixed_costs) if cost and not job.locks.of(v)]
+            working = [vehicle for vehicle in free if routes[vehicle]]
+            if not working or sum(map(bool, routes)) < 2:
+                break
+            shortest = min(working, key=lambda vehicle: len(routes[vehicle]))
+            drained = [vehicle for vehicle in free if vehicle == shortest or not routes[vehicle]]
+            vehicles = self.instance.vehicles.copy()
+            vehicles["toll"][drained] = DRAINING.toll * fixed_costs[drained]
+            tolled.instance = self.instance._replace(vehicles=vehicles)
+            found = tolled._search(replace(job, start=routes, iterations=each, start_temperature=min(job.start_temperature, DRAINING.temperature), seed=job.seed + spent), deadline, fill=True)
+            routes, spent = found.routes if found else routes, spent + each
+        return routes, spent
 
     def search(self, job: SearchJob, deadline: Deadline) -> Solution:
         """`solve`, for a job without locks, which always has a solution."""

@@ -25,7 +25,8 @@ def set_cost(state: State, vehicle: int, cost: float) -> None:
 @inline
 def _driving_cost(instance: Instance, state: State, vehicle: int) -> float:
     head, own = state.heads[vehicle], instance.vehicles[vehicle]
-    return own.per_metre * head.metres + (own.fixed_cost if head.size else own.stranded_cost)  # type: ignore[no-any-return]
+    driving = own.per_metre * head.metres + own.toll * head.size
+    return driving + (own.fixed_cost if head.size else own.stranded_cost)  # type: ignore[no-any-return]
 
 
 @inline

@@ -120,7 +120,8 @@ def _in_route(
         note_least_detours(instance, state, vehicle, stop, lowest)
     elif is_at_depot(node):
         first = _trip_start(instance, state, vehicle, lowest)
-    base = cost_to_start(instance, state, vehicle)
+    slots_added = 1 + new_depot + (node.partner >= 0)
+    base = cost_to_start(instance, state, vehicle) + instance.vehicles[vehicle].toll * slots_added
     longest = _longest(instance, state, stop, vehicle, best.cost - base)
     while first <= last and slots[first].free <= node.closes:
         if not has_lead or (

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.hedge import pricing, refining, rehearsing
+from hedgeroute.solver.policies.hedge import dispatching, pricing, refining, rehearsing
 from hedgeroute.solver.policies.hedge.parameters import PRICING, REFINING
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
@@ -22,7 +22,9 @@ def hedge(context: Context) -> Iterator[Decision]:
     least = REFINING.least_per_scenario if too_large else PRICING.least_per_scenario
     scenarios = context.sample_scenarios(effort, least)
     way: HedgeWay
-    if rehearsing.is_scarce(context, effort, scenarios):
+    if dispatching.is_a_wave(context, scenarios):
+        way, decisions = "dispatching", dispatching.decide(context, effort)
+    elif rehearsing.is_scarce(context, effort, scenarios):
         solve = refining.refined_plans if too_large else rehearsing.fresh_plans
         plans = solve(context, effort, scenarios)
         way, decisions = "rehearsing", rehearsing.decide(context, effort, scenarios, plans)

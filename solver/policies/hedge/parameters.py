@@ -158,4 +158,21 @@ class RefiningParameters:
     """The share of scenarios that must also send a paid driver home, since that is for good."""
 
 
+@dataclass(frozen=True)
+class DispatchingParameters:
+    """Voting on which goods leave the depot now."""
+
+    least_share: float = 0.5
+    scenarios: int = 30
+    rounds: int = 3
+    intervals: int = 1
+    reuse: bool = False
+    thresholds: tuple[tuple[float, float], ...] = ((0.5, 0.2), (0.5, 0.2), (0.5, 0.2))
+    temperature: float = 1.0
+    warm_temperature: float = 0.5
+    vote: Budget = Budget(100, 0.8)
+    final: Budget = Budget(500, 0.2)
+
+
+DISPATCHING = DispatchingParameters()
 PRICING, REHEARSING, REFINING = PricingParameters(), RehearsingParameters(), RefiningParameters()

@@ -14,8 +14,16 @@ import httpx
 Json = dict[str, Any]
 
 CALLS: dict[int, list[Json]] = {  # the orders that have come in by each boundary
-    43200: [{"id": "late-1", "location": {"x": 3100, "y": 2500}, "demand": 120, "service": 300}],
-    46800: [{"id": "late-2", "location": {"x": -2600, "y": -900}, "demand": 45, "service": 300}],
+    36000: [{"id": "late-1", "location": {"x": 3100, "y": 2500}, "demand": 120, "service": 300}],
+    39600: [{"id": "late-2", "location": {"x": -2600, "y": -900}, "delivery": 45, "service": 300}],
+    43200: [
+        {
+            "id": "late-3",
+            "location": {"x": 900, "y": -3200},
+            "demand": 60,
+            "dropoff": {"location": {"x": 2800, "y": 2900}},
+        }
+    ],
 }
 
 
@@ -38,21 +46,30 @@ def answer_the_phone(service: httpx.Client, request: Json, caller: Json) -> None
         vehicle.setdefault("state", {})["planned"] = quote["planned"][vehicle["id"]]
 
 
+def in_words(stop: Json) -> str:
+    if stop["kind"] == "depot":
+        return f"the depot, to load {' '.join(stop['takes']) or 'nothing'}"
+    return f"{stop['customer']}{' (to collect)' if stop['kind'] == 'collect' else ''}"
+
+
 def carry_out(request: Json, plan: Json) -> None:
-    locked = set()
+    finished: set[str] = set()
     for vehicle, route in zip(request["vehicles"], plan["routes"], strict=True):
         vehicle["state"] = route["next_state"]  # a real system corrects this with what happened
-        if names := [visit["customer"] for visit in route["locked"]]:
-            print(f"  {vehicle['id']} sets off for {', '.join(names)}")
-            locked.update(names)
+        if route["locked"]:
+            print(
+                f"  {vehicle['id']} sets off for {', then '.join(map(in_words, route['locked']))}"
+            )
+        # Goods that are only loaded or collected keep their customer in the request.
+        finished.update(stop["customer"] for stop in route["locked"] if stop["kind"] == "visit")
     for warning in plan["warnings"]:
         print(f"  warning: {warning['message']}")
-    request["customers"] = [c for c in request["customers"] if c["id"] not in locked]
+    request["customers"] = [c for c in request["customers"] if c["id"] not in finished]
     request["now"] = plan["interval"]["end"]
 
 
 def main(url: str) -> None:
-    request = json.loads((Path(__file__).parent / "request.json").read_text())
+    request = json.loads((Path(__file__).parent / "mixed_request.json").read_text())
     headers = {"X-API-Key": os.getenv("HEDGEROUTE_API_KEY", "")}
     metres = 0
     with httpx.Client(base_url=url, headers=headers, timeout=30, trust_env=False) as service:

@@ -12,7 +12,9 @@ from hedgeroute.app.errors import refusal, shown
 
 _DEMO_DAYS = 4
 _DEMO_EFFORT = 0.3
-_DEMO = "The days are synthetic, and the demo plans them with little effort."
+_DEMO = (
+    "The days mix synthetic deliveries, pickups and shipments, and are planned with little effort."
+)
 
 
 def simulate(
@@ -77,7 +79,7 @@ def simulate(
         document = read_document(path)
     else:
         briefing = Briefing("A demo", [_DEMO])
-        document = Town().day_file(days or _DEMO_DAYS, **PAID)
+        document = Town(mixed=True).day_file(days or _DEMO_DAYS, **PAID)
         given["effort"] = _DEMO_EFFORT if effort is None else effort
     study = Study(given)
     to_play = study.days_of(document, conditions, days)

@@ -18,7 +18,6 @@ from hedgeroute.app.schemas.forecast import (
     Profile,
     Source,
 )
-from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Load, tidy
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath
@@ -139,37 +138,40 @@ def _terms(order: PastOrder) -> OrderTerms:
     )
 
 
+def _shown(midnight: datetime | None, *seconds: int) -> list[Any]:
+    if midnight is None:
+        return list(seconds)
+    return [Clock(midnight).show(midnight.timestamp() + own) for own in seconds]
+
+
+def _put_window(
+    window: FittedWindow | None, stop: Profile | ForecastDropoff, midnight: datetime | None
+) -> None:
+    if window and window.after_call:
+        stop["window_after_call"] = [window.opens, window.closes]
+    elif window:
+        stop["window"] = _shown(midnight, window.opens, window.closes)
+
+
 def _fitted(
     orders: Observed,
     geographic: bool,
     terms: Callable[[int], OrderTerms],
     midnight: datetime | None,
 ) -> ForecastResponse:
-    def show(*seconds: int) -> list[Any]:
-        if midnight is None:
-            return list(seconds)
-        moments: list[Moment] = [Clock(midnight).show(midnight.timestamp() + s) for s in seconds]
-        return moments
-
-    def put(window: FittedWindow | None, stop: Profile | ForecastDropoff) -> None:
-        if window and window.after_call:
-            stop["window_after_call"] = [window.opens, window.closes]
-        elif window:
-            stop["window"] = show(window.opens, window.closes)
-
     def profile(kind: Kind) -> Profile:
         shaped = cast(Profile, terms(kind.row))
-        put(kind.window, shaped)
+        _put_window(kind.window, shaped, midnight)
         if dropoff := shaped.get("dropoff"):
-            put(kind.dropoff_window, dropoff)
+            _put_window(kind.dropoff_window, dropoff, midnight)
         if kind.ready_at is not None:
-            [shaped["ready_at"]] = show(kind.ready_at)
+            [shaped["ready_at"]] = _shown(midnight, kind.ready_at)
         return shaped
 
     def source(fit: Fitted) -> Source:
         calls, profiles = [], dict[str, Profile]()
         for rate in fit.rates:
-            calls.append(CallSpan(between=show(rate.begins, rate.ends)))
+            calls.append(CallSpan(between=_shown(midnight, rate.begins, rate.ends)))
             calls[-1]["probability" if rate.single else "expected"] = tidy(
                 float(f"{rate.amount:.3g}")
             )

@@ -87,7 +87,8 @@ def _chart(comparison: Comparison) -> _Chart:
 
 def _maps(comparison: Comparison, index: int) -> _DayMaps:
     day = scene(comparison.days[index])
-    points = np.array([customer.at for customer in day.customers] + day.depots)
+    places = [(c.id, at) for c in day.customers for at in (c.at, c.dropoff) if at]
+    points = np.array([at for _, at in places] + day.depots)
     near = points[~is_far(points, points, day.geographic)]  # a stray place would shrink the rest
     project = _projection([*near.tolist(), *day.depots], day.geographic)
     panels = []
@@ -102,7 +103,7 @@ def _maps(comparison: Comparison, index: int) -> _DayMaps:
             for t in played.tracks
             if t.legs
         ]
-        stops = [_DrawnStop(c.id, project(c.at), c.id in served) for c in day.customers]
+        stops = [_DrawnStop(name, project(at), name in served) for name, at in places]
         panels.append(_Panel(strategy, played.outcome, routes, stops))
     return _DayMaps(day.name, [project(at) for at in day.depots], panels)
 

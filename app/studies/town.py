@@ -15,6 +15,7 @@ _HOUR = 3600
 OPENS, LAST_CALL, LAST_PICKUP, CLOSES = 8 * _HOUR, 14 * _HOUR, int(15.25 * _HOUR), 16 * _HOUR
 _RADIUS = 9000  # metres
 _APPOINTMENTS = 0.3  # the share of orders with a narrow window
+_MORNING_DELIVERIES, _LATER_DELIVERIES, _SHIPMENTS = 0.7, 0.08, 0.15  # the last, of the rest
 _ORDERS_PER_VEHICLE = 14  # about twice the fleet that a day needs
 
 # A carrier's terms. A start then costs the default of 50 km, which is 30.
@@ -34,9 +35,30 @@ class Town:
     orders_a_day: int = 132
     history_days: int = 30
     tight: bool = False  # every order has a window of one to two hours
+    mixed: bool = False  # there are deliveries and shipments too, and smaller trucks that reload
 
     def orders(self, day: int) -> list[Json]:
         """Any whole number is a day. History is the days before day 0."""
+        pickups = self._pickups(day)
+        return self._with_goods(pickups, day) if self.mixed else pickups
+
+    def _with_goods(self, orders: list[Json], day: int) -> list[Json]:
+        """Most of the morning's orders are deliveries, and a few of the calls."""
+        rng = np.random.default_rng([self.seed, self.orders_a_day, day + 10**6, 1])
+        for order, (x, y) in zip(orders, self._places(len(orders), rng).tolist(), strict=True):
+            share = _MORNING_DELIVERIES if order["called_at"] == OPENS else _LATER_DELIVERIES
+            if rng.random() < share:
+                order |= {"delivery": order.pop("demand"), "ready_at": order["called_at"]}
+            elif rng.random() < _SHIPMENTS:
+                window = [order["window"][0], LAST_PICKUP + _HOUR // 4]
+                order["dropoff"] = {
+                    "location": {"x": int(x), "y": int(y)},
+                    "service": 240,
+                    "window": window,
+                }
+        return orders
+
+    def _pickups(self, day: int) -> list[Json]:
         rng = np.random.default_rng([self.seed, self.orders_a_day, day + 10**6])
         count = int(rng.poisson(self.orders_a_day))
         during_day = OPENS + (LAST_CALL - OPENS) * rng.beta(2.2, 2.2, count)
@@ -90,9 +112,11 @@ class Town:
     def day_file(self, days: int, first: int = 0, **more: Any) -> Json:
         """So many days, with the town's depot, fleet and history, and `more` keys of a request."""
         fleet = range(1, self.orders_a_day // _ORDERS_PER_VEHICLE + 2)
+        depot: Json = {"location": {"x": 0, "y": 0}, "window": [OPENS, CLOSES]}
+        truck = {"capacity": 2500, "reloads": 2} if self.mixed else {"capacity": 4000}
         common = {
-            "depot": {"location": {"x": 0, "y": 0}, "window": [OPENS, CLOSES]},
-            "vehicles": [{"id": f"truck {number}", "capacity": 4000} for number in fleet],
+            "depot": depot | {"service": 600} if self.mixed else depot,
+            "vehicles": [{"id": f"truck {number}", **truck} for number in fleet],
             "forecast": {"history": self.history()},
             **more,
         }

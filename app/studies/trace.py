@@ -25,6 +25,8 @@ class Call:
     at: Point
     called: int
     id: str | None = None  # None for a sampled one
+    is_delivery: bool = False
+    dropoff: Point | None = None
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ class Leg:
     arrive: int
     start: int
     finish: int
-    customer: str | None
+    customer: str | None  # whose order it finished
+    collected: str | None  # whose shipment it began
 
 
 @dataclass(frozen=True)
@@ -75,14 +78,23 @@ class Track:
 def scene(day: Day) -> Scene:
     """The day's depots and orders."""
     morning = day.morning
+    depots = [vehicle.base for vehicle in morning.vehicles]
+    depots += [morning.depot.place] if morning.depot and morning.uses_depot else []
     return Scene(
         name=day.name,
         geographic=morning.travel.geographic,
         opens=morning.now,
         closes=day.closes,
-        depots=[_point(day, place) for place in dict.fromkeys(v.base for v in morning.vehicles)],
+        depots=[_point(day, place) for place in dict.fromkeys(depots)],
         customers=[
-            Call(_point(day, c.place), day.called_at[c.id], c.id) for c in morning.customers
+            Call(
+                _point(day, c.place),
+                day.called_at[c.id],
+                c.id,
+                bool(c.delivery),
+                _point(day, c.dropoff.place) if c.dropoff else None,
+            )
+            for c in morning.customers
         ],
         expected=_expected(day),
     )
@@ -134,6 +146,9 @@ def _leg(day: Day, now: int, leg: DrivenLeg) -> Leg:
         start=leg.start,
         finish=leg.finish,
         customer=leg.served.id if leg.served else None,
+        collected=leg.stop.customer_id
+        if leg.stop and leg.stop.kind == "collect" and not leg.left_standing
+        else None,
     )
 
 

@@ -100,8 +100,9 @@ class LiveStudy:
 def demo_study(service: PlanningService) -> LiveStudy:
     """One day of the made-up town."""
     note = (
-        "The town and its orders are synthetic. The day was planned just now, with little effort."
+        "The town and its deliveries, pickups and shipments are synthetic. The day was planned "
+        "just now, with little effort."
     )
-    days = read_days(Town().day_file(1, **PAID), service)
+    days = read_days(Town(mixed=True).day_file(1, **PAID), service)
     briefing = Briefing("A demo day", [note, *described(days[0])])
     return LiveStudy(days, ("myopic", "hedge"), briefing, _QUICK)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hedgeroute.app.exports.html import render
-from hedgeroute.app.orders.tables.columns.headers import LABELS
+from hedgeroute.app.orders.tables.columns.headers import GOODS_LABELS, LABELS
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.web.form import field_groups
 
@@ -20,6 +20,7 @@ def page_html(settings: Settings) -> str:
         tile_url=settings.tile_url or "",
         tile_credit=settings.tile_credit,
         days=min(settings.max_backtest_days, _DAYS),
-        columns=LABELS,
+        columns={name: label for name, label in LABELS.items() if name not in GOODS_LABELS},
+        goods_columns=GOODS_LABELS,
         groups=field_groups(),
     )

@@ -73,7 +73,9 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
         geographic="lat" in table.columns,
         **times._asdict(),
     )
-    problem = "is a delivery from the depot, but the row has a drop-off too; a shipment's load is its demand"
+    problem = (
+        "comes from the depot, but the row has a drop-off too; a shipment's load is its demand"
+    )
     table.reject_all(orders.is_delivery & orders.is_shipment, "delivery", problem)
     if len(table.bad_rows) == len(orders):
         raise bad_rows.refused(table)

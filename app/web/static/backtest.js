@@ -41,7 +41,8 @@ function show(preview) {
   find("#doubts").replaceChildren(...items([...preview.doubts, ...preview.skipped]));
   showOrders(preview, (depot) => set("depot", { value: depot }));
   for (const input of form.querySelectorAll("[data-default]")) input.placeholder = preview.guesses[input.name] ?? input.dataset.default;
-  find("#set-capacity").parentElement.hidden = !preview.columns.demand;
+  find("#set-capacity").parentElement.hidden = !preview.columns.demand && !preview.columns.delivery;
+  if (dropdowns.some((own) => own.closest("#goods") && own.value)) find("#goods").open = true;
   find("#assumed ul").replaceChildren(...items(preview.assumptions));
   find("#assumed").hidden = !preview.assumptions.length;
 }

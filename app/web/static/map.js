@@ -40,5 +40,8 @@ export function marker(point, sign, title, { colour = "", className = "badge", r
 
 export const LOCKED = { weight: 4.5, opacity: 1, interactive: false };
 export const TENTATIVE = { weight: 1.4, opacity: 0.75, dashArray: "3 5", interactive: false };
-export const OPEN_STOP = { radius: 4, stroke: true, color: "#333", weight: 1.5, fillColor: "#fff", fillOpacity: 1 };
+const OPEN_STOP = { radius: 4, stroke: true, color: "#333", weight: 1.5, fillColor: "#fff", fillOpacity: 1 };
+// An order's kind shows in the ring of its open stop.
+const RINGS = { delivery: { color: "#0b57d0", weight: 2.5 }, shipment: { color: "#b3261e", weight: 2.5 } };
+export const openStop = (kind) => ({ ...OPEN_STOP, ...RINGS[kind] });
 export const filledStop = (colour) => ({ radius: 3.2, stroke: false, fillColor: colour, fillOpacity: 1 });

@@ -1,7 +1,7 @@
 // One policy's day at one moment: its map, its totals and its timelines.
 
 import { clock, counted, element } from "./dom.js";
-import { LOCKED, OPEN_STOP, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, tooltip } from "./map.js";
+import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, openStop, tooltip } from "./map.js";
 
 const share = (leg, time) => Math.min(Math.max((time - leg.depart) / (leg.arrive - leg.depart || 1), 0), 1);
 const between = (leg, part) => leg.origin.map((value, axis) => value + (leg.destination[axis] - value) * part);
@@ -10,19 +10,27 @@ function toggle(layer, map, visible) {
   if (visible !== map.hasLayer(layer)) visible ? layer.addTo(map) : layer.remove();
 }
 
+function stopsOf(order) {
+  const kind = order.dropoff ? "shipment" : order.is_delivery ? "delivery" : "pickup";
+  const last = { ...order, kind, finishes: true, role: order.dropoff ? "drop-off" : kind, at: order.dropoff ?? order.at };
+  return order.dropoff ? [{ ...order, kind, finishes: false, role: "to collect" }, last] : [last];
+}
+
 export class Panel {
   constructor(section, day, tracks) {
     Object.assign(this, { section, day });
-    const points = [...day.customers.map((customer) => customer.at), ...day.depots];
+    const stops = day.customers.flatMap(stopsOf);
+    const points = [...stops.map((stop) => stop.at), ...day.depots];
     const map = (this.map = newMap(section.querySelector(".map"), points, day.geographic));
     const haze = { radius: 17, stroke: false, fillColor: "#e9a800", fillOpacity: 0.06, interactive: false };
     this.expected = day.expected.map((call) => ({ ...call, layer: L.circleMarker(latLng(call.at), haze) }));
     this.vehicles = tracks.map((track, index) => this.#vehicle(track, index));
-    const pickups = new Map(this.vehicles.flatMap(({ legs, colour }) => legs.map((leg) => [leg.customer, { leg, colour }])));
-    this.customers = day.customers.map((customer) => ({
-      ...customer,
-      pickup: pickups.get(customer.id),
-      layer: L.circleMarker(latLng(customer.at)).bindTooltip(tooltip(`${customer.id}, called at ${clock(customer.called)}`)),
+    const legsBy = (key) => new Map(this.vehicles.flatMap(({ legs, colour }) => legs.map((leg) => [leg[key], { leg, colour }])));
+    const [finished, collected] = [legsBy("customer"), legsBy("collected")];
+    this.stops = stops.map((stop) => ({
+      ...stop,
+      visit: (stop.finishes ? finished : collected).get(stop.id),
+      layer: L.circleMarker(latLng(stop.at)).bindTooltip(tooltip(`${stop.id}, ${stop.role}, called at ${clock(stop.called)}`)),
     }));
     for (const depot of day.depots) marker(depot, "D", "Depot", { raised: 500 }).addTo(map);
     this.#drawTimelines();
@@ -52,7 +60,7 @@ export class Panel {
     const rows = this.vehicles.filter(({ legs }) => legs.length).flatMap(({ vehicle, label, legs, colour }) => {
       const bars = legs.flatMap((leg) => [
         bar("driving", leg.depart, leg.arrive, colour),
-        ...(leg.customer ? [bar("", leg.start, leg.finish, colour)] : []),
+        ...(leg.finish > leg.start ? [bar("", leg.start, leg.finish, colour)] : []),
       ]);
       const ariaLabel = `${vehicle} is out from ${clock(legs[0].depart)} to ${clock(legs.at(-1).arrive)}`;
       const lane = element("div", { className: "lane", role: "img", ariaLabel }, ...bars, element("span", { className: "now" }));
@@ -67,15 +75,15 @@ export class Panel {
     for (const { layer, called } of this.expected) toggle(layer, this.map, called > time);
     const metres = this.vehicles.reduce((sum, vehicle) => sum + this.#move(vehicle, time), 0);
     let [known, served] = [0, 0];
-    for (const { layer, called, pickup } of this.customers) {
-      const done = Boolean(pickup) && pickup.leg.start <= time;
-      layer.setStyle(done ? filledStop(pickup.colour) : OPEN_STOP);
+    for (const { layer, called, visit, kind, finishes } of this.stops) {
+      const done = Boolean(visit) && visit.leg.start <= time;
+      layer.setStyle(done ? filledStop(visit.colour) : openStop(kind));
       toggle(layer, this.map, called <= time);
-      known += called <= time;
-      served += done;
+      known += finishes && called <= time;
+      served += finishes && done;
     }
     const out = this.vehicles.filter(({ legs }) => legs[0]?.depart < time).length;
-    const rest = ` · ${counted(out, "vehicle")} · ${served} of ${known} orders picked up`;
+    const rest = ` · ${counted(out, "vehicle")} · ${served} of ${known} orders served`;
     this.section.querySelector(".totals").replaceChildren(element("b", {}, `${(metres / 1000).toFixed(1)} km`), rest);
     for (const line of this.section.querySelectorAll(".now")) line.style.left = `${this.#percent(time)}%`;
   }

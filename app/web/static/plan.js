@@ -1,7 +1,7 @@
 // One request's plan.
 
 import { clock, counted, find, items, table } from "./dom.js";
-import { LOCKED, OPEN_STOP, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, tooltip } from "./map.js";
+import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, openStop, tooltip } from "./map.js";
 
 // Across the date line, longitudes stay on the depot's side, so that no leg goes round the world.
 const pointNear = (depot) => (location) =>
@@ -9,14 +9,30 @@ const pointNear = (depot) => (location) =>
 const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
 const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
 
-function legsOf(route, vehicle, request, places) {
-  const visit = (locked) => (stop) => ({ ...stop, locked, name: stop.customer, to: places.get(stop.customer) });
-  return [
+const hasLoad = (load) => Object.values(typeof load === "object" ? load : [load]).some(Boolean);
+
+// Where a stop is, and what is done there.
+function described(stop, request, customers) {
+  if (stop.kind === "depot") {
+    return { name: "(depot)", to: request.depot.location, task: stop.takes.length ? `load ${stop.takes.join(", ")}` : "unload" };
+  }
+  const { location, dropoff, delivery = 0, demand = 0 } = customers.get(stop.customer);
+  const name = stop.customer;
+  if (dropoff && stop.kind === "visit") return { name, to: dropoff.location, order: "shipment", task: "drop off" };
+  if (dropoff) return { name, to: location, order: "shipment", task: "collect" };
+  if (!hasLoad(delivery)) return { name, to: location, order: "pickup", task: "pick up" };
+  return { name, to: location, order: "delivery", task: hasLoad(demand) ? "deliver and pick up" : "deliver" };
+}
+
+function legsOf(route, vehicle, from, request, customers) {
+  const visit = (locked) => (stop) => ({ ...stop, locked, ...described(stop, request, customers) });
+  const legs = [
     ...route.locked.map(visit(true)),
     ...(route.reposition ? [{ ...route.reposition, locked: true, name: "(reposition)", to: route.reposition.location }] : []),
     ...route.tentative.map(visit(false)),
-    ...(route.home ? [{ ...route.home, name: "(home)", to: vehicle.end ?? request.depot.location }] : []),
   ];
+  const end = vehicle.end === "anywhere" ? (legs.at(-1)?.to ?? from) : (vehicle.end ?? request.depot.location);
+  return route.home ? [...legs, { ...route.home, name: "(home)", to: end }] : legs;
 }
 
 function draw(request, plan, working, places) {
@@ -34,8 +50,8 @@ function draw(request, plan, working, places) {
       const path = [legs[rank - 1]?.to ?? from, leg.to].map(point).map(latLng);
       L.polyline(path, { ...(leg.locked ? LOCKED : TENTATIVE), color: colour }).addTo(map);
       if (!leg.customer) return;
-      const style = leg.locked ? { ...filledStop(colour), radius: 6 } : OPEN_STOP;
-      L.circleMarker(path[1], style).bindTooltip(tooltip(`${leg.name}, ${clock(leg.start)}`)).addTo(map);
+      const style = leg.locked ? { ...filledStop(colour), radius: 6 } : openStop(leg.order);
+      L.circleMarker(path[1], style).bindTooltip(tooltip(`${leg.name}, ${leg.task}, ${clock(leg.start)}`)).addTo(map);
     });
     marker(point(from), `${index + 1}`, route.vehicle, { colour, raised: 1000 }).addTo(map);
   });
@@ -45,12 +61,13 @@ function draw(request, plan, working, places) {
 }
 
 export function showPlan(request, plan) {
-  const places = new Map((request.customers ?? []).map((customer) => [`${customer.id}`, customer.location]));
+  const customers = new Map((request.customers ?? []).map((customer) => [`${customer.id}`, customer]));
+  const places = new Map([...customers].map(([id, customer]) => [id, customer.location]));
   const working = plan.routes
     .map((route, index) => {
       const vehicle = request.vehicles[index];
       const from = vehicle.state?.location ?? vehicle.start ?? request.depot.location;
-      return { route, from, legs: legsOf(route, vehicle, request, places) };
+      return { route, from, legs: legsOf(route, vehicle, from, request, customers) };
     })
     .filter(({ legs }) => legs.length);
   const count = (kind) => plan.routes.reduce((sum, route) => sum + route[kind].length, 0);
@@ -67,6 +84,7 @@ export function showPlan(request, plan) {
     legs.map((leg) => [
       `${index + 1}: ${route.vehicle}`,
       leg.name,
+      leg.task ?? "",
       leg.locked ? "locked" : "tentative",
       clock(leg.depart),
       clock(leg.start ?? leg.arrive),
@@ -76,7 +94,7 @@ export function showPlan(request, plan) {
     ]),
   );
   const caption = "Routes. On time is the chance of keeping the window or shift. Support is the share of scenarios that chose the visit for this interval.";
-  find("#visits").replaceChildren(table(caption, ["Vehicle", "Stop", "Status", "Depart", "Start", "Load", "On time", "Support"], visits));
+  find("#visits").replaceChildren(table(caption, ["Vehicle", "Stop", "Task", "Status", "Depart", "Start", "Load", "On time", "Support"], visits));
   draw(request, plan, working, places);
   find("#plan").scrollIntoView({ block: "start" });
 }

@@ -175,9 +175,10 @@ class State(NamedTuple):
     timings: Records
     room: NDArray[np.int64]  # where the route is fullest
     load_squares: NDArray[np.float64]  # the sum of the squares of a route's demands
-    loads: Records  # vehicle, dimension, rank; these four are for mixed routes only
+    loads: Records  # vehicle, dimension, rank; these five are for mixed routes only
     trip_ends: NDArray[np.int32]  # vehicle, rank: the last rank of the slot's trip
     least_detours: NDArray[np.int64]  # by rank, for the stop that is being placed
+    listed: NDArray[np.int64]  # the vehicles to try for it
     pairing: NDArray[np.int64]  # marks that find a shipment's halves in one pass
     route_of: NDArray[np.int64]
     absent: NDArray[np.int64]
@@ -208,6 +209,7 @@ def new_state(instance: Instance) -> State:
         loads=np.empty((fleet, instance.demand.shape[1], mixed_ranks), LOAD),
         trip_ends=np.empty((fleet, mixed_ranks), np.int32),
         least_detours=np.empty(mixed_ranks, np.int64),
+        listed=np.empty(fleet, np.int64),
         pairing=np.zeros(len(instance.nodes), np.int64),
         route_of=np.empty(stops, np.int64),
         absent=np.empty(stops, np.int64),

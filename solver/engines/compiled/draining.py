@@ -1,4 +1,6 @@
 from dataclasses import dataclass
+
+
 @dataclass(frozen=True)
 class DrainingParameters:
     least_iterations_per_stop: float = 5
@@ -6,4 +8,6 @@ class DrainingParameters:
     rounds: int = 3
     toll: float = 0.6
     temperature: float = 3
+
+
 DRAINING = DrainingParameters()

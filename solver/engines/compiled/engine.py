@@ -67,7 +67,10 @@ class CompiledEngine:
         at once. The toll rewards each stop that they take. It also gives the iterations spent.
         """
         routes, tolled, spent = start.routes, copy(self), 0
-        fixed_costs, each = self.instance.vehicles["fixed_cost"], int(DRAINING.share * job.iterations / DRAINING.rounds)
+        fixed_costs, each = (
+            self.instance.vehicles["fixed_cost"],
+            int(DRAINING.share * job.iterations / DRAINING.rounds),
+        )
         for _ in range(DRAINING.rounds):
             free = [v for v, cost in enumerate(fixed_costs) if cost and not job.locks.of(v)]
             working = [vehicle for vehicle in free if routes[vehicle]]
@@ -78,7 +81,17 @@ class CompiledEngine:
             vehicles = self.instance.vehicles.copy()
             vehicles["toll"][drained] = DRAINING.toll * fixed_costs[drained]
             tolled.instance = self.instance._replace(vehicles=vehicles)
-            found = tolled._search(replace(job, start=routes, iterations=each, start_temperature=min(job.start_temperature, DRAINING.temperature), seed=job.seed + spent), deadline, fill=True)
+            found = tolled._search(
+                replace(
+                    job,
+                    start=routes,
+                    iterations=each,
+                    start_temperature=min(job.start_temperature, DRAINING.temperature),
+                    seed=job.seed + spent,
+                ),
+                deadline,
+                fill=True,
+            )
             routes, spent = found.routes if found else routes, spent + each
         return routes, spent
 

@@ -52,6 +52,10 @@ class SearchParameters(NamedTuple):
     """Tails are joined only between close stops, since a long new leg is never kept."""
     nearby_routes_from: int = 300
     """From this many stops, insertion tries nearby routes first. Below it, a full scan wins."""
+    nearby_mixed_routes_from: int = 120
+    """The same for mixed routes, each of which takes longer to try."""
+    mixed_neighbours: int = 20
+    """Those routes are nearby that have one of so many nearest stops."""
     negligible_spreads: float = 6.0
     """With more room than this, a load's risk of not fitting is not worked out."""
     patience: float = 0.1

@@ -18,7 +18,9 @@ _AHEAD_OF_ALL = 2.0**45  # above any key, and small enough to keep their order
 @inline
 def place(instance: Instance, state: State, stop: int, blink_rate: float) -> bool:
     """Insert the stop at its cheapest position, and say whether it has one."""
-    nearby = len(state.route_of) >= SEARCH.nearby_routes_from
+    nearby = len(state.route_of) >= (
+        SEARCH.nearby_mixed_routes_from if instance.mixed else SEARCH.nearby_routes_from
+    )
     if nearby:
         _mark_nearby_routes(instance, state, stop)
     if instance.mixed:
@@ -37,7 +39,8 @@ def place(instance: Instance, state: State, stop: int, blink_rate: float) -> boo
 def _mark_nearby_routes(instance: Instance, state: State, stop: int) -> None:
     tally = state.tally[0]
     tally.mark += 1
-    for neighbour in instance.neighbours[stop]:
+    reach = SEARCH.mixed_neighbours if instance.mixed else SEARCH.neighbour_count
+    for neighbour in instance.neighbours[stop, :reach]:
         if state.route_of[neighbour] >= 0:
             state.heads[state.route_of[neighbour]].mark = tally.mark
     for index in range(tally.touched):

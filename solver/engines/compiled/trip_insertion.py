@@ -84,26 +84,35 @@ def place_order(
 @inline
 def _cheapest_way(instance: Instance, state: State, search: _Search, nearby: bool) -> Way:
     """First with the visits to the depot that the routes have, then with one more."""
-    node, tally = instance.nodes[search.stop], state.tally[0]
+    node, placing = instance.nodes[search.stop], state.tally[0].placing
     best = Way(np.inf if node.priority_weight > 0 else float(node.penalty), NONE, NONE, False, NONE)
+    count = _list_vehicles(instance, state, search.stop, nearby)
     for attempt in range(1 + (instance.depot >= 0)):
-        last_empty = -1
-        for vehicle in range(len(state.heads)):
+        for index in range(count):
+            vehicle = state.listed[index]
             head, own = state.heads[vehicle], instance.vehicles[vehicle]
-            if head.size == 0:
-                if own.vehicle_class == last_empty and vehicle != tally.favoured:
-                    continue
-            elif nearby and head.mark != tally.mark:
+            if attempt and head.depots == own.depot_count:
                 continue
-            if (attempt and head.depots == own.depot_count) or not instance.allowed[
-                search.stop, vehicle
-            ]:
-                continue
-            last_empty = own.vehicle_class if head.size == 0 else last_empty
-            given_up = head.refused_at == tally.placing and head.refusals >= SEARCH.most_refusals
+            given_up = head.refused_at == placing and head.refusals >= SEARCH.most_refusals
             if not given_up and head.stops + (node.partner >= 0) < own.stops_left:
                 best = _in_route(instance, state, search, vehicle, attempt > 0, best)
     return best
+
+
+@inline
+def _list_vehicles(instance: Instance, state: State, stop: int, nearby: bool) -> int:
+    """Those that are worth trying, with only one of a run of empty ones of the same class."""
+    heads, listed, allowed = state.heads, state.listed, instance.allowed[stop]
+    mark, favoured, count, last_empty = state.tally[0].mark, state.tally[0].favoured, 0, -1
+    for vehicle in range(len(heads)):
+        kind, is_empty = instance.vehicles[vehicle].vehicle_class, heads[vehicle].size == 0
+        is_new = (kind != last_empty) | (vehicle == favoured)
+        is_near = (heads[vehicle].mark == mark) | (not nearby)
+        wanted = allowed[vehicle] & (is_new if is_empty else is_near)
+        last_empty = kind if wanted & is_empty else last_empty
+        listed[count] = vehicle
+        count += wanted
+    return count
 
 
 @inline
@@ -194,11 +203,8 @@ def _walk(
         else 0
     )
     # With no delay and room to spare, the slots between need no look.
-    is_plain = (
-        not has_lead
-        and approach.free <= slots[first].free
-        and has_room_to_spare(instance, state, vehicle, first, stop)
-    )
+    is_roomy = node.partner < 0 and has_room_to_spare(instance, state, vehicle, first, stop)
+    is_plain = is_roomy and not has_lead and approach.free <= slots[first].free
     reached = first
     for rank in range(max(first, lowest), (head.size if node.partner >= 0 else trip_end) + 1):
         slot = slots[rank]
@@ -206,13 +212,17 @@ def _walk(
         detour += adjacent if rank == first else apart
         if detour > longest:
             continue
+        if max(slot.free, node.opens) + node.service > slots[rank + 1].latest and not has_lead:
+            continue
         if is_plain:
             approach, reached = straight_from(state, vehicle, rank), rank
         while reached < rank and approach.free <= node.closes:
             reached += 1
             from_lead = has_lead and reached == first + 1
             unloaded_at = first if new_depot and reached <= trip_end else NONE
-            if not has_room_at(instance, state, vehicle, reached, stop, unloaded_at, NO):
+            if not (
+                is_roomy or has_room_at(instance, state, vehicle, reached, stop, unloaded_at, NO)
+            ):
                 return best
             approach = moved_on(instance, state, vehicle, reached, approach, from_lead)
         if approach.free > node.closes:

@@ -29,10 +29,9 @@ def is_a_wave(context: Context, scenarios: Sequence[Scenario]) -> bool:
     """Most known orders are goods at the depot, and so are most calls."""
     known, stops = context.known_scenario, scenarios[0].stops
     calls = stops.kind[stops.sampled & stops.is_order]
-    return (
-        len(known.at_depot) > DISPATCHING.least_share * len(context.problem.customers)
-        and np.count_nonzero(calls == Kind.DELIVERY) > DISPATCHING.least_share * len(calls)
-    )
+    return len(known.at_depot) > DISPATCHING.least_share * len(
+        context.problem.customers
+    ) and np.count_nonzero(calls == Kind.DELIVERY) > DISPATCHING.least_share * len(calls)
 
 
 @dataclass(frozen=True)
@@ -69,13 +68,27 @@ def decide(context: Context, effort: Effort) -> Iterator[Decision]:
         sized = replace(effort, stop_count=round(np.mean([own.size for own in scenarios])))
         iterations = sized.iterations(P.vote, P.rounds * count)
         warm = plans is not None and P.reuse
-        jobs = [SearchJob(iterations, context.next_seed(), plans[i].routes if warm else start, locks, P.warm_temperature if warm else P.temperature) for i in range(count)]
-        results = context.runner.map(_solve, [_Task(context.options.engine, s, j) for s, j in zip(scenarios, jobs)])
+        jobs = [
+            SearchJob(
+                iterations,
+                context.next_seed(),
+                plans[i].routes if warm else start,
+                locks,
+                P.warm_temperature if warm else P.temperature,
+            )
+            for i in range(count)
+        ]
+        results = context.runner.map(
+            _solve, [_Task(context.options.engine, s, j) for s, j in zip(scenarios, jobs)]
+        )
         plans = [r[0] if r else context.baseline for r in results]
         results = [r for r in results if r]
         context.scenario_count, context.solve_count = count, context.solve_count + count
         votes = Counter(stop for _, going in results for stop in going)
-        share = {s: votes[s] / len(results) for s in known.at_depot - locks.forced_loads - locks.held_loads}
+        share = {
+            s: votes[s] / len(results)
+            for s in known.at_depot - locks.forced_loads - locks.held_loads
+        }
         go, wait = P.thresholds[round_]
         locks = Locks(
             forced_loads=locks.forced_loads | {s for s in share if share[s] >= go},
@@ -84,9 +97,18 @@ def decide(context: Context, effort: Effort) -> Iterator[Decision]:
         start = known.known_only(results[0][0].routes)
     locks = Locks(forced_loads=locks.forced_loads, held_loads=known.at_depot - locks.forced_loads)
     sized = replace(effort, stop_count=known.size)
-    job = SearchJob(sized.iterations(P.final, 2), start=start, locks=locks, start_temperature=P.temperature, focus=tuple(locks.forced_loads))
+    job = SearchJob(
+        sized.iterations(P.final, 2),
+        start=start,
+        locks=locks,
+        start_temperature=P.temperature,
+        focus=tuple(locks.forced_loads),
+    )
     found = context.solve([(known, replace(job, seed=context.next_seed())) for _ in range(2)])
     best = min(filter(None, found), key=lambda plan: plan.value)
     from hedgeroute.solver.scenarios.loading import locks_along
-    locked = tuple(r[:d] if set(r) & locks.forced_loads else () for r, d in zip(best.routes, best.due_counts))
+
+    locked = tuple(
+        r[:d] if set(r) & locks.forced_loads else () for r, d in zip(best.routes, best.due_counts)
+    )
     yield Decision(locks_along(known, best.routes, locked), best.routes)

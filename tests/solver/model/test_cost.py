@@ -16,7 +16,7 @@ from hedgeroute.solver.model.risk import EXACT as NO_SPREAD
 from hedgeroute.solver.plans.pacing import timed_routes
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
-from hedgeroute.solver.scenarios.locks import Decision, Locks
+from hedgeroute.solver.scenarios.locks import Decision, Locks, Locks
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support.audit import audit
 from tests.support.builders import (
@@ -120,7 +120,7 @@ def test_the_search_counts_what_the_response_says(seed):
     problem = simple_problem(seed)
     engine = CompiledEngine(build_known_scenario(problem))
     found = engine.search(SearchJob(50, seed), Deadline())
-    routes = timed_routes(problem, engine, Decision(found.routes, found.routes))
+    routes = timed_routes(problem, engine, Decision(Locks(found.routes), found.routes))
     cost = added_up(route_cost(route, problem.now) for route in routes)
     assert found.cost == pytest.approx(cost.total / engine.scenario.unit.size, abs=len(routes))
 

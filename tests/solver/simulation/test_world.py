@@ -41,8 +41,8 @@ def test_every_policy_meets_the_same_day_and_another_seed_is_another():
     [day] = days_of(Town(orders_a_day=30).day_file(1, **PAID))
 
     def services(own, options):
-        legs = [leg for step in steps(own, options) for leg in step.driven if leg.customer]
-        return {leg.customer.id: leg.finish - leg.start for leg in legs}
+        legs = [leg for step in steps(own, options) for leg in step.driven if leg.served]
+        return {leg.served.id: leg.finish - leg.start for leg in legs}
 
     assert services(day, MYOPIC) == services(day, QUICK) != services(replace(day, seed=1), MYOPIC)
 
@@ -108,7 +108,7 @@ def test_any_rough_day_ends_with_nobody_served_twice_and_no_van_in_two_places(se
     day = replace(day, called_at={name: 700 * (n % 4) for n, name in enumerate(day.called_at)})
     all_steps = list(steps(day, QUICK))
     legs = [leg for step in all_steps for leg in step.driven]
-    served = [leg.customer.id for leg in legs if leg.customer and not leg.left_standing]
+    served = [leg.served.id for leg in legs if leg.served]
     assert len(set(served)) == len(served) == len(day.called_at) - outcome(day, all_steps).unserved
     for van in day.morning.vehicles:
         place, free = van.place, van.available_at

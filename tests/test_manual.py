@@ -40,6 +40,15 @@ def test_the_priced_request_gets_the_route_that_is_shown():
     assert entry["detail"].endswith(re.search("`(At best.*)`", page)[1])
 
 
+def test_the_mixed_request_gets_the_stops_that_are_shown():
+    page = (ROOT / "docs/goods.md").read_text()
+    mixed, shown = map(json.loads, re.findall(r"```json\n(.*?)```", page, re.S))
+    [route] = hedgeroute.plan(mixed)["routes"]
+    assert route["next_state"] == shown.pop("next_state")
+    for part, stops in shown.items():
+        assert all(a.items() <= b.items() for a, b in zip(stops, route[part], strict=True))
+
+
 def test_the_table_is_read_as_shown(command, tmp_path):
     page = (ROOT / "docs/tables.md").read_text()
     table, clean, account, *_ = re.findall(r"```text\n(.*?)```", page, re.S)

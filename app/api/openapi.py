@@ -10,7 +10,7 @@ from hedgeroute.app.schemas.forecast import ForecastRequest
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 
 DESCRIPTION = """\
-Plans pickups for the calls still to come. At each interval boundary, post the known customers and
+Plans routes for the calls still to come. At each interval boundary, post the known customers and
 the vehicles' states to `/v1/plan`, and carry out the locked part of the answer.
 
 **Units.** Distances are metres and durations are seconds. Loads are in your own unit. A time is

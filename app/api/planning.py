@@ -61,7 +61,7 @@ async def plan(request: Request, runtime: CurrentRuntime) -> Response:
     tags=["dispatch"],
 )
 async def quote(request: Request, runtime: CurrentRuntime) -> Response:
-    """Can this pickup be promised? Send the next boundary's plan request, plus `customer`."""
+    """Can this order be promised? Send the next boundary's plan request, plus `customer`."""
     return json_response(
         await _answer(request, runtime, runtime.quotes, QuoteRequest, runtime.service.quote)
     )

@@ -11,7 +11,7 @@ from hedgeroute.app.errors import RequestError
 from hedgeroute.app.version import VERSION
 
 cli = typer.Typer(
-    help="Plan pickups for the calls still to come.",
+    help="Plan routes for the calls still to come.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

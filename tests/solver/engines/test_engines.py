@@ -1,6 +1,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -12,6 +13,9 @@ from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
 from hedgeroute.solver.engines.ortools.routing_model import ModelRefused, RoutingModel
 from hedgeroute.solver.model.plan import Plan
+from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.plans.pacing import order_stop
+from hedgeroute.solver.scenarios.loading import takes_along
 from hedgeroute.solver.plans.check import violations
 from hedgeroute.solver.plans.notices import without_missed_breaks
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
@@ -23,7 +27,7 @@ from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support import exact
 from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
 from tests.support.conditions import EXACT
-from tests.support.random_requests import random_request
+from tests.support.random_requests import at_midday, random_request
 from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
 
 NEAR, MIDDLE, FAR = 0, 1, 2
@@ -106,29 +110,47 @@ def _model_accepts(engine, routes):
     return True
 
 
-def _checker_accepts(problem, stops):
-    customers = tuple(problem.customers[stop] for stop in stops)
-    splits = (
-        Itinerary(customers[:count], None, customers[count:]) for count in range(len(stops) + 1)
+def _checker_accepts(problem, scenario, stops):
+    try:
+        takes = takes_along(scenario, stops)
+    except KeyError:  # a delivery comes before any loading
+        return False
+    work = tuple(
+        Stop.depot(problem.depot, [problem.customers[own] for own in takes[rank]])
+        if rank in takes
+        else order_stop(problem, scenario, stop)
+        for rank, stop in enumerate(stops)
     )
-    route = next(
-        filter(None, (schedule(problem, problem.vehicles[0], work) for work in splits)), None
-    )
-    return bool(route) and not violations(replace(problem, customers=customers), Plan((route,), ()))
+    splits = (Itinerary(work[:count], None, work[count:]) for count in range(len(work) + 1))
+    route = next(filter(None, (schedule(problem, problem.vehicles[0], own) for own in splits)), None)
+    return bool(route) and not violations(replace(problem, customers=(*route.served,)), Plan((route,), ()))
 
 
-@settings(max_examples=400)
-@given(seed=st.integers(0, 10**6), data=st.data())
-def test_engines_and_checker_share_one_idea_of_legal(seed, data):
-    problem, _ = without_missed_breaks(problem_of(random_request(seed)))
+def _some_route(scenario, dice):
+    """A few orders, mostly with what has to come before them."""
+    orders, route = np.flatnonzero(scenario.stops.is_order).tolist(), []
+    for stop in dice.sample(orders, min(dice.randint(1, 3), len(orders))):
+        lead = scenario.depot if stop in scenario.at_depot else stop + scenario.stops.partner[stop]
+        if lead != stop and dice.random() < 0.9:
+            route.insert(dice.randint(0, len(route)), int(lead))
+        route.append(stop)
+    return tuple(stop for stop, _ in groupby(route))
+
+
+@settings(max_examples=800)
+@given(st.integers(0, 10**6))
+def test_engines_and_checker_share_one_idea_of_legal(seed):
+    document = at_midday(random_request(seed), seed) if seed % 2 else random_request(seed)
+    problem, _ = without_missed_breaks(problem_of(document))
     problem = replace(problem, vehicles=problem.vehicles[:1])
-    indices = st.integers(0, len(problem.customers) - 1)
-    stops = tuple(data.draw(st.lists(indices, min_size=1, max_size=4, unique=True)))
     engine = CompiledEngine(build_known_scenario(problem))
+    stops = _some_route(engine.scenario, random.Random(seed))
+    assume(stops.count(engine.scenario.depot) < 2)  # the search drops a legal one that is spare
     legal = engine.measure((stops,)) is not None
-    assert legal == _checker_accepts(problem, stops)
-    # The model bounds rush hours and breaks from below, so with those it may accept more.
-    assume(legal or not (problem.slowdown or problem.vehicles[0].breaks))
+    assert legal == _checker_accepts(problem, engine.scenario, stops)
+    # The model bounds rush hours, breaks and overloads from below, so there it may accept more.
+    van = problem.vehicles[0]
+    assume(legal or not (problem.slowdown or van.breaks or van.overloaded))
     assume(engine.scenario.stops.allowed.any())
     assert legal == _model_accepts(engine, (stops,))
 

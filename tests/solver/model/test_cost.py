@@ -100,12 +100,17 @@ def test_a_forecasts_orders_have_their_own_terms_and_fitting_keeps_them(server):
     assert own.items() <= source["profiles"][0].items()
 
 
+def with_one_window(order):
+    dropoff = order.dropoff and replace(order.dropoff, windows=order.dropoff.windows[:1])
+    return replace(order, windows=order.windows[:1], dropoff=dropoff)
+
+
 def simple_problem(seed):
     """Without what the engines only estimate: uncertainty and complex timing."""
     problem = problem_of(random_request(seed))
     return replace(
         problem,
-        customers=tuple(replace(c, windows=c.windows[:1]) for c in problem.customers),
+        customers=tuple(map(with_one_window, problem.customers)),
         vehicles=tuple(replace(v, breaks=()) for v in problem.vehicles),
         interval=10**6,
         slowdown=(),

@@ -6,8 +6,9 @@ import pytest
 
 from hedgeroute.solver import planner
 from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.stops import Stop
 from hedgeroute.solver.plans.check import IllegalPlan, violations
-from tests.support.builders import customer, problem_of, request, vehicle
+from tests.support.builders import at, customer, problem_of, request, vehicle
 
 TEA = {"id": "tea", "window": [2000, 3000], "duration": 100}
 PROBLEM = problem_of(
@@ -28,7 +29,7 @@ def _rest(**changes):
 
 
 def _needing(**changes):
-    return _visit(customer=replace(PROBLEM.customers[0], **changes))
+    return _visit(stop=Stop.visit(replace(PROBLEM.customers[0], **changes)))
 
 
 @pytest.mark.parametrize(
@@ -72,3 +73,57 @@ def test_an_illegal_plan_never_leaves(monkeypatch):
     monkeypatch.setattr(planner, "complete", lambda *args: (_visit(arrive=1)(complete(*args)[0]),))
     with pytest.raises(IllegalPlan):
         planner.plan(PROBLEM, Options(engine="fast"))
+
+
+MIXED = problem_of(
+    request(
+        [
+            customer("box", 1000, delivery=100, ready_at=50, window=[0, 200]),
+            customer("parcel", 1000, demand=100, window=[0, 300], dropoff={"location": at(2000)}),
+            customer("second box", 1000, delivery=100),
+        ],
+        [vehicle(reloads=1, max_stops=4, max_distance=6000, max_duration=600, speed_factor=1)],
+        interval=5000,
+    )
+)
+
+
+def _stops(*ranks):
+    return lambda route: replace(route, locked=tuple(route.locked[rank] for rank in ranks))
+
+
+def _van(**changes):
+    return lambda route: replace(route, vehicle=replace(route.vehicle, **changes))
+
+
+def _loading(**changes):
+    return lambda route: replace(route, locked=(replace(route.locked[0], **changes), *route.locked[1:]))
+
+
+def _state(**changes):
+    return lambda route: replace(route, next_state=replace(route.next_state, **changes))
+
+
+@pytest.mark.parametrize(
+    ("damage", "fault"),
+    [
+        (_stops(1, 2, 3, 4, 5), "does not have the goods of box"),
+        (_stops(0, 1, 3, 2, 4, 5), "does not have the goods of parcel"),
+        (_stops(0, 2, 1, 3, 4, 5), "overloaded"),
+        (_stops(0, 1, 2, 3, 4), "never hands over"),
+        (_stops(0, 1, 2, 2, 3, 4, 5), "cannot take on the goods of parcel"),
+        (_loading(start=49), "not ready"),
+        (_loading(stop=Stop.depot(MIXED.customers[0].site)), "where, or for as long as"),
+        (_van(reloads_left=0), "reloads too often"),
+        (_van(stops_left=3), "too many stops"),
+        (_van(metres_left=5999), "too far"),
+        (_van(max_duration=599), "too long"),
+        (_van(speed_factor=0.99), "cannot make the drive"),
+        (_van(end=None), "ends in the wrong place"),
+        (_state(on_board=("box",)), "whose goods"),
+        (_state(reloads_left=1), "miscounts"),
+    ],
+)
+def test_damage_to_a_mixed_route_is_found(damage, fault):
+    plan = planner.plan(MIXED, Options(engine="fast"))
+    assert fault in "; ".join(violations(MIXED, replace(plan, routes=(damage(plan.routes[0]),))))

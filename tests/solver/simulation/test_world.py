@@ -114,5 +114,6 @@ def test_any_rough_day_ends_with_nobody_served_twice_and_no_van_in_two_places(se
         place, free = van.place, van.available_at
         for leg in (own for own in legs if own.vehicle == van.id):
             assert leg.origin == place and free <= leg.depart <= leg.arrive <= leg.start
-            assert not leg.customer or leg.depart >= day.called_at[leg.customer.id]
+            orders = filter(None, [leg.stop.customer, *leg.stop.takes]) if leg.stop else ()
+            assert all(leg.depart >= day.called_at[order.id] for order in orders)
             place, free = leg.destination, leg.finish

@@ -1,0 +1,96 @@
+"""Both engines on deliveries, shipments, reloads and limits, and under locks on what is loaded."""
+
+import math
+
+import pytest
+
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.ortools.routing_model import RoutingModel
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.search import SearchJob
+from tests.support.builders import at, customer, problem_of, request, vehicle
+from tests.support.conditions import EXACT
+from tests.support.tiny_goods import KINDS, least_cost, tiny_request
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_both_engines_find_what_brute_force_finds(kind):
+    solvable = 0
+    for seed in range(15):
+        document = tiny_request(kind, seed)
+        best, scenario = least_cost(document), build_known_scenario(problem_of(document))
+        for engine in ("ortools", "fast"):
+            found = engine_for(engine, scenario).solve(SearchJob(1500, start_temperature=3), Deadline())
+            serves_all = len(scenario.orders_in(found.routes)) == len(document["customers"])
+            assert (found.cost if serves_all else math.inf) == best, (seed, engine)
+        solvable += best < math.inf
+    assert solvable >= 5
+
+
+WEST, EAST, PARCEL, COLLECT, DEPOT = range(5)
+SCENARIO = build_known_scenario(
+    problem_of(
+        request(
+            [
+                customer("west", -1000, delivery=10),
+                customer("east", 1000, delivery=10),
+                customer("parcel", 1000, demand=10, dropoff={"location": at(2000)}),
+            ],
+            [vehicle("v1", reloads=1, fixed_cost=0), vehicle("v2", fixed_cost=9000)],
+            uncertainty=EXACT,
+        )
+    )
+)
+
+
+def solved(engine, locks):
+    return engine_for(engine, SCENARIO).solve(SearchJob(500, locks=locks), Deadline())
+
+
+def test_what_a_locked_visit_leaves_at_the_depot_needs_a_reload(engine):
+    found = solved(engine, Locks(((DEPOT, WEST), ()), loaded=((), ())))
+    assert found.routes[0][:3] == (DEPOT, WEST, DEPOT)
+    assert solved(engine, Locks(((DEPOT, WEST), ()), loaded=((EAST,), ()))).routes[0].count(DEPOT) == 1
+
+
+def test_what_is_loaded_or_collected_binds_its_vehicle(engine):
+    assert solved(engine, Locks()).routes[1] == ()
+    assert EAST in solved(engine, Locks(((), (DEPOT,)), loaded=((), (EAST,)))).routes[1]
+    assert PARCEL in solved(engine, Locks(((), (COLLECT,)))).routes[1]
+
+
+def test_forced_and_held_loads_go_on_different_trips(engine):
+    found = solved(engine, Locks(forced_loads=frozenset({EAST}), held_loads=frozenset({WEST})))
+    assert found.routes[0][-2:] == (DEPOT, WEST)
+
+
+@pytest.mark.parametrize(
+    "locks",
+    [
+        Locks(((WEST,), ())),
+        Locks(((PARCEL,), ())),
+        Locks(((DEPOT,), ()), loaded=((), ())),
+        Locks(((), (COLLECT, DEPOT, WEST))),
+    ],
+    ids=["not loaded", "not collected", "nothing to do there", "no reload"],
+)
+def test_locks_that_make_no_sense(engine, locks):
+    assert solved(engine, locks) is None
+
+
+def test_the_model_holds_the_locked_loads_by_itself():
+    def accepts(route, locks):
+        routes = (route, ())
+        model = RoutingModel(SCENARIO, CompiledEngine(SCENARIO).instance, locks, routes)
+        return model.cost_of(routes) is not None
+
+    one_trip, two_trips = (DEPOT, EAST, WEST), (DEPOT, EAST, DEPOT, WEST)
+    for locks in (
+        Locks(((DEPOT,), ()), loaded=((EAST,), ())),
+        Locks(forced_loads=frozenset({EAST}), held_loads=frozenset({WEST})),
+    ):
+        assert accepts(two_trips, locks)
+        assert not accepts(one_trip, locks)

@@ -136,7 +136,7 @@ def with_waypoints(scenario: Scenario, places: Places) -> Scenario:
 
 def takes_work(vehicle: Vehicle) -> bool:
     """It has not gone home, and is not overloaded for good."""
-    may_lighten = bool(vehicle.on_board) or vehicle.reloads_left > 0
+    may_lighten = bool(vehicle.on_board) or vehicle.may_load
     return vehicle.status != "done" and (may_lighten or not vehicle.overloaded)
 
 

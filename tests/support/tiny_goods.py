@@ -27,7 +27,11 @@ def tiny_request(kind: str, seed: int) -> Json:
 
     def site() -> Json:
         opens, place = dice.randrange(2000), {axis: dice.randint(-2500, 2500) for axis in "xy"}
-        return {"location": place, "service": 120, "window": [opens, opens + dice.randint(900, 4000)]}
+        return {
+            "location": place,
+            "service": 120,
+            "window": [opens, opens + dice.randint(900, 4000)],
+        }
 
     customers = [{"id": f"c{n}", "demand": dice.randint(2, 7), **site()} for n in range(_ORDERS)]
     for customer in customers:
@@ -52,7 +56,14 @@ def tiny_request(kind: str, seed: int) -> Json:
         state = {"status": "out", "location": site()["location"], "load": load, "started_at": 0}
         fleet[0]["state"] = state | {"on_board": [customer["id"] for customer in carried]}
     travel = {"speed_kmh": 3.6 * _METRES_A_SECOND}
-    return {"now": 0, "depot": _DEPOT, "vehicles": fleet, "customers": customers, "travel": travel, "uncertainty": EXACT}
+    return {
+        "now": 0,
+        "depot": _DEPOT,
+        "vehicles": fleet,
+        "customers": customers,
+        "travel": travel,
+        "uncertainty": EXACT,
+    }
 
 
 def _goods(customer: Json) -> Any:
@@ -140,7 +151,9 @@ class _Van:
     def _finish(self, sites: tuple[Json, ...], leaves: int) -> float:
         clock: float = leaves
         for site, length in zip(sites, self._lengths(sites), strict=True):
-            drive = math.ceil(math.ceil(length / _METRES_A_SECOND) / self._vehicle.get("speed_factor", 1))
+            drive = math.ceil(
+                math.ceil(length / _METRES_A_SECOND) / self._vehicle.get("speed_factor", 1)
+            )
             clock = max(clock + drive, site["window"][0])
             clock = clock + site["service"] if clock <= site["window"][1] else math.inf
         return clock

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import anneal
-from hedgeroute.solver.engines.compiled.arrays import new_state
+from hedgeroute.solver.engines.compiled.arrays import Instance, new_state
+from hedgeroute.solver.engines.compiled.draining import DRAINING, iterations_a_round, with_toll
 from hedgeroute.solver.engines.compiled.instance import build_instance, by_distance
 from hedgeroute.solver.engines.compiled.locking import owed_stops, under_locks
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.draining import DRAINING
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
@@ -32,68 +32,36 @@ class CompiledEngine:
 
     def restricted(self, allowed: NDArray[np.bool_]) -> "CompiledEngine":
         """This engine with other rules on which vehicle may serve which stop."""
+        return self._on(self.instance._replace(allowed=allowed))
+
+    def _on(self, instance: Instance) -> "CompiledEngine":
         engine = copy(self)
-        engine.instance = self.instance._replace(allowed=allowed)
+        engine.instance = instance
         return engine
 
     def fit_more(self, job: SearchJob, deadline: Deadline) -> Solution:
         """`search`, by distance alone: that packs routes tightest, and is quickest. So no price
         and no uncertainty is the reason that a customer is left out.
         """
-        plain = copy(self)
-        plain.instance = by_distance(self.instance)
+        plain = self._on(by_distance(self.instance))
         return self.search(SearchJob(0, start=plain.search(job, deadline).routes), deadline)
 
     def solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         """The best routes found, or None if the job's locks could not be kept."""
-        if not self._may_drain(job):
-            return self._search(job, deadline, fill=True)
-        start = self._search(replace(job, iterations=0), deadline, fill=True)
-        if start is None:
-            return None
-        drained, spent = self._drained(job, start, deadline)
-        rest = replace(job, start=drained, iterations=job.iterations - spent)
-        found = self._search(rest, deadline, fill=True)
-        return min(start, found or start, key=lambda solution: solution.value)
-
-    def _may_drain(self, job: SearchJob) -> bool:
-        is_long = job.iterations >= DRAINING.least_iterations_per_stop * self.scenario.size
-        return self.scenario.mixed and is_long and not job.focus
-
-    def _drained(self, job: SearchJob, start: Solution, deadline: Deadline) -> tuple[Routes, int]:
-        """Search with a toll on the shortest route that could be saved, and on all idle vehicles.
-
-        Mixed routes run out of time rather than of room, so they cannot take a whole other route
-        at once. The toll rewards each stop that they take. It also gives the iterations spent.
-        """
-        routes, tolled, spent = start.routes, copy(self), 0
-        fixed_costs, each = (
-            self.instance.vehicles["fixed_cost"],
-            int(DRAINING.share * job.iterations / DRAINING.rounds),
-        )
+        each = iterations_a_round(self.instance, job)
+        first = self._search(replace(job, iterations=0) if each else job, deadline, fill=True)
+        if first is None or not each:
+            return first
+        job = replace(job, start=first.routes)
         for _ in range(DRAINING.rounds):
-            free = [v for v, cost in enumerate(fixed_costs) if cost and not job.locks.of(v)]
-            working = [vehicle for vehicle in free if routes[vehicle]]
-            if not working or sum(map(bool, routes)) < 2:
-                break
-            shortest = min(working, key=lambda vehicle: len(routes[vehicle]))
-            drained = [vehicle for vehicle in free if vehicle == shortest or not routes[vehicle]]
-            vehicles = self.instance.vehicles.copy()
-            vehicles["toll"][drained] = DRAINING.toll * fixed_costs[drained]
-            tolled.instance = self.instance._replace(vehicles=vehicles)
-            found = tolled._search(
-                replace(
-                    job,
-                    start=routes,
-                    iterations=each,
-                    start_temperature=min(job.start_temperature, DRAINING.temperature),
-                    seed=job.seed + spent,
-                ),
-                deadline,
-                fill=True,
-            )
-            routes, spent = found.routes if found else routes, spent + each
-        return routes, spent
+            if tolled := with_toll(self.instance, job.start, job.locks):
+                found = self._on(tolled)._search(replace(job, iterations=each), deadline, fill=True)
+                start = found.routes if found else job.start
+                job = replace(
+                    job, iterations=job.iterations - each, seed=job.seed + each, start=start
+                )
+        found = self._search(job, deadline, fill=True)
+        return min(first, found or first, key=lambda solution: solution.value)
 
     def search(self, job: SearchJob, deadline: Deadline) -> Solution:
         """`solve`, for a job without locks, which always has a solution."""

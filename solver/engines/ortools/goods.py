@@ -24,6 +24,7 @@ class MixedRules:
     fleet: Sequence[int]  # the instance's index of each of the model's vehicles
     vehicles: Sequence[Vehicle]
     depots: Sequence[Sequence[int]]  # each vehicle's own visits to the depot
+    locked: Sequence[Sequence[int]]  # each vehicle's first nodes
 
     def add_loads(self) -> None:
         """Pickups, goods loaded for this trip, and goods that outlast a trip are a dimension each.
@@ -68,7 +69,16 @@ class MixedRules:
                 added.append(self._dimension(f"{name}{dimension}", changes, slack, limits))
                 for slot, held in enumerate(at_start):
                     added[-1].CumulVar(self.routing.Start(slot)).SetValue(held)
+                if name == "trip":
+                    self._close_locked_trips(added[-1], changes)
         return added
+
+    def _close_locked_trips(self, trip: Any, changes: NDArray[np.int64]) -> None:
+        """Where the locks say what is loaded, nothing else is left of the trip after them."""
+        for locked, own in zip(self.locked, self.depots, strict=True):
+            if (self.nodes["carrier"][list(own)] >= 0).any():
+                trip.CumulVar(locked[-1]).SetValue(-int(changes[locked[-1]]))
+                trip.SlackVar(locked[-1]).SetMax(0)
 
     def add_loading_times(self, time: Any, now: int, horizon: int) -> None:
         """One more dimension holds, along each trip, the time at which the trip was loaded."""
@@ -86,13 +96,13 @@ class MixedRules:
         for index in np.flatnonzero(self.nodes["kind"] == Kind.DEPOT).tolist():
             routing.solver().Add(time.CumulVar(index) == routing.NextVar(index).IndexOf(trips))
 
-    def add_reloads(self, locked_counts: Sequence[int]) -> None:
+    def add_reloads(self) -> None:
         """A visit to the depot begins a trip, unless it is locked. One before any stop is free."""
         routing, solver = self.routing, self.routing.solver()
         for slot, (vehicle, own) in enumerate(zip(self.vehicles, self.depots, strict=True)):
-            for count, index in enumerate(own):
+            for index in own:
                 routing.VehicleVar(index).SetValues([-1, slot])
-                ends = [routing.End(slot)] * (count >= locked_counts[slot])
+                ends = [routing.End(slot)] * (index not in self.locked[slot])
                 routing.NextVar(index).RemoveValues([*(set(own) - {index}), *ends])
             if len(own) > max(vehicle.reloads_left, 0):
                 loads_first = routing.NextVar(routing.Start(slot)).IsMember(list(own))

@@ -241,10 +241,11 @@ class RoutingModel:
             self._fleet,
             vehicles,
             self._depots,
+            [self._indices_of(slot, self._locks.of(v)) for slot, v in enumerate(self._fleet)],
         )
         rules.add_loads()
         rules.add_loading_times(self._time, scenario.now, self._horizon)
-        rules.add_reloads([self._locks.of(v).count(scenario.depot) for v in self._fleet])
+        rules.add_reloads()
         rules.add_shipments()
         rules.add_limits(self._time, self._metres)
 

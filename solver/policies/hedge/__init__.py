@@ -1,6 +1,6 @@
 """The policy `hedge`: lock what is cheapest over the sampled futures.
 
-It has three ways of deciding, which docs/method.md explains.
+It has four ways of deciding, which docs/method.md explains.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,9 @@ from hedgeroute.solver.scenarios.locks import Decision
 
 
 def hedge(context: Context) -> Iterator[Decision]:
-    """Rehearse if vehicles are scarce. Otherwise price, or refine if the day is too large."""
+    """Dispatch waves of deliveries, and rehearse if vehicles are scarce. Otherwise price, or refine
+    if the day is too large.
+    """
     yield replace(patient_decision(context.known_engine, context.baseline), chose_homeward=True)
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
     too_large = not pricing.is_affordable(effort, context.options.scenarios)
@@ -23,7 +25,7 @@ def hedge(context: Context) -> Iterator[Decision]:
     scenarios = context.sample_scenarios(effort, least)
     way: HedgeWay
     if dispatching.is_a_wave(context, scenarios):
-        way, decisions = "dispatching", dispatching.decide(context, effort)
+        way, decisions = "dispatching", dispatching.decide(context, effort, scenarios)
     elif rehearsing.is_scarce(context, effort, scenarios):
         solve = refining.refined_plans if too_large else rehearsing.fresh_plans
         plans = solve(context, effort, scenarios)

@@ -1,4 +1,4 @@
-"""The tuning of hedge's three ways of deciding. Temperatures are in average legs.
+"""The tuning of hedge's ways of deciding. Temperatures are in average legs.
 
 docs/method.md lists the changes that did no better than these values.
 """
@@ -163,15 +163,19 @@ class DispatchingParameters:
     """Voting on which goods leave the depot now."""
 
     least_share: float = 0.5
-    scenarios: int = 30
-    rounds: int = 3
+    """Of the known orders, and of the calls. With fewer deliveries, pricing sees more of the day."""
     intervals: int = 1
-    reuse: bool = False
+    """How far ahead a scenario's calls go."""
     thresholds: tuple[tuple[float, float], ...] = ((0.5, 0.2), (0.5, 0.2), (0.5, 0.2))
-    temperature: float = 1.0
-    warm_temperature: float = 0.5
+    """For each round, the support at which goods go now, and that below which they wait."""
+    temperature: float = 3.0
+    """High, since each round's locks change which orders can share a trip."""
     vote: Budget = Budget(100, 0.8)
+    """Nearly the whole call: the routes differ from their best by as much as the choices do."""
     final: Budget = Budget(500, 0.2)
+    """Routing what goes now, which is then driven as it stands."""
+    restarts: int = 2
+    """Of that search, to keep two workers busy."""
 
 
 DISPATCHING = DispatchingParameters()

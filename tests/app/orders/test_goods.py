@@ -15,7 +15,9 @@ from tests.support.tables import first_order, read, said
 
 
 def table(headers, *rows):
-    return f"called_at,lat,lon,{headers}\n" + "".join(f"2026-03-02 08:00,52.1,5.1,{own}\n" for own in rows)
+    return f"called_at,lat,lon,{headers}\n" + "".join(
+        f"2026-03-02 08:00,52.1,5.1,{own}\n" for own in rows
+    )
 
 
 TO = {"dropoff_lat": 52.2, "dropoff_lon": 5.2}
@@ -92,10 +94,14 @@ def test_fitting_keeps_each_trades_share(server):
     orders, history = read(sample_orders(mixed=True)).orders, Town(mixed=True).history()
     from_history = server.client.post("/v1/forecast", json={"history": history}).json()
     for key, in_table in (("delivery", orders.is_delivery), ("dropoff", orders.is_shipment)):
-        assert expected_a_day(fit_orders(orders), key) == pytest.approx(in_table.sum() / 20, rel=0.02)
+        assert expected_a_day(fit_orders(orders), key) == pytest.approx(
+            in_table.sum() / 20, rel=0.02
+        )
         in_history = sum(key in order for order in history)
         assert expected_a_day(from_history, key) == pytest.approx(in_history / 30, rel=0.02)
-    dropoffs = [p["dropoff"] for s in from_history["sources"] for p in s["profiles"] if "dropoff" in p]
+    dropoffs = [
+        p["dropoff"] for s in from_history["sources"] for p in s["profiles"] if "dropoff" in p
+    ]
     assert all({"window", "window_after_call"} & own.keys() for own in dropoffs)
 
 
@@ -108,7 +114,10 @@ def test_a_backtest_replays_the_goods_and_says_what_it_assumed():
     [day] = assumed.day_file()["days"]
     for orders in (day["customers"], day["forecast"]["history"]):
         assert {"delivery", "ready_at", "dropoff"} <= {key for order in orders for key in order}
-    assert {"reloads": "2", "depot_service": "10 min"}.items() <= assumed.assumptions.guesses.items()
+    assert {
+        "reloads": "2",
+        "depot_service": "10 min",
+    }.items() <= assumed.assumptions.guesses.items()
     assert not {"reloads", "depot_service"} & backtest(mixed=False).assumptions.guesses.keys()
     told = backtest(mixed=False, reloads=1, depot_service="5min").common
     assert (told["vehicles"][0]["reloads"], told["depot"]["service"]) == (1, 300)

@@ -15,25 +15,58 @@ ORDERS = [
 
 
 def carrying(*on_board, **state):
-    return request(ORDERS, [vehicle(f"v{n}", state=out(0, on_board=own, **state)) for n, own in enumerate(on_board)])
+    return request(
+        ORDERS,
+        [vehicle(f"v{n}", state=out(0, on_board=own, **state)) for n, own in enumerate(on_board)],
+    )
 
 
 @pytest.mark.parametrize(
     ("document", "code", "path", "named"),
     [
         (carrying(["ghost"]), "unknown_customer", "vehicles[0].state.on_board[0]", "ghost"),
-        (carrying(["box"], ["parcel", "box"]), "duplicate_id", "vehicles[1].state.on_board[1]", "box"),
+        (
+            carrying(["box"], ["parcel", "box"]),
+            "duplicate_id",
+            "vehicles[1].state.on_board[1]",
+            "box",
+        ),
         (carrying(["box", "box"]), "duplicate_id", "vehicles[0].state.on_board[1]", "box"),
         (carrying(["plain"]), "not_goods", "vehicles[0].state.on_board[0]", "plain"),
-        (carrying(["box", "parcel"], load=0.29), "load_too_low", "vehicles[0].state.load", "parcel"),
+        (
+            carrying(["box", "parcel"], load=0.29),
+            "load_too_low",
+            "vehicles[0].state.load",
+            "parcel",
+        ),
         (request([ORDERS[1] | {"delivery": 1}]), "conflict", "customers[0].delivery", "parcel"),
-        (request([customer("c", 0, dropoff={"location": at(0), "window": [9, 1]})]), "window_order", "customers[0].dropoff.window", "'c'"),
-        (request([customer("c", 0, delivery={"kg": 1})]), "unknown_load_name", "customers[0].delivery", "'c'"),
+        (
+            request([customer("c", 0, dropoff={"location": at(0), "window": [9, 1]})]),
+            "window_order",
+            "customers[0].dropoff.window",
+            "'c'",
+        ),
+        (
+            request([customer("c", 0, delivery={"kg": 1})]),
+            "unknown_load_name",
+            "customers[0].delivery",
+            "'c'",
+        ),
         (request([], [vehicle(end="nowhere")]), "invalid_value", "vehicles[0].end", "anywhere"),
-        (request([], [vehicle(end={"x": 0, "why": 0})]), "unknown_key", "vehicles[0].end.why", "v1"),
+        (
+            request([], [vehicle(end={"x": 0, "why": 0})]),
+            "unknown_key",
+            "vehicles[0].end.why",
+            "v1",
+        ),
         (request([], [vehicle(speed_factor=0)]), "invalid_value", "vehicles[0].speed_factor", "v1"),
         (request([], [vehicle(reloads=1.5)]), "invalid_value", "vehicles[0].reloads", "v1"),
-        (request(forecast=calls_near(0, delivery=1, dropoff={"location": at(0)})), "conflict", "forecast.sources[0].profiles[0].delivery", "dropoff"),
+        (
+            request(forecast=calls_near(0, delivery=1, dropoff={"location": at(0)})),
+            "conflict",
+            "forecast.sources[0].profiles[0].delivery",
+            "dropoff",
+        ),
     ],
 )
 def test_refusals_name_the_field_and_the_id(refused, document, code, path, named):
@@ -55,7 +88,10 @@ def test_a_hint_of_nothing_but_depots_does_no_harm(plan):
 
 
 def sampled(document):
-    return max(sample_futures(problem_of(document), 8, np.random.default_rng(0)), key=lambda stops: len(stops.kind))
+    return max(
+        sample_futures(problem_of(document), 8, np.random.default_rng(0)),
+        key=lambda stops: len(stops.kind),
+    )
 
 
 def test_a_profile_can_be_a_shipment():
@@ -71,7 +107,10 @@ def test_a_past_orders_times_move_to_today_together():
         return f"2026-03-0{day}T{clock}:00+01:00"
 
     past = {"called_at": on(2, "09:00"), "location": at(1000), "demand": 1}
-    dropoff = {"location": at(2000), "windows": [[on(2, "12:00"), on(2, "13:00")], [on(2, "14:00"), on(2, "15:00")]]}
+    dropoff = {
+        "location": at(2000),
+        "windows": [[on(2, "12:00"), on(2, "13:00")], [on(2, "14:00"), on(2, "15:00")]],
+    }
     history = [past | {"delivery": 5, "ready_at": on(2, "11:00")}, past | {"dropoff": dropoff}] * 5
     depot = {"location": at(0), "window": [on(4, "08:00"), on(4, "17:00")]}
     document = request(now=on(4, "08:00"), depot=depot, forecast={"history": history})

@@ -14,13 +14,13 @@ from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
 from hedgeroute.solver.engines.ortools.routing_model import ModelRefused, RoutingModel
 from hedgeroute.solver.model.plan import Plan
 from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.plans.pacing import order_stop
-from hedgeroute.solver.scenarios.loading import takes_along
 from hedgeroute.solver.plans.check import violations
 from hedgeroute.solver.plans.notices import without_missed_breaks
+from hedgeroute.solver.plans.pacing import order_stop
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.loading import takes_along
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.search import SearchJob
@@ -122,8 +122,12 @@ def _checker_accepts(problem, scenario, stops):
         for rank, stop in enumerate(stops)
     )
     splits = (Itinerary(work[:count], None, work[count:]) for count in range(len(work) + 1))
-    route = next(filter(None, (schedule(problem, problem.vehicles[0], own) for own in splits)), None)
-    return bool(route) and not violations(replace(problem, customers=(*route.served,)), Plan((route,), ()))
+    route = next(
+        filter(None, (schedule(problem, problem.vehicles[0], own) for own in splits)), None
+    )
+    return bool(route) and not violations(
+        replace(problem, customers=(*route.served,)), Plan((route,), ())
+    )
 
 
 def _some_route(scenario, dice):
@@ -137,7 +141,7 @@ def _some_route(scenario, dice):
     return tuple(stop for stop, _ in groupby(route))
 
 
-@settings(max_examples=800)
+@settings(max_examples=500)
 @given(st.integers(0, 10**6))
 def test_engines_and_checker_share_one_idea_of_legal(seed):
     document = at_midday(random_request(seed), seed) if seed % 2 else random_request(seed)

@@ -23,7 +23,9 @@ def test_both_engines_find_what_brute_force_finds(kind):
         document = tiny_request(kind, seed)
         best, scenario = least_cost(document), build_known_scenario(problem_of(document))
         for engine in ("ortools", "fast"):
-            found = engine_for(engine, scenario).solve(SearchJob(1500, start_temperature=3), Deadline())
+            found = engine_for(engine, scenario).solve(
+                SearchJob(1500, start_temperature=3), Deadline()
+            )
             serves_all = len(scenario.orders_in(found.routes)) == len(document["customers"])
             assert (found.cost if serves_all else math.inf) == best, (seed, engine)
         solvable += best < math.inf
@@ -53,7 +55,9 @@ def solved(engine, locks):
 def test_what_a_locked_visit_leaves_at_the_depot_needs_a_reload(engine):
     found = solved(engine, Locks(((DEPOT, WEST), ()), loaded=((), ())))
     assert found.routes[0][:3] == (DEPOT, WEST, DEPOT)
-    assert solved(engine, Locks(((DEPOT, WEST), ()), loaded=((EAST,), ()))).routes[0].count(DEPOT) == 1
+    assert (
+        solved(engine, Locks(((DEPOT, WEST), ()), loaded=((EAST,), ()))).routes[0].count(DEPOT) == 1
+    )
 
 
 def test_what_is_loaded_or_collected_binds_its_vehicle(engine):

@@ -16,7 +16,7 @@ from hedgeroute.solver.model.risk import EXACT as NO_SPREAD
 from hedgeroute.solver.plans.pacing import timed_routes
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
-from hedgeroute.solver.scenarios.locks import Decision, Locks, Locks
+from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support.audit import audit
 from tests.support.builders import (

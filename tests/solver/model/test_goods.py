@@ -42,7 +42,9 @@ def test_a_delivery_is_loaded_first_and_makes_room_for_a_pickup(plan):
 
 
 def test_pickups_alone_get_no_depot_entry(plan):
-    route = only_route(plan, [customer("c", 1000, demand=5, delivery=0)], [vehicle(reloads=3)], depot=DOCK)
+    route = only_route(
+        plan, [customer("c", 1000, demand=5, delivery=0)], [vehicle(reloads=3)], depot=DOCK
+    )
     assert stops(route) == [("visit", "c", 5)]
 
 
@@ -62,7 +64,11 @@ def test_a_full_van_reloads_as_often_as_it_may(plan, load):
 
 def test_a_shipment_stays_on_board_while_pickups_come_off(plan):
     parcel = shipment("parcel", 1000, -1000, 40) | {"window": [0, 150]}
-    orders = [parcel, customer("a", 1000, demand=60, window=[0, 150]), customer("b", -500, demand=60)]
+    orders = [
+        parcel,
+        customer("a", 1000, demand=60, window=[0, 150]),
+        customer("b", -500, demand=60),
+    ]
     route = only_route(plan, orders, [vehicle(reloads=1)])
     assert stops(route)[2] == ("depot", [], 40)
     assert route["distance"] == 4000
@@ -71,7 +77,12 @@ def test_a_shipment_stays_on_board_while_pickups_come_off(plan):
 def test_a_shipment_frees_its_room_at_the_dropoff(plan):
     orders = [shipment("a", 1000, 2000, 100, service=60), shipment("b", 3000, 4000, 100)]
     route = only_route(plan, orders, [vehicle(end=at(4000))])
-    assert stops(route) == [("collect", "a", 100), ("visit", "a", 0), ("collect", "b", 100), ("visit", "b", 0)]
+    assert stops(route) == [
+        ("collect", "a", 100),
+        ("visit", "a", 0),
+        ("collect", "b", 100),
+        ("visit", "b", 0),
+    ]
 
 
 def test_a_shipment_that_cannot_be_dropped_off_is_not_collected(plan):
@@ -81,7 +92,10 @@ def test_a_shipment_that_cannot_be_dropped_off_is_not_collected(plan):
 
 
 def test_only_the_vehicle_that_has_the_goods_finishes_them(plan):
-    fleet = [vehicle("near", state=out(5000)), vehicle("far", state=out(-5000, load=30, on_board=["d", "s"]))]
+    fleet = [
+        vehicle("near", state=out(5000)),
+        vehicle("far", state=out(-5000, load=30, on_board=["d", "s"])),
+    ]
     orders = [customer("d", 5000, delivery=20), shipment("s", -5000, 5100)]
     answer = plan(request(orders, fleet))
     assert stops(answer["routes"][1]) in (
@@ -92,7 +106,10 @@ def test_only_the_vehicle_that_has_the_goods_finishes_them(plan):
 
 def test_goods_that_cannot_be_handed_over_stay_in_the_state(plan):
     van = vehicle(reloads=1, state=out(1000, load=100, on_board=["missed"]))
-    orders = [customer("missed", 9000, delivery=60, window=[0, 10]), customer("new", 500, delivery=40)]
+    orders = [
+        customer("missed", 9000, delivery=60, window=[0, 10]),
+        customer("new", 500, delivery=40),
+    ]
     answer = plan(request(orders, [van], interval=20_000))
     [route], [entry] = answer["routes"], answer["unserved"]
     assert stops(route) == [("depot", ["new"], 100), ("visit", "new", 60)]
@@ -107,14 +124,19 @@ def test_goods_that_cannot_be_handed_over_stay_in_the_state(plan):
 
 def test_goods_on_board_go_before_any_priority_but_after_a_promise(plan):
     van = vehicle(state=out(0, load=1, on_board=["carried"]))
-    carried, other = customer("carried", 1000, delivery=1, window=[0, 100]), customer("other", -1000, window=[0, 100])
+    carried, other = (
+        customer("carried", 1000, delivery=1, window=[0, 100]),
+        customer("other", -1000, window=[0, 100]),
+    )
     assert tours(plan(request([carried, other | {"priority": 100}], [van]))) == [["carried"]]
     assert tours(plan(request([carried, other | {"promised": True}], [van]))) == [["other"]]
 
 
 def test_an_overloaded_van_still_delivers_and_then_takes_work(plan):
     van = vehicle(state=out(0, load=130, on_board=["d"]))
-    route = only_route(plan, [customer("p", 500, demand=10), customer("d", 1000, delivery=50)], [van])
+    route = only_route(
+        plan, [customer("p", 500, demand=10), customer("d", 1000, delivery=50)], [van]
+    )
     assert stops(route) == [("visit", "d", 80), ("visit", "p", 90)]
 
 
@@ -136,8 +158,15 @@ def test_a_van_that_has_only_loaded_may_load_again_without_a_reload(plan):
     first = customer("first", 1000, delivery=10, window=[0, 600])
     [route] = plan(request([first], depot=DOCK, interval=200, uncertainty=EXACT))["routes"]
     assert route["next_state"]["served_since_depot"] is False
-    van, orders = vehicle(state=route["next_state"]), [first | {"window": [0, 5000]}, customer("second", 1000, delivery=5)]
-    assert stops(only_route(plan, orders, [van], depot=DOCK, now=200))[0] == ("depot", ["second"], 15)
+    van, orders = (
+        vehicle(state=route["next_state"]),
+        [first | {"window": [0, 5000]}, customer("second", 1000, delivery=5)],
+    )
+    assert stops(only_route(plan, orders, [van], depot=DOCK, now=200))[0] == (
+        "depot",
+        ["second"],
+        15,
+    )
 
 
 @pytest.mark.parametrize(
@@ -151,13 +180,17 @@ def test_a_limit_holds_to_the_unit(plan, limit, enough):
 
 
 def test_a_delivery_needs_a_reload_once_the_van_is_out(plan):
-    [entry] = plan(request([customer("c", 1000, delivery=5)], [vehicle(state=out(500))]))["unserved"]
+    [entry] = plan(request([customer("c", 1000, delivery=5)], [vehicle(state=out(500))]))[
+        "unserved"
+    ]
     assert (entry["reason"], "reloads" in entry["detail"]) == ("limits", True)
 
 
 def test_a_break_after_coming_home_is_no_part_of_the_duration(plan):
     lunch = {"id": "lunch", "window": [5000, 6000], "duration": 1000}
-    route = only_route(plan, [customer("c", 1000, window=[0, 100])], [vehicle(max_duration=200, breaks=[lunch])])
+    route = only_route(
+        plan, [customer("c", 1000, window=[0, 100])], [vehicle(max_duration=200, breaks=[lunch])]
+    )
     assert (route["home"]["arrive"], route["breaks"][0]["start"]) == (200, 5000)
 
 
@@ -186,7 +219,11 @@ def test_a_day_that_ends_anywhere_has_no_way_home(plan):
 
 
 def test_a_faster_vehicle_makes_a_window_that_the_others_miss(plan):
-    fleet = [vehicle("bike", speed_factor=0.5, fixed_cost=0), vehicle("van"), vehicle("car", speed_factor=2)]
+    fleet = [
+        vehicle("bike", speed_factor=0.5, fixed_cost=0),
+        vehicle("van"),
+        vehicle("car", speed_factor=2),
+    ]
     answer = plan(request([customer("c", 4000, window=[0, 399])], fleet))
     assert answer["routes"][2]["locked"][0]["arrive"] == 200
 
@@ -204,4 +241,7 @@ def test_a_quote_for_a_delivery_counts_the_way_by_the_depot():
     refusal = hedgeroute.quote(asked | {"customer": caller})
     assert "ready_at" in refusal["detail"]
     assert refusal["nearest_window"] == [1300, 1900]
-    assert hedgeroute.quote(asked | {"customer": caller | {"window": [0, 1300]}})["extra_distance"] == 2000
+    assert (
+        hedgeroute.quote(asked | {"customer": caller | {"window": [0, 1300]}})["extra_distance"]
+        == 2000
+    )

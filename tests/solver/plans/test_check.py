@@ -97,7 +97,9 @@ def _van(**changes):
 
 
 def _loading(**changes):
-    return lambda route: replace(route, locked=(replace(route.locked[0], **changes), *route.locked[1:]))
+    return lambda route: replace(
+        route, locked=(replace(route.locked[0], **changes), *route.locked[1:])
+    )
 
 
 def _state(**changes):

@@ -195,7 +195,7 @@ class State(NamedTuple):
 def new_state(instance: Instance) -> State:
     """Room for a search of this instance. `anneal.load` fills it."""
     stops, fleet = instance.allowed.shape
-    # Until a changed route is mended, it may visit the depot before each stop, and a few times more.
+    # Until a changed route is mended, it may visit the depot before each stop, and then some.
     longest = stops if instance.depot < 0 else 2 * stops + 6
     labels = (fleet, longest + 2, instance.breaks.shape[1] + 1)
     mixed_ranks = longest + 2 if instance.mixed else 0

@@ -163,7 +163,7 @@ class DispatchingParameters:
     """Voting on which goods leave the depot now."""
 
     least_share: float = 0.5
-    """Of the known orders, and of the calls. With fewer deliveries, pricing sees more of the day."""
+    """Of the known orders, and of the calls. With fewer deliveries, pricing decides."""
     intervals: int = 1
     """How far ahead a scenario's calls go."""
     thresholds: tuple[tuple[float, float], ...] = ((0.5, 0.2), (0.5, 0.2), (0.5, 0.2))

@@ -62,6 +62,7 @@ def test_only_what_is_not_given_is_assumed():
     assert replay.common["depot"] == {
         "location": {"lat": 52.09, "lon": 5.12},
         "window": [28_800, 59_400],
+        "service": 0,
     }
     assert not {"depot", "hours", "speed_kmh", "per_hour"} & replay.assumptions.guesses.keys()
     assert "Given: a driver's hour costs 20." in assumed(replay)

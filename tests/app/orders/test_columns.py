@@ -101,7 +101,10 @@ def test_an_order_is_called_on_its_order_date_for_its_pickup_date():
         ('geo / "{""type"": ""Point"", ""coordinates"": [5.1, 52.1]}"', UTRECHT),
         ("geo / \"{'longitude': '5.1', 'latitude': '52.1'}\"", UTRECHT),
         ('Address / "12 Main St\nNew York\n(40.7, -73.95)"', NEW_YORK),
-        ("Dropoff,Pickup / POINT (5.3 52.3),POINT (5.1 52.1)", UTRECHT),
+        (
+            "Dropoff,Pickup / POINT (5.3 52.3),POINT (5.1 52.1)",
+            UTRECHT | {"dropoff_lat": 52.3, "dropoff_lon": 5.3},
+        ),
         ("geom / POINT (135000 455000)", {"x": 135000, "y": 455000}),
     ],
 )

@@ -181,11 +181,19 @@ def _without_early_moves(rehearsal: Rehearsal, best: Trial) -> Trial:
     return best
 
 
+def _up_to(waypoint: int, stops: tuple[int, ...]) -> tuple[int, ...]:
+    """An empty move ends a vehicle's locks, even if it could reach the depot from there in time."""
+    return stops[: stops.index(waypoint) + 1] if waypoint in stops else stops
+
+
 def _decision(rehearsal: Rehearsal, best: Trial) -> Decision:
     scenario, best = rehearsal.scenario, _without_early_moves(rehearsal, best)
     plan, places = best.plan, scenario.stops.places
     locked_stops = tuple(
-        route[:due] for route, due in zip(plan.routes, best.due_counts, strict=True)
+        _up_to(waypoint, route[:due])
+        for waypoint, route, due in zip(
+            scenario.waypoints, plan.routes, best.due_counts, strict=True
+        )
     )
     waypoints = places[list(scenario.waypoints)]
     for vehicle, stop in plan.waypoints.items():

@@ -11,6 +11,7 @@ from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.cost import Cost, added_up, route_cost
 from hedgeroute.solver.model.plan import Notice, Plan, Route, Visit
+from hedgeroute.solver.model.stops import stops_at_customers
 from hedgeroute.solver.quote import Quote
 
 _COST_DIGITS = 12  # significant ones: all but the noise of adding floats
@@ -117,7 +118,7 @@ def _next_state(
     if vehicle.reloads or state.reloads_made:
         next_state["reloads_made"] = state.reloads_made + before.reloads_left - after.reloads_left
     if vehicle.max_stops is not None or state.stops_made:
-        served = sum(visit.stop.kind != "depot" for visit in route.locked)
+        served = stops_at_customers(visit.stop for visit in route.locked)
         next_state["stops_made"] = state.stops_made + served
     if vehicle.max_distance is not None or state.distance_driven:
         next_state["distance_driven"] = tidy(state.distance_driven + route.locked_metres)

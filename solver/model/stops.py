@@ -110,6 +110,11 @@ def loads_along(vehicle: Vehicle, stops: Iterable[Stop]) -> list[Load]:
     return loads
 
 
+def stops_at_customers(stops: Iterable[Stop]) -> int:
+    """How many of them count towards `max_stops`."""
+    return sum(stop.kind != "depot" for stop in stops)
+
+
 def reloads_along(vehicle: Vehicle, stops: Iterable[Stop]) -> tuple[int, bool]:
     """How often these stops bring it back to the depot, and whether it is `away` after them."""
     reloads, away = 0, vehicle.away

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from hedgeroute.solver.model.problem import Problem, Vehicle
+from hedgeroute.solver.model.problem import Load, Problem, Vehicle
 from hedgeroute.solver.model.risk import RISK
-from hedgeroute.solver.model.stops import Cargo, Stop, fits_in, reloads_along
+from hedgeroute.solver.model.stops import Cargo, Stop, fits_in, reloads_along, stops_at_customers
 from hedgeroute.solver.travel.slowdown import arrival, latest_departure
 
 # How long it waits for more calls: not at all, until the next boundary, or as long as is safe.
@@ -38,12 +38,12 @@ def waits_at_depot(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> 
 
 def _is_finished(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
     """After this work, its trip will take no more calls."""
-    overloaded = not fits_in(Cargo.of(vehicle).after(work).load, vehicle.capacity)
+    load = Cargo.of(vehicle).after(work).load
     return (
         _no_more_calls(problem)
-        or overloaded
+        or not fits_in(load, vehicle.capacity)
         or _is_used_up(vehicle, work)
-        or _is_full(problem, vehicle, work)
+        or _is_full(problem, vehicle, load)
     )
 
 
@@ -64,8 +64,7 @@ def _ends_at_depot(problem: Problem, vehicle: Vehicle) -> bool:
 
 
 def _is_used_up(vehicle: Vehicle, work: Sequence[Stop]) -> bool:
-    served = sum(stop.kind != "depot" for stop in work)
-    return vehicle.stops_left <= served or vehicle.metres_left <= 0
+    return vehicle.stops_left <= stops_at_customers(work) or vehicle.metres_left <= 0
 
 
 def can_spare_vehicles(problem: Problem, routes: Sequence[Sequence[int]]) -> bool:
@@ -104,9 +103,9 @@ def _quickest_departure(problem: Problem, first: int, last: int, seconds: int) -
     return min(options, key=lambda time: (arrival(spans, time, seconds) - time, -time))
 
 
-def _is_full(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
-    """After this work it has no room for some kind of load, and every order has such a load."""
-    loads = np.array(Cargo.of(vehicle).after(work).load)
+def _is_full(problem: Problem, vehicle: Vehicle, load: Load) -> bool:
+    """With this on board it has no room for some kind of load, which every order has."""
+    loads = np.array(load)
     used_up = (loads >= vehicle.capacity) & (loads > 0)
     if not used_up.any():
         return False

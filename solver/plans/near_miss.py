@@ -6,7 +6,13 @@ from itertools import islice
 
 from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
-from hedgeroute.solver.model.stops import Stop, fits_in, loads_along, reloads_along
+from hedgeroute.solver.model.stops import (
+    Stop,
+    fits_in,
+    loads_along,
+    reloads_along,
+    stops_at_customers,
+)
 from hedgeroute.solver.plans.prospects import lone_stops
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
 
@@ -46,7 +52,7 @@ def insertions(problem: Problem, routes: Sequence[Route], customer: Customer) ->
 def _fits_but_for_time(vehicle: Vehicle, stops: Sequence[Stop]) -> bool:
     return (
         reloads_along(vehicle, stops)[0] <= max(vehicle.reloads_left, 0)
-        and sum(stop.kind != "depot" for stop in stops) <= vehicle.stops_left
+        and stops_at_customers(stops) <= vehicle.stops_left
         and all(fits_in(load, vehicle.capacity) for load in loads_along(vehicle, stops))
     )
 

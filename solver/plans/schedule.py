@@ -8,7 +8,7 @@ import numpy as np
 
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
 from hedgeroute.solver.model.problem import DEPARTURES_TRIED, UNLIMITED, Problem, Site, Vehicle
-from hedgeroute.solver.model.stops import Cargo, Stop, reloads_along
+from hedgeroute.solver.model.stops import Cargo, Stop, reloads_along, stops_at_customers
 from hedgeroute.solver.plans.homeward import Stay, home_departure
 from hedgeroute.solver.travel import NO_ROAD, Place, as_array
 from hedgeroute.solver.travel.slowdown import arrival
@@ -247,7 +247,7 @@ def _having_done(vehicle: Vehicle, route: Route) -> Vehicle:
     """Its cargo, and what is left of its limits, after the route's locked part."""
     stops = [visit.stop for visit in route.locked]
     cargo, (reloads, away) = Cargo.of(vehicle).after(stops), reloads_along(vehicle, stops)
-    served, started_at = sum(stop.kind != "depot" for stop in stops), vehicle.started_at
+    served, started_at = stops_at_customers(stops), vehicle.started_at
     if started_at is None and vehicle.max_duration < UNLIMITED and (stops or route.reposition):
         started_at = route.legs[0].depart
     return replace(

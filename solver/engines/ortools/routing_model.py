@@ -12,10 +12,14 @@ from hedgeroute.solver.engines.compiled.locking import owed_stops, under_locks
 from hedgeroute.solver.engines.ortools.goods import MixedRules
 from hedgeroute.solver.engines.ortools.objective import Objective
 from hedgeroute.solver.engines.ortools.parameters import DESCENT
+from hedgeroute.solver.engines.ortools.participants import (
+    depot_visits,
+    useful_stops,
+    useful_vehicles,
+)
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.stops import Kind
 from hedgeroute.solver.travel.speed import legs_at_speeds
 
 _LONGEST_SOLVE = 3600.0
@@ -38,14 +42,15 @@ class RoutingModel:
     ) -> None:
         self._scenario, self._locks = scenario, locks
         self._instance = instance = under_locks(instance, scenario, locks)
-        self._fleet = self._useful_vehicles(start)
+        self._fleet = useful_vehicles(scenario, instance, start)
         self._vehicles = instance.vehicles[self._fleet]
         if not self._fleet:
             return
         longest = max(scenario.vehicles[v].home_by for v in self._fleet) - scenario.now
         self._horizon = min(longest, _LONGEST_HORIZON)
-        self._stops = self._useful_stops()
-        self._depots, depot_ids = self._depot_visits(start)
+        last = scenario.now + self._horizon
+        self._stops = useful_stops(scenario, instance, locks, last)
+        self._depots, depot_ids = depot_visits(instance, self._fleet, len(self._stops), start, last)
         self._node_ids = np.concatenate(
             [self._stops, depot_ids, self._vehicles["start"], self._vehicles["end"]]
         )
@@ -154,72 +159,6 @@ class RoutingModel:
         parameters.time_limit.FromMilliseconds(round(1000 * seconds))
         found = self._routing.SolveWithParameters(parameters)
         return self._read(found) if found else None
-
-    def _useful_vehicles(self, start: Routes | None) -> list[int]:
-        """Those with work, and one spare of each kind. One late vehicle would spoil the model."""
-        useful, spare_classes = [], set()
-        for index in range(len(self._scenario.vehicles)):
-            if start and start[index]:
-                useful.append(index)
-            elif self._is_fit(index) and (
-                not start or self._scenario.vehicle_class[index] not in spare_classes
-            ):
-                useful.append(index)
-                spare_classes.add(self._scenario.vehicle_class[index])
-        return useful
-
-    def _is_fit(self, index: int) -> bool:
-        vehicle, free = self._scenario.vehicles[index], self._scenario.vehicles[index].available_at
-        for pause in vehicle.breaks:
-            if free > pause.window[1]:
-                return False
-            free = max(free, pause.window[0]) + pause.duration
-        own, place = self._instance.vehicles[index], self._instance.nodes["place"]
-        way_home = own["is_out"] * self._instance.metres[place[own["start"]], place[own["end"]]]
-        stranded = own["stranded_cost"] > 0 or way_home > vehicle.metres_left
-        return (
-            free <= vehicle.home_by
-            and not stranded
-            and bool(self._instance.allowed[:, index].any())
-        )
-
-    def _useful_stops(self) -> Any:
-        nodes, scenario = self._instance.nodes[: self._scenario.size], self._scenario
-        wanted = (nodes["priority_weight"] > 0) | (nodes["penalty"] > 0)
-        wanted[list(self._locks.all_stops - {scenario.depot})] = True
-        earliest = np.maximum(nodes["opens"], nodes["release"])
-        last = scenario.now + self._horizon
-        in_time = (earliest <= np.minimum(nodes["closes"], last)) & self._windows_in_reach(earliest)
-        in_time &= (
-            (nodes["ready_at"] <= np.minimum(nodes["load_by"], last))
-            | (nodes["carrier"] >= 0)
-            | (nodes["kind"] != Kind.DELIVERY)
-        )
-        paired = np.flatnonzero(nodes["partner"] >= 0)
-        wanted[paired] |= wanted[nodes["partner"][paired]]
-        in_time[paired] &= in_time[nodes["partner"][paired]]
-        return np.flatnonzero(wanted & in_time)
-
-    def _depot_visits(self, start: Routes | None) -> tuple[list[range], Any]:
-        """The model's indices of each vehicle's own, and their nodes: those in use, and a spare."""
-        nodes, depot, last = (
-            self._instance.nodes,
-            self._instance.depot,
-            self._scenario.now + self._horizon,
-        )
-        indices, ids = [], list[int]()
-        for vehicle, own in zip(self._fleet, self._vehicles, strict=True):
-            wanted = start[vehicle].count(depot) + 1 if start else len(self._stops)
-            visits = own["first_depot"] + np.arange(min(wanted, own["depot_count"]))
-            first = np.maximum(nodes["ready_at"][visits], nodes["release"][visits])
-            visits = visits[first <= np.minimum(nodes["load_by"][visits], last)]
-            indices.append(range(at := len(self._stops) + len(ids), at + len(visits)))
-            ids += visits.tolist()
-        return indices, np.array(ids, dtype=np.int64)
-
-    def _windows_in_reach(self, earliest: Any) -> Any:
-        windows, last = self._instance.windows[: len(earliest)], self._scenario.now + self._horizon
-        return ((windows[:, :, 1] >= earliest[:, None]) & (windows[:, :, 0] <= last)).any(axis=1)
 
     def _add_capacities(self) -> None:
         terminals = [0] * (2 * len(self._fleet))

@@ -38,7 +38,7 @@ def _usual_load(
     scenario: Scenario, vehicle: int, visits: int, plans: Sequence[Solution]
 ) -> set[int]:
     """What most plans have the vehicle take at that visit to the depot."""
-    routes = (scenario.known_only(plan.routes)[vehicle] for plan in plans)
+    routes = scenario.known_only(tuple(plan.routes[vehicle] for plan in plans))
     trips = [takes_along(scenario, route) for route in routes]
     loads = [list(own.values())[visits - 1] for own in trips if len(own) >= visits]
     votes = Counter(stop for load in loads for stop in load)

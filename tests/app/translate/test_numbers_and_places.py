@@ -27,7 +27,7 @@ def test_a_whole_response(plan):
     assert answer["interval"] == {"start": 0, "end": 1000}
     assert answer["routes"][0] == {
         "vehicle": "v1",
-        "locked": [{"customer": "7", **times, "load": 80, "support": None}],
+        "locked": [{"kind": "visit", "customer": "7", **times, "load": 80, "support": None}],
         "reposition": None,
         "tentative": [],
         "home": {"depart": 9800, "arrive": 10_000, "locked": False, "late": 0, "on_time": 1},
@@ -35,7 +35,7 @@ def test_a_whole_response(plan):
         "distance": 3000,
         "locked_distance": 1000,
         "cost": {"total": 3000, "distance": 3000, **free},
-        "next_state": out(2000, available_at=420, load=80, planned=[]),
+        "next_state": out(2000, available_at=420, load=80, on_board=[], planned=[]),
     }
     idle = {"status": "idle", "location": at(0), "available_at": 1000, "load": 0, "planned": []}
     assert (answer["routes"][1]["vehicle"], answer["routes"][1]["next_state"]) == ("2", idle)

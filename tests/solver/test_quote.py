@@ -72,3 +72,15 @@ def test_the_next_plan_keeps_a_yes(server, quote, seed):
         for each in document["vehicles"]:
             each["state"] = {"planned": answer["planned"][each["id"]]}
         assert caller["id"] not in reasons(server.client.post("/v1/plan", json=document).json())
+
+
+def test_a_break_holds_up_a_drive_that_its_margin_would_start_before_the_boundary(quote):
+    lunch = {"id": "lunch", "window": [700, 1500], "duration": 900}
+    known = [
+        customer("near", 0, service=400, window=[650, 1000]),
+        customer("far", 8000, window=[0, 2800]),
+    ]
+    delays = {"uncertainty": {"drive": 0.6, "service": 0.6}, "max_late": 0}
+    document = request(known, [vehicle(breaks=[lunch])], interval=1800, **delays)
+    answer = quote(document, customer("new", 8000))
+    assert (answer["start"], answer["planned"]["v1"][0]) == (2750, "near")

@@ -216,3 +216,19 @@ def start_range(instance: Instance, state: State, vehicle: int, rank: int) -> tu
         if start <= latest[taken]:
             first, last = min(first, start), max(last, latest[taken])
     return first, last
+
+
+@kernel
+def first_departure(instance: Instance, state: State, vehicle: int, rank: int) -> int:
+    """The first departure for `rank` that leaves the rest in time. A break may have to go first."""
+    extend_early(instance, state, vehicle, rank - 1)
+    _extend_late(instance, state, vehicle, rank)
+    slots, label, first = state.slots[vehicle], state.label, NEVER
+    copy(state.early[vehicle, rank - 1], label)
+    _rest(instance, vehicle, label)
+    latest = state.late[vehicle, state.heads[vehicle].size + 1 - rank]
+    for taken in range(instance.vehicles[vehicle].breaks + 1):
+        depart = max(label[taken], instance.nodes[slots[rank].node].release)
+        if depart <= latest_departure(instance.slowdown, latest[taken], slots[rank - 1].drive):
+            first = min(first, depart)
+    return first

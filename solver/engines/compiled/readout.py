@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.engines.compiled.arrays import DEPOT, Instance, State
-from hedgeroute.solver.engines.compiled.labels import latest_departure
+from hedgeroute.solver.engines.compiled.arrays import DEPOT, NEVER, Instance, State
+from hedgeroute.solver.engines.compiled.labels import first_departure, latest_departure
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.route_cost import set_cost
 from hedgeroute.solver.engines.compiled.timing import time_cost
@@ -86,6 +86,9 @@ def _read_departures(
             arrive = min(arrive, timing.start + patience / node.wait_rate)
         last = _departure(instance, arrive, drive)
         earliest = int(max(timing.depart, head.departure + timings[rank - 1].busy))
+        if instance.vehicles[vehicle].breaks > 0:
+            rested = first_departure(instance, state, vehicle, rank)
+            earliest = max(earliest, rested) if rested < NEVER else earliest
         start = timing.start
         if node.kind == DEPOT and rank < head.size:  # loading sooner than the trip needs is no use
             start = max(start, float(out.prompt[first + rank] - node.service))

@@ -106,6 +106,17 @@ def test_the_way_back_avoids_the_one_way_street(osrm_url, engine):
     assert route["next_state"]["location"] == corner(6, 0)
 
 
+def test_a_shipment_follows_the_streets_and_an_open_end_has_no_way_back(osrm_url, engine):
+    courier = [vehicle(end="anywhere")]
+    document = on_roads({"c": (6, 0), "cut off": (7, 0)}, vehicles=courier)
+    for order, dropoff in zip(document["customers"], [(3, 0), (ISLAND, 2)], strict=True):
+        order["dropoff"] = {"location": corner(*dropoff)}
+    answer = planned(osrm_url, document | {"options": {"engine": engine}})
+    assert (tours(answer), reasons(answer)) == ([["c", "c"]], {"cut off": "unreachable"})
+    assert "Its dropoff is off the roads" in answer["unserved"][0]["detail"]
+    assert answer["routes"][0]["distance"] == pytest.approx((4 + 5) * BLOCK, abs=20)
+
+
 def test_each_point_that_no_road_leads_to_gets_its_own_cause(osrm_url, engine):
     places = {"c": (5, 5), "island": (ISLAND, 2), "sea": (5, -20), "abroad": (OTHER_LAND + 5, 5)}
     answer = planned(osrm_url, on_roads(places, options={"engine": engine}))

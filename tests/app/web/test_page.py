@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from hedgeroute.app.cli.backtest import backtest
-from tests.support.builders import calls_near, customer, request
+from tests.support.builders import at, calls_near, customer, request
 from tests.support.paths import EXAMPLES
 from tests.support.server import serving
 
@@ -85,6 +85,16 @@ def test_a_request_shows_support_warnings_and_reasons(page):
     expect(page.locator("#visits tbody tr").first).to_contain_text("100%")
     expect(page.locator("#unserved")).to_contain_text("capacity")
     expect(page.locator("#warnings")).to_contain_text("promise")
+
+
+def test_a_mixed_request_says_what_is_done_at_each_stop(page):
+    customers = [
+        customer(NASTY, 900, delivery=30, window=[0, 200]),
+        customer("parcel", 2000, demand=5, dropoff={"location": at(3000)}),
+    ]
+    upload(page, "#request", "request.json", json.dumps(request(customers)))
+    tasks = page.locator("#visits tbody tr > :nth-child(3)")
+    expect(tasks).to_have_text([f"load {NASTY}", "deliver", "collect", "drop off", ""])
 
 
 TRIPS = "\n".join(

@@ -1,10 +1,16 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import hedgeroute
+from hedgeroute.solver.engines.compiled.rehearsal import Rehearsal, WaitingPlan
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan as plan_problem
 from hedgeroute.solver.policies.hedge import waiting_search
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.sampling import sample_futures
 from tests.support.builders import (
     at,
     calls_near,
@@ -108,3 +114,16 @@ def test_the_answer_names_the_policy_that_really_ran(plan, asked, forecast):
     assert [f"policy {ran!r}" in w["message"] for w in answer["warnings"]] == [True] * (
         not forecast
     )
+
+
+def test_an_empty_move_ends_a_vehicles_locks_though_the_depot_is_due_after_it(monkeypatch):
+    monkeypatch.setattr(waiting_search, "_without_early_moves", lambda _, trial: trial)
+    van = vehicle(state=out(500), reloads=1)
+    document = request([customer("crate", 2000, delivery=5)], [van], forecast=calls_near(100))
+    problem = problem_of(document)
+    futures = sample_futures(problem, 8, np.random.default_rng(0))
+    rehearsal = Rehearsal(replace(build_known_scenario(problem), penalty=10**6), futures)
+    [waypoint], depot = rehearsal.scenario.waypoints, rehearsal.scenario.depot
+    trial = rehearsal.play(WaitingPlan(((waypoint, depot, 0),), {0: waypoint + 1}))
+    assert trial.due_counts == (3,)
+    assert waiting_search._decision(rehearsal, trial).locks.locked_stops == ((waypoint,),)

@@ -117,3 +117,17 @@ def test_any_rough_day_ends_with_nobody_served_twice_and_no_van_in_two_places(se
             orders = filter(None, [leg.stop.customer, *leg.stop.takes]) if leg.stop else ()
             assert all(leg.depart >= day.called_at[order.id] for order in orders)
             place, free = leg.destination, leg.finish
+
+
+def test_a_shipment_that_a_heavy_pickup_crowds_out_is_collected_by_another_van():
+    fleet = [vehicle("small", 100, fixed_cost=0), vehicle("large", 900, fixed_cost=10**6)]
+    orders = [
+        customer("pickup", 1000, demand=60, window=[0, 100], vehicle="small"),
+        customer("parcel", 2000, demand=40, dropoff={"location": at(3000)}),
+    ]
+    day = day_of(request(orders, fleet, uncertainty={"demand": 0.1}))
+    results = [played(replace(day, seed=seed), "myopic", QUICK) for seed in range(12)]
+    assert {(own.left_standing > 0, own.vehicles, own.unserved) for own in results} == {
+        (False, 1, 0),
+        (True, 2, 0),
+    }

@@ -47,6 +47,8 @@ class EffortParameters:
     """Building and solving the smallest OR-Tools model."""
     model_seconds_per_leg: float = 1.6e-6
     """The model copies every leg through a Python list."""
+    mixed_model_factor: float = 1.5
+    """A model with goods has more dimensions, and so takes longer."""
 
 
 EFFORT = EffortParameters()
@@ -124,7 +126,8 @@ class Effort:
         legs = self.stop_count**2
         each = EFFORT.set_up_seconds + EFFORT.set_up_seconds_per_leg * legs
         if with_model:
-            each += EFFORT.model_seconds + EFFORT.model_seconds_per_leg * legs
+            model = EFFORT.model_seconds + EFFORT.model_seconds_per_leg * legs
+            each += model * (EFFORT.mixed_model_factor if self.mixed else 1.0)
         each += self.per_stop(least) * self.stop_count * self.iteration_seconds
         pairs = int(least.share_of_call * self.seconds / each) // 2  # to keep two workers busy
         return min(asked, 2 * max(pairs, 1))

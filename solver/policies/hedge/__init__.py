@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.hedge import dispatching, pricing, refining, rehearsing
-from hedgeroute.solver.policies.hedge.parameters import PRICING, REFINING
+from hedgeroute.solver.policies.hedge import dispatching, haste, pricing, refining, rehearsing
+from hedgeroute.solver.policies.hedge.parameters import REFINING
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 
@@ -20,9 +20,11 @@ def hedge(context: Context) -> Iterator[Decision]:
     """
     yield replace(patient_decision(context.known_engine, context.baseline), chose_homeward=True)
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
+    if rate := haste.rate(context):
+        effort = replace(effort, priced_times=True)
     too_large = not pricing.is_affordable(effort, context.options.scenarios)
-    least = REFINING.least_per_scenario if too_large else PRICING.least_per_scenario
-    scenarios = context.sample_scenarios(effort, least)
+    least = REFINING.least_per_scenario if too_large else pricing.least_per_scenario(effort)
+    scenarios = [haste.added(own, rate) for own in context.sample_scenarios(effort, least)]
     way: HedgeWay
     if dispatching.is_a_wave(context, scenarios):
         way, decisions = "dispatching", dispatching.decide(context, effort, scenarios)

@@ -34,12 +34,14 @@ def is_a_wave(context: Context, scenarios: Sequence[Scenario]) -> bool:
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Settle the clear cases by vote, solve again around them, and at last route what goes."""
     known, locks = context.known_scenario, Locks()
+    from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
+    scenarios = scenarios_of(known, sample_futures(context.problem, DISPATCHING.count, context.rng))
     scenarios = [_cut_short(context, scenario) for scenario in scenarios]
     effort = replace(effort, stop_count=round(np.mean([own.size for own in scenarios])))
     iterations = effort.iterations(DISPATCHING.vote, len(DISPATCHING.thresholds) * len(scenarios))
     starts = [context.baseline.routes] * len(scenarios)
-    for go, wait in DISPATCHING.thresholds:
-        job = SearchJob(iterations, locks=locks, start_temperature=DISPATCHING.temperature)
+    for at, (go, wait) in enumerate(DISPATCHING.thresholds):
+        job = SearchJob(iterations, locks=locks, start_temperature=DISPATCHING.later_temperature if at else DISPATCHING.temperature)
         tasks = [
             _Ballot(
                 context.options.engine, own, replace(job, seed=context.next_seed(), start=start)
@@ -55,13 +57,48 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
             | {s for s in open_cases if votes[s] >= go * len(tasks)},
             held_loads=locks.held_loads | {s for s in open_cases if votes[s] < wait * len(tasks)},
         )
+    if DISPATCHING.prize and locks.forced_loads:
+        G = locks.forced_loads
+        locks = Locks(forced_loads=G, held_loads=known.at_depot - G)
+        savings = {s: [] for s in locks.held_loads}
+        for own, routes in zip(scenarios, starts):
+            e = CompiledEngine(own)
+            routes = e.solve(SearchJob(iterations // 4, 1, routes, locks, 0.3), Deadline())
+            if routes is None: continue
+            pl, m = e.instance.nodes["place"], e.instance.metres
+            for r in routes.routes:
+                r = [*r, own.depot]
+                for a, b, c in zip(r, r[1:], r[2:]):
+                    if b in savings:
+                        near = int(m[pl[a], pl[b]]) + int(m[pl[b], pl[c]])
+                        savings[b].append((1 - DISPATCHING.blend) * (near - int(m[pl[a], pl[c]])) + DISPATCHING.blend * near / 2)
+        e = context.known_engine
+        nodes = e.instance.nodes.copy()
+        for s, own in savings.items():
+            if len(own) == 0: continue
+            nodes["priority_weight"][s] = 0
+            nodes["penalty"][s] = max(1, DISPATCHING.prize * np.mean(own) * e.instance.vehicles["per_metre"][0])
+            nodes["load_by"][s] = known.boundary - 1
+        n = replace(effort, stop_count=known.size).iterations(DISPATCHING.final, 2)
+        start = tuple(tuple(s for s in r if s in G or s == known.depot) for r in known.known_only(starts[0]))
+        found = e._on(e.instance._replace(nodes=nodes)).solve(SearchJob(n, 1, start, Locks(forced_loads=G), 1.0), Deadline())
+        if found:
+            locks = Locks(forced_loads=frozenset(known.orders_in(found.routes)))
+            starts = [found.routes]
+            import os
+            if os.environ.get("V"): print("prize", len(G), len(locks.forced_loads))
     if plan := _routed(context, effort, locks.forced_loads, known.known_only(starts[0])):
         yield Decision(locks_along(known, plan.routes, plan.this_interval), plan.routes)
 
 
 def _cut_short(context: Context, scenario: Scenario) -> Scenario:
     """Later calls bear little on what goes now, and would take the search from those that do."""
-    last = context.problem.now + DISPATCHING.intervals * context.problem.interval
+    releases = np.sort(scenario.stops.release[scenario.stops.sampled])
+    if not len(releases):
+        return scenario
+    last = releases[min(int(DISPATCHING.calls * len(context.known_scenario.at_depot)), len(releases) - 1)]
+    if DISPATCHING.intervals:
+        last = context.problem.now + DISPATCHING.intervals * context.problem.interval
     return replace(scenario, stops=scenario.stops.pick(scenario.stops.release <= last))
 
 

@@ -14,6 +14,10 @@ class PricingParameters:
 
     least_per_scenario: Budget = Budget(12, 0.4)
     """With less search than this a scenario's plan is noise, so fewer are sampled instead."""
+    least_per_mixed_scenario: Budget = Budget(24, 0.4)
+    """Mixed routes need more, or a plan's number of vehicles is left to chance."""
+    fewest_mixed_scenarios: int = 4
+    """A mixed day that cannot afford so many is not priced."""
     least_per_repair: Budget = Budget(0.5, 0.3)
     """A shorter repair misjudges candidates, so a day that cannot afford it is not priced."""
     repairs_per_scenario: int = 12
@@ -159,11 +163,27 @@ class RefiningParameters:
 
 
 @dataclass(frozen=True)
+class HasteParameters:
+    """The price on waiting, on days with deliveries, reloads or shipments."""
+
+    strength: float = 2.0
+    """With 2, the last second of a day is worth twice the mean, and the first nothing."""
+    workloads: tuple[float, float] = (0.5, 0.9)
+    """Expected work, as a share of the time that the working vehicles have left. There is no haste
+    below the first, and full haste from the second."""
+
+
+@dataclass(frozen=True)
 class DispatchingParameters:
     """Voting on which goods leave the depot now."""
 
     least_share: float = 0.5
     """Of the known orders, and of the calls. With fewer deliveries, pricing decides."""
+    count: int = 12
+    calls: float = 1.0
+    prize: float = 0
+    blend: float = 0
+    later_temperature: float = 1.0
     intervals: int = 1
     """How far ahead a scenario's calls go."""
     thresholds: tuple[tuple[float, float], ...] = ((0.5, 0.2), (0.5, 0.2), (0.5, 0.2))
@@ -178,5 +198,5 @@ class DispatchingParameters:
     """Of that search, to keep two workers busy."""
 
 
-DISPATCHING = DispatchingParameters()
+HASTE, DISPATCHING = HasteParameters(), DispatchingParameters()
 PRICING, REHEARSING, REFINING = PricingParameters(), RehearsingParameters(), RefiningParameters()

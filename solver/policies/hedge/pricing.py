@@ -17,15 +17,23 @@ from hedgeroute.solver.policies.hedge.pressing import pressing_decision
 from hedgeroute.solver.policies.hedge.ranking import Candidate, CandidateRanking
 from hedgeroute.solver.policies.hedge.seed_plans import solve_from_seed_plans
 from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.runtime.effort import Budget, Effort
 from hedgeroute.solver.scenarios.loading import locks_along, only
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
+def least_per_scenario(effort: Effort) -> Budget:
+    """The search that each scenario needs, which decides how many there is time for."""
+    return PRICING.least_per_mixed_scenario if effort.mixed else PRICING.least_per_scenario
+
+
 def is_affordable(effort: Effort, scenario_count: int) -> bool:
     """Is there time to repair each scenario's plan around each candidate?"""
+    if effort.mixed:
+        fewest = PRICING.fewest_mixed_scenarios
+        return effort.scenario_count(fewest, least_per_scenario(effort), False) == fewest
     least = PRICING.least_per_repair
     repair = effort.affordable(PRICING.repairs_per_scenario * scenario_count, least.share_of_call)
     return repair >= effort.per_stop(least) * effort.stop_count

@@ -97,7 +97,8 @@ class CandidateRanking:
         """What offsets the scenarios' foresight."""
         pay = self._context.known_engine.instance.vehicles["per_second"]
         per_visit = np.where(pay > 0, PRICING.paid_early_reward, PRICING.early_reward)
-        visits = per_visit @ [len(stops) for stops in locks.locked_stops]
+        depot = self._context.known_scenario.depot
+        visits = per_visit @ [sum(stop != depot for stop in own) for own in locks.locked_stops]
         return float(
             self._average_leg * visits + PRICING.home_reward * pay[[*locks.homeward]].sum()
         )

@@ -28,11 +28,16 @@ class _SeededTask:
 def solve_from_seed_plans(
     context: Context, effort: Effort, scenarios: Sequence[Scenario]
 ) -> list[Solution]:
-    """A few scenarios are searched at length. All then try their routes, and a fresh start."""
-    fresh, engine = context.baseline.routes, context.options.engine
+    """A few scenarios are searched at length. All then try their routes, and a fresh start.
+
+    Mixed routes take too long to find anew at every call, so they start from the last call's.
+    """
+    resumed = [context.planned_routes] if effort.mixed and any(context.planned_routes) else []
+    fresh, engine = (*resumed, context.baseline.routes)[0], context.options.engine
     thorough = effort.iterations(PRICING.seed_plan_solve, PRICING.seed_plan_count)
     seed_plans = context.solve_freely(scenarios[: PRICING.seed_plan_count], fresh, thorough)
-    borrowed = [*dict.fromkeys(context.known_scenario.known_only(p.routes) for p in seed_plans)]
+    known_routes = (context.known_scenario.known_only(plan.routes) for plan in seed_plans)
+    borrowed = [*dict.fromkeys([*known_routes, *resumed])]
     iterations = effort.iterations(PRICING.fresh_solve, 2 * len(scenarios))  # borrowing doubles it
     tasks = [
         _SeededTask(engine, each, fresh, borrowed, iterations, context.next_seed())

@@ -1,0 +1,59 @@
+"""A price on putting work off, for days on which vehicles run out of time before room.
+
+A search by distance sees nothing wrong with a vehicle that idles all morning, though its afternoon
+is then too short, and another has to start. Haste prices each order's wait, in scenarios only.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+from statistics import fmean
+
+import numpy as np
+
+from hedgeroute.solver.policies.context import Context
+from hedgeroute.solver.policies.hedge.parameters import HASTE
+from hedgeroute.solver.scenarios.scenario import Scenario
+
+
+def added(scenario: Scenario, rate: float) -> Scenario:
+    """The scenario in which every order's wait costs that much more."""
+    if not rate:
+        return scenario
+    stops = scenario.stops._replace(
+        wait_rate=scenario.stops.wait_rate + rate * scenario.stops.is_order
+    )
+    return replace(scenario, stops=stops, priced_times=True)
+
+
+def rate(context: Context) -> float:
+    """In search units, for each second that an order waits. Days of pickups alone have none.
+
+    A working day is worth a vehicle's start. If the worth of a second grows evenly through the
+    day, an order's seconds of work grow dearer at this rate.
+    """
+    problem, routes = context.problem, context.baseline.routes
+    fleet = [
+        vehicle
+        for vehicle, route in zip(problem.vehicles, routes, strict=True)
+        if route or vehicle.status == "out"
+    ]
+    served = len(context.known_scenario.orders_in(routes))
+    if not served or not (problem.uses_depot or problem.has_shipments):
+        return 0.0
+    work_an_order = _seconds_of_work(context) / served
+    time_left = sum(max(vehicle.shift_end - problem.ready(vehicle), 1) for vehicle in fleet)
+    workload = work_an_order * (served + problem.expected_calls) / time_left
+    opens = problem.depot.windows[0][0] if problem.depot and problem.depot.windows else problem.now
+    day = max(max(vehicle.shift_end for vehicle in fleet) - opens, problem.interval)
+    start = context.known_scenario.unit.amount(fmean(vehicle.fixed_cost for vehicle in fleet))
+    pressure = np.interp(workload, HASTE.workloads, (0, HASTE.strength))
+    return float(pressure * start * work_an_order / day**2)
+
+
+def _seconds_of_work(context: Context) -> int:
+    """Of service, and of driving from stop to stop, in the routes for the known customers."""
+    instance, routes = context.known_engine.instance, context.baseline.routes
+    place, service = instance.nodes["place"], instance.nodes["service"]
+    legs = (leg for route in routes for leg in pairwise(route))
+    driving = sum(int(instance.seconds[place[one], place[other]]) for one, other in legs)
+    return driving + sum(int(service[stop]) for route in routes for stop in route)

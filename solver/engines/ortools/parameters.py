@@ -20,6 +20,8 @@ class DescentParameters:
     most_timed_stops: int = 200
     """A larger priced model, or one with breaks, several windows or rush hours, only accepts the
     routes. Its descent took as long as the compiled search, for gains of under 0.4% of one plan."""
+    most_timed_mixed_stops: int = 60
+    """The same for mixed routes, whose descent takes twice as long as building their model."""
     most_failures: int = 12
     """Dead ends that the descent may meet, beyond those that timing its solutions takes."""
     failures_per_break: int = 300

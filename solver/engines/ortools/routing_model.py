@@ -137,7 +137,8 @@ class RoutingModel:
             if deadline.cuts_short() or 0 < patience <= self._solver.Failures():
                 return start
             raise ModelRefused
-        if timed and (self._instance.complex_timing or len(self._stops) > DESCENT.most_timed_stops):
+        most = DESCENT.most_timed_mixed_stops if self._scenario.mixed else DESCENT.most_timed_stops
+        if timed and (self._instance.complex_timing or len(self._stops) > most):
             return start
         # Fixing a solution's times takes failures too, about as many as accepting the start did.
         failures = DESCENT.most_failures + improvements * self._solver.Failures()

@@ -172,7 +172,9 @@ def main() -> None:
     slowest = {}
     with harness.pool() as on:
         for policy in args.policies:
-            played = [play(waves, seed, options | {"policy": policy}, on) for waves, seed, _ in days]
+            played = [
+                play(waves, seed, options | {"policy": policy}, on) for waves, seed, _ in days
+            ]
             costs[policy], slowest[policy] = [day[0] for day in played], max(d[1] for d in played)
     best = costs.pop("hindsight")
     excess = {

@@ -45,6 +45,11 @@ def locks_along(scenario: Scenario, routes: Routes, locked_stops: Routes) -> Loc
     return Locks(locked_stops, loaded=tuple(loaded), returning=frozenset(returning))
 
 
+def only_loading(scenario: Scenario, goods: frozenset[int]) -> Locks:
+    """These deliveries are loaded in this interval, and no others."""
+    return Locks(forced_loads=goods, held_loads=scenario.at_depot - goods)
+
+
 def only(scenario: Scenario, chosen: Collection[int], routes: Routes) -> Routes:
     """The routes with just the chosen stops, and what has to come before them."""
     partner = scenario.stops.partner

@@ -1,5 +1,6 @@
 """The engine `fast`: the compiled search alone."""
 
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from itertools import accumulate, chain, pairwise
@@ -33,6 +34,13 @@ class CompiledEngine:
     def restricted(self, allowed: NDArray[np.bool_]) -> "CompiledEngine":
         """This engine with other rules on which vehicle may serve which stop."""
         return self._on(self.instance._replace(allowed=allowed))
+
+    def with_prizes(self, prizes: Mapping[int, float]) -> "CompiledEngine":
+        """This engine with these deliveries optional. Each earns its prize if it is loaded now."""
+        nodes, stops = self.instance.nodes.copy(), list(prizes)
+        nodes["penalty"][stops] = np.maximum([*prizes.values()], 1)
+        nodes["priority_weight"][stops], nodes["load_by"][stops] = 0, self.scenario.boundary - 1
+        return self._on(self.instance._replace(nodes=nodes))
 
     def _on(self, instance: Instance) -> "CompiledEngine":
         engine = copy(self)
@@ -94,6 +102,16 @@ class CompiledEngine:
         """The mean cost of driving one of the routes' legs."""
         self.measure(routes)
         return float(self._state.tally["average_leg"][0])
+
+    def detours(self, routes: Routes) -> dict[int, float]:
+        """For each stop of the routes, the cost of the distance that skipping it would save."""
+        instance, costs = self.instance, dict[int, float]()
+        for route, own in zip(routes, instance.vehicles, strict=True):
+            places = instance.nodes["place"][[own["start"], *route, own["end"]]]
+            legs = instance.metres[places[:-1], places[1:]].astype(np.int64)
+            saved = np.maximum(legs[:-1] + legs[1:] - instance.metres[places[:-2], places[2:]], 0)
+            costs.update(zip(route, (own["per_metre"] * saved).tolist(), strict=True))
+        return costs
 
     def timetables(self, routes: Routes, locks: Locks = NO_LOCKS) -> list[Timetable] | None:
         """One for each of exactly these routes, or None if they are not legal."""

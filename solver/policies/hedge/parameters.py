@@ -179,20 +179,32 @@ class DispatchingParameters:
 
     least_share: float = 0.5
     """Of the known orders, and of the calls. With fewer deliveries, pricing decides."""
-    count: int = 12
-    calls: float = 1.0
-    prize: float = 0
-    blend: float = 0
-    later_temperature: float = 1.0
-    intervals: int = 1
-    """How far ahead a scenario's calls go."""
-    thresholds: tuple[tuple[float, float], ...] = ((0.5, 0.2), (0.5, 0.2), (0.5, 0.2))
-    """For each round, the support at which goods go now, and that below which they wait."""
-    temperature: float = 3.0
-    """High, since each round's locks change which orders can share a trip."""
-    vote: Budget = Budget(100, 0.8)
-    """Nearly the whole call: the routes differ from their best by as much as the choices do."""
-    final: Budget = Budget(500, 0.2)
+    calls_ahead: float = 0.35
+    """A scenario ends with the interval that brings so many calls for each delivery at the depot.
+    Looking further did no better."""
+    rounds: int = 3
+    """Of voting. One is clearly worse, and more are no better."""
+    go_share: float = 0.5
+    """The support at which goods go now. Both 0.35 and 0.62 are clearly worse."""
+    wait_share: float = 0.15
+    """Below this support they wait. Anything from 0.08 to 0.2 does as well."""
+    first_temperature: float = 3.0
+    """For routes that have no good start."""
+    later_temperature: float = 2.0
+    """Still high, since each round's calls and locks change which orders can share a trip."""
+    least_vote: Budget = Budget(12, 0.22)
+    """More scenarios help more than longer searches, down to this length."""
+    vote: Budget = Budget(60, 0.22)
+    """One round's searches."""
+    holding: Budget = Budget(30, 0.11)
+    """Fitting in all the goods that the vote left, to see what each then costs."""
+    holding_temperature: float = 0.5
+    """Low, since few goods change sides."""
+    prize_factor: float = 1.3
+    """A stop's detour understates what it costs, since the routes were bent to suit it."""
+    topping_up: Budget = Budget(200, 0.06)
+    """Choosing which of those goods are worth taking now."""
+    final: Budget = Budget(500, 0.17)
     """Routing what goes now, which is then driven as it stands."""
     restarts: int = 2
     """Of that search, to keep two workers busy."""

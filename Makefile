@@ -12,7 +12,7 @@ serve: install  # for example: make serve ARGS="--port 9000"
 install: $(VENV)/.has-runtime
 
 test: $(VENV)/.has-dev osrm
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -27,7 +27,7 @@ osrm: $(BIN)/python
 
 # Those that make their own days. docs/benchmarks.md has the commands for public files.
 bench: $(VENV)/.has-bench
-	for name in money slack experiment yardsticks wrong_forecast scale features fitting cluster load; do \
+	for name in money mixed_days slack experiment yardsticks wrong_forecast scale features fitting cluster load; do \
 		$(BIN)/python -m benchmarks.$$name $(ARGS) || exit; \
 	done
 

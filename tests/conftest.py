@@ -24,6 +24,12 @@ def pytest_sessionstart(session):
     warm_up()  # compile once, before parallel test processes and servers start
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that neither process is left with one at the end."""
+    longest = ("test_openapi.py", "test_benchmarks.py", "test_cluster.py")
+    items.sort(key=lambda item: item.path.name not in longest)
+
+
 @pytest.fixture(scope="session")
 def server():
     with serving(workers=2) as running:

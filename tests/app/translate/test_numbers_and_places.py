@@ -38,7 +38,8 @@ def test_a_whole_response(plan):
         "next_state": out(2000, available_at=420, load=80, on_board=[], planned=[]),
     }
     idle = {"status": "idle", "location": at(0), "available_at": 1000, "load": 0, "planned": []}
-    assert (answer["routes"][1]["vehicle"], answer["routes"][1]["next_state"]) == ("2", idle)
+    assert answer["routes"][1]["vehicle"] == "2"
+    assert answer["routes"][1]["next_state"] == idle | {"on_board": []}
     assert (warned(answer), answer["diagnostics"]["policy"]) == ({"no_forecast": None}, "myopic")
 
 

@@ -11,13 +11,12 @@ from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved, Visit
 from hedgeroute.solver.model.problem import Customer, Problem, Window
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.notices import late_notice, warnings_about, without_missed_breaks
-from hedgeroute.solver.plans.pacing import timed_routes
+from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
-from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.scenarios.stops import NOBODY
@@ -156,7 +155,7 @@ def _offer(held: Problem, caller: Customer, seed: int, deadline: Deadline) -> Of
 
 def _timed(problem: Problem, engine: CompiledEngine, found: Solution) -> tuple[Route, ...]:
     """Every vehicle sets off as soon as is any use, so the quoted time is the earliest."""
-    return tuple(timed_routes(problem, engine, Decision(Locks(found.this_interval), found.routes)))
+    return tuple(timed_routes(problem, engine, prompt_decision(engine, found)))
 
 
 def _nearest_window(held: Problem, caller: Customer, deadline: Deadline) -> Window | None:

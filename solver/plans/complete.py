@@ -7,7 +7,7 @@ from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.plans.pacing import order_stop, timed_routes
+from hedgeroute.solver.plans.pacing import order_stop, prompt_decision, timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import with_waypoints
@@ -62,7 +62,7 @@ def _keeping_everyone(
             return replace(decision, routes=found.routes, locks=kept)
         if deadline.cuts_short():
             break
-    return Decision(Locks(baseline.this_interval), baseline.routes)
+    return prompt_decision(engine, baseline)
 
 
 def _attempts(decision: Decision) -> Iterator[tuple[Locks, int]]:

@@ -12,9 +12,9 @@ from hedgeroute.solver.plans.homeward import can_spare_vehicles, stay_of, waits_
 from hedgeroute.solver.plans.schedule import Itinerary, late_home, schedule
 from hedgeroute.solver.scenarios.building import planned_routes
 from hedgeroute.solver.scenarios.loading import takes_along
-from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.locks import NO_LOCKS, Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import Timetable, due_count
+from hedgeroute.solver.scenarios.search import Solution, Timetable, due_count
 from hedgeroute.solver.scenarios.stops import Kind
 from hedgeroute.solver.travel import Place, as_place
 
@@ -51,6 +51,15 @@ def timed_routes(problem: Problem, engine: CompiledEngine, decision: Decision) -
         _timed_route(problem, vehicle, duties[holder])
         for vehicle, holder in zip(problem.vehicles, holders, strict=True)
     ]
+
+
+def prompt_decision(engine: CompiledEngine, plan: Solution) -> Decision:
+    """Lock all that the plan sets off for in this interval, if those locks hold together.
+
+    With breaks and a `max_duration` they may not. Pacing then locks only what cannot wait.
+    """
+    locks = Locks(plan.this_interval)
+    return Decision(locks if engine.measure(plan.routes, locks) else NO_LOCKS, plan.routes)
 
 
 def order_stop(problem: Problem, scenario: Scenario, stop: int) -> Stop:

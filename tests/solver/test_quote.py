@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.builders import customer, out, reasons, request, vehicle
+from tests.support.builders import at, customer, out, reasons, request, vehicle
 from tests.support.random_requests import random_request
 
 
@@ -84,3 +84,14 @@ def test_a_break_holds_up_a_drive_that_its_margin_would_start_before_the_boundar
     document = request(known, [vehicle(breaks=[lunch])], interval=1800, **delays)
     answer = quote(document, customer("new", 8000))
     assert (answer["start"], answer["planned"]["v1"][0]) == (2750, "near")
+
+
+def test_a_break_and_a_longest_duration_may_leave_prompt_departures_unlocked(quote):
+    lunch = {"id": "lunch", "window": [656, 3538], "duration": 900}
+    van = vehicle(start=at(2033, 1119), breaks=[lunch], max_duration=2594)
+    dropoff = {"location": at(-2831, 811), "windows": [[4925, 5370], [3744, 7143]]}
+    known = [customer("parcel", 584, 498, dropoff=dropoff), customer("box", 2126, -210, delivery=1)]
+    depot = {"location": at(-718, 1052), "window": [0, 7200]}
+    document = request(known, [van], depot=depot, interval=1800, travel={})
+    answer = quote(document, customer("new", 2197, 1669))
+    assert set(answer["planned"]["v1"]) == {None, "parcel", "box", "new"}

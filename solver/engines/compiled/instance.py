@@ -159,6 +159,8 @@ def _set_limits(scenario: Scenario, vehicles: Records) -> None:
         return
     for limit in ("reloads_left", "stops_left", "metres_left"):
         vehicles[limit] = [max(getattr(vehicle, limit), 0) for vehicle in fleet]
+    # Past its distance, a vehicle may not even serve a stop that adds none.
+    vehicles["stops_left"] *= [vehicle.metres_left >= 0 for vehicle in fleet]
     vehicles["away"] = [vehicle.away for vehicle in fleet]
     vehicles["duration_ends"] = [vehicle.duration_ends for vehicle in fleet]
     vehicles["max_duration"] = [UNLIMITED if v.status == "out" else v.max_duration for v in fleet]

@@ -245,3 +245,9 @@ def test_a_quote_for_a_delivery_counts_the_way_by_the_depot():
         hedgeroute.quote(asked | {"customer": caller | {"window": [0, 1300]}})["extra_distance"]
         == 2000
     )
+
+
+def test_a_van_past_its_distance_does_not_serve_the_door_that_it_stands_at(plan):
+    spent = vehicle(end="anywhere", max_distance=5000, state=out(900, distance_driven=6000))
+    answer = plan(request([customer("c", 900)], [spent, vehicle("fresh")]))
+    assert tours(answer) == [[], ["c"]]

@@ -10,6 +10,7 @@ from statistics import fmean
 
 from benchmarks import harness
 from benchmarks.harness import each, km, outcomes, print_table
+from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.statistics import Estimate, difference, ratio
 from hedgeroute.app.studies.town import Town
@@ -27,12 +28,15 @@ TOWNS = 4
 Curves = dict[tuple[str, Strategy], list[tuple[float, Estimate, Estimate]]]
 
 
+def dealt_days(count: int, like: Town, terms: Json) -> list[Day]:
+    """From several towns like that one, so that no one layout decides the result."""
+    towns = (replace(like, seed=10 + day % TOWNS) for day in range(count))
+    return [days_of(town.day_file(1, day, **terms))[0] for day, town in enumerate(towns)]
+
+
 def own_days(count: int, orders: int = 132) -> list[Day]:
-    """On exact roads. Dealt from several towns, so that no one layout decides the result."""
-    files = (
-        Town(10 + day % TOWNS, orders).day_file(1, day, uncertainty=EXACT) for day in range(count)
-    )
-    return [days_of(file)[0] for file in files]
+    """On exact roads."""
+    return dealt_days(count, Town(orders_a_day=orders), {"uncertainty": EXACT})
 
 
 def _table(results: dict[Strategy, list[Outcome]]) -> None:

@@ -3,26 +3,19 @@
 from statistics import fmean
 
 from benchmarks import harness
-from benchmarks.experiment import TOWNS
+from benchmarks.experiment import dealt_days
 from benchmarks.harness import each, print_table
-from benchmarks.money import BASELINES, COLUMNS, STRATEGIES, figures
+from benchmarks.money import COLUMNS, as_served, figures
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.town import PAID, Town
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.simulation.day import Day
 from tests.support.conditions import EXACT
-from tests.support.days import QUICK, days_of
+from tests.support.days import QUICK
 
 TERMS: dict[str, Json] = {
     "exact": {"costs": {"per_km": 1}, "uncertainty": EXACT},
     "paid": PAID,
 }
-
-
-def mixed_days(count: int, terms: Json, orders: int = 132) -> list[Day]:
-    """Dealt from several towns, so that no one layout decides the result."""
-    towns = (Town(10 + day % TOWNS, orders, mixed=True) for day in range(count))
-    return [days_of(town.day_file(1, day, **terms))[0] for day, town in enumerate(towns)]
 
 
 def main() -> None:
@@ -31,15 +24,13 @@ def main() -> None:
     flags.add_argument("--terms", nargs="+", choices=TERMS, default=list(TERMS))
     args = flags.parse_args()
     options = QUICK if args.quick else Options()
+    count, town = (
+        (2, Town(orders_a_day=8, mixed=True)) if args.quick else (args.days, Town(mixed=True))
+    )
     with harness.pool() as on:
         for name in args.terms:
-            terms = TERMS[name]
-            days = mixed_days(2, terms, orders=8) if args.quick else mixed_days(args.days, terms)
-            results = {
-                strategy: [harness.outcome_as_served(on, day, strategy, options) for day in days]
-                for strategy in STRATEGIES
-            }
-            best = min(BASELINES, key=lambda strategy: fmean(each(results[strategy], "money")))
+            days = dealt_days(count, town, TERMS[name])
+            results, best = as_served(on, days, options)
             rows = [
                 (
                     strategy,

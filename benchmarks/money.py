@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from benchmarks import harness
-from benchmarks.experiment import TOWNS
+from benchmarks.experiment import dealt_days
 from benchmarks.harness import each, km, print_table
 from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.statistics import ratio
 from hedgeroute.app.studies.town import PAID, Town
 from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
-from tests.support.days import QUICK, days_of
+from tests.support.days import QUICK
 
 BASELINES: tuple[Strategy, ...] = ("myopic", "waiting")
 STRATEGIES: tuple[Strategy, ...] = ("hindsight", *BASELINES, "hedge")
@@ -20,9 +21,18 @@ COLUMNS = ("money", "% cheaper", "% on time", "points more", "hours", "km", "veh
 
 
 def paid_days(count: int, tight: bool, orders: int = 132) -> list[Day]:
-    """Dealt from several towns, so that no one layout decides the result."""
-    towns = (Town(10 + day % TOWNS, orders, tight=tight) for day in range(count))
-    return [days_of(town.day_file(1, day, **PAID))[0] for day, town in enumerate(towns)]
+    return dealt_days(count, Town(orders_a_day=orders, tight=tight), PAID)
+
+
+def as_served(
+    on: Workers, days: Sequence[Day], options: Options
+) -> tuple[dict[Strategy, list[Outcome]], Strategy]:
+    """Each strategy's outcomes, and the cheaper baseline."""
+    results = {
+        strategy: [harness.outcome_as_served(on, day, strategy, options) for day in days]
+        for strategy in STRATEGIES
+    }
+    return results, min(BASELINES, key=lambda strategy: fmean(each(results[strategy], "money")))
 
 
 def figures(own: Sequence[Outcome], baseline: Sequence[Outcome]) -> list[str]:
@@ -57,11 +67,7 @@ def main() -> None:
     with harness.pool() as on:
         for tight, name in ((False, "mostly wide windows"), (True, "tight windows")):
             days = paid_days(2, tight, orders=12) if args.quick else paid_days(args.days, tight)
-            results = {
-                strategy: [harness.outcome_as_served(on, day, strategy, options) for day in days]
-                for strategy in STRATEGIES
-            }
-            best = min(BASELINES, key=lambda strategy: fmean(each(results[strategy], "money")))
+            results, best = as_served(on, days, options)
             rows = [(s, *figures(own, results[best]), *_details(own)) for s, own in results.items()]
             title = f"{len(days)} days with {name}, against {best}"
             print_table(title, ("policy", *COLUMNS, *details), rows)

@@ -47,6 +47,12 @@ class Context:
         return planned_routes(self.problem, self.known_scenario)
 
     @property
+    def resumed_routes(self) -> Routes:
+        """What the last call left, or the baseline's if it left nothing."""
+        planned = self.planned_routes
+        return planned if any(planned) else self.baseline.routes
+
+    @property
     def nothing_locked(self) -> Routes:
         """No locked stop for any vehicle."""
         return ((),) * len(self.problem.vehicles)

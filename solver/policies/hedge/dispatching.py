@@ -6,6 +6,7 @@ The vote follows Lan and others' iterative conditional dispatch (2024).
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
         )
         ballots = [
             (context.options.engine, own, replace(job, seed=context.next_seed(), start=start))
-            for own, start in zip(scenarios, starts * len(scenarios), strict=False)
+            for own, start in zip(scenarios, cycle(starts))
         ]
         plans, votes = zip(*context.runner.map(_vote, ballots), strict=True)
         context.scenario_count, context.solve_count = len(plans), context.solve_count + len(plans)

@@ -20,7 +20,5 @@ def refined_plans(
     context: Context, effort: Effort, scenarios: Sequence[Scenario]
 ) -> list[Solution]:
     """A plan for each scenario, starting from the routes that the last call left."""
-    planned = context.planned_routes
-    start = planned if any(planned) else context.baseline.routes
     iterations = effort.iterations(REFINING.solve, len(scenarios))
-    return context.solve_freely(scenarios, start, iterations, REFINING.temperature)
+    return context.solve_freely(scenarios, context.resumed_routes, iterations, REFINING.temperature)

@@ -32,15 +32,15 @@ def solve_from_seed_plans(
 
     Mixed routes take too long to find anew at every call, so they start from the last call's.
     """
-    resumed = [context.planned_routes] if effort.mixed and any(context.planned_routes) else []
-    fresh, engine = (*resumed, context.baseline.routes)[0], context.options.engine
+    fresh = context.resumed_routes if effort.mixed else context.baseline.routes
+    resumed = [] if fresh is context.baseline.routes else [fresh]
     thorough = effort.iterations(PRICING.seed_plan_solve, PRICING.seed_plan_count)
     seed_plans = context.solve_freely(scenarios[: PRICING.seed_plan_count], fresh, thorough)
     known_routes = (context.known_scenario.known_only(plan.routes) for plan in seed_plans)
     borrowed = [*dict.fromkeys([*known_routes, *resumed])]
     iterations = effort.iterations(PRICING.fresh_solve, 2 * len(scenarios))  # borrowing doubles it
     tasks = [
-        _SeededTask(engine, each, fresh, borrowed, iterations, context.next_seed())
+        _SeededTask(context.options.engine, each, fresh, borrowed, iterations, context.next_seed())
         for each in scenarios
     ]
     plans = [plan or context.baseline for plan in context.runner.map(_solve, tasks)]

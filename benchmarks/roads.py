@@ -14,9 +14,9 @@ from tests.support.dispatcher import play_day
 from tests.support.server import serving
 
 
-def _addresses(url: str, box: list[float]) -> list[Json]:
-    """Random points of the box that lie by a road."""
-    points = np.random.default_rng(0).uniform(box[:2], box[2:], (1500, 2))
+def _addresses(url: str, box: list[float], tries: int) -> list[Json]:
+    """Those of so many random points of the box that lie by a road."""
+    points = np.random.default_rng(0).uniform(box[:2], box[2:], (tries, 2))
     fresh = {"Connection": "close"}  # OSRM drops a connection after 512 requests
     with httpx.Client(base_url=url, headers=fresh, trust_env=False) as osrm:
         found = [
@@ -35,7 +35,8 @@ def main() -> None:
     file, rows = Town(10, 12 if args.quick else 132).day_file(1, uncertainty=EXACT), []
     request, orders = file["common"] | {"travel": {"roads": True}}, file["days"][0]["customers"]
     with osrm_server.routing(args.map) as url, serving(osrm_url=url) as server:
-        addresses, rng = _addresses(url, args.box), np.random.default_rng(1)
+        addresses = _addresses(url, args.box, 60 if args.quick else 1500)
+        rng = np.random.default_rng(1)
         for site in (request["depot"], *orders, *request["forecast"]["history"]):
             site["location"] = addresses[rng.integers(len(addresses))]
         for policy in ("myopic", "hedge"):

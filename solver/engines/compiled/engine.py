@@ -8,7 +8,7 @@ from itertools import accumulate, chain, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.engines.compiled import anneal
+from hedgeroute.solver.engines.compiled import anneal, detours
 from hedgeroute.solver.engines.compiled.arrays import Instance, new_state
 from hedgeroute.solver.engines.compiled.draining import DRAINING, iterations_a_round, with_toll
 from hedgeroute.solver.engines.compiled.instance import build_instance, by_distance
@@ -36,9 +36,12 @@ class CompiledEngine:
         return self._on(self.instance._replace(allowed=allowed))
 
     def with_prizes(self, prizes: Mapping[int, float]) -> "CompiledEngine":
-        """This engine with these deliveries optional. Each earns its prize if it is loaded now."""
+        """This engine with these deliveries optional. Each earns its prize if it is loaded now.
+
+        Those with a prize of 0 take no part.
+        """
         nodes, stops = self.instance.nodes.copy(), list(prizes)
-        nodes["penalty"][stops] = np.maximum([*prizes.values()], 1)
+        nodes["penalty"][stops] = np.ceil([*prizes.values()])
         nodes["priority_weight"][stops], nodes["load_by"][stops] = 0, self.scenario.boundary - 1
         return self._on(self.instance._replace(nodes=nodes))
 
@@ -103,15 +106,15 @@ class CompiledEngine:
         self.measure(routes)
         return float(self._state.tally["average_leg"][0])
 
-    def detours(self, routes: Routes) -> dict[int, float]:
-        """For each stop of the routes, the cost of the distance that skipping it would save."""
-        instance, costs = self.instance, dict[int, float]()
-        for route, own in zip(routes, instance.vehicles, strict=True):
-            places = instance.nodes["place"][[own["start"], *route, own["end"]]]
-            legs = instance.metres[places[:-1], places[1:]].astype(np.int64)
-            saved = np.maximum(legs[:-1] + legs[1:] - instance.metres[places[:-2], places[2:]], 0)
-            costs.update(zip(route, (own["per_metre"] * saved).tolist(), strict=True))
-        return costs
+    def costs_of_goods(
+        self, routes: Routes, locks: Locks, goods: detours.Indices
+    ) -> tuple[detours.Costs, detours.Costs]:
+        """What each of the goods costs where these legal routes have it, and on a later trip."""
+        self.measure(routes, locks)
+        instance, boundary = self.instance, self.scenario.boundary
+        later = detours.on_later_trips(instance, self._state, goods, boundary)
+        alone = detours.alone(instance, goods, boundary)
+        return detours.of_served(instance, self._state)[goods], np.minimum(later, alone)
 
     def timetables(self, routes: Routes, locks: Locks = NO_LOCKS) -> list[Timetable] | None:
         """One for each of exactly these routes, or None if they are not legal."""

@@ -16,7 +16,7 @@ from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge import haste
 from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
-from hedgeroute.solver.policies.hedge.topping_up import topped_up
+from hedgeroute.solver.policies.hedge.topping_up import polished, topped_up
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.loading import locks_along, only_loading, takes_along
@@ -54,9 +54,21 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
         context.scenario_count, context.solve_count = len(plans), context.solve_count + len(plans)
         starts, temperature = [*map(known.known_only, plans)], DISPATCHING.later_temperature
         locks = _settled(known, locks, votes)
-    going, start = topped_up(context, effort, locks.forced_loads, scenarios, plans)
-    if plan := _routed(context, effort, going, start):
-        yield Decision(locks_along(known, plan.routes, plan.this_interval), plan.routes)
+    going = locks.forced_loads
+    if voted := _routed(context, effort, going, starts[0]):
+        yield _decision(known, voted)
+    if not going or not voted:
+        return
+    going, start = topped_up(context, effort, going, scenarios, plans, voted.routes)
+    for budget in DISPATCHING.finals:
+        start = polished(context, effort, going, start, budget)
+        plan = _routed(context, effort, going, start)
+        if plan and plan.unserved_weight <= voted.unserved_weight:
+            yield _decision(known, plan)
+
+
+def _decision(known: Scenario, plan: Solution) -> Decision:
+    return Decision(locks_along(known, plan.routes, plan.this_interval), plan.routes)
 
 
 def _next_waves(context: Context, effort: Effort) -> list[Scenario]:
@@ -70,6 +82,7 @@ def _cut_short(context: Context, scenario: Scenario) -> Scenario:
     stops = scenario.stops
     enough = 1 + int(DISPATCHING.calls_ahead * len(context.known_scenario.at_depot))
     last = np.sort(stops.release[stops.sampled])[:enough].max(initial=scenario.now)
+    last += DISPATCHING.further * context.problem.interval
     return replace(scenario, stops=stops.pick(stops.release <= last))
 
 
@@ -104,15 +117,12 @@ def _routed(
     context: Context, effort: Effort, going: frozenset[int], start: Routes
 ) -> Solution | None:
     """The known customers alone, with just these goods loaded in this interval."""
-    known, restarts = context.known_scenario, DISPATCHING.restarts
+    known = context.known_scenario
     job = SearchJob(
-        replace(effort, stop_count=known.size).iterations(DISPATCHING.final, restarts),
-        start=start,
-        locks=only_loading(known, going),
-        start_temperature=DISPATCHING.first_temperature,
-        focus=tuple(sorted(going)),
+        replace(effort, stop_count=known.size).iterations(DISPATCHING.routing, 1),
+        context.next_seed(),
+        start,
+        only_loading(known, going),
+        DISPATCHING.holding_temperature,
     )
-    found = context.solve(
-        [(known, replace(job, seed=context.next_seed())) for _ in range(restarts)]
-    )
-    return min(filter(None, found), key=lambda plan: plan.value, default=None)
+    return context.solve([(known, job)])[0]

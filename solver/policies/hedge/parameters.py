@@ -192,19 +192,25 @@ class DispatchingParameters:
     """For routes that have no good start."""
     later_temperature: float = 2.0
     """Still high, since each round's calls and locks change which orders can share a trip."""
-    least_vote: Budget = Budget(12, 0.22)
+    further: int = 1
+    average: bool = False
+    least_vote: Budget = Budget(12, 0.2)
     """More scenarios help more than longer searches, down to this length."""
-    vote: Budget = Budget(60, 0.22)
+    vote: Budget = Budget(60, 0.2)
     """One round's searches."""
-    holding: Budget = Budget(30, 0.11)
+    passes: int = 2
+    holding: Budget = Budget(30, 0.12)
     """Fitting in all the goods that the vote left, to see what each then costs."""
     holding_temperature: float = 0.5
     """Low, since few goods change sides."""
-    prize_factor: float = 1.3
+    detour_factor: float = 1.4
     """A stop's detour understates what it costs, since the routes were bent to suit it."""
-    topping_up: Budget = Budget(200, 0.06)
+    room_share: float = 0.75
+    waiting_discount: float = 0.25
+    topping_up: Budget = Budget(500, 0.12)
     """Choosing which of those goods are worth taking now."""
-    final: Budget = Budget(500, 0.17)
+    routing: Budget = Budget(50, 0.015)
+    finals: tuple[Budget, ...] = (Budget(1000, 0.2), Budget(1000, 0.2))
     """Routing what goes now, which is then driven as it stands."""
     restarts: int = 2
     """Of that search, to keep two workers busy."""

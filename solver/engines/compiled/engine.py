@@ -114,7 +114,7 @@ class CompiledEngine:
         instance, boundary = self.instance, self.scenario.boundary
         later = detours.on_later_trips(instance, self._state, goods, boundary)
         alone = detours.alone(instance, goods, boundary)
-        return detours.of_served(instance, self._state)[goods], np.minimum(later, alone)
+        return detours.as_served(instance, self._state, goods), np.minimum(later, alone)
 
     def timetables(self, routes: Routes, locks: Locks = NO_LOCKS) -> list[Timetable] | None:
         """One for each of exactly these routes, or None if they are not legal."""

@@ -3,6 +3,7 @@
 The vote follows Lan and others' iterative conditional dispatch (2024).
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,13 +17,14 @@ from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge import haste
 from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
-from hedgeroute.solver.policies.hedge.topping_up import polished, topped_up
+from hedgeroute.solver.policies.hedge.topping_up import topped_up
+from hedgeroute.solver.policies.hedge.wave import Wave, completed, rerouted
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Effort
-from hedgeroute.solver.scenarios.loading import locks_along, only_loading, takes_along
+from hedgeroute.solver.scenarios.loading import locks_along, takes_along
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.scenarios.search import SearchJob
 from hedgeroute.solver.scenarios.stops import Kind
 
 
@@ -35,9 +37,32 @@ def is_a_wave(context: Context, scenarios: Sequence[Scenario]) -> bool:
 
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
-    """Settle the clear cases by vote, and vote again around them. Then top up, and route."""
-    known, locks = context.known_scenario, Locks()
+    """Vote on what goes, top that up, and route it at length. Each step gives a decision."""
     effort = replace(effort, stop_count=max(_cut_short(context, own).size for own in scenarios))
+    known, least_unserved = context.known_scenario, math.inf
+    for wave in _better_waves(context, effort):
+        plan = completed(context, effort, wave)
+        if plan and plan.unserved_weight <= least_unserved:
+            least_unserved = plan.unserved_weight
+            yield Decision(locks_along(known, plan.routes, plan.this_interval), plan.routes)
+
+
+def _better_waves(context: Context, effort: Effort) -> Iterator[Wave]:
+    going, scenarios, plans = _voted(context, effort)
+    yield (wave := Wave(going, context.known_scenario.known_only(plans[0])))
+    if going:
+        yield (wave := topped_up(context, effort, wave, scenarios, plans))
+        yield rerouted(context, effort, DISPATCHING.final, wave, prizes={})
+
+
+def _voted(
+    context: Context, effort: Effort
+) -> tuple[frozenset[int], Sequence[Scenario], Sequence[Routes]]:
+    """The goods that go, and the last round's scenarios and plans.
+
+    Each round settles the clear cases, and the next votes again around them.
+    """
+    known, locks = context.known_scenario, Locks()
     starts, temperature = [context.baseline.routes], DISPATCHING.first_temperature
     for _ in range(DISPATCHING.rounds):
         scenarios = _next_waves(context, effort)
@@ -54,21 +79,7 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
         context.scenario_count, context.solve_count = len(plans), context.solve_count + len(plans)
         starts, temperature = [*map(known.known_only, plans)], DISPATCHING.later_temperature
         locks = _settled(known, locks, votes)
-    going = locks.forced_loads
-    if voted := _routed(context, effort, going, starts[0]):
-        yield _decision(known, voted)
-    if not going or not voted:
-        return
-    going, start = topped_up(context, effort, going, scenarios, plans, voted.routes)
-    for budget in DISPATCHING.finals:
-        start = polished(context, effort, going, start, budget)
-        plan = _routed(context, effort, going, start)
-        if plan and plan.unserved_weight <= voted.unserved_weight:
-            yield _decision(known, plan)
-
-
-def _decision(known: Scenario, plan: Solution) -> Decision:
-    return Decision(locks_along(known, plan.routes, plan.this_interval), plan.routes)
+    return locks.forced_loads, scenarios, plans
 
 
 def _next_waves(context: Context, effort: Effort) -> list[Scenario]:
@@ -82,8 +93,7 @@ def _cut_short(context: Context, scenario: Scenario) -> Scenario:
     stops = scenario.stops
     enough = 1 + int(DISPATCHING.calls_ahead * len(context.known_scenario.at_depot))
     last = np.sort(stops.release[stops.sampled])[:enough].max(initial=scenario.now)
-    last += DISPATCHING.further * context.problem.interval
-    return replace(scenario, stops=stops.pick(stops.release <= last))
+    return replace(scenario, stops=stops.pick(stops.release <= last + context.problem.interval))
 
 
 def _vote(
@@ -111,18 +121,3 @@ def _settled(known: Scenario, locks: Locks, votes: Sequence[Sequence[int]]) -> L
     go = {stop for stop in open_cases if counts[stop] >= DISPATCHING.go_share * len(votes)}
     wait = {stop for stop in open_cases if counts[stop] < DISPATCHING.wait_share * len(votes)}
     return Locks(forced_loads=locks.forced_loads | go, held_loads=locks.held_loads | wait)
-
-
-def _routed(
-    context: Context, effort: Effort, going: frozenset[int], start: Routes
-) -> Solution | None:
-    """The known customers alone, with just these goods loaded in this interval."""
-    known = context.known_scenario
-    job = SearchJob(
-        replace(effort, stop_count=known.size).iterations(DISPATCHING.routing, 1),
-        context.next_seed(),
-        start,
-        only_loading(known, going),
-        DISPATCHING.holding_temperature,
-    )
-    return context.solve([(known, job)])[0]

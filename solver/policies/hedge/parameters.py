@@ -180,8 +180,8 @@ class DispatchingParameters:
     least_share: float = 0.5
     """Of the known orders, and of the calls. With fewer deliveries, pricing decides."""
     calls_ahead: float = 0.35
-    """A scenario ends with the interval that brings so many calls for each delivery at the depot.
-    Looking further did no better."""
+    """A scenario ends one interval after it has brought so many calls for each delivery at the
+    depot. Later calls would only thin out its search."""
     rounds: int = 3
     """Of voting. One is clearly worse, and more are no better."""
     go_share: float = 0.5
@@ -192,28 +192,34 @@ class DispatchingParameters:
     """For routes that have no good start."""
     later_temperature: float = 2.0
     """Still high, since each round's calls and locks change which orders can share a trip."""
-    further: int = 1
-    average: bool = False
-    least_vote: Budget = Budget(12, 0.2)
+    least_vote: Budget = Budget(12, 0.17)
     """More scenarios help more than longer searches, down to this length."""
-    vote: Budget = Budget(60, 0.2)
+    vote: Budget = Budget(60, 0.17)
     """One round's searches."""
+
     passes: int = 2
-    holding: Budget = Budget(30, 0.12)
-    """Fitting in all the goods that the vote left, to see what each then costs."""
+    """Of topping up. What goes changes what the rest would cost later, so that is priced again."""
+    holding: Budget = Budget(30, 0.1)
+    """Fitting in all the goods that wait, to see what each then costs."""
     holding_temperature: float = 0.5
     """Low, since few goods change sides."""
     detour_factor: float = 1.4
     """A stop's detour understates what it costs, since the routes were bent to suit it."""
     room_share: float = 0.75
+    """Goods also cost the room that they fill, as a share of a trip of their own. Both 0.3 and 1.4
+    are clearly worse."""
     waiting_discount: float = 0.25
-    topping_up: Budget = Budget(500, 0.12)
-    """Choosing which of those goods are worth taking now."""
-    routing: Budget = Budget(50, 0.015)
-    finals: tuple[Budget, ...] = (Budget(1000, 0.2), Budget(1000, 0.2))
-    """Routing what goes now, which is then driven as it stands."""
+    """Off the prize of goods that can wait for two boundaries, and so have more trips to join."""
+    topping_up: Budget = Budget(500, 0.1)
+    """Choosing which goods are worth taking now."""
+
+    completing: Budget = Budget(50, 0.015)
+    """Fitting in the goods that wait. Short, since their routes are only tentative."""
+    final: Budget = Budget(2000, 0.35)
+    """Routing what goes, which is then driven as it stands. It draws on the time kept for a slow
+    machine, since the decision before it can stand."""
     restarts: int = 2
-    """Of that search, to keep two workers busy."""
+    """Of that search and of topping up, to keep two workers busy."""
 
 
 HASTE, DISPATCHING = HasteParameters(), DispatchingParameters()

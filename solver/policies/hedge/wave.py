@@ -1,0 +1,64 @@
+"""The goods that leave the depot in this interval, and the searches that route them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.policies.context import Context
+from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.effort import Budget, Effort
+from hedgeroute.solver.scenarios.loading import only_loading
+from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+class Wave(NamedTuple):
+    """The deliveries that are loaded now, and routes of known stops that hold them."""
+
+    goods: frozenset[int]
+    routes: Routes
+
+
+def rerouted(
+    context: Context, effort: Effort, budget: Budget, wave: Wave, prizes: Mapping[int, float]
+) -> Wave:
+    """Goods with a prize go if they cost less than it, and the others stay as they are.
+
+    Those that wait are left out of the routes, so that they take none of the search.
+    """
+    known, restarts = context.known_scenario, DISPATCHING.restarts
+    waiting = known.at_depot - wave.goods
+    job = SearchJob(
+        replace(effort, stop_count=known.size).iterations(budget, restarts),
+        start=tuple(tuple(stop for stop in route if stop not in waiting) for route in wave.routes),
+        locks=Locks(forced_loads=wave.goods.difference(prizes)),
+    )
+    prizes = {**dict.fromkeys(waiting, 0.0), **prizes}
+    tasks = [(known, prizes, replace(job, seed=context.next_seed())) for _ in range(restarts)]
+    found = context.runner.map(_collect_prizes, tasks)
+    context.solve_count += restarts
+    best = min(filter(None, found), key=lambda plan: plan.value, default=None)
+    return Wave(known.at_depot & stops_in(best.routes), best.routes) if best else wave
+
+
+def completed(context: Context, effort: Effort, wave: Wave) -> Solution | None:
+    """A plan for all known customers, in which the other goods are loaded later."""
+    known = context.known_scenario
+    job = SearchJob(
+        replace(effort, stop_count=known.size).iterations(DISPATCHING.completing, 1),
+        context.next_seed(),
+        wave.routes,
+        only_loading(known, wave.goods),
+        DISPATCHING.holding_temperature,
+    )
+    return context.solve([(known, job)])[0]
+
+
+def _collect_prizes(
+    task: tuple[Scenario, Mapping[int, float], SearchJob], deadline: Deadline
+) -> Solution | None:
+    scenario, prizes, job = task
+    return CompiledEngine(scenario).with_prizes(prizes).solve(job, deadline)

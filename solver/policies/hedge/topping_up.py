@@ -27,9 +27,12 @@ def topped_up(
     scenarios: Sequence[Scenario],
     plans: Sequence[Routes],
 ) -> Wave:
-    """The wave with just those goods that must go, or cost less now than in the scenarios."""
+    """The wave with the goods that cost less now than later. A large one also sheds the others."""
     known = context.known_scenario
-    goods = np.array(sorted(known.at_depot))
+    loading = sum(not wave.goods.isdisjoint(route) for route in wave.routes)
+    kept = frozenset() if loading >= DISPATCHING.fewest_vehicles_to_thin else wave.goods
+    if not (goods := np.array(sorted(known.at_depot - kept))).size:
+        return wave
     for _ in range(DISPATCHING.passes):
         job = SearchJob(
             effort.iterations(DISPATCHING.holding, len(scenarios)),

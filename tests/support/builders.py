@@ -39,6 +39,11 @@ def calls_near(x, y=0, expected=2, between=(0, 4000), **profile):
     }
 
 
+def one_call(x, between, **profile):
+    calls = [{"between": list(between), "probability": 1}]
+    return {"sources": [{"location": at(x), "calls": calls, "profiles": [profile]}]}
+
+
 def on_matrix(seconds, customers, **fields):
     """Customers are (name, index) or (name, index, fields). A second is 10 m."""
     metres = [[leg and 10 * leg for leg in row] for row in seconds]

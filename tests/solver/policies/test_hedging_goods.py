@@ -5,18 +5,13 @@ import pytest
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan as plan_problem
 from hedgeroute.solver.policies.hedge import haste
-from tests.support.builders import at, calls_near, customer, problem_of, request, vehicle
+from tests.support.builders import calls_near, customer, one_call, problem_of, request, vehicle
 from tests.support.conditions import EXACT
 
 
 def loaded_now(answer):
     stops = (stop for route in answer["routes"] for stop in route["locked"])
     return sorted(name for stop in stops for name in stop.get("takes", ()))
-
-
-def one_call(x, between, **profile):
-    calls = [{"between": list(between), "probability": 1}]
-    return {"sources": [{"location": at(x), "calls": calls, "profiles": [profile]}]}
 
 
 @pytest.mark.parametrize(("calls_at", "going"), [(5000, "west"), (-5000, "east")])

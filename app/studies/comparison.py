@@ -72,7 +72,7 @@ class Comparison:
             verdict = money_verdict(self.rivals[0], in_money, len(self.days))
         text, briefing = verdict.text, self.briefing
         if self.rivals:
-            own, baseline = map(self._mean_wait, self.rivals)
+            own, baseline = (round(self._mean_wait(rival), 1) for rival in self.rivals)
             text += f" Customers' mean wait went from {baseline:.0f} to {own:.0f} minutes."
         return Findings(
             subject=briefing.subject,

@@ -27,10 +27,9 @@ def topped_up(
     scenarios: Sequence[Scenario],
     plans: Sequence[Routes],
 ) -> Wave:
-    """The wave with the goods that cost less now than later. A large one also sheds the others."""
+    """The wave with the goods that cost less now than later, and perhaps without the others."""
     known = context.known_scenario
-    loading = sum(not wave.goods.isdisjoint(route) for route in wave.routes)
-    kept = frozenset() if loading >= DISPATCHING.fewest_vehicles_to_thin else wave.goods
+    kept = frozenset() if _may_shed(context, wave) else wave.goods
     if not (goods := np.array(sorted(known.at_depot - kept))).size:
         return wave
     for _ in range(DISPATCHING.passes):
@@ -49,6 +48,14 @@ def topped_up(
             prizes = _prizes(context, goods, np.mean(solved, axis=0))
             wave = rerouted(context, effort, DISPATCHING.topping_up, wave, prizes)
     return wave
+
+
+def _may_shed(context: Context, wave: Wave) -> bool:
+    """A prize prices one delivery, so it misses the starts and shifts that many would add."""
+    if any(vehicle.fixed_cost or vehicle.per_hour for vehicle in context.problem.vehicles):
+        return False
+    loading = sum(not wave.goods.isdisjoint(route) for route in wave.routes)
+    return loading >= DISPATCHING.fewest_vehicles_to_thin
 
 
 def _later_costs(

@@ -212,7 +212,7 @@ def _unhurried(problem: Problem, itinerary: Itinerary, hurried: Route, duty: _Du
     holds = [time - (time - problem.now) % problem.interval for time in times]
     holds[:committed] = [problem.now] * committed
     if holds and vehicle.per_hour and vehicle.status == "idle":
-        holds[0] = duty.departure if committed and duty.departure is not None else times[0]
+        holds[0] = _paid_start(problem, hurried, duty, times[0]) if committed else times[0]
     plain = [leg.depart for leg in hurried.legs]
     for _ in range(_DEPARTURES_TRIED):
         if all(hold <= depart for hold, depart in zip(holds, plain, strict=False)):
@@ -222,6 +222,17 @@ def _unhurried(problem: Problem, itinerary: Itinerary, hurried: Route, duty: _Du
             return route
         holds = [(hold + depart) // 2 for hold, depart in zip(holds, plain, strict=False)]
     return hurried
+
+
+def _paid_start(problem: Problem, hurried: Route, duty: _Duty, paced: int) -> int:
+    """When a paid vehicle first sets off, in the interval in which that is locked."""
+    if duty.departure is not None:
+        return duty.departure
+    if duty.locked or not hurried.locked or not hurried.tentative:
+        return paced
+    # Only what cannot wait is locked, so an early start would idle on pay until the boundary.
+    busy = hurried.locked[-1].finish - hurried.locked[0].depart
+    return max(paced, min(problem.boundary - max(busy, 1), duty.timetable.patient[0]))
 
 
 def _is_no_worse(problem: Problem, route: Route, hurried: Route, patient: bool) -> bool:

@@ -4,11 +4,16 @@ import json
 
 import pytest
 
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.plans.pacing import timed_routes
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.locks import NO_LOCKS, Decision
 from tests.support.builders import (
     at,
     customer,
     locked,
     out,
+    problem_of,
     request,
     tours,
     vehicle,
@@ -237,3 +242,22 @@ def test_a_visit_waits_for_its_next_window_where_that_is_cheaper_than_being_late
     assert visits(plan(document)["routes"][0])[0]["start"] == clock("09:00")
     document |= {"costs": MONEY | {"late_per_hour": 1}, "vehicles": [vehicle(state=out(0))]}
     assert visits(plan(document)["routes"][0])[0]["late"] == 300
+
+
+@pytest.mark.parametrize(
+    "customers",
+    [
+        [stop("c", 6, window="08:00-08:45", delivery=10, demand=0)],
+        [stop("a", 3, window="08:00-08:30"), stop("b", 6)],
+    ],
+)
+def test_a_paid_van_that_has_to_start_does_not_idle_until_the_boundary(customers):
+    document = day(customers, costs=MONEY, uncertainty=EXACT)
+    document["depot"]["service"] = 600
+    problem = problem_of(document)
+    engine = CompiledEngine(build_known_scenario(problem))
+    stops = (engine.scenario.depot, 0) if len(customers) == 1 else (0, 1)
+    [route] = timed_routes(problem, engine, Decision(NO_LOCKS, (stops,)))
+    [first], [second] = route.locked, route.tentative
+    assert first.depart == clock("08:20")
+    assert first.finish == second.depart == clock("08:30")

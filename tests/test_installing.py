@@ -70,7 +70,9 @@ def environment(wheel, tmp_path_factory):
     [site] = home.glob("lib/*/site-packages")
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     for cached in (ROOT / "solver").rglob("*.nb[ic]"):  # spares a minute of compiling
-        shutil.copy(cached, site / "hedgeroute" / cached.relative_to(ROOT))
+        folder = site / "hedgeroute" / cached.parent.relative_to(ROOT)
+        folder.mkdir(exist_ok=True)  # pip makes it only if it writes bytecode
+        shutil.copy(cached, folder)
     return home
 
 

@@ -72,7 +72,7 @@ class Comparison:
             verdict = money_verdict(self.rivals[0], in_money, len(self.days))
         text, briefing = verdict.text, self.briefing
         if self.rivals:
-            own, baseline = (round(self._mean_wait(rival), 1) for rival in self.rivals)
+            own, baseline = map(self._mean_wait, self.rivals)
             text += f" Customers' mean wait went from {baseline:.0f} to {own:.0f} minutes."
         return Findings(
             subject=briefing.subject,
@@ -127,7 +127,7 @@ class Comparison:
         """Over all served orders, so that a quiet day does not count as much as a busy one."""
         orders, unserved = self.series(strategy, "orders"), self.series(strategy, "unserved")
         served = [count - lost for count, lost in zip(orders, unserved, strict=True)]
-        return fmean(self.series(strategy, "wait_minutes"), served) if any(served) else 0
+        return round(fmean(self.series(strategy, "wait_minutes"), served), 1) if any(served) else 0
 
     def _cost_km(self, day_index: int, strategy: Strategy) -> float:
         outcome = self.played[day_index, strategy].outcome
@@ -152,7 +152,7 @@ class Comparison:
             on_time_percent=round(100 * sum(self.series(strategy, "on_time")) / orders, 2)
             if orders
             else 100,
-            wait_minutes=round(self._mean_wait(strategy), 1),
+            wait_minutes=self._mean_wait(strategy),
             cost={name: round(amount, 2) for name, amount in parts.items()},
         )
 

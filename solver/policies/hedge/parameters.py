@@ -201,7 +201,7 @@ class DispatchingParameters:
     """Of topping up. What goes changes what the rest would cost later, so that is priced again."""
     fewest_vehicles_to_thin: int = 4
     """A smaller wave keeps all that was voted in. Its few later trips could take any one of those
-    goods, but not all, and days cost more. So does any wave whose starts or hours have a price."""
+    goods, but not all, and days cost more. A wave with a price on starts or hours keeps all too."""
     holding: Budget = Budget(30, 0.1)
     """Fitting in all the goods that wait, to see what each then costs."""
     holding_temperature: float = 0.5

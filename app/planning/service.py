@@ -13,9 +13,9 @@ from hedgeroute.app.schemas.request import DaySpec, PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.response import PlanResponse, QuoteResponse
 from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.settings import Settings
-from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.plan import to_quote_response, to_response
 from hedgeroute.app.translate.problem import listed, to_options, to_problem
+from hedgeroute.app.translate.quote import to_quote_problem
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.planner import plan
@@ -63,13 +63,13 @@ class PlanningService:
     def quote(self, request: QuoteRequest, deadline: Deadline | None = None) -> QuoteResponse:
         """What `/v1/quote` answers."""
         deadline = deadline or Deadline.after(request.options.time_limit)
-        customers = [*listed(request.customers), (FieldPath(("customer",)), request.customer)]
-        unforeseen = request.model_copy(update={"forecast": None})
-        problem, units = to_problem(unforeseen, request.now, customers)
+        problem, units, slots = to_quote_problem(request)
+        if problem.forecast:
+            limits.check_size(problem, request.options.scenarios, self.settings)
         problem, notices = self.with_roads(request, problem, deadline)
-        result = quote(problem, to_options(request.options), deadline)
+        result = quote(problem, to_options(request.options), deadline, slots)
         result = replace(result, notices=(*notices, *result.notices))
-        return to_quote_response(request.customer.id, units, result)
+        return to_quote_response(request, units, result)
 
     def with_roads(
         self, spec: DaySpec, problem: Problem, deadline: Deadline

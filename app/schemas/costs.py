@@ -11,6 +11,7 @@ WEEK = 7 * 86_400
 MOST_SPREAD = 2
 
 Price = Annotated[Number, Field(ge=0, le=1e9)]
+Value = Annotated[Number, Field(ge=0, le=1e12)]
 Tolerance = Annotated[Number, Field(ge=0, le=WEEK)]
 _Spread = Annotated[Number, Field(ge=0, le=MOST_SPREAD)]
 

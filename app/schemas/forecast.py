@@ -5,7 +5,7 @@ from typing import Annotated, Required
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from hedgeroute.app.schemas.costs import CustomerCosts, Tolerance
+from hedgeroute.app.schemas.costs import CustomerCosts, Tolerance, Value
 from hedgeroute.app.schemas.values import (
     CLOSED,
     Count,
@@ -69,6 +69,10 @@ class OrderTerms(TypedDict, total=False):
     service: Annotated[Duration, Field(description="Seconds on site. Default 0.")]
     window: Annotated[
         Span | None, Field(description="The times when service may start. Default: the depot's.")
+    ]
+    value: Annotated[
+        Value | None,
+        Field(description="What serving it earns. Default: it is served if it can be."),
     ]
     skills: Annotated[Skills, Field(description="The skills that the vehicle must have.")]
     max_late: Annotated[Tolerance | None, Field(description="Replaces the request's `max_late`.")]

@@ -11,6 +11,7 @@ from hedgeroute.app.schemas.costs import (
     Price,
     Tolerance,
     Uncertainty,
+    Value,
     VehicleCosts,
 )
 from hedgeroute.app.schemas.forecast import Forecast
@@ -179,6 +180,11 @@ class Customer(Message):
     priority: Annotated[Whole, Field(ge=0, le=100), ALLOW_POINT_ZERO] = Field(
         0, description="When not everyone fits, higher goes first."
     )
+    value: Value | None = Field(
+        None,
+        description="What serving it earns, in the unit of cost. Unless it is promised, it may be "
+        "left out if it would cost more. Default: it is served if it can be.",
+    )
     skills: Skills = Field([], description="The vehicle must have all of these.")
     vehicle: Id | None = Field(None, description="Only the vehicle with this id may serve it.")
     costs: CustomerCosts = Field(
@@ -279,3 +285,6 @@ class QuoteRequest(PlanRequest):
     """The next boundary's plan request, and one more customer."""
 
     customer: Customer = Field(description="The customer on the phone.")
+    slots: list[Span] | None = Field(
+        None, max_length=48, description="Windows to choose from, in place of the customer's own."
+    )

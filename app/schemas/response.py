@@ -206,12 +206,42 @@ class PlanResponse(TypedDict):
     diagnostics: Annotated[Diagnostics, Field(description="How the plan was made.")]
 
 
+_ExpectedCost = Annotated[
+    float | None,
+    Field(
+        description="What a yes adds to the rest of the day, with the value of later calls that it "
+        "crowds out. Null after a no, and unless there is a forecast and a `value` or `slots`."
+    ),
+]
+_Recommended = Annotated[
+    bool,
+    Field(
+        description="It is feasible, and `expected_cost` is not above the customer's `value`. "
+        "Without a forecast, what it adds to the known routes counts instead."
+    ),
+]
+
+
+class Slot(TypedDict):
+    """One of the windows that the caller could choose."""
+
+    window: Annotated[list[Moment], Field(description="The times that were asked about.")]
+    feasible: Annotated[bool, Field(description="This window can be promised.")]
+    expected_cost: _ExpectedCost
+    recommended: _Recommended
+
+
 class QuoteResponse(TypedDict):
     """Whether the caller can be promised, and at what cost."""
 
     customer: Annotated[str, Field(description="The customer's id.")]
     feasible: Annotated[
         bool, Field(description="It can be promised, and nobody loses their place.")
+    ]
+    recommended: _Recommended
+    window: Annotated[
+        list[Moment] | None,
+        Field(description="The times of the cheapest of the `slots`. The offer is for that one."),
     ]
     vehicle: Annotated[str | None, Field(description="Id of the vehicle that would serve it.")]
     arrive: Annotated[
@@ -228,6 +258,11 @@ class QuoteResponse(TypedDict):
     extra_distance: Annotated[int | None, Field(description="Metres added to the known routes.")]
     extra_cost: Annotated[
         float | None, Field(description="Added to the known routes' cost, in the request's unit.")
+    ]
+    expected_cost: _ExpectedCost
+    futures: Annotated[int, Field(description="How many sampled futures that rests on.")]
+    slots: Annotated[
+        list[Slot] | None, Field(description="One for each of the request's, in the same order.")
     ]
     planned: Annotated[
         dict[str, list[str | None]] | None,

@@ -38,7 +38,11 @@ def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Fore
         streams += reader.sources(forecast.sources, forecast.day_spread)
     reader.require_anchors()
     whole = Forecast(
-        tuple(streams), tuple(reader.terms), reader.has_deliveries, reader.has_shipments
+        streams=tuple(streams),
+        terms=tuple(reader.terms),
+        has_deliveries=reader.has_deliveries,
+        has_shipments=reader.has_shipments,
+        highest_value=reader.highest_value,
     )
     return whole.given(horizon.now, forecast.calls_today)
 
@@ -62,6 +66,7 @@ class _Reader:
     terms: dict[Terms, int] = field(init=False)  # the first is for orders with none of their own
     has_deliveries: bool = False
     has_shipments: bool = False
+    highest_value: float = 0.0
     _demands: dict[float, Load] = field(default_factory=dict)
     _unindexed: tuple[FieldPath, Location] | None = None
 
@@ -87,12 +92,13 @@ class _Reader:
                 kept = whole_days(times, horizon.now)
                 rows, times = list(compress(rows, kept)), list(compress(times, kept))
                 goods = list(compress(goods, kept))
-        places, demand, service, terms = zip(*rows, strict=True)
+        places, demand, service, value, terms = zip(*rows, strict=True)
         calls = Calls(
             places=as_array(places),
             called_at=_integers([own.called_at for own in times]),
             demand=_integers(demand, self.units.loads.dimensions),
             service=_integers(service),
+            value=np.array(value),
             window=_integers([own.window or horizon.depot_hours for own in times], 2),
             terms=_integers(terms),
             goods=self._goods(goods),
@@ -157,7 +163,7 @@ class _Reader:
         spans = [(index, *span) for index, own in enumerate(sources) for span in own.spans]
         profiles = [(index, *kind) for index, own in enumerate(sources) for kind in own.profiles]
         owner, between, amount, single = zip(*spans, strict=True) if spans else ((),) * 4
-        source_of, weight, demand, service, terms, window, after_call, goods = zip(
+        source_of, weight, demand, service, value, terms, window, after_call, goods = zip(
             *profiles, strict=True
         )
         return Sources(
@@ -171,6 +177,7 @@ class _Reader:
                 weight=np.array(weight),
                 demand=_integers(demand, self.units.loads.dimensions),
                 service=_integers(service),
+                value=np.array(value),
                 window=_integers(window, 2),
                 after_call=np.array(after_call),
                 terms=_integers(terms),
@@ -213,7 +220,7 @@ class _Reader:
         self.has_shipments |= bool(goods.is_shipment.any())
         return goods
 
-    def _terms(self, terms: wire.OrderTerms, path: FieldPath) -> tuple[Load, int, int]:
+    def _terms(self, terms: wire.OrderTerms, path: FieldPath) -> tuple[Load, int, float, int]:
         amount = terms.get("demand", 0.0)
         demand = None if isinstance(amount, dict) else self._demands.get(amount)
         if demand is None:
@@ -224,7 +231,10 @@ class _Reader:
         if "skills" in terms or "max_late" in terms or "costs" in terms:
             own = (terms.get("skills", ()), terms.get("max_late"), terms.get("costs", {}))
             index = self.terms.setdefault(self.units.tariff.of_order(*own), len(self.terms))
-        return demand, math.ceil(terms.get("service", 0)), index
+        if (value := terms.get("value")) is not None:
+            self.highest_value = max(self.highest_value, value)
+        service = math.ceil(terms.get("service", 0))
+        return demand, service, math.nan if value is None else value, index
 
     def _place(self, location: Location, path: FieldPath) -> Place:
         path = path.at("location")

@@ -9,12 +9,10 @@ from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
-from hedgeroute.solver.model.cost import Cost, added_up, route_cost
+from hedgeroute.solver.model.cost import Cost, added_up, route_cost, shown
 from hedgeroute.solver.model.plan import Notice, Plan, Route, Visit
 from hedgeroute.solver.model.stops import stops_at_customers
 from hedgeroute.solver.quote import Quote
-
-_COST_DIGITS = 12  # significant ones: all but the noise of adding floats
 
 
 def to_response(
@@ -151,7 +149,7 @@ def _chance(chance: float) -> float:
 
 
 def _amount(cost: float) -> float:
-    return tidy(float(f"{cost:.{_COST_DIGITS}g}"))
+    return tidy(shown(cost))
 
 
 def _cost(cost: Cost) -> wire.PlanCost:
@@ -177,13 +175,18 @@ def _warnings(notices: Iterable[Notice]) -> list[wire.PlanWarning]:
     return warnings
 
 
-def to_quote_response(customer: str, units: Units, quote: Quote) -> wire.QuoteResponse:
+def to_quote_response(
+    request: asked.QuoteRequest, units: Units, quote: Quote
+) -> wire.QuoteResponse:
     """The quote as `/v1/quote` answers it."""
     show, offer, refused = units.clock.show, quote.offer, quote.refused
     visits = offer.visits if offer else ()
+    best, slots = quote.slots[quote.best_slot], _slots(request, units, quote)
     response = wire.QuoteResponse(
-        customer=customer,
+        customer=request.customer.id,
         feasible=offer is not None,
+        recommended=best.recommended,
+        window=slots[quote.best_slot]["window"] if slots and offer else None,
         vehicle=offer.vehicle if offer else None,
         arrive=show(visits[0].arrive) if offer else None,
         start=show(visits[0].start) if offer else None,
@@ -191,6 +194,9 @@ def to_quote_response(customer: str, units: Units, quote: Quote) -> wire.QuoteRe
         on_time=_chance(min(visit.on_time for visit in visits)) if offer else None,
         extra_distance=offer.extra_metres if offer else None,
         extra_cost=_amount(offer.extra_cost) if offer else None,
+        expected_cost=best.expected_cost and _amount(best.expected_cost),
+        futures=quote.future_count,
+        slots=slots,
         planned=offer.planned if offer else None,
         reason=refused.reason if refused else None,
         detail=refused.detail if refused else None,
@@ -200,3 +206,20 @@ def to_quote_response(customer: str, units: Units, quote: Quote) -> wire.QuoteRe
     if visits[1:]:
         response["dropoff_start"] = show(visits[1].start)
     return response
+
+
+def _slots(request: asked.QuoteRequest, units: Units, quote: Quote) -> list[wire.Slot] | None:
+    clock = units.clock
+    return (
+        None
+        if request.slots is None
+        else [
+            wire.Slot(
+                window=[*map(clock.show, clock.span(span, FieldPath()))],
+                feasible=slot.feasible,
+                expected_cost=slot.expected_cost and _amount(slot.expected_cost),
+                recommended=slot.recommended,
+            )
+            for span, slot in zip(request.slots, quote.slots, strict=False)
+        ]
+    )

@@ -100,6 +100,7 @@ def _customer(
         windows=site.windows,
         promised=customer.promised,
         priority=customer.priority,
+        value=customer.value,
         vehicle=customer.vehicle,
         delivery=units.loads.delivery(customer.delivery, dropoff is not None, path),
         ready_at=LONG_AGO

@@ -43,6 +43,7 @@ class Calls(NamedTuple):
     called_at: NDArray[np.int64]
     demand: NDArray[np.int64]  # a column for each load dimension
     service: NDArray[np.int64]
+    value: NDArray[np.float64]  # NaN for an order without one
     window: NDArray[np.int64]  # opens, closes
     terms: NDArray[np.int64]  # an index into `Forecast.terms`
     goods: Goods

@@ -16,6 +16,7 @@ class Forecast:
     terms: tuple[Terms, ...] = (Terms(),)
     has_deliveries: bool = False
     has_shipments: bool = False
+    highest_value: float = 0.0
 
     def given(self, now: int, calls_today: int | None) -> "Forecast":
         """The forecast as it looks at `now`. The streams share the calls as they usually do."""

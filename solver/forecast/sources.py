@@ -28,6 +28,7 @@ class Profiles(NamedTuple):
     weight: NDArray[np.float64]
     demand: NDArray[np.int64]
     service: NDArray[np.int64]
+    value: NDArray[np.float64]
     window: NDArray[np.int64]
     after_call: NDArray[np.bool_]  # the window counts from the call
     terms: NDArray[np.int64]
@@ -79,6 +80,7 @@ class Sources:
             called_at=called_at,
             demand=profiles.demand[kind],
             service=profiles.service[kind],
+            value=profiles.value[kind],
             window=profiles.window[kind] + (profiles.after_call[kind] * called_at)[:, None],
             terms=profiles.terms[kind],
             goods=goods,

@@ -42,6 +42,11 @@ def added_up(costs: Iterable[Cost]) -> Cost:
     return Cost(*map(sum, zip(*costs, strict=True)))
 
 
+def shown(cost: float) -> float:
+    """To twelve significant digits: all but the noise of adding floats."""
+    return float(f"{cost:.12g}")
+
+
 def vehicle_cost(vehicle: Vehicle, metres: int, paid_from: int, home_at: int) -> Cost:
     """What it costs to drive so far and be out for so long, starting the vehicle included."""
     return Cost(
@@ -92,8 +97,9 @@ def default_late_per_hour(per_km: float, per_hour: float) -> float:
     return _LATE_KM * per_km + _LATE_HOURS * per_hour
 
 
-# The most search units for a metre or a second, and for a start. With these, no sum overflows.
+# The most search units for a metre or a second, and for a start or a value. So no sum overflows.
 _MOST_RATE, _MOST_FIXED = 1e7, 1e12
+NO_VALUE = -1
 _FINE = 1e3  # units in a second's price, where no distance is priced
 _BITS = 32  # kept of each rate, so that 35 / 0.6 and 3500 / 60 are the same number
 
@@ -125,11 +131,16 @@ class SearchUnit:
         )
         sizes = (min(filter(None, prices), default=0) / units for prices, units in yardsticks)
         fine = next(filter(None, sizes), 1.0)
-        return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, max(starts) / _MOST_FIXED))
+        largest = max(*starts, problem.highest_value)
+        return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, largest / _MOST_FIXED))
 
     def amount(self, cost: ArrayLike) -> NDArray[np.int64]:
         """Costs, in whole units."""
         return np.rint(_rounded(np.divide(cost, self.size))).astype(np.int64)
+
+    def values(self, values: ArrayLike) -> NDArray[np.int64]:
+        """Orders' values, in whole units. NaN becomes `NO_VALUE`."""
+        return np.where(np.isnan(values), NO_VALUE, self.amount(np.nan_to_num(values)))
 
     def per_metre(self, per_km: ArrayLike) -> NDArray[np.float64]:
         """Prices by the kilometre, as units a metre."""

@@ -9,7 +9,14 @@ from hedgeroute.solver.model.stops import Stop
 from hedgeroute.solver.travel import Place
 
 Reason = Literal[
-    "capacity", "time_window", "skills", "unreachable", "no_vehicle", "limits", "fleet_full"
+    "capacity",
+    "time_window",
+    "skills",
+    "unreachable",
+    "no_vehicle",
+    "limits",
+    "fleet_full",
+    "not_worth_it",
 ]
 
 

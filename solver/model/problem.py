@@ -49,6 +49,7 @@ class Customer:
     delivery: Load = ()  # brought from the depot; empty if there is none
     ready_at: int = LONG_AGO  # when the delivery can be taken on
     dropoff: Site | None = None  # a shipment's `demand` goes there, and not to the depot
+    value: float | None = None  # what serving it earns
 
     @property
     def site(self) -> Site:
@@ -173,6 +174,16 @@ class Problem:
     def carriers(self) -> dict[str, int]:
         """For each customer whose goods are on board, the index of that vehicle."""
         return {name: at for at, vehicle in enumerate(self.vehicles) for name in vehicle.on_board}
+
+    def may_decline(self, customer: Customer) -> bool:
+        """It may be left out if it does not pay. Goods on board are as good as promised."""
+        return not (customer.value is None or customer.promised or customer.id in self.carriers)
+
+    @cached_property
+    def highest_value(self) -> float:
+        """Among the customers that may be declined, and the calls to come."""
+        known = (c.value or 0.0 for c in self.customers if self.may_decline(c))
+        return max([self.forecast.highest_value if self.forecast else 0.0, *known])
 
     @cached_property
     def expects_deliveries(self) -> bool:

@@ -108,6 +108,11 @@ class Effort:
         slower *= EFFORT.leads_factor if self.has_leads else 1.0
         return slower * 1e-6 * microseconds
 
+    @property
+    def set_up_seconds(self) -> float:
+        """Nominal seconds to make one scenario ready for the compiled search."""
+        return EFFORT.set_up_seconds + EFFORT.set_up_seconds_per_leg * self.stop_count**2
+
     def per_stop(self, budget: Budget) -> float:
         """The iterations that the budget asks for each stop of this kind of scenario."""
         return budget.iterations_per_stop * iteration_share(self.priced_times)
@@ -124,7 +129,7 @@ class Effort:
     def scenario_count(self, asked: int, least: Budget, with_model: bool) -> int:
         """As many scenarios as were asked for, unless each would then get less than `least`."""
         legs = self.stop_count**2
-        each = EFFORT.set_up_seconds + EFFORT.set_up_seconds_per_leg * legs
+        each = self.set_up_seconds
         if with_model:
             model = EFFORT.model_seconds + EFFORT.model_seconds_per_leg * legs
             each += model * (EFFORT.mixed_model_factor if self.mixed else 1.0)

@@ -63,6 +63,7 @@ def _order_stops(problem: Problem, unit: SearchUnit) -> Stops:
     to_take_on = np.maximum(pickups, goods * (carrier == NOBODY)[:, None])
     fits = has_room(problem, to_take_on)
     fits[(carrier != NOBODY) & ~pickups.any(axis=1)] = [takes_work(v) for v in problem.vehicles]
+    values = np.array([c.value if problem.may_decline(c) else None for c in customers], np.float64)
     stops = Stops.of(
         kind=np.array([*map(_kind, customers), *[Kind.COLLECT] * len(to_collect)], dtype=np.int64),
         customer=owner,
@@ -76,6 +77,7 @@ def _order_stops(problem: Problem, unit: SearchUnit) -> Stops:
         release=problem.now,
         ready_at=np.array([customer.ready_at for customer in customers], dtype=np.int64)[owner],
         priority_weight=np.append(_priority_weights(problem), 0 * owner[count:]),
+        value=unit.values(values)[owner],
         allowed=(fits & _may_serve(problem))[owner],
         max_late=np.array([customer.max_late for customer in customers], dtype=np.int64)[owner],
         late_rate=unit.per_second([customer.late_per_hour for customer in customers])[owner],
@@ -124,6 +126,16 @@ def planned_routes(problem: Problem, scenario: Scenario) -> Routes:
                 route.append(unclaimed[name].pop())
         routes.append(tuple(route))
     return tuple(routes)
+
+
+def with_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Problem:
+    """The problem in which these routes of its scenario are the last planned ones."""
+    names = [None if at == NOBODY else problem.customers[at].id for at in scenario.stops.customer]
+    fleet = (
+        replace(vehicle, planned=tuple(names[stop] for stop in route))
+        for vehicle, route in zip(problem.vehicles, routes, strict=True)
+    )
+    return replace(problem, vehicles=tuple(fleet))
 
 
 def with_waypoints(scenario: Scenario, places: Places) -> Scenario:

@@ -32,12 +32,14 @@ def sample_futures(problem: Problem, count: int, rng: np.random.Generator) -> li
 
 def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Scenario]:
     """One scenario for each future, all with the same penalty for a missed call."""
-    penalty = _missed_call_penalty(known_scenario, futures)
+    penalty = missed_call_penalty(known_scenario, futures)
     return [replace(known_scenario, penalty=penalty).with_sampled(future) for future in futures]
 
 
-def _missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
-    """More than it costs to start any vehicle, or keep one out, for that call alone."""
+def missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
+    """More than it costs to start any vehicle, or keep one out, for that call alone, and more
+    than any other order's value.
+    """
     fleet, unit = scenario.vehicles, scenario.unit
     ends = as_array(vehicle.base for vehicle in fleet[:_ENDS_MEASURED])
     calls = np.concatenate([future.places[:_CALLS_MEASURED_PER_FUTURE] for future in futures])
@@ -56,7 +58,8 @@ def _missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
         for own in futures
     )
     starting = 2 * int(unit.amount(max(vehicle.fixed_cost for vehicle in fleet)))
-    return min(starting + round(driving.max() + serving) + 1, _MOST_PENALTY)
+    value = max(int(own.value.max(initial=0)) for own in (scenario.stops, *futures))
+    return min(starting + value + round(driving.max() + serving) + 1, _MOST_PENALTY)
 
 
 def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Places) -> Stops:
@@ -90,6 +93,7 @@ def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Place
         windows=np.where(two, goods.dropoff_window[call], calls.window[call])[:, None, :],
         release=release[call],
         ready_at=goods.ready_at[call],
+        value=unit.values(calls.value)[call],
         allowed=allowed[call],
         max_late=max_late[call],
         late_rate=unit.per_second([own.late_per_hour for own in terms])[own_terms],

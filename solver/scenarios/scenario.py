@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -40,7 +41,7 @@ class Scenario:
     stops: Stops
     known_count: int  # so many stops come first, and are the same in all of a call's scenarios
     depot: int | None  # the index of that stop, if routes may need it
-    penalty: int = 0  # search units charged for leaving out a sampled customer
+    penalty: int = 0  # search units charged for leaving out a sampled customer without a value
 
     @property
     def size(self) -> int:
@@ -68,6 +69,12 @@ class Scenario:
     def with_sampled(self, sampled: Stops) -> Scenario:
         """This scenario with a future's calls added."""
         return replace(self, stops=self.stops.followed_by(sampled))
+
+    def with_optional(self, orders: Sequence[int]) -> Scenario:
+        """This scenario in which those known orders, too, are served only if they pay."""
+        weights = self.stops.priority_weight.copy()
+        weights[list(orders)] = 0
+        return replace(self, stops=self.stops._replace(priority_weight=weights))
 
     def known_only(self, routes: Routes) -> Routes:
         """The routes without their sampled stops and waypoints."""

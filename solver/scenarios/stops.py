@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.forecast import LONG_AGO
+from hedgeroute.solver.model.cost import NO_VALUE
 from hedgeroute.solver.travel import Places
 
 NOBODY = -1
@@ -41,6 +42,7 @@ class Stops(NamedTuple):
     release: NDArray[np.int64]  # no vehicle sets off for the stop, or loads its goods, before this
     ready_at: NDArray[np.int64]  # when its goods are at the depot
     priority_weight: NDArray[np.int64]  # what leaving its order out counts against a plan
+    value: NDArray[np.int64]  # what that costs if it has no weight, or `NO_VALUE`
     allowed: NDArray[np.bool_]  # stop, vehicle
     max_late: NDArray[np.int64]
     late_rate: NDArray[np.float64]  # in search units a second
@@ -59,7 +61,12 @@ class Stops(NamedTuple):
     @property
     def is_order(self) -> NDArray[np.bool_]:
         """Which stops finish an order, and so stand for it."""
-        return np.isin(self.kind, (Kind.PICKUP, Kind.DELIVERY, Kind.DROPOFF))
+        return np.asarray((self.kind <= Kind.DROPOFF) & (self.kind != Kind.COLLECT))
+
+    @property
+    def is_valued(self) -> NDArray[np.bool_]:
+        """Which stops are served only if they cost less than their value."""
+        return np.asarray((self.value != NO_VALUE) & (self.priority_weight == 0) & self.is_order)
 
     @property
     def at_depot(self) -> NDArray[np.bool_]:
@@ -85,6 +92,7 @@ _USUAL: dict[str, Any] = {
     "service": 0,
     "ready_at": LONG_AGO,
     "priority_weight": 0,
+    "value": NO_VALUE,
     "max_late": 0,
     "late_rate": 0.0,
     "wait_rate": 0.0,

@@ -1,6 +1,6 @@
 """The engine `fast`: the compiled search alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from itertools import accumulate, chain, pairwise
@@ -12,9 +12,11 @@ from hedgeroute.solver.engines.compiled import anneal, detours
 from hedgeroute.solver.engines.compiled.arrays import Instance, new_state
 from hedgeroute.solver.engines.compiled.draining import DRAINING, iterations_a_round, with_toll
 from hedgeroute.solver.engines.compiled.instance import build_instance, by_distance
-from hedgeroute.solver.engines.compiled.locking import owed_stops, under_locks
+from hedgeroute.solver.engines.compiled.locking import copied, owed_stops, under_locks
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
+from hedgeroute.solver.engines.compiled.windows import with_window
+from hedgeroute.solver.model.problem import Window
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
@@ -29,6 +31,8 @@ class CompiledEngine:
         self.instance = build_instance(scenario)
         self._state = new_state(self.instance)
         self._readout = Readout.for_search(self._state)
+        stops = scenario.stops
+        self._valued_calls = frozenset(np.flatnonzero(stops.is_valued & stops.sampled).tolist())
         anneal.find_neighbours(self.instance, self._state)
 
     def restricted(self, allowed: NDArray[np.bool_]) -> "CompiledEngine":
@@ -45,6 +49,16 @@ class CompiledEngine:
         nodes["priority_weight"][stops], nodes["load_by"][stops] = 0, self.scenario.boundary - 1
         return self._on(self.instance._replace(nodes=nodes))
 
+    def with_window(self, stop: int, window: Window) -> "CompiledEngine":
+        """This engine in which the stop has another window."""
+        return self._on(with_window(self.instance, self.scenario, stop, window))
+
+    def without(self, orders: Sequence[int]) -> "CompiledEngine":
+        """This engine in which those orders take no part."""
+        nodes = copied(self.instance.nodes)
+        nodes["priority_weight"][list(orders)] = nodes["penalty"][list(orders)] = 0
+        return self._on(self.instance._replace(nodes=nodes))
+
     def _on(self, instance: Instance) -> "CompiledEngine":
         engine = copy(self)
         engine.instance = instance
@@ -59,6 +73,20 @@ class CompiledEngine:
 
     def solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         """The best routes found, or None if the job's locks could not be kept."""
+        valued = self._valued_calls
+        if not valued or not job.iterations or job.focus or valued & stops_in(job.start):
+            return self._solve(job, deadline)
+        # Calls that pay for a trip only together are never inserted one by one.
+        nodes, half = copied(self.instance.nodes), replace(job, iterations=job.iterations // 2)
+        nodes["penalty"][list(valued)] = self.scenario.penalty
+        everyone = self._on(self.instance._replace(nodes=nodes))._solve(
+            replace(job, iterations=0), deadline
+        )
+        starts = (job.start, everyone.routes) if everyone else (job.start,)
+        found = (self._solve(replace(half, start=start), deadline) for start in starts)
+        return min(filter(None, found), key=lambda solution: solution.value, default=None)
+
+    def _solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         each = iterations_a_round(self.instance, job)
         first = self._search(replace(job, iterations=0) if each else job, deadline, fill=True)
         if first is None or not each:

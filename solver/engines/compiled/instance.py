@@ -116,7 +116,8 @@ def _nodes(scenario: Scenario, place_of: NDArray[np.int64], windows: NDArray[np.
     own["kind"], own["service"], own["release"] = stops.kind, stops.service, stops.release
     servable = stops.allowed.any(axis=1)  # the others take no part
     own["priority_weight"] = stops.priority_weight * servable
-    own["penalty"] = scenario.penalty * (stops.sampled & (stops.kind != Kind.COLLECT))
+    missed = scenario.penalty * (stops.sampled & (stops.kind != Kind.COLLECT))
+    own["penalty"] = np.where(stops.is_valued, stops.value, missed)
     if scenario.mixed:
         own["partner"] = np.where(stops.partner, np.arange(scenario.size) + stops.partner, NOBODY)
         own["carrier"], own["load_by"] = stops.carrier, NEVER

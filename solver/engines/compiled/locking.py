@@ -10,7 +10,7 @@ from hedgeroute.solver.scenarios.stops import NOBODY, Kind
 
 def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instance:
     """The instance with the locks written into its stops' release and departure times."""
-    nodes = _copied(instance.nodes)
+    nodes = copied(instance.nodes)
     if locks.others_wait:
         nodes["release"][: scenario.size][~scenario.stops.sampled] = scenario.boundary
         instance = staying_until(instance, scenario.boundary, locks.homeward)
@@ -46,14 +46,15 @@ def closing_homeward(instance: Instance, locks: Locks) -> Instance:
 
 def staying_until(instance: Instance, boundary: int, homeward: frozenset[int]) -> Instance:
     """The instance in which only the `homeward` vehicles go home in this interval."""
-    vehicles = _copied(instance.vehicles)
+    vehicles = copied(instance.vehicles)
     vehicles["stays_until"] = boundary
     vehicles["stays_until"][list(homeward)] = -NEVER
     return instance._replace(vehicles=vehicles)
 
 
-def _copied(records: Records) -> Records:
-    return records.view(np.uint8).copy().view(records.dtype)  # far quicker than field by field
+def copied(records: Records) -> Records:
+    """A copy that is far quicker than NumPy's own, which goes field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)
 
 
 def _with_goods(instance: Instance, scenario: Scenario, locks: Locks) -> Instance:

@@ -1,7 +1,10 @@
 """Judging routes by what they cost when calls come one at a time."""
 
+import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
@@ -9,12 +12,16 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled import anneal
 from hedgeroute.solver.engines.compiled.arrays import Instance, new_state
+from hedgeroute.solver.engines.compiled.dispatchers import DISPATCHERS, Dispatcher, choosiness_of
 from hedgeroute.solver.engines.compiled.engine import laid_out
 from hedgeroute.solver.engines.compiled.instance import build_instance
-from hedgeroute.solver.engines.compiled.locking import closing_homeward, staying_until
+from hedgeroute.solver.engines.compiled.locking import closing_homeward, copied, staying_until
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.readout import Readout, read_best
 from hedgeroute.solver.engines.compiled.replay import replay
+from hedgeroute.solver.engines.compiled.windows import with_window
+from hedgeroute.solver.model.cost import NO_VALUE
+from hedgeroute.solver.model.problem import Window
 from hedgeroute.solver.scenarios.building import with_waypoints
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
@@ -40,7 +47,7 @@ class Trial:
     plan: WaitingPlan
     due_counts: tuple[int, ...]  # as in `Solution`
     costs: NDArray[np.float64]  # one a future
-    missed: NDArray[np.intp]  # sampled stops that fitted nowhere, though a vehicle could serve them
+    missed: NDArray[np.intp]  # sampled stops that were not taken, though a vehicle could serve them
 
 
 class Rehearsal:
@@ -56,6 +63,8 @@ class Rehearsal:
         self._edges = np.array([*accumulate(sizes, initial=unsampled.size)])
         self._instance = build_instance(self.scenario, share_places=True)._replace(blind=True)
         self._has_a_chance = self._could_be_served()
+        self._choosiness = choosiness_of(self.scenario, self._instance, len(futures))
+        self._paid_in_advance = 0
         self._state = new_state(self._instance)
         # Loading looks at every stop that has a `route_of`, so it is shown the known ones only.
         self._known_state = self._state._replace(route_of=self._state.route_of[: self._edges[0]])
@@ -66,23 +75,75 @@ class Rehearsal:
         """The calls of all futures together."""
         return int(np.count_nonzero(self.scenario.stops.sampled & self.scenario.stops.is_order))
 
+    @property
+    def usual_loss(self) -> float:
+        """What it costs to miss a call, on average."""
+        losses = self._choosiness.losses[self._edges[0] :]
+        return float(losses.sum(dtype=float) / max(self.call_count, 1))
+
+    def with_window(self, stop: int, window: Window) -> "Rehearsal":
+        """This rehearsal in which a known stop has another window."""
+        other = copy(self)
+        other._instance = with_window(self._instance, self.scenario, stop, window)
+        return other
+
+    def with_best_dispatcher(self, plan: WaitingPlan) -> "Rehearsal":
+        """This rehearsal with the way of answering valued calls that does best beside the plan."""
+        if not self._choosiness.is_valued.any():
+            return self
+        futures = range(min(DISPATCHERS.futures_to_choose_by, len(self._edges) - 1))
+
+        @cache
+        def cost(dispatcher: Dispatcher) -> float:
+            trial = self._under(dispatcher).play(plan, futures=futures)
+            return trial.costs.mean() if trial else math.inf
+
+        best, prices = Dispatcher(), (0.0, *DISPATCHERS.prices)
+        if self._instance.vehicles["fixed_cost"].any():
+            best = min(best, best._replace(starts_all=True), key=cost)
+        if self._choosiness.usual_load.any():
+            best = min((best._replace(room_price=price) for price in prices), key=cost)
+        return self._under(min((best._replace(time_price=price) for price in prices), key=cost))
+
+    def _under(self, dispatcher: Dispatcher) -> "Rehearsal":
+        other, choosiness = copy(self), self._choosiness
+        usual_value = float(choosiness.losses[choosiness.is_valued].mean())
+        other._choosiness = choosiness._replace(
+            time_price=dispatcher.time_price * usual_value,
+            room_price=dispatcher.room_price * usual_value,
+        )
+        if dispatcher.starts_all:
+            vehicles = copied(self._instance.vehicles)
+            useful = self._instance.allowed[self._edges[0] :].any(axis=0)
+            other._paid_in_advance = int(vehicles["fixed_cost"][useful].sum())
+            vehicles["fixed_cost"][useful] = 0
+            other._instance = self._instance._replace(vehicles=vehicles)
+        return other
+
     def seconds(self, origin: int, stops: NDArray[np.intp]) -> NDArray[np.int32]:
         """Driving times from a node to stops."""
         place = self._instance.nodes["place"]
         return self._instance.seconds[place[origin], place[stops]]  # type: ignore[no-any-return]
 
-    def play(self, plan: WaitingPlan, rival: Trial | None = None) -> Trial | None:
+    def play(
+        self, plan: WaitingPlan, rival: Trial | None = None, futures: range | None = None
+    ) -> Trial | None:
         """None if the plan is not legal, or soon falls clearly behind the rival."""
+        edges = self._edges[futures.start : futures.stop + 1] if futures else self._edges
         instance = staying_until(self._instance, self.scenario.boundary, plan.homeward)
         instance = closing_homeward(instance, Locks(plan.routes, homeward=plan.homeward))
         due = self._load(instance, plan)
         if due is None:
             return None
-        costs, missed = np.empty(len(self._edges) - 1), np.zeros(self.scenario.size, np.int64)
-        to_beat = rival.costs if rival else np.full(len(costs), np.inf)
-        if replay(instance, self._state, self._edges, to_beat, costs, missed) < len(costs):
+        costs, missed = np.empty(len(edges) - 1), np.zeros(self.scenario.size, np.int64)
+        to_beat = rival.costs - self._paid_in_advance if rival else np.full(len(costs), np.inf)
+        if replay(instance, self._state, self._choosiness, edges, to_beat, costs, missed) < len(
+            costs
+        ):
             return None
-        return Trial(plan, due, costs, np.flatnonzero(missed * self._has_a_chance))
+        return Trial(
+            plan, due, costs + self._paid_in_advance, np.flatnonzero(missed * self._has_a_chance)
+        )
 
     def _could_be_served(self) -> NDArray[np.bool_]:
         """By a vehicle that stood at the door when the call came."""
@@ -106,6 +167,14 @@ class Rehearsal:
         read_best(instance, state, scenario.boundary, self._readout)
         state.tally["saved_absent"] = 0
         return tuple(self._readout.due.tolist())
+
+
+def share_missed(known_scenario: Scenario, futures: Sequence[Stops], routes: Routes) -> float:
+    """Of the calls, how many these routes would have no room or time for, whatever their values."""
+    unvalued = [own._replace(value=np.full_like(own.value, NO_VALUE)) for own in futures]
+    rehearsal = Rehearsal(known_scenario, unvalued)
+    trial = rehearsal.play(WaitingPlan(routes))
+    return len(trial.missed) / max(rehearsal.call_count, 1) if trial else 0.0
 
 
 def _thinned(places: Places, geographic: bool) -> Places:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from hedgeroute.solver.engines.compiled import labels
 from hedgeroute.solver.engines.compiled.anneal import Indices, undo
 from hedgeroute.solver.engines.compiled.arrays import COLLECT, NO, Instance, State
+from hedgeroute.solver.engines.compiled.choosiness import Choosiness, most_cost
 from hedgeroute.solver.engines.compiled.insertion import cheapest_position
 from hedgeroute.solver.engines.compiled.parameters import SEARCH
 from hedgeroute.solver.engines.compiled.route_cost import settle_touched
@@ -21,6 +22,7 @@ from hedgeroute.solver.runtime.compiling import entry, inline
 def replay(
     instance: Instance,
     state: State,
+    choosiness: Choosiness,
     edges: Indices,
     rival: NDArray[np.float64],
     costs: NDArray[np.float64],
@@ -32,7 +34,7 @@ def replay(
     """
     total = squares = 0.0
     for future in range(len(costs)):
-        costs[future] = _play(instance, state, edges[future], edges[future + 1], missed)
+        costs[future] = _play(instance, state, choosiness, edges[future], edges[future + 1], missed)
         _back_to_now(instance, state)
         undo(instance, state)
         excess = costs[future] - rival[future]
@@ -44,15 +46,23 @@ def replay(
 
 
 @inline
-def _play(instance: Instance, state: State, first: int, after: int, missed: Indices) -> int:
+def _play(
+    instance: Instance,
+    state: State,
+    choosiness: Choosiness,
+    first: int,
+    after: int,
+    missed: Indices,
+) -> int:
     penalties = 0
     for head in state.heads:
         head.pinned = 0
     for stop in range(first, after):
         if instance.nodes[stop].kind != COLLECT:
             _drive_on(instance, state, instance.nodes[stop].release)
-            missed[stop] = not _take_call(instance, state, stop)
-            penalties += missed[stop] * instance.nodes[stop].penalty
+            most = instance.nodes[stop].penalty = most_cost(instance, state, choosiness, stop)
+            missed[stop] = not (most > 0 and _take_call(instance, state, stop))
+            penalties += missed[stop] * choosiness.losses[stop]
     settle_touched(instance, state, math.inf)
     return state.tally[0].cost + penalties  # type: ignore[no-any-return]
 

@@ -7,7 +7,7 @@ robust routes from brittle ones. Here routes are judged by rehearsal instead.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines.compiled.rehearsal import Rehearsal, WaitingPlan
+from hedgeroute.solver.engines.compiled.rehearsal import share_missed
 from hedgeroute.solver.policies.consensus import most_typical_first, support_in
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge.parameters import REHEARSING
@@ -24,10 +24,9 @@ def is_scarce(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -
     """Would the plan for the known customers miss calls that a better placed vehicle could take?"""
     count = max(int(REHEARSING.calls_to_judge_by / context.problem.expected_calls), 1)
     futures = [scenario.stops.pick(scenario.stops.sampled) for scenario in scenarios[:count]]
-    rehearsal = Rehearsal(replace(context.known_scenario, penalty=scenarios[0].penalty), futures)
-    trial = rehearsal.play(WaitingPlan(context.baseline.routes))
-    tolerated = REHEARSING.scarce_share * effort.interval_factor * rehearsal.call_count
-    return trial is not None and len(trial.missed) > tolerated
+    known = replace(context.known_scenario, penalty=scenarios[0].penalty)
+    missed = share_missed(known, futures, context.baseline.routes)
+    return missed > REHEARSING.scarce_share * effort.interval_factor
 
 
 def fresh_plans(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> list[Solution]:

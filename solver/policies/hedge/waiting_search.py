@@ -56,9 +56,10 @@ class _Descent:
 
 def best_waiting_plan(search: WaitingSearch, deadline: Deadline) -> Decision | None:
     """Try other routes, then ways to wait. None if the first start is not legal."""
-    rehearsal = Rehearsal(search.known_scenario, search.futures)
+    first = WaitingPlan(search.starts[0])
+    rehearsal = Rehearsal(search.known_scenario, search.futures).with_best_dispatcher(first)
     rng, trials = np.random.default_rng(search.seed), search.most_trials // 2  # for each half
-    start = rehearsal.play(WaitingPlan(search.starts[0]))
+    start = rehearsal.play(first)
     if start is None:
         return None
     descent = _Descent(rehearsal, start, deadline)
@@ -172,7 +173,7 @@ def _without_early_moves(rehearsal: Rehearsal, best: Trial) -> Trial:
     """Leave to the next call each empty move that would do as well after the boundary."""
     scenario = rehearsal.scenario
     hours = (scenario.boundary - scenario.now) / HOUR
-    harmless = REHEARSING.harmless_misses_an_hour * hours * scenario.penalty
+    harmless = REHEARSING.harmless_misses_an_hour * hours * rehearsal.usual_loss
     for vehicle in best.plan.waypoints:
         holds = {**best.plan.holds, scenario.waypoints[vehicle]: scenario.boundary}
         later = rehearsal.play(replace(best.plan, holds=holds))

@@ -1,0 +1,24 @@
+"""From a quote request to the solver's problem and slots."""
+
+from dataclasses import replace
+
+from hedgeroute.app.schemas.request import QuoteRequest
+from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.app.translate.problem import listed, to_problem
+from hedgeroute.app.translate.units import Units
+from hedgeroute.app.translate.windows import merged
+from hedgeroute.solver.model.problem import Problem, Window
+
+
+def to_quote_problem(request: QuoteRequest) -> tuple[Problem, Units, list[Window]]:
+    """The caller is its last customer. A quote that will not look ahead skips the forecast."""
+    customers = [*listed(request.customers), (FieldPath(("customer",)), request.customer)]
+    if request.customer.value is None and not request.slots:
+        request = request.model_copy(update={"forecast": None})
+    problem, units = to_problem(request, request.now, customers)
+    spans = enumerate(request.slots or ())
+    slots = [units.clock.window(span, FieldPath(("slots", index))) for index, span in spans]
+    if slots:
+        caller = replace(problem.customers[-1], windows=merged(slots))
+        problem = replace(problem, customers=(*problem.customers[:-1], caller))
+    return problem, units, slots

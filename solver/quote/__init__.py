@@ -1,0 +1,119 @@
+"""Can one more customer be promised, in which slot, and does it pay?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from hedgeroute.solver.model.cost import shown
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.plan import Notice, Unserved
+from hedgeroute.solver.model.problem import Customer, Problem, Window
+from hedgeroute.solver.plans.notices import late_notice, warnings_about, without_missed_breaks
+from hedgeroute.solver.plans.reasons import explain
+from hedgeroute.solver.quote.joining import Joining, Offer
+from hedgeroute.solver.quote.nearest_window import nearest_window
+from hedgeroute.solver.quote.places import holding_places
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.worth.outlook import Addition, Question, look_ahead
+
+
+@dataclass(frozen=True)
+class SlotQuote:
+    """One of the windows that the caller could choose."""
+
+    feasible: bool
+    expected_cost: float | None = None
+    recommended: bool = False
+
+
+@dataclass(frozen=True)
+class Quote:
+    """Either an offer, or why not and the nearest window that would work."""
+
+    offer: Offer | None = None
+    refused: Unserved | None = None
+    nearest_window: Window | None = None
+    notices: tuple[Notice, ...] = ()
+    slots: tuple[SlotQuote, ...] = ()  # as asked, or one for the caller's own windows
+    best_slot: int = 0  # the one that the offer is for
+    future_count: int = 0
+
+
+def quote(
+    problem: Problem, options: Options, deadline: Deadline, slots: Sequence[Window] = ()
+) -> Quote:
+    """Quote the problem's last customer. If there are slots, its windows must be those, merged."""
+    problem, notices = without_missed_breaks(problem)
+    caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
+    held, left_out = holding_places(others, options, deadline)
+    notices += warnings_about((), explain(others, [c for c in left_out if c.promised]))
+    windows: Sequence[Window | None] = slots or [None]
+    joining = Joining(held, _in_one_span(caller) if slots else caller)
+    tried = {own: joining.fitted(own, options.seed, deadline) for own in dict.fromkeys(windows)}
+    fitting = {window: found for window, found in tried.items() if found}
+    if not fitting:
+        result = replace(
+            _refusal(problem, held, deadline), slots=(SlotQuote(False),) * len(windows)
+        )
+    else:
+        looks_ahead = problem.forecast is not None and bool(slots or caller.value is not None)
+        costs, future_count = _costs(joining, fitting, options, looks_ahead, deadline)
+        best = min(fitting, key=costs.__getitem__)
+        offer = (Joining(held, replace(caller, windows=(best,))) if best else joining).offer(
+            fitting[best]
+        )
+        notices += [late_notice(offer.vehicle, visit) for visit in offer.visits if visit.late]
+        verdicts = {own: _verdict(caller, cost, looks_ahead) for own, cost in costs.items()}
+        result = Quote(
+            offer,
+            slots=tuple(verdicts.get(window, SlotQuote(False)) for window in windows),
+            best_slot=windows.index(best),
+            future_count=future_count,
+        )
+    notices += [_out_of_time(result.future_count)] * deadline.was_hit
+    return replace(result, notices=tuple(notices))
+
+
+def _in_one_span(caller: Customer) -> Customer:
+    """Several windows would slow every search, and each slot replaces them anyway."""
+    windows = caller.windows and ((caller.windows[0][0], caller.windows[-1][1]),)
+    return replace(caller, windows=windows)
+
+
+def _refusal(problem: Problem, held: Problem, deadline: Deadline) -> Quote:
+    [refused] = explain(problem, problem.customers[-1:])
+    may_move = refused.reason in ("time_window", "fleet_full")
+    window = nearest_window(held, refused.customer, deadline) if may_move else None
+    return Quote(None, refused, window)
+
+
+def _costs(
+    joining: Joining,
+    fitting: dict[Window | None, Solution],
+    options: Options,
+    looks_ahead: bool,
+    deadline: Deadline,
+) -> tuple[dict[Window | None, float], int]:
+    """What each window adds, and over how many futures. With none, it is to the known routes."""
+    problem, scenario, stops = joining.problem, joining.engine.scenario, joining.stops
+    before = joining.without_caller(*(found.routes for found in fitting.values()))
+    if looks_ahead and problem.expected_calls:
+        additions = [Addition(stops[0], stops[-1], own.routes, at) for at, own in fitting.items()]
+        outlook = look_ahead(
+            Question(problem, options, scenario, before.routes, additions), deadline
+        )
+        if outlook.future_count:
+            return dict(zip(fitting, outlook.costs, strict=True)), outlook.future_count
+    added = {window: max(found.cost - before.cost, 0) for window, found in fitting.items()}
+    return {window: cost * scenario.unit.size for window, cost in added.items()}, 0
+
+
+def _verdict(caller: Customer, cost: float, looks_ahead: bool) -> SlotQuote:
+    cost = shown(cost)
+    pays = caller.value is None or cost <= caller.value
+    return SlotQuote(True, cost if looks_ahead else None, pays)
+
+
+def _out_of_time(future_count: int) -> Notice:
+    basis = f"{future_count} futures" if future_count else "the known customers alone"
+    return Notice("timed_out", f"Time ran out, so the answer rests on less search, and on {basis}.")

@@ -1,0 +1,92 @@
+"""Fitting a caller into the routes, without anyone losing their place."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.cost import added_up, route_cost
+from hedgeroute.solver.model.plan import Plan, Route, Visit
+from hedgeroute.solver.model.problem import Customer, Problem, Window
+from hedgeroute.solver.plans.check import require_legal
+from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
+from hedgeroute.solver.plans.punctuality import with_chances
+from hedgeroute.solver.quote.parameters import QUOTING, iterations_for
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
+from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Who would serve the caller, what that adds, and the routes that keep the promise."""
+
+    vehicle: str
+    visits: tuple[Visit, ...]  # a shipment has two
+    extra_metres: int
+    extra_cost: float
+    planned: dict[str, list[str | None]]
+
+
+class Joining:
+    """The customers that hold places, and the caller as the problem's last."""
+
+    def __init__(self, held: Problem, caller: Customer) -> None:
+        self.problem = replace(held, customers=(*held.customers, replace(caller, promised=False)))
+        self.engine = CompiledEngine(build_known_scenario(self.problem))
+        self.start = planned_routes(self.problem, self.engine.scenario)
+        is_own = self.engine.scenario.stops.customer == len(held.customers)
+        self.stops: list[int] = np.flatnonzero(is_own).tolist()  # the one that finishes it first
+
+    def serves_all(self, routes: Routes) -> bool:
+        """The caller and everyone else."""
+        return len(self.engine.scenario.orders_in(routes)) == len(self.problem.customers)
+
+    def fitted(self, window: Window | None, seed: int, deadline: Deadline) -> Solution | None:
+        """Routes for everyone, with the caller in that window or else in its own."""
+        engine = self.engine.with_window(self.stops[-1], window) if window else self.engine
+        job = SearchJob(
+            iterations_for(self.problem, QUOTING.iterations),
+            seed,
+            self.start,
+            start_temperature=QUOTING.temperature,
+            focus=tuple(self.stops),
+        )
+        found = engine.search(job, deadline)
+        if found.unserved_weight:
+            job = SearchJob(QUOTING.iterations_before_no, seed, found.routes)
+            found = engine.fit_more(job, deadline)
+        return found if self.serves_all(found.routes) else None
+
+    def without_caller(self, *candidates: Routes) -> Solution:
+        """The cheapest of these routes and the old ones, once the caller is taken out.
+
+        What a search gained elsewhere in town is not the caller's doing.
+        """
+        stripped = (
+            tuple(tuple(stop for stop in route if stop not in self.stops) for route in routes)
+            for routes in candidates
+        )
+        mended = filter(None, map(self.engine.mended, (self.start, *stripped)))
+        return min(mended, key=lambda found: found.value)
+
+    def timed(self, found: Solution) -> tuple[Route, ...]:
+        """Every vehicle sets off as soon as is any use, so the quoted time is the earliest."""
+        return tuple(timed_routes(self.problem, self.engine, prompt_decision(self.engine, found)))
+
+    def offer(self, found: Solution) -> Offer:
+        """These routes, which must serve everyone, timed and checked."""
+        problem, routes, caller = self.problem, self.timed(found), self.problem.customers[-1]
+        require_legal(problem, Plan(routes, ()))
+        before = self.timed(self.without_caller(found.routes))
+        route = next(route for route in routes if caller in route.served)
+        visits = (v for v in with_chances(problem, route).visits if v.stop.customer_id == caller.id)
+        cost, old = (added_up(route_cost(r, problem.now) for r in own) for own in (routes, before))
+        return Offer(
+            vehicle=route.vehicle.id,
+            visits=tuple(visits),
+            extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
+            extra_cost=cost.total - old.total,
+            planned={r.vehicle.id: [v.stop.customer_id for v in r.visits] for r in routes},
+        )

@@ -1,0 +1,41 @@
+"""Who has a place in the routes before the caller is asked about."""
+
+from dataclasses import replace
+
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.quote.parameters import QUOTING, iterations_for
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes, with_planned
+from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.search import SearchJob
+from hedgeroute.solver.worth.choosing import paying_choice
+
+
+def holding_places(
+    problem: Problem, options: Options, deadline: Deadline
+) -> tuple[Problem, list[Customer]]:
+    """The problem with only those who are served, promised and planned, and all the others."""
+    engine = CompiledEngine(build_known_scenario(problem))
+    planned = with_planned(problem, engine.scenario, _routes(problem, engine, options, deadline))
+    served = {name for vehicle in planned.vehicles for name in vehicle.planned}
+    customers = tuple(replace(c, promised=True) for c in problem.customers if c.id in served)
+    left_out = [customer for customer in problem.customers if customer.id not in served]
+    return replace(planned, customers=customers), left_out
+
+
+def _routes(
+    problem: Problem, engine: CompiledEngine, options: Options, deadline: Deadline
+) -> Routes:
+    """As last planned. A customer that was not gets a place if it fits, and pays for it."""
+    start = planned_routes(problem, engine.scenario)
+    unplanned = set(range(len(problem.customers))) - engine.scenario.orders_in(start)
+    if not unplanned and engine.measure(start):
+        return start
+    iterations = iterations_for(problem, QUOTING.iterations_without_planned)
+    found = engine.search(SearchJob(iterations, options.seed, start), deadline)
+    if optional := [at for at in sorted(unplanned) if problem.may_decline(problem.customers[at])]:
+        choosing = CompiledEngine(engine.scenario.with_optional(optional))
+        found = paying_choice(choosing, SearchJob(iterations, options.seed, found.routes), deadline)
+    return found.routes

@@ -1,0 +1,164 @@
+"""What one more order adds to the rest of the day, over the same futures with it and without.
+
+With vehicles to spare, each future is solved. A solved future knows which calls to keep room for,
+so where they are scarce, each is rehearsed instead.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hedgeroute.solver.array_types import Floats
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.compiled.rehearsal import Rehearsal, WaitingPlan, share_missed
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.problem import Problem, Window
+from hedgeroute.solver.policies import effort_for
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.sampling import missed_call_penalty, sample_futures, scenarios_of
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.worth.parameters import OUTLOOK
+
+
+@dataclass(frozen=True)
+class Addition:
+    """An order that could be added to the known routes."""
+
+    order: int  # the stop that finishes it
+    first_stop: int
+    routes: Routes  # the known routes with it
+    window: Window | None = None  # in place of its first stop's own
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Each addition's expected cost, in the request's unit."""
+
+    costs: tuple[float, ...]  # empty if there was no time for any future
+    future_count: int
+    cut_short: bool
+
+
+@dataclass(frozen=True)
+class Question:
+    """What would each of these orders add, one at a time, to these routes?"""
+
+    problem: Problem
+    options: Options
+    known_scenario: Scenario
+    routes: Routes
+    additions: Sequence[Addition]
+
+
+def look_ahead(question: Question, deadline: Deadline) -> Outlook:
+    """The answer, from as many of its futures as the deadline allows."""
+    rng, rows, cut_short = np.random.default_rng(question.options.seed), list[Floats](), True
+    if not deadline.cuts_short():
+        way = _rehearsed if _is_scarce(question, rng) else _solved
+        for row in way(question, rng, deadline):
+            rows.append(row)
+        cut_short = deadline.was_hit
+    if not rows:
+        return Outlook((), 0, cut_short)
+    # By luck a mean may be below zero, but no order makes a day cheaper.
+    costs = np.maximum(np.mean(rows, axis=0), 0) * question.known_scenario.unit.size
+    return Outlook(tuple(costs.tolist()), len(rows), cut_short)
+
+
+def _is_scarce(question: Question, rng: np.random.Generator) -> bool:
+    problem, known = question.problem, question.known_scenario
+    count = min(
+        int(OUTLOOK.calls_to_judge_by / problem.expected_calls) + 1, OUTLOOK.usual_scenarios
+    )
+    futures = sample_futures(problem, count, rng)
+    known = replace(known, penalty=missed_call_penalty(known, futures))
+    return share_missed(known, futures, question.routes) > OUTLOOK.scarce_share
+
+
+def _rehearsed(
+    question: Question, rng: np.random.Generator, deadline: Deadline
+) -> Iterator[Floats]:
+    problem, options, known = question.problem, question.options, question.known_scenario
+    calls = OUTLOOK.most_rehearsed_calls * options.scenarios / OUTLOOK.usual_scenarios
+    calls = min(options.effort * calls, OUTLOOK.most_calls_in_memory)
+    count = min(
+        OUTLOOK.rehearsed_per_scenario * options.scenarios, int(calls / problem.expected_calls) + 1
+    )
+    futures, without = sample_futures(problem, count, rng), WaitingPlan(question.routes)
+    known = replace(known, penalty=missed_call_penalty(known, futures))
+    rehearsal = Rehearsal(known, futures).with_best_dispatcher(without)
+    for first in range(0, count, OUTLOOK.futures_between_clock_checks):
+        part = range(first, min(first + OUTLOOK.futures_between_clock_checks, count))
+        costs = [_played(rehearsal, without, part)]
+        for own in question.additions:
+            if deadline.cuts_short():
+                return
+            stage = rehearsal.with_window(own.first_stop, own.window) if own.window else rehearsal
+            costs.append(_played(stage, WaitingPlan(own.routes), part))
+        yield from (np.array(costs[1:]) - costs[0]).T
+
+
+def _played(rehearsal: Rehearsal, plan: WaitingPlan, part: range) -> Floats:
+    if (trial := rehearsal.play(plan, futures=part)) is None:
+        raise ValueError("the known routes are not legal")
+    return trial.costs
+
+
+def solved_seconds(problem: Problem, options: Options) -> tuple[float, float]:
+    """Nominal seconds to solve one future, and to try one addition in it."""
+    effort = effort_for(problem, options, problem.expected_calls)
+    solving = OUTLOOK.solving_iterations_per_call * problem.expected_calls
+    return (
+        effort.set_up_seconds + solving * effort.iteration_seconds,
+        3 * OUTLOOK.repair_iterations * effort.iteration_seconds,
+    )
+
+
+def _solved(question: Question, rng: np.random.Generator, deadline: Deadline) -> Iterator[Floats]:
+    problem, options = question.problem, question.options
+    # The count is that for one addition, so that a slot costs the same whatever is beside it.
+    affordable = options.effort * OUTLOOK.seconds / sum(solved_seconds(problem, options))
+    share = min(max(affordable, OUTLOOK.fewest_solved) / OUTLOOK.usual_scenarios, 1)
+    futures = sample_futures(problem, max(round(share * options.scenarios), 1), rng)
+    iterations = round(OUTLOOK.solving_iterations_per_call * problem.expected_calls)
+    served = question.known_scenario.orders_in(question.routes)
+    left_out = set(np.flatnonzero(question.known_scenario.stops.is_order).tolist()) - served
+    for scenario in scenarios_of(question.known_scenario, futures):
+        engine, seed = CompiledEngine(scenario), int(rng.integers(2**31))
+        job = SearchJob(iterations, seed, question.routes, start_temperature=OUTLOOK.temperature)
+        plan = engine.without([*left_out]).search(job, deadline)
+        costs = []
+        for own in question.additions:
+            costs.append(_added_cost(engine.without([*left_out - {own.order}]), own, plan, seed))
+            if deadline.cuts_short():
+                return
+        yield np.array(costs, dtype=np.float64)
+
+
+def _added_cost(engine: CompiledEngine, addition: Addition, plan: Solution, seed: int) -> int:
+    """What the search gains near the order counts for the plan without it too."""
+    if addition.window:
+        engine = engine.with_window(addition.first_stop, addition.window)
+
+    def repaired(own: CompiledEngine, start: Routes) -> Solution:
+        focus = (addition.first_stop, addition.order)
+        job = SearchJob(
+            OUTLOOK.repair_iterations,
+            seed,
+            start,
+            start_temperature=OUTLOOK.temperature,
+            focus=focus,
+        )
+        return own.search(job, Deadline())
+
+    with_it, others = repaired(engine, plan.routes), engine.without([addition.order])
+    if with_it.unserved_weight > plan.unserved_weight:
+        with_it = repaired(engine, addition.routes)
+    without = repaired(others, with_it.routes)
+    again = repaired(engine, without.routes)
+    best_with, best_without = (
+        min(pair, key=lambda found: found.value) for pair in ((with_it, again), (plan, without))
+    )
+    return best_with.cost - best_without.cost

@@ -1,10 +1,11 @@
 """The one planning function behind the API, the commands and the simulator."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.options import Options, PolicyName
-from hedgeroute.solver.model.plan import Notice, Plan
+from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.complete import complete
@@ -17,6 +18,7 @@ from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost, W
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.worth.screening import Screening, screened
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class PlannerParameters:
     """Only if that leaves someone out. Long, since serving everyone comes before any cost."""
     baseline_share: float = 0.5
     """The most of the time left that those may take, so that the policy always gets some."""
+    screening_share: float = 0.6
+    """The most that finding the orders which do not pay may take, likewise."""
+    share_after_screening: float = 0.7
+    """Of the time limit, which the policy then works out its effort from."""
     policy_share: float = 0.95
     """The most that the policy may take. The rest is for completing and checking the plan."""
 
@@ -57,14 +63,15 @@ def plan(
     if problem.forecast is None:
         message = f"There is no forecast, so policy {policy!r} planned the known customers alone."
         notices.append(Notice("no_forecast", message))
-    known_engine = CompiledEngine(build_known_scenario(problem))
-    baseline = _baseline(problem, options, known_engine, deadline.share(PLANNER.baseline_share))
-    runner = TaskRunner(workers or Workers(), deadline.share(PLANNER.policy_share))
-    context = Context(problem, options, runner, known_engine, baseline)
+    workers, screening = workers or Workers(), Screening(problem)
+    if any(map(problem.may_decline, problem.customers)):
+        first = _context(problem, options, workers, deadline.share(PLANNER.screening_share))
+        screening = screened(first, looks_ahead=policy in SAMPLING)
+        options = replace(options, time_limit=PLANNER.share_after_screening * options.time_limit)
+    context = _context(screening.problem, options, workers, deadline)
     decision = _decide(policy, context, notices)
-    routes = complete(problem, decision, known_engine, baseline, options.seed, deadline)
-    served = {customer.id for route in routes for customer in route.served}
-    unserved = explain(problem, [c for c in problem.customers if c.id not in served], routes)
+    routes = _completed(problem, context, decision, deadline)
+    unserved = _unserved(problem, routes, screening)
     result = Plan(
         routes=routes,
         unserved=unserved,
@@ -77,6 +84,34 @@ def plan(
     )
     require_legal(problem, result)
     return result
+
+
+def _context(problem: Problem, options: Options, workers: Workers, deadline: Deadline) -> Context:
+    known_engine = CompiledEngine(build_known_scenario(problem))
+    baseline = _baseline(problem, options, known_engine, deadline.share(PLANNER.baseline_share))
+    runner = TaskRunner(workers, deadline.share(PLANNER.policy_share))
+    return Context(problem, options, runner, known_engine, baseline)
+
+
+def _completed(
+    problem: Problem, context: Context, decision: Decision, deadline: Deadline
+) -> tuple[Route, ...]:
+    """Screening may have given the context's vehicles other `planned` routes."""
+    engine, seed = context.known_engine, context.options.seed
+    routes = complete(context.problem, decision, engine, context.baseline, seed, deadline)
+    return tuple(replace(r, vehicle=v) for r, v in zip(routes, problem.vehicles, strict=True))
+
+
+def _unserved(
+    problem: Problem, routes: Sequence[Route], screening: Screening
+) -> tuple[Unserved, ...]:
+    """In the request's order."""
+    served = {customer.id for route in routes for customer in route.served}
+    left_out = [customer for customer in problem.customers if customer.id not in served]
+    entries = {entry.customer.id: entry for entry in screening.not_worth_it}
+    unexplained = [customer for customer in left_out if customer.id not in entries]
+    entries |= {entry.customer.id: entry for entry in explain(problem, unexplained, routes)}
+    return tuple(entries[customer.id] for customer in left_out)
 
 
 def _policy_to_run(problem: Problem, asked: PolicyName) -> PolicyName:

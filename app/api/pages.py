@@ -2,11 +2,12 @@
 
 from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from hedgeroute.app.api.runtime import CurrentRuntime
 from hedgeroute.app.studies.sample_orders import sample_orders
+from hedgeroute.app.studies.sample_quote import sample_quote
 from hedgeroute.app.web.page import STATIC, page_html
 
 _ONLY_OUR_CODE = "default-src 'self'; img-src * data:; style-src 'self' 'unsafe-inline'"
@@ -24,6 +25,10 @@ def add_pages(app: FastAPI) -> None:
     @app.get("/sample-orders.csv", include_in_schema=False)
     def sample() -> Response:
         return Response(sample_orders(), media_type="text/csv")
+
+    @app.get("/sample-quote.json", include_in_schema=False)
+    def quote() -> JSONResponse:
+        return JSONResponse(sample_quote())
 
     @app.get("/docs", include_in_schema=False)
     async def docs() -> HTMLResponse:

@@ -155,7 +155,11 @@ class Unserved(TypedDict):
 
     customer: Annotated[str, Field(description="The customer's id.")]
     reason: Annotated[
-        Reason, Field(description="What alone rules out every vehicle, or else `fleet_full`.")
+        Reason,
+        Field(
+            description="What alone rules out every vehicle, or else `fleet_full`. `not_worth_it` "
+            "means that it fits, but would cost more than its `value`."
+        ),
     ]
     detail: Annotated[str, Field(description="The reason in words.")]
 

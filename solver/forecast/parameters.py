@@ -9,6 +9,8 @@ class DrawingParameters:
 
     oversampling: int = 8
     """Futures drawn for each one kept. Drawing is cheap beside solving."""
+    most_futures_drawn: int = 256
+    """Many futures cover the range of loads by themselves, and so are oversampled less."""
     most_calls_drawn: int = 200_000
     """On a large day the oversampling shrinks to stay within this, which bounds time and memory."""
     most_days_ahead: int = 7

@@ -39,7 +39,7 @@ class Forecast:
         times as many are drawn, and one is kept from each slice of their ranking.
         """
         affordable = int(DRAWING.most_calls_drawn / (count * (self.expected(now) + 1)))
-        stride = min(max(affordable, 1), DRAWING.oversampling)
+        stride = max(min(affordable, DRAWING.most_futures_drawn // count, DRAWING.oversampling), 1)
         drawn = [stream.draw(now, count * stride, rng) for stream in self.streams]
         calls = Calls.join([part for part, _ in drawn])
         future = np.concatenate([owners for _, owners in drawn])

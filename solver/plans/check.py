@@ -39,6 +39,10 @@ def _coverage(problem: Problem, plan: Plan) -> Iterator[str]:
     answers.update(entry.customer for entry in plan.unserved)
     if answers != Counter(problem.customers):
         yield "a customer is lost, doubled or made up"
+    on_board = {name for vehicle in problem.vehicles for name in vehicle.on_board}
+    for own in (entry.customer for entry in plan.unserved if entry.reason == "not_worth_it"):
+        if own.value is None or own.promised or own.id in on_board:
+            yield f"{own.id} may not be declined"
 
 
 def _visits(route: Route) -> tuple[Visit, ...]:

@@ -197,10 +197,14 @@ def _priority_weights(problem: Problem) -> NDArray[np.int64]:
     """Weights under which one customer outweighs all those of a lower rank together.
 
     With so many ranks that this overflows, a priority outweighs only a few of the next lower one.
-    A promise always outweighs everyone without one, and then goods on board all others.
+    A promise always outweighs everyone without one, and then goods on board all others. Within a
+    priority, those that may be declined come last.
     """
     customers = problem.customers
-    own_ranks = [(2 * c.promised + (c.id in problem.carriers), c.priority) for c in customers]
+    own_ranks = [
+        (2 * c.promised + (c.id in problem.carriers), 2 * c.priority - problem.may_decline(c))
+        for c in customers
+    ]
     ranks = Counter(own_ranks)
     for growth in (len(customers) + 1, 16, 4, 2, 1.5, 1.2, 1.1, 1):
         weights: dict[tuple[int, int], int] = {}

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hedgeroute.solver.forecast import Calls, Terms
 from hedgeroute.solver.forecast.daily import DAY
@@ -12,7 +14,7 @@ from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.scenarios.building import has_room
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.stops import Kind, Stops
-from hedgeroute.solver.travel import NO_ROAD, Places, as_array
+from hedgeroute.solver.travel import NO_ROAD, as_array
 from hedgeroute.solver.travel.places import UNKNOWN
 
 # The longest leg only sets a penalty's order of magnitude, so a few places are enough to find it.
@@ -24,10 +26,12 @@ _MOST_PENALTY = 2**46  # so that tens of thousands of them fit in 64 bits
 
 def sample_futures(problem: Problem, count: int, rng: np.random.Generator) -> list[Stops]:
     """The calls still to come, drawn `count` times."""
-    drawn = problem.forecast.sample(problem.now, count, rng) if problem.forecast else []
-    unit = SearchUnit.of(problem)
-    known = as_array(c.place for c in problem.customers if c.place.x != UNKNOWN and not c.off_road)
-    return [sampled_stops(problem, calls, unit, known) for calls in drawn]
+    if problem.forecast is None:
+        return []
+    drawn = problem.forecast.sample(problem.now, count, rng)
+    stops, call = sampled_stops(problem, Calls.join(drawn))
+    edges = np.searchsorted(call, [*accumulate((calls.size for calls in drawn), initial=0)])
+    return [stops.pick(slice(first, after)) for first, after in pairwise(edges.tolist())]
 
 
 def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Scenario]:
@@ -62,8 +66,13 @@ def missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
     return min(starting + value + round(driving.max() + serving) + 1, _MOST_PENALTY)
 
 
-def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Places) -> Stops:
-    """The calls that some vehicle could take. Each is released at the boundary after it."""
+def sampled_stops(problem: Problem, calls: Calls) -> tuple[Stops, NDArray[np.int64]]:
+    """Those of the calls that some vehicle could take, and which call each stop is for.
+
+    Each is released at the boundary after its call.
+    """
+    unit = SearchUnit.of(problem)
+    known = as_array(c.place for c in problem.customers if c.place.x != UNKNOWN and not c.off_road)
     waits = -((problem.now - calls.called_at) // problem.interval)
     release = problem.now + np.maximum(waits, 1) * problem.interval
     terms = problem.forecast.terms if problem.forecast else (Terms(),)
@@ -82,7 +91,7 @@ def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Place
     two, own_terms = second[:, None], calls.terms[call]
     places = np.where(two, goods.dropoff_places[call], calls.places[call])
     kinds = np.array([Kind.COLLECT, Kind.DROPOFF, Kind.DELIVERY])
-    return Stops.of(
+    stops = Stops.of(
         kind=np.select([first, second, is_delivery[call]], [*kinds], Kind.PICKUP),
         sampled=True,
         partner=first.astype(np.int64) - second,
@@ -99,3 +108,4 @@ def sampled_stops(problem: Problem, calls: Calls, unit: SearchUnit, known: Place
         late_rate=unit.per_second([own.late_per_hour for own in terms])[own_terms],
         wait_rate=unit.per_second([own.wait_per_hour for own in terms])[own_terms],
     )
+    return stops, call

@@ -63,6 +63,16 @@ def as_place(line: Places) -> Place:
     return Place(float(line[0]), float(line[1]), int(line[2]))
 
 
+def distinct(places: Places) -> tuple[Places, NDArray[np.int64]]:
+    """Each place once, and which of those each line is. `np.unique` is far slower on lines."""
+    order = np.lexsort(places.T[::-1])
+    ranked, is_new = places[order], np.ones(len(places), dtype=np.bool_)
+    is_new[1:] = (ranked[1:] != ranked[:-1]).any(axis=1)
+    which = np.empty(len(places), dtype=np.int64)
+    which[order] = np.cumsum(is_new) - 1
+    return ranked[is_new], which
+
+
 def scatter(places: Places, offsets: NDArray[np.float64], geographic: bool) -> Places:
     """Shift each place by its offset in metres. One that moves leaves its matrix row behind."""
     moves = offsets.any(axis=1) & np.isfinite(places[:, 0])

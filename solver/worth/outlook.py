@@ -38,7 +38,6 @@ class Outlook:
 
     costs: tuple[float, ...]  # empty if there was no time for any future
     future_count: int
-    cut_short: bool
 
 
 @dataclass(frozen=True)
@@ -54,17 +53,15 @@ class Question:
 
 def look_ahead(question: Question, deadline: Deadline) -> Outlook:
     """The answer, from as many of its futures as the deadline allows."""
-    rng, rows, cut_short = np.random.default_rng(question.options.seed), list[Floats](), True
+    rng, rows = np.random.default_rng(question.options.seed), []
     if not deadline.cuts_short():
         way = _rehearsed if _is_scarce(question, rng) else _solved
-        for row in way(question, rng, deadline):
-            rows.append(row)
-        cut_short = deadline.was_hit
+        rows = list(way(question, rng, deadline))
     if not rows:
-        return Outlook((), 0, cut_short)
+        return Outlook((), 0)
     # By luck a mean may be below zero, but no order makes a day cheaper.
     costs = np.maximum(np.mean(rows, axis=0), 0) * question.known_scenario.unit.size
-    return Outlook(tuple(costs.tolist()), len(rows), cut_short)
+    return Outlook(tuple(costs.tolist()), len(rows))
 
 
 def _is_scarce(question: Question, rng: np.random.Generator) -> bool:
@@ -73,7 +70,6 @@ def _is_scarce(question: Question, rng: np.random.Generator) -> bool:
         int(OUTLOOK.calls_to_judge_by / problem.expected_calls) + 1, OUTLOOK.usual_scenarios
     )
     futures = sample_futures(problem, count, rng)
-    known = replace(known, penalty=missed_call_penalty(known, futures))
     return share_missed(known, futures, question.routes) > OUTLOOK.scarce_share
 
 

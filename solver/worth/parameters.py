@@ -1,7 +1,8 @@
 """The tuning of expected costs, and of leaving out orders that do not pay."""
 
-from dataclasses import dataclass
 import os
+from dataclasses import dataclass
+
 from hedgeroute.solver.runtime.effort import Budget
 
 

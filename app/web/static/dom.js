@@ -28,4 +28,6 @@ export function clock(time) {
   return new Date(time * 1000).toISOString().slice(11, 16);
 }
 
+export const money = (cost, digits = 6) => cost.toLocaleString("en", { maximumSignificantDigits: digits });
+
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

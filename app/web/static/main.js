@@ -3,6 +3,7 @@
 import { closeOrders, openOrders } from "./backtest.js";
 import { find } from "./dom.js";
 import { showPlan } from "./plan.js";
+import { showQuote } from "./quote.js";
 import * as service from "./service.js";
 import { progress, run } from "./status.js";
 import { hideStudy, showStudy } from "./study.js";
@@ -10,7 +11,7 @@ import { hideStudy, showStudy } from "./study.js";
 function clear() {
   hideStudy();
   closeOrders();
-  find("#plan").hidden = true;
+  find("#plan").hidden = find("#quote").hidden = true;
 }
 
 function backtest(file) {
@@ -21,8 +22,9 @@ function backtest(file) {
 function plan(file) {
   clear();
   return run(`Planning ${file.name}…`, async (signal) => {
-    const answer = await service.json("v1/plan", file, signal);
-    showPlan(await service.parsed(file), answer);
+    const request = await service.parsed(file).catch(() => null); // the service says what is wrong
+    const [path, show] = request?.customer ? ["v1/quote", showQuote] : ["v1/plan", showPlan];
+    show(request, await service.json(path, file, signal));
   });
 }
 
@@ -30,12 +32,14 @@ find("#demo").addEventListener("click", () => {
   clear();
   run("Planning the demo day…", async (signal) => showStudy(await service.study("v1/demo", null, signal, progress), { toReplay: true }));
 });
-find("#sample").addEventListener("click", () =>
-  run("Fetching the sample…", async (signal) => {
-    find("#orders").value = "";
-    backtest(new File([await (await fetch("sample-orders.csv", { signal })).blob()], "sample-orders.csv"));
-  }),
-);
+for (const [button, name, action] of [["#sample", "sample-orders.csv", backtest], ["#sample-quote", "sample-quote.json", plan]]) {
+  find(button).addEventListener("click", () =>
+    run("Fetching the sample…", async (signal) => {
+      find("#orders").value = find("#request").value = "";
+      action(new File([await (await fetch(name, { signal })).blob()], name));
+    }),
+  );
+}
 for (const [input, action] of [[find("#orders"), backtest], [find("#request"), plan]]) {
   input.addEventListener("click", () => (input.value = "")); // so that the same file can be chosen again
   input.addEventListener("change", () => input.files[0] && action(input.files[0]));

@@ -8,6 +8,9 @@ const shown = new WeakMap();
 
 export const colourOf = (index) => COLOURS[index % COLOURS.length];
 export const latLng = ([x, y]) => [y, x];
+// Across the date line, longitudes stay on the depot's side, so that no leg goes round the world.
+export const pointNear = (depot) => (location) =>
+  "lat" in location ? [location.lon + 360 * Math.round((depot.lon - location.lon) / 360), location.lat] : [location.x, location.y];
 export const tooltip = (text) => element("span", {}, text);
 
 export function newMap(container, points, geographic) {

@@ -1,11 +1,8 @@
 // One request's plan.
 
-import { clock, counted, find, items, table } from "./dom.js";
-import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, openStop, tooltip } from "./map.js";
+import { clock, counted, find, items, money, table } from "./dom.js";
+import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, openStop, pointNear, tooltip } from "./map.js";
 
-// Across the date line, longitudes stay on the depot's side, so that no leg goes round the world.
-const pointNear = (depot) => (location) =>
-  "lat" in location ? [location.lon + 360 * Math.round((depot.lon - location.lon) / 360), location.lat] : [location.x, location.y];
 const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
 const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
 
@@ -75,7 +72,7 @@ export function showPlan(request, plan) {
   find("#plan .verdict").textContent =
     `${clock(plan.interval.start)} to ${clock(plan.interval.end)}: ${count("locked")} locked, ` +
     `${count("tentative")} tentative and ${plan.unserved.length} unserved, from ` +
-    `${counted(plan.diagnostics.scenarios, "scenario")}. The routes cost ${plan.cost.total.toLocaleString("en", { maximumSignificantDigits: 6 })}.${plan.diagnostics.timed_out ? " Time ran out." : ""}`;
+    `${counted(plan.diagnostics.scenarios, "scenario")}. The routes cost ${money(plan.cost.total)}.${plan.diagnostics.timed_out ? " Time ran out." : ""}`;
   find("#warnings").replaceChildren(...items(plan.warnings.map((warning) => `Warning: ${warning.message}`)));
   const unserved = plan.unserved.map((entry) => [entry.customer, entry.reason, entry.detail]);
   find("#unserved").hidden = !unserved.length;

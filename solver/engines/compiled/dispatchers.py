@@ -1,5 +1,6 @@
 """The ways in which a rehearsed dispatcher may answer calls that have values."""
 
+import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,8 +10,6 @@ from hedgeroute.solver.engines.compiled.arrays import Instance
 from hedgeroute.solver.engines.compiled.choosiness import Choosiness
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.travel import NO_ROAD
-
-import os
 
 
 @dataclass(frozen=True)

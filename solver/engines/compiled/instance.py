@@ -23,6 +23,7 @@ from hedgeroute.solver.model.stops import Cargo
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.stops import NOBODY, Kind
 from hedgeroute.solver.travel import NO_ROAD, Table, as_array
+from hedgeroute.solver.travel.places import distinct
 from hedgeroute.solver.travel.slowdown import arrival
 
 STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home
@@ -91,12 +92,12 @@ def by_distance(instance: Instance) -> Instance:
 def _measure(scenario: Scenario, share: bool) -> tuple[Table, NDArray[np.int64]]:
     """The legs, and the place of each stop, start and end. An open end is no way from anywhere."""
     terminals = [v.place for v in scenario.vehicles] + [v.end for v in scenario.vehicles]
-    distinct = {place: index for index, place in enumerate(dict.fromkeys(filter(None, terminals)))}
+    ends = {place: index for index, place in enumerate(dict.fromkeys(filter(None, terminals)))}
     places, of_stop = scenario.stops.places, np.arange(scenario.size)
     if share:
-        places, of_stop = np.unique(places, axis=0, return_inverse=True)
-    of_terminal = [len(places) + (distinct[own] if own else len(distinct)) for own in terminals]
-    table = scenario.travel.table(np.concatenate([places, as_array(distinct)]))
+        places, of_stop = distinct(places)
+    of_terminal = [len(places) + (ends[own] if own else len(ends)) for own in terminals]
+    table = scenario.travel.table(np.concatenate([places, as_array(ends)]))
     if None in terminals:
         table = Table(*(np.pad(legs, (0, 1)) for legs in table))
     return table, np.append(of_stop, of_terminal)

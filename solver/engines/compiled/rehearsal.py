@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import accumulate
 
@@ -24,10 +24,11 @@ from hedgeroute.solver.model.cost import NO_VALUE
 from hedgeroute.solver.model.problem import Window
 from hedgeroute.solver.scenarios.building import with_waypoints
 from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.sampling import missed_call_penalty
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.stops import Stops
 from hedgeroute.solver.travel import Places, as_array
-from hedgeroute.solver.travel.places import nearest
+from hedgeroute.solver.travel.places import distinct, nearest
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,9 @@ class Rehearsal:
 def share_missed(known_scenario: Scenario, futures: Sequence[Stops], routes: Routes) -> float:
     """Of the calls, how many these routes would have no room or time for, whatever their values."""
     unvalued = [own._replace(value=np.full_like(own.value, NO_VALUE)) for own in futures]
-    rehearsal = Rehearsal(known_scenario, unvalued)
+    rehearsal = Rehearsal(
+        replace(known_scenario, penalty=missed_call_penalty(known_scenario, futures)), unvalued
+    )
     trial = rehearsal.play(WaitingPlan(routes))
     return len(trial.missed) / max(rehearsal.call_count, 1) if trial else 0.0
 
@@ -186,5 +189,6 @@ def _thinned(places: Places, geographic: bool) -> Places:
     ):
         return places
     thinned, anchors = places.copy(), places[placed][: SEARCH.rehearsal_places]
-    thinned[placed] = anchors[nearest(places[placed], anchors, geographic)]
+    once, which = distinct(places[placed])
+    thinned[placed] = anchors[nearest(once, anchors, geographic)[which]]
     return thinned

@@ -97,6 +97,17 @@ def test_a_mixed_request_says_what_is_done_at_each_stop(page):
     expect(tasks).to_have_text([f"load {NASTY}", "deliver", "collect", "drop off", ""])
 
 
+def test_a_quote_shows_its_slots(page):
+    page.get_by_role("button", name="Try a quote").click()
+    expect(page.locator("#slots tbody tr")).to_have_count(7)
+    best = page.locator("#slots tr", has_text="Offer first").locator("td").first.inner_text()
+    expect(page.locator("#quote .headline")).to_have_text(f"Yes: offer {best} first")
+    asked = request(slots=[[0, 60], [600, 1200]]) | {"customer": customer(NASTY, 5000, value=1)}
+    upload(page, "#request", "quote.json", json.dumps(asked))
+    expect(page.locator("#quote .subject")).to_contain_text(NASTY)
+    expect(page.locator("#slots td:last-child")).to_have_text(["Does not fit", "Does not pay"])
+
+
 TRIPS = "\n".join(
     [
         "Customer;Rung;Done;Start N;Start E;Amount",

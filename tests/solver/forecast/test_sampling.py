@@ -5,7 +5,6 @@ import pytest
 
 from hedgeroute.app.studies.town import Town
 from hedgeroute.solver.forecast import Calls
-from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.scenarios.sampling import sampled_stops
 from tests.support.builders import at, calls_near, problem_of, request
 
@@ -84,8 +83,4 @@ def test_a_call_is_released_at_the_next_boundary():
     history = [{"day": 1, "called_at": time, "location": at(1)} for time in (1, 1000, 1001)]
     problem = problem_of(request(forecast={"history": history}))
     calls = problem.forecast.streams[0].orders
-    assert sampled_stops(problem, calls, SearchUnit.of(problem), calls.places).release.tolist() == [
-        1000,
-        1000,
-        2000,
-    ]
+    assert sampled_stops(problem, calls)[0].release.tolist() == [1000, 1000, 2000]

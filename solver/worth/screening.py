@@ -1,0 +1,162 @@
+"""Which of the known orders with a value do not pay. The policy then plans for the others."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.compiled.rehearsal import share_missed
+from hedgeroute.solver.model.cost import shown
+from hedgeroute.solver.model.plan import Unserved
+from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.policies import Context, effort_for
+from hedgeroute.solver.runtime.tasks import OutOfTime, WorkerLost
+from hedgeroute.solver.scenarios.building import with_planned
+from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.worth.choosing import paying_choice
+from hedgeroute.solver.worth.outlook import Addition, Question, look_ahead
+from hedgeroute.solver.worth.parameters import OUTLOOK, SCREENING
+
+
+@dataclass(frozen=True)
+class Screening:
+    """What is left to plan, and the customers that are not worth it.
+
+    One that is in neither has no room beside those that earn more.
+    """
+
+    problem: Problem
+    not_worth_it: tuple[Unserved, ...] = ()
+
+
+def screened(context: Context, looks_ahead: bool) -> Screening:
+    """Doubt the orders that most plans leave out, then keep those whose own cost is covered."""
+    problem, deadline = context.problem, context.runner.deadline
+    shares = _shares_served(context, looks_ahead)
+    doubtful = [at for at, share in shares.items() if share < SCREENING.keeping_share]
+    if not doubtful:
+        return Screening(problem)
+    doubtful.sort(key=lambda at: (-shares[at], -_value(problem.customers[at])))
+    engine = context.known_engine
+    base = engine.without(doubtful).search(_known_job(context, context.baseline.routes), deadline)
+    fitting = {at: found for at in doubtful if (found := _with_order(context, base, at, doubtful))}
+    costs = _costs(context, base, fitting, looks_ahead)
+    declined, paying = (
+        set(doubtful),
+        [at for at in costs if costs[at] <= _value(problem.customers[at])],
+    )
+    for at in paying:
+        if found := _with_order(context, base, at, [*declined]):
+            base, declined = found, declined - {at}
+    declined -= _outranking(context, [at for at in doubtful if at not in fitting])
+    kept = (customer for at, customer in enumerate(problem.customers) if at not in declined)
+    return Screening(
+        replace(with_planned(problem, engine.scenario, base.routes), customers=tuple(kept)),
+        tuple(
+            _not_worth_it(problem.customers[at], costs.get(at))
+            for at in fitting
+            if at not in paying
+        ),
+    )
+
+
+def _value(customer: Customer) -> float:
+    return customer.value or 0.0
+
+
+def _known_job(context: Context, start: Routes) -> SearchJob:
+    iterations = effort_for(context.problem, context.options).iterations(SCREENING.known_search, 1)
+    return SearchJob(iterations, context.options.seed, start)
+
+
+def _shares_served(context: Context, looks_ahead: bool) -> dict[int, float]:
+    """For each order that may be declined, the share of the plans that serve it."""
+    problem, known = context.problem, context.known_scenario
+    optional = [at for at, own in enumerate(problem.customers) if problem.may_decline(own)]
+    engine, job = (
+        CompiledEngine(known.with_optional(optional)),
+        _known_job(context, context.baseline.routes),
+    )
+    plans = [paying_choice(engine, job, context.runner.deadline)]
+    if looks_ahead:
+        try:
+            plans = _choices_beside_calls(context, optional, plans[0]) or plans
+        except (OutOfTime, WorkerLost):
+            return {}  # nobody is turned away on the known customers alone
+    served = Counter(order for plan in plans for order in known.orders_in(plan.routes))
+    return {at: served[at] / len(plans) for at in optional}
+
+
+def _choices_beside_calls(
+    context: Context, optional: Sequence[int], alone: Solution
+) -> list[Solution]:
+    """None are needed if all pay by themselves, and no call would be crowded out."""
+    problem, known = context.problem, context.known_scenario
+    effort = effort_for(problem, context.options, problem.expected_calls)
+    scenarios = context.sample_scenarios(effort, SCREENING.least_per_scenario)
+    if known.orders_in(alone.routes).issuperset(optional):
+        futures = [own.stops.pick(own.stops.sampled) for own in scenarios]
+        if share_missed(known, futures, alone.routes) <= OUTLOOK.scarce_share:
+            return []
+    starts = [*dict.fromkeys([context.baseline.routes, alone.routes])]
+    iterations = effort.iterations(SCREENING.scenario_search, len(starts) * len(scenarios))
+    choosing = [scenario.with_optional(optional) for scenario in scenarios]
+    found = (
+        context.solve_freely(choosing, own, iterations, SCREENING.temperature) for own in starts
+    )
+    return [min(plans, key=lambda plan: plan.value) for plans in zip(*found, strict=True)]
+
+
+def _with_order(
+    context: Context, plan: Solution, order: int, left_out: Sequence[int]
+) -> Solution | None:
+    """The plan with the order put in, if it fits."""
+    if context.runner.deadline.cuts_short():
+        return None
+    engine = context.known_engine.without([at for at in left_out if at != order])
+    found = engine.search(SearchJob(0, start=plan.routes), context.runner.deadline)
+    return found if order in engine.scenario.orders_in(found.routes) else None
+
+
+def _costs(
+    context: Context, base: Solution, fitting: dict[int, Solution], looks_ahead: bool
+) -> dict[int, float]:
+    """What each order adds. A look ahead has time only for the first few."""
+    problem, known = context.problem, context.known_scenario
+    if not looks_ahead:
+        return {at: shown((own.cost - base.cost) * known.unit.size) for at, own in fitting.items()}
+    seconds = SCREENING.costing_share * effort_for(problem, context.options).seconds
+    asked = list(fitting)[: int(seconds / OUTLOOK.seconds_for_another) + 1]
+    additions = [Addition(at, at, fitting[at].routes) for at in asked]
+    if not additions:
+        return {}
+    question = Question(problem, context.options, known, base.routes, additions)
+    costs = look_ahead(question, context.runner.deadline).costs
+    return dict(zip(asked, map(shown, costs), strict=False))
+
+
+def _outranking(context: Context, crowded_out: Sequence[int]) -> set[int]:
+    """Those that would pay in the place of customers with a lower priority."""
+    problem, known = context.problem, context.known_scenario
+    open_to_loss = {
+        at: own
+        for at, own in enumerate(problem.customers)
+        if not own.promised and own.id not in problem.carriers
+    }
+    optional = [at for at, own in open_to_loss.items() if problem.may_decline(own)]
+    priorities = sorted({problem.customers[at].priority for at in crowded_out}, reverse=True)
+    found = set[int]()
+    for priority in priorities[: SCREENING.priorities_tried]:
+        if lower := [at for at, own in open_to_loss.items() if own.priority < priority]:
+            engine = CompiledEngine(known.with_optional(optional)).without(lower)
+            job = _known_job(context, context.baseline.routes)
+            served = known.orders_in(paying_choice(engine, job, context.runner.deadline).routes)
+            found |= {at for at in served if problem.customers[at].priority == priority}
+    return found.intersection(crowded_out)
+
+
+def _not_worth_it(customer: Customer, cost: float | None) -> Unserved:
+    amount = "more" if cost is None else f"about {float(f'{cost:.5g}'):,.12g}, which is more"
+    detail = f"Serving it would add {amount} than its value of {_value(customer):,.12g}."
+    return Unserved(customer, "not_worth_it", detail)

@@ -11,7 +11,8 @@ import numpy as np
 
 from benchmarks.static import Static, Tours
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
+from hedgeroute.solver.engines.ortools.participants import Participants
+from hedgeroute.solver.engines.ortools.searching import RoutingSearch
 from hedgeroute.solver.model.problem import Customer, Problem, Site, Vehicle
 from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -74,9 +75,10 @@ def fast(static: Static, seconds: float) -> Tours:
 
 def cold_ortools(static: Static, seconds: float) -> Tours:
     deadline, (scenario, nodes) = Deadline.after(seconds), _engine_input(static)
-    engine = OrToolsEngine(scenario)
-    found = engine.solve_cold(Locks(), max(deadline.left, 0.001), guided=True)
-    return _tours(found, nodes)
+    timer, empty = CompiledEngine(scenario), ((),) * len(scenario.vehicles)
+    search = RoutingSearch(Participants.in_search(scenario, timer.instance, Locks(), empty))
+    routes = search.guided_from_nothing(max(deadline.left, 0.001))
+    return _tours(timer.measure(routes) if routes else None, nodes)
 
 
 def pyvrp_search(static: Static, seconds: float) -> Tours:

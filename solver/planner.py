@@ -1,6 +1,7 @@
 """The one planning function behind the API, the commands and the simulator."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
@@ -29,6 +30,8 @@ class PlannerParameters:
     """The known customers alone. Quick, since the policy searches on from it."""
     fitting_search: Budget = Budget(150, 0.05)
     """Only if that leaves someone out. Long, since serving everyone comes before any cost."""
+    ortools_search: Budget = Budget(60, 0.25)
+    """The known customers once more, under `ortools_only`. Every scenario starts from these."""
     baseline_share: float = 0.5
     """The most of the time left that those may take, so that the policy always gets some."""
     screening_share: float = 0.6
@@ -90,7 +93,21 @@ def _context(problem: Problem, options: Options, workers: Workers, deadline: Dea
     known_engine = CompiledEngine(build_known_scenario(problem))
     baseline = _baseline(problem, options, known_engine, deadline.share(PLANNER.baseline_share))
     runner = TaskRunner(workers, deadline.share(PLANNER.policy_share))
-    return Context(problem, options, runner, known_engine, baseline)
+    context = Context(problem, options, runner, known_engine, baseline)
+    if options.engine == "ortools_only":
+        context.baseline = _baseline_by_ortools(context)
+    return context
+
+
+def _baseline_by_ortools(context: Context) -> Solution:
+    """The compiled search's routes stand only if these would leave out more customers."""
+    effort = effort_for(context.problem, context.options)
+    job = SearchJob(effort.iterations(PLANNER.ortools_search, 1), start=context.planned_routes)
+    with suppress(OutOfTime, WorkerLost):
+        [found] = context.solve([(context.known_scenario, job)])
+        if found and found.unserved_weight <= context.baseline.unserved_weight:
+            return found
+    return context.baseline
 
 
 def _completed(
@@ -125,7 +142,7 @@ def _baseline(
     problem: Problem, options: Options, engine: CompiledEngine, deadline: Deadline
 ) -> Solution:
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
-    effort, seed = effort_for(problem, options), options.seed
+    effort, seed = replace(effort_for(problem, options), ortools_alone=False), options.seed
     quick = effort.iterations(PLANNER.baseline_search, 1)
     found = engine.search(
         SearchJob(quick, seed, planned_routes(problem, engine.scenario)), deadline

@@ -60,7 +60,10 @@ Roughness = Annotated[float, world("Multiplies the day's uncertainty. 0 is exact
 WorldSeed = Annotated[int, world("Seed of the delays and the true loads.")]
 
 WorkerCount = Annotated[int | None, _search("Worker processes. Default: one for each usable core.")]
-Engine = Annotated[Literal["ortools", "fast"], _search("`fast` skips the OR-Tools model.")]
+Engine = Annotated[
+    Literal["ortools", "fast", "ortools_only"],
+    _search("`fast` skips OR-Tools, and `ortools_only` the compiled search."),
+]
 Scenarios = Annotated[int, _search("Futures to sample at each boundary.")]
 Seed = Annotated[int, _search("Seed of the sampling and the search.")]
 TimeLimit = Annotated[float, _search("Seconds for each boundary.")]

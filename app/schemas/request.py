@@ -226,8 +226,10 @@ class Options(Message):
         description="`hedge` chooses by expected cost and `paper` by the published vote. `myopic` "
         "samples nothing and drives at once; `waiting` samples nothing and leaves late.",
     )
-    engine: Literal["ortools", "fast"] = Field(
-        "ortools", description="`fast` is the compiled search without the OR-Tools model."
+    engine: Literal["ortools", "fast", "ortools_only"] = Field(
+        "ortools",
+        description="With `ortools`, a compiled search finds routes and OR-Tools must accept them. "
+        "`fast` is that search alone, and `ortools_only` is OR-Tools alone.",
     )
     scenarios: Annotated[Whole, Field(ge=1), ALLOW_POINT_ZERO] = Field(
         30, description="Futures to sample. A large problem with little time gets fewer."

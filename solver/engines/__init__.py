@@ -5,7 +5,6 @@ from typing import Protocol
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -16,11 +15,12 @@ class Engine(Protocol):
         """The best routes found, or None if the job's locks could not be kept."""
 
 
-def engine_for(name: EngineName, scenario: Scenario) -> Engine:
-    """The engine of that name, set up for the scenario."""
+def engine_for(name: EngineName, compiled: CompiledEngine) -> Engine:
+    """The engine of that name, for the compiled one's scenario."""
     if name == "fast":
-        return CompiledEngine(scenario)
+        return compiled
     # Slow to import, and not always needed.
+    from hedgeroute.solver.engines.ortools.alone import OrToolsAlone
     from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
 
-    return OrToolsEngine(scenario)
+    return OrToolsEngine(compiled) if name == "ortools" else OrToolsAlone(compiled)

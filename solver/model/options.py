@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 PolicyName = Literal["hedge", "paper", "myopic", "waiting"]
-EngineName = Literal["ortools", "fast"]
+EngineName = Literal["ortools", "fast", "ortools_only"]
 HedgeWay = Literal["pricing", "rehearsing", "refining", "dispatching"]
 
 

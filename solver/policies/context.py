@@ -63,8 +63,7 @@ class Context:
 
     def sample_scenarios(self, effort: Effort, least: Budget) -> list[Scenario]:
         """As many as were asked for, or as can each get the `least` search."""
-        with_model = self.options.engine == "ortools"
-        count = effort.scenario_count(self.options.scenarios, least, with_model)
+        count = effort.scenario_count(self.options.scenarios, least)
         return scenarios_of(self.known_scenario, sample_futures(self.problem, count, self.rng))
 
     def solve(self, work: Sequence[tuple[Scenario, SearchJob]]) -> list[Solution | None]:
@@ -103,9 +102,10 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
         multiplier=options.effort,
         complex_timing=problem.complex_timing,
         priced_times=problem.priced_times,
+        ortools_alone=options.engine == "ortools_only",
     )
 
 
 def _solve(work: tuple[EngineName, Scenario, SearchJob], deadline: Deadline) -> Solution | None:
     engine, scenario, job = work
-    return engine_for(engine, scenario).solve(job, deadline)
+    return engine_for(engine, CompiledEngine(scenario)).solve(job, deadline)

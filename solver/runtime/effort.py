@@ -43,12 +43,8 @@ class EffortParameters:
     """Allocating one scenario's arrays."""
     set_up_seconds_per_leg: float = 6e-9
     """Measuring a leg between two stops."""
-    model_seconds: float = 3e-3
-    """Building and solving the smallest OR-Tools model."""
-    model_seconds_per_leg: float = 1.6e-6
-    """The model copies every leg through a Python list."""
-    mixed_model_factor: float = 1.5
-    """A model with goods has more dimensions, and so takes longer."""
+    ortools_microseconds_per_stop: float = 1.0
+    """OR-Tools alone has no iterations. At this rate, a dozen for each stop are one descent."""
 
 
 EFFORT = EffortParameters()
@@ -78,6 +74,7 @@ class Effort:
     has_leads: bool
     complex_timing: bool
     priced_times: bool
+    ortools_alone: bool
 
     @property
     def seconds(self) -> float:
@@ -96,12 +93,14 @@ class Effort:
 
     @property
     def iteration_seconds(self) -> float:
-        """Nominal seconds for one iteration of the compiled search."""
+        """Nominal seconds for one iteration."""
         microseconds = (
             EFFORT.iteration_microseconds
             + EFFORT.scan_microseconds_per_stop * min(self.stop_count, EFFORT.most_stops_scanned)
             + EFFORT.other_microseconds_per_stop * self.stop_count
         )
+        if self.ortools_alone:
+            microseconds += EFFORT.ortools_microseconds_per_stop * self.stop_count
         slower = EFFORT.complex_timing_factor if self.complex_timing else 1.0
         slower *= EFFORT.priced_times_factor if self.priced_times else 1.0
         slower *= EFFORT.mixed_factor if self.mixed else 1.0
@@ -126,13 +125,9 @@ class Effort:
         """The iterations that each of so many solves can have."""
         return int(share_of_call * self.seconds / (max(solves, 1) * self.iteration_seconds))
 
-    def scenario_count(self, asked: int, least: Budget, with_model: bool) -> int:
+    def scenario_count(self, asked: int, least: Budget) -> int:
         """As many scenarios as were asked for, unless each would then get less than `least`."""
-        legs = self.stop_count**2
         each = self.set_up_seconds
-        if with_model:
-            model = EFFORT.model_seconds + EFFORT.model_seconds_per_leg * legs
-            each += model * (EFFORT.mixed_model_factor if self.mixed else 1.0)
         each += self.per_stop(least) * self.stop_count * self.iteration_seconds
         pairs = int(least.share_of_call * self.seconds / each) // 2  # to keep two workers busy
         return min(asked, 2 * max(pairs, 1))

@@ -6,7 +6,7 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hedgeroute.solver.travel.places import NO_ROAD
 
@@ -20,7 +20,7 @@ def at_speed(seconds: int, speed_factor: float) -> int:
     return min(math.ceil(seconds / speed_factor - _FLOAT_NOISE), NO_ROAD)
 
 
-def legs_at_speeds(seconds: NDArray[np.int32], factors: NDArray[np.float64]) -> NDArray[np.int64]:
+def legs_at_speeds(seconds: NDArray[np.int32], factors: ArrayLike) -> NDArray[np.int64]:
     """The same for arrays, which are broadcast against each other."""
-    scaled = np.ceil(seconds / factors - _FLOAT_NOISE)
+    scaled = np.ceil(np.divide(seconds, factors) - _FLOAT_NOISE)
     return np.where(seconds >= NO_ROAD, NO_ROAD, np.minimum(scaled, NO_ROAD)).astype(np.int64)

@@ -213,7 +213,7 @@ def _unpriced(seed: int) -> Json:
         "forecast": {"sources": [source], "history": history},
         "options": {
             "policy": dice.choice(["hedge", "hedge", "paper", "myopic", "waiting"]),
-            "engine": dice.choice(["ortools", "fast"]),
+            "engine": dice.choice(["ortools", "fast", "ortools_only"]),
             "scenarios": 3,
             "effort": 0.1,
             "seed": seed,

@@ -118,6 +118,10 @@ class CompiledEngine:
         """The routes without the stops that misfit, and the visits to the depot that are idle."""
         return self._search(SearchJob(0, start=routes, locks=locks), Deadline(), fill=False)
 
+    def trimmed(self, routes: Routes, locks: Locks) -> Solution | None:
+        """`mended`, even if the routes then lack a stop that the locks oblige."""
+        return self._run(SearchJob(0, start=routes, locks=locks), Deadline(), fill=False)
+
     def alone(self, locks: Locks) -> Solution | None:
         """The locked stops and what they oblige, with no other. None if that is not legal."""
         if not (owed := owed_stops(self.scenario, locks)):
@@ -153,6 +157,10 @@ class CompiledEngine:
         return [Timetable(*(tuple(own[a:b]) for own in times)) for a, b in pairwise(ends)]
 
     def _search(self, job: SearchJob, deadline: Deadline, fill: bool) -> Solution | None:
+        found, owed = self._run(job, deadline, fill), owed_stops(self.scenario, job.locks)
+        return found if found and (not owed or owed <= stops_in(found.routes)) else None
+
+    def _run(self, job: SearchJob, deadline: Deadline, fill: bool) -> Solution | None:
         scenario, state = self.scenario, self._state
         instance = under_locks(self.instance, scenario, job.locks)
         state.tally["random"] = (job.seed + 1) * 0x9E3779B97F4A7C15 % 2**64
@@ -170,8 +178,6 @@ class CompiledEngine:
         read_best(instance, state, scenario.boundary, out := self._readout)
         ends = list(accumulate(out.sizes.tolist(), initial=0))
         served = out.stops[: ends[-1]].tolist()
-        if (owed := owed_stops(scenario, job.locks)) and not owed.issubset(served):
-            return None
         return Solution(
             routes=tuple(tuple(served[first:after]) for first, after in pairwise(ends)),
             unserved_weight=int(state.tally["best_unserved_weight"][0]),

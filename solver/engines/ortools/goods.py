@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.arrays import LOADED, Instance, Records
+from hedgeroute.solver.engines.ortools.legs import Legs
 from hedgeroute.solver.model.problem import UNLIMITED, Vehicle
 from hedgeroute.solver.model.stops import Cargo
 from hedgeroute.solver.scenarios.stops import Kind
@@ -96,13 +97,16 @@ class MixedRules:
         for index in np.flatnonzero(self.nodes["kind"] == Kind.DEPOT).tolist():
             routing.solver().Add(time.CumulVar(index) == routing.NextVar(index).IndexOf(trips))
 
-    def add_reloads(self) -> None:
-        """A visit to the depot begins a trip, unless it is locked. One before any stop is free."""
+    def add_reloads(self, may_idle: bool) -> None:
+        """A visit to the depot begins a trip, unless it is locked. One before any stop is free.
+
+        A search must be let end a route with one, or it could never move a trip's last stop away.
+        """
         routing, solver = self.routing, self.routing.solver()
         for slot, (vehicle, own) in enumerate(zip(self.vehicles, self.depots, strict=True)):
             for index in own:
                 routing.VehicleVar(index).SetValues([-1, slot])
-                ends = [routing.End(slot)] * (index not in self.locked[slot])
+                ends = [routing.End(slot)] * (not may_idle and index not in self.locked[slot])
                 routing.NextVar(index).RemoveValues([*(set(own) - {index}), *ends])
             if len(own) > max(vehicle.reloads_left, 0):
                 loads_first = routing.NextVar(routing.Start(slot)).IsMember(list(own))
@@ -119,16 +123,16 @@ class MixedRules:
             routing.AddPickupAndDelivery(first, second)
             solver.Add(routing.VehicleVar(first) == routing.VehicleVar(second))
 
-    def add_limits(self, time: Any, metres: NDArray[np.int64]) -> None:
+    def add_limits(self, time: Any, legs: Legs) -> None:
         """On each vehicle's stops, distance and duration."""
         routing, limits = self.routing, self.instance.vehicles[list(self.fleet)]
         if (limits["stops_left"] < UNLIMITED).any():
             is_stop = self._of_nodes(np.ones(len(self.instance.demand), dtype=np.int64))
             self._dimension("stops", is_stop, 0, limits["stops_left"].tolist())
         if (limits["metres_left"] < UNLIMITED).any():
-            legs = routing.RegisterTransitMatrix(metres.tolist())
+            metres = legs.register(routing, legs.metres)
             most = limits["metres_left"].tolist()
-            routing.AddDimensionWithVehicleCapacity(legs, 0, most, True, "metres")
+            routing.AddDimensionWithVehicleCapacity(metres, 0, most, True, "metres")
         for slot, longest in enumerate(limits["max_duration"].tolist()):
             if longest < UNLIMITED:
                 time.SetSpanUpperBoundForVehicle(longest, slot)

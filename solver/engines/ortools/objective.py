@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.arrays import Records, Risk
-from hedgeroute.solver.engines.ortools.parameters import DESCENT
+from hedgeroute.solver.engines.ortools.parameters import MODEL
 from hedgeroute.solver.travel import NO_ROAD
 
 _MOST_COST = 2**44  # of a plan; the priorities multiply it
@@ -36,7 +36,7 @@ class Objective:
     def scale(self) -> float:
         """Model units in a search unit: enough for fractional rates, unless that could overflow."""
         plain = not self.timed and (self.vehicles["per_metre"] == 1).all()
-        return min(1 if plain else DESCENT.cost_precision, _MOST_COST / self._most_cost)
+        return min(1 if plain else MODEL.cost_precision, _MOST_COST / self._most_cost)
 
     @cached_property
     def _most_cost(self) -> float:
@@ -69,7 +69,7 @@ class Objective:
         stops = self.nodes[: -2 * fleet]
         indices = [*range(len(stops)), *map(routing.End, range(fleet))]
         priced = np.concatenate([stops, self.nodes[-fleet:]])
-        margin = DESCENT.margin_spreads * self.risk.usual_spread
+        margin = MODEL.margin_spreads * self.risk.usual_spread
         for index, (due, closes, rate) in zip(
             indices, priced[["due", "closes", "late_rate"]].tolist(), strict=True
         ):

@@ -22,11 +22,13 @@ def hedge(context: Context) -> Iterator[Decision]:
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
     if rate := haste.rate(context):
         effort = replace(effort, priced_times=True)
-    too_large = not pricing.is_affordable(effort, context.options.scenarios)
+    too_large = effort.ortools_alone or not pricing.is_affordable(effort, context.options.scenarios)
     least = REFINING.least_per_scenario if too_large else pricing.least_per_scenario(effort)
     scenarios = [haste.added(own, rate) for own in context.sample_scenarios(effort, least)]
     way: HedgeWay
-    if dispatching.is_a_wave(context, scenarios):
+    if effort.ortools_alone:  # the other ways rest on the compiled search
+        way, decisions = "refining", refining.decide(context, effort, scenarios)
+    elif dispatching.is_a_wave(context, scenarios):
         way, decisions = "dispatching", dispatching.decide(context, effort, scenarios)
     elif rehearsing.is_scarce(context, effort, scenarios):
         solve = refining.refined_plans if too_large else rehearsing.fresh_plans

@@ -101,10 +101,11 @@ def _vote(
 ) -> tuple[Routes, tuple[int, ...]]:
     """The scenario's routes, and the goods on those of its trips that cannot wait."""
     engine, scenario, job = ballot
-    plan = engine_for(engine, scenario).solve(job, deadline)
+    compiled = CompiledEngine(scenario)
+    plan = engine_for(engine, compiled).solve(job, deadline)
     if plan is None:
         return job.start, ()
-    timetables = CompiledEngine(scenario).timetables(plan.routes, job.locks) or ()
+    timetables = compiled.timetables(plan.routes, job.locks) or ()
     return plan.routes, tuple(
         stop
         for route, times in zip(plan.routes, timetables, strict=False)

@@ -33,7 +33,7 @@ def is_affordable(effort: Effort, scenario_count: int) -> bool:
     """Is there time to repair each scenario's plan around each candidate?"""
     if effort.mixed:
         fewest = PRICING.fewest_mixed_scenarios
-        return effort.scenario_count(fewest, least_per_scenario(effort), False) == fewest
+        return effort.scenario_count(fewest, least_per_scenario(effort)) == fewest
     least = PRICING.least_per_repair
     repair = effort.affordable(PRICING.repairs_per_scenario * scenario_count, least.share_of_call)
     return repair >= effort.per_stop(least) * effort.stop_count

@@ -53,7 +53,7 @@ def repair_around_each(task: RepairTask, deadline: Deadline) -> list[Solution | 
         plans[index] = plan
     if task.engine == "fast":
         return plans
-    engine = engine_for(task.engine, task.scenario)
+    engine = engine_for(task.engine, search)
     return [
         plan and engine.solve(SearchJob(0, task.seed, plan.routes, locks), deadline)
         for plan, (locks, _) in zip(plans, candidates, strict=True)

@@ -59,4 +59,4 @@ def _solve(task: _SeededTask, deadline: Deadline) -> Solution | None:
     jobs.append(job(task.fresh, 1, FREE_TEMPERATURE))
     best = min((engine.search(each, deadline) for each in jobs), key=lambda plan: plan.value)
     polish = job(best.routes, PRICING.polishing_share, cool)
-    return engine_for(task.engine, task.scenario).solve(polish, deadline)
+    return engine_for(task.engine, engine).solve(polish, deadline)

@@ -1,7 +1,7 @@
 import math
 import random
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 import pytest
@@ -9,9 +9,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.compiled import anneal
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.ortools.engine import OrToolsEngine
-from hedgeroute.solver.engines.ortools.routing_model import ModelRefused, RoutingModel
+from hedgeroute.solver.engines.ortools.participants import Participants
+from hedgeroute.solver.engines.ortools.verdict import judged
 from hedgeroute.solver.model.plan import Plan
 from hedgeroute.solver.model.stops import Stop
 from hedgeroute.solver.plans.check import violations
@@ -27,6 +28,7 @@ from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support import exact
 from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
 from tests.support.conditions import EXACT
+from tests.support.engines import ENGINES, model_cost, solution, verdict
 from tests.support.random_requests import at_midday, random_request
 from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
 
@@ -45,13 +47,9 @@ def row_scenario(**changes):
     return replace(scenario, stops=scenario.stops._replace(**changes))
 
 
-@pytest.fixture(params=["cold OR-Tools alone", "ortools", "fast"])
+@pytest.fixture(params=ENGINES)
 def solve(request):
-    if request.param.startswith("cold"):
-        return lambda scenario, locks: OrToolsEngine(scenario).solve_cold(locks, seconds=20)
-    return lambda scenario, locks: engine_for(request.param, scenario).solve(
-        SearchJob(300, locks=locks), Deadline()
-    )
+    return lambda scenario, locks: solution(request.param, scenario, SearchJob(300, locks=locks))
 
 
 def test_without_locks(solve):
@@ -79,19 +77,45 @@ def test_nobody_sets_off_before_a_release(solve):
     assert (found.routes[0][0], found.cost) == (MIDDLE, 6000)
 
 
-def test_the_model_improves_a_poor_start():
-    scenario, poor = row_scenario(), ((FAR, MIDDLE, NEAR),)
-    assert CompiledEngine(scenario).solve(SearchJob(0, start=poor), Deadline()).cost == 8000
-    assert OrToolsEngine(scenario).solve(SearchJob(0, start=poor), Deadline()).cost == 4000
+def test_ortools_alone_needs_no_compiled_search(monkeypatch):
+    scenario, poor, load = row_scenario(), ((FAR, MIDDLE),), anneal.load
+    monkeypatch.setattr(anneal, "anneal", None)
+    monkeypatch.setattr(anneal, "load", lambda *given: not given[-1] and load(*given))
+    assert solution("ortools_only", scenario, SearchJob(300, start=poor)).cost == 4000
+
+
+@pytest.mark.parametrize(
+    ("route", "locks", "changes"),
+    [
+        ((NEAR, MIDDLE, FAR), Locks(forced_stops=frozenset({FAR})), {}),
+        ((NEAR, MIDDLE), Locks(forced_stops=frozenset({FAR})), {}),
+        ((NEAR, MIDDLE, FAR), Locks(locked_stops=((MIDDLE,),)), {}),
+        ((NEAR, FAR), Locks(), {"release": np.array([0, 0, 8801])}),
+        ((NEAR, MIDDLE), Locks(), {"demand": np.full((3, 1), 10**18)}),
+    ],
+    ids=["forced too late", "forced left out", "not first", "released too late", "too heavy"],
+)
+def test_the_model_has_the_last_word(monkeypatch, route, locks, changes):
+    compiled = CompiledEngine(row_scenario(**changes))
+    wrong = replace(compiled.search(SearchJob(0), Deadline()), routes=(route,))
+    monkeypatch.setattr(compiled, "solve", lambda *_: wrong)
+    assert engine_for("ortools", compiled).solve(SearchJob(0, locks=locks), Deadline()) is None
+
+
+def test_every_route_of_a_large_plan_is_judged():
+    crowd = [customer(n, n, demand=1) for n in range(600)]
+    fleet = [vehicle(n, capacity=151) for n in range(5)]
+    engine = CompiledEngine(build_known_scenario(problem_of(request(crowd, fleet))))
+    for sizes, legal in (((150, 150, 150, 150, 0), True), ((150, 150, 148, 0, 152), False)):
+        ends = pairwise(accumulate(sizes, initial=0))
+        assert verdict(engine, tuple(tuple(range(*own)) for own in ends)) == legal
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_both_engines_find_the_optimum(engine, seed):
     tiny = Tiny.random(seed, known=6)
     best = exact.deterministic(tiny)
-    found = engine_for(engine, build_known_scenario(problem_of(tiny.request()))).solve(
-        SearchJob(1500), Deadline()
-    )
+    found = solution(engine, build_known_scenario(problem_of(tiny.request())), SearchJob(1500))
     assert best == brute_force(tiny, tiny.known_nodes)
     assert best == (math.inf if found.unserved_weight else found.cost)
 
@@ -100,14 +124,6 @@ def test_both_engines_find_the_optimum(engine, seed):
 def test_the_two_stage_model_agrees_with_brute_force(seed):
     tiny = Tiny.random(seed, known=3, unknown=2)
     assert exact.two_stage(tiny) == pytest.approx(brute_force_two_stage(tiny))
-
-
-def _model_accepts(engine, routes):
-    try:
-        RoutingModel(engine.scenario, engine.instance, Locks(), routes).improve(routes, Deadline())
-    except ModelRefused:
-        return False
-    return True
 
 
 def _checker_accepts(problem, scenario, stops):
@@ -151,23 +167,26 @@ def test_engines_and_checker_share_one_idea_of_legal(seed):
     stops = _some_route(engine.scenario, random.Random(seed))
     assume(stops.count(engine.scenario.depot) < 2)  # the search drops a legal one that is spare
     legal = engine.measure((stops,)) is not None
-    assert legal == _checker_accepts(problem, engine.scenario, stops)
-    # The model bounds rush hours, breaks and overloads from below, so there it may accept more.
     van = problem.vehicles[0]
-    assume(legal or not (problem.slowdown or van.breaks or van.overloaded))
+    assume(legal or not van.overloaded)  # the search then loads nothing, even of another kind
+    assert legal == _checker_accepts(problem, engine.scenario, stops)
+    # The model bounds rush hours and breaks from below, so there it may accept more.
+    assume(legal or not (problem.slowdown or van.breaks))
     assume(engine.scenario.stops.allowed.any())
-    assert legal == _model_accepts(engine, (stops,))
+    assert legal == verdict(engine, (stops,))
+    if not van.breaks:
+        assert legal == (model_cost(engine, (stops,)) is not None)
 
 
 @settings(max_examples=200)
 @given(st.integers(0, 10**6))
-def test_the_model_accepts_what_the_search_finds_in_a_sampled_future(seed):
+def test_theverdict_what_the_search_finds_in_a_sampled_future(seed):
     problem, _ = without_missed_breaks(problem_of(random_request(seed)))
     [future] = sample_futures(problem, 1, np.random.default_rng(seed))
     engine = CompiledEngine(scenarios_of(build_known_scenario(problem), [future])[0])
     found = engine.search(SearchJob(100, seed), Deadline())
     assert engine.measure(found.routes) == found
-    assert _model_accepts(engine, found.routes)
+    assert verdict(engine, found.routes)
 
 
 THREE_BREAKS = [
@@ -190,9 +209,7 @@ def failures_to_time(breaks, seed):
     futures = sample_futures(problem, 1, np.random.default_rng(seed))
     engine = CompiledEngine(scenarios_of(build_known_scenario(problem), futures)[0])
     routes = engine.search(SearchJob(200, seed), Deadline()).routes
-    model = RoutingModel(engine.scenario, engine.instance, Locks(), routes)
-    assert len(model.improve(routes, Deadline.after(20))[0]) >= len(routes[0]) > 0
-    return model._solver.Failures()
+    return judged(Participants.in_routes(engine.scenario, engine.instance, Locks(), routes), routes)
 
 
 def test_the_model_times_overlapping_breaks_in_their_order():

@@ -4,15 +4,13 @@ import math
 
 import pytest
 
-from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.ortools.routing_model import RoutingModel
-from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support.builders import at, customer, problem_of, request, vehicle
 from tests.support.conditions import EXACT
+from tests.support.engines import ENGINES, model_cost, solution, verdict
 from tests.support.tiny_goods import KINDS, least_cost, tiny_request
 
 
@@ -23,9 +21,7 @@ def test_both_engines_find_what_brute_force_finds(kind):
         document = tiny_request(kind, seed)
         best, scenario = least_cost(document), build_known_scenario(problem_of(document))
         for engine in ("ortools", "fast"):
-            found = engine_for(engine, scenario).solve(
-                SearchJob(1500, start_temperature=3), Deadline()
-            )
+            found = solution(engine, scenario, SearchJob(1500, start_temperature=3))
             serves_all = len(scenario.orders_in(found.routes)) == len(document["customers"])
             assert (found.cost if serves_all else math.inf) == best, (seed, engine)
         solvable += best < math.inf
@@ -48,8 +44,13 @@ SCENARIO = build_known_scenario(
 )
 
 
+@pytest.fixture(params=ENGINES)
+def engine(request):
+    return request.param
+
+
 def solved(engine, locks):
-    return engine_for(engine, SCENARIO).solve(SearchJob(500, locks=locks), Deadline())
+    return solution(engine, SCENARIO, SearchJob(500, locks=locks))
 
 
 def test_what_a_locked_visit_leaves_at_the_depot_needs_a_reload(engine):
@@ -87,9 +88,10 @@ def test_locks_that_make_no_sense(engine, locks):
 
 def test_the_model_holds_the_locked_loads_by_itself():
     def accepts(route, locks):
-        routes = (route, ())
-        model = RoutingModel(SCENARIO, CompiledEngine(SCENARIO).instance, locks, routes)
-        return model.cost_of(routes) is not None
+        timer, routes = CompiledEngine(SCENARIO), (route, ())
+        accepted = verdict(timer, routes, locks)
+        assert accepted == (model_cost(timer, routes, locks) is not None)
+        return accepted
 
     one_trip, two_trips = (DEPOT, EAST, WEST), (DEPOT, EAST, DEPOT, WEST)
     for locks in (

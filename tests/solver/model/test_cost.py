@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import hedgeroute
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.ortools.routing_model import RoutingModel
 from hedgeroute.solver.model.cost import added_up, route_cost
 from hedgeroute.solver.model.risk import EXACT as NO_SPREAD
 from hedgeroute.solver.plans.pacing import timed_routes
@@ -30,6 +29,7 @@ from tests.support.builders import (
     visits,
 )
 from tests.support.conditions import EXACT
+from tests.support.engines import model_cost
 from tests.support.random_requests import random_request
 
 SEEDS = st.integers(0, 10**6)
@@ -144,16 +144,16 @@ def test_the_model_counts_the_same(seed):
     engine = CompiledEngine(build_known_scenario(problem))
     found = engine.search(SearchJob(50, seed), Deadline())
     assume(any(found.routes) and not found.unserved_weight)
-    model = RoutingModel(engine.scenario, engine.instance, Locks(), found.routes)
-    assert model.cost_of(found.routes) == pytest.approx(found.cost, rel=1e-3, abs=3)
+    assert model_cost(engine, found.routes) == pytest.approx(found.cost, rel=1e-3, abs=3)
 
 
 def test_the_model_counts_waiting_too():
     customers = [customer(n, 1000 * n, service=100) for n in (1, 2)]
     document = request(customers, costs={"wait_per_hour": 36_000}, uncertainty=EXACT)
     engine = CompiledEngine(build_known_scenario(problem_of(document)))
-    model = RoutingModel(engine.scenario, engine.instance, Locks(), ((0, 1),))
-    assert model.cost_of(((0, 1),)) == engine.measure(((0, 1),)).cost == 54_000 + 10 * (100 + 300)
+    assert (
+        model_cost(engine, ((0, 1),)) == engine.measure(((0, 1),)).cost == 54_000 + 10 * (100 + 300)
+    )
 
 
 def in_unit(part, factor):

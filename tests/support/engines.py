@@ -1,0 +1,29 @@
+"""The engines and OR-Tools' models, as tests call them."""
+
+from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
+from hedgeroute.solver.engines.ortools.searching import RoutingSearch
+from hedgeroute.solver.engines.ortools.verdict import accepts
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.locks import NO_LOCKS
+
+ENGINES = ("ortools", "fast", "ortools_only")
+
+
+def solution(name, scenario, job):
+    return engine_for(name, CompiledEngine(scenario)).solve(job, Deadline())
+
+
+def verdict(engine, routes, locks=NO_LOCKS):
+    """That of the model which knows only these routes' legs."""
+    return accepts(engine.scenario, engine.instance, locks, routes, Deadline())
+
+
+def model_cost(engine, routes, locks=NO_LOCKS):
+    """By the model that knows every leg. None if it refuses the routes."""
+    participants = Participants.in_search(engine.scenario, engine.instance, locks, routes)
+    try:
+        return RoutingSearch(participants).cost_of(routes)
+    except ModelRefused:
+        return None

@@ -14,7 +14,7 @@ from benchmarks import harness
 from hedgeroute.app.settings import Settings
 from tests.support.audit import audit, audit_coverage
 from tests.support.oversized import oversized
-from tests.support.random_requests import mutated, random_request
+from tests.support.random_requests import as_quote, mutated, random_request, with_values
 from tests.support.server import Server, serving
 from tests.support.town_requests import at_boundary
 
@@ -111,8 +111,9 @@ def fuzz(server: Server, quick: bool) -> str:
 
     def call(seed: int) -> int:
         request, route = random_request(seed), "/v1/plan"
+        request = request if seed % 3 else with_values(request, seed)
         if seed % 5 == 1:
-            request, route = request | {"customer": request["customers"].pop()}, "/v1/quote"
+            request, route = as_quote(request, seed), "/v1/quote"
         elif seed % 20 == 2:
             request, route = {"history": request["forecast"]["history"]}, "/v1/forecast"
         request = mutated(request, seed) if seed % 7 else request

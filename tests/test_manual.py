@@ -12,7 +12,7 @@ from tests.support.paths import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
 INTEGRATION = (ROOT / "docs/integration.md").read_text()
-FIRST, PLAN, QUOTE, REFUSAL = map(json.loads, re.findall(r"```json\n(.*?)```", INTEGRATION, re.S))
+FIRST, PLAN, REFUSAL = map(json.loads, re.findall(r"```json\n(.*?)```", INTEGRATION, re.S))
 # These never reach a caller of the service: they end a command, or the caller has gone.
 NOT_OVER_HTTP = {"bad_setting", "hung_up", "no_coordinates", "unwritable_file"}
 
@@ -23,9 +23,17 @@ def test_the_first_request_gets_the_plan_that_is_shown():
     assert plan == PLAN
 
 
-def test_the_quote_and_the_refusal_are_as_shown():
-    caller = json.loads("{" + re.search(r'`("customer": .*?)`', INTEGRATION)[1] + "}")
-    assert hedgeroute.quote(FIRST | caller) == QUOTE
+def test_the_quotes_are_as_shown():
+    blocks = re.findall(r"```json\n(.*?)```", (ROOT / "docs/quotes.md").read_text(), re.S)
+    plain, answer, valued, shown, declined = map(json.loads, blocks)
+    assert hedgeroute.quote(FIRST | plain) == answer
+    assert shown.items() <= hedgeroute.quote(FIRST | valued).items()
+    farm = {"id": "farm", "location": {"x": 0, "y": 20_000}, "value": 8000}
+    with_farm = FIRST | {"customers": [*FIRST["customers"], farm]}
+    assert hedgeroute.plan(with_farm)["unserved"] == [declined]
+
+
+def test_the_refusal_is_as_shown():
     with pytest.raises(hedgeroute.RequestError) as caught:
         hedgeroute.plan(FIRST | {"customers": [FIRST["customers"][0] | {"demand": -20}]})
     assert caught.value.errors == REFUSAL["errors"]

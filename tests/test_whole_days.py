@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from tests.support.audit import audit_coverage
 from tests.support.builders import warned
 from tests.support.dispatcher import play_day
-from tests.support.random_requests import mutated, random_request
+from tests.support.random_requests import as_quote, mutated, random_request, with_values
 
 SEEDS = st.integers(0, 10**6)
 
@@ -24,6 +24,7 @@ def test_promises_are_kept_and_everyone_comes_home(server):
     @given(SEEDS)
     def play(seed):
         spec, dice = random_request(seed), random.Random(seed)
+        spec = spec if seed % 4 else with_values(spec, seed)
         orders = [
             c | {"called_at": dice.choice([0, dice.randrange(5000)])} for c in spec["customers"]
         ]
@@ -64,11 +65,14 @@ def test_damaged_requests_get_a_plan_or_a_refusal(server):
     @settings(max_examples=400)
     @given(SEEDS)
     def post(seed):
-        request = mutated(random_request(seed), seed)
-        response = server.client.post("/v1/plan", content=json.dumps(request))
+        request, is_quote = random_request(seed), seed % 4 == 0
+        request = request if seed % 2 else with_values(request, seed)
+        request = mutated(as_quote(request, seed) if is_quote else request, seed)
+        route = "/v1/quote" if is_quote else "/v1/plan"
+        response = server.client.post(route, content=json.dumps(request))
         assert response.status_code in (200, 413, 422), response.text
         statuses[response.status_code] += 1
-        if response.is_success:
+        if response.is_success and not is_quote:
             audit_coverage(request, response.json())
 
     post()

@@ -95,6 +95,23 @@ def random_request(seed: int) -> Json:
     return request
 
 
+def with_values(request: Json, seed: int) -> Json:
+    """Most of its orders, known and to come, earn somewhere between nothing and a fortune."""
+    dice, request = _Dice(f"values {seed}"), copy.deepcopy(request)
+    forecast = request["forecast"]
+    for order in (*request["customers"], *forecast["history"], *forecast["sources"][0]["profiles"]):
+        if dice.random() < 0.7:
+            order["value"] = dice.choice([0, 500, 8000, 40_000, 100_000, 1e9])
+    return request
+
+
+def as_quote(request: Json, seed: int) -> Json:
+    """Its last customer is on the phone, maybe with some slots."""
+    dice, (*known, caller) = _Dice(f"slots {seed}"), request["customers"]
+    slots = dice.some(slots=[dice.span() for _ in range(dice.randint(1, 4))])
+    return request | {"customers": known, "customer": caller} | slots
+
+
 def at_midday(request: Json, seed: int) -> Json:
     """Its first vehicle is out with some of the goods, maybe overloaded or past a limit."""
     dice, (first, *others) = _Dice(f"midday {seed}"), request["vehicles"]

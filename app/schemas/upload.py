@@ -161,7 +161,9 @@ class ReplayOptions(Message):
 
     days: int = Field(3, ge=1, title="Days", description="How many of the last days to replay.")
     engine: Literal["fast", "ortools", "ortools_only"] = Field(
-        "fast", title="Engine", description="The fast one skips OR-Tools, which the last one uses alone."
+        "fast",
+        title="Engine",
+        description="The fast one skips OR-Tools, which the last one uses alone.",
     )
     scenarios: int = Field(20, ge=1, title="Scenarios", description="Futures at each boundary.")
     effort: _Finite = Field(

@@ -12,9 +12,8 @@ from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.quote.joining import Joining, Offer
 from hedgeroute.solver.quote.nearest_window import nearest_window
 from hedgeroute.solver.quote.places import holding_places
+from hedgeroute.solver.quote.weighing import Choice, weighed
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.search import Solution
-from hedgeroute.solver.worth.outlook import Addition, Question, look_ahead
 
 
 @dataclass(frozen=True)
@@ -47,31 +46,21 @@ def quote(
     caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
     held, left_out = holding_places(others, options, deadline)
     notices += warnings_about((), explain(others, [c for c in left_out if c.promised]))
-    windows: Sequence[Window | None] = slots or [None]
+    choices: Sequence[Choice] = slots or [None]
     joining = Joining(held, _in_one_span(caller) if slots else caller)
-    tried = {own: joining.fitted(own, options.seed, deadline) for own in dict.fromkeys(windows)}
-    fitting = {window: found for window, found in tried.items() if found}
-    if not fitting:
-        result = replace(
-            _refusal(problem, held, deadline), slots=(SlotQuote(False),) * len(windows)
-        )
-    else:
-        looks_ahead = problem.forecast is not None and bool(slots or caller.value is not None)
-        costs, future_count = _costs(joining, fitting, options, looks_ahead, deadline)
-        best = min(fitting, key=costs.__getitem__)
-        offer = (Joining(held, replace(caller, windows=(best,))) if best else joining).offer(
-            fitting[best]
-        )
+    looks_ahead = problem.forecast is not None and bool(slots or caller.value is not None)
+    found = weighed(joining, choices, options, looks_ahead, deadline)
+    verdicts = tuple(_verdict(caller, found.costs.get(own), looks_ahead) for own in choices)
+    if found.plans:
+        best = min(found.costs, key=found.costs.__getitem__)
+        chosen = Joining(held, replace(caller, windows=(best,))) if best else joining
+        offer = chosen.offer(found.plans[best])
         notices += [late_notice(offer.vehicle, visit) for visit in offer.visits if visit.late]
-        verdicts = {own: _verdict(caller, cost, looks_ahead) for own, cost in costs.items()}
-        result = Quote(
-            offer,
-            slots=tuple(verdicts.get(window, SlotQuote(False)) for window in windows),
-            best_slot=windows.index(best),
-            future_count=future_count,
-        )
+        result = Quote(offer, best_slot=choices.index(best), future_count=found.future_count)
+    else:
+        result = _refusal(problem, held, deadline)
     notices += [_out_of_time(result.future_count)] * deadline.was_hit
-    return replace(result, notices=tuple(notices))
+    return replace(result, slots=verdicts, notices=tuple(notices))
 
 
 def _in_one_span(caller: Customer) -> Customer:
@@ -87,28 +76,9 @@ def _refusal(problem: Problem, held: Problem, deadline: Deadline) -> Quote:
     return Quote(None, refused, window)
 
 
-def _costs(
-    joining: Joining,
-    fitting: dict[Window | None, Solution],
-    options: Options,
-    looks_ahead: bool,
-    deadline: Deadline,
-) -> tuple[dict[Window | None, float], int]:
-    """What each window adds, and over how many futures. With none, it is to the known routes."""
-    problem, scenario, stops = joining.problem, joining.engine.scenario, joining.stops
-    before = joining.without_caller(*(found.routes for found in fitting.values()))
-    if looks_ahead and problem.expected_calls:
-        additions = [Addition(stops[0], stops[-1], own.routes, at) for at, own in fitting.items()]
-        outlook = look_ahead(
-            Question(problem, options, scenario, before.routes, additions), deadline
-        )
-        if outlook.future_count:
-            return dict(zip(fitting, outlook.costs, strict=True)), outlook.future_count
-    added = {window: max(found.cost - before.cost, 0) for window, found in fitting.items()}
-    return {window: cost * scenario.unit.size for window, cost in added.items()}, 0
-
-
-def _verdict(caller: Customer, cost: float, looks_ahead: bool) -> SlotQuote:
+def _verdict(caller: Customer, cost: float | None, looks_ahead: bool) -> SlotQuote:
+    if cost is None:
+        return SlotQuote(False)
     cost = shown(cost)
     pays = caller.value is None or cost <= caller.value
     return SlotQuote(True, cost if looks_ahead else None, pays)

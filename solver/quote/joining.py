@@ -43,9 +43,20 @@ class Joining:
         """The caller and everyone else."""
         return len(self.engine.scenario.orders_in(routes)) == len(self.problem.customers)
 
+    def inserted(self, window: Window | None) -> Solution | None:
+        """The routes as they stand, with the caller put in, unless that pays for another start."""
+        engine = self._engine_for(window)
+        found = engine.search(SearchJob(0, start=self.start), Deadline())
+        routes = zip(engine.instance.vehicles["fixed_cost"], self.start, found.routes, strict=True)
+        pays_a_start = any(cost and after and not before for cost, before, after in routes)
+        return found if self.serves_all(found.routes) and not pays_a_start else None
+
+    def _engine_for(self, window: Window | None) -> CompiledEngine:
+        return self.engine.with_window(self.stops[-1], window) if window else self.engine
+
     def fitted(self, window: Window | None, seed: int, deadline: Deadline) -> Solution | None:
         """Routes for everyone, with the caller in that window or else in its own."""
-        engine = self.engine.with_window(self.stops[-1], window) if window else self.engine
+        engine = self._engine_for(window)
         job = SearchJob(
             iterations_for(self.problem, QUOTING.iterations),
             seed,

@@ -49,28 +49,27 @@ class Question:
     known_scenario: Scenario
     routes: Routes
     additions: Sequence[Addition]
+    scarce: bool  # as `is_scarce` says
 
 
 def look_ahead(question: Question, deadline: Deadline) -> Outlook:
     """The answer, from as many of its futures as the deadline allows."""
-    rng, rows = np.random.default_rng(question.options.seed), []
-    if not deadline.cuts_short():
-        way = _rehearsed if _is_scarce(question, rng) else _solved
-        rows = list(way(question, rng, deadline))
+    rng = np.random.default_rng(question.options.seed)
+    way = _rehearsed if question.scarce else _solved
+    rows = [] if deadline.cuts_short() else list(way(question, rng, deadline))
     if not rows:
         return Outlook((), 0)
     # By luck a mean may be below zero, but no order makes a day cheaper.
-    costs = np.maximum(np.mean(rows, axis=0), 0) * question.known_scenario.unit.size
+    costs = np.maximum(np.mean(rows, axis=0).round(), 0) * question.known_scenario.unit.size
     return Outlook(tuple(costs.tolist()), len(rows))
 
 
-def _is_scarce(question: Question, rng: np.random.Generator) -> bool:
-    problem, known = question.problem, question.known_scenario
-    count = min(
-        int(OUTLOOK.calls_to_judge_by / problem.expected_calls) + 1, OUTLOOK.usual_scenarios
-    )
-    futures = sample_futures(problem, count, rng)
-    return share_missed(known, futures, question.routes) > OUTLOOK.scarce_share
+def is_scarce(problem: Problem, known_scenario: Scenario, routes: Routes, seed: int) -> bool:
+    """Would these routes lack the room or the time for more than a few of the calls?"""
+    count = int(OUTLOOK.calls_to_judge_by / problem.expected_calls) + 1
+    rng = np.random.default_rng([seed, 1])
+    futures = sample_futures(problem, min(count, OUTLOOK.usual_scenarios), rng)
+    return share_missed(known_scenario, futures, routes) > OUTLOOK.scarce_share
 
 
 def _rehearsed(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.compiled.rehearsal import share_missed
 from hedgeroute.solver.model.cost import shown
 from hedgeroute.solver.model.plan import Unserved
 from hedgeroute.solver.model.problem import Customer, Problem
@@ -15,7 +14,7 @@ from hedgeroute.solver.scenarios.building import with_planned
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.worth.choosing import paying_choice
-from hedgeroute.solver.worth.outlook import Addition, Question, look_ahead
+from hedgeroute.solver.worth.outlook import Addition, Question, is_scarce, look_ahead
 from hedgeroute.solver.worth.parameters import OUTLOOK, SCREENING
 
 
@@ -93,12 +92,11 @@ def _choices_beside_calls(
 ) -> list[Solution]:
     """None are needed if all pay by themselves, and no call would be crowded out."""
     problem, known = context.problem, context.known_scenario
+    all_pay = known.orders_in(alone.routes).issuperset(optional)
+    if all_pay and not is_scarce(problem, known, alone.routes, context.options.seed):
+        return []
     effort = effort_for(problem, context.options, problem.expected_calls)
     scenarios = context.sample_scenarios(effort, SCREENING.least_per_scenario)
-    if known.orders_in(alone.routes).issuperset(optional):
-        futures = [own.stops.pick(own.stops.sampled) for own in scenarios]
-        if share_missed(known, futures, alone.routes) <= OUTLOOK.scarce_share:
-            return []
     starts = [*dict.fromkeys([context.baseline.routes, alone.routes])]
     iterations = effort.iterations(SCREENING.scenario_search, len(starts) * len(scenarios))
     choosing = [scenario.with_optional(optional) for scenario in scenarios]
@@ -131,7 +129,8 @@ def _costs(
     additions = [Addition(at, at, fitting[at].routes) for at in asked]
     if not additions:
         return {}
-    question = Question(problem, context.options, known, base.routes, additions)
+    scarce = is_scarce(problem, known, base.routes, context.options.seed)
+    question = Question(problem, context.options, known, base.routes, additions, scarce)
     costs = look_ahead(question, context.runner.deadline).costs
     return dict(zip(asked, map(shown, costs), strict=False))
 

@@ -1,5 +1,7 @@
 """Quotes that look ahead. A van that is out at the depot costs only its metres."""
 
+from statistics import fmean
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -54,8 +56,9 @@ def test_a_trip_that_a_later_call_needs_anyway_is_free():
 def test_a_likely_neighbour_pays_its_share():
     calls = [{"between": [0, 2000], "probability": 0.7}]
     forecast = {"sources": [{"location": at(9000), "calls": calls}]}
-    answer = quote(customer("new", 9000, value=1), forecast=forecast)
-    assert answer["expected_cost"] == pytest.approx(0.3 * 18_000, rel=0.15)
+    caller = customer("new", 9000, value=1)
+    answers = [quote(caller, forecast=forecast, options={"seed": seed}) for seed in range(8)]
+    assert fmean(own["expected_cost"] for own in answers) == pytest.approx(0.3 * 18_000, rel=0.1)
 
 
 @pytest.mark.parametrize(("value", "pays"), [(50_000, False), (60_000, True)])
@@ -73,6 +76,18 @@ def test_a_far_caller_costs_a_busy_van_several_near_ones():
     )
     assert (far["feasible"], far["recommended"], near["recommended"]) == (True, False, True)
     assert far["expected_cost"] - far["extra_cost"] > 20_000
+
+
+def test_a_busy_fleet_keeps_the_shape_of_its_routes():
+    known = [customer("a", 1000), customer("b", 1100)]
+    fleet = [vehicle(own["id"], state=out(0, planned=[own["id"]])) for own in known]
+    busy = calls_near(100, expected=60, between=(0, 9000), service=500, value=10_000)
+    plain, ahead = (
+        quote(customer("new", 1050, **value), known, fleet, forecast=busy)["planned"]
+        for value in ({}, {"value": 1})
+    )
+    assert [] in plain.values()
+    assert (ahead["a"], sorted(ahead["b"])) == (["a"], ["b", "new"])
 
 
 def test_later_calls_share_the_start_of_a_vehicle():

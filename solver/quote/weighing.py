@@ -1,0 +1,56 @@
+"""Which of a caller's windows fit, and what each would cost."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.problem import Window
+from hedgeroute.solver.quote.joining import Joining
+from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.worth.outlook import Addition, Question, is_scarce, look_ahead
+
+Choice = Window | None  # a slot, or else the caller's own windows
+
+
+@dataclass(frozen=True)
+class Weighing:
+    """For each choice that fits: the routes with the caller, and what it adds."""
+
+    plans: dict[Choice, Solution]
+    costs: dict[Choice, float]
+    future_count: int = 0  # with none, the costs are those to the known routes
+
+
+def weighed(
+    joining: Joining,
+    choices: Iterable[Choice],
+    options: Options,
+    looks_ahead: bool,
+    deadline: Deadline,
+) -> Weighing:
+    """Where vehicles are scarce, the last plan shaped its routes for the calls to come. Shorter
+    ones would take fewer of them, so the caller is only put in, if that will do.
+    """
+    problem, scenario, stops = joining.problem, joining.engine.scenario, joining.stops
+    looks_ahead = looks_ahead and problem.expected_calls > 0 and not deadline.cuts_short()
+    standing = joining.without_caller()
+    scarce = looks_ahead and is_scarce(problem, scenario, standing.routes, options.seed)
+    plans = {}
+    for choice in dict.fromkeys(choices):
+        kept = joining.inserted(choice) if scarce else None
+        if found := kept or joining.fitted(choice, options.seed, deadline):
+            plans[choice] = found
+    before = joining.without_caller(*(found.routes for found in plans.values()))
+    if looks_ahead and plans:
+        additions = [Addition(stops[0], stops[-1], own.routes, at) for at, own in plans.items()]
+        routes = (standing if scarce else before).routes
+        outlook = look_ahead(
+            Question(problem, options, scenario, routes, additions, scarce), deadline
+        )
+        if outlook.future_count:
+            return Weighing(
+                plans, dict(zip(plans, outlook.costs, strict=True)), outlook.future_count
+            )
+    size = scenario.unit.size
+    return Weighing(plans, {at: max(own.cost - before.cost, 0) * size for at, own in plans.items()})

@@ -73,6 +73,13 @@ def distinct(places: Places) -> tuple[Places, NDArray[np.int64]]:
     return ranked[is_new], which
 
 
+def near_ones_together(places: Places) -> NDArray[np.int64]:
+    """An order of the places along a Z-shaped curve that fills the plane."""
+    cells = [np.argsort(np.argsort(places[:, axis])) * 256 // len(places) for axis in (0, 1)]
+    key = sum((cells[axis] >> bit & 1) << (2 * bit + axis) for axis in (0, 1) for bit in range(8))
+    return np.argsort(key, kind="stable")
+
+
 def scatter(places: Places, offsets: NDArray[np.float64], geographic: bool) -> Places:
     """Shift each place by its offset in metres. One that moves leaves its matrix row behind."""
     moves = offsets.any(axis=1) & np.isfinite(places[:, 0])

@@ -23,7 +23,7 @@ from hedgeroute.solver.model.stops import Cargo
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.stops import NOBODY, Kind
 from hedgeroute.solver.travel import NO_ROAD, Table, as_array
-from hedgeroute.solver.travel.places import distinct
+from hedgeroute.solver.travel.places import distinct, near_ones_together
 from hedgeroute.solver.travel.slowdown import arrival
 
 STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home
@@ -96,6 +96,9 @@ def _measure(scenario: Scenario, share: bool) -> tuple[Table, NDArray[np.int64]]
     places, of_stop = scenario.stops.places, np.arange(scenario.size)
     if share:
         places, of_stop = distinct(places)
+    elif scenario.size >= SEARCH.nearby_routes_from:  # a large table then misses the cache less
+        order = near_ones_together(places)
+        places, of_stop = places[order], np.argsort(order)
     of_terminal = [len(places) + (ends[own] if own else len(ends)) for own in terminals]
     table = scenario.travel.table(np.concatenate([places, as_array(ends)]))
     if None in terminals:

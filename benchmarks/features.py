@@ -26,7 +26,7 @@ def _median_call(server: Server, request: Json, repeats: int) -> str:
 
 def _plans(server: Server, orders: int, effort: float, repeats: int) -> None:
     rows = []
-    for engine in ("fast", "ortools"):
+    for engine in ("fast", "ortools", "ortools_only"):
         plain = at_boundary(orders, 10 * HOUR, engine=engine, effort=effort)
         rich = with_every_feature(plain)
         cases = (plain, plain | PAID, rich, rich | PAID)
@@ -48,15 +48,21 @@ def _quotes(server: Server, orders: int, count: int) -> None:
         | {"state": {"planned": [v["customer"] for v in route["locked"] + route["tentative"]]}}
         for vehicle, route in zip(request["vehicles"], routes, strict=True)
     ]
+    slots = [[opens, opens + HOUR] for opens in range(8 * HOUR, 16 * HOUR, HOUR)]
     cases = {
         "with `planned`": request | {"vehicles": planned, "forecast": None},
         "with `planned` and 30 days of history": request | {"vehicles": planned},
         "without `planned`": request | {"forecast": None},
+        "looking ahead": request | {"vehicles": planned, "customer": {"value": 5000}},
+        "looking ahead, in eight slots": request | {"vehicles": planned, "slots": slots},
+        "looking ahead, paid": request | PAID | {"vehicles": planned, "customer": {"value": 9}},
+        "looking ahead, with no spare vehicle": request
+        | {"vehicles": [v for v in planned if v["state"]["planned"]], "customer": {"value": 5000}},
     }
     rows = []
     for name, case in cases.items():
         asked = [
-            {"id": "caller", **{k: c[k] for k in ("location", "demand", "service", "window")}}
+            case.get("customer", {}) | {"id": "caller", **{k: c[k] for k in ("location", "demand", "service", "window")}}
             for c in callers
         ]
         took = sorted(

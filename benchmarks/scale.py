@@ -23,7 +23,7 @@ def main() -> None:
     cases = [
         (size, engine)
         for size in ([12] if quick else [130, 400, 1300])
-        for engine in ("fast", "ortools")
+        for engine in ("fast", "ortools", "ortools_only")
     ]
     results = {}
     for workers in (1, 2):

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.hedge import dispatching, districting, haste, pricing, refining, rehearsing
+from hedgeroute.solver.policies.hedge import dispatching, haste, pricing, refining, rehearsing
 from hedgeroute.solver.policies.hedge.parameters import REFINING
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
@@ -35,7 +35,7 @@ def hedge(context: Context) -> Iterator[Decision]:
         plans = solve(context, effort, scenarios)
         way, decisions = "rehearsing", rehearsing.decide(context, effort, scenarios, plans)
     elif too_large:
-        way, decisions = "pricing", districting.decide(context, effort, scenarios)
+        way, decisions = "refining", refining.decide(context, effort, scenarios)
     else:
         way, decisions = "pricing", pricing.decide(context, effort, scenarios)
     yield from (replace(decision, way=way) for decision in decisions)

@@ -163,21 +163,6 @@ class RefiningParameters:
 
 
 @dataclass(frozen=True)
-class DistrictParameters:
-    """Pricing a large day district by district."""
-
-    whole_scenarios: int = 2
-    whole_solve: Budget = Budget(50, 0.4)
-    stops: int = 170
-    scenarios: int = 8
-    share_of_call: float = 0.7
-    load_share: float = 0.92
-    missed_call_legs: float = 12
-    solve: Budget = Budget(20, 0.4)
-    temperature: float = 1.0
-
-
-@dataclass(frozen=True)
 class HasteParameters:
     """The price on waiting, on days with deliveries, reloads or shipments."""
 
@@ -240,6 +225,5 @@ class DispatchingParameters:
     """Of that search and of topping up, to keep two workers busy."""
 
 
-DISTRICTS = DistrictParameters()
 HASTE, DISPATCHING = HasteParameters(), DispatchingParameters()
 PRICING, REHEARSING, REFINING = PricingParameters(), RehearsingParameters(), RefiningParameters()

@@ -41,13 +41,7 @@ def is_affordable(effort: Effort, scenario_count: int) -> bool:
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Solve the scenarios, price what they propose, then search around the cheapest."""
-    yield from priced(context, effort, scenarios, solve_from_seed_plans(context, effort, scenarios))
-
-
-def priced(
-    context: Context, effort: Effort, scenarios: Sequence[Scenario], plans: Sequence[Solution]
-) -> Iterator[Decision]:
-    """`decide`, once the scenarios have these plans."""
+    plans = solve_from_seed_plans(context, effort, scenarios)
     yield pressing_decision(scenarios, plans)
     support, ranking = (
         support_in(context.known_scenario, plans),

@@ -62,7 +62,8 @@ def _quotes(server: Server, orders: int, count: int) -> None:
     rows = []
     for name, case in cases.items():
         asked = [
-            case.get("customer", {}) | {"id": "caller", **{k: c[k] for k in ("location", "demand", "service", "window")}}
+            case.get("customer", {})
+            | {"id": "caller", **{k: c[k] for k in ("location", "demand", "service", "window")}}
             for c in callers
         ]
         took = sorted(

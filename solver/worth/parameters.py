@@ -1,6 +1,5 @@
 """The tuning of expected costs, and of leaving out orders that do not pay."""
 
-import os
 from dataclasses import dataclass
 
 from hedgeroute.solver.runtime.effort import Budget
@@ -16,7 +15,7 @@ class OutlookParameters:
     """Nominal, for one order. A caller is on the phone."""
     seconds_for_another: float = 0.04
     """For each further slot or order, which shares the plans without it."""
-    scarce_share: float = float(os.environ.get("SCARCE", 0.05))
+    scarce_share: float = 0.05
     """With more of the calls missed, futures are rehearsed and not solved, as in hedge."""
     calls_to_judge_by: int = 600
     """Sampled calls behind that test."""
@@ -30,9 +29,9 @@ class OutlookParameters:
     temperature: float = 0.1
     """In average legs. Low, so that the two plans differ by the order and not by luck."""
 
-    rehearsed_per_scenario: int = int(os.environ.get("REH", 8))
+    rehearsed_per_scenario: int = 8
     """A rehearsal is quick, and one call more or less makes it noisy."""
-    most_rehearsed_calls: int = int(os.environ.get("MRC", 30_000))
+    most_rehearsed_calls: int = 30_000
     """In all futures together, which bounds the time."""
     most_calls_in_memory: int = 200_000
     """However many `scenarios` are asked for."""

@@ -1,6 +1,5 @@
 """The ways in which a rehearsed dispatcher may answer calls that have values."""
 
-import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,10 +15,10 @@ from hedgeroute.solver.travel import NO_ROAD
 class DispatcherParameters:
     """Finding how choosy it pays to be."""
 
-    allowance: float = float(os.environ.get("ALLOW", 1.3))
+    allowance: float = 1.3
     """Even shares of the spare time or room that a call may use, beyond the usual service or load.
     Over 1, since most calls that are taken use less than they are allowed."""
-    prices: tuple[float, ...] = eval(os.environ.get("PRICES", "(0.5, 0.8, 1.1)"))
+    prices: tuple[float, ...] = (0.5, 0.8, 1.1)
     """To try for a call's whole allowance, in mean values."""
     futures_to_choose_by: int = 24
     """Prices that these cannot tell apart do about as well as each other."""

@@ -49,7 +49,7 @@ def _quotes(server: Server, orders: int, count: int) -> None:
         for vehicle, route in zip(request["vehicles"], routes, strict=True)
     ]
     slots = [[opens, opens + HOUR] for opens in range(8 * HOUR, 16 * HOUR, HOUR)]
-    cases = {
+    cases: dict[str, Json] = {
         "with `planned`": request | {"vehicles": planned, "forecast": None},
         "with `planned` and 30 days of history": request | {"vehicles": planned},
         "without `planned`": request | {"forecast": None},

@@ -24,6 +24,6 @@ def sample_quote() -> Json:
         "now": _NOW,
         "costs": {"per_km": 0.6, "per_hour": 35},
         "customers": known,
-        "customer": caller | {"value": 15},
+        "customer": caller | {"value": 25},
         "slots": [[opens, opens + _HOUR] for opens in range(_NOW, CLOSES, _HOUR)],
     }

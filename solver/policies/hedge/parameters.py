@@ -122,8 +122,8 @@ class RehearsingParameters:
     """For the trials. They run on one worker, after the scenarios have had their share."""
     insertions_per_iteration: int = 10
     """An iteration of the compiled search takes about as long as this many rehearsed calls."""
-    moves: int = 500
-    """Changes drawn at full effort. A few hundred do, as the next call goes on from the result."""
+    moves: int = 2000
+    """Changes drawn at full effort. With a quarter as many, a busy fleet took fewer calls."""
     moves_per_trial: int = 4
     """Most moves give routes that were tried before, so more are drawn than can be rehearsed."""
     most_moves_in_vain: int = 200

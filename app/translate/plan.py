@@ -209,17 +209,15 @@ def to_quote_response(
 
 
 def _slots(request: asked.QuoteRequest, units: Units, quote: Quote) -> list[wire.Slot] | None:
+    if request.slots is None:
+        return None
     clock = units.clock
-    return (
-        None
-        if request.slots is None
-        else [
-            wire.Slot(
-                window=[*map(clock.show, clock.span(span, FieldPath()))],
-                feasible=slot.feasible,
-                expected_cost=slot.expected_cost and _amount(slot.expected_cost),
-                recommended=slot.recommended,
-            )
-            for span, slot in zip(request.slots, quote.slots, strict=False)
-        ]
-    )
+    return [
+        wire.Slot(
+            window=[*map(clock.show, clock.span(span, FieldPath()))],
+            feasible=slot.feasible,
+            expected_cost=slot.expected_cost and _amount(slot.expected_cost),
+            recommended=slot.recommended,
+        )
+        for span, slot in zip(request.slots, quote.slots, strict=False)
+    ]

@@ -34,8 +34,8 @@ def weighed(
     """
     problem, scenario, stops = joining.problem, joining.engine.scenario, joining.stops
     looks_ahead = looks_ahead and problem.expected_calls > 0 and not deadline.cuts_short()
-    standing = joining.without_caller()
-    scarce = looks_ahead and is_scarce(problem, scenario, standing.routes, options.seed)
+    standing = joining.without_caller().routes if looks_ahead else ()
+    scarce = looks_ahead and is_scarce(problem, scenario, standing, options.seed)
     plans = {}
     for choice in dict.fromkeys(choices):
         kept = joining.inserted(choice) if scarce else None
@@ -44,7 +44,7 @@ def weighed(
     before = joining.without_caller(*(found.routes for found in plans.values()))
     if looks_ahead and plans:
         additions = [Addition(stops[0], stops[-1], own.routes, at) for at, own in plans.items()]
-        routes = (standing if scarce else before).routes
+        routes = standing if scarce else before.routes
         outlook = look_ahead(
             Question(problem, options, scenario, routes, additions, scarce), deadline
         )

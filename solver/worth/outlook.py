@@ -101,20 +101,18 @@ def _played(rehearsal: Rehearsal, plan: WaitingPlan, part: range) -> Floats:
     return trial.costs
 
 
-def solved_seconds(problem: Problem, options: Options) -> tuple[float, float]:
-    """Nominal seconds to solve one future, and to try one addition in it."""
+def _seconds_to_solve(problem: Problem, options: Options) -> float:
+    """Nominal, for one future and the three repairs of one addition."""
     effort = effort_for(problem, options, problem.expected_calls)
     solving = OUTLOOK.solving_iterations_per_call * problem.expected_calls
-    return (
-        effort.set_up_seconds + solving * effort.iteration_seconds,
-        3 * OUTLOOK.repair_iterations * effort.iteration_seconds,
-    )
+    iterations = solving + 3 * OUTLOOK.repair_iterations
+    return effort.set_up_seconds + iterations * effort.iteration_seconds
 
 
 def _solved(question: Question, rng: np.random.Generator, deadline: Deadline) -> Iterator[Floats]:
     problem, options = question.problem, question.options
     # The count is that for one addition, so that a slot costs the same whatever is beside it.
-    affordable = options.effort * OUTLOOK.seconds / sum(solved_seconds(problem, options))
+    affordable = options.effort * OUTLOOK.seconds / _seconds_to_solve(problem, options)
     share = min(max(affordable, OUTLOOK.fewest_solved) / OUTLOOK.usual_scenarios, 1)
     futures = sample_futures(problem, max(round(share * options.scenarios), 1), rng)
     iterations = round(OUTLOOK.solving_iterations_per_call * problem.expected_calls)

@@ -13,8 +13,6 @@ class OutlookParameters:
     """The default of `scenarios`. More of them ask for as much more work."""
     seconds: float = 0.12
     """Nominal, for one order. A caller is on the phone."""
-    seconds_for_another: float = 0.04
-    """For each further slot or order, which shares the plans without it."""
     scarce_share: float = 0.05
     """With more of the calls missed, futures are rehearsed and not solved, as in hedge."""
     calls_to_judge_by: int = 600
@@ -55,6 +53,8 @@ class ScreeningParameters:
     """An order that so many scenarios serve is kept. The others get an expected cost."""
     costing_share: float = 0.1
     """Of the call's nominal seconds, for those costs. The most doubtful orders go without."""
+    seconds_per_cost: float = 0.04
+    """Nominal. Less than a quote's, since the orders share the plans without them."""
     priorities_tried: int = 5
     """Each takes a search, to see if its orders would pay in the place of lower ones."""
 

@@ -11,11 +11,10 @@ from hedgeroute.solver.model.problem import Customer, Problem
 from hedgeroute.solver.policies import Context, effort_for
 from hedgeroute.solver.runtime.tasks import OutOfTime, WorkerLost
 from hedgeroute.solver.scenarios.building import with_planned
-from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.worth.choosing import paying_choice
 from hedgeroute.solver.worth.outlook import Addition, Question, is_scarce, look_ahead
-from hedgeroute.solver.worth.parameters import OUTLOOK, SCREENING
+from hedgeroute.solver.worth.parameters import SCREENING
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def screened(context: Context, looks_ahead: bool) -> Screening:
         return Screening(problem)
     doubtful.sort(key=lambda at: (-shares[at], -_value(problem.customers[at])))
     engine = context.known_engine
-    base = engine.without(doubtful).search(_known_job(context, context.baseline.routes), deadline)
+    base = engine.without(doubtful).search(_known_job(context), deadline)
     fitting = {at: found for at in doubtful if (found := _with_order(context, base, at, doubtful))}
     costs = _costs(context, base, fitting, looks_ahead)
     declined, paying = (
@@ -64,20 +63,17 @@ def _value(customer: Customer) -> float:
     return customer.value or 0.0
 
 
-def _known_job(context: Context, start: Routes) -> SearchJob:
+def _known_job(context: Context) -> SearchJob:
     iterations = effort_for(context.problem, context.options).iterations(SCREENING.known_search, 1)
-    return SearchJob(iterations, context.options.seed, start)
+    return SearchJob(iterations, context.options.seed, context.baseline.routes)
 
 
 def _shares_served(context: Context, looks_ahead: bool) -> dict[int, float]:
     """For each order that may be declined, the share of the plans that serve it."""
     problem, known = context.problem, context.known_scenario
     optional = [at for at, own in enumerate(problem.customers) if problem.may_decline(own)]
-    engine, job = (
-        CompiledEngine(known.with_optional(optional)),
-        _known_job(context, context.baseline.routes),
-    )
-    plans = [paying_choice(engine, job, context.runner.deadline)]
+    engine = CompiledEngine(known.with_optional(optional))
+    plans = [paying_choice(engine, _known_job(context), context.runner.deadline)]
     if looks_ahead:
         try:
             plans = _choices_beside_calls(context, optional, plans[0]) or plans
@@ -125,7 +121,7 @@ def _costs(
     if not looks_ahead:
         return {at: shown((own.cost - base.cost) * known.unit.size) for at, own in fitting.items()}
     seconds = SCREENING.costing_share * effort_for(problem, context.options).seconds
-    asked = list(fitting)[: int(seconds / OUTLOOK.seconds_for_another) + 1]
+    asked = list(fitting)[: int(seconds / SCREENING.seconds_per_cost) + 1]
     additions = [Addition(at, at, fitting[at].routes) for at in asked]
     if not additions:
         return {}
@@ -149,7 +145,7 @@ def _outranking(context: Context, crowded_out: Sequence[int]) -> set[int]:
     for priority in priorities[: SCREENING.priorities_tried]:
         if lower := [at for at, own in open_to_loss.items() if own.priority < priority]:
             engine = CompiledEngine(known.with_optional(optional)).without(lower)
-            job = _known_job(context, context.baseline.routes)
+            job = _known_job(context)
             served = known.orders_in(paying_choice(engine, job, context.runner.deadline).routes)
             found |= {at for at in served if problem.customers[at].priority == priority}
     return found.intersection(crowded_out)

@@ -44,7 +44,7 @@ class CompiledEngine:
 
         Those with a prize of 0 take no part.
         """
-        nodes, stops = self.instance.nodes.copy(), list(prizes)
+        nodes, stops = copied(self.instance.nodes), list(prizes)
         nodes["penalty"][stops] = np.ceil([*prizes.values()])
         nodes["priority_weight"][stops], nodes["load_by"][stops] = 0, self.scenario.boundary - 1
         return self._on(self.instance._replace(nodes=nodes))

@@ -43,7 +43,7 @@ class RoutingModel:
         starts, ends = np.arange(size - 2 * fleet, size).reshape(2, fleet).tolist()
         self._manager = pywrapcp.RoutingIndexManager(size, fleet, starts, ends)
         self.routing: Any = pywrapcp.RoutingModel(self._manager)
-        self._locked = participants.indices(participants.locks.locked_stops)
+        self.locked = participants.indices(participants.locks.locked_stops)
         with refusing():
             self._add_times()
             if participants.scenario.mixed:
@@ -73,7 +73,7 @@ class RoutingModel:
             self.participants.fleet,
             self._fleet,
             self.participants.depots,
-            self._locked,
+            self.locked,
         )
         rules.add_loads()
         rules.add_loading_times(self.time, self._now, self._horizon)
@@ -131,6 +131,6 @@ class RoutingModel:
             self.routing.VehicleVar(index).SetValues([-1, *np.flatnonzero(allowed[index]).tolist()])
 
     def _add_first_visits(self) -> None:
-        for slot, locked in enumerate(self._locked):
+        for slot, locked in enumerate(self.locked):
             for before, index in pairwise([self.routing.Start(slot), *locked]):
                 self.routing.solver().Add(self.routing.NextVar(before) == index)

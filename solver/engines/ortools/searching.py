@@ -10,7 +10,7 @@ from hedgeroute.solver.engines.ortools.parameters import ALONE, MODEL
 from hedgeroute.solver.engines.ortools.participants import Participants
 from hedgeroute.solver.engines.ortools.routing_model import RoutingModel, refusing
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.scenario import Routes, stops_in
+from hedgeroute.solver.scenarios.scenario import Routes
 
 _LONGEST_SOLVE = 3600.0
 
@@ -32,7 +32,7 @@ class RoutingSearch:
             participants.horizon,
             instance.timed,
         )
-        locked = stops_in(tuple(map(tuple, participants.indices(participants.locks.locked_stops))))
+        locked = {index for own in model.locked for index in own}
         with refusing():
             self._objective.add_driving()
             self._objective.add_times(model.time, model.transits)

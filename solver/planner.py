@@ -72,6 +72,8 @@ def plan(
         screening = screened(first, looks_ahead=policy in SAMPLING)
         options = replace(options, time_limit=PLANNER.share_after_screening * options.time_limit)
     context = _context(screening.problem, options, workers, deadline)
+    if options.engine == "ortools_only":
+        context.baseline = _baseline_by_ortools(context)
     decision = _decide(policy, context, notices)
     routes = _completed(problem, context, decision, deadline)
     unserved = _unserved(problem, routes, screening)
@@ -93,10 +95,7 @@ def _context(problem: Problem, options: Options, workers: Workers, deadline: Dea
     known_engine = CompiledEngine(build_known_scenario(problem))
     baseline = _baseline(problem, options, known_engine, deadline.share(PLANNER.baseline_share))
     runner = TaskRunner(workers, deadline.share(PLANNER.policy_share))
-    context = Context(problem, options, runner, known_engine, baseline)
-    if options.engine == "ortools_only":
-        context.baseline = _baseline_by_ortools(context)
-    return context
+    return Context(problem, options, runner, known_engine, baseline)
 
 
 def _baseline_by_ortools(context: Context) -> Solution:
@@ -142,7 +141,7 @@ def _baseline(
     problem: Problem, options: Options, engine: CompiledEngine, deadline: Deadline
 ) -> Solution:
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
-    effort, seed = replace(effort_for(problem, options), ortools_alone=False), options.seed
+    effort, seed = effort_for(problem, options).compiled, options.seed
     quick = effort.iterations(PLANNER.baseline_search, 1)
     found = engine.search(
         SearchJob(quick, seed, planned_routes(problem, engine.scenario)), deadline

@@ -16,6 +16,7 @@ from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.forecast_goods import GoodsRow, goods_columns, goods_row
 from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.past_times import PastTimes, carried_over, numbered_days, whole_days
+from hedgeroute.app.translate.plain_history import plain_calls
 from hedgeroute.app.translate.units import Units
 from hedgeroute.app.translate.windows import one_window
 from hedgeroute.solver.forecast import Calls, Forecast, Goods, History, Sources, Stream, Terms
@@ -59,6 +60,10 @@ def _integers(rows: Sequence[Any], *shape: int) -> NDArray[np.int64]:
     return np.array(rows, dtype=np.int64).reshape(-1, *shape)
 
 
+def _history(calls: Calls, day: NDArray[np.int64], weekday: NDArray[np.int64]) -> History:
+    return History(calls, day, weekdays_of(calls.called_at, calls.places, day, weekday))
+
+
 @dataclass
 class _Reader:
     units: Units
@@ -74,6 +79,18 @@ class _Reader:
         self.terms = {self.units.tariff.of_order((), None, {}): 0}
 
     def history(self, orders: Sequence[wire.PastOrder], today: date | None) -> Stream:
+        horizon = self.horizon
+        if horizon.is_several_days or not (
+            calls := plain_calls(orders, self.units, horizon.depot_hours)
+        ):
+            return self._history_by_row(orders, today)
+        # All are of the first one's form, so it is checked for them all.
+        self._place(orders[0]["location"], FieldPath(("forecast", "history", 0)))
+        self.highest_value = float(np.nan_to_num(calls.value).max(initial=self.highest_value))
+        labels = [order.get("day") for order in orders]
+        return _history(calls, *numbered_days(labels, [0] * len(orders), today))
+
+    def _history_by_row(self, orders: Sequence[wire.PastOrder], today: date | None) -> Stream:
         rows, times, goods = [], [], []
         for index, order in enumerate(orders):
             path = FieldPath(("forecast", "history", index))
@@ -103,8 +120,10 @@ class _Reader:
             terms=_integers(terms),
             goods=self._goods(goods),
         )
-        day, weekday = numbered_days(times, today)
-        history = History(calls, day, weekdays_of(calls.called_at, calls.places, day, weekday))
+        day, weekday = numbered_days(
+            [own.day for own in times], [own.days_ago for own in times], today
+        )
+        history = _history(calls, day, weekday)
         if not horizon.is_several_days:
             return history
         if np.ptp([own.due for own in times]) >= DAY:
@@ -240,7 +259,7 @@ class _Reader:
         path = path.at("location")
         place = self.units.locations.place(location, path, needs_index=False)
         if place.row == NO_INDEX:
-            self._unindexed = (path, location)
+            self._unindexed = self._unindexed or (path, location)
         return place
 
     def require_anchors(self) -> None:

@@ -28,7 +28,7 @@ class GoodsRow(NamedTuple):
 
     def moved(self, shift: int) -> "GoodsRow":
         """The same, so many seconds later."""
-        if self is _PICKUP or not shift:
+        if self is PICKUP or not shift:
             return self
         window = self.window
         if window and not self.after_call:
@@ -40,7 +40,7 @@ class GoodsRow(NamedTuple):
         return self._replace(after_call=False).moved(called_at) if self.after_call else self
 
 
-_PICKUP = GoodsRow()
+PICKUP = GoodsRow()
 
 
 def goods_row(
@@ -52,7 +52,7 @@ def goods_row(
     """What the order has beside a pickup."""
     amount, dropoff, ready_at = order.get("delivery"), order.get("dropoff"), order.get("ready_at")
     if not amount and dropoff is None and ready_at is None:
-        return _PICKUP
+        return PICKUP
     delivery = units.loads.delivery(amount or 0, dropoff is not None, path)
     ready = LONG_AGO if ready_at is None else units.clock.not_before(ready_at, path.at("ready_at"))
     if dropoff is None:

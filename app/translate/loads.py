@@ -35,6 +35,11 @@ class Loads:
         """How many kinds of load there are."""
         return len(self._scales)
 
+    @property
+    def are_named(self) -> bool:
+        """The vehicles name their loads, so a plain number is no load."""
+        return bool(self._names)
+
     def capacity(self, load: values.Load, path: FieldPath) -> Load:
         """In whole units, rounded down."""
         return tuple(math.floor(units + _FLOAT_NOISE) for units in self._units(load, path))

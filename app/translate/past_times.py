@@ -61,12 +61,12 @@ def whole_days(times: Sequence[PastTimes], now: int) -> NDArray[np.bool_]:
 
 
 def numbered_days(
-    times: Sequence[PastTimes], today: date | None
+    labels: Sequence[str | int | None], moved_by_days: Sequence[int], today: date | None
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Each order's day, and each day's weekday counted from today's: all 0 if dates are unknown."""
     numbers: dict[str | int | None, int] = {}
-    day = np.array([numbers.setdefault(own.day, len(numbers)) for own in times])
-    days_ago = np.rint(np.bincount(day, [own.days_ago for own in times]) / np.bincount(day))
+    day = np.array([numbers.setdefault(label, len(numbers)) for label in labels])
+    days_ago = np.rint(np.bincount(day, moved_by_days) / np.bincount(day))
     if today and not days_ago.any():
         with suppress(ValueError):  # the labels are not dates
             days_ago = np.array([(today - date.fromisoformat(str(own))).days for own in numbers])

@@ -5,7 +5,7 @@ same plan on any machine. *Nominal seconds* are what that work takes on one core
 machine.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 
@@ -75,6 +75,11 @@ class Effort:
     complex_timing: bool
     priced_times: bool
     ortools_alone: bool
+
+    @property
+    def compiled(self) -> "Effort":
+        """For work that the compiled search does under every engine."""
+        return replace(self, ortools_alone=False)
 
     @property
     def seconds(self) -> float:

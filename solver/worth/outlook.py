@@ -86,24 +86,21 @@ def _rehearsed(
     rehearsal = Rehearsal(known, futures).with_best_dispatcher(without)
     for first in range(0, count, OUTLOOK.futures_between_clock_checks):
         part = range(first, min(first + OUTLOOK.futures_between_clock_checks, count))
-        costs = [_played(rehearsal, without, part)]
+        trials = [rehearsal.play(without, futures=part)]
         for own in question.additions:
             if deadline.cuts_short():
                 return
             stage = rehearsal.with_window(own.first_stop, own.window) if own.window else rehearsal
-            costs.append(_played(stage, WaitingPlan(own.routes), part))
+            trials.append(stage.play(WaitingPlan(own.routes), futures=part))
+        costs = [trial.costs for trial in trials if trial]
+        if len(costs) < len(trials):
+            return
         yield from (np.array(costs[1:]) - costs[0]).T
-
-
-def _played(rehearsal: Rehearsal, plan: WaitingPlan, part: range) -> Floats:
-    if (trial := rehearsal.play(plan, futures=part)) is None:
-        raise ValueError("the known routes are not legal")
-    return trial.costs
 
 
 def _seconds_to_solve(problem: Problem, options: Options) -> float:
     """Nominal, for one future and the three repairs of one addition."""
-    effort = effort_for(problem, options, problem.expected_calls)
+    effort = effort_for(problem, options, problem.expected_calls).compiled
     solving = OUTLOOK.solving_iterations_per_call * problem.expected_calls
     iterations = solving + 3 * OUTLOOK.repair_iterations
     return effort.set_up_seconds + iterations * effort.iteration_seconds

@@ -40,22 +40,18 @@ def screened(context: Context, looks_ahead: bool) -> Screening:
     base = engine.without(doubtful).search(_known_job(context), deadline)
     fitting = {at: found for at in doubtful if (found := _with_order(context, base, at, doubtful))}
     costs = _costs(context, base, fitting, looks_ahead)
-    declined, paying = (
-        set(doubtful),
-        [at for at in costs if costs[at] <= _value(problem.customers[at])],
-    )
+    paying = [at for at in costs if costs[at] <= _value(problem.customers[at])]
+    too_dear, declined = [at for at in fitting if at not in paying], set(doubtful)
     for at in paying:
         if found := _with_order(context, base, at, [*declined]):
             base, declined = found, declined - {at}
     declined -= _outranking(context, [at for at in doubtful if at not in fitting])
+    if deadline.cuts_short():  # the others may not have been tried, so the policy gets them
+        declined = set(too_dear)
     kept = (customer for at, customer in enumerate(problem.customers) if at not in declined)
     return Screening(
         replace(with_planned(problem, engine.scenario, base.routes), customers=tuple(kept)),
-        tuple(
-            _not_worth_it(problem.customers[at], costs.get(at))
-            for at in fitting
-            if at not in paying
-        ),
+        tuple(_not_worth_it(problem.customers[at], costs.get(at)) for at in too_dear),
     )
 
 
@@ -64,7 +60,8 @@ def _value(customer: Customer) -> float:
 
 
 def _known_job(context: Context) -> SearchJob:
-    iterations = effort_for(context.problem, context.options).iterations(SCREENING.known_search, 1)
+    effort = effort_for(context.problem, context.options).compiled
+    iterations = effort.iterations(SCREENING.known_search, 1)
     return SearchJob(iterations, context.options.seed, context.baseline.routes)
 
 

@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import hedgeroute
+from hedgeroute.solver.worth import screening
 from tests.support.builders import at, customer, one_call, out, reasons, request, tours, vehicle
 from tests.support.random_requests import random_request
 
@@ -98,3 +100,13 @@ def test_values_cost_no_other_customer_its_place(server, seed):
         set(reasons(server.client.post("/v1/plan", json=own).json())) for own in (document, alone)
     ]
     assert len(left_out[0] - {own["id"] for own in valued}) <= len(left_out[1])
+
+
+def test_an_order_that_there_was_no_time_to_try_goes_to_the_policy(monkeypatch):
+    def out_of_time(context, looks_ahead):
+        context.runner.deadline.cancel()
+        return {0: 0.0}
+
+    monkeypatch.setattr(screening, "_shares_served", out_of_time)
+    answer = hedgeroute.plan(request([customer("a", 1000, value=1e6)], OUT))
+    assert (reasons(answer), answer["diagnostics"]["timed_out"]) == ({}, True)

@@ -180,7 +180,7 @@ def test_engines_and_checker_share_one_idea_of_legal(seed):
 
 @settings(max_examples=200)
 @given(st.integers(0, 10**6))
-def test_theverdict_what_the_search_finds_in_a_sampled_future(seed):
+def test_the_model_accepts_what_the_search_finds_in_a_sampled_future(seed):
     problem, _ = without_missed_breaks(problem_of(random_request(seed)))
     [future] = sample_futures(problem, 1, np.random.default_rng(seed))
     engine = CompiledEngine(scenarios_of(build_known_scenario(problem), [future])[0])

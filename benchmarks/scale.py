@@ -2,58 +2,74 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor, wait
+from statistics import median
 
 from benchmarks import harness
 from hedgeroute.app.files.json_text import Json
 from tests.support.server import Server, serving
 from tests.support.town_requests import HOUR, at_boundary
 
+ENGINES = ("fast", "ortools", "ortools_only")
+HEADER = "orders,engine,scenarios,1 worker (s),2 workers (s),speed-up,times fast's,peak MB"
 
-def _measure(server: Server, request: Json) -> tuple[Json, float]:
-    body, peak = json.dumps(request), 0.0
+
+def _call(server: Server, body: str) -> Json:
+    answer: Json = server.client.post("/v1/plan", content=body).raise_for_status().json()
+    return answer
+
+
+def _peak_megabytes(server: Server, body: str) -> float:
+    """In a call of its own, since looking takes time from the workers."""
     with ThreadPoolExecutor(1) as thread:
-        call = thread.submit(server.client.post, "/v1/plan", content=body)
+        call, peak = thread.submit(_call, server, body), 0.0
         while not wait([call], 0.5).done:
             peak = max(peak, server.megabytes())
-    return call.result().raise_for_status().json()["diagnostics"], max(peak, server.megabytes())
+    return max(peak, server.megabytes())
+
+
+def _seconds(calls: list[Json]) -> float:
+    return float(median(call["seconds"] for call in calls))
+
+
+def _shown(calls: list[Json]) -> str:
+    late = sum(call["timed_out"] for call in calls)
+    return f"{_seconds(calls):.1f}" + f" ({late} timed out)" * bool(late)
+
+
+def _rows(one: Server, two: Server, size: int, effort: float, repeats: int) -> list[list[object]]:
+    """Engines and servers take turns, so that a slow spell of the machine hits them all."""
+    request = at_boundary(size, 10 * HOUR)
+
+    def body(engine: str, seed: int) -> str:
+        return json.dumps(request | {"options": {"engine": engine, "effort": effort, "seed": seed}})
+
+    peaks = {engine: _peak_megabytes(two, body(engine, 0)) for engine in ENGINES}
+    calls = {engine: (list[Json](), list[Json]()) for engine in ENGINES}
+    for seed in range(repeats):
+        for engine in ENGINES:
+            for server, own in zip((one, two), calls[engine], strict=True):
+                own.append(_call(server, body(engine, seed))["diagnostics"])
+    return [
+        [
+            size,
+            engine,
+            min(call["scenarios"] for call in shared),
+            _shown(alone),
+            _shown(shared),
+            f"{_seconds(alone) / _seconds(shared):.2f}",
+            f"{_seconds(shared) / _seconds(calls['fast'][1]):.2f}",
+            f"{peaks[engine]:.0f}",
+        ]
+        for engine, (alone, shared) in calls.items()
+    ]
 
 
 def main() -> None:
     quick = harness.parser(__doc__).parse_args().quick
-    cases = [
-        (size, engine)
-        for size in ([12] if quick else [130, 400, 1300])
-        for engine in ("fast", "ortools", "ortools_only")
-    ]
-    results = {}
-    for workers in (1, 2):
-        with serving(workers=workers) as server:
-            for size, engine in cases:
-                request = at_boundary(size, 10 * HOUR, engine=engine, effort=0.02 if quick else 1)
-                results[size, engine, workers] = _measure(server, request)
-    rows = []
-    for case in cases:
-        (one, _), (two, peak) = results[*case, 1], results[*case, 2]
-        seconds = (f"{run['seconds']:.1f}{' (timed out)' * run['timed_out']}" for run in (one, two))
-        rows.append(
-            (
-                *case,
-                two["scenarios"],
-                *seconds,
-                f"{one['seconds'] / two['seconds']:.2f}",
-                f"{peak:.0f}",
-            )
-        )
-    header = (
-        "orders",
-        "engine",
-        "scenarios",
-        "1 worker (s)",
-        "2 workers (s)",
-        "speed-up",
-        "peak MB",
-    )
-    harness.print_table("One hedge call at 10:00", header, rows)
+    sizes, effort, repeats = ([12], 0.02, 1) if quick else ([130, 400, 1300], 1, 5)
+    with serving(workers=1) as one, serving(workers=2) as two:
+        rows = [row for size in sizes for row in _rows(one, two, size, effort, repeats)]
+    harness.print_table(f"One hedge call at 10:00, median of {repeats}", HEADER.split(","), rows)
 
 
 if __name__ == "__main__":

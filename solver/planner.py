@@ -35,7 +35,7 @@ class PlannerParameters:
     ortools_share: float = 0.3
     """The most of the time left that OR-Tools gets for that."""
     baseline_share: float = 0.5
-    """The most of the time left that the first two may take, so that the policy always gets some."""
+    """The most of the time left that the first two may take, so that the policy gets some."""
     screening_share: float = 0.6
     """The most that finding the orders which do not pay may take, likewise."""
     share_after_screening: float = 0.7
@@ -101,14 +101,18 @@ def _context(problem: Problem, options: Options, workers: Workers, deadline: Dea
 
 
 def _baseline_by_ortools(context: Context) -> Solution:
-    """The compiled search's routes stand only if these come too late, or leave out more customers."""
+    """The compiled search's routes stand only if these come late, or leave out more customers."""
     effort = effort_for(context.problem, context.options)
     job = SearchJob(effort.iterations(PLANNER.ortools_search, 1), start=context.planned_routes)
     deadline = context.runner.deadline.share(PLANNER.ortools_share)
     own = replace(context, runner=replace(context.runner, deadline=deadline))
     with suppress(OutOfTime, WorkerLost):
         [found] = own.solve([(context.known_scenario, job)])
-        if found and not deadline.was_hit and found.unserved_weight <= context.baseline.unserved_weight:
+        if (
+            found
+            and not deadline.was_hit
+            and found.unserved_weight <= context.baseline.unserved_weight
+        ):
             return found
     return context.baseline
 

@@ -11,7 +11,7 @@ from hedgeroute.solver.model.options import EngineName, Options
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Budget, Effort
+from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.runtime.tasks import TaskRunner
 from hedgeroute.solver.scenarios.building import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
@@ -61,9 +61,8 @@ class Context:
         """Each task carries its own seed, so that no result depends on who runs it."""
         return int(self.rng.integers(2**31))
 
-    def sample_scenarios(self, effort: Effort, least: Budget) -> list[Scenario]:
-        """As many as were asked for, or as can each get the `least` search."""
-        count = effort.scenario_count(self.options.scenarios, least)
+    def sample_scenarios(self, count: int) -> list[Scenario]:
+        """The known customers with each of so many futures."""
         return scenarios_of(self.known_scenario, sample_futures(self.problem, count, self.rng))
 
     def solve(self, work: Sequence[tuple[Scenario, SearchJob]]) -> list[Solution | None]:

@@ -81,7 +81,8 @@ def paper(context: Context) -> Iterator[Decision]:
 def _sample(context: Context) -> _Vote:
     problem, options = context.problem, context.options
     effort = effort_for(problem, options, problem.expected_calls)
-    scenarios = context.sample_scenarios(effort, PAPER.least_per_scenario)
+    count = effort.scenario_count(options.scenarios, PAPER.least_per_scenario)
+    scenarios = context.sample_scenarios(count)
     first_solve = effort.iterations(PAPER.first_solve, len(scenarios))
     repair = effort.iterations(PAPER.repair, len(scenarios) * PAPER.repairs_per_scenario)
     plans = context.solve_freely(scenarios, context.baseline.routes, first_solve)

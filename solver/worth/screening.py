@@ -89,7 +89,8 @@ def _choices_beside_calls(
     if all_pay and not is_scarce(problem, known, alone.routes, context.options.seed):
         return []
     effort = effort_for(problem, context.options, problem.expected_calls)
-    scenarios = context.sample_scenarios(effort, SCREENING.least_per_scenario)
+    count = effort.scenario_count(context.options.scenarios, SCREENING.least_per_scenario)
+    scenarios = context.sample_scenarios(count)
     starts = [*dict.fromkeys([context.baseline.routes, alone.routes])]
     iterations = effort.iterations(SCREENING.scenario_search, len(starts) * len(scenarios))
     choosing = [scenario.with_optional(optional) for scenario in scenarios]

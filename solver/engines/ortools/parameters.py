@@ -43,6 +43,14 @@ class AloneParameters:
     )
     """The moves for a job with at least so many iterations a stop. Rebuilding whole routes is what
     saves a vehicle, and takes six times as long."""
+    kicks_from: float = 40
+    """Iterations a stop. A longer job goes on to take out a few stops and descend again."""
+    iterations_a_kick: float = 6
+    """For each stop: half of a first descent."""
+    stops_kicked: tuple[int, int] = (8, 25)
+    """At least, and at most. With fewer, they mostly go back where they were."""
+    after_kick: frozenset[str] = _DESCENDING
+    """The moves. Five such descents save as much distance as rebuilding routes does."""
     failures_per_stop: int = 40
     """Moves that the constraints may refuse in one descent. A count and not a time, so that the
     result does not depend on the clock."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.hedge import dispatching, haste, pricing, refining, rehearsing
-from hedgeroute.solver.policies.hedge.parameters import REFINING
+from hedgeroute.solver.policies.hedge.parameters import PRICING, REFINING
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 
@@ -22,9 +22,11 @@ def hedge(context: Context) -> Iterator[Decision]:
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
     if rate := haste.rate(context):
         effort = replace(effort, priced_times=True)
-    too_large = effort.ortools_alone or not pricing.is_affordable(effort, context.options.scenarios)
-    least = REFINING.least_per_scenario if too_large else pricing.least_per_scenario(effort)
-    scenarios = [haste.added(own, rate) for own in context.sample_scenarios(effort, least)]
+    asked = context.options.scenarios
+    count = 0 if effort.ortools_alone else pricing.scenario_count(effort, asked)
+    if too_large := not count or (effort.stop_count > PRICING.most_stops and not effort.mixed):
+        count = effort.scenario_count(asked, REFINING.least_per_scenario)
+    scenarios = [haste.added(own, rate) for own in context.sample_scenarios(count)]
     way: HedgeWay
     if effort.ortools_alone:  # the other ways rest on the compiled search
         way, decisions = "refining", refining.decide(context, effort, scenarios)

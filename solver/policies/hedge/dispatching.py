@@ -84,7 +84,8 @@ def _voted(
 
 def _next_waves(context: Context, effort: Effort) -> list[Scenario]:
     """New futures for each round, so that the luck of one draw is not voted in again."""
-    rate, drawn = haste.rate(context), context.sample_scenarios(effort, DISPATCHING.least_vote)
+    count = effort.scenario_count(context.options.scenarios, DISPATCHING.least_vote)
+    rate, drawn = haste.rate(context), context.sample_scenarios(count)
     return [haste.added(_cut_short(context, scenario), rate) for scenario in drawn]
 
 

@@ -19,7 +19,11 @@ class PricingParameters:
     fewest_mixed_scenarios: int = 4
     """A mixed day that cannot afford so many is not priced."""
     least_per_repair: Budget = Budget(0.5, 0.3)
-    """A shorter repair misjudges candidates, so a day that cannot afford it is not priced."""
+    """A shorter repair misjudges candidates, so fewer scenarios are sampled instead."""
+    fewest_scenarios: int = 8
+    """A day that cannot afford so many is not priced. With these, pricing still beats refining."""
+    most_stops: int = 300
+    """Known and expected. Here refining costs as much as pricing, and beyond it drives less."""
     repairs_per_scenario: int = 12
     """About how many candidates the smallest useful comparison prices on each scenario."""
 
@@ -158,6 +162,9 @@ class RefiningParameters:
     """Nearly the whole call, since nothing comes after it."""
     temperature: float = 1.5
     """Half that of a free search, so that what earlier calls found is not thrown away."""
+    lead: int = 900
+    """Seconds of slack for the calls that differ from the scenario's. With none, days need about
+    half a vehicle in forty more, and with an hour they are 3% longer."""
     homeward_share: float = 0.5
     """The share of scenarios that must also send a paid driver home, since that is for good."""
 

@@ -12,10 +12,12 @@ from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
 
-def pressing_decision(scenarios: Sequence[Scenario], plans: Sequence[Solution]) -> Decision:
+def pressing_decision(
+    scenarios: Sequence[Scenario], plans: Sequence[Solution], lead: int = 0
+) -> Decision:
     """Follow the most typical scenario, and lock only what cannot wait if its calls are to fit."""
     typical = most_typical_first(scenarios[0], [plan.routes for plan in plans])[0]
-    decision = patient_decision(CompiledEngine(scenarios[typical]), plans[typical])
+    decision = patient_decision(CompiledEngine(scenarios[typical]), plans[typical], lead)
     homeward = plans[typical].homeward & voted_homeward(plans, REFINING.homeward_share)
     return replace(
         decision,

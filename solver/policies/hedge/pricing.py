@@ -24,19 +24,21 @@ from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
-def least_per_scenario(effort: Effort) -> Budget:
+def _least_per_scenario(effort: Effort) -> Budget:
     """The search that each scenario needs, which decides how many there is time for."""
     return PRICING.least_per_mixed_scenario if effort.mixed else PRICING.least_per_scenario
 
 
-def is_affordable(effort: Effort, scenario_count: int) -> bool:
-    """Is there time to repair each scenario's plan around each candidate?"""
+def scenario_count(effort: Effort, asked: int) -> int:
+    """How many there is time to solve, and to repair around each candidate. 0 if too few."""
+    count = effort.scenario_count(asked, _least_per_scenario(effort))
     if effort.mixed:
         fewest = PRICING.fewest_mixed_scenarios
-        return effort.scenario_count(fewest, least_per_scenario(effort)) == fewest
+        return count * (effort.scenario_count(fewest, _least_per_scenario(effort)) == fewest)
     least = PRICING.least_per_repair
-    repair = effort.affordable(PRICING.repairs_per_scenario * scenario_count, least.share_of_call)
-    return repair >= effort.per_stop(least) * effort.stop_count
+    iterations = effort.affordable(PRICING.repairs_per_scenario, least.share_of_call)
+    count = min(count, int(iterations / (effort.per_stop(least) * max(effort.stop_count, 1))))
+    return count * (count >= min(asked, PRICING.fewest_scenarios))
 
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:

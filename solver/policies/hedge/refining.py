@@ -13,7 +13,7 @@ from hedgeroute.solver.scenarios.search import Solution
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Lock what cannot wait in the most typical of the refined plans."""
-    yield pressing_decision(scenarios, refined_plans(context, effort, scenarios))
+    yield pressing_decision(scenarios, refined_plans(context, effort, scenarios), REFINING.lead)
 
 
 def refined_plans(

@@ -9,17 +9,20 @@ west first ends there anyway: 6 + 10 + 5 = 21 km. Waiting alone does not help, s
 to set off before the first boundary.
 """
 
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan
+from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.simulation.outcome import outcome
 from hedgeroute.solver.simulation.play import steps_under
-from tests.support.builders import at, customer, out, request, vehicle
+from tests.support.builders import at, customer, out, problem_of, request, vehicle
 from tests.support.conditions import EXACT
 from tests.support.days import days_of
 
 
-def play(policy, engine, each_side=1, window=(0, 10_000), time_limit=10):
+def play(policy, engine, each_side=1, window=(0, 10_000), **options):
     """The day's kilometres and unserved customers, and how its first plan was decided."""
     known = [customer(f"east {n}", 5000) for n in range(each_side)]
     known += [customer(f"west {n}", -5000, window=[0, 1600]) for n in range(each_side)]
@@ -33,7 +36,7 @@ def play(policy, engine, each_side=1, window=(0, 10_000), time_limit=10):
     spec = request(orders, [vehicle(state=out(1000))], forecast={"sources": [source]})
     del spec["now"]
     [day] = days_of({"days": [spec | {"uncertainty": EXACT}]})
-    options = Options(policy, engine, time_limit=time_limit)
+    options = Options(policy, engine, **options)
     # With no deadline, so that a slow machine gives the same plans.
     steps = list(steps_under(day, lambda problem: plan(problem, options, deadline=Deadline())))
     result = outcome(day, steps)
@@ -47,10 +50,28 @@ def test_pricing_saves_the_drive_back(engine):
 
 
 def test_refining_saves_it_on_a_day_too_large_for_its_time_limit(engine):
-    large = {"each_side": 25, "time_limit": 0.2}
+    large = {"each_side": 25, "time_limit": 0.1}
     assert play("myopic", engine, **large) == (29, 0, None)
     assert play("paper", engine, **large) == (21, 0, None)
     assert play("hedge", engine, **large) == (21, 0, "refining")
+
+
+def test_a_large_day_is_refined_however_few_scenarios_are_asked_for():
+    assert play("hedge", "fast", each_side=151, scenarios=1, effort=0.02) == (21, 0, "refining")
+
+
+def test_a_short_time_limit_prices_fewer_scenarios():
+    assert play("hedge", "fast", each_side=25, time_limit=0.3) == (21, 0, "pricing")
+
+
+def test_a_lead_locks_what_could_only_just_wait():
+    def locked(lead, **terms):
+        urgent = [customer("a", 1000, window=[0, 1700])]  # it must leave by 1,600 s
+        problem = problem_of(request(urgent, interval=1000, uncertainty=EXACT, **terms))
+        engine = CompiledEngine(build_known_scenario(problem))
+        return patient_decision(engine, engine.measure(((0,),)), lead).locks.all_stops
+
+    assert [locked(600), locked(601), locked(601, costs={"per_hour": 1})] == [set(), {0}, set()]
 
 
 def test_rehearsing_saves_a_caller_who_cannot_wait_for_the_drive_back(engine):

@@ -5,7 +5,6 @@ import pytest
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
 from hedgeroute.solver.policies.hedge.topping_up import topped_up
 from hedgeroute.solver.policies.hedge.wave import Wave
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -31,7 +30,7 @@ def after_topping_up(vans, **prices):
     effort, depot = effort_for(problem, options), engine.scenario.depot
     routes = ((depot, 2, EAST), *((depot, 2 + n) for n in range(1, vans)), (), ())
     wave = Wave(engine.scenario.at_depot - {WEST}, routes)
-    scenarios = context.sample_scenarios(effort, DISPATCHING.least_vote)[:2]
+    scenarios = context.sample_scenarios(context.options.scenarios)[:2]
     goods = topped_up(context, effort, wave, scenarios, [routes] * 2).goods
     assert goods >= wave.goods - {EAST}
     return goods & {EAST, WEST}

@@ -22,7 +22,7 @@ class OrToolsAlone:
 
     def solve(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         """The best routes found, or None if the job's locks could not be kept."""
-        timer, locks = self._timer, job.locks
+        timer, locks, deadline = self._timer, job.locks, deadline.share(ALONE.share_of_time_left)
         best = timer.trimmed(job.start, locks)
         if best is None:
             return None

@@ -56,6 +56,8 @@ class AloneParameters:
     result does not depend on the clock."""
     most_rounds: int = 12
     """Of opening trips from the depot and descending again."""
+    share_of_time_left: float = 0.7
+    """The most that one solve takes, so that routes which the clock cut short still count."""
     build_seconds_per_leg: float = 2e-6
     """Building a model cannot be interrupted, so it is not begun with less time than this."""
 

@@ -1,6 +1,6 @@
 """What users saved with a release opens whole in every later one.
 
-`stored/N` holds files of format version N. They are never edited: a new format gets a new folder.
+`stored/N` holds files of release N. They are never edited: each release gets a new folder.
 """
 
 import json
@@ -11,16 +11,19 @@ from pathlib import Path
 import pytest
 
 import hedgeroute
-from hedgeroute.app.schemas.request import PlanRequest
+from hedgeroute.app.schemas.days import StoredDay
+from hedgeroute.app.schemas.forecast import Forecast
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 from hedgeroute.app.studies.play import play
 from tests.support.audit import audit
 from tests.support.builders import at, problem_of, request
 from tests.support.days import QUICK, days_of
 
-VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())
-pytestmark = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
+STORED = Path(__file__).parent / "stored"
+each_version = pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda own: own.name)
 
 
+@each_version
 def test_a_request(folder):
     document = json.loads((folder / "request.json").read_text())
     assert PlanRequest.model_validate(document).model_dump(exclude_unset=True) == document
@@ -28,15 +31,41 @@ def test_a_request(folder):
     assert not plan["unserved"]
 
 
+@each_version
 def test_a_forecast(folder):
     forecast = json.loads((folder / "forecast.json").read_text())
+    assert Forecast.model_validate(forecast).model_dump(exclude_unset=True) == forecast
     spans = [span for source in forecast["sources"] for span in source["calls"]]
     total = sum(span.get("expected", 0) + span.get("probability", 0) for span in spans)
     assert problem_of(request(forecast=forecast)).expected_calls == pytest.approx(total)
 
 
-def test_a_day_file_opens_whole(folder):
-    file = json.loads((folder / "days.json").read_text())
+def test_a_quote_with_slots():
+    document = json.loads((STORED / "2/quote.json").read_text())
+    assert QuoteRequest.model_validate(document).model_dump(exclude_unset=True) == document
+    answer = hedgeroute.quote(document)
+    assert [slot["window"] for slot in answer["slots"] if slot["feasible"]] == document["slots"]
+    assert answer["recommended"] and answer["futures"]
+
+
+def test_a_paid_and_mixed_day_file():
+    file = json.loads((STORED / "2/days.json").read_text())
+    common = file["common"]
+    for day, stored in zip(days_of(file), file["days"], strict=True):
+        whole, morning = common | stored, day.morning
+        assert StoredDay.model_validate(whole).model_dump(exclude_unset=True) == whole
+        assert [(c.id, c.value, bool(c.dropoff), any(c.delivery)) for c in morning.customers] == [
+            (c["id"], c.get("value"), "dropoff" in c, "delivery" in c) for c in stored["customers"]
+        ]
+        assert {van.per_hour for van in morning.vehicles} == {common["costs"]["per_hour"]}
+        assert morning.uncertainty.demand == common["uncertainty"]["demand"]
+        legs = (leg for track in play(0, day, "hedge", QUICK).tracks for leg in track.legs)
+        served = sorted(leg.customer for leg in legs if leg.customer)
+        assert served == sorted(order["id"] for order in stored["customers"])
+
+
+def test_a_plain_day_file_opens_whole():
+    file = json.loads((STORED / "1/days.json").read_text())
     for day, own in zip(days_of(file), file["days"], strict=True):
         stored, morning = file["common"] | own, day.morning
         assert (day.name, day.promises) == (stored["name"], stored.get("promises", False))
@@ -59,9 +88,9 @@ def test_a_day_file_opens_whole(folder):
         assert morning.expected_calls == later / len({order["day"] for order in history})
 
 
-def test_a_day_file_plays_to_the_end(folder):
+def test_a_plain_day_file_plays_to_the_end():
     """Every order is served once, in its window, and the metres are those of the legs driven."""
-    file = json.loads((folder / "days.json").read_text())
+    file = json.loads((STORED / "1/days.json").read_text())
     for day, stored in zip(days_of(file), file["days"], strict=True):
         played = play(0, day, "hedge", QUICK)
         [track], orders = played.tracks, {order["id"]: order for order in stored["customers"]}

@@ -114,16 +114,22 @@ def main() -> None:
     flags = harness.parser(__doc__)
     flags.add_argument("--file", type=Path, help="play this day file, not synthetic days")
     flags.add_argument("--days", type=int, default=20)
-    flags.add_argument("--sweep-days", type=int, default=8, help="0 skips the sweeps")
+    flags.add_argument("--orders", type=int, default=132, help="on a synthetic day")
+    flags.add_argument("--policies", nargs="+", choices=STRATEGIES[2:], default=STRATEGIES[2:])
+    flags.add_argument("--engine", default="fast", help="for those policies")
+    flags.add_argument("--time-limit", type=float, default=harness.FULL.time_limit, help="likewise")
+    flags.add_argument("--sweep-days", type=int, default=20, help="0 skips the sweeps")
     flags.add_argument("--plot", type=Path, default=harness.CACHE / "sweeps.png")
     args = flags.parse_args()
     options = QUICK if args.quick else harness.FULL
     if args.file:
         days = days_of(json.loads(args.file.read_bytes()), args.days)
     else:
-        days = own_days(2, orders=12) if args.quick else own_days(args.days)
+        days = own_days(2, orders=12) if args.quick else own_days(args.days, args.orders)
     with harness.pool() as on:
-        _table({strategy: outcomes(on, days, strategy, options) for strategy in STRATEGIES})
+        asked = replace(options, engine=args.engine, time_limit=args.time_limit)
+        results = {own: outcomes(on, days, own, options) for own in STRATEGIES[:2]}
+        _table(results | {own: outcomes(on, days, own, asked) for own in args.policies})
         if not args.sweep_days:
             return
         curves = _sweep(on, days[: 1 if args.quick else args.sweep_days], options)

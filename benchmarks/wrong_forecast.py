@@ -11,7 +11,7 @@ from tests.support.days import QUICK
 
 def main() -> None:
     flags = harness.parser(__doc__)
-    flags.add_argument("--days", type=int, default=12)
+    flags.add_argument("--days", type=int, default=20)
     args = flags.parse_args()
     options = QUICK if args.quick else harness.FULL
     *days, spare = own_days(3, orders=12) if args.quick else own_days(args.days + 1)

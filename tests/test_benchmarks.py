@@ -12,7 +12,7 @@ from tests.support.street_maps import street_map
 
 NAMES = ["experiment", "bent", "one_scenario", "yardsticks", "scale", "wrong_forecast"]
 NAMES += ["features", "fitting", "load", "cluster", "roads", "money", "slack", "real_calls"]
-NAMES += ["mixed_days", "waves", "vienna"]
+NAMES += ["mixed_days", "waves", "vienna", "switches"]
 
 
 @pytest.mark.parametrize("name", NAMES)

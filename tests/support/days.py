@@ -21,4 +21,5 @@ def days_of(document: Json, most: int | None = None) -> list[Day]:
 
 
 def played(day: Day, strategy: Strategy, options: Options, on: Workers | None = None) -> Outcome:
-    return outcome(day, list(steps_of(day, strategy, options, on)))
+    patience = 1 if on else 2  # one core does what the service shares between two
+    return outcome(day, list(steps_of(day, strategy, options, on, patience)))

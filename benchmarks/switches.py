@@ -1,0 +1,118 @@
+"""Days on which hedge is about to change its way of deciding, played in both ways.
+
+If the two cost alike there, the switch is no cliff.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+import numpy as np
+
+from benchmarks import harness
+from benchmarks.experiment import TOWNS, own_days
+from benchmarks.harness import each, km
+from hedgeroute.app.studies.statistics import difference
+from hedgeroute.app.studies.town import Town
+from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.policies.hedge.parameters import DISPATCHING, PRICING, REHEARSING
+from hedgeroute.solver.runtime.tasks import Workers
+from hedgeroute.solver.simulation.day import Day
+from hedgeroute.solver.simulation.outcome import Outcome
+from tests.support.conditions import EXACT
+from tests.support.days import QUICK, days_of, played
+
+ALWAYS, NEVER = -1, 10**9
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A threshold among hedge's parameters, and the ways below and above it."""
+
+    parameters: object
+    threshold: str
+    below: str
+    above: str
+
+
+SWITCHES = {
+    "size": Switch(PRICING, "most_stops", "pricing", "refining"),
+    "fleet": Switch(REHEARSING, "scarce_share", "pricing", "rehearsing"),
+    "deliveries": Switch(DISPATCHING, "least_share", "pricing", "dispatching"),
+}
+
+
+@contextmanager
+def _set_to(switch: Switch, value: int) -> Iterator[None]:
+    usual = getattr(switch.parameters, switch.threshold)
+    object.__setattr__(switch.parameters, switch.threshold, value)  # they are frozen
+    try:
+        yield
+    finally:
+        object.__setattr__(switch.parameters, switch.threshold, usual)
+
+
+def played_with_threshold(day: Day, options: Options, switch: str, value: int) -> Outcome:
+    with _set_to(SWITCHES[switch], value):
+        return played(day, "hedge", options)
+
+
+def _with_least_fleet(on: Workers, days: list[Day], options: Options) -> list[Day]:
+    """Only as many vehicles as hindsight uses."""
+    used = (own.vehicles for own in harness.outcomes(on, days, "hindsight", options))
+    return [
+        replace(day, morning=replace(day.morning, vehicles=day.morning.vehicles[:count]))
+        for day, count in zip(days, used, strict=True)
+    ]
+
+
+def _half_deliveries(number: int, orders: int) -> Day:
+    file = Town(10 + number % TOWNS, orders).day_file(1, number, uncertainty=EXACT)
+    rng, common = np.random.default_rng(number), file["common"]
+    for order in (*common["forecast"]["history"], *file["days"][0]["customers"]):
+        if rng.random() < DISPATCHING.least_share:
+            order |= {"delivery": order.pop("demand"), "ready_at": order["called_at"]}
+    common["vehicles"] = [vehicle | {"reloads": 2} for vehicle in common["vehicles"]]
+    return days_of(file)[0]
+
+
+def _days_at(switch: str, on: Workers, count: int, quick: bool) -> list[Day]:
+    orders = 12 if quick else PRICING.most_stops if switch == "size" else 132
+    if switch == "deliveries":
+        return [_half_deliveries(number, orders) for number in range(count)]
+    days = own_days(count, orders)
+    return (
+        days if switch == "size" else _with_least_fleet(on, days, QUICK if quick else harness.FULL)
+    )
+
+
+def _row(results: list[Outcome], defaults: list[Outcome]) -> list[str]:
+    means = (fmean(each(results, measure)) for measure in ("vehicles", "unserved"))
+    cost = difference(each(results, "money"), each(defaults, "money")).times(1e-3)
+    unserved = difference(each(results, "unserved"), each(defaults, "unserved"))
+    figures = (f"{fmean(km(results)):.0f}", *(f"{mean:.2f}" for mean in means))
+    return [*figures, cost.text(0, "+"), unserved.text(2, "+")]
+
+
+def main() -> None:
+    flags = harness.parser(__doc__)
+    flags.add_argument("--days", type=int, default=8)
+    flags.add_argument("--switches", nargs="+", choices=SWITCHES, default=[*SWITCHES])
+    args, rows = flags.parse_args(), []
+    options, count = (QUICK, 1) if args.quick else (harness.FULL, args.days)
+    with harness.pool() as on:
+        for name in args.switches:
+            days, switch = _days_at(name, on, count, args.quick), SWITCHES[name]
+            results = {"the defaults": harness.outcomes(on, days, "hedge", options)}
+            for way, value in ((switch.below, NEVER), (switch.above, ALWAYS)):
+                calls = [(day, options, name, value) for day in days]
+                results[way] = harness.run_all(on, played_with_threshold, calls)
+            results["myopic"] = harness.outcomes(on, days, "myopic", options)
+            rows += [(name, by, *_row(own, results["the defaults"])) for by, own in results.items()]
+    header = "switch,way,km,vehicles,unserved,more km with fixed costs,more unserved"
+    harness.print_table(f"Means over {count} days, against the defaults", header.split(","), rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -58,7 +58,7 @@ class Streets:
     def table(self, nodes: list[int]) -> Floats:
         from scipy.sparse.csgraph import dijkstra
 
-        return np.ceil(dijkstra(self._graph, indices=nodes)[:, nodes])
+        return np.asarray(np.ceil(dijkstra(self._graph, indices=nodes)[:, nodes]))
 
 
 def _chances(streets: Streets, places: str) -> Floats:

@@ -24,6 +24,8 @@ def is_scarce(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -
     """Would the plan for the known customers miss calls that a better placed vehicle could take?"""
     count = max(int(REHEARSING.calls_to_judge_by / context.problem.expected_calls), 1)
     futures = [scenario.stops.pick(scenario.stops.sampled) for scenario in scenarios[:count]]
+    if not effort.mixed:  # later plans repack the loads, which a rehearsal never does
+        futures = [own._replace(demand=0 * own.demand) for own in futures]
     missed = share_missed(context.known_scenario, futures, context.baseline.routes)
     return missed > REHEARSING.scarce_share * effort.interval_factor
 

@@ -17,7 +17,7 @@ from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.simulation.outcome import outcome
 from hedgeroute.solver.simulation.play import steps_under
-from tests.support.builders import at, customer, out, problem_of, request, vehicle
+from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
 from tests.support.conditions import EXACT
 from tests.support.days import days_of
 
@@ -79,6 +79,11 @@ def test_rehearsing_saves_a_caller_who_cannot_wait_for_the_drive_back(engine):
     assert play("myopic", engine, window=urgent) == (19, 1, None)
     assert play("paper", engine, window=urgent) == (21, 0, None)
     assert play("hedge", engine, window=urgent) == (21, 0, "rehearsing")
+
+
+def test_a_lack_of_room_alone_is_priced():
+    document = request([customer("a", 1000, demand=60)], forecast=calls_near(900, demand=60))
+    assert plan(problem_of(document), Options(engine="fast", scenarios=8)).decided_by == "pricing"
 
 
 def test_waiting_alone_does_not_help(engine):

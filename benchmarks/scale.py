@@ -24,6 +24,7 @@ def _peak_megabytes(server: Server, body: str) -> float:
         call, peak = thread.submit(_call, server, body), 0.0
         while not wait([call], 0.5).done:
             peak = max(peak, server.megabytes())
+    call.result()  # a call that failed has no peak to report
     return max(peak, server.megabytes())
 
 

@@ -34,10 +34,11 @@ class Switch:
     threshold: str
     below: str
     above: str
+    orders: int = 132  # on the days that test it
 
 
 SWITCHES = {
-    "size": Switch(PRICING, "most_stops", "pricing", "refining"),
+    "size": Switch(PRICING, "most_stops", "pricing", "refining", PRICING.most_stops),
     "fleet": Switch(REHEARSING, "scarce_share", "pricing", "rehearsing"),
     "deliveries": Switch(DISPATCHING, "least_share", "pricing", "dispatching"),
 }
@@ -77,14 +78,11 @@ def _half_deliveries(number: int, orders: int) -> Day:
     return days_of(file)[0]
 
 
-def _days_at(switch: str, on: Workers, count: int, quick: bool) -> list[Day]:
-    orders = 12 if quick else PRICING.most_stops if switch == "size" else 132
+def _days_at(switch: str, on: Workers, count: int, orders: int, options: Options) -> list[Day]:
     if switch == "deliveries":
         return [_half_deliveries(number, orders) for number in range(count)]
     days = own_days(count, orders)
-    return (
-        days if switch == "size" else _with_least_fleet(on, days, QUICK if quick else harness.FULL)
-    )
+    return _with_least_fleet(on, days, options) if switch == "fleet" else days
 
 
 def _row(results: list[Outcome], defaults: list[Outcome]) -> list[str]:
@@ -103,7 +101,8 @@ def main() -> None:
     options, count = (QUICK, 1) if args.quick else (harness.FULL, args.days)
     with harness.pool() as on:
         for name in args.switches:
-            days, switch = _days_at(name, on, count, args.quick), SWITCHES[name]
+            switch = SWITCHES[name]
+            days = _days_at(name, on, count, 12 if args.quick else switch.orders, options)
             results = {"the defaults": harness.outcomes(on, days, "hedge", options)}
             for way, value in ((switch.below, NEVER), (switch.above, ALWAYS)):
                 calls = [(day, options, name, value) for day in days]

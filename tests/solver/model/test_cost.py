@@ -171,7 +171,8 @@ def test_metres_euros_and_cents_give_the_same_plan(seed):
     document = random_request(seed)
     document["costs"] = {"per_km": 1000} | document.get("costs", {})
     assume(document["costs"]["per_km"])
-    if any(own.get("breaks") for own in document["vehicles"]):
+    has_breaks = any(own.get("breaks") for own in document["vehicles"])
+    if has_breaks and document["options"]["engine"] == "ortools_only":
         document["options"]["engine"] = "ortools"  # OR-Tools' own search is then not repeatable
     plans = {factor: hedgeroute.plan(in_unit(document, factor)) for factor in (1, 0.0006, 0.06)}
     totals = [answer["cost"]["total"] / factor for factor, answer in plans.items()]

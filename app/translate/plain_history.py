@@ -24,10 +24,12 @@ def plain_calls(orders: Sequence[PastOrder], units: Units, open_window: Window) 
 
     None for any other history, or a faulty one, which is then read row by row.
     """
+    if units.clock.uses_timestamps or units.loads.are_named:
+        return None
+    if not _PLAIN_KEYS.issuperset(chain.from_iterable(orders)):
+        return None
     locations: list[Any] = [order["location"] for order in orders]
     axes = ("lon", "lat") if "lat" in locations[0] else ("x", "y")
-    if units.clock.uses_timestamps or not _PLAIN_KEYS.issuperset(chain.from_iterable(orders)):
-        return None
     if set(map(len, locations)) != {2} or set(chain.from_iterable(locations)) != set(axes):
         return None
     called_at = [order["called_at"] for order in orders]
@@ -36,7 +38,7 @@ def plain_calls(orders: Sequence[PastOrder], units: Units, open_window: Window) 
     if {datetime, dict} & set(map(type, chain(called_at, ends, amounts))):
         return None
     opens, closes = np.array(ends, dtype=np.float64).reshape(-1, 2).T
-    if units.loads.are_named or (closes < opens).any() or any(o.get("day") is None for o in orders):
+    if (closes < opens).any() or any(order.get("day") is None for order in orders):
         return None
     distinct, which = np.unique(amounts, return_inverse=True)
     demands = [units.loads.demand(amount, _FIRST) for amount in distinct.tolist()]

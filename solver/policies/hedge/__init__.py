@@ -9,7 +9,7 @@ from dataclasses import replace
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.hedge import dispatching, haste, pricing, refining, rehearsing
-from hedgeroute.solver.policies.hedge.parameters import PRICING, REFINING
+from hedgeroute.solver.policies.hedge.parameters import REFINING
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 
@@ -24,7 +24,7 @@ def hedge(context: Context) -> Iterator[Decision]:
         effort = replace(effort, priced_times=True)
     asked = context.options.scenarios
     count = 0 if effort.ortools_alone else pricing.scenario_count(effort, asked)
-    if too_large := not count or (effort.stop_count > PRICING.most_stops and not effort.mixed):
+    if too_large := not count:
         count = effort.scenario_count(asked, REFINING.least_per_scenario)
     scenarios = [haste.added(own, rate) for own in context.sample_scenarios(count)]
     way: HedgeWay

@@ -30,11 +30,16 @@ def _least_per_scenario(effort: Effort) -> Budget:
 
 
 def scenario_count(effort: Effort, asked: int) -> int:
-    """How many there is time to solve, and to repair around each candidate. 0 if too few."""
+    """How many there is time to solve, and to repair around each candidate.
+
+    0 if the day is too large to price.
+    """
     count = effort.scenario_count(asked, _least_per_scenario(effort))
     if effort.mixed:
         fewest = PRICING.fewest_mixed_scenarios
         return count * (effort.scenario_count(fewest, _least_per_scenario(effort)) == fewest)
+    if effort.stop_count > PRICING.most_stops:
+        return 0
     least = PRICING.least_per_repair
     iterations = effort.affordable(PRICING.repairs_per_scenario, least.share_of_call)
     count = min(count, int(iterations / (effort.per_stop(least) * max(effort.stop_count, 1))))

@@ -69,12 +69,13 @@ def _with_least_fleet(on: Workers, days: list[Day], options: Options) -> list[Da
 
 
 def _half_deliveries(number: int, orders: int) -> Day:
+    """Starts are free, since a day of this size is otherwise always priced."""
     file = Town(10 + number % TOWNS, orders).day_file(1, number, uncertainty=EXACT)
     rng, common = np.random.default_rng(number), file["common"]
     for order in (*common["forecast"]["history"], *file["days"][0]["customers"]):
         if rng.random() < DISPATCHING.least_share:
             order |= {"delivery": order.pop("demand"), "ready_at": order["called_at"]}
-    common["vehicles"] = [vehicle | {"reloads": 2} for vehicle in common["vehicles"]]
+    common["vehicles"] = [own | {"reloads": 2, "fixed_cost": 0} for own in common["vehicles"]]
     return days_of(file)[0]
 
 

@@ -28,8 +28,14 @@ from hedgeroute.solver.scenarios.search import SearchJob
 from hedgeroute.solver.scenarios.stops import Kind
 
 
-def is_a_wave(context: Context, scenarios: Sequence[Scenario]) -> bool:
-    """Most known orders are goods at the depot, and so are most calls."""
+def suits(context: Context, scenarios: Sequence[Scenario], too_large_to_price: bool) -> bool:
+    """Most known orders are goods at the depot, and so are most calls.
+
+    A vote sees only the next calls, so it misjudges starts and shifts. Where those have a price,
+    pricing is cheaper.
+    """
+    if context.problem.pays_for_starts_or_hours and not too_large_to_price:
+        return False
     calls = np.concatenate([s.stops.kind[s.stops.sampled & s.stops.is_order] for s in scenarios])
     share = DISPATCHING.least_share
     most_known = len(context.known_scenario.at_depot) > share * len(context.problem.customers)

@@ -52,7 +52,7 @@ def topped_up(
 
 def _may_shed(context: Context, wave: Wave) -> bool:
     """A prize prices one delivery, so it misses the starts and shifts that many would add."""
-    if any(vehicle.fixed_cost or vehicle.per_hour for vehicle in context.problem.vehicles):
+    if context.problem.pays_for_starts_or_hours:
         return False
     loading = sum(not wave.goods.isdisjoint(route) for route in wave.routes)
     return loading >= DISPATCHING.fewest_vehicles_to_thin

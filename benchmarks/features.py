@@ -5,6 +5,7 @@ import time
 from statistics import median
 
 from benchmarks import harness
+from benchmarks.scale import ENGINES
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.town import PAID
 from tests.support.server import Server, serving
@@ -17,20 +18,25 @@ def _seconds(server: Server, route: str, request: Json) -> tuple[float, Json]:
     return time.perf_counter() - began, response.json()
 
 
-def _median_call(server: Server, request: Json, repeats: int) -> str:
-    seeded = (request | {"options": request["options"] | {"seed": n}} for n in range(repeats))
-    calls = [_seconds(server, "/v1/plan", own) for own in seeded]
-    timed_out = any(answer["diagnostics"]["timed_out"] for _, answer in calls)
-    return f"{median(seconds for seconds, _ in calls):.1f}{' (timed out)' * timed_out}"
+def _median_calls(server: Server, request: Json, repeats: int) -> list[str]:
+    """For each engine. They take turns, so that a slow spell of the machine hits them all."""
+    calls: dict[str, list[tuple[float, Json]]] = {engine: [] for engine in ENGINES}
+    for seed in range(repeats):
+        for engine, own in calls.items():
+            options = request["options"] | {"engine": engine, "seed": seed}
+            own.append(_seconds(server, "/v1/plan", request | {"options": options}))
+    return [
+        f"{median(seconds for seconds, _ in own):.1f}"
+        + " (timed out)" * any(answer["diagnostics"]["timed_out"] for _, answer in own)
+        for own in calls.values()
+    ]
 
 
 def _plans(server: Server, orders: int, effort: float, repeats: int) -> None:
-    rows = []
-    for engine in ("fast", "ortools", "ortools_only"):
-        plain = at_boundary(orders, 10 * HOUR, engine=engine, effort=effort)
-        rich = with_every_feature(plain)
-        cases = (plain, plain | PAID, rich, rich | PAID)
-        rows.append((engine, *(_median_call(server, case, repeats) for case in cases)))
+    plain = at_boundary(orders, 10 * HOUR, effort=effort)
+    rich = with_every_feature(plain)
+    cases = (plain, plain | PAID, rich, rich | PAID)
+    rows = zip(ENGINES, *(_median_calls(server, case, repeats) for case in cases), strict=True)
     header = ("engine", "plain", "paid", "every feature", "every feature, paid")
     harness.print_table(f"Seconds for a hedge call, median of {repeats}", header, rows)
 
@@ -77,7 +83,7 @@ def _quotes(server: Server, orders: int, count: int) -> None:
 def main() -> None:
     quick = harness.parser(__doc__).parse_args().quick
     with serving() as server:
-        _plans(server, *((20, 0.02, 1) if quick else (132, 1, 3)))
+        _plans(server, *((20, 0.02, 1) if quick else (132, 1, 5)))
         _quotes(server, *((10, 3) if quick else (130, 100)))
 
 

@@ -68,8 +68,8 @@ def _with_least_fleet(on: Workers, days: list[Day], options: Options) -> list[Da
     ]
 
 
-def _half_deliveries(number: int, orders: int) -> Day:
-    """Starts are free, since a day of this size is otherwise always priced."""
+def _mostly_deliveries(number: int, orders: int) -> Day:
+    """Starts are free, or hedge would never dispatch."""
     file = Town(10 + number % TOWNS, orders).day_file(1, number, uncertainty=EXACT)
     rng, common = np.random.default_rng(number), file["common"]
     for order in (*common["forecast"]["history"], *file["days"][0]["customers"]):
@@ -81,7 +81,7 @@ def _half_deliveries(number: int, orders: int) -> Day:
 
 def _days_at(switch: str, on: Workers, count: int, orders: int, options: Options) -> list[Day]:
     if switch == "deliveries":
-        return [_half_deliveries(number, orders) for number in range(count)]
+        return [_mostly_deliveries(number, orders) for number in range(count)]
     days = own_days(count, orders)
     return _with_least_fleet(on, days, options) if switch == "fleet" else days
 

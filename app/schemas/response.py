@@ -188,8 +188,8 @@ class Diagnostics(TypedDict):
         Field(
             description="Hedge's way of deciding: `pricing` as a rule, `rehearsing` when vehicles "
             "are scarce, `refining` on a day too large to price, `dispatching` for waves of "
-            "deliveries with free starts and hours, or too large to price. Null under other "
-            "policies, and if time ran out before the scenarios were solved."
+            "deliveries whose starts and hours are free. Null under other policies, and if time "
+            "ran out before the scenarios were solved."
         ),
     ]
     engine: Annotated[EngineName, Field(description="As asked.")]

@@ -196,11 +196,6 @@ class Problem:
         expected = self.expected_calls and self.forecast and self.forecast.has_shipments
         return bool(expected) or any(customer.dropoff for customer in self.customers)
 
-    @property
-    def pays_for_starts_or_hours(self) -> bool:
-        """Some vehicle costs more than its kilometres."""
-        return any(vehicle.fixed_cost or vehicle.per_hour for vehicle in self.vehicles)
-
     @cached_property
     def uses_depot(self) -> bool:
         """A route may have to stop at the depot."""

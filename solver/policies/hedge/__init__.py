@@ -30,7 +30,7 @@ def hedge(context: Context) -> Iterator[Decision]:
     way: HedgeWay
     if effort.ortools_alone:  # the other ways rest on the compiled search
         way, decisions = "refining", refining.decide(context, effort, scenarios)
-    elif dispatching.suits(context, scenarios, too_large):
+    elif dispatching.suits(context, scenarios):
         way, decisions = "dispatching", dispatching.decide(context, effort, scenarios)
     elif rehearsing.is_scarce(context, effort, scenarios):
         solve = refining.refined_plans if too_large else rehearsing.fresh_plans

@@ -15,7 +15,6 @@ from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge import haste
 from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
 from hedgeroute.solver.policies.hedge.topping_up import topped_up
 from hedgeroute.solver.policies.hedge.wave import Wave, completed, rerouted
@@ -28,13 +27,12 @@ from hedgeroute.solver.scenarios.search import SearchJob
 from hedgeroute.solver.scenarios.stops import Kind
 
 
-def suits(context: Context, scenarios: Sequence[Scenario], too_large_to_price: bool) -> bool:
-    """Most known orders are goods at the depot, and so are most calls.
+def suits(context: Context, scenarios: Sequence[Scenario]) -> bool:
+    """Nearly all known orders are goods at the depot, so are the calls, and only driving costs.
 
-    A vote sees only the next calls, so it misjudges starts and shifts. Where those have a price,
-    pricing is cheaper.
+    A vote sees only the next calls, so it misjudges starts and shifts.
     """
-    if context.problem.pays_for_starts_or_hours and not too_large_to_price:
+    if any(vehicle.fixed_cost or vehicle.per_hour for vehicle in context.problem.vehicles):
         return False
     calls = np.concatenate([s.stops.kind[s.stops.sampled & s.stops.is_order] for s in scenarios])
     share = DISPATCHING.least_share
@@ -91,8 +89,7 @@ def _voted(
 def _next_waves(context: Context, effort: Effort) -> list[Scenario]:
     """New futures for each round, so that the luck of one draw is not voted in again."""
     count = effort.scenario_count(context.options.scenarios, DISPATCHING.least_vote)
-    rate, drawn = haste.rate(context), context.sample_scenarios(count)
-    return [haste.added(_cut_short(context, scenario), rate) for scenario in drawn]
+    return [_cut_short(context, scenario) for scenario in context.sample_scenarios(count)]
 
 
 def _cut_short(context: Context, scenario: Scenario) -> Scenario:

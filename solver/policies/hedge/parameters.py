@@ -184,8 +184,9 @@ class HasteParameters:
 class DispatchingParameters:
     """Voting on which goods leave the depot now."""
 
-    least_share: float = 0.5
-    """Of the known orders, and of the calls. With fewer deliveries, pricing decides."""
+    least_share: float = 0.9
+    """Of the known orders, and of the calls. With half of them deliveries, pricing drives a tenth
+    less."""
     calls_ahead: float = 0.35
     """A scenario ends one interval after it has brought so many calls for each delivery at the
     depot. Later calls would only thin out its search."""
@@ -208,7 +209,7 @@ class DispatchingParameters:
     """Of topping up. What goes changes what the rest would cost later, so that is priced again."""
     fewest_vehicles_to_thin: int = 4
     """A smaller wave keeps all that was voted in. Its few later trips could take any one of those
-    goods, but not all, and days cost more. A wave with a price on starts or hours keeps all too."""
+    goods, but not all, and days cost more."""
     holding: Budget = Budget(30, 0.1)
     """Fitting in all the goods that wait, to see what each then costs."""
     holding_temperature: float = 0.5

@@ -29,7 +29,7 @@ def topped_up(
 ) -> Wave:
     """The wave with the goods that cost less now than later, and perhaps without the others."""
     known = context.known_scenario
-    kept = frozenset() if _may_shed(context, wave) else wave.goods
+    kept = frozenset() if _may_shed(wave) else wave.goods
     if not (goods := np.array(sorted(known.at_depot - kept))).size:
         return wave
     for _ in range(DISPATCHING.passes):
@@ -50,10 +50,8 @@ def topped_up(
     return wave
 
 
-def _may_shed(context: Context, wave: Wave) -> bool:
-    """A prize prices one delivery, so it misses the starts and shifts that many would add."""
-    if context.problem.pays_for_starts_or_hours:
-        return False
+def _may_shed(wave: Wave) -> bool:
+    """A prize prices one delivery, so it misses the trips that many would add to a small wave."""
     loading = sum(not wave.goods.isdisjoint(route) for route in wave.routes)
     return loading >= DISPATCHING.fewest_vehicles_to_thin
 

@@ -5,7 +5,6 @@ import pytest
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan as plan_problem
 from hedgeroute.solver.policies.hedge import haste
-from hedgeroute.solver.runtime.deadline import Deadline
 from tests.support.builders import calls_near, customer, one_call, problem_of, request, vehicle
 from tests.support.conditions import EXACT
 
@@ -31,21 +30,22 @@ def test_goods_that_can_wait_go_with_the_wave_that_passes_them_anyway(plan, call
 
 
 @pytest.mark.parametrize(
-    ("prices", "time_limit", "way"),
+    ("prices", "pickups", "way"),
     [
-        ({"fixed_cost": 0}, 10, "dispatching"),
-        ({"fixed_cost": 1}, 10, "pricing"),
-        ({"fixed_cost": 0, "costs": {"per_km": 1, "per_hour": 1}}, 10, "pricing"),
-        ({"fixed_cost": 1}, 0.1, "dispatching"),
+        ({"fixed_cost": 0}, 0, "dispatching"),
+        ({"fixed_cost": 0}, 2, "pricing"),
+        ({"fixed_cost": 1}, 0, "pricing"),
+        ({"fixed_cost": 0, "costs": {"per_km": 1, "per_hour": 1}}, 0, "pricing"),
     ],
 )
-def test_a_wave_whose_starts_or_hours_cost_money_is_priced_if_time_allows(prices, time_limit, way):
-    known = [customer(n, 100 * n, delivery=1) for n in range(30)]
+def test_only_a_wave_of_deliveries_with_free_starts_and_hours_is_dispatched(
+    plan, prices, pickups, way
+):
+    known = [customer(n, 100 * n, **{"demand" if n < pickups else "delivery": 1}) for n in range(8)]
     fleet = [vehicle(name, reloads=1, **prices) for name in "ab"]
     forecast = one_call(5000, (100, 900), delivery=10)
-    problem = problem_of(request(known, fleet, forecast=forecast, uncertainty=EXACT))
-    options = Options(engine="fast", effort=0.02, time_limit=time_limit)
-    assert plan_problem(problem, options, deadline=Deadline()).decided_by == way
+    answer = plan(request(known, fleet, forecast=forecast, uncertainty=EXACT))
+    assert answer["diagnostics"]["decided_by"] == way
 
 
 def test_goods_stay_at_the_depot_to_leave_room_for_a_pickup_still_to_come(plan):

@@ -17,11 +17,11 @@ from tests.support.conditions import EXACT
 EAST, WEST = range(2)
 
 
-def after_topping_up(vans, **prices):
+def after_topping_up(vans):
     """Which of east and west go, from a wave of so many vans that has only east among the two."""
     urgent = [customer(n, -4000, delivery=60, window=[0, 900]) for n in range(vans)]
     known = [customer("east", 3000, delivery=10), customer("west", -3000, delivery=10), *urgent]
-    fleet = [vehicle(f"v{n}", **{"fixed_cost": 0} | prices) for n in range(vans + 2)]
+    fleet = [vehicle(f"v{n}", fixed_cost=0) for n in range(vans + 2)]
     forecast = one_call(5000, (100, 900), delivery=10)
     problem = problem_of(request(known, fleet, forecast=forecast, uncertainty=EXACT))
     engine, options = CompiledEngine(build_known_scenario(problem)), Options(engine="fast")
@@ -39,8 +39,3 @@ def after_topping_up(vans, **prices):
 @pytest.mark.parametrize(("vans", "going"), [(3, {EAST, WEST}), (4, {WEST})])
 def test_a_wave_takes_goods_on_its_way_and_only_a_large_one_sheds_those_off_it(vans, going):
     assert after_topping_up(vans) == going
-
-
-@pytest.mark.parametrize("prices", [{"fixed_cost": 100}, {"costs": {"per_hour": 100}}])
-def test_a_large_wave_keeps_what_was_voted_in_if_starts_or_hours_have_a_price(prices):
-    assert EAST in after_topping_up(4, **prices)

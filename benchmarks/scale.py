@@ -9,7 +9,7 @@ from hedgeroute.app.files.json_text import Json
 from tests.support.server import Server, serving
 from tests.support.town_requests import HOUR, at_boundary
 
-ENGINES = ("fast", "ortools", "ortools_only")  # the others are compared with the first
+ENGINES = ("fast", "ortools", "ortools_only")
 HEADER = "orders,engine,scenarios,1 worker (s),2 workers (s),speed-up,times fast's,peak MB"
 
 

@@ -47,12 +47,13 @@ def _table(results: dict[Strategy, list[Outcome]]) -> None:
         extra = difference(each(own, "vehicles"), each(results["myopic"], "vehicles"))
         means = (f"{fmean(each(own, measure)):.2f}" for measure in ("vehicles", "unserved"))
         shares = (ratio(saved, base).times(100).text() for base in (myopic, gap))
-        seconds = f"{fmean(each(own, 'seconds')):.1f}"
+        times = (f"{fmean(each(own, 'seconds')):.1f}", sum(each(own, "timeouts")))
         rows.append(
-            (strategy, f"{fmean(km(own)):.1f}", *means, *shares, extra.text(2, "+"), seconds)
+            (strategy, f"{fmean(km(own)):.1f}", *means, *shares, extra.text(2, "+"), *times)
         )
     header = (
-        "policy,km,vehicles,unserved,% below myopic,% of gap closed,extra vehicles,core-seconds"
+        "policy,km,vehicles,unserved,% below myopic,% of gap closed,extra vehicles,core-seconds,"
+        "calls cut short"
     )
     print_table(f"Means over {len(myopic)} days", header.split(","), rows)
 

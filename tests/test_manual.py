@@ -74,6 +74,11 @@ def test_every_error_and_warning_code_is_documented():
     assert {code for code in codes if f"`{code}`" not in MANUAL} == NOT_OVER_HTTP
 
 
+def anchor_of(heading):
+    """Markdown renderers drop a heading's punctuation."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_paths_lead_somewhere(page):
     text = page.read_text()
@@ -82,7 +87,7 @@ def test_links_and_paths_lead_somewhere(page):
         assert target.exists(), name
         if heading:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            assert heading in [title.lower().replace(" ", "-") for title in headings], name
+            assert heading in map(anchor_of, headings), name
     paths = re.findall(r"\b(?:app|solver|tests|install)/[\w/]+\.py", text)
     assert [path for path in paths if not (ROOT / path).exists()] == []
 

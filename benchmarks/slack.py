@@ -9,12 +9,14 @@ from benchmarks import harness
 from benchmarks.money import COLUMNS, figures, paid_days
 from hedgeroute.solver.forecast import History
 from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.plan import Plan, Visit
 from hedgeroute.solver.model.problem import Customer, Problem
 from hedgeroute.solver.model.risk import Uncertainty
+from hedgeroute.solver.model.stops import Stop
 from hedgeroute.solver.planner import plan
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome, outcome
-from hedgeroute.solver.simulation.play import steps_under
+from hedgeroute.solver.simulation.play import Planner, steps_under
 from hedgeroute.solver.travel import StraightLine
 from tests.support.days import QUICK
 
@@ -60,12 +62,32 @@ def _told(problem: Problem, padding: float, margin: int) -> Problem:
     )
 
 
-def played_with(day: Day, way: Way | None, options: Options) -> Outcome:
-    """The world is the same. Only what the planner is told differs."""
-    steps = steps_under(
-        day, lambda problem: plan(_told(problem, *way) if way else problem, options)
+def _with_true_customers(planned: Plan, problem: Problem) -> Plan:
+    """The world plays and scores a plan's own stops, which have the told services and windows."""
+    true = {customer.id: customer for customer in problem.customers}
+
+    def restored(visit: Visit) -> Visit:
+        if (told := visit.stop.customer) is None:
+            return visit
+        stop_of = Stop.collect if visit.stop.kind == "collect" else Stop.visit
+        return replace(visit, stop=stop_of(true[told.id]))
+
+    return replace(
+        planned,
+        routes=tuple(replace(r, locked=tuple(map(restored, r.locked))) for r in planned.routes),
+        unserved=tuple(replace(own, customer=true[own.customer.id]) for own in planned.unserved),
     )
-    return outcome(day, list(steps))
+
+
+def planner_with(way: Way | None, options: Options) -> Planner:
+    """The world is the same. Only what the planner is told differs."""
+    if way is None:
+        return lambda problem: plan(problem, options)
+    return lambda problem: _with_true_customers(plan(_told(problem, *way), options), problem)
+
+
+def outcome_with(day: Day, way: Way | None, options: Options) -> Outcome:
+    return outcome(day, list(steps_under(day, planner_with(way, options))))
 
 
 def main() -> None:
@@ -76,7 +98,7 @@ def main() -> None:
     options = QUICK if args.quick else _LIGHT
     with harness.pool() as on:
         results = {
-            name: harness.run_all(on, played_with, [(day, way, options) for day in days])
+            name: harness.run_all(on, outcome_with, [(day, way, options) for day in days])
             for name, way in WAYS.items()
         }
     rows = [

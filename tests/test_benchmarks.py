@@ -5,8 +5,10 @@ import sys
 
 import pytest
 
-from benchmarks import bent
+from benchmarks import bent, money, slack
+from hedgeroute.solver.simulation.play import steps_under
 from tests.support import osrm_server
+from tests.support.days import QUICK
 from tests.support.paths import ROOT
 from tests.support.street_maps import street_map
 
@@ -41,3 +43,11 @@ def test_bents_format():
         {"between": [0, 4740], "probability": 0.2},
         {"between": [4800, 6000], "probability": 0.6},  # 50 from the depot, with a deadline of 150
     ]
+
+
+@pytest.mark.parametrize("way", [(1.25, 0), (1, 600)], ids=["padding", "margin"])
+def test_room_for_delays_is_played_with_the_true_services_and_windows(way):
+    (day,) = money.paid_days(1, tight=True, orders=12)
+    steps = steps_under(day, slack.planner_with(way, QUICK))
+    played = {leg.served.id: leg.stop.site for step in steps for leg in step.driven if leg.served}
+    assert played == {customer.id: customer.site for customer in day.morning.customers}

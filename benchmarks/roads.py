@@ -34,7 +34,11 @@ def main() -> None:
     args = flags.parse_args()
     file, rows = Town(10, 12 if args.quick else 132).day_file(1, uncertainty=EXACT), []
     request, orders = file["common"] | {"travel": {"roads": True}}, file["days"][0]["customers"]
-    with osrm_server.routing(args.map) as url, serving(osrm_url=url) as server:
+    with (
+        osrm_server.preparing(args.map) as prepared,
+        osrm_server.routing(prepared) as url,
+        serving(osrm_url=url) as server,
+    ):
         addresses = _addresses(url, args.box, 60 if args.quick else 1500)
         rng = np.random.default_rng(1)
         for site in (request["depot"], *orders, *request["forecast"]["history"]):

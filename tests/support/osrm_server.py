@@ -20,13 +20,19 @@ def installed() -> Path | None:
     return home if (home / "bin" / "osrm-routed").exists() else None
 
 
-@contextmanager
-def routing(osm_file: Path, table_side: int = 100) -> Iterator[str]:
+def _home() -> Path:
     if (home := installed()) is None:
         raise RuntimeError("OSRM is not installed. Run `make osrm`.")
+    return home
+
+
+@contextmanager
+def preparing(osm_file: Path) -> Iterator[Path]:
+    """The map as OSRM serves it. This is the slow step, so servers can share its result."""
+    home = _home()
     with tempfile.TemporaryDirectory() as folder:
         source = shutil.copy(osm_file, Path(folder, "map" + "".join(osm_file.suffixes)))
-        prepared, port = f"{folder}/map.osrm", free_port()
+        prepared = Path(folder, "map.osrm")
         for step in (
             ["osrm-extract", "-p", home / "share/profiles/car.lua", source],
             ["osrm-contract", prepared],
@@ -36,14 +42,20 @@ def routing(osm_file: Path, table_side: int = 100) -> Iterator[str]:
                 check=True,
                 capture_output=True,
             )
-        flags = ["-i", "127.0.0.1", "-p", str(port), "--max-table-size", str(table_side), prepared]
-        with subprocess.Popen(
-            [home / "bin/osrm-routed", *flags], stdout=subprocess.DEVNULL
-        ) as server:
-            try:
-                yield _awaited(f"http://127.0.0.1:{port}")
-            finally:
-                server.kill()
+        yield prepared
+
+
+@contextmanager
+def routing(prepared: Path, table_side: int = 100) -> Iterator[str]:
+    """The address of a server for a map from `preparing`."""
+    port = free_port()
+    flags = ["-i", "127.0.0.1", "-p", str(port), "--max-table-size", str(table_side)]
+    command = [str(_home() / "bin/osrm-routed"), *flags, str(prepared)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
+        try:
+            yield _awaited(f"http://127.0.0.1:{port}")
+        finally:
+            server.kill()
 
 
 def _awaited(url: str) -> str:

@@ -14,6 +14,7 @@ FREE_FIELDS = {
     "customers": ("service", "promised", "priority", "skills", "costs", "max_late"),
     "vehicles": ("fixed_cost", "skills", "costs", "max_overtime"),
 }
+QUICK = {"scenarios": 3, "effort": 0.02, "time_limit": 2}
 
 
 def _grafted(body, seed):
@@ -21,7 +22,7 @@ def _grafted(body, seed):
     for kind, fields in FREE_FIELDS.items():
         for own, generated in zip(request[kind], body.get(kind, []), strict=False):
             own |= {field: generated[field] for field in fields if field in generated}
-    request["options"] |= body.get("options", {}) | {"scenarios": 3, "effort": 0.1, "time_limit": 2}
+    request["options"] |= body.get("options", {}) | QUICK
     request |= {
         key: body[key]
         for key in ("costs", "max_late", "max_overtime", "uncertainty")

@@ -36,6 +36,15 @@ def test_the_examples_work(server, schema, route):
     assert server.client.post(route, json=example).status_code == 200
 
 
+def test_the_demo_streams_what_the_schema_says(server, schema):
+    documented = schema["paths"]["/v1/demo"]["post"]["responses"]
+    with server.client.stream("POST", "/v1/demo") as response:
+        first = json.loads(next(response.iter_lines()))
+    assert response.status_code == 200
+    assert [response.headers["content-type"]] == list(documented["200"]["content"])
+    assert 0 <= first["progress"] < 1
+
+
 def test_schemathesis_finds_nothing(tmp_path):
     with serving(workers=1, api_key="sesame") as server:
         tool = [

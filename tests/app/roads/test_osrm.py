@@ -39,17 +39,26 @@ TABLE_SIDE = 8
 
 
 @contextmanager
-def real_osrm(folder, table_side, origin=EQUATOR):
+def prepared_map(folder, origin):
     if osrm_server.installed() is None:
         pytest.skip("`make osrm` has not run, or found no osrm-bindings wheel for this platform")
     (folder / "grid.osm").write_text(street_map(origin))
-    with osrm_server.routing(folder / "grid.osm", table_side) as url:
-        yield url
+    with osrm_server.preparing(folder / "grid.osm") as prepared:
+        yield prepared
+
+
+@pytest.fixture(scope="module")
+def sydney(tmp_path_factory):
+    with prepared_map(tmp_path_factory.mktemp("map"), SYDNEY) as prepared:
+        yield prepared
 
 
 @pytest.fixture(scope="module")
 def osrm_url(tmp_path_factory):
-    with real_osrm(tmp_path_factory.mktemp("map"), TABLE_SIDE) as url:
+    with (
+        prepared_map(tmp_path_factory.mktemp("map"), EQUATOR) as prepared,
+        osrm_server.routing(prepared, TABLE_SIDE) as url,
+    ):
         yield url
 
 
@@ -160,10 +169,10 @@ def test_a_van_kept_on_the_island_serves_it(plan_on_roads):
 
 
 @pytest.mark.parametrize(("side", "count"), [(1000, 1000), (1800, 1500)])
-def test_tiles_fit_the_limits_on_a_url(tmp_path, side, count):
+def test_tiles_fit_the_limits_on_a_url(sydney, side, count):
     spots = np.random.default_rng(0).uniform(0, 20, (count, 2))
     points = [(c["lon"], c["lat"]) for c in (corner(*spot, SYDNEY) for spot in spots.tolist())]
-    with real_osrm(tmp_path, side, SYDNEY) as url:
+    with osrm_server.routing(sydney, side) as url:
         settings = Settings(osrm_url=url, osrm_table_side=side, osrm_timeout=120)
         with closing(RoadMap(settings)) as road_map:
             table = road_map.table(points, points[:1], Deadline())

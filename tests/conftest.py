@@ -26,7 +26,7 @@ def pytest_sessionstart(session):
 
 def pytest_collection_modifyitems(items):
     """The longest files go first, so that neither process is left with one at the end."""
-    longest = ("test_openapi.py", "test_benchmarks.py", "test_cluster.py")
+    longest = ("test_openapi.py", "test_benchmarks.py", "test_cluster.py", "test_whole_days.py")
     items.sort(key=lambda item: item.path.name not in longest)
 
 

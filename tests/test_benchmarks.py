@@ -10,7 +10,7 @@ from hedgeroute.solver.simulation.play import steps_under
 from tests.support import osrm_server
 from tests.support.days import QUICK
 from tests.support.paths import ROOT
-from tests.support.street_maps import street_map
+from tests.support.street_maps import MAINLAND, street_map
 
 NAMES = ["experiment", "bent", "one_scenario", "yardsticks", "scale", "wrong_forecast"]
 NAMES += ["features", "fitting", "load", "cluster", "roads", "money", "slack", "real_calls"]
@@ -27,7 +27,7 @@ def test_quick_mode(name, tmp_path):
             pytest.skip(
                 "`make osrm` has not run, or found no osrm-bindings wheel for this platform"
             )
-        (tmp_path / "grid.osm").write_text(street_map())
+        (tmp_path / "grid.osm").write_text(street_map(lands=[MAINLAND]))
         words += [tmp_path / "grid.osm", "--box", "0", "10", "0.02", "10.02"]
     done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr

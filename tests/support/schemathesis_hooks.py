@@ -14,24 +14,42 @@ FREE_FIELDS = {
     "customers": ("service", "promised", "priority", "skills", "costs", "max_late"),
     "vehicles": ("fixed_cost", "skills", "costs", "max_overtime"),
 }
+FREE_KEYS = ("costs", "max_late", "max_overtime", "uncertainty", "interval")
 QUICK = {"scenarios": 3, "effort": 0.02, "time_limit": 2}
 
+_grafted_before = set()
 
-def _grafted(body, seed):
-    request = random_request(seed)
+
+def _graft_of(body):
+    """The generated values that fit any request."""
+    graft = {key: body[key] for key in FREE_KEYS if key in body}
     for kind, fields in FREE_FIELDS.items():
-        for own, generated in zip(request[kind], body.get(kind, []), strict=False):
-            own |= {field: generated[field] for field in fields if field in generated}
-    request["options"] |= body.get("options", {}) | QUICK
-    request |= {
-        key: body[key]
-        for key in ("costs", "max_late", "max_overtime", "uncertainty")
-        if key in body
-    }
-    request["interval"] = body.get("interval", 1800)
+        graft[kind] = [{f: one[f] for f in fields if f in one} for one in body.get(kind, [])]
     if "customer" in body:
-        request["customer"] = request["customers"].pop() | {"id": body["customer"]["id"]}
+        graft["customer"] = {"id": body["customer"]["id"]}
+    return graft | {"options": body.get("options", {}) | QUICK}
+
+
+def _grafted(graft, seed):
+    request = random_request(seed)
+    for kind in FREE_FIELDS:
+        for own, generated in zip(request[kind], graft[kind], strict=False):
+            own |= generated
+    request["options"] |= graft["options"]
+    request |= {"interval": 1800} | {key: graft[key] for key in FREE_KEYS if key in graft}
+    if "customer" in graft:
+        request["customer"] = request["customers"].pop() | graft["customer"]
     return request
+
+
+def _is_repeat(case, graft):
+    """The coverage phase varies one field at a time, and most fields are no part of a graft."""
+    if case.meta.phase.name != "coverage":
+        return False
+    key = json.dumps(graft, sort_keys=True)
+    is_repeat = key in _grafted_before
+    _grafted_before.add(key)
+    return is_repeat
 
 
 @schemathesis.hook
@@ -41,6 +59,6 @@ def map_case(context, case):
     seed = zlib.crc32(json.dumps(case.body).encode())
     if seed % 5 and "history" in case.body:
         case.body = {"history": random_request(seed)["forecast"]["history"]}
-    elif seed % 5:
-        case.body = _grafted(case.body, seed)
+    elif seed % 5 and not _is_repeat(case, graft := _graft_of(case.body)):
+        case.body = _grafted(graft, seed)
     return case

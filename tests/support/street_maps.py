@@ -13,10 +13,11 @@ def corner(east, north, origin=EQUATOR):
     return {"lat": round(origin[1] + north * STEP, 6), "lon": round(origin[0] + east * STEP, 6)}
 
 
-def street_map(origin=EQUATOR):
-    """Three grids with no bridge between them. The mainland's southern street runs east only."""
+def street_map(origin=EQUATOR, lands=tuple(_SIDES)):
+    """Grids with no bridge between them. The mainland's southern street runs east only."""
     nodes, ways = [], []
-    for shift, side in _SIDES.items():
+    for shift in lands:
+        side = _SIDES[shift]
         names = np.arange(side * side).reshape(side, side) + 1 + len(nodes)
         for (north, east), name in np.ndenumerate(names):
             place = corner(east + shift, north, origin)

@@ -25,8 +25,8 @@ from tests.support.days import QUICK, played
 from tests.support.server import free_port
 from tests.support.street_maps import (
     BLOCK,
-    EQUATOR,
     ISLAND,
+    MAINLAND,
     OTHER_LAND,
     STEP,
     SYDNEY,
@@ -39,24 +39,24 @@ TABLE_SIDE = 8
 
 
 @contextmanager
-def prepared_map(folder, origin):
+def prepared_map(folder, streets):
     if osrm_server.installed() is None:
         pytest.skip("`make osrm` has not run, or found no osrm-bindings wheel for this platform")
-    (folder / "grid.osm").write_text(street_map(origin))
+    (folder / "grid.osm").write_text(streets)
     with osrm_server.preparing(folder / "grid.osm") as prepared:
         yield prepared
 
 
 @pytest.fixture(scope="module")
 def sydney(tmp_path_factory):
-    with prepared_map(tmp_path_factory.mktemp("map"), SYDNEY) as prepared:
+    with prepared_map(tmp_path_factory.mktemp("map"), street_map(SYDNEY, [MAINLAND])) as prepared:
         yield prepared
 
 
 @pytest.fixture(scope="module")
 def osrm_url(tmp_path_factory):
     with (
-        prepared_map(tmp_path_factory.mktemp("map"), EQUATOR) as prepared,
+        prepared_map(tmp_path_factory.mktemp("map"), street_map()) as prepared,
         osrm_server.routing(prepared, TABLE_SIDE) as url,
     ):
         yield url

@@ -10,6 +10,7 @@ from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.complete import complete
+from hedgeroute.solver.plans.grace import as_asked, with_grace
 from hedgeroute.solver.plans.notices import warnings_about, without_missed_breaks
 from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
@@ -94,10 +95,15 @@ def plan(
 
 
 def _context(problem: Problem, options: Options, workers: Workers, deadline: Deadline) -> Context:
-    known_engine = CompiledEngine(build_known_scenario(problem))
-    baseline = _baseline(problem, options, known_engine, deadline.share(PLANNER.baseline_share))
+    soon = deadline.share(PLANNER.baseline_share)
+    engine = CompiledEngine(build_known_scenario(problem))
+    baseline = _baseline(problem, options, engine, soon)
+    eased = with_grace(problem, engine, baseline.routes, options.seed, soon)
+    if eased is not problem:
+        engine = CompiledEngine(build_known_scenario(eased))
+        baseline = _baseline(eased, options, engine, soon)
     runner = TaskRunner(workers, deadline.share(PLANNER.policy_share))
-    return Context(problem, options, runner, known_engine, baseline)
+    return Context(eased, options, runner, engine, baseline)
 
 
 def _baseline_by_ortools(context: Context) -> Solution:
@@ -120,10 +126,10 @@ def _baseline_by_ortools(context: Context) -> Solution:
 def _completed(
     problem: Problem, context: Context, decision: Decision, deadline: Deadline
 ) -> tuple[Route, ...]:
-    """Screening may have given the context's vehicles other `planned` routes."""
+    """Screening and grace may have changed the context's vehicles and customers."""
     engine, seed = context.known_engine, context.options.seed
     routes = complete(context.problem, decision, engine, context.baseline, seed, deadline)
-    return tuple(replace(r, vehicle=v) for r, v in zip(routes, problem.vehicles, strict=True))
+    return routes if context.problem is problem else as_asked(problem, routes)
 
 
 def _unserved(

@@ -7,7 +7,8 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from hedgeroute.app.schemas.forecast import ForecastRequest
-from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest, VehicleState
+from hedgeroute.app.schemas.response import NextState, Route
 
 DESCRIPTION = """\
 Plans routes for the calls still to come. At each interval boundary, post the known customers and
@@ -82,6 +83,10 @@ def with_request_schemas(app: FastAPI, key_is_optional: bool) -> FastAPI:
             models = [(model, "validation") for model in EXAMPLES]
             _, bodies = models_json_schema(models, ref_template=_COMPONENT)  # type: ignore[arg-type]
             schemas.update(bodies["$defs"])
+            # One type, so that a generated client can send back what it was given.
+            del schemas[NextState.__name__]
+            next_state = schemas[Route.__name__]["properties"]["next_state"]
+            next_state["$ref"] = _COMPONENT.format(model=VehicleState.__name__)
             for schema in schemas.values():  # generators name a class after each title
                 for field in schema.get("properties", {}).values():
                     field.pop("title", None)

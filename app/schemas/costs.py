@@ -21,7 +21,11 @@ class VehicleCosts(TypedDict, total=False):
     """The prices of a vehicle's work, in the request's unit of cost."""
 
     per_km: Annotated[
-        Price, Field(description="For driving. Default 1000, which makes the unit a metre.")
+        Price,
+        Field(
+            description="For driving. Default: the price of a minute. With no `per_hour` either it "
+            "is 1000, which makes the unit a metre."
+        ),
     ]
     per_hour: Annotated[
         Price,

@@ -56,22 +56,25 @@ class Depot(Message):
 
 
 class VehicleState(Message):
-    """The last response's `next_state`, corrected by what really happened."""
+    """A vehicle once its locked work is done: a route's `next_state`, and the next `state`."""
 
-    status: Literal["idle", "out", "done"] = Field(
-        "idle", description="`idle` has not started. `done` has gone home and takes no more work."
+    status: Literal["idle", "out", "done"] | None = Field(
+        None,
+        description="`idle` has not started. `done` has gone home and takes no more work. "
+        "Default: `out` with a load, goods on board or a `location` other than its start.",
     )
     location: Location | None = Field(
-        None, description="Where it is next free. Default: its start."
+        None, description="Where it is next free. Required if it is out. Default: its start."
     )
     available_at: Time | None = Field(
         None, description="The time when it is next free. Before `now` means `now`."
     )
     load: Load = Field(0, description="What it carries by then, in your unit, `on_board` included.")
-    on_board: list[Id] = Field(
-        [],
+    on_board: list[Id] | None = Field(
+        None,
         fail_fast=True,
-        description="Ids of the deliveries and shipments that it carries. Only it can finish them.",
+        description="Ids of the deliveries and shipments that it carries. Only it can finish them. "
+        "Default: what `planned` hands over without loading it first, if `load` covers that.",
     )
     planned: list[Id | None] = Field(
         [],
@@ -92,7 +95,7 @@ class VehicleState(Message):
     distance_driven: _Metres = Field(0, description="Metres so far today, for `max_distance`.")
     started_at: Time | None = Field(
         None,
-        description="The time it first set off, for `max_duration`. Default: its shift's start.",
+        description="The time it first set off. Required if it is out and has a `max_duration`.",
     )
 
 
@@ -259,11 +262,16 @@ class DaySpec(Message):
     travel: Travel = Field(Travel(), description="Default: straight lines at 30 km/h.")
     forecast: Forecast | None = Field(None, description="Without one, no future is sampled.")
     costs: Costs = Field(Costs(), description="Prices. Default: only metres and vehicles count.")
-    max_late: Tolerance = Field(
-        0, description="Seconds after a window's end in which service may still start, at a cost."
+    max_late: Tolerance | None = Field(
+        None,
+        description="Seconds after a window's end in which service may still start, at a cost. "
+        "Default: none, but an hour for an order that is promised or on board, and cannot be on "
+        "time.",
     )
-    max_overtime: Tolerance = Field(
-        0, description="Seconds after a shift's end by which the vehicle must be home, at a cost."
+    max_overtime: Tolerance | None = Field(
+        None,
+        description="Seconds after a shift's end by which the vehicle must be home, at a cost. "
+        "Default: none, but an hour where an order that is promised or on board needs it.",
     )
     uncertainty: Uncertainty = Field(
         Uncertainty(), description="How much times and loads vary. The plan keeps room for it."

@@ -101,34 +101,20 @@ class PlannedBreak(TypedDict):
 
 
 class NextState(TypedDict):
-    """The vehicle once its locked work is done."""
+    """Those fields of a `VehicleState` that the vehicle needs. The schema shows it as that type."""
 
-    status: Annotated[Status, Field(description="After the locked work.")]
-    location: Annotated[Location, Field(description="Where the locked work ends.")]
-    available_at: Annotated[Moment, Field(description="The time it is next free.")]
-    load: Annotated[Amount, Field(description="On board by then, in your unit.")]
-    on_board: Annotated[
-        list[str], Field(description="Ids of the deliveries and shipments that it carries by then.")
-    ]
-    planned: Annotated[
-        list[str | None], Field(description="The `customer` of each tentative stop, in order.")
-    ]
-    breaks_taken: NotRequired[
-        Annotated[list[str], Field(description="Break ids, for a vehicle that has breaks.")]
-    ]
-    served_since_depot: NotRequired[
-        Annotated[
-            bool, Field(description="False for one that is out, but may load with no reload.")
-        ]
-    ]
-    reloads_made: NotRequired[Annotated[int, Field(description="For a vehicle with `reloads`.")]]
-    stops_made: NotRequired[Annotated[int, Field(description="For a vehicle with `max_stops`.")]]
-    distance_driven: NotRequired[
-        Annotated[float, Field(description="Metres, for a vehicle with `max_distance`.")]
-    ]
-    started_at: NotRequired[
-        Annotated[Moment, Field(description="The time it first set off, with `max_duration`.")]
-    ]
+    status: Status
+    location: Location
+    available_at: Moment
+    load: Amount
+    on_board: list[str]
+    planned: list[str | None]
+    breaks_taken: NotRequired[list[str]]
+    served_since_depot: NotRequired[bool]
+    reloads_made: NotRequired[int]
+    stops_made: NotRequired[int]
+    distance_driven: NotRequired[float]
+    started_at: NotRequired[Moment]
 
 
 class Route(TypedDict):

@@ -29,6 +29,11 @@ class FieldPath:
         problem = f"is {shown(_tidy(value))}, {rule}."
         return RequestError([fault(code, path_of(self.steps), self.owner, problem)])
 
+    def missing(self, when: str) -> RequestError:
+        """The error to raise for a value that is left out, though it is required then."""
+        problem = f"is required {when}."
+        return RequestError([fault("missing", path_of(self.steps), self.owner, problem)])
+
 
 def require_unique(kind: str, ids: Sequence[tuple[FieldPath, str]]) -> None:
     """Refuse the first id that an earlier thing of this kind has too."""

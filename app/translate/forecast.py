@@ -139,8 +139,7 @@ class _Reader:
         called_at = clock.not_before(order["called_at"], path.at("called_at"))
         window = clock.window(span, path.at("window")) if span else None
         if not clock.uses_timestamps and order.get("day") is None:
-            rule = "but is required when times are numbers, to tell the days apart"
-            raise path.at("day").wrong("missing", None, rule)
+            raise path.at("day").missing("when times are numbers, to tell the days apart")
         return PastTimes(called_at, window, order.get("day"))
 
     def sources(self, sources: Sequence[wire.Source], day_spread: float) -> list[Stream]:

@@ -1,6 +1,6 @@
 """What a vehicle carries, in the caller's own amounts: as decimals, so that 0.1 + 0.2 is 0.3."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from hedgeroute.app.schemas import request as wire
@@ -16,22 +16,29 @@ _FLOAT_NOISE = Decimal("1e-12")  # as a share, of a load that the caller has add
 class Hold:
     """One vehicle's load, from its state onwards."""
 
-    def __init__(self, vehicle: wire.Vehicle, customers: Mapping[str, wire.Customer]) -> None:
+    def __init__(
+        self, vehicle: wire.Vehicle, on_board: Sequence[str], customers: Mapping[str, wire.Customer]
+    ) -> None:
         self._state, self._customers = vehicle.state or wire.VehicleState(), customers
         self._names = list(vehicle.capacity) if isinstance(vehicle.capacity, dict) else []
+        self._on_board = on_board
         self._goods: _Totals = {}
-        for name in self._state.on_board:
+        for name in on_board:
             _add(self._goods, _goods_of(customers[name]))
         self._pickups = {name: -amount for name, amount in self._goods.items()}
         _add(self._pickups, self._state.load)
         self._shortfall = {name: -amount for name, amount in self._pickups.items() if amount < 0}
         self._pickups = {name: max(amount, Decimal()) for name, amount in self._pickups.items()}
 
+    @property
+    def covers_goods(self) -> bool:
+        """The state's `load` is no less than the goods on board."""
+        return all(gap <= _FLOAT_NOISE * self._goods[n] for n, gap in self._shortfall.items())
+
     def require_goods_within_load(self, path: FieldPath) -> None:
         """A state with no `load` at all carries just its goods."""
-        is_short = any(gap > _FLOAT_NOISE * self._goods[n] for n, gap in self._shortfall.items())
-        if is_short and "load" in self._state.model_fields_set:
-            names = ", ".join(map(repr, self._state.on_board[:20]))
+        if not self.covers_goods and "load" in self._state.model_fields_set:
+            names = ", ".join(map(repr, self._on_board[:20]))
             rule = f"but the goods on board ({names}) alone come to {self._shown(self._goods)}"
             raise path.wrong("load_too_low", self._state.load, rule)
 

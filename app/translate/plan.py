@@ -56,7 +56,7 @@ def _route(
 ) -> wire.Route:
     show, hold, move, home = (
         units.clock.show,
-        Hold(vehicle, customers),
+        Hold(vehicle, route.vehicle.on_board, customers),
         route.reposition,
         route.home,
     )

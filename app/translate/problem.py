@@ -16,6 +16,7 @@ from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
 from hedgeroute.app.translate.tariff import Tariff
 from hedgeroute.app.translate.units import Units
+from hedgeroute.app.translate.values import require_values_in_metres
 from hedgeroute.app.translate.vehicles import to_vehicle, with_goods
 from hedgeroute.app.translate.windows import all_windows, merged
 from hedgeroute.solver.forecast import LONG_AGO
@@ -42,6 +43,7 @@ def to_problem(
     now: Time,
     customers: Sequence[tuple[FieldPath, wire.Customer]],
     now_path: str = "now",
+    reads_forecast: bool = True,
 ) -> tuple[Problem, Units]:
     """The problem, and the units to answer in. Roads are fetched afterwards, if asked for."""
     clock = Clock(now, now_path)
@@ -57,6 +59,8 @@ def to_problem(
     names = {vehicle.id for vehicle in spec.vehicles}
     fleet = [(path.of("vehicle", vehicle.id), vehicle) for path, vehicle in fleet]
     empty = [to_vehicle(vehicle, path, units, depot) for path, vehicle in fleet]
+    if units.tariff.counts_metres:
+        require_values_in_metres(customers, spec.forecast)
     known = tuple(_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
     vehicles = with_goods(fleet, empty, {c.id: c for _, c in customers}, known)
     horizon = Horizon(
@@ -65,7 +69,9 @@ def to_problem(
         closes=max(hours[1], *(vehicle.shift_end for vehicle in vehicles)),
         depot_hours=hours,
     )
-    forecast = to_forecast(spec.forecast, units, horizon) if spec.forecast else None
+    forecast = (
+        to_forecast(spec.forecast, units, horizon) if spec.forecast and reads_forecast else None
+    )
     problem = Problem(
         now=math.ceil(begins),
         interval=math.ceil(begins + spec.interval) - math.ceil(begins),
@@ -102,6 +108,7 @@ def _customer(
         priority=customer.priority,
         value=customer.value,
         vehicle=customer.vehicle,
+        grace=units.tariff.grace_of(customer),
         delivery=units.loads.delivery(customer.delivery, dropoff is not None, path),
         ready_at=LONG_AGO
         if ready_at is None

@@ -13,12 +13,11 @@ from hedgeroute.solver.model.problem import Problem, Window
 def to_quote_problem(request: QuoteRequest) -> tuple[Problem, Units, list[Window]]:
     """The caller is its last customer. A quote that will not look ahead skips the forecast."""
     customers = [*listed(request.customers), (FieldPath(("customer",)), request.customer)]
-    if request.customer.value is None and not request.slots:
-        request = request.model_copy(update={"forecast": None})
-    problem, units = to_problem(request, request.now, customers)
+    looks_ahead = request.customer.value is not None or bool(request.slots)
+    problem, units = to_problem(request, request.now, customers, reads_forecast=looks_ahead)
     spans = enumerate(request.slots or ())
     slots = [units.clock.window(span, FieldPath(("slots", index))) for index, span in spans]
-    if slots:
-        caller = replace(problem.customers[-1], windows=merged(slots))
-        problem = replace(problem, customers=(*problem.customers[:-1], caller))
-    return problem, units, slots
+    caller = replace(problem.customers[-1], promised=False)
+    if slots:  # a slot that would be missed is no offer
+        caller = replace(caller, windows=merged(slots), max_late=0)
+    return replace(problem, customers=(*problem.customers[:-1], caller)), units, slots

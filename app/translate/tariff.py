@@ -9,6 +9,10 @@ from hedgeroute.app.schemas.costs import CustomerCosts
 from hedgeroute.solver.forecast import Terms
 from hedgeroute.solver.model import cost
 
+_GRACE = 3600  # seconds
+_MINUTES_AN_HOUR = 60
+_FEWEST_METRES_A_KM = 100  # a `per_km` below this is money: no vehicle is ten times cheaper
+
 
 class VehicleTerms(TypedDict):
     """The fields of the solver's vehicle that say what it costs."""
@@ -18,6 +22,7 @@ class VehicleTerms(TypedDict):
     per_hour: float
     overtime_per_hour: float
     max_overtime: int
+    grace: int
 
 
 class Tariff:
@@ -25,6 +30,12 @@ class Tariff:
 
     def __init__(self, spec: wire.DaySpec) -> None:
         self._spec = spec
+        given = {self._given_per_km(vehicle) for vehicle in spec.vehicles}
+        self.counts_metres = given == {None}
+        # A vehicle without prices must not count metres beside others that count money.
+        dearest = max((price for price in given if price is not None), default=cost.KM)
+        is_paid = any(vehicle.costs.get("per_hour") for vehicle in spec.vehicles)
+        self._usual_per_km = dearest if is_paid or dearest < _FEWEST_METRES_A_KM else cost.KM
         # Where driving is free, being late must still cost something.
         self._token_price = max(vehicle.fixed_cost or 0 for vehicle in spec.vehicles) or 1
         prices = (cost.default_late_per_hour(*self._driving(own)) for own in spec.vehicles)
@@ -40,7 +51,8 @@ class Tariff:
             per_km=per_km,
             per_hour=per_hour,
             overtime_per_hour=vehicle.costs.get("overtime_per_hour", overtime),
-            max_overtime=math.floor(_own_or(vehicle.max_overtime, spec.max_overtime)),
+            max_overtime=math.floor(_own_or(vehicle.max_overtime, spec.max_overtime or 0)),
+            grace=_grace(vehicle.max_overtime, spec.max_overtime),
         )
 
     def of_order(self, skills: Iterable[str], max_late: float | None, own: CustomerCosts) -> Terms:
@@ -48,15 +60,30 @@ class Tariff:
         costs = self._spec.costs
         return Terms(
             skills=frozenset(skills),
-            max_late=math.floor(_own_or(max_late, self._spec.max_late)),
+            max_late=math.floor(_own_or(max_late, self._spec.max_late or 0)),
             late_per_hour=own.get("late_per_hour", costs.get("late_per_hour", self._late_per_hour)),
             wait_per_hour=own.get("wait_per_hour", costs.get("wait_per_hour", 0.0)),
         )
 
+    def grace_of(self, customer: wire.Customer) -> int:
+        """How late it may be once it is owed, and can no longer be on time."""
+        return _grace(customer.max_late, self._spec.max_late)
+
     def _driving(self, vehicle: wire.Vehicle) -> tuple[float, float]:
+        per_hour = vehicle.costs.get("per_hour", self._spec.costs.get("per_hour", 0.0))
+        return _own_or(self._given_per_km(vehicle), self._usual_per_km), per_hour
+
+    def _given_per_km(self, vehicle: wire.Vehicle) -> float | None:
+        """Without a price of its own, a kilometre costs as much as a minute."""
         own, costs = vehicle.costs, self._spec.costs
-        per_km = own.get("per_km", costs.get("per_km", cost.KM))
-        return per_km, own.get("per_hour", costs.get("per_hour", 0.0))
+        per_hour = own.get("per_hour") or costs.get("per_hour")
+        by_the_minute = per_hour / _MINUTES_AN_HOUR if per_hour else None
+        return own.get("per_km", costs.get("per_km", by_the_minute))
+
+
+def _grace(own: float | None, general: float | None) -> int:
+    """A tolerance that is given, even 0, is a hard limit."""
+    return _GRACE if own is None and general is None else 0
 
 
 def _own_or(own: float | None, general: float) -> float:

@@ -1,8 +1,10 @@
 """From a request's vehicles to the solver's, with what they carry and what their limits leave."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from hedgeroute.app.schemas import request as wire
 from hedgeroute.app.translate.clock import Clock
@@ -11,6 +13,8 @@ from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.problem import UNLIMITED, Break, Customer, Site, Vehicle
 from hedgeroute.solver.model.stops import added
+from hedgeroute.solver.travel import Place
+from hedgeroute.solver.travel.places import NO_INDEX
 
 
 def to_vehicle(vehicle: wire.Vehicle, path: FieldPath, units: Units, depot: Site) -> Vehicle:
@@ -35,16 +39,21 @@ def to_vehicle(vehicle: wire.Vehicle, path: FieldPath, units: Units, depot: Site
     place = (end or start) if state.status == "done" else start
     if state.location is not None:
         place = place_of(state.location, path.at("state", "location"))
-    has_started = state.status != "idle"
+    load = units.loads.demand(state.load, path.at("state", "load"))
+    shows_work = any(load) or state.on_board or not _is_at(place, start)
+    status = state.status or ("out" if shows_work else "idle")
+    if status == "out":
+        _require_whereabouts(vehicle, state, path.at("state"))
+    has_started = status != "idle"
     return Vehicle(
         id=vehicle.id,
         capacity=units.loads.capacity(vehicle.capacity, path.at("capacity")),
-        load=units.loads.demand(state.load, path.at("state", "load")),
+        load=load,
         place=place,
         available_at=free,
         end=end,
         shift_end=shift_end,
-        status=state.status,
+        status=status,
         skills=frozenset(vehicle.skills),
         breaks=tuple(b for b in _breaks(vehicle, path, clock) if b.id not in state.breaks_taken),
         planned=tuple(state.planned),
@@ -57,6 +66,21 @@ def to_vehicle(vehicle: wire.Vehicle, path: FieldPath, units: Units, depot: Site
         started_at=started_at if has_started and vehicle.max_duration is not None else None,
         **units.tariff.of_vehicle(vehicle),
     )
+
+
+def _is_at(place: Place, other: Place) -> bool:
+    """With a matrix, coordinates are optional and the index decides."""
+    return place == other or place.row == other.row != NO_INDEX
+
+
+def _require_whereabouts(vehicle: wire.Vehicle, state: wire.VehicleState, path: FieldPath) -> None:
+    """Any guess at these would make a plan that cannot be driven."""
+    rule = "for a vehicle that is out"
+    guessed = "" if state.status else '. One that has not set off needs the status "idle"'
+    if state.location is None:
+        raise path.at("location").missing(rule + guessed)
+    if state.started_at is None and vehicle.max_duration is not None:
+        raise path.at("started_at").missing(f"{rule} and has a max_duration{guessed}")
 
 
 def _left(limit: float | None, used: float) -> int:
@@ -83,18 +107,41 @@ def with_goods(
 ) -> tuple[Vehicle, ...]:
     """The vehicles with their `on_board`, once each id there is seen to make sense."""
     by_id, carriers, loaded = {c.id: c for c in customers}, dict[str, str](), []
+    declared = {name for _, own in fleet if own.state for name in own.state.on_board or ()}
     for (path, own), vehicle in zip(fleet, vehicles, strict=True):
-        if not own.state or not own.state.on_board:
+        on_board = own.state.on_board if own.state else []
+        if on_board is None:
+            on_board = [
+                name
+                for name in _handed_over_unloaded(vehicle, by_id)
+                if name not in declared and name not in carriers
+            ]
+            if not Hold(own, on_board, asked).covers_goods:
+                on_board = []
+        if not on_board:
             loaded.append(vehicle)
             continue
         state_path, goods = path.at("state"), (0,) * len(vehicle.load)
-        for index, name in enumerate(own.state.on_board):
+        for index, name in enumerate(on_board):
             _require_carriable(name, by_id.get(name), carriers, state_path.at("on_board", index))
             carriers[name], goods = own.id, added(goods, by_id[name].goods)
-        Hold(own, asked).require_goods_within_load(state_path.at("load"))
+        Hold(own, on_board, asked).require_goods_within_load(state_path.at("load"))
         load = tuple(map(max, vehicle.load, goods))  # each was rounded by itself
-        loaded.append(replace(vehicle, on_board=(*own.state.on_board,), goods=goods, load=load))
+        loaded.append(replace(vehicle, on_board=tuple(on_board), goods=goods, load=load))
     return tuple(loaded)
+
+
+def _handed_over_unloaded(vehicle: Vehicle, customers: Mapping[str, Customer]) -> list[str]:
+    """In `planned`: deliveries before any stop at the depot, and shipments that stand only once."""
+    if vehicle.status == "idle" and not any(vehicle.load):
+        return []
+    first_trip = set(takewhile(lambda name: name is not None, vehicle.planned))
+    return [
+        customer.id
+        for name, count in Counter(filter(None, vehicle.planned)).items()
+        if (customer := customers.get(name))
+        and (count == 1 if customer.dropoff else customer.delivery and name in first_trip)
+    ]
 
 
 def _require_carriable(

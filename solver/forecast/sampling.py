@@ -1,5 +1,6 @@
 """Whole futures from all of a request's streams."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ class Forecast:
     has_deliveries: bool = False
     has_shipments: bool = False
     highest_value: float = 0.0
+    usual_value: float = math.nan  # for the calls that have none of their own
 
     def given(self, now: int, calls_today: int | None) -> "Forecast":
         """The forecast as it looks at `now`. The streams share the calls as they usually do."""
@@ -42,6 +44,7 @@ class Forecast:
         stride = max(min(affordable, DRAWING.most_futures_drawn // count, DRAWING.oversampling), 1)
         drawn = [stream.draw(now, count * stride, rng) for stream in self.streams]
         calls = Calls.join([part for part, _ in drawn])
+        calls = calls._replace(value=np.where(np.isnan(calls.value), self.usual_value, calls.value))
         future = np.concatenate([owners for _, owners in drawn])
         demand = (calls.demand + calls.goods.delivery).astype(np.float64)
         bulk = (demand / np.maximum(demand.sum(axis=0), 1)).sum(axis=1) + 1e-12

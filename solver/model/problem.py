@@ -44,6 +44,7 @@ class Customer:
     vehicle: str | None = None
     off_road: str = ""  # why no road leads to it, in words, if none does
     max_late: int = 0
+    grace: int = 0  # how late it may be, with no `max_late`, if it is owed and cannot be on time
     late_per_hour: float = 0.0
     wait_per_hour: float = 0.0
     delivery: Load = ()  # brought from the depot; empty if there is none
@@ -93,6 +94,7 @@ class Vehicle:
     breaks: tuple[Break, ...] = ()  # still to take, in the order they are taken
     planned: tuple[str | None, ...] = ()  # None is the depot; a shipment may stand twice
     max_overtime: int = 0
+    grace: int = 0  # the overtime that it may work for owed orders, with no `max_overtime`
     per_km: float = 1000.0
     per_hour: float = 0.0
     overtime_per_hour: float = 0.0
@@ -175,9 +177,13 @@ class Problem:
         """For each customer whose goods are on board, the index of that vehicle."""
         return {name: at for at, vehicle in enumerate(self.vehicles) for name in vehicle.on_board}
 
+    def owes(self, customer: Customer) -> bool:
+        """It is promised, or its goods are on board, which is as good as a promise."""
+        return customer.promised or customer.id in self.carriers
+
     def may_decline(self, customer: Customer) -> bool:
-        """It may be left out if it does not pay. Goods on board are as good as promised."""
-        return not (customer.value is None or customer.promised or customer.id in self.carriers)
+        """It may be left out if it does not pay."""
+        return customer.value is not None and not self.owes(customer)
 
     @cached_property
     def highest_value(self) -> float:

@@ -64,6 +64,16 @@ def _site(problem: Problem, visit: Visit) -> Site | None:
     return Site(customer.place, customer.service, customer.windows)
 
 
+def _is_owed(vehicle: Vehicle, customer: Customer | None) -> bool:
+    return customer is not None and (customer.promised or customer.id in vehicle.on_board)
+
+
+def _home_by(route: Route) -> int:
+    vehicle = route.vehicle
+    has_grace = any(_is_owed(vehicle, visit.stop.customer) for visit in _visits(route))
+    return vehicle.shift_end + vehicle.max_overtime + vehicle.grace * has_grace
+
+
 def _assignment(problem: Problem, route: Route) -> Iterator[str]:
     vehicle = route.vehicle
     if vehicle.status == "done" and _legs(route):
@@ -71,6 +81,7 @@ def _assignment(problem: Problem, route: Route) -> Iterator[str]:
     for visit in _visits(route):
         customer, site = visit.stop.customer, _site(problem, visit)
         name, max_late = (customer.id, customer.max_late) if customer else ("the depot", 0)
+        max_late += customer.grace if customer and _is_owed(vehicle, customer) else 0
         if site is None or (site.place, site.service) != (visit.place, visit.finish - visit.start):
             yield f"does not serve {name} where, or for as long as, it should"
         elif not any(a <= visit.start <= b + max_late for a, b in site.windows):
@@ -212,9 +223,7 @@ def _driving(problem: Problem, route: Route) -> Iterator[str]:
             yield "has no way home"
     elif route.home.place != (vehicle.end or [vehicle, *legs][-2].place):
         yield "ends in the wrong place"
-    elif route.home.arrive > vehicle.shift_end + vehicle.max_overtime and (
-        len(legs) > 1 or route.home.depart > ready
-    ):
+    elif route.home.arrive > _home_by(route) and (len(legs) > 1 or route.home.depart > ready):
         yield "is home late, and need not be so late"
 
 

@@ -42,13 +42,8 @@ def warnings_about(routes: Sequence[Route], unserved: Sequence[Unserved]) -> Ite
         if vehicle.overloaded and vehicle.status != "done":
             message = f"Vehicle {name!r} carries more than its capacity, and takes no more load."
             yield Notice("vehicle_overloaded", message, vehicle=name)
-        if late := route.overtime:
-            message = (
-                f"Vehicle {name!r} comes home {late} s after its shift, within max_overtime."
-                if late <= vehicle.max_overtime
-                else f"Vehicle {name!r} goes home at once, and will still be {late} s late."
-            )
-            yield Notice("vehicle_late", message, vehicle=name)
+        if route.overtime:
+            yield Notice("vehicle_late", f"Vehicle {name!r} {_how_late(route)}.", vehicle=name)
         yield from _passed_limits(route)
         yield from _goods_left(route, unserved)
         yield from (late_notice(name, visit) for visit in route.visits if visit.late)
@@ -61,6 +56,15 @@ def warnings_about(routes: Sequence[Route], unserved: Sequence[Unserved]) -> Ite
                 f"The promise to customer {entry.customer.id!r} cannot be kept. {entry.detail}"
             )
             yield Notice("promise_broken", message, customer=entry.customer.id)
+
+
+def _how_late(route: Route) -> str:
+    late = route.overtime
+    if late <= route.vehicle.max_overtime:
+        return f"comes home {late} s after its shift, within max_overtime"
+    if route.visits:
+        return f"comes home {late} s after its shift, to serve what is promised or on board"
+    return f"goes home at once, and will still be {late} s late"
 
 
 def _passed_limits(route: Route) -> Iterator[Notice]:

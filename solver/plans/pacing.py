@@ -69,6 +69,24 @@ def order_stop(problem: Problem, scenario: Scenario, stop: int) -> Stop:
     return Stop.collect(customer) if collects else Stop.visit(customer)
 
 
+def stops_along(
+    problem: Problem,
+    scenario: Scenario,
+    route: tuple[int, ...],
+    locked_count: int = 0,
+    loaded: tuple[int, ...] = (),
+) -> tuple[Stop, ...]:
+    """The plan's stops for a route of known ones. The last two are as for `takes_along`."""
+    takes, stops = takes_along(scenario, route, locked_count, loaded), []
+    for rank, stop in enumerate(route):
+        if problem.depot and rank in takes:
+            goods = [problem.customers[at] for at in scenario.stops.customer[takes[rank]]]
+            stops.append(Stop.depot(problem.depot, goods))
+        else:
+            stops.append(order_stop(problem, scenario, stop))
+    return tuple(stops)
+
+
 def _duty(
     problem: Problem,
     scenario: Scenario,
@@ -83,16 +101,8 @@ def _duty(
         locked -= 1
         waypoint = as_place(scenario.stops.places[route[locked]]), times
         route, times = (*route[:locked], *route[locked + 1 :]), times.without(locked)
-    takes = takes_along(scenario, route, locked, locks.loaded_on(vehicle))
-    stops = []
-    for rank, stop in enumerate(route):
-        if problem.depot and rank in takes:
-            goods = [problem.customers[at] for at in scenario.stops.customer[takes[rank]]]
-            stops.append(Stop.depot(problem.depot, goods))
-        else:
-            stops.append(order_stop(problem, scenario, stop))
     return _Duty(
-        stops=tuple(stops),
+        stops=stops_along(problem, scenario, route, locked, locks.loaded_on(vehicle)),
         locked=locked,
         timetable=times,
         waypoint=waypoint,

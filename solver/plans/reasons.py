@@ -8,6 +8,7 @@ import numpy as np
 from hedgeroute.solver.model.plan import Reason, Route, Unserved
 from hedgeroute.solver.model.problem import UNLIMITED, Customer, Problem, Vehicle
 from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.plans.grace import with_all_grace
 from hedgeroute.solver.plans.near_miss import in_each_window, insertions, near_miss
 from hedgeroute.solver.plans.prospects import FleetTable, Prospects, Vehicles, lone_stops
 from hedgeroute.solver.plans.schedule import Itinerary, schedule
@@ -29,9 +30,19 @@ def explain(
     problem: Problem, customers: Sequence[Customer], routes: Sequence[Route] = ()
 ) -> tuple[Unserved, ...]:
     """The reason why each of these customers is in none of the routes."""
+    found = _explained(problem, [c for c in customers if not problem.owes(c)], routes)
+    if owed := {customer.id for customer in customers if problem.owes(customer)}:
+        eased = with_all_grace(problem)
+        found |= _explained(eased, [c for c in eased.customers if c.id in owed], routes)
+    return tuple(Unserved(customer, *found[customer.id]) for customer in customers)
+
+
+def _explained(
+    problem: Problem, customers: Sequence[Customer], routes: Sequence[Route]
+) -> dict[str, tuple[Reason, str]]:
     if not customers:
-        return ()
-    fleet, found, promises_left = FleetTable(problem, customers), [], _PROMISES_TRIED
+        return {}
+    fleet, found, promises_left = FleetTable(problem, customers), {}, _PROMISES_TRIED
     for customer in customers:
         prospects = fleet.prospects(customer)
         reason, detail = _Inquiry(problem, fleet, customer, prospects).finding()
@@ -40,9 +51,13 @@ def explain(
             detail += near_miss(problem, insertions(problem, able, customer))
             promises_left -= 1
         if (carrier := problem.carriers.get(customer.id)) is not None:
-            detail = f"Its goods are on {fleet.ids[carrier]!r}, so no other can serve it. {detail}"
-        found.append(Unserved(customer, reason, detail))
-    return tuple(found)
+            if customer.vehicle not in (None, fleet.ids[carrier]):
+                detail = f"But it asks for the vehicle {customer.vehicle!r}."
+            detail = (
+                f"Its goods are on board {fleet.ids[carrier]!r}, so no other can serve it. {detail}"
+            )
+        found[customer.id] = reason, detail
+    return found
 
 
 class _Inquiry:

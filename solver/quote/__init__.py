@@ -58,7 +58,7 @@ def quote(
         notices += [late_notice(offer.vehicle, visit) for visit in offer.visits if visit.late]
         result = Quote(offer, best_slot=choices.index(best), future_count=found.future_count)
     else:
-        result = _refusal(problem, held, deadline)
+        result = _refusal(problem, held, bool(slots), deadline)
     notices += [_out_of_time(result.future_count)] * deadline.was_hit
     return replace(result, slots=verdicts, notices=tuple(notices))
 
@@ -69,8 +69,10 @@ def _in_one_span(caller: Customer) -> Customer:
     return replace(caller, windows=windows)
 
 
-def _refusal(problem: Problem, held: Problem, deadline: Deadline) -> Quote:
+def _refusal(problem: Problem, held: Problem, has_slots: bool, deadline: Deadline) -> Quote:
     [refused] = explain(problem, problem.customers[-1:])
+    if has_slots and refused.reason == "time_window":
+        refused = replace(refused, detail=f"{refused.detail} A slot is never offered late.")
     may_move = refused.reason in ("time_window", "fleet_full")
     window = nearest_window(held, refused.customer, deadline) if may_move else None
     return Quote(None, refused, window)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.plans.grace import with_grace
 from hedgeroute.solver.quote.parameters import QUOTING, iterations_for
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes, with_planned
@@ -18,9 +19,13 @@ def holding_places(
 ) -> tuple[Problem, list[Customer]]:
     """The problem with only those who are served, promised and planned, and all the others."""
     engine = CompiledEngine(build_known_scenario(problem))
-    planned = with_planned(problem, engine.scenario, _routes(problem, engine, options, deadline))
+    routes = _routes(problem, engine, options, deadline)
+    eased = with_grace(problem, engine, routes, options.seed, deadline)
+    if eased is not problem:
+        routes = _routes(eased, CompiledEngine(build_known_scenario(eased)), options, deadline)
+    planned = with_planned(eased, engine.scenario, routes)
     served = {name for vehicle in planned.vehicles for name in vehicle.planned}
-    customers = tuple(replace(c, promised=True) for c in problem.customers if c.id in served)
+    customers = tuple(replace(c, promised=True) for c in eased.customers if c.id in served)
     left_out = [customer for customer in problem.customers if customer.id not in served]
     return replace(planned, customers=customers), left_out
 

@@ -6,6 +6,7 @@ so where they are scarce, each is rehearsed instead.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -72,6 +73,24 @@ def is_scarce(problem: Problem, known_scenario: Scenario, routes: Routes, seed: 
     return share_missed(known_scenario, futures, routes) > OUTLOOK.scarce_share
 
 
+def usual_value(problem: Problem) -> float | None:
+    """What a later call earns, where the forecast does not say: as much as the known orders do.
+
+    Otherwise it would have to be served at any price, and no order could pay on a full day.
+    """
+    if problem.forecast is None or problem.forecast.highest_value or not problem.highest_value:
+        return None
+    mean = fmean(customer.value for customer in problem.customers if customer.value is not None)
+    return min(mean, problem.highest_value)  # which the search's unit allows for
+
+
+def with_valued_calls(problem: Problem) -> Problem:
+    """For a full day, on which later calls compete with the known orders by their values."""
+    if problem.forecast is None or (value := usual_value(problem)) is None:
+        return problem
+    return replace(problem, forecast=replace(problem.forecast, usual_value=value))
+
+
 def _rehearsed(
     question: Question, rng: np.random.Generator, deadline: Deadline
 ) -> Iterator[Floats]:
@@ -81,7 +100,8 @@ def _rehearsed(
     count = min(
         OUTLOOK.rehearsed_per_scenario * options.scenarios, int(calls / problem.expected_calls) + 1
     )
-    futures, without = sample_futures(problem, count, rng), WaitingPlan(question.routes)
+    futures = sample_futures(with_valued_calls(problem), count, rng)
+    without = WaitingPlan(question.routes)
     known = replace(known, penalty=missed_call_penalty(known, futures))
     rehearsal = Rehearsal(known, futures).with_best_dispatcher(without)
     for first in range(0, count, OUTLOOK.futures_between_clock_checks):
@@ -115,20 +135,28 @@ def _solved(question: Question, rng: np.random.Generator, deadline: Deadline) ->
     iterations = round(OUTLOOK.solving_iterations_per_call * problem.expected_calls)
     served = question.known_scenario.orders_in(question.routes)
     left_out = set(np.flatnonzero(question.known_scenario.stops.is_order).tolist()) - served
+    value = usual_value(problem)
     for scenario in scenarios_of(question.known_scenario, futures):
+        loss = scenario.penalty if value is None else int(scenario.unit.amount(value))
         engine, seed = CompiledEngine(scenario), int(rng.integers(2**31))
         job = SearchJob(iterations, seed, question.routes, start_temperature=OUTLOOK.temperature)
         plan = engine.without([*left_out]).search(job, deadline)
         costs = []
         for own in question.additions:
-            costs.append(_added_cost(engine.without([*left_out - {own.order}]), own, plan, seed))
+            others_out = engine.without([*left_out - {own.order}])
+            costs.append(_added_cost(others_out, own, plan, seed, loss))
             if deadline.cuts_short():
                 return
         yield np.array(costs, dtype=np.float64)
 
 
-def _added_cost(engine: CompiledEngine, addition: Addition, plan: Solution, seed: int) -> int:
-    """What the search gains near the order counts for the plan without it too."""
+def _added_cost(
+    engine: CompiledEngine, addition: Addition, plan: Solution, seed: int, loss: int
+) -> int:
+    """What the search gains near the order counts for the plan without it too.
+
+    A call without a value is served if it can be, and costs `loss` if the order crowds it out.
+    """
     if addition.window:
         engine = engine.with_window(addition.first_stop, addition.window)
 
@@ -151,4 +179,10 @@ def _added_cost(engine: CompiledEngine, addition: Addition, plan: Solution, seed
     best_with, best_without = (
         min(pair, key=lambda found: found.value) for pair in ((with_it, again), (plan, without))
     )
-    return best_with.cost - best_without.cost
+    scenario = engine.scenario
+    calls_with, calls_without = (
+        sum(stop >= scenario.known_count for stop in scenario.orders_in(found.routes))
+        for found in (best_with, best_without)
+    )
+    overcharge = (scenario.penalty - loss) * (calls_without - calls_with)
+    return best_with.cost - best_without.cost - overcharge

@@ -11,9 +11,16 @@ from hedgeroute.solver.model.problem import Customer, Problem
 from hedgeroute.solver.policies import Context, effort_for
 from hedgeroute.solver.runtime.tasks import OutOfTime, WorkerLost
 from hedgeroute.solver.scenarios.building import with_planned
+from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.worth.choosing import paying_choice
-from hedgeroute.solver.worth.outlook import Addition, Question, is_scarce, look_ahead
+from hedgeroute.solver.worth.outlook import (
+    Addition,
+    Question,
+    is_scarce,
+    look_ahead,
+    with_valued_calls,
+)
 from hedgeroute.solver.worth.parameters import SCREENING
 
 
@@ -86,11 +93,13 @@ def _choices_beside_calls(
     """None are needed if all pay by themselves, and no call would be crowded out."""
     problem, known = context.problem, context.known_scenario
     all_pay = known.orders_in(alone.routes).issuperset(optional)
-    if all_pay and not is_scarce(problem, known, alone.routes, context.options.seed):
+    scarce = is_scarce(problem, known, alone.routes, context.options.seed)
+    if all_pay and not scarce:
         return []
     effort = effort_for(problem, context.options, problem.expected_calls)
     count = effort.scenario_count(context.options.scenarios, SCREENING.least_per_scenario)
-    scenarios = context.sample_scenarios(count)
+    futures = sample_futures(with_valued_calls(problem) if scarce else problem, count, context.rng)
+    scenarios = scenarios_of(known, futures)
     starts = [*dict.fromkeys([context.baseline.routes, alone.routes])]
     iterations = effort.iterations(SCREENING.scenario_search, len(starts) * len(scenarios))
     choosing = [scenario.with_optional(optional) for scenario in scenarios]
@@ -132,11 +141,7 @@ def _costs(
 def _outranking(context: Context, crowded_out: Sequence[int]) -> set[int]:
     """Those that would pay in the place of customers with a lower priority."""
     problem, known = context.problem, context.known_scenario
-    open_to_loss = {
-        at: own
-        for at, own in enumerate(problem.customers)
-        if not own.promised and own.id not in problem.carriers
-    }
+    open_to_loss = {at: own for at, own in enumerate(problem.customers) if not problem.owes(own)}
     optional = [at for at, own in open_to_loss.items() if problem.may_decline(own)]
     priorities = sorted({problem.customers[at].priority for at in crowded_out}, reverse=True)
     found = set[int]()

@@ -12,6 +12,7 @@ from typing import Any
 from hedgeroute.app.files.json_text import Json
 
 _SLACK = 1e-6
+_GRACE = 3600
 
 
 class Foul(AssertionError):
@@ -58,7 +59,7 @@ def _audit_cost(request: Json, vehicle: Json, route: Json) -> None:
     if not (legs := [leg for leg in legs if leg]):
         _require(not any(cost.values()), "a parked vehicle costs something")
         return
-    per_km, is_out = prices.get("per_km", 1000), vehicle.get("state", {}).get("status") == "out"
+    per_km, is_out = _per_km(request, vehicle), vehicle.get("state", {}).get("status") == "out"
     seconds = legs[-1]["arrive"] - (math.ceil(request["now"]) if is_out else legs[0]["depart"])
     expected = {
         "distance": per_km * route["distance"] / 1000,
@@ -67,6 +68,24 @@ def _audit_cost(request: Json, vehicle: Json, route: Json) -> None:
     }
     for part, amount in expected.items():
         _require(math.isclose(cost[part], amount), f"{part} should cost {amount}: {cost}")
+
+
+def _per_km(request: Json, vehicle: Json) -> float:
+    def given(own: Json) -> float | None:
+        costs, general = own.get("costs", {}), request.get("costs", {})
+        minute = (costs.get("per_hour") or general.get("per_hour", 0)) / 60
+        return (general | costs).get("per_km", minute or None)  # type: ignore[no-any-return]
+
+    if (price := given(vehicle)) is not None:
+        return price
+    others = [price for price in map(given, request["vehicles"]) if price is not None]
+    paid = any(other.get("costs", {}).get("per_hour") for other in request["vehicles"])
+    return max(others) if others and (paid or max(others) < 100) else 1000
+
+
+def _is_owed(request: Json, vehicle: Json, name: str | None) -> bool:
+    promised = _customers(request).get(name or "", {}).get("promised")
+    return bool(promised) or name in vehicle.get("state", {}).get("on_board", [])
 
 
 def _id(item: Json) -> str:
@@ -173,8 +192,9 @@ def _audit_stops(request: Json, vehicle: Json, route: Json) -> None:
             (max(visit["start"] - b, 0) for a, b in windows if a <= visit["start"]),
             default=math.inf,
         )
+        grace = _GRACE * _is_owed(request, vehicle, visit["customer"])
         _require(
-            late <= ({"max_late": 0} | request | site)["max_late"],
+            late <= ({"max_late": grace} | request | site)["max_late"],
             f"misses the window: {visit}",
         )
         _require(visit["late"] == math.ceil(late), f"is not {late} s late: {visit}")
@@ -211,7 +231,8 @@ def _audit_times(request: Json, vehicle: Json, route: Json) -> None:
         )
         here, free = there, leg.get("finish", leg["arrive"])
         busy += [(leg["depart"], leg["arrive"]), (leg.get("start", free), free)]
-    last = closes + vehicle.get("max_overtime", request.get("max_overtime", 0))
+    grace = _GRACE * any(_is_owed(request, vehicle, leg.get("customer")) for leg in legs)
+    last = closes + vehicle.get("max_overtime", request.get("max_overtime", grace))
     _require(len(legs) == len(home) or (home and free <= last), "not home in time")
     _require(not home or home[0]["late"] == math.ceil(max(free - closes, 0)), "hides its overtime")
     pauses = {pause["id"]: pause for pause in vehicle.get("breaks", [])}

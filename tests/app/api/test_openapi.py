@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from hedgeroute.app.schemas.response import NextState
 from tests.support.paths import ROOT
 from tests.support.server import serving
 
@@ -26,6 +27,13 @@ def test_every_field_has_a_description(schema):
         for key, field in model.get("properties", {}).items()
     }
     assert [name for name, field in fields.items() if not field.get("description")] == []
+
+
+def test_a_next_state_is_of_the_type_of_a_state(schema):
+    models = schema["components"]["schemas"]
+    sent = models["Vehicle"]["properties"]["state"]["anyOf"][0]["$ref"]
+    assert models["Route"]["properties"]["next_state"]["$ref"] == sent
+    assert NextState.__annotations__.keys() == models["VehicleState"]["properties"].keys()
 
 
 @pytest.mark.parametrize("route", ["/v1/plan", "/v1/quote", "/v1/forecast"])

@@ -1,0 +1,37 @@
+"""Orders' values must be in the request's unit of cost."""
+
+from collections.abc import Iterator, Sequence
+
+from hedgeroute.app.schemas.forecast import Forecast
+from hedgeroute.app.schemas.request import Customer
+from hedgeroute.app.schemas.values import tidy
+from hedgeroute.app.translate.field_path import FieldPath
+from hedgeroute.solver.model.cost import KM
+
+
+def require_values_in_metres(
+    customers: Sequence[tuple[FieldPath, Customer]], forecast: Forecast | None
+) -> None:
+    """Values that all pay for less than a kilometre are money, and would lose every order."""
+    values = list(_values(customers, forecast))
+    if values and all(0 < value < KM for value, _ in values):
+        value, owner = values[0]
+        raise FieldPath(("costs", "per_km")).missing(
+            f"when values are money: {owner} has the value {tidy(value)}. "
+            "Without it, a kilometre costs 1000"
+        )
+
+
+def _values(
+    customers: Sequence[tuple[FieldPath, Customer]], forecast: Forecast | None
+) -> Iterator[tuple[float, str]]:
+    for _, customer in customers:
+        if customer.value is not None:
+            yield customer.value, f"customer {customer.id!r}"
+    if forecast:
+        profiles = (
+            kind for source in forecast.sources or () for kind in source.get("profiles", ())
+        )
+        for order in (*(forecast.history or ()), *profiles):
+            if (value := order.get("value")) is not None:
+                yield value, "an order of the forecast"

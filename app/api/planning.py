@@ -17,12 +17,12 @@ from hedgeroute.app.api.runtime import CurrentRuntime, Runtime
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.files.json_text import read_json
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
-from hedgeroute.app.schemas.response import Health, PlanResponse, QuoteResponse
+from hedgeroute.app.schemas.response import Health, PlanResponse, PlanWarning, QuoteResponse
 from hedgeroute.app.version import VERSION
 from hedgeroute.solver.runtime.deadline import Deadline
 
 Asked = TypeVar("Asked", bound=PlanRequest)
-Answer = TypeVar("Answer")
+Answer = TypeVar("Answer", PlanResponse, QuoteResponse)
 
 _SHARE_OF_LIMIT_IN_QUEUE = 0.5
 
@@ -77,9 +77,15 @@ async def _answer(
     arrived, settings, caller = time.time(), runtime.settings, Deadline()
 
     def read_and_work(body: bytes) -> Answer:
-        asked = runtime.service.read(model, read_json(body, settings)[0])
+        document, guessed = read_json(body, settings)
+        asked = runtime.service.read(model, document)
+        del document  # as large as the request again
         limit = asked.options.time_limit
-        return work(asked, Deadline(arrived + limit, parent=caller, began=arrived))
+        answer = work(asked, Deadline(arrived + limit, parent=caller, began=arrived))
+        if guessed:
+            message = f"The body is not UTF-8, and was read as {guessed}. Ids may be misspelt."
+            answer["warnings"].append(PlanWarning(code="encoding_guessed", message=message))
+        return answer
 
     with queue.admitted():
         body = await read_body(request, settings)

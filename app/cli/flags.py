@@ -47,6 +47,9 @@ _TABLE_FLAGS = {
     "timezone": Annotated[
         str | None, _table("Convert timestamps with an offset, as to Europe/Oslo.")
     ],
+    "mixed_orders": Annotated[
+        bool | None, _table("Among shipments, rows with no drop-off are pickups.", "--mixed-orders")
+    ],
     "skip_bad_rows": Annotated[
         bool | None, _table("Report bad rows and go on without them.", "--skip-bad-rows")
     ],

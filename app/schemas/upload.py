@@ -69,6 +69,11 @@ class TableOptions(Message):
     )
     encoding: _Text | None = Field(None, title="Encoding", description="Such as cp1250.")
     sheet: _Text | None = Field(None, title="Sheet", description="The first with orders.")
+    mixed_orders: bool = Field(
+        False,
+        title="Mixed orders",
+        description="Among shipments, rows with no drop-off are pickups.",
+    )
     skip_bad_rows: bool = Field(
         False, title="Skip bad rows", description="Count them, and go on without them."
     )

@@ -7,13 +7,18 @@ import numpy as np
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF, SECONDS, TIME_UNITS, unit_of
-from hedgeroute.app.orders.tables.columns.terms import STOPWATCH, read_like
+from hedgeroute.app.orders.tables.columns.terms import IN_MINUTES, STOPWATCH, read_like
 from hedgeroute.app.orders.tables.row_warnings import is_far
 from hedgeroute.app.orders.tables.table import Table
 from hedgeroute.app.schemas.upload import TableOptions
 from hedgeroute.solver.array_types import Floats
 
 _RANGES = {"demand": 1e12, "service": 1e7, "x": 1e8, "y": 1e8, "lat": 90, "lon": 180}
+_MOST_WITHOUT_DROPOFF = 0.25  # with no more, the table is one of shipments with some gaps
+_NO_DROPOFF = (
+    "gives no drop-off, though most rows are shipments; if such rows are pickups for the depot, "
+    "set --mixed-orders"
+)
 
 
 def read_points(table: Table, options: TableOptions) -> Floats:
@@ -29,18 +34,26 @@ def read_points(table: Table, options: TableOptions) -> Floats:
     return points
 
 
-def read_dropoffs(table: Table, options: TableOptions, places: Floats) -> Floats:
+def read_dropoffs(table: Table, options: TableOptions, places: Floats, delivery: Floats) -> Floats:
     """As `read_points`, and NaN for an order that is no shipment."""
     axes = [DROPOFF + axis for axis in (("lon", "lat") if "lat" in table.columns else "xy")]
     points = np.column_stack([read_numbers(table, axis, options) for axis in axes])
+    if axes[0] not in table.columns:
+        return points
     given = ~np.isnan(points)
     for own, axis in enumerate(axes):
         lacking = given.any(axis=1) & ~given[:, own]
         table.reject_all(lacking, axis, "is empty, but the drop-off's other number is given")
     zeros = (points == 0).all(axis=1)
     others = places[np.isfinite(places).all(axis=1)]
-    if zeros.any() and len(others) and is_far(np.zeros((1, 2)), others, "lat" in table.columns)[0]:
-        points[zeros] = np.nan
+    if zeros.any() and len(others):
+        zeros &= bool(is_far(np.zeros((1, 2)), others, "lat" in table.columns)[0])
+    points[zeros] = np.nan
+    without = (zeros | ~given.any(axis=1)) & ~(delivery > 0)
+    is_mixed = options.mixed_orders or (delivery > 0).any()
+    if not is_mixed and without.mean() <= _MOST_WITHOUT_DROPOFF:
+        table.reject_all(without, axes[1], _NO_DROPOFF)
+    elif zeros.any():
         first, count = table.lines[int(zeros.argmax())], np.count_nonzero(zeros)
         note = f"A drop-off at 0, 0 was taken for none, on line {first} and {count - 1} more."
         table.notes.append(note.replace(" and 0 more", ""))
@@ -60,7 +73,8 @@ def read_numbers(table: Table, name: str, options: TableOptions, required: bool 
             value = numbers.degrees(text)
             value = value if column.factor == 1 else round(value * column.factor, 7)
         elif kind == "service" and (clock := STOPWATCH.fullmatch(text)):
-            value = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
+            value = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+            value /= 60 if column.unit == IN_MINUTES and not clock[3] else 1
         else:
             text, unit = numbers.without_unit(text)
             value = numbers.number(text, mark) * (factor_of(unit) if unit else column.factor)

@@ -61,14 +61,14 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
     if not table.lines:
         raise refusal("no_orders", "The file has a header, but no orders under it.")
     times = read_times(table, options, layout.choice.other_dates)
-    points = read_points(table, options)
+    points, delivery = read_points(table, options), read_numbers(table, "delivery", options)
     orders = PastOrders(
         names=np.array(table.cells.get("customer", [""] * len(table.lines)), dtype=object),
         points=points,
         demand=read_numbers(table, "demand", options),
         service=read_numbers(table, "service", options),
-        delivery=read_numbers(table, "delivery", options),
-        dropoff=read_dropoffs(table, options, points),
+        delivery=delivery,
+        dropoff=read_dropoffs(table, options, points, delivery),
         dropoff_service=read_numbers(table, "dropoff_service", options),
         geographic="lat" in table.columns,
         **times._asdict(),
@@ -82,7 +82,7 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
     good = np.ones(len(orders), dtype=np.bool_)
     good[list(table.bad_rows)] = False
     orders = orders.pick(good)
-    doubts = [*table.notes, *row_warnings(orders, np.array(table.lines)[good])]
+    doubts = [*dict.fromkeys(table.notes), *row_warnings(orders, np.array(table.lines)[good])]
     summary = list(_summary(layout, table, orders, int(good.argmax())))
     if table.bad_rows and not options.skip_bad_rows:
         return Reading(orders, summary, doubts, [], bad_rows.refused(table))
@@ -92,10 +92,14 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
 def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -> Iterator[str]:
     days, sheet = orders.days, table.sheet.name
     yield (
-        f"Read {len(orders):,} of {len(table.lines):,} rows"
+        f"Read {len(orders):,} of {len(table.lines) + table.called_off:,} rows"
         + (f" on the sheet {shown(sheet)}" if sheet is not None else "")
         + f", for {len(days)} day{'s' * (len(days) > 1)} from {days[0]} to {days[-1]}."
     )
+    shipments, deliveries = (int(own.sum()) for own in (orders.is_shipment, orders.is_delivery))
+    if shipments or deliveries:
+        pickups = len(orders) - shipments - deliveries
+        yield f"Shipments: {shipments:,}. Deliveries: {deliveries:,}. Pickups: {pickups:,}."
     for name in (name for name in LABELS if name in table.columns):
         column = table.columns[name]
         detail = f", in {column.unit}" if column.unit else ""

@@ -17,7 +17,7 @@ INVISIBLE = " \t\r\n\u00a0\u202f\u200b\ufeff"
 UNCALCULATED = "=…"  # stands for a formula that has no stored value
 
 _SEPARATORS = ",;\t|"
-_SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[\r\n]', re.IGNORECASE)
+_SEPARATOR_LINE = re.compile(r'\s*"?sep=([^"\r\n]?)"?[\r\n]', re.IGNORECASE)
 _FILLED_LINE = re.compile(r'[^\s,;|"][^\r\n]*')
 
 
@@ -43,6 +43,9 @@ def text_sheets(raw: bytes, encoding: str | None, limits: Settings | None) -> It
         rows = sum(1 for _ in _FILLED_LINE.finditer(text)) - 1
         limits.enforce("max_upload_rows", rows, "", "The number of rows")
     declared = _SEPARATOR_LINE.match(text)
+    if declared and not declared[1]:
+        message = "The first line is sep= and names no separator. Write sep=; or remove the line."
+        raise refusal("unreadable_file", message)
     for separator in declared[1] if declared else [s for s in _SEPARATORS if s in text] or ",":
         yield Sheet(_csv_rows(text, separator), separator, guessed)
 

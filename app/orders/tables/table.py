@@ -1,7 +1,8 @@
 """The cells under the header, and what is wrong with them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,9 +11,10 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.app.errors import shown
+from hedgeroute.app.errors import refusal, shown
 from hedgeroute.app.orders.tables.columns import Column
 from hedgeroute.app.orders.tables.columns.shapes import is_blank, shape
+from hedgeroute.app.orders.tables.columns.status import CALLED_OFF
 from hedgeroute.app.orders.tables.layout import Layout
 from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
 from hedgeroute.solver.array_types import Floats
@@ -20,8 +22,8 @@ from hedgeroute.solver.array_types import Floats
 _TOTALS = re.compile(
     r"\W*((grand|sub) ?-?)?(tota+l\w*|sum|summe|gesamt\w*|average)\W*(\d.*)?", re.I
 )
-_MOST_FOOTER_ROWS = 5
-_FORMULA = "is a formula with no stored value; open the workbook in a spreadsheet and save it again"
+_MOST_FOOTER_ROWS, _MOST_STATUSES = 5, 6
+_FORMULA = "is a formula that was never calculated; recalculate the workbook and save it again"
 
 
 class BadRow(NamedTuple):
@@ -43,6 +45,7 @@ class Table:
     lines: list[int] = field(default_factory=list)
     cells: dict[str, list[str]] = field(default_factory=dict)
     bad_rows: dict[int, BadRow] = field(default_factory=dict)  # the first fault of each
+    called_off: int = 0  # rows that were left out for their status
 
     def reject(self, row: int, name: str, problem: str) -> None:
         """Mark a row as bad, because of its cell in this column."""
@@ -52,6 +55,13 @@ class Table:
         """The same for every row of a mask."""
         for row in np.flatnonzero(rows).tolist():
             self.reject(row, name, problem)
+
+    def drop(self, gone: Set[int]) -> None:
+        """Take these rows out."""
+        kept, bad = [row for row in range(len(self.lines)) if row not in gone], self.bad_rows
+        self.lines = [self.lines[row] for row in kept]
+        self.cells = {name: [own[row] for row in kept] for name, own in self.cells.items()}
+        self.bad_rows = {new: bad[row] for new, row in enumerate(kept) if row in bad}
 
     def where(self, name: str, row: int) -> str:
         """Such as `Line 3, column "lat": "north"`."""
@@ -103,6 +113,7 @@ def read_table(layout: Layout) -> Table:
         parts = [raw[at] for at in column.indices]
         table.cells[name] = list(map(column.rewrite, *parts)) if column.rewrite else parts[0]
     _pass_over(table, timeless)
+    _leave_out_called_off(table)
     if sheet.guessed_encoding:
         note = f"The file is not UTF-8, and was read as {sheet.guessed_encoding}."
         table.notes.append(f"{note} If names look wrong, set --encoding.")
@@ -127,8 +138,25 @@ def _pass_over(table: Table, timeless: Mapping[int, Row]) -> None:
     if len(gone) > _MOST_FOOTER_ROWS:
         table.notes.append(f"So were {len(gone) - _MOST_FOOTER_ROWS} more such lines.")
     if gone:
-        kept = [row for row in range(len(table.lines)) if row not in gone]
-        table.lines = [table.lines[row] for row in kept]
-        table.cells = {name: [own[row] for row in kept] for name, own in table.cells.items()}
-        bad = table.bad_rows
-        table.bad_rows = {new: bad[row] for new, row in enumerate(kept) if row in bad}
+        table.drop(gone)
+
+
+def _leave_out_called_off(table: Table) -> None:
+    statuses = table.cells.get("status", [])
+    counts = {
+        status: n for status, n in Counter(statuses).most_common() if CALLED_OFF.search(status)
+    }
+    if not counts:
+        return
+    table.called_off = sum(counts.values())
+    tally = ", ".join(
+        f"{n:,} {shown(status)}" for status, n in list(counts.items())[:_MOST_STATUSES]
+    )
+    note = (
+        f"Left out {table.called_off:,} of {len(statuses):,} rows for their "
+        f"{table.columns['status'].title}: {tally}. To keep them, set --column status=."
+    )
+    if table.called_off == len(statuses):
+        raise refusal("no_orders", note, "status")
+    table.notes.append(note)
+    table.drop({row for row, status in enumerate(statuses) if status in counts})

@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -12,14 +11,11 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.app.errors import RequestError, refusal, shown
-from hedgeroute.app.orders.tables.formats import not_a_table
 from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
+from hedgeroute.app.orders.tables.xlsx_archive import inspected
 from hedgeroute.app.settings import Settings
 
 _MOST_COLUMNS, _MOST_SHEETS, _EXCEL_ROWS = 200, 30, 1_048_576
-_ROW_END = re.compile(rb"</(?:\w+:)?row>")
-_VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)[ >]")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[\$[^\]]*\]')
 
 
@@ -31,9 +27,9 @@ def is_workbook(raw: bytes) -> bool:
 def worksheets(raw: bytes, name: str | None, limits: Settings | None) -> Iterator[Sheet]:
     """The one of that name, or else all."""
     try:
-        has_formulas = _inspect(raw, limits)
-        book = _opened(raw, data_only=True)
-        formulas = _opened(raw, data_only=False) if has_formulas else None
+        archive = inspected(raw, limits)
+        book = _opened(archive.lean, data_only=True)
+        formulas = _opened(archive.lean, data_only=False) if archive.has_formulas else None
     except RequestError:
         raise
     except Exception as error:  # a damaged file fails in any of the layers below openpyxl
@@ -41,9 +37,12 @@ def worksheets(raw: bytes, name: str | None, limits: Settings | None) -> Iterato
     chosen = [sheet for sheet in book.worksheets if name in (None, sheet.title)]
     if not chosen:
         names = ", ".join(map(shown, book.sheetnames))
-        raise refusal("unreadable_file", f"--sheet is {shown(name)}, but the sheets are {names}.")
+        message = f"--sheet is {shown(name)}, but the sheets are {names}."
+        if name is None or not names:
+            raise refusal("unreadable_file", "This workbook has no sheet with cells.")
+        raise refusal("unreadable_file", message, "sheet")
     for sheet in chosen[:_MOST_SHEETS]:
-        rows = _rows(sheet, formulas[sheet.title] if formulas else None)
+        rows = _rows(sheet, formulas[sheet.title] if formulas else None, archive.is_calculated)
         hidden = sheet.sheet_state != "visible"
         yield Sheet(rows, name=sheet.title, hidden=hidden, from_1904=book.epoch.year == 1904)
 
@@ -51,38 +50,29 @@ def worksheets(raw: bytes, name: str | None, limits: Settings | None) -> Iterato
 def _opened(raw: bytes, data_only: bool) -> Any:
     import openpyxl  # slow to import
 
-    with warnings.catch_warnings(action="ignore"):  # about styles
-        return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
+    # They hold cells' values, and come as the rows are read, in any thread.
+    warnings.filterwarnings("ignore", module="openpyxl")
+    return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
 
 
-def _inspect(raw: bytes, limits: Settings | None) -> bool:
-    """Checks the limits before any parsing, and says whether a cell has a formula."""
-    has_formulas = False
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        sheets = [member for member in archive.infolist() if "worksheets/" in member.filename]
-        if not sheets:
-            raise not_a_table("a zip archive, or a document that is no Excel workbook")
-        if limits:
-            size = sum(member.file_size for member in archive.infolist())
-            limits.enforce("max_unpacked_bytes", size, "", "The workbook's unpacked size in bytes")
-        for xml in map(archive.read, sheets):
-            has_formulas = has_formulas or bool(_FORMULA.search(xml))
-            if limits:
-                rows = sum(bool(_VALUE.search(row)) for row in _ROW_END.split(xml)) - 1
-                limits.enforce("max_upload_rows", rows, "", "The number of rows")
-    return has_formulas
-
-
-def _rows(sheet: Any, with_formulas: Any) -> Iterator[Row]:
-    """A formula without a value looks like an empty cell, so the sheet is then read twice."""
+def _rows(sheet: Any, with_formulas: Any, is_calculated: bool) -> Iterator[Row]:
+    """A formula without a value looks like an empty cell or a 0, so the sheet is read twice."""
+    placeholders = ("",) if is_calculated else ("", "0")
     try:
         for each in filter(None, (sheet, with_formulas)):
             each.reset_dimensions()  # some writers declare too small a range
         twins = with_formulas.iter_rows() if with_formulas else None
         for line, cells in zip(range(1, _EXCEL_ROWS + 1), sheet.iter_rows(), strict=False):
+            written = next(twins)[:_MOST_COLUMNS] if twins else ()
+            if not cells:
+                continue
             texts = [_text(cell) for cell in cells[:_MOST_COLUMNS]]
-            for at, twin in enumerate(next(twins)[:_MOST_COLUMNS] if twins else ()):
-                if twin.data_type == "f" and not texts[at] and cells[at].data_type == "n":
+            for at, twin in enumerate(written):
+                if (
+                    twin.data_type == "f"
+                    and texts[at] in placeholders
+                    and cells[at].data_type == "n"
+                ):
                     texts[at] = UNCALCULATED
             if "".join(texts).replace(UNCALCULATED, "").strip(INVISIBLE):
                 yield line, texts

@@ -73,12 +73,7 @@ def test_an_order_is_called_on_its_order_date_for_its_pickup_date():
         ("x,y / 12.5,80.25 / 63.5,20.5", {"x": 12.5, "y": 80.25}),
         ("Pickup Lat,Pickup Long / 52.1,5.1", UTRECHT),
         ("Längengrad,Breitengrad / 5.1,52.1", UTRECHT),
-        (
-            "Drop_Latitude,Drop_Longitude,Store_Latitude,Store_Longitude / 52.3,5.3,52.1,5.1",
-            UTRECHT,
-        ),
         ("Länge (cm),Breite (cm),Nord,Ost / 80,40.5,52.1000,5.1000", UTRECHT),
-        ("end_lat,start_lat,end_lng,start_lng / 52.3,52.1,5.3,5.1", UTRECHT),
         ("courierLat,courierLng,custLat,custLng / 52.3,5.3,52.1,5.1", UTRECHT),
         ("sender_lng,sender_lat / 5100000,52100000", UTRECHT),
         (

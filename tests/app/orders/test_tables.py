@@ -153,10 +153,19 @@ def test_a_bad_file_is_explained(text, words):
         read(text)
 
 
-def test_one_stray_byte_does_not_spoil_a_utf8_file():
-    reading = read((CLEAN + ROWS[0]).encode().replace("ü".encode(), b"\xfc"))
-    assert reading.orders.names.tolist() == ["Café Ørn", "Müller", "Café Ørn"]
-    assert "stray" in reading.warnings[0]
+def test_a_guessed_encoding_is_pointed_out():
+    assert "was read as Windows-1252" in read(CLEAN.encode("cp1252")).warnings[0]
+
+
+def test_the_only_accent_of_a_large_file_may_be_its_last_letter():
+    text = "called_at,x,y,name\n" + "2026-03-04 08:00,1,2,Plain\n" * 10_000
+    assert read(text + "2026-03-04 08:00,1,2,Café").orders.names[-1] == "Café"
+
+
+@pytest.mark.parametrize("first_line", ["sep=\r\n", "sep=\n", '"sep="\r\n'])
+def test_a_separator_line_without_a_separator(first_line):
+    with pytest.raises(RequestError, match="names no separator"):
+        read(first_line + CLEAN)
 
 
 def test_russian_names_in_a_legacy_code_page():

@@ -21,6 +21,12 @@ from hedgeroute.solver.forecast.daily import DAY
 
 _CALL = r"call|order|creat|request|book|receiv|open|placed|placement|report|submit"
 _LATER = r"clos|deliver|complet|finish|drop|\bend|\bdue|updat|resol|pick|arriv|cancel"
+_OF_THE_SERVICE = (
+    r"promis|actual|\beta\b|estimat|expect|schedul|planned|target|deadline|\bdue|deliver|complet"
+    r"|finish|drop|clos|resol|arriv|cancel|updat|\bend\b"
+)
+_OF_THE_CALL = r"creat|placed|submit|called|booked|ordered"
+_OF_THE_PICKUP = r"pick|collect|start"
 _LENGTH = r"duration|taken|elapsed|length|wait|on site|service time|travel"
 _MOST_OPTIONS = 30  # each is compared with every other
 _MOSTLY = 0.7  # of the rows, in which the call must be the earliest
@@ -39,6 +45,16 @@ class CallTime:
     def is_hinted(self) -> bool:
         """Its header speaks of a call."""
         return self.time.header.says(_CALL) and not self.time.header.says(_LATER)
+
+    @property
+    def is_ruled_out(self) -> bool:
+        """Its header says that it is when the order was due or done."""
+        return self.time.header.says(_OF_THE_SERVICE) and not self.time.header.says(_OF_THE_CALL)
+
+    @property
+    def is_the_pickups(self) -> bool:
+        """It is that of a ride that was hailed, or else later than the call."""
+        return self.time.header.says(_OF_THE_PICKUP) and not self.time.header.says(_CALL)
 
     @cached_property
     def seconds(self) -> Floats:
@@ -81,6 +97,7 @@ class CallFinder:
         options = [CallTime(own) for own in self.free if kind_of_time(own) == "stamp"]
         clocks = [CallTime(own, self._date_for(own) or self.day) for own in self._clocks]
         options += [own for own in clocks if own.date or not options]
+        options = [own for own in options if not own.is_ruled_out]
         if any(own.is_hinted for own in options):
             options = [own for own in options if own.time not in doubtful or own.is_hinted]
         options = _plausible(options[:_MOST_OPTIONS])

@@ -7,7 +7,7 @@ from hedgeroute.app.errors import RequestError, refusal, shown
 from hedgeroute.app.orders.tables.columns import missing, terms
 from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
-from hedgeroute.app.orders.tables.columns.dropoff import find_dropoff
+from hedgeroute.app.orders.tables.columns.dropoff import find_dropoff, unused_places
 from hedgeroute.app.orders.tables.columns.headers import (
     AXES,
     DROPOFF,
@@ -17,8 +17,9 @@ from hedgeroute.app.orders.tables.columns.headers import (
     squeezed,
 )
 from hedgeroute.app.orders.tables.columns.mappings import indices_of, parse_mappings
-from hedgeroute.app.orders.tables.columns.place import Clue, find_place
+from hedgeroute.app.orders.tables.columns.place import Clue, Place, find_place
 from hedgeroute.app.orders.tables.columns.place_units import as_columns
+from hedgeroute.app.orders.tables.columns.status import find_status, status_column
 from hedgeroute.app.schemas.upload import TableOptions
 
 _VAGUE = ("from", "start", "to", "end")  # these are a trip's times as often as a window's
@@ -38,7 +39,8 @@ class Choice:
 def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Choice:
     """It goes on after a problem, so that the page can show whatever else was found."""
     chooser = _Chooser(candidates, options)
-    for step in (chooser.map, chooser.place, chooser.goods, chooser.call, chooser.terms):
+    steps = (chooser.map, chooser.place, chooser.goods, chooser.status, chooser.call, chooser.terms)
+    for step in steps:
         try:
             step()
         except RequestError as error:
@@ -53,6 +55,7 @@ class _Chooser:
         self._all, self._options, self.choice = candidates, options, Choice()
         self._wishes = parse_mappings(options.column, [own.header for own in candidates])
         self._mapped: dict[str, Candidate] = {}
+        self._place: Place | None = None
         self._taken = {
             own.index
             for own in candidates
@@ -106,23 +109,29 @@ class _Chooser:
                 columns, notes = as_columns(place, self._options)
                 for axis, column in columns.items():
                     self._take(axis, column)
+                self._place = place
                 self.choice.notes += notes
                 return
         raise missing.no_place(self._all)
 
     def goods(self) -> None:
         """Before the call and the terms, which would else take these times and loads for theirs."""
-        columns = self.choice.columns
-        if columns and self._wishes.unmapped.isdisjoint(DROPOFF + axis for axis in AXES):
-            found, notes = find_dropoff(self._free, self._mapped, columns, self._options)
-            self.choice.notes += notes
+        columns, first = self.choice.columns, self._place
+        if first and self._wishes.unmapped.isdisjoint(DROPOFF + axis for axis in AXES):
+            found, notes = find_dropoff(self._free, self._mapped, first, columns, self._options)
             for name, column in found.items():
                 self._take(name, column)
+            self.choice.notes += notes + unused_places(self._free, first, columns, self._options)
             for name in terms.AT_DROPOFF if found else ():
                 self._take_term(name, self._mapped.get(name) or self._fitting(name))
         self._take_term("delivery", self._mapped.get("delivery") or self._fitting("delivery"))
         if "delivery" in columns:
             self._take_term("ready_at", self._mapped.get("ready_at") or self._fitting("ready_at"))
+
+    def status(self) -> None:
+        found = self._mapped.get("status") or find_status(self._free)
+        if found and "status" not in self._wishes.unmapped:
+            self._take("status", status_column(found))
 
     def _take_term(self, name: str, found: Candidate | None) -> None:
         if found:
@@ -164,7 +173,12 @@ class _Chooser:
 
     def _earliest(self, free: Sequence[Candidate], vague: Sequence[Candidate]) -> CallTime | None:
         call, rivals = self._finder(list(dict.fromkeys(free))).earliest(vague)
-        if call and rivals:
+        if call and call.is_the_pickups:
+            self.choice.notes.append(
+                f"No column is a call time, so the pickup's, {call.time.column.title}, stands in "
+                "for it. Choose another with --column called_at=HEADER."
+            )
+        elif call and rivals:
             others = ", ".join(own.time.column.title for own in rivals)
             self.choice.notes.append(
                 f"Column {call.time.column.title} was taken for the call, and not {others}. "
@@ -182,11 +196,20 @@ class _Chooser:
     def _fitting(self, name: str) -> Candidate | None:
         fitting = []
         for own in self._spelt(name):
+            if own.header.name == "company" and self._is_the_carrier(own):
+                continue
             if not (wanted := terms.misfit(name, own)):
                 fitting.append(own)
             elif not fitting:
                 self._pass_over(own, wanted)
         return self._only(name, fitting)
+
+    def _is_the_carrier(self, company: Candidate) -> bool:
+        """A customer keeps to its own address, and the firm that drove is found all over town."""
+        if any(name.startswith(DROPOFF) for name in self.choice.columns):
+            return True
+        places = set(self._place.north.filled) if self._place else set()
+        return 2 * len(set(company.filled)) < len(places)
 
     def _pass_over(self, own: Candidate, wanted: str) -> None:
         holds = shown(own.filled[0]) if own.filled else "nothing"

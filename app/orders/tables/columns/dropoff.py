@@ -1,11 +1,13 @@
-"""Which columns hold a shipment's drop-off place."""
+"""What a table's other places are: a shipment's drop-off, or something to point out."""
 
 from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF
-from hedgeroute.app.orders.tables.columns.place import DROPOFF_WORDS, find_place
+from hedgeroute.app.orders.tables.columns.place import ONE_REGION, Clue, Place, find_place
 from hedgeroute.app.orders.tables.columns.place_units import as_columns
 from hedgeroute.app.schemas.upload import TableOptions
 
@@ -13,39 +15,67 @@ from hedgeroute.app.schemas.upload import TableOptions
 def find_dropoff(
     free: Sequence[Candidate],
     mapped: Mapping[str, Candidate],
+    first: Place,
     pickup: Mapping[str, Column],
     options: TableOptions,
 ) -> tuple[dict[str, Column], list[str]]:
-    """Its two fields, and notes. Only a column that is mapped, or headed `dropoff`, turns pickups
-    into shipments. One that merely looks like a destination is pointed out.
+    """Its two fields, and notes. It is mapped, or headed `dropoff`, or the headers of both places
+    say that goods go from the first to it.
     """
     chosen = {axis: mapped[DROPOFF + axis] for axis in AXES if DROPOFF + axis in mapped}
     headed = [own for own in free if own.header.name.startswith("dropoff")]
-    hinted = [own for own in free if own.header.says(DROPOFF_WORDS)]
     places = find_place(free if chosen else headed, chosen, {}, options)
+    if not chosen:
+        others = find_place(free, {}, {}, options)
+        onward = [own for own in others if first.sends_to(own) and own.told_by != Clue.VALUES]
+        places += [own for own in onward if len(own.north.values)]
     for place in places:
         columns, notes = as_columns(place, _in_the_unit_of(pickup, options))
         if columns.keys() <= pickup.keys():
             return {DROPOFF + axis: column for axis, column in columns.items()}, notes
-    axes = [axis for axis in AXES if axis in pickup]
     if chosen:
+        axes = [axis for axis in AXES if axis in pickup]
         axis, own = next(iter(chosen.items()))
         message = (
             f"Column {own.column.title} is to be {DROPOFF}{axis}, but a drop-off needs both "
             f"{DROPOFF}{axes[0]} and {DROPOFF}{axes[1]}, as numbers of the same kind as the place."
         )
         raise refusal("missing_column", message, DROPOFF + axis)
-    look_alike = next((own.north for own in find_place(hinted, {}, {}, options)), None)
-    look_alike = look_alike or next(
-        (own for own in headed if own.shape == "number" and own.header.says("lat|lon|lng")), None
-    )
-    if look_alike is None:
-        return {}, []
-    return {}, [
-        f"Column {look_alike.column.title} looks like a drop-off, but is not used, so no order is "
-        f"a shipment. To use it, set --column {DROPOFF}{axes[0]}=HEADER and "
-        f"--column {DROPOFF}{axes[1]}=HEADER."
+    return {}, []
+
+
+def unused_places(
+    free: Sequence[Candidate], first: Place, taken: Mapping[str, Column], options: TableOptions
+) -> list[str]:
+    """A note that names every other place, since any of them may be the one that matters."""
+    places = [own for own in find_place(free, {}, {}, options) if _is_another(own, first)]
+    halves = [half for place in places for half in (place.north, place.east)]
+    halves += [
+        own
+        for own in free
+        if own.header.name.startswith("dropoff") and own.header.says("lat|lon|lng") and own.filled
     ]
+    if not (titles := list(dict.fromkeys(own.column.title for own in halves))):
+        return []
+    north, east = (axis for axis in AXES if axis in taken)
+    advice = f"For the order's own place, set --column {north}=HEADER and --column {east}=HEADER."
+    if DROPOFF + north not in taken:
+        advice = (
+            f"So no order is a shipment. For a drop-off, set --column {DROPOFF}{north}=HEADER and "
+            f"--column {DROPOFF}{east}=HEADER."
+        )
+    return [f"Another place is not used: {', '.join(titles)}. {advice}"]
+
+
+def _is_another(place: Place, first: Place) -> bool:
+    """It is not the first once more, nor two columns of prices that pass for degrees."""
+    pairs = list(zip((place.north, place.east), (first.north, first.east), strict=True))
+    if not all(len(own.values) for own, _ in pairs):
+        return False
+    if all(np.array_equal(own.values.round(4), other.values.round(4)) for own, other in pairs):
+        return False
+    is_near = all(abs(own.middle - other.middle) < ONE_REGION for own, other in pairs)
+    return is_near or place.told_by != Clue.VALUES
 
 
 def _in_the_unit_of(pickup: Mapping[str, Column], options: TableOptions) -> TableOptions:

@@ -30,6 +30,7 @@ LABELS = {
     "window_end": "Window end",
     "service": "Time on site",
     "day": "Pickup day",
+    "status": "Status",
     **GOODS_LABELS,
 }
 # In order of preference. The list is closed: other headers are told by their contents.

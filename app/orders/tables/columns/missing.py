@@ -34,6 +34,12 @@ def no_place(candidates: Sequence[Candidate]) -> RequestError:
 
 def no_call(candidates: Sequence[Candidate]) -> RequestError:
     """One sentence, with the likeliest cause."""
+    if timed := [own for own in candidates if kind_of_time(own) in ("stamp", "clock")]:
+        message = (
+            f"No column is a call time. If one of {listed(timed)} is when the order came in, name "
+            "it with --column called_at=HEADER."
+        )
+        return refusal("missing_column", message, "called_at")
     for own in (each for each in candidates if kind_of_time(each) == "date"):
         message = (
             f"Column {own.column.title} has dates with no time of day, such as "
@@ -46,8 +52,8 @@ def no_call(candidates: Sequence[Candidate]) -> RequestError:
 def _missing(candidates: Sequence[Candidate], what: str, name: str) -> RequestError:
     for own in (each for each in candidates if UNCALCULATED in each.cells):
         message = (
-            f"No column holds {what}, but {own.column.title} has formulas with no stored "
-            "value, so open the workbook in a spreadsheet and save it again."
+            f"No column holds {what}, but {own.column.title} has formulas that were "
+            "never calculated, so recalculate the workbook in a spreadsheet and save it again."
         )
         return refusal("missing_column", message, name)
     message = (

@@ -21,17 +21,30 @@ _AXES = {
 }
 _WHOLE_DEGREES = 10_000  # above this, a whole number may be millionths of a degree
 _STEM = r"latitude?|longitude?|lat|long|lon|lng|easting|northing|\b[xy]|\s"
-_PICKUP = (
-    r"pick|origin|start|source|sender|store|shop|restaurant|merchant|vendor|shipper|collect"
-    r"|\b(from|pu|src|orig)\b"
-)
-DROPOFF_WORDS = r"drop|dest|deliver|recipient|receiver|consignee|\b(end|to|do|dst)\b"
-_FLEET = r"driver|courier|rider|vehicle|depot|warehouse|\bhub\b"
 FINE = re.compile(r"[.,]\d{3}|°")
 _FINEST = re.compile(r"[.,]\d{4}|°")
 _EASTERLY = re.compile(r"^[EW]|[EW]$")  # and not the E of an exponent
 COARSE = re.compile(r"[.,]\d")
 ONE_REGION, _ONE_CONTINENT = 5, 60  # degrees
+
+
+class Role(IntEnum):
+    """Whose place a header says that it is. Goods go from an earlier one to a later one."""
+
+    ORIGIN = 0
+    UNKNOWN = 1
+    CUSTOMER = 2  # a diner receives, and a passenger sets off
+    DESTINATION = 3
+    FLEET = 4
+
+
+_ROLES = {  # the first that fits counts
+    Role.FLEET: r"driver|courier|rider|vehicle|depot|warehouse|\bhub\b",
+    Role.ORIGIN: r"pick|origin|start|source|sender|store|shop|restaurant|merchant|vendor|shipper"
+    r"|collect|venue|kitchen|outlet|pharmac|seller|\b(from|pu|src|orig|o|ola?t)\b",
+    Role.DESTINATION: r"drop|dest|deliver|recipient|receiver|consignee|\b(end|to|do|dst|d|dla?t)\b",
+    Role.CUSTOMER: r"customer|\bcust\b|user|client|diner|consumer|buyer|eater|passenger",
+}
 
 
 class Clue(IntEnum):
@@ -53,6 +66,18 @@ class Place:
     told_by: Clue = Clue.NAMES
     note: str = ""
 
+    @property
+    def role(self) -> Role:
+        """By its header."""
+        says = self.north.header.says
+        return next((role for role, words in _ROLES.items() if says(words)), Role.UNKNOWN)
+
+    def sends_to(self, other: "Place") -> bool:
+        """Both headers say that goods go from here to there."""
+        return self.role < other.role and {self.role, other.role}.isdisjoint(
+            (Role.UNKNOWN, Role.FLEET)
+        )
+
 
 def find_place(
     free: Sequence[Candidate],
@@ -72,7 +97,7 @@ def find_place(
     ]
     pairs += [*_by_words(usable, chosen), *_in_one_cell(usable, options)]
     pairs += _beside(chosen, free) if chosen else _by_values(free)
-    return sorted((own for own in pairs if _agrees(own, chosen)), key=_rank)
+    return sorted((own for own in pairs if _agrees(own, chosen)), key=lambda own: _rank(own, pairs))
 
 
 def _agrees(place: Place, chosen: Mapping[str, Candidate]) -> bool:
@@ -94,13 +119,12 @@ def _beside(chosen: Mapping[str, Candidate], free: Sequence[Candidate]) -> Itera
             yield Place(east, north, planar, told_by=Clue.VALUES)
 
 
-def _rank(place: Place) -> tuple[object, ...]:
+def _rank(place: Place, places: Sequence[Place]) -> tuple[object, ...]:
     """Standard names keep their meaning. Among the others, the pickup's place comes first."""
-    header, is_standard = place.north.header, place.told_by == Clue.NAMES
-    role = (
-        3 if header.says(_FLEET) else 0 if header.says(_PICKUP) else 1 + header.says(DROPOFF_WORDS)
-    )
+    role, is_standard = place.role, place.told_by == Clue.NAMES
+    # One restaurant may send every order. Any other place that never changes is no order's.
     is_fixed = len(set(place.north.filled)) == 1 < len(place.north.filled) - 1
+    is_fixed = is_fixed and not any(map(place.sends_to, places))
     is_empty = not len(place.north.values) and not len(place.east.values)
     is_unfit = place.north.shape != "number" or place.east.shape != "number"
     if is_standard:

@@ -3,15 +3,19 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from statistics import median
 
+from hedgeroute.app.errors import shown
 from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.headers import DROPOFF, SECONDS, TIME_UNITS, unit_of
 from hedgeroute.app.orders.tables.columns.shapes import SLOT, shape
 from hedgeroute.app.orders.tables.columns.times import time_shape
+from hedgeroute.app.orders.tables.sheets import UNCALCULATED
 from hedgeroute.app.schemas.upload import TableOptions
 
-STOPWATCH = re.compile(r"(\d{1,3}):(\d\d):(\d\d)")
+STOPWATCH = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
+IN_MINUTES = "minutes:seconds"
 WINDOW = ("window_start", "window_end")
 
 _IN_WINDOW = r"(window|slot|\btw\b)"
@@ -34,6 +38,7 @@ _REFERENCE = re.compile(r"\d{6,}")
 _UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
 _PRICE = re.compile(r"[.,]\d\d$")
 _MINUTE = 60
+_MOST_HOURS_ON_SITE = 3
 
 
 def read_like(field: str) -> str:
@@ -61,7 +66,7 @@ def look_alike(field: str, free: Sequence[Candidate]) -> Candidate | None:
         if field in WINDOW and own.shape == "slot":
             return own
         is_hinted = field in _WORDS and own.header.says(_WORDS[field])
-        if is_hinted and own.filled and not misfit(field, own):
+        if is_hinted and (own.filled or UNCALCULATED in own.cells) and not misfit(field, own):
             return own
     return None
 
@@ -79,8 +84,10 @@ def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[
         return replace(column, unit=suffix or "its own unit"), [note] if is_price else []
     if field != "service":
         return column, []
+    notes: list[str] = []
     if candidate.filled and candidate.fits(STOPWATCH.fullmatch):
-        column = replace(column, unit="hours:minutes:seconds")
+        form, notes = _stopwatch_form(candidate, options)
+        column = replace(column, unit=form)
     unit = options.service_unit or unit_of(suffix, TIME_UNITS) or candidate.header.unit(TIME_UNITS)
     note = (
         f"Column {title} names no unit, and was read as seconds, such as {candidate.middle:g} s on "
@@ -89,4 +96,22 @@ def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[
     column = replace(
         column, unit=column.unit or _UNIT_NAMES[unit or "s"], factor=SECONDS[unit or "s"]
     )
-    return column, [note] if not unit and 0 < candidate.middle <= _MINUTE else []
+    return column, [note] if not unit and 0 < candidate.middle <= _MINUTE else notes
+
+
+def _stopwatch_form(candidate: Candidate, options: TableOptions) -> tuple[str, list[str]]:
+    """00:15 is a quarter of an hour, and so is 15:00, since nobody stays for 15 hours."""
+    short = [
+        found for found in map(STOPWATCH.fullmatch, candidate.filled) if found and not found[3]
+    ]
+    if not short:
+        return "hours:minutes:seconds", []
+    if options.service_unit or candidate.header.says(r"\b(hh? mm|mm ss)\b"):
+        unit = options.service_unit or ("h" if candidate.header.says(r"\bhh? mm") else "min")
+        return "hours:minutes" if unit == "h" else IN_MINUTES, []
+    if median(int(found[1]) for found in short) < _MOST_HOURS_ON_SITE:
+        return "hours:minutes", []
+    return IN_MINUTES, [
+        f"Column {candidate.column.title} was read as minutes and seconds, such as "
+        f"{shown(short[0][0])}. If they are hours and minutes, set --service-unit to h."
+    ]

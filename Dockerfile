@@ -3,7 +3,6 @@ WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY app app
 COPY hedgeroute hedgeroute
-COPY install/app.py install/
 COPY solver solver
 RUN python -m venv /opt/venv
 RUN /opt/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".[dask]"
@@ -21,7 +20,8 @@ COPY --from=build /opt/compiled /opt/compiled
 ENV PATH=/opt/venv/bin:$PATH NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/tmp/compiled HEDGEROUTE_HOST=0.0.0.0
 USER 10001:10001
 EXPOSE 8000
-HEALTHCHECK --start-period=90s --timeout=5s CMD ["python", "-c", "import os, urllib.request as web; port = os.getenv('HEDGEROUTE_PORT', ''); web.urlopen('http://127.0.0.1:%s/health' % (port if port.isdigit() else 8000))"]
+# Not urllib, which would send even this through HTTP_PROXY.
+HEALTHCHECK --start-period=90s --timeout=5s CMD ["python", "-c", "import os, http.client as web; port = os.getenv('HEDGEROUTE_PORT', ''); link = web.HTTPConnection('127.0.0.1', int(port) if port.isdigit() else 8000); link.request('HEAD', '/health'); exit(link.getresponse().status != 200)"]
 # Numba reads a cache only from a folder that it could write to.
 ENTRYPOINT ["sh", "-c", "cp -R /opt/compiled/. \"$NUMBA_CACHE_DIR\" && exec \"$@\"", "--"]
 CMD ["hedgeroute", "serve"]

@@ -41,7 +41,7 @@ pins:
 	.venv-pins/bin/pip freeze --exclude-editable > constraints.txt
 
 $(BIN)/python:
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed')"
+	@$(PYTHON) -c "import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else 'Python 3.11 to 3.14 is needed')"
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.has-runtime: $(PINS) | $(BIN)/python

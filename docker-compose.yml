@@ -44,6 +44,7 @@ services:
       HEDGEROUTE_MAX_CONTAINERS: ${HEDGEROUTE_MAX_CONTAINERS:-}
       HEDGEROUTE_MAX_CUSTOMERS: ${HEDGEROUTE_MAX_CUSTOMERS:-}
       HEDGEROUTE_MAX_VEHICLES: ${HEDGEROUTE_MAX_VEHICLES:-}
+      HEDGEROUTE_MAX_PLANNED: ${HEDGEROUTE_MAX_PLANNED:-}
       HEDGEROUTE_MAX_HISTORY_ROWS: ${HEDGEROUTE_MAX_HISTORY_ROWS:-}
       HEDGEROUTE_MAX_SOURCES: ${HEDGEROUTE_MAX_SOURCES:-}
       HEDGEROUTE_MAX_MATRIX_PLACES: ${HEDGEROUTE_MAX_MATRIX_PLACES:-}
@@ -76,6 +77,10 @@ services:
   worker:
     <<: *hedgeroute
     profiles: [cluster]
-    command: dask worker tcp://scheduler:8786 --nworkers ${DASK_WORKERS:-2} --nthreads 1 --no-dashboard
+    # Dask's own memory limit is the RAM over the cores, which a large day passes on a big machine.
+    command: >-
+      dask worker tcp://scheduler:8786 --nworkers ${DASK_WORKERS:-2} --nthreads 1 --no-dashboard
+      --memory-limit ${DASK_MEMORY_LIMIT:-2GB}
+    restart: unless-stopped  # and not on-failure: it exits with 0 when its scheduler stops
     healthcheck: {disable: true}
     depends_on: [scheduler]

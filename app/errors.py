@@ -43,8 +43,11 @@ def shown(value: Any) -> str:
     """A value as the caller wrote it, cut short."""
     if isinstance(value, list | dict) and len(value) > 8:
         return f"a{' list' if isinstance(value, list) else 'n object'} of {len(value)} entries"
-    text = json.dumps(value, ensure_ascii=False, default=_plain)
-    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
+    text = ""  # piece by piece, since a short list may hold a huge one
+    for piece in json.JSONEncoder(ensure_ascii=False, default=_plain).iterencode(value):
+        if len(text := text + piece) > _LONGEST_VALUE:
+            return text[: _LONGEST_VALUE - 1] + "…"
+    return text
 
 
 def _plain(value: Any) -> str:

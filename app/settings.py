@@ -8,6 +8,18 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from hedgeroute.app.cores import usable_cores
 from hedgeroute.app.errors import RequestError, fault, refusal, shown
 
+# The setting that bounds the length of each list, by the list's key.
+LIST_LIMITS = {
+    "customers": "max_customers",
+    "on_board": "max_customers",
+    "vehicles": "max_vehicles",
+    "planned": "max_planned",
+    "history": "max_history_rows",
+    "sources": "max_sources",
+    "distances": "max_matrix_places",
+    "durations": "max_matrix_places",
+}
+
 
 class Settings(BaseSettings):
     """Every setting. docs/operations.md and docs/roads.md explain them."""
@@ -40,6 +52,7 @@ class Settings(BaseSettings):
     max_containers: PositiveInt = 700_000
     max_customers: PositiveInt = 3000
     max_vehicles: PositiveInt = 500
+    max_planned: PositiveInt = 50_000
     max_history_rows: PositiveInt = 150_000
     max_sources: PositiveInt = 10_000
     max_matrix_places: PositiveInt = 2000

@@ -1,3 +1,5 @@
+import json
+import os
 import re
 import subprocess
 import sys
@@ -6,6 +8,7 @@ import yaml
 
 from hedgeroute.app.settings import Settings
 from tests.support.paths import ROOT
+from tests.support.server import free_port
 
 COMPOSE = ROOT / "docker-compose.yml"
 SERVICES = yaml.safe_load(COMPOSE.read_text())["services"]
@@ -40,3 +43,16 @@ def test_the_osrm_image_is_the_tested_version_and_logs_no_places():
     tested = re.search(r"osrm-bindings==([\d.]+)", (ROOT / "Makefile").read_text())[1]
     assert f"/project-osrm/osrm-backend:v{tested}-" in SERVICES["osrm"]["image"]
     assert SERVICES["osrm"]["environment"]["DISABLE_ACCESS_LOGGING"]
+
+
+def test_the_health_check_takes_no_proxy(server):
+    _, *words = json.loads(
+        re.search(r"HEALTHCHECK.* CMD (.*)", (ROOT / "Dockerfile").read_text())[1]
+    )
+
+    def status(port):
+        proxy = {"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "", "NO_PROXY": ""}
+        environment = os.environ | proxy | {"HEDGEROUTE_PORT": str(port)}
+        return subprocess.run([sys.executable, *words], env=environment, check=False).returncode
+
+    assert (status(server.url.rpartition(":")[2]), status(free_port())) == (0, 1)

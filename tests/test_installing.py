@@ -1,4 +1,4 @@
-"""The wheel, installed in an environment of its own, beside projects that use our old names."""
+"""The wheel, installed in an environment of its own, beside projects with an `app` or `solver`."""
 
 import json
 import os
@@ -7,7 +7,6 @@ import subprocess
 import sys
 import sysconfig
 import zipfile
-from pathlib import Path
 
 import pytest
 
@@ -16,15 +15,6 @@ from tests.support.paths import ROOT
 
 PLAN = "import hedgeroute, json; print(hedgeroute.plan(json.load(open('r.json')))['unserved'])"
 TRAP = "open('ran', 'w').close(); raise SystemExit('a file of the project ran')"
-THEIRS = "app = 'theirs'"
-EDITABLE_HOOK = """
-import sys
-from importlib.machinery import PathFinder
-class Hook:
-    def find_spec(name, path=None, target=None):
-        return PathFinder.find_spec(name, [{folder!r}]) if name == 'app' else None
-sys.meta_path.append(Hook)
-"""
 
 
 def write(folder, files):
@@ -81,23 +71,10 @@ def python(environment):
     return environment / "bin/python"
 
 
-@pytest.fixture
-def site(environment):
-    """The environment's site-packages. What a test adds there is taken out again."""
-    [folder] = environment.glob("lib/*/site-packages")
-    before = set(folder.iterdir())
-    yield folder
-    for added in set(folder.iterdir()) - before:
-        (shutil.rmtree if added.is_dir() else Path.unlink)(added)
-
-
-def test_the_wheel_holds_one_package_and_the_alias(wheel):
+def test_the_wheel_holds_one_package(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = archive.namelist()
-    assert {name.split("/")[0] for name in names if "dist-info" not in name} == {
-        "hedgeroute",
-        "app.py",
-    }
+    assert {name.split("/")[0] for name in names if "dist-info" not in name} == {"hedgeroute"}
     sources = [path for top in ("app", "solver") for path in (ROOT / top).rglob("*.*")]
     wanted = {f"hedgeroute/{p.relative_to(ROOT)}" for p in sources if "__pycache__" not in p.parts}
     assert wanted <= set(names)
@@ -127,34 +104,12 @@ def test_a_project_imports_hedgeroute_and_plans(python, tmp_path, their_app):
     assert run(tmp_path, python, "-c", PLAN) == "[]"
 
 
-@pytest.mark.parametrize("init", [{}, {"app/__init__.py": ""}], ids=["no __init__", "package"])
-@pytest.mark.parametrize("place", ["working folder", "installed", "path file", "import hook"])
-def test_a_project_gets_its_own_app_main(python, site, tmp_path, place, init):
-    project = {"working folder": tmp_path, "installed": site}.get(place, tmp_path / "project")
-    assert not (project / "app").exists()  # so installing one overwrites nothing of ours
-    write(project, {"app/main.py": "from app.other import app", "app/other.py": THEIRS, **init})
-    if place == "path file":
-        write(site, {"project.pth": str(project)})
-    if place == "import hook":
-        write(
-            site, {"hook.py": EDITABLE_HOOK.format(folder=str(project)), "hook.pth": "import hook"}
-        )
-    assert run(tmp_path, python, "-c", "from app.main import app; print(app)") == "theirs"
-
-
-def test_a_project_runs_its_own_app_as_a_module(python, tmp_path):
-    write(tmp_path, {"app/__main__.py": "print('theirs')"})
-    assert run(tmp_path, python, "-m", "app") == "theirs"
-
-
-@pytest.mark.parametrize("case", ["alone", "beside a folder of scripts", "installed twice"])
-def test_app_main_is_ours_where_the_project_has_none(python, site, tmp_path, case):
-    write(tmp_path, {"app/page.js": ""} if "scripts" in case else {})
-    path = {"PYTHONPATH": str(ROOT / "install")} if "twice" in case else {}
+def test_uvicorn_finds_the_installed_service(python, tmp_path):
     script = (
-        "from uvicorn.importer import import_from_string as load; print(load('app.main:app').title)"
+        "from uvicorn.importer import import_from_string as load; "
+        "print(load('hedgeroute.app.main:app').title)"
     )
-    assert run(tmp_path, python, "-c", script, **path) == "Hedgeroute"
+    assert run(tmp_path, python, "-c", script) == "Hedgeroute"
 
 
 def test_app_main_is_ours_in_a_checkout_that_is_not_installed():

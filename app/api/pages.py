@@ -1,5 +1,7 @@
 """The web page and the API's docs. Neither needs the internet."""
 
+import mimetypes
+
 from fastapi import FastAPI, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse, JSONResponse
@@ -11,26 +13,30 @@ from hedgeroute.app.studies.sample_quote import sample_quote
 from hedgeroute.app.web.page import STATIC, page_html
 
 _ONLY_OUR_CODE = "default-src 'self'; img-src * data:; style-src 'self' 'unsafe-inline'"
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_READING = ["GET", "HEAD"]
 
 
 def add_pages(app: FastAPI) -> None:
     """Serve `/`, `/docs` and their files."""
+    for extension, media_type in _TYPES.items():  # Windows' registry may call a script plain text
+        mimetypes.add_type(media_type, extension)
     app.mount("/static", StaticFiles(directory=STATIC))
 
-    @app.get("/", include_in_schema=False)
+    @app.api_route("/", methods=_READING, include_in_schema=False)
     async def page(runtime: CurrentRuntime) -> HTMLResponse:
         html = page_html(runtime.settings)
         return HTMLResponse(html, headers={"Content-Security-Policy": _ONLY_OUR_CODE})
 
-    @app.get("/sample-orders.csv", include_in_schema=False)
+    @app.api_route("/sample-orders.csv", methods=_READING, include_in_schema=False)
     def sample() -> Response:
         return Response(sample_orders(), media_type="text/csv")
 
-    @app.get("/sample-quote.json", include_in_schema=False)
+    @app.api_route("/sample-quote.json", methods=_READING, include_in_schema=False)
     def quote() -> JSONResponse:
         return JSONResponse(sample_quote())
 
-    @app.get("/docs", include_in_schema=False)
+    @app.api_route("/docs", methods=_READING, include_in_schema=False)
     async def docs() -> HTMLResponse:
         return get_swagger_ui_html(
             openapi_url="openapi.json",

@@ -96,6 +96,7 @@ async def _answer(
                 return await runtime.in_thread(lambda: read_and_work(body))
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health", response_model=Health, responses=refusals(503), tags=["operations"])
 async def health(runtime: CurrentRuntime) -> Response:
     """200 once the workers are warm."""
@@ -104,6 +105,7 @@ async def health(runtime: CurrentRuntime) -> Response:
     return json_response(Health(status="ok", workers=count, version=VERSION))
 
 
+@router.head("/metrics", include_in_schema=False)
 @router.get("/metrics", response_class=PlainTextResponse, tags=["operations"])
 async def metrics(runtime: CurrentRuntime) -> Response:
     """Metrics in Prometheus's text format."""

@@ -25,6 +25,7 @@ def serve(
         create_app(settings),
         host=settings.host,
         port=settings.port,
+        workers=1,  # or uvicorn would obey WEB_CONCURRENCY, which many hosts set
         log_config=None,
         access_log=False,
         timeout_graceful_shutdown=round(1.2 * settings.max_time_limit) + 1,

@@ -4,23 +4,19 @@ import json
 from collections import Counter
 from typing import Any
 
-import numpy as np
-
 from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.files.json_shape import check_shape
 from hedgeroute.app.files.text import decoded
 from hedgeroute.app.settings import Settings
 
 Json = dict[str, Any]
-
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-_QUOTES_A_CONTAINER = 24  # far more than any message has
 
 
 def read_json(raw: bytes, limits: Settings | None = None) -> tuple[Any, str | None]:
     """The document, and its encoding if that was guessed. Its shape is checked before parsing."""
     text, guessed = decoded(raw)
     if limits:
-        _check_shape(text.encode(), limits)
+        check_shape(text.encode(), limits)
     try:
         return json.loads(text.rstrip("\x1a\0"), object_pairs_hook=_without_repeats), guessed
     except json.JSONDecodeError as error:
@@ -63,15 +59,3 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         owner = f" with id {shown(document['id'])}" if "id" in document else ""
         raise refusal("repeated_key", f"The key {shown(key)} appears twice in one object{owner}.")
     return document
-
-
-def _check_shape(utf8: bytes, limits: Settings) -> None:
-    unescaped = utf8.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
-    quotes = marks == ord('"')
-    brackets = marks[~(np.logical_xor.accumulate(quotes) | quotes)]
-    opening = (brackets == ord("[")) | (brackets == ord("{"))
-    count = max(np.count_nonzero(opening), np.count_nonzero(quotes) // _QUOTES_A_CONTAINER)
-    depth = np.cumsum(2 * opening.view(np.int8) - 1, dtype=np.int32).max(initial=0)
-    limits.enforce("max_nesting", int(depth), "", "The depth of nesting", status=422)
-    limits.enforce("max_containers", int(count), "", "The number of lists and objects")

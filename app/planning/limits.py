@@ -3,29 +3,33 @@
 from typing import Any
 
 from hedgeroute.app.schemas.request import Options
-from hedgeroute.app.settings import Settings
+from hedgeroute.app.settings import LIST_LIMITS, Settings
 from hedgeroute.solver.model.problem import Problem
 
-_LISTS = (
-    ("max_customers", ("customers",)),
-    ("max_vehicles", ("vehicles",)),
-    ("max_history_rows", ("history",)),
-    ("max_history_rows", ("forecast", "history")),
-    ("max_sources", ("forecast", "sources")),
-    ("max_matrix_places", ("travel", "matrix", "distances")),
-    ("max_matrix_places", ("travel", "matrix", "durations")),
-)
+_LISTS = ("customers", "vehicles", "history", "forecast.history", "forecast.sources")
+_MATRICES = ("travel.matrix.distances", "travel.matrix.durations")
 
 
 def check_lengths(document: Any, settings: Settings) -> None:
     """On the bare JSON, since validating a huge list is itself slow."""
-    for limit, steps in _LISTS:
-        value = document
-        for step in steps:
-            value = value.get(step) if isinstance(value, dict) else None
-        if isinstance(value, list):
-            path = ".".join(steps)
-            settings.enforce(limit, len(value), path, f"The length of {path}")
+
+    def enforce(path: str, length: int, what: str) -> None:
+        settings.enforce(LIST_LIMITS[path.rpartition(".")[2]], length, path, what)
+
+    for path in (*_LISTS, *_MATRICES):
+        enforce(path, len(_list_at(document, path)), f"The length of {path}")
+    for path in _MATRICES:
+        rows = (row for row in _list_at(document, path) if isinstance(row, list))
+        enforce(path, max(map(len, rows), default=0), f"The length of a row of {path}")
+    for path in ("state.planned", "state.on_board"):
+        length = sum(len(_list_at(vehicle, path)) for vehicle in _list_at(document, "vehicles"))
+        enforce(f"vehicles.{path}", length, f"The length of all vehicles' {path} together")
+
+
+def _list_at(value: Any, path: str) -> list[Any]:
+    for step in path.split("."):
+        value = value.get(step) if isinstance(value, dict) else None
+    return value if isinstance(value, list) else []
 
 
 def check_options(options: Options, settings: Settings) -> None:
@@ -35,11 +39,12 @@ def check_options(options: Options, settings: Settings) -> None:
         settings.enforce(f"max_{name}", amount, path, path, status=422)
 
 
-def check_size(problem: Problem, scenarios: int, settings: Settings) -> None:
-    """Refuse a forecast, or a whole problem, that would take too much memory."""
+def scenarios_that_fit(problem: Problem, settings: Settings) -> int:
+    """How many the memory allows. Refuses a forecast, or a problem, that is too large for one."""
     expected, what = round(problem.expected_calls), "The number of calls that the forecast expects"
     settings.enforce("max_expected_calls", expected, "forecast", what, status=422)
     stops = len(problem.customers) + sum(c.dropoff is not None for c in problem.customers)
-    size = (stops + expected) * len(problem.vehicles) * (scenarios if expected else 1)
-    what = "Scenarios times vehicles times known and expected customers"
-    settings.enforce("max_problem_size", size, "options.scenarios", what)
+    size = (stops + expected) * len(problem.vehicles)
+    what = "Vehicles times known and expected stops, of which a shipment has two,"
+    settings.enforce("max_problem_size", size, "customers", what)
+    return settings.max_problem_size // max(size, 1)

@@ -16,6 +16,7 @@ from hedgeroute.app.settings import Settings
 from hedgeroute.app.translate.plan import to_quote_response, to_response
 from hedgeroute.app.translate.problem import listed, to_options, to_problem
 from hedgeroute.app.translate.quote import to_quote_problem
+from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.planner import plan
@@ -54,9 +55,9 @@ class PlanningService:
         """What `/v1/plan` answers. Without workers, it is worked out in this thread."""
         deadline = deadline or Deadline.after(request.options.time_limit)
         problem, units = to_problem(request, request.now, listed(request.customers))
-        limits.check_size(problem, request.options.scenarios, self.settings)
+        options = self._options(request, problem)
         problem, notices = self.with_roads(request, problem, deadline)
-        result = plan(problem, to_options(request.options), workers, deadline)
+        result = plan(problem, options, workers, deadline)
         result = replace(result, notices=(*notices, *result.notices))
         return to_response(request, units, result, time.time() - deadline.began)
 
@@ -64,12 +65,18 @@ class PlanningService:
         """What `/v1/quote` answers."""
         deadline = deadline or Deadline.after(request.options.time_limit)
         problem, units, slots = to_quote_problem(request)
-        if problem.forecast:
-            limits.check_size(problem, request.options.scenarios, self.settings)
+        options = self._options(request, problem)
         problem, notices = self.with_roads(request, problem, deadline)
-        result = quote(problem, to_options(request.options), deadline, slots)
+        result = quote(problem, options, deadline, slots)
         result = replace(result, notices=(*notices, *result.notices))
         return to_quote_response(request, units, result)
+
+    def _options(self, request: PlanRequest, problem: Problem) -> Options:
+        options, most = (
+            to_options(request.options),
+            limits.scenarios_that_fit(problem, self.settings),
+        )
+        return replace(options, scenarios=min(options.scenarios, most))
 
     def with_roads(
         self, spec: DaySpec, problem: Problem, deadline: Deadline

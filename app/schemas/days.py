@@ -19,7 +19,7 @@ class StoredDay(DaySpec):
     """One day of a day file, once `common` has been laid under it."""
 
     name: Id | None = None
-    customers: list[CalledCustomer]
+    customers: list[CalledCustomer] = Field(fail_fast=True)
     promises: Flag = Field(False, description="The first answer to each order is final.")
     reference: dict[str, Any] = Field({}, description="Figures to compare with. They are not read.")
 
@@ -44,7 +44,7 @@ class FleetFile(Message):
 
     interval: Number | None = None
     depot: Depot | None = None
-    vehicles: list[Vehicle] | None = None
+    vehicles: list[Vehicle] | None = Field(None, fail_fast=True)
     travel: Travel | None = None
     costs: Costs | None = None
     max_late: Tolerance | None = None

@@ -121,9 +121,14 @@ class Source(TypedDict, total=False):
     spread: Annotated[
         Number, Field(ge=0, le=1e7, description="Standard deviation, in metres. Default 0.")
     ]
-    calls: Required[Annotated[list[CallSpan], Field(max_length=300, description="When they come.")]]
+    calls: Required[
+        Annotated[
+            list[CallSpan], Field(max_length=300, fail_fast=True, description="When they come.")
+        ]
+    ]
     profiles: Annotated[
-        list[Profile], Field(max_length=2000, description="Each call draws one, by weight.")
+        list[Profile],
+        Field(max_length=2000, fail_fast=True, description="Each call draws one, by weight."),
     ]
 
 

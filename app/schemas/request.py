@@ -258,7 +258,9 @@ class DaySpec(Message):
         1800, ge=1, le=1e7, description="Seconds that the plan locks, from now."
     )
     depot: Depot = Field(description="The depot and the working day.")
-    vehicles: list[Vehicle] = Field(min_length=1, description="The whole fleet, with its state.")
+    vehicles: list[Vehicle] = Field(
+        min_length=1, fail_fast=True, description="The whole fleet, with its state."
+    )
     travel: Travel = Field(Travel(), description="Default: straight lines at 30 km/h.")
     forecast: Forecast | None = Field(None, description="Without one, no future is sampled.")
     costs: Costs = Field(Costs(), description="Prices. Default: only metres and vehicles count.")
@@ -286,7 +288,7 @@ class PlanRequest(DaySpec):
         "with an offset. Every time in a request is of the same kind."
     )
     customers: list[Customer] = Field(
-        [], description="Known customers whose `visit` is not yet locked."
+        [], fail_fast=True, description="Known customers whose `visit` is not yet locked."
     )
     options: Options = Field(Options(), description="How to plan.")
 

@@ -38,8 +38,35 @@ def validated(model: type[Model], document: Any) -> Model:
         return model.model_validate(document)
     except ValidationError as error:
         details = error.errors(include_url=False)
+        for key in ("vehicles", "customers"):
+            details += _in_later_entries(model, document, key, details)
         details.sort(key=lambda detail: detail["type"] == "missing")  # a typo explains a gap
         raise RequestError([_fault(model, document, d) for d in details[:_MOST_FAULTS]]) from None
+
+
+def _in_later_entries(
+    model: type[BaseModel], document: Any, key: str, found: Sequence[ErrorDetails]
+) -> list[ErrorDetails]:
+    """A list is checked only up to its first faulty entry, since a million faults take gigabytes.
+    This goes on from there, until there are enough.
+    """
+    later, skipped = list[ErrorDetails](), 0
+    faults = _within(key, found)
+    while faults and isinstance(document[key], list) and len(later) < _MOST_FAULTS:
+        skipped += int(faults[0]["loc"][1]) + 1
+        try:
+            model.model_validate({key: document[key][skipped:]})
+            break
+        except ValidationError as error:
+            faults = _within(key, error.errors(include_url=False))
+        for detail in faults:
+            _, index, *further = detail["loc"]
+            later.append({**detail, "loc": (key, skipped + int(index), *further)})
+    return later
+
+
+def _within(key: str, details: Sequence[ErrorDetails]) -> list[ErrorDetails]:
+    return [detail for detail in details if detail["loc"][:1] == (key,) and detail["loc"][1:]]
 
 
 def path_of(steps: Steps) -> str:

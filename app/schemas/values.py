@@ -61,7 +61,8 @@ def _whole(value: Any) -> Any:
 
 _NAME = core_schema.str_schema(strict=True, min_length=1, max_length=_LONGEST_NAME)
 _INTEGER = core_schema.no_info_before_validator_function(
-    _whole, core_schema.int_schema(strict=True)
+    _whole,
+    core_schema.int_schema(strict=True, gt=-(10 ** (_LONGEST_NAME - 1)), lt=10**_LONGEST_NAME),
 )
 _NAME_SCHEMA = {"type": "string", "minLength": 1, "maxLength": _LONGEST_NAME}
 _AMOUNT_SCHEMA = {"type": "number", "minimum": 0, "maximum": _HEAVIEST}
@@ -78,7 +79,7 @@ Skills = Annotated[list[Name], Field(max_length=100)]
 Id = Annotated[
     str,
     _one_of(
-        f"must be text of 1 to {_LONGEST_NAME} characters, or a whole number",
+        f"must be text or a whole number, of 1 to {_LONGEST_NAME} characters",
         _NAME,
         core_schema.no_info_after_validator_function(str, _INTEGER),
     ),
@@ -97,7 +98,8 @@ Time = Annotated[
     WithJsonSchema(
         {
             "anyOf": [
-                {"type": "number", "minimum": -_LATEST_SECOND, "maximum": _LATEST_SECOND},
+                # No bounds, since a `next_state` may be later than any time that was sent.
+                {"type": "number", "description": "Seconds, within 1e11 of zero"},
                 {"type": "string", "description": "ISO 8601, with an offset"},
             ]
         }

@@ -12,7 +12,6 @@ from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.studies.conditions import under
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.problem import listed, to_problem
-from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.simulation.day import Day
 
@@ -46,7 +45,7 @@ def _in_day(fault: Fault, index: int) -> Fault:
 def _day(stored: StoredDay, fallback_name: str, service: PlanningService) -> Day:
     customers = listed(stored.customers)
     morning, units = to_problem(stored, stored.depot.window[0], customers, "depot.window[0]")
-    limits.check_size(morning, Options.scenarios, service.settings)
+    limits.scenarios_that_fit(morning, service.settings)
     morning, off_road = service.with_roads(stored, morning, Deadline())
     if len({notice.vehicle for notice in off_road}) == len(morning.vehicles):
         raise refusal("off_road", f"No vehicle can set off. {off_road[0].message}", "depot")

@@ -1,5 +1,6 @@
 """Workers on a Dask cluster, whose scheduler may go away and come back."""
 
+import asyncio
 import logging
 import threading
 from collections.abc import Callable
@@ -24,14 +25,16 @@ _FIRST_CONNECT_SECONDS = 30  # the scheduler may be starting beside us
 _ANSWER_SECONDS = 3  # a scheduler that is silent for this long counts as away
 _CHECK_SECONDS = 0.25
 _RETRY_SECONDS = 2
+_WARM = "hedgeroute"  # a Dask resource, which a worker offers once it has compiled the search
 _MUST_HAVE = "The scheduler and its workers all need this version of Hedgeroute"
 
 
 class _WarmUp(_dask.WorkerPlugin):  # type: ignore[misc]
     name, idempotent = "hedgeroute-warm-up", True
 
-    def setup(self, worker: Any) -> None:
-        warm_up("ortools")
+    async def setup(self, worker: Any) -> None:
+        await asyncio.to_thread(warm_up, "ortools")
+        await worker.set_resources(**{_WARM: worker.state.nthreads})
 
 
 class Cluster(Executor):
@@ -79,7 +82,7 @@ class Cluster(Executor):
             _fail(local, NoWorkers())
             return local
         try:
-            remote = client.submit(_Call(fn, args, kwargs), pure=False, key=None)
+            remote = client.submit(_Call(fn, args, kwargs), pure=False, resources={_WARM: 1})
         except Exception as error:  # Dask has no one error for a scheduler that is gone
             self._report("Dask did not take a task", error)
             _fail(local, NoWorkers())
@@ -115,9 +118,10 @@ class Cluster(Executor):
                 client.register_plugin(_WarmUp())
             if client.status != "running" or client.scheduler_comm.comm.closed():
                 raise ConnectionError("the connection has closed")
-            threads = sum(
-                client.sync(client.scheduler.ncores, callback_timeout=_ANSWER_SECONDS).values()
+            known = client.sync(
+                client.scheduler.identity, n_workers=-1, callback_timeout=_ANSWER_SECONDS
             )
+            threads = sum(map(_threads_at_work, known["workers"].values()))
         except Exception as error:
             self._report(f"{trouble}, so calls are planned locally", error)
             self._disconnect()
@@ -162,6 +166,11 @@ class Cluster(Executor):
         if trouble != self._last_fault and not self._closed.is_set():
             self._last_fault, cause = trouble, error.__cause__ or error
             _log.error("%s. The cause: %s: %s", trouble, type(cause).__name__, cause)
+
+
+def _threads_at_work(worker: dict[str, Any]) -> int:
+    """None while it compiles, or is paused for lack of memory."""
+    return int(worker["resources"].get(_WARM, 0)) if worker["status"] == "running" else 0
 
 
 def _has_hedgeroute() -> None:

@@ -52,8 +52,12 @@ def oversized(limits: Settings) -> Iterator[tuple[str, str, bytes]]:
     yield plan("max_expected_calls", forecast=expecting(limits.max_expected_calls + 1))
     yield plan("max_scenarios", options={"scenarios": limits.max_scenarios + 1})
     yield plan("max_time_limit", options={"time_limit": limits.max_time_limit + 1})
-    most = {"vehicles": fleet(limits.max_vehicles), "options": {"scenarios": limits.max_scenarios}}
-    yield plan("max_problem_size", forecast=expecting(limits.max_expected_calls), **most)
+    yield plan("max_matrix_places", travel={"matrix": {"distances": [[0] * side]}})
+    row = b'{"travel":{"matrix":{"distances":[[0],[' + b"0," * 15_000_000 + b"0]]}}}"
+    yield "max_matrix_places", "/v1/plan", row
+    for count in (limits.max_planned + 1, 5_000_000):
+        van = {"id": 1, "capacity": 1, "state": {"planned": ["c"] * count}}
+        yield plan("max_planned", vehicles=[van])
     yield "max_upload_bytes", "/v1/backtest", b"a" * (limits.max_upload_bytes + 1)
     yield "max_upload_rows", "/v1/backtest", b"a,b,c\n" * (limits.max_upload_rows + 2)
     yield (

@@ -98,6 +98,7 @@ def random_request(seed: int) -> Json:
 def with_values(request: Json, seed: int) -> Json:
     """Most of its orders, known and to come, earn somewhere between nothing and a fortune."""
     dice, request = _Dice(f"values {seed}"), copy.deepcopy(request)
+    request["costs"] = {"per_km": 1000} | request.get("costs", {})
     forecast = request["forecast"]
     for order in (*request["customers"], *forecast["history"], *forecast["sources"][0]["profiles"]):
         if dice.random() < 0.7:
@@ -126,13 +127,13 @@ def at_midday(request: Json, seed: int) -> Json:
         "location": dice.choice(request["customers"])["location"],
         "on_board": list(goods),
         "load": total([*goods.values(), *pickups]),
+        "started_at": dice.choice([-900, 0]),
     }
     state |= dice.some(
         served_since_depot=False,
         reloads_made=1,
         stops_made=2,
         distance_driven=6000,
-        started_at=-900,
     )
     return request | {"vehicles": [first | {"state": state}, *others]}
 

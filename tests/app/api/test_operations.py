@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import mimetypes
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -9,13 +10,17 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import psutil
 import pytest
+from pydantic import ValidationError
 
 from hedgeroute.app.api import logs
 from hedgeroute.app.api.application import create_app
 from hedgeroute.app.api.body import glimpse_time_limit
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.planning.service import PlanningService
+from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.settings import Settings
 from tests.support.audit import audit
-from tests.support.builders import customer, request
+from tests.support.builders import calls_near, customer, request, tours, warned
 from tests.support.oversized import oversized
 from tests.support.server import serving
 from tests.support.town_requests import at_boundary
@@ -34,7 +39,8 @@ def busy(server):
 
 @pytest.fixture(scope="module")
 def narrow():
-    with serving(workers=2, concurrent_calls=1, queue=1) as running:
+    hosted = ("env", "WEB_CONCURRENCY=2")  # which is no reason not to start
+    with serving(hosted, workers=2, concurrent_calls=1, queue=1) as running:
         yield running
 
 
@@ -54,7 +60,64 @@ def test_every_limit_refuses_and_is_named(refused):
         )
         assert f"HEDGEROUTE_{setting.upper()}" in refused(body, status, route)["message"]
         tried.add(setting)
-    assert tried == {name for name in Settings.model_fields if name.startswith("max_")}
+    limits = {name for name in Settings.model_fields if name.startswith("max_")}
+    assert tried == limits - {"max_problem_size"}  # which the others keep out of reach
+
+
+def test_a_problem_gets_the_scenarios_that_fit():
+    document = request([customer("c", 1)], forecast=calls_near(1, expected=9))
+
+    def planned(size):
+        service = PlanningService(Settings(max_problem_size=size))
+        return service.plan(service.read(PlanRequest, document))["diagnostics"]["scenarios"]
+
+    assert [planned(300), planned(49), planned(10)] == [30, 4, 1]
+    with pytest.raises(RequestError, match=r"stops.* is 10, .*MAX_PROBLEM_SIZE"):
+        planned(9)
+
+
+def test_a_crowd_of_unknown_keys_is_refused_before_it_is_parsed(refused):
+    error = refused(request(travel=dict.fromkeys(map(str, range(200_000)), 0)))
+    assert (error["code"], error["path"]) == ("unknown_key", "travel")
+    assert "200,000 keys" in error["message"]
+
+
+def test_only_the_faults_that_are_told_are_worked_out(server):
+    orders = [
+        customer(n, 1, skills=[0] * 100 * (n > 50), demand=-(n % 10 == 0)) for n in range(3000)
+    ]
+    with pytest.raises(ValidationError) as first:
+        PlanRequest.model_validate(request(orders))
+    assert first.value.error_count() == 1
+    paths = [
+        e["path"] for e in server.client.post("/v1/plan", json=request(orders)).json()["errors"]
+    ]
+    assert paths[:6] == [f"customers[{n}].demand" for n in range(0, 51, 10)]
+    assert paths[6:] == [f"customers[51].skills[{n}]" for n in range(14)]
+
+
+def test_a_whole_number_is_an_id_of_the_same_length_as_text(plan, refused):
+    assert tours(plan(request([customer(10**199, 1)]))) == [[str(10**199)]]
+    assert "200 characters" in refused(request([customer(10**200, 1)]))["message"]
+
+
+@pytest.mark.parametrize("route", ["/health", "/metrics", "/", "/docs", "/static/main.js"])
+def test_head_is_answered_like_get(server, route):
+    head, get = server.client.head(route), server.client.get(route)
+    assert (head.status_code, head.content) == (200, b"")
+    assert head.headers["content-type"] == get.headers["content-type"]
+
+
+def test_scripts_keep_their_type_whatever_the_system_says():
+    mimetypes.add_type("text/plain", ".js")
+    create_app(Settings())
+    assert mimetypes.guess_type("main.js")[0] == "text/javascript"
+
+
+def test_a_guessed_encoding_gets_a_warning(server):
+    body = json.dumps(request([customer("Müller", 1)]), ensure_ascii=False).encode("cp1252")
+    answer = server.client.post("/v1/plan", content=body).json()
+    assert tours(answer) == [["Müller"]] and "encoding_guessed" in warned(answer)
 
 
 def test_a_body_of_undeclared_size_is_limited_too(server):

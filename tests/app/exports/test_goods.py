@@ -12,7 +12,8 @@ ORDERS = [
     customer("parcel", 3000, demand=20, dropoff={"location": at(4000)}),
     customer("stuck", 9000, delivery=7, window=[0, 1]),
 ]
-DOCUMENT = request(ORDERS, [vehicle(end="anywhere", state={"on_board": ["stuck"], "load": 7})])
+LOADED = {"status": "idle", "on_board": ["stuck"], "load": 7}
+DOCUMENT = request(ORDERS, [vehicle(end="anywhere", state=LOADED)], max_late=0)
 
 
 def test_the_run_sheet_says_what_to_do_where():

@@ -103,7 +103,7 @@ def test_the_error_names_the_fault(refused, engine, document, path, words):
         (b'{"customers": [], "customers": []}', "twice"),
         (b'{"now": ' + b"9" * 5000 + b"}", "digits"),
         (b'{"\\ud800": 1}', "ud800"),
-        (b"\xff\xfe{", "utf-16"),
+        (b"\xff\xfe{", "UTF-16"),
         ('{"id": "a表 b"}'.encode("cp932"), "Save it as UTF-8"),
     ],
 )

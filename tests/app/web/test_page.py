@@ -102,7 +102,7 @@ def test_a_quote_shows_its_slots(page):
     expect(page.locator("#slots tbody tr")).to_have_count(7)
     best = page.locator("#slots tr", has_text="Offer first").locator("td").first.inner_text()
     expect(page.locator("#quote .headline")).to_have_text(f"Yes: offer {best} first")
-    asked = request(slots=[[0, 60], [600, 1200]]) | {"customer": customer(NASTY, 5000, value=1)}
+    asked = request(slots=[[0, 60], [600, 1200]]) | {"customer": customer(NASTY, 5000, value=1000)}
     upload(page, "#request", "quote.json", json.dumps(asked))
     expect(page.locator("#quote .subject")).to_contain_text(NASTY)
     expect(page.locator("#slots td:last-child")).to_have_text(["Does not fit", "Does not pay"])

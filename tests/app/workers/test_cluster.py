@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import distributed
 import psutil
 import pytest
 
@@ -99,6 +100,28 @@ def test_calls_are_planned_locally_until_the_scheduler_is_back(expected, harm):
         plan = remote.client.post("/v1/plan", json=REQUEST).json()
         assert (plan["routes"], plan["warnings"]) == (expected["routes"], [])
         assert all(json.loads(line) for line in remote.log.read_text().splitlines())
+
+
+def test_a_worker_that_cannot_work_does_not_count():
+    with (
+        dask_cluster(1) as own,
+        closing(cluster_module.Cluster(own.address)) as backend,
+        distributed.Client(own.address) as client,
+    ):
+        assert backend.workers().count == 1
+        for share, count in ((1e-9, 0), (0.8, 1)):  # of its memory, at which it pauses
+            client.run(
+                lambda dask_worker, share=share: setattr(
+                    dask_worker.memory_manager, "memory_pause_fraction", share
+                )
+            )
+            until(lambda count=count: backend.workers().count == count)
+        assert backend.submit(abs, -1).result() == 1
+
+
+def test_a_worker_counts_only_once_it_has_compiled():
+    worker = {"status": "running", "nthreads": 1, "resources": {}}
+    assert cluster_module._threads_at_work(worker) == 0
 
 
 def test_trying_to_reconnect_leaks_no_thread(monkeypatch):

@@ -161,7 +161,8 @@ def _some_route(scenario, dice):
 @given(st.integers(0, 10**6))
 def test_engines_and_checker_share_one_idea_of_legal(seed):
     document = at_midday(random_request(seed), seed) if seed % 2 else random_request(seed)
-    problem, _ = without_missed_breaks(problem_of(document))
+    # The engines know only hard limits. Grace is turned into those before they run.
+    problem, _ = without_missed_breaks(problem_of({"max_late": 0, "max_overtime": 0} | document))
     problem = replace(problem, vehicles=problem.vehicles[:1])
     engine = CompiledEngine(build_known_scenario(problem))
     stops = _some_route(engine.scenario, random.Random(seed))

@@ -110,7 +110,7 @@ def test_goods_that_cannot_be_handed_over_stay_in_the_state(plan):
         customer("missed", 9000, delivery=60, window=[0, 10]),
         customer("new", 500, delivery=40),
     ]
-    answer = plan(request(orders, [van], interval=20_000))
+    answer = plan(request(orders, [van], interval=20_000, max_late=0))
     [route], [entry] = answer["routes"], answer["unserved"]
     assert stops(route) == [("depot", ["new"], 100), ("visit", "new", 60)]
     assert {key: route["next_state"][key] for key in ("status", "load", "on_board")} == {
@@ -129,7 +129,9 @@ def test_goods_on_board_go_before_any_priority_but_after_a_promise(plan):
         customer("other", -1000, window=[0, 100]),
     )
     assert tours(plan(request([carried, other | {"priority": 100}], [van]))) == [["carried"]]
-    assert tours(plan(request([carried, other | {"promised": True}], [van]))) == [["other"]]
+    assert tours(plan(request([carried, other | {"promised": True}], [van], max_late=0))) == [
+        ["other"]
+    ]
 
 
 def test_an_overloaded_van_still_delivers_and_then_takes_work(plan):

@@ -52,7 +52,7 @@ def test_an_overloaded_vehicle_takes_no_more_load(plan):
 
 def test_a_promise_whose_window_has_closed(plan):
     customers = [customer("missed", 100, window=[0, 400], promised=True), customer("c", 200)]
-    answer = plan(request(customers, now=500))
+    answer = plan(request(customers, now=4500))
     assert (reasons(answer), tours(answer)) == ({"missed": "time_window"}, [["c"]])
     assert warned(answer) == {"promise_broken": "missed"}
 

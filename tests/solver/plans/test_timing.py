@@ -121,13 +121,13 @@ def test_late_beats_never(plan, policy):
 
 
 def test_a_missed_customer_is_told_by_how_much_and_which_field_would_help(plan):
-    [entry] = plan(one_second_late())["unserved"]
+    [entry] = plan(one_second_late(max_late=0))["unserved"]
     assert entry["detail"].endswith("would start 1 s after a window, which needs max_late 1.")
 
 
 def test_so_is_one_that_only_the_other_work_crowds_out(plan):
     both = [stop(name, 6, window="08:00-08:14", promised=True) for name in "ab"]
-    [entry] = plan(day(both))["unserved"]
+    [entry] = plan(day(both, max_late=0))["unserved"]
     assert entry["reason"] == "fleet_full" and entry["detail"].endswith("needs max_late 60.")
 
 

@@ -19,7 +19,7 @@ EXACT = dict.fromkeys(("drive", "service", "day"), 0)
 
 
 def quote(caller, known=(), vehicles=OUT, **fields):
-    document = request(known, vehicles, uncertainty=EXACT, **fields)
+    document = request(known, vehicles, uncertainty=EXACT, costs={"per_km": 1000}) | fields
     return hedgeroute.quote(document | {"customer": caller})
 
 
@@ -76,6 +76,31 @@ def test_a_far_caller_costs_a_busy_van_several_near_ones():
     )
     assert (far["feasible"], far["recommended"], near["recommended"]) == (True, False, True)
     assert far["expected_cost"] - far["extra_cost"] > 20_000
+
+
+def test_calls_without_a_value_are_worth_as_much_as_the_known_orders():
+    def cost(**value):
+        busy = calls_near(100, expected=40, between=(0, 2000), service=500, **value)
+        caller = customer("new", 100, service=300, value=10_000)
+        answer = quote(caller, forecast=busy, interval=100)
+        assert answer["recommended"]
+        return answer["expected_cost"]
+
+    assert 0 < cost() == pytest.approx(cost(value=10_000), abs=1500)
+
+
+def test_a_call_without_a_value_that_is_rarely_crowded_out_costs_that_much():
+    calls = calls_near(100, expected=30, between=(0, 2000))["sources"]
+    calls += one_call(100, (0, 2000), demand=60)["sources"]
+    answer = quote(customer("new", 100, demand=60, value=9000), forecast={"sources": calls})
+    assert answer["expected_cost"] == pytest.approx(9000, abs=300)
+
+
+def test_a_slot_that_would_be_missed_is_not_offered():
+    caller, slots = customer("new", 6000), [[0, 500], [500, 700]]
+    answer = quote(caller, slots=slots, max_late=1800)
+    assert [slot["feasible"] for slot in answer["slots"]] == [False, True]
+    assert not quote(caller, slots=slots[:1], max_late=1800)["feasible"]
 
 
 def test_a_busy_fleet_keeps_the_shape_of_its_routes():

@@ -55,7 +55,7 @@ def test_the_order_that_earns_more_gets_the_room(plan):
 
 
 @pytest.mark.parametrize(
-    ("priority", "value", "served"), [(0, 1e6, "plain"), (1, 1e6, "valued"), (1, 10, "plain")]
+    ("priority", "value", "served"), [(0, 1e6, "plain"), (1, 1e6, "valued"), (1, 1000, "plain")]
 )
 def test_priority_decides_among_the_orders_that_pay(plan, priority, value, served):
     valued = customer("valued", 1000, demand=60, value=value, priority=priority)
@@ -63,12 +63,12 @@ def test_priority_decides_among_the_orders_that_pay(plan, priority, value, serve
 
 
 def test_an_order_that_cannot_be_served_keeps_its_own_reason(plan):
-    assert reasons(plan(request([customer("a", 10, demand=999, value=1)]))) == {"a": "capacity"}
+    assert reasons(plan(request([customer("a", 10, demand=999, value=0)]))) == {"a": "capacity"}
 
 
 def test_a_far_order_pays_if_a_neighbour_is_sure_to_call(plan):
     document = request(
-        [customer("far", 10_000, value=500)], OUT, forecast=one_call(10_000, (0, 2000))
+        [customer("far", 10_000, value=1000)], OUT, forecast=one_call(10_000, (0, 2000))
     )
     assert reasons(plan(document)) == {}
     assert reasons(plan(document, policy="myopic")) == {"far": "not_worth_it"}
@@ -90,6 +90,7 @@ def test_a_shipment_is_declined_whole(plan):
 @given(st.integers(0, 10**6))
 def test_values_cost_no_other_customer_its_place(server, seed):
     document = random_request(seed)
+    document["costs"] = {"per_km": 1000} | document.get("costs", {})
     valued = document["customers"][::2]
     for number, own in enumerate(valued):
         own |= {"value": 10 ** (number % 7), "priority": 0, "promised": False}

@@ -13,7 +13,7 @@ from benchmarks.harness import each, km, outcomes, print_table
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.statistics import Estimate, difference, ratio
-from hedgeroute.app.studies.town import Town
+from hedgeroute.app.studies.town import Town, dealt_day_files
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
@@ -23,15 +23,12 @@ from tests.support.days import QUICK, days_of
 
 STRATEGIES: tuple[Strategy, ...] = ("hindsight", "myopic", "waiting", "paper", "hedge")
 SWEEPS = {"intervals": (4, 8, 16, 32), "scenarios": (3, 10, 30), "effort": (0.1, 0.3, 1.0)}
-TOWNS = 4
 
 Curves = dict[tuple[str, Strategy], list[tuple[float, Estimate, Estimate]]]
 
 
 def dealt_days(count: int, like: Town, terms: Json) -> list[Day]:
-    """From several towns like that one, so that no one layout decides the result."""
-    towns = (replace(like, seed=10 + day % TOWNS) for day in range(count))
-    return [days_of(town.day_file(1, day, **terms))[0] for day, town in enumerate(towns)]
+    return [days_of(file)[0] for file in dealt_day_files(count, like, terms)]
 
 
 def own_days(count: int, orders: int = 132) -> list[Day]:

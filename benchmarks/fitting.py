@@ -12,12 +12,12 @@ from itertools import count, islice
 from pathlib import Path
 
 from benchmarks import harness
-from benchmarks.experiment import TOWNS, own_days
+from benchmarks.experiment import own_days
 from benchmarks.harness import km, outcomes
 from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.schemas.forecast import ForecastRequest
 from hedgeroute.app.studies.statistics import ratio
-from hedgeroute.app.studies.town import Town
+from hedgeroute.app.studies.town import TOWNS, Town
 from tests.support.conditions import EXACT
 from tests.support.days import QUICK, days_of
 

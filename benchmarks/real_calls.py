@@ -1,7 +1,6 @@
 """An order table's last days: how well their calls are foretold, and what hedging saves."""
 
 from collections.abc import Callable, Sequence
-from datetime import date
 from pathlib import Path
 from statistics import fmean
 
@@ -30,10 +29,8 @@ def _with_forecast(file: Json, change: Callable[[Json], object]) -> list[Day]:
     return days_of(file | {"days": [d | {"forecast": change(d["forecast"])} for d in file["days"]]})
 
 
-def _fitted_on_weekday(forecast: Json) -> object:
-    weekday = date.fromisoformat(forecast["today"]).weekday()
-    history = forecast["history"]
-    return fit_history([o for o in history if date.fromisoformat(o["day"]).weekday() == weekday])
+def _fitted(forecast: Json) -> Json:
+    return dict(fit_history(forecast["history"]))
 
 
 def _foretold(day: Day, now: int) -> tuple[bool, float]:
@@ -54,8 +51,8 @@ def _forecasts(replay: Backtest) -> None:
         "steady": steady,
         "history": days,
         "history without dates": _with_forecast(file, lambda own: {"history": own["history"]}),
-        "sources": _with_forecast(file, lambda own: fit_history(own["history"])),
-        "sources of the weekday": _with_forecast(file, _fitted_on_weekday),
+        "sources": _with_forecast(file, lambda own: _fitted(own) | {"today": own["today"]}),
+        "sources without a date": _with_forecast(file, _fitted),
     }
 
     def figures(own: Sequence[Day], hour: int) -> list[str]:

@@ -11,10 +11,10 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks import harness
-from benchmarks.experiment import TOWNS, own_days
+from benchmarks.experiment import own_days
 from benchmarks.harness import each, km
 from hedgeroute.app.studies.statistics import difference
-from hedgeroute.app.studies.town import Town
+from hedgeroute.app.studies.town import TOWNS, Town
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.policies.hedge.parameters import DISPATCHING, PRICING, REHEARSING
 from hedgeroute.solver.runtime.tasks import Workers

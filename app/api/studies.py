@@ -21,13 +21,16 @@ from hedgeroute.app.files.json_text import json_bytes, read_json
 from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.planning import limits
 from hedgeroute.app.schemas.forecast import ForecastRequest, ForecastResponse
+from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.schemas.validation import validated
-from hedgeroute.app.web.live_studies import Event, LiveStudy, demo_study
+from hedgeroute.app.web.demo import demo_study
+from hedgeroute.app.web.live_studies import Event, LiveStudy
 from hedgeroute.app.web.uploads import preview, upload_study
 from hedgeroute.solver.runtime.deadline import Deadline
 
 _PATIENCE = 5  # seconds in the queue
+_DRAWN = {"now", "depot", "vehicles", "customers", "customer"}
 _EVENTS = "application/x-ndjson"
 _STREAM: dict[int | str, dict[str, Any]] = {
     200: {
@@ -70,7 +73,7 @@ async def forecast(request: Request, runtime: CurrentRuntime) -> Response:
     "/v1/demo", response_class=StreamingResponse, responses=_STREAM | refusals(401, 429, 503)
 )
 async def demo(runtime: CurrentRuntime) -> Response:
-    """Play a synthetic day under myopic and hedge."""
+    """Play four synthetic days with and without a forecast."""
     async with AsyncExitStack() as held:
         held.enter_context(runtime.studies.admitted())
         return await _stream(runtime, held, lambda: demo_study(runtime.service))
@@ -86,6 +89,22 @@ async def read(
         async with runtime.previews.seat(_PATIENCE):
             shown = await runtime.in_thread(lambda: asdict(preview(table, query, runtime.settings)))
             return json_response(shown)
+
+
+@router.post("/v1/read-request", include_in_schema=False)
+async def read_request(request: Request, runtime: CurrentRuntime) -> Response:
+    """What the page draws a plan or a quote from. A browser would misread long ids."""
+
+    def work() -> str:
+        document, _ = read_json(body, runtime.settings)
+        is_quote = isinstance(document, dict) and "customer" in document
+        asked = runtime.service.read(QuoteRequest if is_quote else PlanRequest, document)
+        return asked.model_dump_json(include=_DRAWN, exclude_none=True)
+
+    with runtime.previews.admitted():
+        body = await read_body(request, runtime.settings)
+        async with runtime.previews.seat(_PATIENCE):
+            return Response(await runtime.in_thread(work), media_type="application/json")
 
 
 @router.post(

@@ -20,6 +20,9 @@ def _span(what: str) -> Any:
 def backtest(
     path: flags.OrderTable,
     days: Annotated[int, Option(min=1, help="Replay the last N days.")] = 10,
+    dates: Annotated[
+        str | None, Option(help="Replay these instead, such as 2026-03-09..2026-03-13,2026-03-16.")
+    ] = None,
     fleet: Annotated[
         Path | None, about_fleet("JSON with a request's depot, vehicles, travel or costs.")
     ] = None,
@@ -42,7 +45,6 @@ def backtest(
     per_km: Annotated[float | None, prices("For driving.")] = None,
     per_hour: flags.PerHour = None,
     per_vehicle: Annotated[float | None, prices("To start a vehicle.")] = None,
-    fixed_cost: Annotated[float | None, prices("The same, in metres of driving.")] = None,
     overtime_per_hour: flags.OvertimePerHour = None,
     late_per_hour: flags.LatePerHour = None,
     wait_per_hour: flags.WaitPerHour = None,

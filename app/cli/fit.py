@@ -17,18 +17,21 @@ def fit(
     **table_flags: Any,
 ) -> None:
     """Turn past orders into a compact forecast, ready to be a request's `forecast`."""
-    orders = on_weekday(flags.load_orders(path, table_flags).orders, weekday)
-    from hedgeroute.app.orders.fitting import fit_orders, weekdays_differ
+    orders = flags.load_orders(path, table_flags).orders
+    from hedgeroute.app.orders import whole_days
+    from hedgeroute.app.orders.fitting import fit_orders
     from hedgeroute.app.orders.holdout import hold_out
 
-    zone = zone_of(offset)
+    if stubs := whole_days.stub_days(orders):
+        say(f"Left out, as not whole days: {whole_days.in_words(orders, stubs)}.")
+    orders, zone = on_weekday(orders.without_days(stubs), weekday), zone_of(offset)
     midnight = datetime.combine(orders.days[-1], time(), zone) if zone else None
     forecast = fit_orders(orders, midnight)
     print(json.dumps(forecast, separators=(",", ":")))
     sources, spread = len(forecast["sources"]), forecast["day_spread"]
     say(f"{len(orders):,} orders became {sources} sources, with a day_spread of {spread}.")
-    if weekdays_differ(orders):
-        say("Warning: Weekdays differ clearly in this table. Fit each by itself, with --weekday.")
+    if "weekday" in forecast["sources"][0]:
+        say("Weekdays differ, so each has its own sources. A request's `today` chooses among them.")
     if tested := hold_out(orders):
         say(tested.text())
     else:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def on_weekday(orders: "PastOrders", weekday: str | None) -> "PastOrders":
     """The orders of that day of the week, or all."""
-    from hedgeroute.app.orders.past_orders import WEEKDAYS
+    from hedgeroute.app.schemas.forecast import WEEKDAYS
 
     if weekday is None:
         return orders

@@ -1,5 +1,6 @@
 """`hedgeroute simulate`"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -36,6 +37,7 @@ def simulate(
     overtime_per_hour: flags.OvertimePerHour = None,
     late_per_hour: flags.LatePerHour = None,
     wait_per_hour: flags.WaitPerHour = None,
+    per_unserved: Annotated[float | None, prices("For an unserved order without a value.")] = None,
     max_late: Annotated[float | None, world("Seconds that a visit may be planned late.")] = None,
     max_overtime: Annotated[float | None, world("Seconds that a shift may be overrun.")] = None,
     roughness: flags.Roughness = 1,
@@ -55,7 +57,7 @@ def simulate(
     from hedgeroute.app.cli.study import Study
     from hedgeroute.app.schemas.days import Conditions
     from hedgeroute.app.studies.briefing import Briefing
-    from hedgeroute.app.studies.conditions import described, is_priced
+    from hedgeroute.app.studies.conditions import described, is_priced, price_of_unserved
     from hedgeroute.app.studies.play import STRATEGIES
     from hedgeroute.app.studies.town import PAID, Town
 
@@ -85,4 +87,7 @@ def simulate(
     to_play = study.days_of(document, conditions, days)
     if not policy and any(map(is_priced, to_play)):
         strategies.insert(1, "waiting")
-    study.run(to_play, strategies, briefing.also_assuming(described(to_play[0])))
+    price = price_of_unserved(to_play[0]) if per_unserved is None else per_unserved
+    unserved = f"An unserved order costs its value, or else {price:.6g} (--per-unserved)."
+    briefing = briefing.also_assuming([*described(to_play[0]), unserved])
+    study.run(to_play, strategies, replace(briefing, per_unserved=price))

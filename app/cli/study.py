@@ -50,9 +50,8 @@ class Study:
         print_table(*findings.table())
         if findings.headline:
             print(f"{findings.headline}.\n{findings.verdict}")
-        if late := sum(each.outcome.timeouts for each in played):
-            advice = "so another run may differ. Raise --time-limit."
-            say(f"Warning: {late} call{'s' * (late > 1)} ran out of time, {advice}")
+        if any(each.outcome.timeouts for each in played):
+            say("Warning: Some calls ran out of time. Raise --time-limit.")
         if self._report:
             write_file(self._report, report_html(comparison))
         if self._csv:

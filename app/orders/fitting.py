@@ -1,8 +1,8 @@
 """Forecasts fitted to a history or an order table, as JSON."""
 
 import json
-from collections.abc import Callable, Sequence
-from datetime import datetime, time
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time
 from typing import Any, cast
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from hedgeroute.app.orders.past_orders import PastOrders, located
 from hedgeroute.app.schemas.forecast import (
     MOST_DAY_SPREAD,
+    WEEKDAYS,
     CallSpan,
     ForecastDropoff,
     ForecastResponse,
@@ -25,15 +26,13 @@ from hedgeroute.app.translate.loads import both_delivery_and_dropoff
 from hedgeroute.app.translate.locations import Locations
 from hedgeroute.app.translate.windows import one_window
 from hedgeroute.solver.array_types import Floats
-from hedgeroute.solver.forecast.busyness import day_spread
 from hedgeroute.solver.forecast.daily import DAY
-from hedgeroute.solver.forecast.fit import Fitted, FittedWindow, Kind, Observed, Trade, fit_sources
-from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
+from hedgeroute.solver.forecast.fit import Fitted, FittedWindow, Kind, Observed, Trade
+from hedgeroute.solver.forecast.fit_week import fit_week
 from hedgeroute.solver.travel import as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 
 _ANY_MATRIX = 2**31
-_CLEAR_CONTRAST = 0.5
 _NO_WINDOW = (np.nan, np.nan)
 
 
@@ -65,13 +64,6 @@ def fit_orders(orders: PastOrders, midnight: datetime | None = None) -> Forecast
     return _fitted(observed(orders), orders.geographic, orders.terms, midnight)
 
 
-def weekdays_differ(orders: PastOrders) -> bool:
-    """So much that one forecast would suit none of them."""
-    days, day = np.unique(orders.day, return_inverse=True)
-    found = weekdays_of(orders.called_at, orders.points, day, days % DAYS_A_WEEK)
-    return len(days) > DAYS_A_WEEK and found.contrast > _CLEAR_CONTRAST
-
-
 def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
     """Timestamps come back on the history's last day."""
     clock = Clock(history[0]["called_at"], "history[0].called_at")
@@ -88,7 +80,7 @@ def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
             midnights.append(datetime.combine(due.date(), time(), due.tzinfo))
             zero, day = midnights[-1].timestamp(), day or due.date()
         elif day is None:
-            raise path.at("day").wrong("missing", None, "but is required when times are numbers")
+            raise path.at("day").missing("when times are numbers")
         place = locations.place(order["location"], path.at("location"), needs_index=False)
         times = (seconds - zero, (window[0] - zero, window[1] - zero))
         bulk = max(_bulk(order.get("demand", 0)), _bulk(order.get("delivery", 0)))
@@ -97,7 +89,19 @@ def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
     places, *columns = zip(*rows, strict=True)
     orders = Observed._make((as_array(places), *map(np.array, columns)))
     last = max(midnights, default=None)
-    return _fitted(orders, locations.geographic, lambda row: _terms(history[row]), last)
+    if dates := _as_dates(days):
+        orders = orders._replace(day=np.array(dates)[orders.day])
+    return _fitted(
+        orders, locations.geographic, lambda row: _terms(history[row]), last, bool(dates)
+    )
+
+
+def _as_dates(labels: Iterable[Any]) -> list[int]:
+    """Empty unless they all are."""
+    try:
+        return [date.fromisoformat(str(label)).toordinal() for label in labels]
+    except ValueError:
+        return []
 
 
 def _goods(
@@ -158,6 +162,7 @@ def _fitted(
     geographic: bool,
     terms: Callable[[int], OrderTerms],
     midnight: datetime | None,
+    is_dated: bool = True,
 ) -> ForecastResponse:
     def profile(kind: Kind) -> Profile:
         shaped = cast(Profile, terms(kind.row))
@@ -168,15 +173,15 @@ def _fitted(
             [shaped["ready_at"]] = _shown(midnight, kind.ready_at)
         return shaped
 
-    def source(fit: Fitted) -> Source:
+    def source(fit: Fitted, weekday: int | None) -> Source:
         calls, profiles = [], dict[str, Profile]()
         for rate in fit.rates:
             calls.append(CallSpan(between=_shown(midnight, rate.begins, rate.ends)))
             calls[-1]["probability" if rate.single else "expected"] = tidy(
-                float(f"{rate.amount:.3g}")
+                float(f"{rate.amount / len(week.sources):.3g}")
             )
         for kind in fit.kinds:
-            kept = profiles.setdefault(json.dumps(own := profile(kind), sort_keys=True), own)
+            kept = profiles.setdefault(json.dumps(shape := profile(kind), sort_keys=True), shape)
             kept["weight"] = kept.get("weight", 0) + kind.weight
         x, y, row = fit.place
         digits = 9 if not fit.spread else 5 if geographic else 0
@@ -184,8 +189,12 @@ def _fitted(
         if row != NO_INDEX:
             location["index"] = row
         spread = min(round(fit.spread), 10**7)
-        return Source(location=location, spread=spread, calls=calls, profiles=[*profiles.values()])
+        own = Source(location=location, spread=spread, calls=calls, profiles=[*profiles.values()])
+        if weekday is not None:
+            own["weekday"] = WEEKDAYS[weekday]
+        return own
 
-    varies = min(day_spread(np.unique(orders.day, return_counts=True)[1]), MOST_DAY_SPREAD)
-    sources = [source(fit) for fit in fit_sources(orders, geographic)]
+    week = fit_week(orders, geographic, is_dated)
+    sources = [source(fit, weekday) for weekday, fits in week.sources.items() for fit in fits]
+    varies = min(week.day_spread, MOST_DAY_SPREAD)
     return ForecastResponse(sources=sources, day_spread=tidy(round(varies, 3)))

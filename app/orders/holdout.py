@@ -1,13 +1,14 @@
 """How well a fitted forecast predicts days that it has not seen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.app.orders.fitting import observed
 from hedgeroute.app.orders.past_orders import PastOrders
-from hedgeroute.solver.forecast.fit import Fitted, Observed, fit_sources
+from hedgeroute.solver.forecast.fit import Fitted, Observed
+from hedgeroute.solver.forecast.fit_week import fit_week, weekday_of
 from hedgeroute.solver.travel import as_array
 from hedgeroute.solver.travel.places import scatter
 
@@ -58,7 +59,10 @@ def hold_out(orders: PastOrders) -> Holdout | None:
     held = max(round(_HELD_OUT * len(days)), 1)
     everything, later = observed(orders), orders.day >= days[-held]
     past, actual = everything.pick(~later), everything.pick(later)
-    sources = fit_sources(past, orders.geographic)
+    week = fit_week(past, orders.geographic).sources
+    each_day = [_on(day, week) for day in days[-held:].tolist()]
+    predicted = np.array([sum(r.amount for own in day for r in own.rates) for day in each_day])
+    sources = _averaged(each_day)
     calls = np.array([sum(rate.amount for rate in source.rates) for source in sources])
     demand = [
         np.average(
@@ -72,12 +76,25 @@ def hold_out(orders: PastOrders) -> Holdout | None:
         tested_days=held,
         predicted_orders=calls.sum(),
         actual_orders=daily.mean(),
-        mean_miss=np.abs(daily - calls.sum()).mean(),
+        mean_miss=np.abs(daily - predicted).mean(),
         predicted_demand=float(calls @ demand),
         actual_demand=actual.bulk.sum() / held,
         time_overlap=_time_overlap(sources, actual),
         place_overlap=_place_overlap(sources, calls, actual, orders.geographic),
     )
+
+
+def _on(day: int, week: dict[int | None, list[Fitted]]) -> list[Fitted]:
+    return week.get(weekday_of(day)) or _averaged(list(week.values()))
+
+
+def _averaged(days: list[list[Fitted]]) -> list[Fitted]:
+    """The sources of a day that is any of these."""
+    return [
+        replace(own, rates=[rate._replace(amount=rate.amount / len(days)) for rate in own.rates])
+        for day in days
+        for own in day
+    ]
 
 
 def _overlap(one: NDArray[np.float64], other: NDArray[np.float64]) -> float:

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.app.schemas.forecast import ForecastDropoff, OrderTerms
+from hedgeroute.app.schemas.forecast import WEEKDAYS, ForecastDropoff, OrderTerms, Weekday
 from hedgeroute.app.schemas.values import Location, tidy
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.travel.places import METRES_PER_DEGREE
-
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 @dataclass(frozen=True)
@@ -42,9 +40,13 @@ class PastOrders:
         columns = {f.name: getattr(self, f.name)[which] for f in fields(self) if f.type is not bool}
         return PastOrders(**columns, geographic=self.geographic)
 
-    def on(self, weekday: str) -> "PastOrders":
+    def on(self, weekday: Weekday) -> "PastOrders":
         """The orders that were picked up on that day of the week."""
         return self.pick((self.day - 1) % len(WEEKDAYS) == WEEKDAYS.index(weekday))
+
+    def without_days(self, days: list[int]) -> "PastOrders":
+        """The orders of all other days."""
+        return self.pick(~np.isin(self.day, days))
 
     @property
     def days(self) -> list[date]:

@@ -33,6 +33,7 @@ class Conditions(Message):
     late_per_hour: Price | None = None
     wait_per_hour: Price | None = None
     fixed_cost: Price | None = None
+    per_unserved: Price | None = None
     max_late: Tolerance | None = None
     max_overtime: Tolerance | None = None
     roughness: Number = Field(1, ge=0, le=5)

@@ -1,6 +1,6 @@
 """Forecasts. The rows are plain dicts, because a history can have many thousands."""
 
-from typing import Annotated, Required
+from typing import Annotated, Literal, Required, get_args
 
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
@@ -22,6 +22,9 @@ from hedgeroute.app.schemas.values import (
 )
 
 MOST_DAY_SPREAD = 5
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 DaySpread = Annotated[
     Number,
@@ -130,6 +133,13 @@ class Source(TypedDict, total=False):
         list[Profile],
         Field(max_length=2000, fail_fast=True, description="Each call draws one, by weight."),
     ]
+    weekday: Annotated[
+        Weekday,
+        Field(
+            description="It calls only on that day of the week. Its `calls` are still means over "
+            "all the weekdays that sources name, so that the sources add up to an average day."
+        ),
+    ]
 
 
 class Forecast(Message):
@@ -150,7 +160,8 @@ class Forecast(Message):
     today: Date | None = Field(
         None,
         description="Today's date, such as `2026-03-04`. Where the history's `day` labels are "
-        "dates too, the same weekday is preferred. Timestamps need neither.",
+        "dates too, the same weekday is preferred. It also chooses among sources with a `weekday`. "
+        "Timestamps need neither.",
     )
 
 

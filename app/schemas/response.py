@@ -203,12 +203,18 @@ _ExpectedCost = Annotated[
         "crowds out. Null after a no, and unless there is a forecast and a `value` or `slots`."
     ),
 ]
+_DecidingCost = Annotated[
+    float | None,
+    Field(
+        description="What `value` is held against: `expected_cost`, or without one, what a yes "
+        "adds to the known routes with the risk of delays. Null after a no."
+    ),
+]
+_Reason = Annotated[Reason | None, Field(description="Why not.")]
+_Detail = Annotated[str | None, Field(description="The reason in words.")]
 _Recommended = Annotated[
     bool,
-    Field(
-        description="It is feasible, and `expected_cost` is not above the customer's `value`. "
-        "Without a forecast, what it adds to the known routes counts instead."
-    ),
+    Field(description="It is feasible, and `deciding_cost` is not above the customer's `value`."),
 ]
 
 
@@ -218,7 +224,10 @@ class Slot(TypedDict):
     window: Annotated[list[Moment], Field(description="The times that were asked about.")]
     feasible: Annotated[bool, Field(description="This window can be promised.")]
     expected_cost: _ExpectedCost
+    deciding_cost: _DecidingCost
     recommended: _Recommended
+    reason: _Reason
+    detail: _Detail
 
 
 class QuoteResponse(TypedDict):
@@ -250,6 +259,7 @@ class QuoteResponse(TypedDict):
         float | None, Field(description="Added to the known routes' cost, in the request's unit.")
     ]
     expected_cost: _ExpectedCost
+    deciding_cost: _DecidingCost
     futures: Annotated[int, Field(description="How many sampled futures that rests on.")]
     slots: Annotated[
         list[Slot] | None, Field(description="One for each of the request's, in the same order.")
@@ -258,8 +268,8 @@ class QuoteResponse(TypedDict):
         dict[str, list[str | None]] | None,
         Field(description="By vehicle id, the `state.planned` lists that keep the promise."),
     ]
-    reason: Annotated[Reason | None, Field(description="Why not.")]
-    detail: Annotated[str | None, Field(description="The reason in words.")]
+    reason: _Reason
+    detail: _Detail
     nearest_window: Annotated[
         list[Moment] | None, Field(description="After a no, the nearest window that works, if any.")
     ]

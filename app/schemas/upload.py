@@ -6,7 +6,7 @@ A field's title is its label on the web page.
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic_core import PydanticCustomError
 
 from hedgeroute.app.schemas.costs import WEEK
@@ -34,6 +34,19 @@ def _seconds(text: Any) -> Any:
         return float(text)
     except ValueError:
         raise PydanticCustomError("form", "must be seconds, or like 3h or 90min") from None
+
+
+def _at_least(least: float, written: str) -> AfterValidator:
+    """So short a span has lost its unit."""
+
+    def check(seconds: float | None) -> float | None:
+        if seconds is not None and seconds < least:
+            raise PydanticCustomError(
+                "form", f"must be at least {written}, and a bare number is seconds"
+            )
+        return seconds
+
+    return AfterValidator(check)
 
 
 _Text = Annotated[str, Field(max_length=200)]
@@ -86,8 +99,8 @@ class FleetOptions(Message):
         None, title="Depot", description="Latitude, longitude; or x, y in metres."
     )
     hours: _Text | None = Field(None, title="Working day", description="Such as 08:00-16:00.")
-    shift: _Seconds = Field(
-        None, ge=3600, le=86_400, title="Longest shift", description="Of one driver, such as 9h."
+    shift: Annotated[_Seconds, _at_least(3600, "1h")] = Field(
+        None, le=86_400, title="Longest shift", description="Of one driver, such as 9h."
     )
     max_wait: _Seconds = Field(
         None, gt=0, le=WEEK, title="Longest wait", description="For an order without a window."
@@ -111,18 +124,26 @@ class FleetOptions(Message):
         title="Usual time on site",
         description="Where a row has none, such as 5min.",
     )
-    interval: _Seconds = Field(
-        None, ge=60, le=86_400, title="Time between plans", description="Such as 30min."
+    interval: Annotated[_Seconds, _at_least(60, "1min")] = Field(
+        None, le=86_400, title="Time between plans", description="Such as 30min."
     )
     speed_kmh: _Finite | None = Field(
-        None, ge=0.1, le=2000, title="Speed", description="Km/h along the straight line."
+        None, ge=0.1, le=2000, title="Speed", description="Along the straight line."
     )
     roads: bool = Field(False, title="Use roads", description="From the service's OSRM server.")
     max_late: _Seconds = Field(
-        None, ge=0, le=WEEK, title="Most lateness", description="That a plan may accept."
+        None,
+        ge=0,
+        le=WEEK,
+        title="Most lateness",
+        description="That a plan may choose, as a hard limit.",
     )
     max_overtime: _Seconds = Field(
-        None, ge=0, le=WEEK, title="Most overtime", description="That a plan may accept."
+        None,
+        ge=0,
+        le=WEEK,
+        title="Most overtime",
+        description="That a plan may choose, as a hard limit.",
     )
     roughness: _Finite = Field(
         1, ge=0, le=5, title="Roughness", description="Multiplies the delays. 0 is exact."
@@ -140,9 +161,6 @@ class PriceOptions(Message):
     per_vehicle: _Price | None = Field(
         None, title="Price of a vehicle", description="For each day that it starts."
     )
-    fixed_cost: _Price | None = Field(
-        None, title="Or in metres", description="A vehicle's price, as so much driving."
-    )
     overtime_per_hour: _Price | None = Field(
         None, title="Price of overtime", description="Added for each hour after a shift."
     )
@@ -157,23 +175,29 @@ class PriceOptions(Message):
     )
 
 
-class BacktestOptions(PriceOptions, FleetOptions):
+class DateOptions(Message):
+    """Which days a backtest replays, if not the last ones."""
+
+    dates: _Text | None = Field(
+        None, title="Dates", description="In place of the last days: 2026-03-09..2026-03-13."
+    )
+
+
+class BacktestOptions(DateOptions, PriceOptions, FleetOptions):
     """Everything that a backtest would otherwise assume."""
 
 
 class ReplayOptions(Message):
-    """How much the web page's backtest replays, and how hard it plans."""
+    """How much the web page's backtest replays, and how hard it plans: as the command does."""
 
-    days: int = Field(3, ge=1, title="Days", description="How many of the last days to replay.")
+    days: int = Field(10, ge=1, title="Days", description="How many of the last days to replay.")
     engine: Literal["fast", "ortools", "ortools_only"] = Field(
         "fast",
         title="Engine",
         description="The fast one skips OR-Tools, which the last one uses alone.",
     )
-    scenarios: int = Field(20, ge=1, title="Scenarios", description="Futures at each boundary.")
-    effort: _Finite = Field(
-        0.4, gt=0, le=100, title="Effort", description="Multiplies each search."
-    )
+    scenarios: int = Field(30, ge=1, title="Scenarios", description="Futures at each boundary.")
+    effort: _Finite = Field(1, gt=0, le=100, title="Effort", description="Multiplies each search.")
     time_limit: _Finite = Field(10, gt=0, title="Time limit", description="Seconds for each plan.")
     seed: int = Field(
         0, ge=0, lt=2**64, title="Seed of the search", description="Any whole number."

@@ -11,7 +11,7 @@ class Briefing:
     subject: str = ""  # the file, and the days of it
     assumptions: Sequence[str] = ()
     notes: Sequence[str] = ()  # on how the file was read
-    per_unserved: float = 0  # added to the money
+    per_unserved: float = 0  # added to the money, for an order without a value
 
     def also_assuming(self, lines: Sequence[str]) -> "Briefing":
         """With more assumptions."""

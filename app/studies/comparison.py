@@ -12,9 +12,11 @@ from hedgeroute.app.studies.statistics import Estimate, difference
 from hedgeroute.app.studies.verdict import (
     MoneySaving,
     Saving,
+    Shortfall,
     Verdict,
     distance_verdict,
     money_verdict,
+    with_shortfall,
 )
 from hedgeroute.solver.model.cost import Cost
 from hedgeroute.solver.simulation.day import Day
@@ -56,7 +58,7 @@ class Comparison:
 
     def series(self, strategy: Strategy, measure: Measure) -> list[float]:
         """One measure, day by day."""
-        outcomes = (self.played[day, strategy].outcome for day in range(len(self.days)))
+        outcomes = self._outcomes(strategy)
         if measure == "money":
             return [self._money(outcome) for outcome in outcomes]
         return [getattr(outcome, measure) for outcome in outcomes]
@@ -70,10 +72,13 @@ class Comparison:
         if self.rivals and self.priced:
             in_money = self._money_saving(*self.rivals)
             verdict = money_verdict(self.rivals[0], in_money, len(self.days))
-        text, briefing = verdict.text, self.briefing
         if self.rivals:
-            own, baseline = map(self._mean_wait, self.rivals)
-            text += f" Customers' mean wait went from {baseline:.0f} to {own:.0f} minutes."
+            verdict = with_shortfall(verdict, *map(self._shortfall, self.rivals))
+        text, briefing = verdict.text, self.briefing
+        if self.rivals and all(waits := [*map(self._mean_wait, self.rivals)]):
+            text += f" Customers' mean wait went from {waits[1]:.0f} to {waits[0]:.0f} minutes."
+        if cut := sum(each.outcome.timeouts for each in self.played.values()):
+            text += f" {cut} call{'s' * (cut > 1)} ran out of time, so another run may differ."
         return Findings(
             subject=briefing.subject,
             headline=verdict.headline,
@@ -108,6 +113,12 @@ class Comparison:
             percent=money.percent_of(fmean(self.series(baseline, "money"))),
             on_time=on_time.percent_of(fmean(self.series(baseline, "orders"))),
             unserved=self._less("unserved", strategy, baseline),
+            days_won=sum(
+                own < other
+                for own, other in zip(
+                    *(self.series(s, "money") for s in (strategy, baseline)), strict=True
+                )
+            ),
         )
 
     def _saving(self, strategy: Strategy) -> Saving:
@@ -121,7 +132,20 @@ class Comparison:
         return Saving(metres.times(1e-3), percent, vehicles, unserved, difference(*costs))
 
     def _money(self, outcome: Outcome) -> float:
-        return outcome.money + self.briefing.per_unserved * outcome.unserved
+        return outcome.money + self._penalty(outcome)
+
+    def _penalty(self, outcome: Outcome) -> float:
+        return self.briefing.per_unserved * outcome.failed + sum(outcome.values_lost)
+
+    def _outcomes(self, strategy: Strategy) -> list[Outcome]:
+        return [self.played[day, strategy].outcome for day in range(len(self.days))]
+
+    def _shortfall(self, strategy: Strategy) -> Shortfall:
+        outcomes, money = self._outcomes(strategy), sum(self.series(strategy, "money"))
+        failed = fmean(outcome.failed for outcome in outcomes)
+        penalty = self.briefing.per_unserved * failed * len(outcomes)
+        orders = fmean(self.series(strategy, "orders"))
+        return Shortfall(strategy, failed, orders, penalty / money if money else 0)
 
     def _mean_wait(self, strategy: Strategy) -> float:
         """Over all served orders, so that a quiet day does not count as much as a busy one."""
@@ -132,13 +156,14 @@ class Comparison:
     def _cost_km(self, day_index: int, strategy: Strategy) -> float:
         outcome = self.played[day_index, strategy].outcome
         per_km = self.days[day_index].morning.vehicles[0].per_km
-        return round(outcome.metres / 1000 + (outcome.cost.vehicles / per_km if per_km else 0), 3)
+        others = outcome.cost.vehicles + self._penalty(outcome)
+        return round(outcome.metres / 1000 + (others / per_km if per_km else 0), 3)
 
     def _means(self, strategy: Strategy) -> Means:
         compared = "myopic" in self.strategies and strategy != "myopic"
-        costs = [self.played[day, strategy].outcome.cost for day in range(len(self.days))]
+        costs = [outcome.cost for outcome in self._outcomes(strategy)]
         parts = dict(zip(Cost._fields, map(fmean, zip(*costs, strict=True)), strict=True))
-        parts["unserved"] = self.briefing.per_unserved * fmean(self.series(strategy, "unserved"))
+        parts["unserved"] = fmean(map(self._penalty, self._outcomes(strategy)))
         orders = sum(self.series(strategy, "orders"))
         return Means(
             policy=strategy,

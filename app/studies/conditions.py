@@ -5,15 +5,20 @@ from typing import Any
 from hedgeroute.app.schemas.costs import MOST_SPREAD, Costs, Uncertainty
 from hedgeroute.app.schemas.days import Conditions, StoredDay
 from hedgeroute.app.schemas.values import tidy
-from hedgeroute.solver.model.cost import KM
+from hedgeroute.app.translate.tariff import Tariff
+from hedgeroute.solver.model.cost import KM, default_per_km, default_per_unserved
 from hedgeroute.solver.simulation.day import Day
 
 
 def under(conditions: Conditions, day: StoredDay) -> StoredDay:
     """A flag replaces the day's general value, and `fixed_cost` that of every vehicle."""
     flags = conditions.model_dump(exclude_none=True)
-    if conditions.per_km and (stored := day.costs.get("per_km", KM)):
-        day = _in_another_unit(day, conditions.per_km / stored)
+    if conditions.per_km is not None:
+        per_km = conditions.per_km
+    else:  # a wage alone sets the unit, unless the file's prices are already money
+        per_km = default_per_km(conditions.per_hour or 0) if Tariff(day).counts_metres else 0
+    if per_km and (stored := day.costs.get("per_km", Tariff(day).usual_per_km)):
+        day = _in_another_unit(day, per_km / stored)
     fixed_cost = _only(flags, "fixed_cost")
     return day.model_copy(
         update={
@@ -40,7 +45,7 @@ def _in_another_unit(part: Any, factor: float, key: str = "") -> Any:
         return None
     if key == "costs":
         return {name: factor * price for name, price in part.items()}
-    if key == "fixed_cost":
+    if key in ("fixed_cost", "value"):
         return factor * part
     if key in ("vehicles", "customers", "history", "sources", "profiles"):
         return [_in_another_unit(item, factor) for item in part]
@@ -53,6 +58,12 @@ def _in_another_unit(part: Any, factor: float, key: str = "") -> Any:
 def is_priced(day: Day) -> bool:
     """Its costs are in money, and not in metres of driving."""
     return any(vehicle.per_hour or vehicle.per_km != KM for vehicle in day.morning.vehicles)
+
+
+def price_of_unserved(day: Day) -> float:
+    """For an order without a value: a trip of its own, by the first vehicle."""
+    vehicle = day.morning.vehicles[0]
+    return default_per_unserved(vehicle.fixed_cost, vehicle.per_km, vehicle.per_hour)
 
 
 def described(day: Day) -> list[str]:

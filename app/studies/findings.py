@@ -47,7 +47,7 @@ class DayFigures:
     km: float
     vehicles: int
     unserved: int
-    cost_km: float  # driving and starts, in kilometres of driving
+    cost_km: float  # driving, starts and unserved orders, in kilometres of driving
     seconds: float
     money: float
     hours: float

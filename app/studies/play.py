@@ -18,6 +18,9 @@ Strategy = PolicyName | Literal["hindsight"]
 STRATEGIES: tuple[Strategy, ...] = (*get_args(PolicyName), "hindsight")
 
 _SLOWEST_FIRST = ("hedge", "paper")
+# Nobody waits for a played call, so a busy machine must not change its plan. The length of its
+# search stays that of the time limit. Only OR-Tools alone would use up any time that it is given.
+_PATIENCE = 6
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ def steps_of(
     """Each boundary's plan. Hindsight has only one."""
     if strategy == "hindsight":
         return hindsight(day, options, workers)
+    patience *= 1 if options.engine == "ortools_only" else _PATIENCE
     return steps(day, replace(options, policy=strategy), workers, patience)
 
 

@@ -4,7 +4,8 @@ Its size follows the carrier in Hvattum, Løkketangen and Laporte's paper: about
 or five vehicles a day, half of the orders known in the morning. Everything else is invented.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from hedgeroute.app.files.json_text import Json
 
 _HOUR = 3600
 OPENS, LAST_CALL, LAST_PICKUP, CLOSES = 8 * _HOUR, 14 * _HOUR, int(15.25 * _HOUR), 16 * _HOUR
+TOWNS, _FIRST_TOWN = 4, 10  # those whose days are reported
 _RADIUS = 9000  # metres
 _APPOINTMENTS = 0.3  # the share of orders with a narrow window
 _MORNING_DELIVERIES, _LATER_DELIVERIES, _SHIPMENTS = 0.7, 0.08, 0.15  # the last, of the rest
@@ -130,3 +132,9 @@ class Town:
             for day in range(first, first + days)
         ]
         return {"version": 1, "common": common, "days": own}
+
+
+def dealt_day_files(count: int, like: Town, terms: Json) -> Iterator[Json]:
+    """A day each, from several towns like that one, so that no one layout decides the result."""
+    for day in range(count):
+        yield replace(like, seed=_FIRST_TOWN + day % TOWNS).day_file(1, day, **terms)

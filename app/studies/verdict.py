@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from hedgeroute.app.studies.statistics import Estimate
 
+_MOST_UNSERVED = 0.02  # of the orders. Beyond that, their price drowns any saving
 _ONE_DAY = "One day is too few to tell"
 _NOISE = "These days do not show that hedging helps: the difference is within the noise."
 _TOO_FEW = "One day is too few for a confidence interval."
@@ -18,7 +19,7 @@ class Saving:
     percent: Estimate
     vehicles: Estimate
     unserved: Estimate
-    cost_km: Estimate  # with the fixed costs
+    cost_km: Estimate  # with starts and unserved orders
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,16 @@ class MoneySaving:
     percent: Estimate
     on_time: Estimate  # the policy's extra orders on time, in percent of all
     unserved: Estimate
+    days_won: int  # on which the policy was the cheaper
+
+
+class Shortfall(NamedTuple):
+    """What a policy left unserved, as means a day."""
+
+    policy: str
+    unserved: float
+    orders: float
+    share_of_money: float
 
 
 class Verdict(NamedTuple):
@@ -52,6 +63,7 @@ def money_verdict(challenger: str, saving: MoneySaving, day_count: int) -> Verdi
     if money.margin is None:
         return Verdict(_ONE_DAY, f"{figures}. {_TOO_FEW}")
     figures += f" (95% confidence intervals, over {day_count} days)."
+    figures += f" It was the cheaper on {saving.days_won} of them."
     if not money.is_clear:
         return Verdict("No clear difference in money", f"{_NOISE} {figures}")
     rival = "planning without a forecast" if has_forecast else saving.baseline
@@ -89,6 +101,25 @@ def distance_verdict(challenger: str, saving: Saving, day_count: int) -> Verdict
         return Verdict("No clear saving", f"{figures} {words}")
     headline = f"{saving.percent.mean:.1f}% fewer kilometres"
     return Verdict(headline, f"{figures} Hedging helps on this data.")
+
+
+def with_shortfall(verdict: Verdict, own: Shortfall, baseline: Shortfall) -> Verdict:
+    """Orders that were not served come before any figure in money."""
+    if not own.unserved and not baseline.unserved:
+        return verdict
+    words = (
+        f"Of {own.orders:.4g} orders a day, {own.policy} left {own.unserved:.3g} unserved and "
+        f"{baseline.policy} {baseline.unserved:.3g}. Their price is {own.share_of_money:.0%} and "
+        f"{baseline.share_of_money:.0%} of the money."
+    )
+    if own.unserved <= _MOST_UNSERVED * own.orders:
+        return Verdict(verdict.headline, f"{verdict.text} {words}")
+    share = "any" if own.unserved == own.orders else f"{min(own.unserved / own.orders, 0.99):.0%}"
+    advice = (
+        "So these days say little about hedging. Check the vehicles, their capacity, the depot, "
+        "the working day and the time between plans, and run them again."
+    )
+    return Verdict(f"The fleet could not serve {share} of the orders", f"{words} {advice}")
 
 
 def _fewer(saved: float) -> str:

@@ -1,6 +1,7 @@
 """From a request's forecast to the solver's streams of calls."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -22,6 +23,7 @@ from hedgeroute.app.translate.windows import one_window
 from hedgeroute.solver.forecast import Calls, Forecast, Goods, History, Sources, Stream, Terms
 from hedgeroute.solver.forecast.daily import DAY, LaidOut
 from hedgeroute.solver.forecast.sources import Profiles, Spans
+from hedgeroute.solver.forecast.unknown_weekday import UnknownWeekday
 from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
 from hedgeroute.solver.model.problem import Load, Window
 from hedgeroute.solver.travel import Place, as_array
@@ -36,7 +38,7 @@ def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Fore
     if forecast.history:
         streams.append(reader.history(forecast.history, forecast.today))
     if forecast.sources:
-        streams += reader.sources(forecast.sources, forecast.day_spread)
+        streams += reader.sources(forecast.sources, forecast.day_spread, forecast.today)
     reader.require_anchors()
     whole = Forecast(
         streams=tuple(streams),
@@ -54,6 +56,7 @@ class _SourceRows(NamedTuple):
     spans: list[tuple[Window, float, bool]]
     profiles: list[tuple[Any, ...]]
     carried_over: bool
+    weekday: int | None
 
 
 def _integers(rows: Sequence[Any], *shape: int) -> NDArray[np.int64]:
@@ -142,23 +145,45 @@ class _Reader:
             raise path.at("day").missing("when times are numbers, to tell the days apart")
         return PastTimes(called_at, window, order.get("day"))
 
-    def sources(self, sources: Sequence[wire.Source], day_spread: float) -> list[Stream]:
+    def sources(
+        self, sources: Sequence[wire.Source], day_spread: float, today: date | None
+    ) -> list[Stream]:
         """On a horizon of several days, those of an earlier day are repeated, and so set apart."""
-        once, daily = list[_SourceRows](), list[_SourceRows]()
+        groups = defaultdict[tuple[bool, bool], list[_SourceRows]](list)
+        clock, horizon = self.units.clock, self.horizon
         for index, source in enumerate(sources):
             rows = self._source(source, FieldPath(("forecast", "sources", index)))
-            (daily if rows.carried_over and self.horizon.is_several_days else once).append(rows)
+            is_daily = rows.carried_over and horizon.is_several_days
+            groups[is_daily, rows.weekday is not None].append(rows)
+        if today is None and clock.uses_timestamps:
+            today = clock.date(horizon.opens)
         streams = list[Stream]()
-        if once:
-            written = self._joined(once, day_spread)
-            between = written.spans.between
-            is_long = self.horizon.is_several_days and between.size and np.ptp(between) > DAY
+        for (is_daily, by_weekday), group in sorted(groups.items()):
+            times = [time for own in group for between, _, _ in own.spans for time in between]
+            week = self._by_weekday(group, day_spread) if by_weekday else {}
+            usual: Stream = (
+                UnknownWeekday((*week.values(),)) if week else self._joined(group, day_spread)
+            )
+            if is_daily:
+                first = clock.date((min(times) + max(times)) // 2).weekday()
+                days = range(first, first + (DAYS_A_WEEK if week else 1))
+                each = [week.get(day % DAYS_A_WEEK, usual) for day in days]
+                streams.append(horizon.on_every_day(each, (min(times), max(times))))
+                continue
+            written = week.get(today.weekday(), usual) if today else usual
+            is_long = horizon.is_several_days and times and np.ptp(times) > DAY
             streams.append(LaidOut(written) if is_long else written)
-        if daily:
-            one_day = self._joined(daily, day_spread)
-            call_times = (int(one_day.spans.between.min()), int(one_day.spans.between.max()))
-            streams.append(self.horizon.on_every_day([one_day], call_times))
         return streams
+
+    def _by_weekday(self, sources: Sequence[_SourceRows], day_spread: float) -> dict[int, Sources]:
+        """On its own day, a source makes the calls that are written as a mean over all."""
+        weekdays, week = {own.weekday for own in sources if own.weekday is not None}, {}
+        for weekday in sorted(weekdays):
+            joined = self._joined([own for own in sources if own.weekday == weekday], day_spread)
+            amount = joined.spans.amount * len(weekdays)
+            amount = np.where(joined.spans.single, np.minimum(amount, 1), amount)
+            week[weekday] = replace(joined, spans=joined.spans._replace(amount=amount))
+        return week
 
     def _source(self, source: wire.Source, path: FieldPath) -> _SourceRows:
         place = self._place(source["location"], path)
@@ -175,6 +200,7 @@ class _Reader:
                 self._profile(k, path.at("profiles", at), shift) for at, k in enumerate(kinds)
             ],
             carried_over=shift != 0,
+            weekday=wire.WEEKDAYS.index(source["weekday"]) if "weekday" in source else None,
         )
 
     def _joined(self, sources: Sequence[_SourceRows], day_spread: float) -> Sources:

@@ -195,6 +195,7 @@ def to_quote_response(
         extra_distance=offer.extra_metres if offer else None,
         extra_cost=_amount(offer.extra_cost) if offer else None,
         expected_cost=best.expected_cost and _amount(best.expected_cost),
+        deciding_cost=best.deciding_cost and _amount(best.deciding_cost),
         futures=quote.future_count,
         slots=slots,
         planned=offer.planned if offer else None,
@@ -217,7 +218,10 @@ def _slots(request: asked.QuoteRequest, units: Units, quote: Quote) -> list[wire
             window=[*map(clock.show, clock.span(span, FieldPath()))],
             feasible=slot.feasible,
             expected_cost=slot.expected_cost and _amount(slot.expected_cost),
+            deciding_cost=slot.deciding_cost and _amount(slot.deciding_cost),
             recommended=slot.recommended,
+            reason=slot.refused.reason if slot.refused else None,
+            detail=slot.refused.detail if slot.refused else None,
         )
         for span, slot in zip(request.slots, quote.slots, strict=False)
     ]

@@ -10,7 +10,6 @@ from hedgeroute.solver.forecast import Terms
 from hedgeroute.solver.model import cost
 
 _GRACE = 3600  # seconds
-_MINUTES_AN_HOUR = 60
 _FEWEST_METRES_A_KM = 100  # a `per_km` below this is money: no vehicle is ten times cheaper
 
 
@@ -34,8 +33,10 @@ class Tariff:
         self.counts_metres = given == {None}
         # A vehicle without prices must not count metres beside others that count money.
         dearest = max((price for price in given if price is not None), default=cost.KM)
-        is_paid = any(vehicle.costs.get("per_hour") for vehicle in spec.vehicles)
-        self._usual_per_km = dearest if is_paid or dearest < _FEWEST_METRES_A_KM else cost.KM
+        is_paid = any(
+            own.get("per_hour") for own in (spec.costs, *(v.costs for v in spec.vehicles))
+        )
+        self.usual_per_km = dearest if is_paid or dearest < _FEWEST_METRES_A_KM else cost.KM
         # Where driving is free, being late must still cost something.
         self._token_price = max(vehicle.fixed_cost or 0 for vehicle in spec.vehicles) or 1
         prices = (cost.default_late_per_hour(*self._driving(own)) for own in spec.vehicles)
@@ -71,13 +72,12 @@ class Tariff:
 
     def _driving(self, vehicle: wire.Vehicle) -> tuple[float, float]:
         per_hour = vehicle.costs.get("per_hour", self._spec.costs.get("per_hour", 0.0))
-        return _own_or(self._given_per_km(vehicle), self._usual_per_km), per_hour
+        return _own_or(self._given_per_km(vehicle), self.usual_per_km), per_hour
 
     def _given_per_km(self, vehicle: wire.Vehicle) -> float | None:
-        """Without a price of its own, a kilometre costs as much as a minute."""
         own, costs = vehicle.costs, self._spec.costs
         per_hour = own.get("per_hour") or costs.get("per_hour")
-        by_the_minute = per_hour / _MINUTES_AN_HOUR if per_hour else None
+        by_the_minute = cost.default_per_km(per_hour) if per_hour else None
         return own.get("per_km", costs.get("per_km", by_the_minute))
 
 

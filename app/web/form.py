@@ -6,13 +6,34 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from hedgeroute.app.schemas.upload import FleetOptions, PriceOptions, ReplayOptions, TableOptions
+from hedgeroute.app.schemas import upload
 
-_GROUPS: dict[str, type[BaseModel]] = {
-    "Reading the file": TableOptions,
-    "Depot, fleet and day": FleetOptions,
-    "Prices": PriceOptions,
-    "Replay": ReplayOptions,
+_GROUPS: dict[str, tuple[type[BaseModel], ...]] = {
+    "Reading the file": (upload.TableOptions,),
+    "Depot, fleet and day": (upload.FleetOptions,),
+    "Prices": (upload.PriceOptions,),
+    "Replay": (upload.DateOptions, upload.ReplayOptions),
+}
+# A bare number in one of these is in that unit, which the page adds before it is sent.
+_SPANS = {
+    **dict.fromkeys(("shift", "max_wait"), "h"),
+    **dict.fromkeys(("depot_service", "service", "interval", "max_late", "max_overtime"), "min"),
+}
+_UNITS = {
+    **_SPANS,
+    **dict.fromkeys(("per_hour", "overtime_per_hour", "late_per_hour", "wait_per_hour"), "an hour"),
+    **dict.fromkeys(("roughness", "effort"), "× usual"),
+    "hours": "24 h clock",
+    "vehicles": "at most",
+    "capacity": "as loads",
+    "reloads": "a day",
+    "speed_kmh": "km/h",
+    "per_km": "a km",
+    "per_vehicle": "a start",
+    "per_unserved": "an order",
+    "days": "days",
+    "scenarios": "a plan",
+    "time_limit": "s",
 }
 _CHOICE_WORDS = {"dmy": "dmy: day first", "mdy": "mdy: month first", "ymd": "ymd: year first"}
 
@@ -27,11 +48,25 @@ class FormField:
     default: str
     is_switch: bool
     choices: dict[str, str]
+    unit: str
+
+    @property
+    def is_span(self) -> bool:
+        """It is a length of time."""
+        return self.name in _SPANS
+
+    @property
+    def is_number(self) -> bool:
+        """It may be typed with either decimal mark."""
+        return bool(self.unit) and self.name != "hours"
 
 
 def field_groups() -> dict[str, list[FormField]]:
     """By heading. The columns have dropdowns of their own."""
-    return {heading: list(_fields(model)) for heading, model in _GROUPS.items()}
+    return {
+        heading: [field for model in models for field in _fields(model)]
+        for heading, models in _GROUPS.items()
+    }
 
 
 def _fields(model: type[BaseModel]) -> Iterator[FormField]:
@@ -44,6 +79,7 @@ def _fields(model: type[BaseModel]) -> Iterator[FormField]:
                 default="" if own.default is None else str(own.default),
                 is_switch=own.annotation is bool,
                 choices={c: _CHOICE_WORDS.get(c, c) for c in _choices(own.annotation)},
+                unit=_UNITS.get(name, ""),
             )
 
 

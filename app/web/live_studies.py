@@ -4,22 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.comparison import Comparison
-from hedgeroute.app.studies.conditions import described
-from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.studies.findings import Findings
 from hedgeroute.app.studies.play import Strategy, steps_of, summed_up
 from hedgeroute.app.studies.report import report_html
-from hedgeroute.app.studies.town import PAID, Town
 from hedgeroute.app.studies.trace import Scene, Track, scene
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 
-_QUICK = Options(engine="fast", scenarios=20, effort=0.4)
 _SHARE_OF_WORK = {"myopic": 1, "waiting": 1, "hedge": 8, "hindsight": 1}
 
 
@@ -37,6 +32,7 @@ class Replay:
 
     scene: Scene
     tracks: dict[Strategy, list[Track]]
+    money: dict[Strategy, float]
 
 
 @dataclass(frozen=True)
@@ -47,6 +43,7 @@ class StudyResult:
     table: list[list[str]]
     replays: list[Replay]
     report: str  # HTML
+    beside: str
 
 
 @dataclass(frozen=True)
@@ -67,6 +64,7 @@ class LiveStudy:
     strategies: Sequence[Strategy]
     briefing: Briefing
     options: Options
+    beside: str = ""  # what the verdict should be read with
 
     def events(self, workers: Workers, deadline: Deadline) -> Iterator[Event]:
         """Progress after each boundary, then the result. Nothing more once the deadline passes."""
@@ -88,21 +86,16 @@ class LiveStudy:
         comparison = Comparison(days, self.strategies, played_days, self.briefing)
         pair = (comparison.rivals or ())[::-1]
         replays = [
-            Replay(scene(day), {s: comparison.played[index, s].tracks for s in pair})
+            Replay(
+                scene(day),
+                {own: comparison.played[index, own].tracks for own in pair},
+                {own: comparison.series(own, "money")[index] for own in pair},
+            )
             for index, day in enumerate(days)
         ]
         findings = comparison.findings()
         yield Finished(
-            StudyResult(findings, findings.by_measure(), replays, report_html(comparison))
+            StudyResult(
+                findings, findings.by_measure(), replays, report_html(comparison), self.beside
+            )
         )
-
-
-def demo_study(service: PlanningService) -> LiveStudy:
-    """One day of the made-up town."""
-    note = (
-        "The town and its deliveries, pickups and shipments are synthetic. The day was planned "
-        "just now, with little effort."
-    )
-    days = read_days(Town(mixed=True).day_file(1, **PAID), service)
-    briefing = Briefing("A demo day", [note, *described(days[0])])
-    return LiveStudy(days, ("myopic", "hedge"), briefing, _QUICK)

@@ -4,12 +4,11 @@ from pathlib import Path
 
 from hedgeroute.app.exports.html import render
 from hedgeroute.app.orders.tables.columns.headers import GOODS_LABELS, LABELS
+from hedgeroute.app.schemas.upload import ReplayOptions
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.web.form import field_groups
 
 STATIC = Path(__file__).parent / "static"
-
-_DAYS = 10  # with fewer, nearly every saving is within the noise
 
 
 def page_html(settings: Settings) -> str:
@@ -19,7 +18,7 @@ def page_html(settings: Settings) -> str:
         needs_key=settings.api_key is not None,
         tile_url=settings.tile_url or "",
         tile_credit=settings.tile_credit,
-        days=min(settings.max_backtest_days, _DAYS),
+        days=min(settings.max_backtest_days, ReplayOptions().days),
         columns={name: label for name, label in LABELS.items() if name not in GOODS_LABELS},
         goods_columns=GOODS_LABELS,
         groups=field_groups(),

@@ -13,7 +13,13 @@ from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.settings import Settings
-from hedgeroute.app.studies.backtest import REPLAYED_UNDER, Backtest, backtest_of, fleet_keys
+from hedgeroute.app.studies.backtest import (
+    REPLAYED_UNDER,
+    Backtest,
+    backtest_of,
+    fleet_keys,
+    in_fleet_file,
+)
 from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.web.live_studies import LiveStudy
 from hedgeroute.app.web.wording import all_in_fields, faults_in_fields, refusals_in_fields
@@ -99,10 +105,17 @@ def upload_study(service: PlanningService, table: bytes, query: BacktestQuery) -
 def _check_limits(query: BacktestQuery, settings: Settings) -> None:
     for name, limit in _LIMITS.items():
         amount, flag = getattr(query, name), "--" + name.replace("_", "-")
-        if name == "days" or amount != BacktestQuery.model_fields[name].default:
+        if amount != BacktestQuery.model_fields[name].default:
             settings.enforce(limit, min(amount, 10**15), name, flag, status=422)
 
 
 def _backtest(orders: PastOrders, query: BacktestQuery, settings: Settings) -> Backtest:
-    fleet = fleet_keys(read_json(query.fleet.encode(), settings)[0]) if query.fleet else {}
-    return backtest_of(orders, query, query.days, fleet, settings)
+    try:
+        document = read_json(query.fleet.encode(), settings)[0] if query.fleet else {}
+    except RequestError as error:
+        raise in_fleet_file(error) from None
+    days = min(query.days, settings.max_backtest_days)
+    replay = backtest_of(orders, query, days, fleet_keys(document), settings)
+    what = "The number of days in --dates"
+    settings.enforce("max_backtest_days", len(replay.replayed), "dates", what, status=422)
+    return replay

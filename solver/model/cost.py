@@ -17,6 +17,7 @@ from hedgeroute.solver.model.stops import Stop
 HOUR, KM = 3600, 1000
 
 _DEFAULT_FIXED_KM = 50
+_MINUTES_AN_HOUR, _HOURS_FOR_A_TRIP = 60, 2
 _KM_IN_AN_HOUR = 30  # to say what an hour of driving costs
 _LATE_KM, _LATE_HOURS = 90, 12  # what an hour's lateness is worth, by default
 
@@ -80,6 +81,18 @@ def route_cost(route: Route, now: int) -> Cost:
 def cost_to_use(vehicle: Vehicle) -> float:
     """What giving it work adds, beside the driving. A vehicle that is out has been paid for."""
     return 0.0 if vehicle.status == "out" else vehicle.fixed_cost
+
+
+def default_per_km(per_hour: float) -> float:
+    """Where only time has a price, a kilometre costs as much as a minute."""
+    return per_hour / _MINUTES_AN_HOUR
+
+
+def default_per_unserved(fixed_cost: float, per_km: float, per_hour: float) -> float:
+    """A trip of its own. Left free, unserved orders would make the policy that drops the most look
+    the cheapest.
+    """
+    return fixed_cost + _DEFAULT_FIXED_KM * per_km + _HOURS_FOR_A_TRIP * per_hour
 
 
 def default_fixed_cost(per_km: float) -> float:

@@ -96,6 +96,7 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
         stop_count=len(problem.customers) + round(expected_calls),
         mixed=problem.mixed,
         has_leads=problem.has_shipments or any(v.reloads_left > 0 for v in problem.vehicles),
+        shipment_count=sum(customer.dropoff is not None for customer in problem.customers),
         time_limit=options.time_limit,
         interval=problem.interval,
         multiplier=options.effort,

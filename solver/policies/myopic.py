@@ -18,8 +18,9 @@ def myopic(context: Context) -> Iterator[Decision]:
 
 def waiting(context: Context) -> Iterator[Decision]:
     """Re-optimise, and lock only what cannot wait. A paid driver who is out does not wait."""
-    yield patient_decision(context.known_engine, context.baseline)
-    yield patient_decision(context.known_engine, _reoptimise(context))
+    reserve = MYOPIC.reserve if context.problem.mixed else 0
+    yield patient_decision(context.known_engine, context.baseline, reserve=reserve)
+    yield patient_decision(context.known_engine, _reoptimise(context), reserve=reserve)
 
 
 def _reoptimise(context: Context) -> Solution:

@@ -16,6 +16,10 @@ class MyopicParameters:
     """Independent searches, of which the best counts. Several keep the workers busy."""
     search: Budget = Budget(120, 0.6)
     """Long, since these policies are the baselines and have nothing else to spend time on."""
+    reserve: float = 0.25
+    """Of a route's duration, by which `waiting` starts a paid vehicle on a mixed day sooner than it
+    must. Such routes run out of time, so later calls and delays would make their last stops late.
+    On days of pickups it gains nothing."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Can one more customer be promised, in which slot, and does it pay?"""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -23,6 +24,8 @@ class SlotQuote:
     feasible: bool
     expected_cost: float | None = None
     recommended: bool = False
+    deciding_cost: float | None = None  # what the caller's value is held against
+    refused: Unserved | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,13 @@ def quote(
     joining = Joining(held, _in_one_span(caller) if slots else caller)
     looks_ahead = problem.forecast is not None and bool(slots or caller.value is not None)
     found = weighed(joining, choices, options, looks_ahead, deadline)
-    verdicts = tuple(_verdict(caller, found.costs.get(own), looks_ahead) for own in choices)
+    missed = _why_not(problem, [own for own in slots if own not in found.costs])
+    verdicts = tuple(
+        _verdict(caller, found.costs[own], looks_ahead)
+        if own in found.costs
+        else SlotQuote(False, refused=missed.get(own))
+        for own in choices
+    )
     if found.plans:
         best = min(found.costs, key=found.costs.__getitem__)
         chosen = Joining(held, replace(caller, windows=(best,))) if best else joining
@@ -71,19 +80,28 @@ def _in_one_span(caller: Customer) -> Customer:
 
 def _refusal(problem: Problem, held: Problem, has_slots: bool, deadline: Deadline) -> Quote:
     [refused] = explain(problem, problem.customers[-1:])
-    if has_slots and refused.reason == "time_window":
-        refused = replace(refused, detail=f"{refused.detail} A slot is never offered late.")
+    refused = _for_a_slot(refused) if has_slots else refused
     may_move = refused.reason in ("time_window", "fleet_full")
     window = nearest_window(held, refused.customer, deadline) if may_move else None
     return Quote(None, refused, window)
 
 
-def _verdict(caller: Customer, cost: float | None, looks_ahead: bool) -> SlotQuote:
-    if cost is None:
-        return SlotQuote(False)
+def _why_not(problem: Problem, slots: Sequence[Window]) -> dict[Choice, Unserved]:
+    """In one inquiry, with a caller for each slot. No request has an id that is this long."""
+    caller, slots = problem.customers[-1], list(dict.fromkeys(slots))
+    callers = [replace(caller, id=f"{at:0>201}", windows=(own,)) for at, own in enumerate(slots)]
+    return dict(zip(slots, map(_for_a_slot, explain(problem, callers)), strict=True))
+
+
+def _for_a_slot(refused: Unserved) -> Unserved:
+    """No `max_late` would help, since a slot is never offered late."""
+    return replace(refused, detail=re.sub(r", which needs max_late \d+[^.]*", "", refused.detail))
+
+
+def _verdict(caller: Customer, cost: float, looks_ahead: bool) -> SlotQuote:
     cost = shown(cost)
     pays = caller.value is None or cost <= caller.value
-    return SlotQuote(True, cost if looks_ahead else None, pays)
+    return SlotQuote(True, cost if looks_ahead else None, pays, cost)
 
 
 def _out_of_time(future_count: int) -> Notice:

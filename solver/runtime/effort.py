@@ -29,6 +29,9 @@ class EffortParameters:
     """The same with deliveries or limits, which are checked along the whole route."""
     leads_factor: float = 2.0
     """And this much again with reloads or shipments, for which two places have to be found."""
+    slow_shipments: tuple[int, int, int] = (30, 120, 1000)
+    """Beyond the first count of known shipments, each second count adds that time once more, up to
+    the third. A whole route is walked for each place of a shipment's first stop."""
     priced_times_share: float = 0.65
     """Such searches get this share of the iterations, so that a call takes only a little longer."""
     iteration_microseconds: float = 4
@@ -72,6 +75,7 @@ class Effort:
     multiplier: float  # the request's `effort`
     mixed: bool
     has_leads: bool
+    shipment_count: int
     complex_timing: bool
     priced_times: bool
     ortools_alone: bool
@@ -110,6 +114,8 @@ class Effort:
         slower *= EFFORT.priced_times_factor if self.priced_times else 1.0
         slower *= EFFORT.mixed_factor if self.mixed else 1.0
         slower *= EFFORT.leads_factor if self.has_leads else 1.0
+        few, step, most = EFFORT.slow_shipments
+        slower *= 1 + max(min(self.shipment_count, most) - few, 0) / step
         return slower * 1e-6 * microseconds
 
     @property

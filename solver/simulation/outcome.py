@@ -25,11 +25,17 @@ class Outcome:
     expected_late: float = 0.0  # by the plans' own `on_time`, as each visit was locked
     wait_minutes: float = 0.0  # a served order's mean, from when its first window opens
     left_standing: int = 0  # times that a load did not fit
+    values_lost: tuple[float, ...] = ()  # of the unserved orders that have one
 
     @property
     def money(self) -> float:
         """The whole cost, in the day's unit."""
         return self.cost.total
+
+    @property
+    def failed(self) -> int:
+        """Unserved orders without a value, which had to be served if they could be."""
+        return self.unserved - len(self.values_lost)
 
     @property
     def on_time(self) -> int:
@@ -73,4 +79,7 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
         expected_late=sum(1 - visit.on_time for visit in locked if visit.stop.customer),
         wait_minutes=sum(waits.values()) / 60 / max(len(served), 1),
         left_standing=sum(leg.left_standing for leg in legs),
+        values_lost=tuple(
+            c.value for c in day.morning.customers if c.value is not None and c.id not in served
+        ),
     )

@@ -8,27 +8,39 @@ from typing import Any
 
 import numpy as np
 
-from hedgeroute.app.errors import refusal
+from hedgeroute.app.errors import RequestError
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.schemas.costs import Uncertainty
-from hedgeroute.app.schemas.days import Conditions
+from hedgeroute.app.schemas.days import Conditions, StoredDay
 from hedgeroute.app.schemas.upload import BacktestOptions
+from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.studies.backtest import fleet
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
+from hedgeroute.app.studies.backtest.dates import days_to_replay, parse_dates, without_stubs
 from hedgeroute.app.studies.backtest.deadlines import Depot, with_deadlines
 from hedgeroute.app.studies.backtest.prices import settle_prices
 from hedgeroute.app.studies.backtest.working_day import settle_hours, settle_shifts
 from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.conditions import roughened, roughness_in_words
 from hedgeroute.app.studies.play import Strategy
+from hedgeroute.app.translate.problem import listed, to_problem
 
 REPLAYED_UNDER: tuple[Strategy, ...] = ("myopic", "waiting", "hedge", "hindsight")
 
 _HISTORY_DAYS = 56  # eight of each weekday foretold better than four
-_WARM_UP_DAYS = 5
-_USUAL_INTERVAL, _USUAL_SERVICE, _USUAL_TOLERANCE = 1800.0, 300.0, 1800.0
+_USUAL_INTERVAL, _USUAL_SERVICE = 1800.0, 300.0
+_TOLERANCES = {
+    "max_late": (
+        "a plan may be up to {} late",
+        "an order is promised if it can be on time, and after a delay is served up to 1 h late",
+    ),
+    "max_overtime": (
+        "a shift may overrun by {}",
+        "a shift overruns only to keep a promise, and by up to 1 h",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -82,7 +94,9 @@ def backtest_of(
     settings: Settings,
 ) -> Backtest:
     """The table's `last` days. `fleet_file` holds keys of a plan request."""
-    assumptions, final_day = Assumptions(flags, fleet_file), orders.day.max()
+    assumptions, dates = Assumptions(flags, fleet_file), parse_dates(flags.dates)
+    orders = without_stubs(assumptions, orders, dates)
+    final_day = orders.day.max()
     prices, hours = settle_prices(assumptions), settle_hours(assumptions, orders)
     shifts = settle_shifts(assumptions, hours)
     travel = fleet.settle_travel(assumptions, orders, settings)
@@ -114,31 +128,39 @@ def backtest_of(
         "travel": travel,
         "costs": prices.costs,
         "uncertainty": fleet_file.get("uncertainty", {}),
-        "max_late": seconds("max_late", _USUAL_TOLERANCE, "a plan may be up to {} late"),
-        "max_overtime": seconds("max_overtime", _USUAL_TOLERANCE, "a shift may overrun by {}"),
-        "vehicles": fleet.settle_vehicles(
-            assumptions, orders, shifts, prices, settings.max_vehicles
-        ),
+        "promises": True,
+        **_settle_tolerances(assumptions),
+        "vehicles": fleet.settle_vehicles(assumptions, orders, shifts, prices, settings),
     }
+    if fleet_file:
+        _check_fleet_file(common, orders)
     if beyond := np.count_nonzero(orders.day > final_day):
         note = f"Not replayed: {beyond:,} of the last day's calls, which wait for the day after it."
         assumptions.lines.append(note)
-    replayed = _days_to_replay(orders.pick(orders.day <= final_day), last, settings)
+    replayed = days_to_replay(orders.pick(orders.day <= final_day), last, dates, settings)
     return Backtest(orders, replayed, common, assumptions, prices.per_unserved)
 
 
-def _days_to_replay(orders: PastOrders, last: int, settings: Settings) -> list[int]:
-    days, counts = (column.tolist() for column in np.unique(orders.day, return_counts=True))
-    if len(days) < 2:
-        message = (
-            "A backtest needs orders of at least two days: one to learn from and one to replay."
-        )
-        raise refusal("too_few_days", message)
-    first = max(min(_WARM_UP_DAYS, len(days) // 2), len(days) - last)
-    for day, count in zip(days[first:], counts[first:], strict=True):
-        what = f"The number of orders on {date.fromordinal(day)}"
-        settings.enforce("max_customers", count, "", what)
-    return list(days[first:])
+def _settle_tolerances(assumptions: Assumptions) -> Json:
+    """Where none is given, a plan has none, as in the service."""
+    given = {}
+    for flag, (limit, default) in _TOLERANCES.items():
+        stored = assumptions.fleet_file.get(flag)
+        if stored is None and getattr(assumptions.flags, flag) is None:
+            assumptions.lines.append(f"Assumed: {default} (--{flag.replace('_', '-')}).")
+        else:
+            given[flag] = assumptions.settle(flag, 0.0, limit, stored, duration)
+    return given
+
+
+def _check_fleet_file(common: Json, orders: PastOrders) -> None:
+    """Its faults would else show only once the days are made, and be blamed on those."""
+    [(name, order)] = _rows(orders.pick(np.array([orders.bulk.argmax()])))
+    try:
+        day = validated(StoredDay, common | {"customers": [{"id": name, **order}]})
+        to_problem(day, day.depot.window[0], listed(day.customers), "depot.window[0]")
+    except RequestError as error:
+        raise fleet.in_fleet_file(error) from None
 
 
 def _rows(orders: PastOrders) -> list[tuple[str, Json]]:

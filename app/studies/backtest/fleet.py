@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.errors import Fault, RequestError, refusal, shown
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.orders.past_orders import PastOrders, located
 from hedgeroute.app.orders.tables import numbers
@@ -25,15 +25,29 @@ _ORDERS_PER_LOAD = 30
 _ORDERS_PER_VEHICLE = 10  # few, since a paid driver who has gone home does not come back
 _SPARE_VEHICLES = 4
 _LOAD_MARGIN = 1.5
+_MOST_TOO_LARGE = 0.02  # of the orders
 _USUAL_RELOADS, _USUAL_DEPOT_SERVICE = 2, 600.0
 _FAR_METRES = 200_000
 
 
 def fleet_keys(document: Any) -> Json:
     """A fleet file's keys. Every day starts afresh, so saved vehicle states do not apply."""
-    return validated(FleetFile, document).model_dump(
+    try:
+        file = validated(FleetFile, document)
+    except RequestError as error:
+        raise in_fleet_file(error) from None
+    return file.model_dump(
         exclude_unset=True, exclude_none=True, exclude={"vehicles": {"__all__": {"state"}}}
     )
+
+
+def in_fleet_file(error: RequestError) -> RequestError:
+    """The same faults, as those of that one setting."""
+    faults = [
+        Fault(code=own["code"], path="fleet", message=f"In --fleet: {own['message']}")
+        for own in error.errors
+    ]
+    return RequestError(faults, error.status)
 
 
 def settle_travel(assumptions: Assumptions, orders: PastOrders, settings: Settings) -> Json:
@@ -75,40 +89,76 @@ def settle_depot(assumptions: Assumptions, orders: PastOrders, on_roads: bool) -
 
 
 def settle_vehicles(
-    assumptions: Assumptions, orders: PastOrders, shifts: Sequence[Hours], prices: Prices, most: int
+    assumptions: Assumptions,
+    orders: PastOrders,
+    shifts: Sequence[Hours],
+    prices: Prices,
+    settings: Settings,
 ) -> list[Json]:
     """Those of the fleet file, or else alike ones that take the shifts in turn."""
-    flags = assumptions.flags
+    flags, most = assumptions.flags, settings.max_vehicles
     vehicles = [dict(own) for own in assumptions.fleet_file.get("vehicles", ())][: flags.vehicles]
     if vehicles:
+        settings.enforce(
+            "max_vehicles", len(vehicles), "fleet", "The number of vehicles in --fleet"
+        )
+        if flags.capacity:
+            assumptions.settle("capacity", flags.capacity, "each vehicle holds a load of {}")
+            vehicles = [vehicle | {"capacity": flags.capacity} for vehicle in vehicles]
         words = "up to {} of the fleet file's vehicles may start on a day"
         assumptions.record("vehicles", words, str(len(vehicles)), is_guess=False)
     else:
+        settings.enforce("max_vehicles", flags.vehicles or 0, "vehicles", "--vehicles")
         capacity = _capacity(assumptions, orders)
         ample = min(len(shifts) * _ample_fleet(orders, capacity), most)
         count = assumptions.settle("vehicles", ample, "up to {} vehicles may start on a day")
         vehicles = [{"id": f"truck {n + 1}", "capacity": capacity} for n in range(count)]
-    reloads = _reloads(assumptions, orders)
+    _check_capacity(assumptions, orders, vehicles)
+    _settle_reloads(assumptions, orders, vehicles)
     for number, vehicle in enumerate(vehicles):
-        if reloads is not None:
-            vehicle["reloads"] = reloads
-        vehicle["capacity"] = flags.capacity or vehicle["capacity"]
-        if prices.per_vehicle is not None:
-            vehicle["fixed_cost"] = prices.per_vehicle
-        elif "fixed_cost" in vehicle:
-            vehicle["fixed_cost"] *= prices.per_file_unit
+        vehicle |= prices.file_vehicles[number] if prices.file_vehicles else prices.usual_vehicle
         if len(shifts) > 1:
             vehicle.setdefault("shift", list(shifts[number % len(shifts)]))
     return vehicles
 
 
-def _reloads(assumptions: Assumptions, orders: PastOrders) -> int | None:
-    """None leaves it to the fleet file, or at none. Goods that come in later need a reload."""
-    is_needed = orders.is_delivery.any() and "vehicles" not in assumptions.fleet_file
-    if assumptions.flags.reloads is None and not is_needed:
-        return None
-    words = "a vehicle may come back to the depot and go on, up to {} times a day"
-    return assumptions.settle("reloads", _USUAL_RELOADS, words)
+def _check_capacity(assumptions: Assumptions, orders: PastOrders, vehicles: list[Json]) -> None:
+    """A few orders may really be too large. More, and the capacity is in another unit."""
+    told = assumptions.flags.capacity
+    if any(isinstance(vehicle["capacity"], dict) for vehicle in vehicles):
+        return  # the day's own check says that a table's loads have no names
+    largest = max(vehicle["capacity"] for vehicle in vehicles)
+    too_large = int(np.count_nonzero(orders.bulk > largest))
+    words = (
+        f"{too_large:,} of {len(orders):,} orders have a load above {largest:.8g}, up to "
+        f"{orders.bulk.max():.8g}"
+    )
+    if too_large > _MOST_TOO_LARGE * len(orders):
+        source = "--capacity" if told else "Every capacity in --fleet"
+        message = f"{source} is too small: {words}. Give it in the unit of the table's loads."
+        raise refusal("invalid_value", message, "capacity" if told else "fleet")
+    if too_large:
+        assumptions.lines.append(f"Too large: {words}, and fit no vehicle (--capacity).")
+
+
+def _settle_reloads(assumptions: Assumptions, orders: PastOrders, vehicles: list[Json]) -> None:
+    """Goods that come in later need a reload."""
+    told = assumptions.flags.reloads
+    unset = [vehicle for vehicle in vehicles if told is not None or "reloads" not in vehicle]
+    if len(unset) < len(vehicles):
+        assumptions.lines.append("Given: a vehicle reloads as often as the fleet file says.")
+    if not unset:
+        return
+    reloads = (_USUAL_RELOADS if orders.is_delivery.any() else 0) if told is None else told
+    subject = "a vehicle" if len(unset) == len(vehicles) else "any other vehicle"
+    words = (
+        f"{subject} may come back to the depot and go on, up to {{}} times a day"
+        if reloads
+        else f"{subject} makes one trip a day, and never reloads"
+    )
+    assumptions.record("reloads", words, str(reloads), is_guess=told is None)
+    for vehicle in unset:
+        vehicle["reloads"] = reloads
 
 
 def settle_depot_service(assumptions: Assumptions, orders: PastOrders) -> float:

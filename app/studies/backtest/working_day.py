@@ -21,6 +21,7 @@ _SHORTEST_DAY = 4 * _HOUR
 _AFTER_LAST_CALL = 2 * _HOUR  # to plan it, drive there and come home
 _HANDOVER = _HOUR  # shifts overlap, since nobody can serve a customer just as theirs ends
 _MOST_CALLS = 0.98
+_MAY_BE_PM = re.compile(r"[1-9]\d?([:.]\d\d)?")
 _PAST_MIDNIGHT = re.compile(r"(2[4-9]|3\d|4[0-8])([:.h]\d\d)")
 
 
@@ -29,7 +30,7 @@ def settle_hours(assumptions: Assumptions, orders: PastOrders) -> Hours:
     typed, stored = assumptions.flags.hours, assumptions.fleet_file.get("depot", {}).get("window")
     if not typed and stored and any(isinstance(time, datetime) for time in stored):
         message = f"depot.window is {shown(stored)}, but a backtest needs seconds since midnight."
-        raise refusal("mixed_times", message, "depot.window")
+        raise refusal("mixed_times", message, "fleet")
     guess = _around_windows if orders.due_within_a_day.any() else _around_calls
     opens, closes = _parsed(typed) if typed else stored or guess(orders)
     text = _written((opens, closes))
@@ -101,7 +102,12 @@ def _parsed(text: str) -> Hours:
         return found
 
     try:
-        opens, closes = map(seconds, re.split(r"\s*(?:[-–,]|to)\s*", text.strip()))
+        first, last = re.split(r"\s*(?:[-–,]|to)\s*", text.strip())
+        opens, closes = seconds(first), seconds(last)
+        if closes <= opens < closes + DAY / 2 and _MAY_BE_PM.fullmatch(last) and opens <= DAY / 2:
+            either = (_written((opens, closes + later)) for later in (DAY / 2, DAY))
+            message = f"--hours is {shown(text)}, which is ambiguous. Write {' or '.join(either)}."
+            raise refusal("invalid_value", message, "hours")
         closes += DAY * (closes <= opens)
         if opens < DAY and closes <= opens + DAY:
             return opens, closes

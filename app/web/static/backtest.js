@@ -3,23 +3,13 @@
 import { element, find, items, table } from "./dom.js";
 import { showOrders } from "./orders_map.js";
 import * as service from "./service.js";
-import { progress, run, showErrors } from "./status.js";
-import { hideStudy, showStudy } from "./study.js";
+import { changedSettings, chooseColumn, chosenColumns, form, query, restoreSettings } from "./settings.js";
+import { reading, showErrors } from "./status.js";
+import { noteSettings, runStudy } from "./study.js";
 
-const form = find("#backtest");
 const dropdowns = [...form.querySelectorAll("[data-column]")];
-const chosen = new Map(); // only what the user changed; the service finds the rest again
+const remembered = new Map(); // the settings of the files that were open before, by name
 let file = null;
-
-function query() {
-  const settings = new URLSearchParams({ name: file.name.slice(0, 200) });
-  for (const [name, text] of new FormData(form)) {
-    const value = name === "depot" ? text.trim() : text.trim().replace(/^(\d+),(\d\d?)$/, "$1.$2");
-    if (value) settings.append(name, value);
-  }
-  for (const [name, value] of chosen) settings.append("column", `${name}=${value}`);
-  return settings;
-}
 
 function fillDropdown(dropdown, { header, columns }) {
   const name = dropdown.dataset.column;
@@ -28,7 +18,7 @@ function fillDropdown(dropdown, { header, columns }) {
   const option = (value, text) => element("option", { value }, text);
   const joined = indices.length > 1 ? [option("joined", indices.map(title).join(" + "))] : [];
   dropdown.replaceChildren(option("", "None"), ...joined, ...header.map((_, index) => option(`#${index + 1}`, title(index))));
-  dropdown.value = joined.length ? "joined" : indices.length ? `#${indices[0] + 1}` : (chosen.get(name) ?? "");
+  dropdown.value = joined.length ? "joined" : indices.length ? `#${indices[0] + 1}` : (chosenColumns.get(name) ?? "");
   dropdown.nextElementSibling.textContent = unit && `in ${unit}`;
 }
 
@@ -47,50 +37,57 @@ function show(preview) {
   find("#assumed").hidden = !preview.assumptions.length;
 }
 
-function read() {
-  return run(`Reading ${file.name}…`, async (signal) => {
+// Resolves to whether the table and the settings can be run.
+async function read() {
+  let isReady = false;
+  await reading.run(`Reading ${file.name}…`, async (signal) => {
     const isFirst = form.hidden;
-    const preview = await service.json(`v1/read?${query()}`, file, signal);
+    noteSettings({ file, query: null });
+    const settings = `${query(file)}`;
+    noteSettings({ file, query: settings });
+    const preview = await service.json(`v1/read?${settings}`, file, signal);
     show(preview);
     showErrors(preview.errors);
     form.style.scrollMarginTop = `${find("#errors").offsetHeight}px`;
     if (isFirst && !find("[aria-invalid]")) form.scrollIntoView();
+    isReady = !preview.errors.length;
   });
+  return isReady;
 }
 
 function set(name, properties) {
   Object.assign(form.elements[name], properties);
-  hideStudy();
   read();
 }
 
-export function closeOrders() {
-  form.hidden = true;
-  form.reset();
-  chosen.clear();
-  showOrders({ points: [] });
-}
-
+// A file of the same name keeps its settings. Another starts afresh, and is offered the last one's.
 export function openOrders(dropped) {
+  if (dropped.name !== file?.name) {
+    const [name, left] = [file?.name, changedSettings()];
+    if (file) remembered.set(name, left);
+    restoreSettings(remembered.get(dropped.name));
+    const onclick = () => {
+      restoreSettings(left);
+      find("#carry-over").hidden = true;
+      read();
+    };
+    const hidden = !left || Boolean(remembered.get(dropped.name));
+    Object.assign(find("#carry-over"), { hidden, textContent: `Use the settings of ${name}`, onclick });
+    form.hidden = true;
+    showOrders({ points: [] });
+  }
   file = dropped;
   return read();
 }
 
 form.addEventListener("change", ({ target }) => {
-  const name = target.dataset.column;
-  if (name) {
-    for (const [other, value] of chosen) if (value && value === target.value) chosen.delete(other);
-    target.value === "joined" ? chosen.delete(name) : chosen.set(name, target.value);
-  }
-  if (target.name === "sheet") chosen.clear(); // they were another sheet's columns
-  hideStudy();
+  if (target.dataset.column) chooseColumn(target.dataset.column, target.value);
+  if (target.name === "sheet") chosenColumns.clear(); // they were another sheet's columns
   read();
 });
 form.addEventListener("submit", (event) => event.preventDefault());
 find("#skip").addEventListener("click", () => set("skip_bad_rows", { checked: true }));
-find("#run").addEventListener("click", () =>
-  run("Preparing the days…", async (signal) => {
-    hideStudy();
-    showStudy(await service.study(`v1/backtest?${query()}`, file, signal, progress));
-  }),
-);
+find("#choose-again").addEventListener("click", () => find("#orders").click());
+find("#run").addEventListener("click", async () => {
+  if (await read()) runStudy("v1/backtest", { file, query: `${query(file)}` });
+});

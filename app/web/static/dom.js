@@ -28,6 +28,17 @@ export function clock(time) {
   return new Date(time * 1000).toISOString().slice(11, 16);
 }
 
+// Like `clock`, but with the day too if these times fall on more than one.
+export function clockFor(times) {
+  const dayOf = (time) => (typeof time === "string" ? Date.parse(time.slice(0, 10)) / 864e5 : Math.floor(time / 86400));
+  const days = times.filter((time) => time !== null && time !== undefined).map(dayOf);
+  if (days.every((day) => day === days[0])) return clock;
+  const form = { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" };
+  const isDated = typeof times[0] === "string" || times[0] > 1e9; // else the clock is the caller's own
+  const name = (day) => (isDated ? new Date(day * 864e5).toLocaleDateString("en-GB", form) : `day ${day + 1}`);
+  return (time) => `${name(dayOf(time))} ${clock(time)}`;
+}
+
 export const money = (cost, digits = 6) => cost.toLocaleString("en", { maximumSignificantDigits: digits });
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -4,6 +4,7 @@ import { element } from "./dom.js";
 
 // Apart for the colour-blind too. Vehicles also carry their number.
 const COLOURS = ["#0072b2", "#d55e00", "#008762", "#a8457f", "#6b4c9a", "#8a6a00", "#33495e", "#b22222"];
+const [METRES_A_DEGREE, LEAST_STRAY_METRES, FEWEST_WITH_A_STRAY] = [111195, 30000, 5];
 const shown = new WeakMap();
 
 export const colourOf = (index) => COLOURS[index % COLOURS.length];
@@ -12,6 +13,15 @@ export const latLng = ([x, y]) => [y, x];
 export const pointNear = (depot) => (location) =>
   "lat" in location ? [location.lon + 360 * Math.round((depot.lon - location.lon) / 360), location.lat] : [location.x, location.y];
 export const tooltip = (text) => element("span", {}, text);
+
+// A stray place would shrink the rest to a dot. It is still drawn, and zooming out shows it.
+function withoutStrays(points, geographic) {
+  const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
+  const [x, y] = [0, 1].map((axis) => quantile(points.map((point) => point[axis]), 0.5));
+  const metres = points.map((point) => Math.hypot(point[0] - x, point[1] - y) * (geographic ? METRES_A_DEGREE : 1));
+  const reach = Math.max(5 * quantile(metres, 0.75), LEAST_STRAY_METRES);
+  return points.length < FEWEST_WITH_A_STRAY ? points : points.filter((_, index) => metres[index] <= reach);
+}
 
 export function newMap(container, points, geographic) {
   shown.get(container)?.remove();
@@ -31,7 +41,8 @@ export function newMap(container, points, geographic) {
     L.tileLayer(tileUrl, { opacity: 0.6 }).addTo(map);
     L.control.attribution({ prefix: false }).addAttribution(tooltip(tileCredit).innerHTML).addTo(map);
   }
-  const fit = () => map.fitBounds(points.map(latLng), { padding: [16, 16], animate: false });
+  const framed = withoutStrays(points, geographic).map(latLng);
+  const fit = () => map.fitBounds(framed, { padding: [16, 16], animate: false });
   return fit().on("resize", () => container.clientWidth && fit());
 }
 

@@ -1,6 +1,6 @@
 // One request's plan.
 
-import { clock, counted, find, items, money, table } from "./dom.js";
+import { clockFor, counted, find, items, money, table } from "./dom.js";
 import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, openStop, pointNear, tooltip } from "./map.js";
 
 const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
@@ -32,7 +32,14 @@ function legsOf(route, vehicle, from, request, customers) {
   return route.home ? [...legs, { ...route.home, name: "(home)", to: end }] : legs;
 }
 
-function draw(request, plan, working, places) {
+// The route's legs and breaks, in the order in which they begin.
+function withBreaks(legs, route) {
+  const rests = route.breaks.map((rest) => ({ ...rest, name: "(break)", task: rest.id }));
+  const begins = ({ start, depart }) => new Date(start ?? depart);
+  return [...rests, ...legs].sort((one, other) => begins(one) - begins(other));
+}
+
+function draw(request, plan, working, places, clock) {
   const container = find("#plan .map");
   const point = pointNear(request.depot.location);
   const ends = working.flatMap(({ from, legs }) => [from, ...legs.map((leg) => leg.to)]);
@@ -57,8 +64,8 @@ function draw(request, plan, working, places) {
   }
 }
 
-export function showPlan(request, plan) {
-  const customers = new Map((request.customers ?? []).map((customer) => [`${customer.id}`, customer]));
+export function showPlan(request, plan, name) {
+  const customers = new Map(request.customers.map((customer) => [customer.id, customer]));
   const places = new Map([...customers].map(([id, customer]) => [id, customer.location]));
   const working = plan.routes
     .map((route, index) => {
@@ -66,9 +73,11 @@ export function showPlan(request, plan) {
       const from = vehicle.state?.location ?? vehicle.start ?? request.depot.location;
       return { route, from, legs: legsOf(route, vehicle, from, request, customers) };
     })
-    .filter(({ legs }) => legs.length);
+    .filter(({ legs, route }) => legs.length || route.breaks.length);
+  const clock = clockFor([plan.interval.start, ...working.flatMap(({ legs }) => legs.map((leg) => leg.start ?? leg.arrive))]);
   const count = (kind) => plan.routes.reduce((sum, route) => sum + route[kind].length, 0);
   find("#plan").hidden = false;
+  find("#plan h2").textContent = `Plan for ${name}`;
   find("#plan .verdict").textContent =
     `${clock(plan.interval.start)} to ${clock(plan.interval.end)}: ${count("locked")} locked, ` +
     `${count("tentative")} tentative and ${plan.unserved.length} unserved, from ` +
@@ -78,20 +87,20 @@ export function showPlan(request, plan) {
   find("#unserved").hidden = !unserved.length;
   find("#unserved").replaceChildren(table("Unserved", ["Customer", "Reason", "Detail"], unserved));
   const visits = working.flatMap(({ route, legs }, index) =>
-    legs.map((leg) => [
+    withBreaks(legs, route).map((leg) => [
       `${index + 1}: ${route.vehicle}`,
       leg.name,
       leg.task ?? "",
       leg.locked ? "locked" : "tentative",
-      clock(leg.depart),
-      clock(leg.start ?? leg.arrive),
+      leg.depart === undefined ? "" : clock(leg.depart),
+      clock(leg.start ?? leg.arrive) + (leg.late ? `, ${Math.ceil(leg.late / 60)} min late` : ""),
+      leg.finish === undefined ? "" : clock(leg.finish),
       amount(leg.load ?? ""),
       percent(leg.on_time ?? null),
       percent(leg.support ?? null),
     ]),
   );
-  const caption = "Routes. On time is the chance of keeping the window or shift. Support is the share of scenarios that chose the visit for this interval.";
-  find("#visits").replaceChildren(table(caption, ["Vehicle", "Stop", "Task", "Status", "Depart", "Start", "Load", "On time", "Support"], visits));
-  draw(request, plan, working, places);
+  find("#visits").replaceChildren(table("Routes", ["Vehicle", "Stop", "Task", "Status", "Depart", "Start", "Finish", "Load", "On time", "Support"], visits));
+  draw(request, plan, working, places, clock);
   find("#plan").scrollIntoView({ block: "start" });
 }

@@ -1,33 +1,35 @@
 // One quote, and its slots.
 
-import { clock, counted, find, items, money, table } from "./dom.js";
+import { clockFor, counted, find, items, money, table } from "./dom.js";
 import { LOCKED, TENTATIVE, colourOf, latLng, marker, newMap, openStop, pointNear, tooltip } from "./map.js";
 
-const span = ([opens, closes]) => `${clock(opens)} to ${clock(closes)}`;
-const estimate = (cost) => money(cost, 3);
+const estimate = (cost) => money(cost, 5);
 
-function headline(quote) {
+function headline(quote, span) {
   if (!quote.feasible) return "No: it does not fit";
   if (!quote.recommended) return "It fits, but does not pay";
+  if (quote.late) return `Only ${Math.ceil(quote.late / 60)} min late, and not on time`;
   return quote.window ? `Yes: offer ${span(quote.window)} first` : "Yes";
 }
 
-function verdict(quote, value) {
+function verdict(quote, value, clock, span) {
   if (!quote.feasible) {
     return quote.detail + (quote.nearest_window ? ` The nearest window that works is ${span(quote.nearest_window)}.` : "");
   }
-  const ahead = quote.futures ? `, over ${counted(quote.futures, "sampled future")}` : "";
-  return [
-    `Vehicle ${quote.vehicle} would start at ${clock(quote.start)}. That adds ${estimate(quote.extra_cost)} to the known routes.`,
-    quote.expected_cost === null ? "" : `It is expected to add ${estimate(quote.expected_cost)} to the whole day${ahead}.`,
-    value === null ? "" : `It earns ${money(value)}.`,
-  ].join(" ");
+  const dropoff = quote.dropoff_start === undefined ? "" : `, and drop it off at ${clock(quote.dropoff_start)}`;
+  const ahead = quote.futures ? ` and the calls to come, over ${counted(quote.futures, "sampled future")}` : "";
+  const against = value === null ? "" : `, which is ${quote.recommended ? "covered by" : "more than"} its value of ${money(value)}`;
+  return (
+    `Vehicle ${quote.vehicle} would start at ${clock(quote.start)}${dropoff}, with a ${Math.round(100 * quote.on_time)}% chance of being on time. ` +
+    `As planned, that adds ${estimate(quote.extra_cost)} to the known routes. ` +
+    `With the risk of delays${ahead}, it costs ${estimate(quote.deciding_cost)}${against}.`
+  );
 }
 
-function slotRow(slot, quote) {
+function slotRow(slot, quote, span) {
   const isBest = `${slot.window}` === `${quote.window}`;
-  const advice = !slot.feasible ? "Does not fit" : !slot.recommended ? "Does not pay" : isBest ? "Offer first" : "Can be offered";
-  return [span(slot.window), slot.expected_cost === null ? "" : estimate(slot.expected_cost), advice];
+  const advice = !slot.feasible ? `Does not fit. ${slot.detail}` : !slot.recommended ? "Does not pay" : isBest ? "Offer first" : "Can be offered";
+  return [span(slot.window), slot.feasible ? estimate(slot.deciding_cost) : "", advice];
 }
 
 // A shipment stands twice in a route, unless it is on board. Its last stop is the drop-off.
@@ -40,7 +42,7 @@ function placesOf(ids, customers, depot) {
 
 function draw(request, quote) {
   const [container, depot] = [find("#quote .map"), request.depot.location];
-  const customers = new Map([...(request.customers ?? []), request.customer].map((own) => [`${own.id}`, own]));
+  const customers = new Map([...request.customers, request.customer].map((own) => [own.id, own]));
   const routes = request.vehicles.map((vehicle) => {
     const ids = quote.planned?.[vehicle.id] ?? [];
     return { vehicle, path: [vehicle.state?.location ?? vehicle.start ?? depot, ...placesOf(ids, customers, depot)] };
@@ -51,7 +53,7 @@ function draw(request, quote) {
   if (container.hidden) return; // a matrix with no coordinates
   const map = newMap(container, points, "lat" in depot);
   routes.forEach(({ vehicle, path }, index) => {
-    const style = `${vehicle.id}` === quote.vehicle ? LOCKED : TENTATIVE;
+    const style = vehicle.id === quote.vehicle ? LOCKED : TENTATIVE;
     L.polyline(path.map(point).map(latLng), { ...style, color: colourOf(index) }).addTo(map);
   });
   for (const [id, own] of customers) {
@@ -62,15 +64,18 @@ function draw(request, quote) {
 }
 
 export function showQuote(request, quote) {
+  const windows = [quote.nearest_window ?? [], ...(quote.slots ?? []).map((slot) => slot.window)];
+  const clock = clockFor([request.now, quote.start, quote.dropoff_start, ...windows.flat()]);
+  const span = ([opens, closes]) => `${clock(opens)} to ${clockFor([opens, closes])(closes)}`;
   find("#quote").hidden = false;
   find("#quote .subject").textContent = `Quote for ${quote.customer}`;
-  find("#quote .headline").textContent = headline(quote);
-  find("#quote .verdict").textContent = verdict(quote, request.customer.value ?? null);
+  find("#quote .headline").textContent = headline(quote, span);
+  find("#quote .verdict").textContent = verdict(quote, request.customer.value ?? null, clock, span);
   find("#quote-warnings").replaceChildren(...items(quote.warnings.map((warning) => `Warning: ${warning.message}`)));
-  const caption = "Slots. The expected cost is what a yes adds to the rest of the day, with the value of the calls that it crowds out.";
-  const rows = (quote.slots ?? []).map((slot) => slotRow(slot, quote));
+  const caption = "Slots. The cost is what a yes is expected to add, with delays and any calls that it crowds out.";
+  const rows = (quote.slots ?? []).map((slot) => slotRow(slot, quote, span));
   find("#slots").hidden = !rows.length;
-  find("#slots").replaceChildren(table(caption, ["Slot", "Expected cost", "Advice"], rows));
+  find("#slots").replaceChildren(table(caption, ["Slot", "Cost", "Advice"], rows));
   draw(request, quote);
   find("#quote").scrollIntoView({ block: "start" });
 }

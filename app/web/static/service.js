@@ -1,6 +1,7 @@
 // Talking to the service.
 
-import { find } from "./dom.js";
+const KEY = "hedgeroute-key";
+const STATUSES = { 401: "Unauthorized", 403: "Forbidden", 404: "Not Found", 413: "Content Too Large", 429: "Too Many Requests", 500: "Internal Server Error", 502: "Bad Gateway", 503: "Service Unavailable", 504: "Gateway Timeout" };
 
 export class Refusal extends Error {
   constructor(errors) {
@@ -9,19 +10,48 @@ export class Refusal extends Error {
   }
 }
 
-async function post(path, body, signal) {
-  const key = find("#key")?.value;
-  const response = await fetch(path, { method: "POST", body, signal, headers: key ? { "X-API-Key": key } : {} });
-  if (response.ok) return response;
-  if (response.status === 401) find("#key")?.focus();
-  throw new Refusal((await response.json()).errors);
+// For this tab only.
+export const savedKey = () => sessionStorage.getItem(KEY) ?? "";
+export const saveKey = (key) => sessionStorage.setItem(KEY, key);
+
+// A proxy in front of the service refuses in a shape of its own.
+async function refusalOf(response) {
+  const errors = (await response.json().catch(() => null))?.errors;
+  if (Array.isArray(errors) && errors.length && errors.every((own) => own?.code && own.message)) return new Refusal(errors);
+  const status = `${response.status} ${STATUSES[response.status] ?? response.statusText}`.trim();
+  return new Refusal([{ message: `The answer was ${status}, from a gateway or proxy in front of the service.` }]);
+}
+
+// A browser may not read a file again once it has changed on disk.
+async function bytesOf(file) {
+  try {
+    return await file?.arrayBuffer();
+  } catch {
+    const message = `${file.name} has changed or moved since it was chosen. Choose it again; the settings are kept.`;
+    throw new Refusal([{ code: "file_changed", message }]);
+  }
+}
+
+async function post(path, file, signal) {
+  // A header holds bytes, and the service compares those of UTF-8.
+  const key = String.fromCharCode(...new TextEncoder().encode(savedKey()));
+  const response = await fetch(path, { method: "POST", body: await bytesOf(file), signal, headers: key ? { "X-API-Key": key } : {} });
+  if (!response.ok) throw await refusalOf(response);
+  if (!response.headers.get("content-type")?.includes("json")) throw new Error("a gateway answered with a page of its own, such as a sign-in");
+  return response;
 }
 
 export const json = async (path, file, signal) => (await post(path, file, signal)).json();
 
+// With the right key, an empty request gets as far as being called empty.
+export const tryKey = (signal) =>
+  post("v1/read-request", null, signal).catch((error) => {
+    if (error.errors?.[0].code !== "invalid_json") throw error;
+  });
+
 // A study answers with one JSON object a line, and the last holds the result.
-export async function study(path, body, signal, onProgress) {
-  const reader = (await post(path, body, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
+export async function study(path, file, signal, onProgress) {
+  const reader = (await post(path, file, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
   let pending = "";
   let result;
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
@@ -35,15 +65,4 @@ export async function study(path, body, signal, onProgress) {
   }
   if (!result) throw new Error("the answer was cut off");
   return result;
-}
-
-// For drawing only. The service reads the same bytes itself, and judges them.
-export async function parsed(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const wide = bytes[0] === 0xff || bytes[1] === 0 ? "utf-16le" : bytes[0] === 0xfe || bytes[0] === 0 ? "utf-16be" : "utf-8";
-  try {
-    return JSON.parse(new TextDecoder(wide, { fatal: true }).decode(bytes));
-  } catch {
-    return JSON.parse(new TextDecoder("windows-1252").decode(bytes));
-  }
 }

@@ -3,31 +3,54 @@
 import { find, items } from "./dom.js";
 import { Refusal } from "./service.js";
 
-let running = null;
+let lackedKey = null; // the last action that was refused for its key
 
-export const stop = () => running?.abort();
+// One kind of work. Each has its own line, so that reading a table never ends a study.
+class Activity {
+  #running = null;
 
-// Starting anything ends whatever was running, so that no old answer can arrive late.
-export async function run(doing, action) {
-  stop();
-  const own = (running = new AbortController());
-  find("#doing").textContent = doing;
-  find("#progress").removeAttribute("value");
-  find("#busy").hidden = false;
-  showErrors([]);
-  try {
-    await action(own.signal);
-  } catch (error) {
-    if (own.signal.aborted) return;
-    showErrors(error instanceof Refusal ? error.errors : [{ message: `The service did not answer: ${error.message}.` }]);
-  } finally {
-    if (running === own) find("#busy").hidden = true;
+  constructor(selector) {
+    this.card = find(selector);
+    this.card.querySelector("button").addEventListener("click", () => this.#running?.abort());
+  }
+
+  // Ends this kind's earlier work, so that no old answer can arrive late.
+  // If it lacks the API key, `again` is called once a key works.
+  async run(doing, action, { again = () => this.run(doing, action) } = {}) {
+    this.#running?.abort();
+    const own = (this.#running = new AbortController());
+    this.show(doing);
+    this.card.hidden = false;
+    showErrors([]);
+    try {
+      await action(own.signal);
+    } catch (error) {
+      if (own.signal.aborted) return;
+      showErrors(error instanceof Refusal ? error.errors : [{ message: `The service did not answer: ${error.message}.` }]);
+      if (error.errors?.[0].code === "unauthorized") {
+        lackedKey = again ?? lackedKey;
+        find("#key")?.focus();
+      }
+    } finally {
+      if (this.#running === own) this.card.hidden = true;
+    }
+  }
+
+  show(doing, share) {
+    this.card.querySelector("label").textContent = doing;
+    const bar = this.card.querySelector("progress");
+    share === undefined ? bar.removeAttribute("value") : (bar.value = share);
   }
 }
 
-export function progress(event) {
-  find("#progress").value = event.progress;
-  find("#doing").textContent = `Planning ${event.label}…`;
+export const studying = new Activity("#busy");
+export const reading = new Activity("#reading");
+export const asking = new Activity("#asking");
+
+export function takeRefusedAction() {
+  const action = lackedKey;
+  lackedKey = null;
+  return action;
 }
 
 const fieldOf = ({ path }) => (path && !find("#backtest").hidden ? document.getElementById(`set-${path}`) ?? document.getElementById(`column-${path}`) : null);
@@ -43,6 +66,7 @@ export function showErrors(errors) {
   find("#errors ul").replaceChildren(...items([...new Set([...tally, ...errors])].map(inWords)));
   find("#errors").hidden = !errors.length;
   find("#skip").hidden = !tally[0]?.message.includes("“Skip bad rows”");
+  find("#choose-again").hidden = errors[0]?.code !== "file_changed";
   for (const field of document.querySelectorAll("[aria-invalid]")) field.ariaInvalid = null;
   for (const field of errors.map(fieldOf).filter(Boolean)) {
     field.ariaInvalid = true;
@@ -50,5 +74,3 @@ export function showErrors(errors) {
     field.scrollIntoView({ block: "nearest" });
   }
 }
-
-find("#stop").addEventListener("click", stop);

@@ -4,10 +4,12 @@ A *node* is a stop, a vehicle's start or end, or one of its visits to the depot.
 of *slots*: its start at rank 0, its stops, then its end.
 """
 
+import math
+import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from hedgeroute.solver.scenarios.stops import Kind
 
@@ -192,6 +194,9 @@ class State(NamedTuple):
     label: NDArray[np.int64]
 
 
+_HUGE_PAGES_FROM = 2**22  # bytes
+
+
 def new_state(instance: Instance) -> State:
     """Room for a search of this instance. `anneal.load` fills it."""
     stops, fleet = instance.allowed.shape
@@ -202,12 +207,12 @@ def new_state(instance: Instance) -> State:
     return State(
         tally=np.zeros(1, TALLY),
         heads=np.zeros(fleet, HEAD),
-        slots=np.empty((fleet, longest + 2), SLOT),
-        timings=np.empty((fleet, longest + 2), TIMING),
+        slots=_mostly_unused((fleet, longest + 2), SLOT),
+        timings=_mostly_unused((fleet, longest + 2), TIMING),
         room=np.empty_like(instance.capacity),
         load_squares=np.empty(instance.capacity.shape),
-        loads=np.empty((fleet, instance.demand.shape[1], mixed_ranks), LOAD),
-        trip_ends=np.empty((fleet, mixed_ranks), np.int32),
+        loads=_mostly_unused((fleet, instance.demand.shape[1], mixed_ranks), LOAD),
+        trip_ends=_mostly_unused((fleet, mixed_ranks), np.int32),
         least_detours=np.empty(mixed_ranks, np.int64),
         listed=np.empty(fleet, np.int64),
         pairing=np.zeros(len(instance.nodes), np.int64),
@@ -215,10 +220,20 @@ def new_state(instance: Instance) -> State:
         absent=np.empty(stops, np.int64),
         saved_absent=np.empty(stops, np.int64),
         touched=np.empty(fleet, np.int64),
-        saved=np.empty((fleet, longest), np.uint32),
-        best=np.empty((fleet, longest), np.uint32),
+        saved=_mostly_unused((fleet, longest), np.uint32),
+        best=_mostly_unused((fleet, longest), np.uint32),
         keys=np.empty(stops, np.float64),
-        early=np.empty(labels, np.int64),
-        late=np.empty(labels, np.int64),
+        early=_mostly_unused(labels, np.int64),
+        late=_mostly_unused(labels, np.int64),
         label=np.empty(labels[2], np.int64),
     )
+
+
+def _mostly_unused(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Any one route may hold every stop, but all together hold each once. NumPy would ask for huge
+    pages, and so fill gigabytes on a large day. Of these, only the pages that are used count.
+    """
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGES_FROM:
+        return np.empty(shape, dtype)
+    return np.frombuffer(mmap.mmap(-1, size), dtype).reshape(shape)

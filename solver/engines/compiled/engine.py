@@ -22,6 +22,8 @@ from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution, Timetable
 
+_LARGE = 1000  # stops
+
 
 class CompiledEngine:
     """Ruin and recreate on one scenario. It reuses its arrays, so it serves one thread."""
@@ -168,10 +170,13 @@ class CompiledEngine:
             return None
         focus = np.array(job.focus, dtype=np.int64)
         total = job.iterations if scenario.size else 0
-        for first in range(0, total, SEARCH.iterations_between_clock_checks):
+        step = SEARCH.iterations_between_clock_checks
+        if scenario.mixed and scenario.size > _LARGE:  # an iteration may then take milliseconds
+            step //= 20
+        for first in range(0, total, step):
             if deadline.cuts_short():
                 break
-            last = min(first + SEARCH.iterations_between_clock_checks, total)
+            last = min(first + step, total)
             anneal.anneal(
                 instance, state, focus, float(job.start_temperature), (first, last, total)
             )

@@ -1,10 +1,11 @@
 import json
 import random
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 
-from hedgeroute.app.orders.fitting import weekdays_differ
+from hedgeroute.app.orders.fitting import fit_history, fit_orders
 from hedgeroute.app.studies.sample_orders import sample_orders
 from hedgeroute.app.studies.town import Town
 from hedgeroute.solver.forecast import Calls
@@ -74,7 +75,46 @@ def test_places_with_only_an_index_are_kept(fit):
     ]
 
 
-def test_weekdays_that_differ_are_noticed():
-    orders = read(sample_orders()).orders
-    quiet_mondays = orders.pick((orders.day % 7 != 1) | (np.arange(len(orders)) % 3 == 0))
-    assert (weekdays_differ(orders), weekdays_differ(quiet_mondays)) == (False, True)
+def busy_mondays():
+    """Four weeks. Mondays have 60 calls from 08:00, and Saturdays 30 from 11:00."""
+    return [
+        {
+            "day": f"2026-03-{day + 7 * week:02}",
+            "called_at": begins + 240 * n,
+            "location": at(n * 371 % 4000, n * 911 % 4000),
+        }
+        for week in range(4)
+        for day, begins, count in ((2, 28_801, 60), (7, 39_601, 30))
+        for n in range(count)
+    ]
+
+
+def test_weekdays_that_differ_get_sources_of_their_own():
+    forecast = fit_history(busy_mondays())
+
+    def expected(now=28_800, **more):
+        return problem_of(request(now=now, depot=DEPOT, forecast=forecast | more)).expected_calls
+
+    known = [expected(today=f"2026-04-{day:02}") for day in (6, 11, 12)]
+    assert [expected(), *known] == pytest.approx([45, 60, 30, 45], rel=0.02)
+    by_the_calls = [expected(36_000, calls_today=calls) for calls in (0, 30)]
+    assert by_the_calls == pytest.approx([30, 30], rel=0.05)
+    assert expected(43_200, calls_today=60) < 1 < 12 < expected(43_200, calls_today=15)
+    problem = problem_of(request(now=28_800, depot=DEPOT, forecast=forecast))
+    sizes = [own.size for own in problem.forecast.sample(28_800, 100, np.random.default_rng(0))]
+    assert np.percentile(sizes, [25, 75]) == pytest.approx([30, 60], rel=0.15)
+    assert not any("weekday" in own for own in fit_orders(read(sample_orders()).orders)["sources"])
+
+
+@pytest.mark.parametrize(("opens", "closes", "calls"), [(6, 6, 60), (11, 11, 30), (11, 13, 135)])
+def test_timestamps_say_which_weekday_it_is(opens, closes, calls):
+    def stamped(order):
+        called_at = datetime.fromisoformat(f"{order['day']}T00:00Z") + timedelta(
+            0, order["called_at"]
+        )
+        return {"called_at": called_at, "location": order["location"]}
+
+    window = [f"2026-04-{opens:02}T08:00Z", f"2026-04-{closes:02}T16:00Z"]
+    forecast = fit_history([*map(stamped, busy_mondays())])
+    document = request(now=window[0], depot=DEPOT | {"window": window}, forecast=forecast)
+    assert problem_of(document).expected_calls == pytest.approx(calls, rel=0.02)

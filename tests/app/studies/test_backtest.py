@@ -1,5 +1,6 @@
 """What a backtest assumes, and what it makes of a table's days."""
 
+import re
 from datetime import date
 
 import numpy as np
@@ -66,7 +67,7 @@ def test_only_what_is_not_given_is_assumed():
     }
     assert not {"depot", "hours", "speed_kmh", "per_hour"} & replay.assumptions.guesses.keys()
     assert "Given: a driver's hour costs 20." in assumed(replay)
-    assert "Assumed: a kilometre costs 0.6 (--per-km)." in assumed(replay)
+    assert "Assumed: a kilometre costs 0.3333 (--per-km)." in assumed(replay)
 
 
 NIGHT = calls_at(0.5, 1, 2, 20, 21, 22, 23)
@@ -126,27 +127,109 @@ def test_beside_windows_an_order_without_one_may_wait_all_day():
 
 def test_capacity_is_spoken_of_only_where_there_are_loads():
     assert "--capacity" in assumed(backtest(SAMPLE))
-    assert not any(word in assumed(backtest(NIGHT)) for word in ("capacity", "holds", "load"))
+    assert not any(word in assumed(backtest(NIGHT)) for word in ("capacity", "holds"))
 
 
 VAN = {"id": "van", "capacity": 900}
 
 
+def with_prices(fixed_cost=None, **costs):
+    return VAN | {"costs": costs} | ({} if fixed_cost is None else {"fixed_cost": fixed_cost})
+
+
 @pytest.mark.parametrize(
-    ("fleet", "flags", "money"),
+    ("fleet", "flags", "prices"),
     [
-        ({}, {}, 30),
-        ({}, {"fixed_cost": 20_000}, 12),
-        ({}, {"per_vehicle": 80}, 80),
-        ({"vehicles": [VAN | {"fixed_cost": 20_000}]}, {"per_km": 2}, 40),
-        ({"vehicles": [VAN | {"fixed_cost": 80}], "costs": {"per_km": 2}}, {}, 80),
-        ({"vehicles": [VAN | {"fixed_cost": 20_000}]}, {"per_vehicle": 0}, 0),
+        ({}, {}, [0.6, 35, 30]),
+        ({}, {"per_vehicle": 80}, [0.6, 35, 80]),
+        ({}, {"per_hour": 3000}, [50, 3000, 2500]),
+        ({}, {"per_km": 60}, [60, 3500, 3000]),
+        ({}, {"per_hour": 0}, [0.6, 0, 30]),
+        ({"costs": {"per_hour": 30}}, {}, [0.5, 30, 25]),
+        ({"vehicles": [with_prices(80)]}, {}, [0.6, 35, 80]),
+        ({"vehicles": [with_prices(80)]}, {"per_vehicle": 0}, [0.6, 35, 0]),
+        ({"vehicles": [with_prices(80, per_km=2, per_hour=60)]}, {}, [2, 60, 80]),
+        ({"vehicles": [with_prices(per_km=2, per_hour=60)]}, {"per_km": 3}, [3, 60, 150]),
+        ({"vehicles": [with_prices(per_hour=60)], "costs": {"per_km": 2}}, {}, [2, 60, 100]),
     ],
 )
-def test_a_fixed_cost_in_metres_stays_so_many_metres(fleet, flags, money):
-    [day] = days_of(backtest(NIGHT, 1, fleet, **flags).day_file())
-    assert day.morning.vehicles[0].fixed_cost == pytest.approx(money)
-    assert day.morning.uncertainty.drive == 0.25
+def test_the_prices_that_are_stated_are_the_ones_used(fleet, flags, prices):
+    replay = backtest(NIGHT, 1, fleet, **flags)
+    van = days_of(replay.day_file())[0].morning.vehicles[0]
+    assert [van.per_km, van.per_hour, van.fixed_cost] == prices
+    for price, forms in zip(
+        prices,
+        (
+            r"a kilometre costs (\S+?)\.?$|(\S+) a kilometre,",
+            r"a driver's hour costs (\S+?)\.?$|(\S+) an hour and",
+            r"starting a vehicle costs (\S+?)\.?$|(\S+) to start",
+        ),
+        strict=True,
+    ):
+        stated = re.findall(forms, re.sub(r" \(--.*", "", assumed(replay)), re.MULTILINE)
+        assert {float("".join(own)) for own in stated} == {price}
+
+
+def test_a_mixed_fleet_s_prices_are_stated_by_vehicle():
+    fleet = {
+        "vehicles": [
+            with_prices(80, per_km=2, per_hour=60),
+            VAN | {"id": "b", "costs": {"per_hour": 30}},
+        ]
+    }
+    words = assumed(backtest(NIGHT, 1, fleet))
+    assert '"van" costs 2 a kilometre, 60 an hour and 80 to start' in words
+    assert '"b" costs 0.5 a kilometre, 30 an hour and 25 to start' in words
+    assert "a kilometre costs" not in words and "an hour of lateness costs 900" in words
+
+
+def test_a_backtest_plans_with_the_services_own_tolerances_and_prices_waiting():
+    [day] = days_of(backtest(NIGHT, 1).day_file())
+    order, van = day.morning.customers[0], day.morning.vehicles[0]
+    assert (day.promises, order.max_late, order.grace, van.grace) == (True, 0, 3600, 3600)
+    assert order.wait_per_hour == 0.6
+    [day] = days_of(backtest(NIGHT, 1, max_late="10min").day_file())
+    assert (day.morning.customers[0].max_late, day.morning.customers[0].grace) == (600, 0)
+
+
+def test_that_trucks_never_reload_is_stated():
+    assert "one trip a day, and never reloads (--reloads)" in assumed(backtest(SAMPLE))
+
+
+def sample_with(*rows):
+    return read(sample_orders() + "".join(f"x,{row},52.1,5.1,1,,,60\n" for row in rows)).orders
+
+
+def replayed(replay):
+    return [str(date.fromordinal(day))[5:] for day in replay.replayed]
+
+
+def test_a_mistyped_year_is_no_day_to_replay():
+    orders = sample_with("2062-03-04 09:00", "2016-03-04 09:00")
+    replay = backtest(orders, 2)
+    assert replay.day_file() == backtest(SAMPLE, 2).day_file()
+    assert "2016-03-04 (1 order), 2062-03-04 (1 order)" in assumed(replay)
+    chosen = backtest(orders, dates="2026-03-13 .. 2026-03-16, 2062-03-04")
+    assert replayed(chosen) == ["03-13", "03-16", "03-04"]
+
+
+@pytest.mark.parametrize("count", [3, 60])
+def test_days_that_are_only_booked_ahead_are_not_replayed(count):
+    lines = [f"{line},{line.split(',')[1][:10]}" for line in sample_orders().splitlines()[1:]]
+    lines += [f"x,2026-03-27 09:00,52.1,5.1,1,,,60,2026-03-3{n % 2}" for n in range(2 * count)]
+    replay = backtest(read("\n".join([sample_orders().split()[0] + ",day", *lines])).orders, 2)
+    assert replayed(replay) == ["03-26", "03-27"] and f"03-31 ({count} orders)" in assumed(replay)
+
+
+def test_a_day_that_the_export_cut_short_is_not_replayed():
+    morning = SAMPLE.pick((SAMPLE.day < SAMPLE.day.max()) | (SAMPLE.called_at < 11 * HOUR))
+    assert replayed(backtest(morning, 1)) == ["03-26"]
+
+
+def test_a_weekday_that_is_always_quiet_is_whole():
+    fridays = SAMPLE.day % 7 == 5
+    orders = SAMPLE.pick(~fridays | (np.arange(len(SAMPLE)) % 10 == 0))
+    assert replayed(backtest(orders, 1)) == ["03-27"]
 
 
 @pytest.mark.parametrize(
@@ -155,7 +238,15 @@ def test_a_fixed_cost_in_metres_stays_so_many_metres(fleet, flags, money):
         ({"max_wait": 3}, "--max-wait is 3 s.*as in 3h"),
         ({"hours": "06:00-31:00"}, "at most a day"),
         ({"depot": "152,5"}, "latitude and longitude"),
-        ({"per_vehicle": 1, "fixed_cost": 1}, "only one"),
+        ({"hours": "8-5"}, "ambiguous. Write 08:00-17:00 or 08:00-29:00"),
+        ({"capacity": 3.5}, "--capacity is too small"),
+        ({"vehicles": 600}, "--vehicles is 600, above the limit"),
+        ({"dates": "March"}, "must be like"),
+        ({"dates": "2026-03-02"}, "needed to learn from"),
+        (
+            {"fleet": {"vehicles": [VAN, VAN], "costs": {}}, "capacity": 4000},
+            "In --fleet: .*earlier",
+        ),
         ({"roads": True}, "HEDGEROUTE_OSRM_URL"),
     ],
 )

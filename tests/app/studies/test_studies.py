@@ -1,10 +1,15 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
+from hedgeroute.app.planning.service import PlanningService
+from hedgeroute.app.schemas.days import Conditions
+from hedgeroute.app.settings import Settings
 from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.comparison import Comparison
+from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.studies.play import PlayedDay, play_all
 from hedgeroute.app.studies.statistics import estimate
 from hedgeroute.app.studies.trace import scene
@@ -13,7 +18,7 @@ from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
-from tests.support.builders import problem_of, request, vehicle
+from tests.support.builders import customer, problem_of, request, vehicle
 from tests.support.days import QUICK, days_of
 
 
@@ -58,7 +63,7 @@ def test_the_verdict_is_honest(hedge_km, vehicles, words):
     )
 
 
-def findings(money, late=0, unserved=0, priced=True):
+def findings(money, late=0, unserved=0, priced=True, orders=50):
     """Hedge has so many late and unserved orders of 50, and its customers wait an hour longer."""
     games = [
         PlayedDay(
@@ -71,7 +76,7 @@ def findings(money, late=0, unserved=0, priced=True):
                 Cost(amount),
                 0,
                 0,
-                50,
+                orders,
                 0,
                 late * own,
                 0,
@@ -94,7 +99,7 @@ def findings(money, late=0, unserved=0, priced=True):
         ([80, 81, 79], {}, "11.1% cheaper than planning without a forecast"),
         ([80, 81, 79], {"late": 3}, "but with fewer orders on time"),
         ([80, 81, 79], {"unserved": 1}, "5.6% cheaper than planning without a forecast, but with"),
-        ([80, 81, 79], {"unserved": 2}, "No clear difference"),
+        ([80, 81, 79], {"unserved": 2, "orders": 100}, "No clear difference"),
         ([95, 96, 94], {}, "5.6% dearer"),
         ([30, 99, 90], {}, "No clear difference"),
     ],
@@ -103,6 +108,40 @@ def test_the_verdict_in_money_is_against_the_stronger_baseline(hedge_money, loss
     found = findings({"myopic": [100] * 3, "waiting": [90] * 3, "hedge": hedge_money}, **losses)
     assert headline in found.headline and "Against waiting, " in found.verdict
     assert "mean wait went from 30 to 90 minutes" in found.verdict
+
+
+@pytest.mark.parametrize(("unserved", "share"), [(2, "4%"), (45, "90%"), (50, "any")])
+def test_the_verdict_says_first_that_the_fleet_could_not_serve_the_orders(unserved, share):
+    found = findings({"myopic": [100] * 3, "hedge": [10] * 3}, unserved=unserved)
+    assert found.headline == f"The fleet could not serve {share} of the orders"
+    assert f"hedge left {unserved} unserved" in found.verdict and "saved" not in found.verdict
+
+
+def test_simulate_charges_for_unserved_orders(command, tmp_path):
+    orders = [
+        customer("heavy", 1000, demand=999, called_at=0),
+        customer("far", 40_000, value=7, called_at=0),
+    ]
+    day = request(orders, costs={"per_km": 1, "per_hour": 10})
+    del day["now"]
+    (tmp_path / "days.json").write_text(json.dumps({"days": [day]}))
+    command("simulate", tmp_path / "days.json", "--policy", "myopic", "--json", tmp_path / "out")
+    assert json.loads((tmp_path / "out").read_text())["days"][0]["money"] == 50 + 50 + 20 + 7
+
+
+def test_a_wage_alone_converts_a_day_in_metres():
+    order = customer("c", 1, value=6000, called_at=0)
+    day = request([order], [vehicle(fixed_cost=30_000)])
+    del day["now"]
+    morning = read_days({"days": [day]}, PlanningService(Settings()), 1, Conditions(per_hour=30))[
+        0
+    ].morning
+    prices = (
+        morning.vehicles[0].per_km,
+        morning.vehicles[0].fixed_cost,
+        morning.customers[0].value,
+    )
+    assert prices == (0.5, 15, 3)
 
 
 @pytest.mark.parametrize("priced", [True, False])
@@ -122,7 +161,7 @@ def test_a_day_across_the_date_line_is_drawn_in_one_piece():
     assert scene(day).customers[0].at == (180.1, -16)
 
 
-@pytest.mark.parametrize(("day_count", "seconds"), [(2, 10), (3, 30)])
+@pytest.mark.parametrize(("day_count", "seconds"), [(2, 60), (3, 180)])
 def test_a_day_on_one_worker_gets_the_time_of_all_of_them(monkeypatch, day_count, seconds):
     asked = set()
     monkeypatch.setattr(Deadline, "after", lambda limit: asked.add(limit) or Deadline())

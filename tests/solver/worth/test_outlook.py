@@ -39,6 +39,12 @@ def test_without_a_forecast_the_known_routes_decide(value, pays):
     )
 
 
+def test_the_figure_that_decides_counts_the_risk_of_delays():
+    caller = customer("new", 3000, value=6100, window=[0, 301])
+    answer = hedgeroute.quote(request([], OUT, customer=caller))
+    assert answer["extra_cost"] < 6100 < answer["deciding_cost"] and not answer["recommended"]
+
+
 def test_after_the_last_call_the_expected_cost_is_the_known_one():
     answer = quote(customer("new", 9000, value=1), forecast=one_call(9000, (-9, -1)))
     assert (answer["expected_cost"], answer["futures"]) == (18_000, 0)
@@ -100,6 +106,7 @@ def test_a_slot_that_would_be_missed_is_not_offered():
     caller, slots = customer("new", 6000), [[0, 500], [500, 700]]
     answer = quote(caller, slots=slots, max_late=1800)
     assert [slot["feasible"] for slot in answer["slots"]] == [False, True]
+    assert answer["slots"][0]["detail"].endswith("would start 100 s after a window.")
     assert not quote(caller, slots=slots[:1], max_late=1800)["feasible"]
 
 
@@ -131,7 +138,10 @@ def test_the_cheapest_slot_is_the_one_in_which_a_neighbour_will_be_served():
     slots = [[0, 100], [500, 1500], [6000, 7000]]
     caller = customer("new", 5000, value=5000, window=[0, 1])
     answer = quote(caller, known, forecast=later, slots=slots)
-    assert [tuple(slot.values()) for slot in answer["slots"]] == [
+    assert [
+        tuple(map(slot.get, ("window", "feasible", "expected_cost", "recommended")))
+        for slot in answer["slots"]
+    ] == [
         ([0, 100], False, None, False),
         ([500, 1500], True, 10_000, False),
         ([6000, 7000], True, 0, True),

@@ -1,0 +1,54 @@
+"""Fitting each weekday by itself, where one forecast would suit none of them."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hedgeroute.solver.forecast.busyness import day_spread
+from hedgeroute.solver.forecast.fit import Fitted, Observed, fit_sources
+from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
+
+_CLEAR_CONTRAST = 0.5
+_FEWEST_WEEKS = 2
+
+
+class FittedWeek(NamedTuple):
+    """Sources by weekday, from Monday as 0. Under None are those of every day."""
+
+    sources: dict[int | None, list[Fitted]]
+    day_spread: float
+
+
+def weekday_of(day: int) -> int:
+    """From a day as `date.toordinal` counts it."""
+    return (day - 1) % DAYS_A_WEEK
+
+
+def fit_week(orders: Observed, geographic: bool, is_dated: bool = True) -> FittedWeek:
+    """If it `is_dated`, the orders' days are numbered as `date.toordinal` does."""
+    if not is_dated or not _weekdays_differ(orders):
+        return FittedWeek({None: fit_sources(orders, geographic)}, _spread(orders))
+    weekdays, sources, variances = (orders.day - 1) % DAYS_A_WEEK, {}, []
+    for weekday in np.unique(weekdays).tolist():
+        rows = np.flatnonzero(weekdays == weekday)
+        own = orders.pick(rows)
+        sources[weekday] = [
+            replace(fit, kinds=[kind._replace(row=int(rows[kind.row])) for kind in fit.kinds])
+            for fit in fit_sources(own, geographic)
+        ]
+        variances.append(_spread(own) ** 2)
+    return FittedWeek(sources, math.sqrt(np.mean(variances)))
+
+
+def _spread(orders: Observed) -> float:
+    return day_spread(np.unique(orders.day, return_counts=True)[1])
+
+
+def _weekdays_differ(orders: Observed) -> bool:
+    days, day = np.unique(orders.day, return_inverse=True)
+    weekday = days % DAYS_A_WEEK
+    has_repeats = len(days) >= _FEWEST_WEEKS * len(np.unique(weekday))
+    found = weekdays_of(orders.called_at, orders.places, day, weekday)
+    return has_repeats and found.contrast > _CLEAR_CONTRAST

@@ -21,6 +21,7 @@ from hedgeroute.solver.scenarios.search import SearchJob
 _FITTING_ITERATIONS = 1500  # before an order is given up, as for a quote's no
 _SPARING_ITERATIONS = 100  # around one late customer or vehicle
 _SPARING_TEMPERATURE = 0.1  # in average legs; low, so that the other routes keep their shape
+_MOST_FOR_OTHERS = 900  # seconds late to spare someone, so that the next delay still has grace
 _MOST_SPARED = 12  # tried one by one, each on a scenario of its own
 
 
@@ -141,7 +142,7 @@ def _fewest_late(
     for party in sorted(delays, key=delays.__getitem__)[:_MOST_SPARED]:
         if party not in delays or deadline.cuts_short():
             continue
-        still_late = {other: grace[other] for other in delays if other != party}
+        still_late = {own: max(by, _MOST_FOR_OTHERS) for own, by in delays.items() if own != party}
         job = SearchJob(
             _SPARING_ITERATIONS,
             seed,

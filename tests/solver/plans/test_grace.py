@@ -99,6 +99,17 @@ def test_one_who_can_be_on_time_is_not_made_late_to_save_driving(plan):
     assert lateness(plan(request(parcels, [van]))) == {"missed": 850}
 
 
+def test_nobody_is_put_off_for_most_of_the_hour_to_spare_another_some_seconds(plan):
+    parcels = [
+        customer("missed", 1000, delivery=1, service=30, window=[0, 50]),
+        customer("far", 17_000, delivery=1, window=[0, 1710]),
+    ]
+    assert lateness(plan(request(parcels, [carrying(0, "missed", "far")]))) == {
+        "missed": 50,
+        "far": 20,
+    }
+
+
 def test_two_are_late_if_that_is_the_only_way_to_serve_both(plan):
     parcels = [
         customer("west", -1000, delivery=1, window=[0, 50]),

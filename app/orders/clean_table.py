@@ -27,6 +27,11 @@ def clean_table(orders: PastOrders, zone: tzinfo | None = None) -> dict[str, Seq
         axes = {"lat": north, "lon": east} if orders.geographic else {"x": east, "y": north}
         return {prefix + axis: cells for axis, cells in axes.items()}
 
+    def service(seconds: NDArray[np.float64], prefix: str = "") -> dict[str, Sequence[object]]:
+        given = seconds[seconds > 0]  # without a unit, so few seconds would pass for minutes
+        unit = " (s)" if len(given) and np.mean(given < 60) > 1 / 3 else ""
+        return {f"{prefix}service{unit}": amounts(seconds)}
+
     is_booked = (orders.called_at // DAY).any() or (np.nan_to_num(orders.window) // DAY).any()
     columns: dict[str, Sequence[object]] = {
         "called_at": stamps(orders.called_at),
@@ -35,13 +40,13 @@ def clean_table(orders: PastOrders, zone: tzinfo | None = None) -> dict[str, Seq
         "demand": amounts(orders.demand),
         "window_start": stamps(orders.window[:, 0]),
         "window_end": stamps(orders.window[:, 1]),
-        "service": amounts(orders.service),
+        **service(orders.service),
         "day": [str(date.fromordinal(day)) for day in orders.day.tolist()] if is_booked else [],
         "delivery": amounts(orders.delivery),
         "ready_at": stamps(orders.ready_at),
         **place(orders.dropoff, "dropoff_"),
         "dropoff_window_start": stamps(orders.dropoff_window[:, 0]),
         "dropoff_window_end": stamps(orders.dropoff_window[:, 1]),
-        "dropoff_service": amounts(orders.dropoff_service),
+        **service(orders.dropoff_service, "dropoff_"),
     }
     return {name: cells for name, cells in columns.items() if any(cell != "" for cell in cells)}

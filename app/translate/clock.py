@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Time, tidy
@@ -10,6 +11,7 @@ from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.model.problem import Window
 
 _CLOCK_CHANGE = timedelta(hours=1)
+_SOMETIMES_ON_UTC = ("Europe/London", "Atlantic/Azores")
 
 
 class Clock:
@@ -17,6 +19,7 @@ class Clock:
 
     def __init__(self, first: Time, name: str = "now") -> None:
         self._zone = first.tzinfo if isinstance(first, datetime) else None
+        self._first = first
         self._name, self.uses_timestamps = name, self._zone is not None
 
     def exact(self, time: Time, path: FieldPath) -> float:
@@ -46,12 +49,20 @@ class Clock:
     def clock_change(self, time: Time) -> int:
         """Seconds to add to a past timestamp so that its wall clock time carries over.
 
-        Offsets more than an hour apart are other ways to write the same day, not a clock change.
+        Other offsets are other ways to write the same day: those more than an hour apart, and UTC
+        at a time of year when no place changes its clocks to or from it.
         """
-        if not isinstance(time, datetime) or self._zone is None:
+        if not isinstance(time, datetime) or not isinstance(first := self._first, datetime):
             return 0
-        change = (time.utcoffset() or timedelta()) - (self._zone.utcoffset(None) or timedelta())
-        return int(change.total_seconds()) if abs(change) <= _CLOCK_CHANGE else 0
+        offsets = [own.utcoffset() or timedelta() for own in (time, first)]
+        change = offsets[0] - offsets[1]
+        if not change or abs(change) > _CLOCK_CHANGE:
+            return 0
+        is_local = all(offsets) or any(
+            [own.astimezone(ZoneInfo(name)).utcoffset() for own in (time, first)] == offsets
+            for name in _SOMETIMES_ON_UTC
+        )
+        return int(change.total_seconds()) if is_local else 0
 
     def date(self, seconds: int) -> date:
         """On the calendar of the request's offset."""

@@ -18,6 +18,9 @@ def to_quote_problem(request: QuoteRequest) -> tuple[Problem, Units, list[Window
     spans = enumerate(request.slots or ())
     slots = [units.clock.window(span, FieldPath(("slots", index))) for index, span in spans]
     caller = replace(problem.customers[-1], promised=False)
+    if slots and caller.dropoff and caller.id in problem.carriers:
+        rule = f"but the shipment {caller.id!r} is on board, so there is no collection to time"
+        raise FieldPath(("slots",)).wrong("conflict", request.slots, rule)
     if slots:  # a slot that would be missed is no offer
         caller = replace(caller, windows=merged(slots), max_late=0)
     return replace(problem, customers=(*problem.customers[:-1], caller)), units, slots

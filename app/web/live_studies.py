@@ -1,7 +1,7 @@
 """Short studies for the web page. They share the service's workers call by call."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 from hedgeroute.app.studies.briefing import Briefing
@@ -64,7 +64,7 @@ class LiveStudy:
     strategies: Sequence[Strategy]
     briefing: Briefing
     options: Options
-    beside: str = ""  # what the verdict should be read with
+    beside: str = ""  # a longer study's result. With it, the headline only counts the days won
 
     def events(self, workers: Workers, deadline: Deadline) -> Iterator[Event]:
         """Progress after each boundary, then the result. Nothing more once the deadline passes."""
@@ -94,6 +94,9 @@ class LiveStudy:
             for index, day in enumerate(days)
         ]
         findings = comparison.findings()
+        if self.beside and (saving := findings.money_saving):
+            headline = f"Hedge was the cheaper on {saving.days_won} of these {len(days)} days"
+            findings = replace(findings, headline=headline)
         yield Finished(
             StudyResult(
                 findings, findings.by_measure(), replays, report_html(comparison), self.beside

@@ -25,12 +25,14 @@ function fillDropdown(dropdown, { header, columns }) {
 function show(preview) {
   form.hidden = false;
   find("#file").textContent = file.name;
-  find("#read").textContent = preview.summary.slice(0, 2).join(" ");
+  find("#read").textContent = preview.summary.filter((line) => /^(Read|Shipments|Call time)/.test(line)).join(" ");
   find("#first-rows").replaceChildren(table("The first rows", preview.header, preview.rows));
   for (const dropdown of dropdowns) fillDropdown(dropdown, preview);
   find("#doubts").replaceChildren(...items([...preview.doubts, ...preview.skipped]));
   showOrders(preview, (depot) => set("depot", { value: depot }));
-  for (const input of form.querySelectorAll("[data-default]")) input.placeholder = preview.guesses[input.name] ?? input.dataset.default;
+  for (const input of form.querySelectorAll("[data-default]")) {
+    input.placeholder = (preview.guesses[input.name] ?? input.dataset.default).replace(` ${input.dataset.unit}`, "");
+  }
   find("#set-capacity").parentElement.hidden = !preview.columns.demand && !preview.columns.delivery;
   if (dropdowns.some((own) => own.closest("#goods") && own.value)) find("#goods").open = true;
   find("#assumed ul").replaceChildren(...items(preview.assumptions));

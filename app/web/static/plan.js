@@ -91,16 +91,16 @@ export function showPlan(request, plan, name) {
       `${index + 1}: ${route.vehicle}`,
       leg.name,
       leg.task ?? "",
+      clock(leg.start ?? leg.arrive) + (leg.late ? `, ${Math.ceil(leg.late / 60)} min late` : ""),
       leg.locked ? "locked" : "tentative",
       leg.depart === undefined ? "" : clock(leg.depart),
-      clock(leg.start ?? leg.arrive) + (leg.late ? `, ${Math.ceil(leg.late / 60)} min late` : ""),
       leg.finish === undefined ? "" : clock(leg.finish),
       amount(leg.load ?? ""),
       percent(leg.on_time ?? null),
       percent(leg.support ?? null),
     ]),
   );
-  find("#visits").replaceChildren(table("Routes", ["Vehicle", "Stop", "Task", "Status", "Depart", "Start", "Finish", "Load", "On time", "Support"], visits));
+  find("#visits").replaceChildren(table("Routes", ["Vehicle", "Stop", "Task", "Start", "Status", "Depart", "Finish", "Load", "On time", "Support"], visits));
   draw(request, plan, working, places, clock);
   find("#plan").scrollIntoView({ block: "start" });
 }

@@ -3,7 +3,7 @@
 import { clockFor, counted, find, items, money, table } from "./dom.js";
 import { LOCKED, TENTATIVE, colourOf, latLng, marker, newMap, openStop, pointNear, tooltip } from "./map.js";
 
-const estimate = (cost) => money(cost, 5);
+const estimate = (cost) => money(cost, 4);
 
 function headline(quote, span) {
   if (!quote.feasible) return "No: it does not fit";

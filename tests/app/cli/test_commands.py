@@ -101,7 +101,7 @@ def test_simulate_takes_prices_and_roughness(command, tmp_path):
     money = {row["policy"]: row["money"] for row in rough["summary"]}
     assert rough["money_saving"]["baseline"] == min(("myopic", "waiting"), key=money.get)
     for row in exact["days"]:
-        bill = 0.5 * row["km"] + 30 * row["hours"] + 10 * row["vehicles"]
+        bill = 0.5 * row["km"] + 30 * row["hours"] + 10 * row["vehicles"] + 95 * row["unserved"]
         assert row["late"] or row["money"] == pytest.approx(bill, abs=0.2)
     for one, other in zip(rough["days"], exact["days"], strict=True):
         assert (one["hours"] == other["hours"]) == (one["policy"] == "hindsight")

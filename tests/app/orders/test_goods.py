@@ -118,6 +118,6 @@ def test_a_backtest_replays_the_goods_and_says_what_it_assumed():
         "reloads": "2",
         "depot_service": "10 min",
     }.items() <= assumed.assumptions.guesses.items()
-    assert not {"reloads", "depot_service"} & backtest(mixed=False).assumptions.guesses.keys()
+    assert "depot_service" not in backtest(mixed=False).assumptions.guesses
     told = backtest(mixed=False, reloads=1, depot_service="5min").common
     assert (told["vehicles"][0]["reloads"], told["depot"]["service"]) == (1, 300)

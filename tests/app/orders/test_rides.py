@@ -115,3 +115,13 @@ def test_a_company_is_a_customer_if_it_keeps_to_its_address():
 def test_a_time_on_site_like_a_clock(header, cell, options, seconds):
     text = table(f"Order created,lat,lon,{header}", f"{FIRST},{cell}")
     assert first_order(text, **options)["service"] == seconds
+
+
+def test_a_time_on_site_without_a_unit():
+    def text(cell):
+        return table("called_at,lat,lon,service", f"{FIRST},{cell}")
+
+    assert [first_order(text(cell))["service"] for cell in (5, 60, 300)] == [300, 60, 300]
+    with pytest.raises(RequestError, match="seconds or minutes"):
+        read(text(30))
+    assert first_order(text(30), service_unit="s")["service (s)"] == 30

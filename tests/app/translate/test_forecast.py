@@ -132,3 +132,21 @@ def test_a_depot_that_stays_open_for_a_year_looks_only_so_far_ahead(calls_a_day,
 def test_days_before_the_depot_opens_bring_no_calls():
     problem, calls = calls_ahead({"history": past_week(9.25 - 168)}, -70, 8, 17)
     assert (hours_of(calls.called_at), problem.expected_calls) == ([9.25], 1)
+
+
+@pytest.mark.parametrize(
+    ("called_at", "today", "hour"),
+    [
+        ("2026-01-05T09:00Z", "2026-01-12T{}:00+01:00", 10),  # a database in UTC, in Berlin
+        ("2026-06-01T09:00Z", "2026-06-08T{}:00+01:00", 10),  # and in London's summer
+        ("2026-01-05T10:00+01:00", "2026-01-12T{}:00Z", 9),
+        ("2026-03-23T09:00Z", "2026-03-30T{}:00+01:00", 9),  # London has changed its clocks
+    ],
+)
+def test_history_in_utc_is_not_taken_for_winter_time(called_at, today, hour):
+    window = [today.format("08"), today.format("16")]
+    history = [{"called_at": called_at, "location": {"x": 1, "y": 1}}]
+    depot = {"location": {"x": 0, "y": 0}, "window": window}
+    problem = problem_of(request(now=window[0], depot=depot, forecast={"history": history}))
+    [stream] = problem.forecast.streams
+    assert stream.orders.called_at.tolist() == [problem.now + 3600 * (hour - 8)]

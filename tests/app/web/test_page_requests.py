@@ -73,7 +73,7 @@ def test_a_quote_shows_the_figure_that_decides(page):
     document = request([], [vehicle(state=out(0))], customer=caller)
     with page.expect_response("**/v1/quote") as answer:
         paste(page, document)
-    cost = answer.value.json()["deciding_cost"]
+    cost = round(float(f"{answer.value.json()['deciding_cost']:.4g}"))
     expect(page.locator("#quote .verdict")).to_contain_text(
         f"it costs {cost:,}, which is more than its value of 6,100"
     )

@@ -22,6 +22,7 @@ def test_the_demo_plays_by_keyboard_and_says_what_to_expect(page):
     expect(page.locator("#busy progress")).to_be_visible()
     expect(page.locator("#play")).to_have_text("Pause", timeout=300_000)
     expect(page.locator("#clock")).not_to_have_text("08:00")
+    expect(page.locator("#study .headline")).to_contain_text("of these 4 days")
     expect(page.locator("#beside")).to_contain_text("Measured on 20 such days")
     expect(page.locator("#study .verdict")).to_contain_text("over 4 days")
     expect(page.locator("#study .verdict")).not_to_contain_text("ran out of time")
@@ -132,7 +133,7 @@ def test_a_bare_number_is_in_the_unit_beside_its_field(page):
     upload(page, "#orders", "slots.csv", SLOTS)
     for label, text, unit, stated in (
         ("Most lateness", "15", "min", "up to 15 min late"),
-        ("Working day", "8-20", "24 h clock", "08:00-20:00"),
+        ("Working day", "8-20", "24 h", "08:00-20:00"),
         ("Longest shift", "8", "h", "shifts of 8 h"),
         ("Price of a km", "0,75", "a km", "a kilometre costs 0.75"),
     ):

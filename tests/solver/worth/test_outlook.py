@@ -102,6 +102,12 @@ def test_a_call_without_a_value_that_is_rarely_crowded_out_costs_that_much():
     assert answer["expected_cost"] == pytest.approx(9000, abs=300)
 
 
+def test_a_shipment_on_board_has_no_slots_to_choose():
+    parcel = customer("parcel", 1, dropoff={"location": at(900)})
+    with pytest.raises(hedgeroute.RequestError, match="'parcel' is on board"):
+        quote(parcel, vehicles=[vehicle(state=out(0, on_board=["parcel"]))], slots=[[0, 500]])
+
+
 def test_a_slot_that_would_be_missed_is_not_offered():
     caller, slots = customer("new", 6000), [[0, 500], [500, 700]]
     answer = quote(caller, slots=slots, max_late=1800)

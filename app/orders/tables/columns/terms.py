@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import median
 
-from hedgeroute.app.errors import shown
+from hedgeroute.app.errors import refusal, shown
 from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.headers import DROPOFF, SECONDS, TIME_UNITS, unit_of
@@ -37,7 +37,7 @@ AT_DROPOFF = tuple(DROPOFF + name for name in (*WINDOW, "service"))
 _REFERENCE = re.compile(r"\d{6,}")
 _UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
 _PRICE = re.compile(r"[.,]\d\d$")
-_MINUTE = 60
+_MINUTE, _FEWEST_SECONDS_ON_SITE = 60, 20
 _MOST_HOURS_ON_SITE = 3
 
 
@@ -89,14 +89,19 @@ def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[
         form, notes = _stopwatch_form(candidate, options)
         column = replace(column, unit=form)
     unit = options.service_unit or unit_of(suffix, TIME_UNITS) or candidate.header.unit(TIME_UNITS)
-    note = (
-        f"Column {title} names no unit, and was read as seconds, such as {candidate.middle:g} s on "
-        "site. If they are minutes, set --service-unit to min."
-    )
-    column = replace(
-        column, unit=column.unit or _UNIT_NAMES[unit or "s"], factor=SECONDS[unit or "s"]
-    )
-    return column, [note] if not unit and 0 < candidate.middle <= _MINUTE else notes
+    if not unit and 0 < candidate.middle < _MINUTE:
+        unit, notes = "min", [_taken_for_minutes(candidate)]
+    factor = SECONDS[unit or "s"]
+    return replace(column, unit=column.unit or _UNIT_NAMES[unit or "s"], factor=factor), notes
+
+
+def _taken_for_minutes(candidate: Candidate) -> str:
+    """Nobody is served in 10 seconds, but 30 could be either."""
+    subject = f"Column {candidate.column.title} names no unit, and is about {candidate.middle:g}"
+    if candidate.middle > _FEWEST_SECONDS_ON_SITE:
+        message = f"{subject}, which may be seconds or minutes. Set --service-unit to s or min."
+        raise refusal("ambiguous_number", message, "service_unit")
+    return f"{subject}, so it was read as minutes. If they are not, set --service-unit."
 
 
 def _stopwatch_form(candidate: Candidate, options: TableOptions) -> tuple[str, list[str]]:

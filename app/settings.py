@@ -5,7 +5,6 @@ from typing import Any, Literal
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from hedgeroute.app.cores import usable_cores
 from hedgeroute.app.errors import RequestError, fault, refusal, shown
 
 # The setting that bounds the length of each list, by the list's key.
@@ -21,6 +20,13 @@ LIST_LIMITS = {
 }
 
 
+def _usable_cores() -> int:
+    """Within a container's CPU quota, which Python's own count ignores."""
+    import loky  # slow to import
+
+    return int(loky.cpu_count())
+
+
 class Settings(BaseSettings):
     """Every setting. docs/operations.md and docs/roads.md explain them."""
 
@@ -28,7 +34,7 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
-    workers: PositiveInt = Field(default_factory=usable_cores)
+    workers: PositiveInt = Field(default_factory=_usable_cores)
     dask_scheduler: str | None = None
     concurrent_calls: PositiveInt = 4
     queue: int = Field(16, ge=0)

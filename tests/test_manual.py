@@ -9,7 +9,7 @@ import hedgeroute
 from hedgeroute.app.settings import Settings
 from tests.support.paths import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
 INTEGRATION = (ROOT / "docs/integration.md").read_text()
 FIRST, PLAN, REFUSAL = map(json.loads, re.findall(r"```json\n(.*?)```", INTEGRATION, re.S))

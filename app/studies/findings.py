@@ -96,6 +96,5 @@ class Findings:
         return csv_text([column.name for column in fields(DayFigures)], map(astuple, self.days))
 
     def as_json(self) -> str:
-        """Everything. With no policy to set against myopic, `saving` is an empty object."""
-        document = asdict(self)
-        return json.dumps(document | {"saving": document["saving"] or {}}, indent=2)
+        """Everything."""
+        return json.dumps(asdict(self), indent=2)

@@ -135,7 +135,11 @@ def test_a_table_without_a_header():
         ("kg,kg / 1,2", {"column": ["demand=#2"]}, {"demand": 2}),
         ("From,Service,Day / Utrecht,Express,Monday", {}, {}),
         ("Day,Pickup Date / Monday,2026-03-03", {}, {"day": "2026-03-03"}),
-        ("Gross weight / 12", {}, {}),  # a table of standard names is read as it always was
+        (
+            "Gross weight / 12",
+            {},
+            {"demand": 12},
+        ),  # a table of standard names is read as it always was
     ],
 )
 def test_optional_columns(text, options, found):
@@ -170,7 +174,7 @@ def test_a_flag_settles_the_place(text, options, place):
         (both("Duration / 15"), ['"Duration", in minutes', "--service-unit"]),
         (both("From / Utrecht"), ['"From" was passed over: it holds "Utrecht"']),
         (placed("Created,t / 2026-03-02,2026-03-02 16:00"), ['"Created" was passed over']),
-        (both("Gross weight / 12"), ['"Gross weight" looks like the load']),
+        (both("Gross weight / 12"), ['Load (demand): column "Gross weight"']),
         (timed("X,Y / -73.95,40.70"), ['(lon): column "X", in degrees', "look like degrees"]),
         (timed("X (ft),Y (ft) / 1000,2000"), ['"X (ft)", in feet']),
         (timed('Location / "52.1,5.1"'), ["about 52.1, was taken for the latitude"]),

@@ -42,7 +42,7 @@ TO = {"dropoff_lat": 52.2, "dropoff_lon": 5.2}
         ),
         # These keep the meaning that they have in a table of pickups.
         ("ready_at", "09:30", [], {"window_start": "2026-03-02T09:30:00"}),
-        ("delivery", "12", ["delivery=demand"], {"demand": 12}),
+        ("delivery", "12", ["demand=delivery"], {"demand": 12}),
         ("delivery", "12", ["delivery="], {}),
         ("Delivery", "80001234", [], {}),
         ("dropoff_lat,dropoff_lon", "52.2,5.2", ["dropoff_lat="], {}),

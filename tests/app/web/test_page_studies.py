@@ -4,6 +4,7 @@ import json
 import os
 import re
 from inspect import signature
+from itertools import product
 
 import pytest
 from playwright.sync_api import expect
@@ -121,10 +122,11 @@ def run(page):
 
 def test_one_column_can_be_both_ends_of_a_window(page):
     upload(page, "#orders", "slots.csv", SLOTS)
-    for label in ("Window start", "Window end"):
+    for column, label in product(("None", "Agreed"), ("Window start", "Window end")):
         with page.expect_response("**/v1/read?*") as answer:
-            page.get_by_label(label, exact=True).select_option(label="Agreed")
+            page.get_by_label(label, exact=True).select_option(label=column)
         expect(page.locator("#reading")).to_be_hidden()
+    assert answer.value.url.count("column=window") == 2
     assert {"window_start", "window_end"} <= answer.value.json()["columns"].keys()
     expect(chosen(page, "Window start")).to_have_text("Agreed")
 

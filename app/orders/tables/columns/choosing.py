@@ -11,9 +11,7 @@ from hedgeroute.app.orders.tables.columns.dropoff import find_dropoff, unused_pl
 from hedgeroute.app.orders.tables.columns.headers import (
     AXES,
     DROPOFF,
-    LABELS,
     SPELLINGS,
-    TIME_UNITS,
     squeezed,
 )
 from hedgeroute.app.orders.tables.columns.mappings import indices_of, parse_mappings
@@ -53,7 +51,7 @@ def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Ch
 class _Chooser:
     def __init__(self, candidates: Sequence[Candidate], options: TableOptions) -> None:
         self._all, self._options, self.choice = candidates, options, Choice()
-        self._wishes = parse_mappings(options.column, [own.header for own in candidates])
+        self._wishes = parse_mappings(options.column)
         self._mapped: dict[str, Candidate] = {}
         self._place: Place | None = None
         self._taken = {
@@ -217,14 +215,4 @@ class _Chooser:
         self.choice.notes.append(note)
 
     def _alike(self, name: str, free: Sequence[Candidate]) -> Candidate | None:
-        """A table of standard names is read by them alone, so that its meaning never changes."""
-        found = None if name in self._wishes.unmapped else terms.look_alike(name, free)
-        if found is None or not self.choice.by_name:
-            return found
-        if name == "service" and found.header.unit(TIME_UNITS):
-            return found
-        self.choice.notes.append(
-            f"Column {found.column.title} looks like the {LABELS[name].lower()}, but is not used. "
-            f"To use it, set --column {name}=HEADER."
-        )
-        return None
+        return None if name in self._wishes.unmapped else terms.look_alike(name, free)

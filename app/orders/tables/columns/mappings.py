@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hedgeroute.app.errors import refusal, shown
-from hedgeroute.app.orders.tables.columns.headers import GOODS_LABELS, LABELS, Header, squeezed
+from hedgeroute.app.orders.tables.columns.headers import LABELS, Header, squeezed
 
 
 class Mappings(NamedTuple):
@@ -16,23 +16,17 @@ class Mappings(NamedTuple):
     ignored: set[str]  # headers, squeezed, that no field takes
 
 
-def parse_mappings(pairs: Sequence[str], headers: Sequence[Header]) -> Mappings:
-    """From `demand=Gross mass`, either way round. With one side empty, it unmaps the other."""
+def parse_mappings(pairs: Sequence[str]) -> Mappings:
+    """From `demand=Gross mass`. With nothing after it, a field or a header is left unused."""
     mappings = Mappings({}, set(), set())
     for pair in pairs:
         field, equals, header = (part.strip() for part in pair.partition("="))
-        # A header such as "delivery" is still a header, though it is also a field's name.
-        is_header = field in GOODS_LABELS and bool(indices_of(field, headers))
-        if field not in LABELS or ((field == "call_date" or is_header) and header in LABELS):
-            field, header = header, field
-        if is_header and equals and not header:
-            mappings.ignored.add(squeezed(field))
         if field in LABELS and header:
             mappings.headers[field] = header
         elif field in LABELS and equals:
             mappings.unmapped.add(field)
-        elif equals and header and not field:
-            mappings.ignored.add(squeezed(header))
+        elif field and equals and not header:
+            mappings.ignored.add(squeezed(field))
         else:
             message = f"--column is {shown(pair)}, but must be NAME=HEADER, with a NAME of: "
             raise refusal("invalid_value", message + ", ".join(LABELS) + ".", "column")

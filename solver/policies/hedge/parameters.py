@@ -112,6 +112,8 @@ class RehearsingParameters:
     scarce_share: float = 0.05
     """Vehicles are scarce if more of the calls would be missed. With some to spare, pricing is
     better. Short intervals lower the share, since pricing then gets little effort."""
+    most_stops_to_judge: int = 3000
+    """With more, asking takes seconds. An unused vehicle then shows that they are not scarce."""
     calls_to_judge_by: int = 1200
     """Sampled calls behind that test: enough to know a share of 5% to about a point."""
     fresh_solve: Budget = Budget(20, 0.3)

@@ -22,6 +22,10 @@ from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 def is_scarce(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> bool:
     """Would the plan for the known customers miss calls that a better placed vehicle could take?"""
+    fleet = zip(context.problem.vehicles, context.baseline.routes, strict=True)
+    has_spare = any(vehicle.status == "idle" and not route for vehicle, route in fleet)
+    if has_spare and context.known_scenario.size > REHEARSING.most_stops_to_judge:
+        return False
     count = max(int(REHEARSING.calls_to_judge_by / context.problem.expected_calls), 1)
     futures = [scenario.stops.pick(scenario.stops.sampled) for scenario in scenarios[:count]]
     if not effort.mixed:  # later plans repack the loads, which a rehearsal never does

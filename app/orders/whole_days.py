@@ -24,7 +24,8 @@ def stub_days(orders: PastOrders) -> list[int]:
     usual = float(np.median(np.repeat(counts, counts)))  # of an order's day, so stubs hardly count
     ends = _export_ends(orders, usual)
     is_past = days * DAY < ends
-    earlier = orders.called_at[(orders.day + 1) * DAY <= ends]
+    is_full = (counts >= _STUB_SHARE * usual) & ((days + 1) * DAY <= ends)
+    earlier = orders.called_at[np.isin(orders.day, days[is_full])]
     stubs = []
     for day, count in zip(days.tolist(), counts.tolist(), strict=True):
         alike = counts[is_past & ((days - day) % DAYS_A_WEEK == 0)]
@@ -33,7 +34,7 @@ def stub_days(orders: PastOrders) -> list[int]:
         is_cut = missing > _MISSING_SHARE and (1 - missing) ** own < _BY_CHANCE
         if is_cut or count < _STUB_SHARE * own:
             stubs.append(day)
-    return stubs
+    return stubs if len(stubs) < len(days) else []
 
 
 def in_words(orders: PastOrders, stubs: list[int]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hedgeroute.app.errors import RequestError
+from hedgeroute.app.orders.whole_days import stub_days
 from hedgeroute.app.schemas.upload import BacktestOptions
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.studies.backtest import backtest_of, fleet_keys
@@ -224,6 +225,14 @@ def test_days_that_are_only_booked_ahead_are_not_replayed(count):
 def test_a_day_that_the_export_cut_short_is_not_replayed():
     morning = SAMPLE.pick((SAMPLE.day < SAMPLE.day.max()) | (SAMPLE.called_at < 11 * HOUR))
     assert replayed(backtest(morning, 1)) == ["03-26"]
+
+
+def test_a_stub_does_not_make_a_whole_day_look_cut_short():
+    rows = ["2026-03-02 15:00,1,1", *(f"2026-03-03 09:{n:02},{n},1" for n in range(50))]
+    orders = read("\n".join(["called_at,x,y", *rows])).orders
+    assert stub_days(orders) == [date(2026, 3, 2).toordinal()]
+    with pytest.raises(RequestError, match="two whole days"):
+        backtest(orders)
 
 
 def test_a_weekday_that_is_always_quiet_is_whole():

@@ -5,7 +5,15 @@ from typing import Any, Literal
 from pydantic import Field
 
 from hedgeroute.app.schemas.costs import Costs, Price, Tolerance, Uncertainty
-from hedgeroute.app.schemas.request import Customer, DaySpec, Depot, Travel, Vehicle
+from hedgeroute.app.schemas.request import (
+    MOST_DEPOTS,
+    Customer,
+    DaySpec,
+    Depot,
+    NamedDepot,
+    Travel,
+    Vehicle,
+)
 from hedgeroute.app.schemas.values import Flag, Id, Message, Number, Time
 
 
@@ -41,10 +49,11 @@ class Conditions(Message):
 
 
 class FleetFile(Message):
-    """The depot and fleet for a backtest. Times are seconds since midnight."""
+    """The depots and fleet for a backtest. Times are seconds since midnight."""
 
     interval: Number | None = None
     depot: Depot | None = None
+    depots: list[NamedDepot] | None = Field(None, min_length=1, max_length=MOST_DEPOTS)
     vehicles: list[Vehicle] | None = Field(None, fail_fast=True)
     travel: Travel | None = None
     costs: Costs | None = None

@@ -36,7 +36,20 @@ DaySpread = Annotated[
     ),
 ]
 
-
+Setup = Annotated[
+    Duration,
+    Field(
+        description="Seconds for parking and finding the door, before `service`. Left out after "
+        "another customer's stop at the same place. Default 0."
+    ),
+]
+DepotId = Annotated[
+    Id | None,
+    Field(
+        description="The id of the depot where its delivery lies, or its pickup must be taken. "
+        "Only that depot's vehicles serve it. Default: any."
+    ),
+]
 _AfterCall = Annotated[
     list[Duration] | None,
     Field(min_length=2, max_length=2, description="In place of `window`: seconds from the call."),
@@ -48,6 +61,7 @@ class ForecastDropoff(TypedDict, total=False):
     """Where a past or expected shipment goes."""
 
     location: Required[Annotated[Location, Field(description="Where it is handed over.")]]
+    setup: Setup
     service: Annotated[Duration, Field(description="Seconds on site. Default 0.")]
     window: Annotated[
         Span | None, Field(description="The times when service may start. Default: the depot's.")
@@ -65,10 +79,12 @@ class OrderTerms(TypedDict, total=False):
 
     demand: Annotated[Load, Field(description="Load picked up, in your unit. Default 0.")]
     delivery: Annotated[Load, Field(description="Load brought from the depot. Default 0.")]
+    depot: DepotId
     ready_at: Annotated[
         Time | None, Field(description="The time from which that can be loaded. Default: the call.")
     ]
     dropoff: Annotated[ForecastDropoff | None, Field(description="Makes it a shipment.")]
+    setup: Setup
     service: Annotated[Duration, Field(description="Seconds on site. Default 0.")]
     window: Annotated[
         Span | None, Field(description="The times when service may start. Default: the depot's.")

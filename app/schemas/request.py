@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator, with_config
 from pydantic_core import PydanticCustomError
+from typing_extensions import TypedDict
 
 from hedgeroute.app.schemas.costs import (
     Costs,
@@ -14,9 +15,10 @@ from hedgeroute.app.schemas.costs import (
     Value,
     VehicleCosts,
 )
-from hedgeroute.app.schemas.forecast import Forecast
+from hedgeroute.app.schemas.forecast import DepotId, Forecast, Setup
 from hedgeroute.app.schemas.values import (
     ALLOW_POINT_ZERO,
+    CLOSED,
     Count,
     Duration,
     Flag,
@@ -31,9 +33,12 @@ from hedgeroute.app.schemas.values import (
     Whole,
 )
 
+MOST_DEPOTS = 200
+
 _MatrixRow = Annotated[list[Annotated[Number, Field(ge=0, le=1e9)] | None], Field(fail_fast=True)]
 _Metres = Annotated[Number, Field(ge=0, le=1e12)]
 _LOCATION = TypeAdapter(Location)
+_ID = TypeAdapter(Id)
 
 
 def _end(value: Any, _: ValidatorFunctionWrapHandler) -> Any:
@@ -45,6 +50,26 @@ def _end(value: Any, _: ValidatorFunctionWrapHandler) -> Any:
     return value
 
 
+@with_config(CLOSED)
+class DepotStop(TypedDict):
+    """A stop at one of the `depots`."""
+
+    depot: Annotated[Id, Field(description="The depot's id.")]
+
+
+_DEPOT_STOP = TypeAdapter(DepotStop)
+
+
+def _planned_stop(value: Any, _: ValidatorFunctionWrapHandler) -> Any:
+    """The errors of the form that was meant, as for `_end`."""
+    if value is None:
+        return None
+    return (_DEPOT_STOP if isinstance(value, dict) else _ID).validate_python(value)
+
+
+PlannedStop = Annotated[Id | DepotStop | None, WrapValidator(_planned_stop)]
+
+
 class Depot(Message):
     """The base of the fleet."""
 
@@ -53,6 +78,12 @@ class Depot(Message):
     )
     window: Span = Field(description="The times when the working day opens and closes.")
     service: Duration = Field(0, description="Seconds for each stop to load or unload there.")
+
+
+class NamedDepot(Depot):
+    """One of several depots."""
+
+    id: Id = Field(description="Unique among the depots.")
 
 
 class VehicleState(Message):
@@ -76,11 +107,23 @@ class VehicleState(Message):
         description="Ids of the deliveries and shipments that it carries. Only it can finish them. "
         "Default: what `planned` hands over without loading it first, if `load` covers that.",
     )
-    planned: list[Id | None] = Field(
+    bound_for: dict[Id, Load] = Field(
+        {},
+        max_length=MOST_DEPOTS,
+        description="By depot id, the part of `load` that was picked up for that depot.",
+    )
+    planned: list[PlannedStop] = Field(
         [],
         fail_fast=True,
-        description="Customer ids of its last tentative route, with null for the depot. A hint; "
-        "unknown ids are ignored.",
+        description="The stops of its last tentative route: customer ids, `{depot: id}` for a "
+        "depot, and null for its base. A hint; unknown customers are ignored.",
+    )
+    pinned: Count = Field(
+        0, description="So many entries at the head of `planned` must be its next stops, in order."
+    )
+    at_door: Flag = Field(
+        False,
+        description="Its last stop was a customer's at `location`, so no `setup` is due there.",
     )
     breaks_taken: list[Id] = Field(
         [], max_length=100, description="Ids of the breaks already taken."
@@ -89,6 +132,10 @@ class VehicleState(Message):
         None,
         description="It has served a stop since it was last at the depot, so loading there takes a "
         "reload. Default: true, unless it is idle.",
+    )
+    reload_due: Flag = Field(
+        False,
+        description="It has unloaded at a depot to end its day, so going on takes a reload.",
     )
     reloads_made: Count = Field(0, description="So far today, for `reloads`.")
     stops_made: Count = Field(0, description="So far today, for `max_stops`.")
@@ -122,15 +169,23 @@ class Vehicle(Message):
         None, description="Replaces the request's `max_overtime`."
     )
     state: VehicleState | None = Field(None, description="Default: idle and empty, at its start.")
-    start: Location | None = Field(None, description="Where its day begins. Default: the depot.")
-    end: Annotated[Location | Literal["anywhere"] | None, WrapValidator(_end)] = Field(
-        None, description="Where its day ends. `anywhere` is its last stop. Default: the depot."
+    depot: Id | None = Field(
+        None, description="The id of its base. Required if there are several `depots`."
     )
-    shift: Span | None = Field(None, description="Its working times. Default: the depot's window.")
+    depots: list[Id] | None = Field(
+        None,
+        max_length=MOST_DEPOTS,
+        description="Ids of the depots at which it may load and unload. Default: its base.",
+    )
+    start: Location | None = Field(None, description="Where its day begins. Default: its base.")
+    end: Annotated[Location | Literal["anywhere"] | None, WrapValidator(_end)] = Field(
+        None, description="Where its day ends. `anywhere` is its last stop. Default: its base."
+    )
+    shift: Span | None = Field(None, description="Its working times. Default: its base's window.")
     skills: Skills = Field([], description="Names of what it can do.")
     breaks: list[Break] = Field([], max_length=8, description="Its driver's breaks.")
     reloads: Count = Field(
-        0, description="How often it may come back to the depot after serving a stop, and go on."
+        0, description="How often it may come back to a depot after serving a stop, and go on."
     )
     max_stops: Count | None = Field(
         None, description="The most stops at customers in its day. A shipment is two."
@@ -150,6 +205,7 @@ class Dropoff(Message):
     """Where a shipment goes."""
 
     location: Location = Field(description="Where it is handed over.")
+    setup: Setup = 0
     service: Duration = Field(0, description="Seconds on site.")
     window: Span | None = Field(
         None, description="The times when service may start, ends included. Default: the depot's."
@@ -166,12 +222,14 @@ class Customer(Message):
     location: Location = Field(description="Where it is served, or where a shipment is collected.")
     demand: Load = Field(0, description="Load picked up, in your unit: a number, or named amounts.")
     delivery: Load = Field(0, description="Load taken on at the depot and handed over here.")
+    depot: DepotId = None
     ready_at: Time | None = Field(
         None, description="The time from which its `delivery` can be taken on. Default: now."
     )
     dropoff: Dropoff | None = Field(
         None, description="Makes it a shipment: its `demand` goes there, and not to the depot."
     )
+    setup: Setup = 0
     service: Duration = Field(0, description="Seconds on site.")
     window: Span | None = Field(
         None, description="The times when service may start, ends included. Default: the depot's."
@@ -257,7 +315,12 @@ class DaySpec(Message):
     interval: Number = Field(
         1800, ge=1, le=1e7, description="Seconds that the plan locks, from now."
     )
-    depot: Depot = Field(description="The depot and the working day.")
+    depot: Depot | None = Field(
+        None, description="The depot and the working day. Required, unless there are `depots`."
+    )
+    depots: list[NamedDepot] | None = Field(
+        None, min_length=1, max_length=MOST_DEPOTS, description="Several, in place of `depot`."
+    )
     vehicles: list[Vehicle] = Field(
         min_length=1, fail_fast=True, description="The whole fleet, with its state."
     )
@@ -299,4 +362,21 @@ class QuoteRequest(PlanRequest):
     customer: Customer = Field(description="The customer on the phone.")
     slots: list[Span] | None = Field(
         None, max_length=48, description="Windows to choose from, in place of the customer's own."
+    )
+
+
+class GivenRoute(Message):
+    """The stops that one vehicle is to make."""
+
+    vehicle: Id = Field(description="The vehicle's id.")
+    stops: list[PlannedStop] = Field(
+        fail_fast=True, description="In order, written like `state.planned`."
+    )
+
+
+class EvaluateRequest(PlanRequest):
+    """A plan request, and routes to work out as they are."""
+
+    routes: list[GivenRoute] = Field(
+        fail_fast=True, description="A vehicle that has none makes no stops."
     )

@@ -9,6 +9,7 @@ import numpy as np
 from hedgeroute.app.schemas import request as wire
 from hedgeroute.app.schemas.values import Time
 from hedgeroute.app.translate.clock import Clock
+from hedgeroute.app.translate.depots import Depots
 from hedgeroute.app.translate.field_path import FieldPath, require_unique
 from hedgeroute.app.translate.forecast import to_forecast
 from hedgeroute.app.translate.horizon import Horizon
@@ -25,7 +26,7 @@ from hedgeroute.solver.model.problem import Customer, Problem, Site, Window
 from hedgeroute.solver.model.risk import Uncertainty
 from hedgeroute.solver.travel import Matrix, Slowdown, StraightLine, Travel
 
-_DEPOT, _TRAVEL = FieldPath(("depot",)), FieldPath(("travel",))
+_TRAVEL = FieldPath(("travel",))
 
 
 def to_options(options: wire.Options) -> Options:
@@ -48,11 +49,12 @@ def to_problem(
     """The problem, and the units to answer in. Roads are fetched afterwards, if asked for."""
     clock = Clock(now, now_path)
     loads = Loads([vehicle.capacity for vehicle in spec.vehicles])
-    units = Units(clock, loads, Locations(_matrix_size(spec.travel)), Tariff(spec))
+    units = Units(clock, loads, Locations(_matrix_size(spec.travel)), Tariff(spec), Depots(spec))
     begins = clock.exact(now, FieldPath(("now",)))
-    place = units.locations.place(spec.depot.location, _DEPOT.at("location"))
-    hours = clock.window(spec.depot.window, _DEPOT.at("window"))
-    depot = Site(place, math.ceil(spec.depot.service), (hours,))
+    path, first = units.depots.listed[0]
+    place = units.locations.place(first.location, path.at("location"))
+    hours = clock.window(first.window, path.at("window"))
+    depot = Site(place, math.ceil(first.service), (hours,))
     fleet = [(FieldPath(("vehicles", at)), vehicle) for at, vehicle in enumerate(spec.vehicles)]
     require_unique("vehicle", [(path, vehicle.id) for path, vehicle in fleet])
     require_unique("customer", [(path, customer.id) for path, customer in customers])

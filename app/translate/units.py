@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hedgeroute.app.translate.clock import Clock
+from hedgeroute.app.translate.depots import Depots
 from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
 from hedgeroute.app.translate.tariff import Tariff
@@ -16,3 +17,4 @@ class Units:
     loads: Loads
     locations: Locations
     tariff: Tariff
+    depots: Depots

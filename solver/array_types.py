@@ -1,6 +1,8 @@
-"""The short name for an array of real numbers, which every layer uses."""
+"""Short names for the arrays that every layer uses."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem, Vehicle
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.model.vehicles import Spec, Vehicle
 
 HOUR, KM = 3600, 1000
 
@@ -48,13 +49,13 @@ def shown(cost: float) -> float:
     return float(f"{cost:.12g}")
 
 
-def vehicle_cost(vehicle: Vehicle, metres: int, paid_from: int, home_at: int) -> Cost:
-    """What it costs to drive so far and be out for so long, starting the vehicle included."""
+def vehicle_cost(spec: Spec, metres: int, paid_from: int, home_at: int) -> Cost:
+    """What it costs to start a vehicle, drive so far and be out for so long."""
     return Cost(
-        distance=vehicle.per_km * metres / KM,
-        vehicles=cost_to_use(vehicle),
-        hours=vehicle.per_hour * (home_at - paid_from) / HOUR,
-        overtime=vehicle.overtime_per_hour * max(home_at - vehicle.shift_end, 0) / HOUR,
+        distance=spec.per_km * metres / KM,
+        vehicles=spec.fixed_cost,
+        hours=spec.per_hour * (home_at - paid_from) / HOUR,
+        overtime=spec.overtime_per_hour * max(home_at - spec.shift_end, 0) / HOUR,
     )
 
 
@@ -73,14 +74,15 @@ def route_cost(route: Route, now: int) -> Cost:
     """What a route costs from now on, as planned, its tentative part included."""
     if route.home is None:
         return Cost()
-    paid_from = now if route.vehicle.status == "out" else route.legs[0].depart
-    driving = vehicle_cost(route.vehicle, route.metres, paid_from, route.home.arrive)
+    paid_from = now if route.vehicle.is_out else route.legs[0].depart
+    driving = vehicle_cost(route.vehicle.spec, route.metres, paid_from, route.home.arrive)
+    driving = driving._replace(vehicles=cost_to_use(route.vehicle))
     return added_up([driving, *(visit_cost(v.stop, v.start) for v in route.visits)])
 
 
 def cost_to_use(vehicle: Vehicle) -> float:
     """What giving it work adds, beside the driving. A vehicle that is out has been paid for."""
-    return 0.0 if vehicle.status == "out" else vehicle.fixed_cost
+    return 0.0 if vehicle.is_out else vehicle.spec.fixed_cost
 
 
 def default_per_km(per_hour: float) -> float:
@@ -129,12 +131,12 @@ class SearchUnit:
     @classmethod
     def of(cls, problem: Problem) -> "SearchUnit":
         """As fine as the cheapest price needs, unless the dearest would then be too large."""
-        fleet = problem.vehicles
-        metres = [vehicle.per_km / KM for vehicle in fleet]
-        seconds = [vehicle.per_hour / HOUR for vehicle in fleet]
-        starts = [vehicle.fixed_cost for vehicle in fleet]
-        delays = [vehicle.overtime_per_hour for vehicle in fleet]
-        delays += [max(own.late_per_hour, own.wait_per_hour) for own in problem.order_terms]
+        specs = [vehicle.spec for vehicle in problem.vehicles]
+        metres = [spec.per_km / KM for spec in specs]
+        seconds = [spec.per_hour / HOUR for spec in specs]
+        starts = [spec.fixed_cost for spec in specs]
+        delays = [spec.overtime_per_hour for spec in specs]
+        delays += [max(order.late_per_hour, order.wait_per_hour) for order in problem.order_terms]
         usual_start = _DEFAULT_FIXED_KM * KM
         yardsticks = (
             (metres, 1),

@@ -4,19 +4,23 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hedgeroute.solver.model.options import HedgeWay, PolicyName
-from hedgeroute.solver.model.problem import Break, Customer, Vehicle
+from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.model.vehicles import Break, Vehicle
+from hedgeroute.solver.model.violations import Violation
 from hedgeroute.solver.travel import Place
 
 Reason = Literal[
     "capacity",
     "time_window",
     "skills",
+    "depot",
     "unreachable",
     "no_vehicle",
     "limits",
     "fleet_full",
     "not_worth_it",
+    "not_planned",
 ]
 
 
@@ -28,6 +32,7 @@ class Visit:
     depart: int
     arrive: int
     start: int
+    finish: int
     support: float | None = None
     on_time: float = 1.0  # the chance that service starts within the window
 
@@ -41,11 +46,6 @@ class Visit:
         """Seconds after its window's end, as planned."""
         return max(self.start - self.stop.window_at(self.start)[1], 0)
 
-    @property
-    def finish(self) -> int:
-        """When service ends."""
-        return self.start + self.stop.site.service
-
 
 @dataclass(frozen=True)
 class Move:
@@ -55,7 +55,7 @@ class Move:
     depart: int
     arrive: int
     locked: bool = True
-    on_time: float = 1.0  # for the way home, the chance that it arrives within the shift
+    on_time: float = 1.0  # for the way home, the chance that it is within the shift and limits
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class Route:
     @property
     def overtime(self) -> int:
         """Seconds after its shift's end at which it comes home, as planned."""
-        return max(self.home.arrive - self.vehicle.shift_end, 0) if self.home else 0
+        return max(self.home.arrive - self.vehicle.spec.shift_end, 0) if self.home else 0
 
 
 @dataclass(frozen=True)
@@ -139,3 +139,6 @@ class Plan:
     scenarios: int = 0
     solves: int = 0
     timed_out: bool = False
+    judged: bool = False  # OR-Tools has accepted these routes
+    refusals: int = 0  # of scenarios' routes, or of the plan's own, by OR-Tools
+    violations: tuple[Violation, ...] = ()  # only routes that the caller gave can have any

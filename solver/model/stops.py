@@ -1,12 +1,21 @@
 """What a vehicle does at one place, and what it carries afterwards."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
-from hedgeroute.solver.model.problem import Customer, Load, Site, Vehicle, Window
+from hedgeroute.solver.model.orders import Customer, Load, Site, Window, added
 
 StopKind = Literal["visit", "collect", "depot"]
+
+
+class DepotStop(NamedTuple):
+    """A stop at the depot with this index, in a list of stops."""
+
+    depot: int
+
+
+StopName = str | DepotStop  # a customer's id stands twice for a shipment that is not on board
 
 
 @dataclass(frozen=True)
@@ -18,107 +27,64 @@ class Stop:
     kind: StopKind
     site: Site
     customer: Customer | None = None
+    depot: int = 0  # means nothing at a customer's
     takes: tuple[Customer, ...] = ()
-    max_late: int = 0
 
     @classmethod
     def visit(cls, customer: Customer) -> "Stop":
         """The customer's last stop: its only one, unless it is a shipment."""
-        return cls("visit", customer.dropoff or customer.site, customer, (), customer.max_late)
+        return cls("visit", customer.dropoff or customer.site, customer)
 
     @classmethod
     def collect(cls, customer: Customer) -> "Stop":
         """A shipment's first stop."""
-        return cls("collect", customer.site, customer, (), customer.max_late)
-
-    @classmethod
-    def depot(cls, depot: Site, takes: Sequence[Customer] = ()) -> "Stop":
-        """It cannot start before all that it takes is ready."""
-        ready = [customer.ready_at for customer in takes]
-        windows = ((max([opens, *ready]), closes) for opens, closes in depot.windows)
-        site = Site(depot.place, depot.service, tuple(w for w in windows if w[0] <= w[1]))
-        return cls("depot", site, takes=tuple(takes))
+        return cls("collect", customer.site, customer)
 
     @property
     def customer_id(self) -> str | None:
-        """None at the depot."""
+        """None at a depot."""
         return self.customer.id if self.customer else None
+
+    @property
+    def name(self) -> StopName:
+        """As it stands in a vehicle's `planned`."""
+        return self.customer.id if self.customer else DepotStop(self.depot)
 
     def window_at(self, start: int) -> Window:
         """The window that a service which starts then counts under: the last to have opened."""
-        windows = self.site.windows
-        return next((w for w in reversed(windows) if w[0] <= start), windows[0])
+        windows = self.site.windows or ((start, start),)
+        return next((window for window in reversed(windows) if window[0] <= start), windows[0])
 
 
 @dataclass(frozen=True)
 class Cargo:
     """What a vehicle carries."""
 
-    pickups: Load  # bound for the depot
     goods: Load  # bound for customers
-    on_board: tuple[str, ...]  # those customers' ids
-
-    @classmethod
-    def of(cls, vehicle: Vehicle) -> "Cargo":
-        """As its state has it."""
-        goods = vehicle.goods or (0,) * len(vehicle.load)
-        return cls(added(vehicle.load, goods, -1), goods, vehicle.on_board)
+    on_board: tuple[str, ...] = ()  # those customers' ids
+    pickups: tuple[tuple[int | None, Load], ...] = ()  # by the depot they go to, or None for any
 
     @property
     def load(self) -> Load:
         """All of it."""
-        return added(self.pickups, self.goods)
-
-    def on(self, vehicle: Vehicle) -> Vehicle:
-        """The vehicle with this cargo."""
-        goods = self.goods if self.on_board else ()
-        return replace(vehicle, load=self.load, goods=goods, on_board=self.on_board)
+        load = self.goods
+        for _, pickups in self.pickups:
+            load = added(load, pickups)
+        return load
 
     def after(self, stops: Iterable[Stop]) -> "Cargo":
         """Once these stops are done."""
-        pickups, goods, on_board = self.pickups, self.goods, list(self.on_board)
+        goods, on_board, pickups = self.goods, list(self.on_board), dict(self.pickups)
         for stop in stops:
             if (customer := stop.customer) is None:
-                pickups = (0,) * len(pickups)
+                pickups = {to: load for to, load in pickups.items() if to not in (None, stop.depot)}
             elif stop.kind == "visit":
-                pickups = added(pickups, customer.pickup)
+                if any(customer.pickup):
+                    pickups[customer.depot] = added(customer.pickup, pickups.get(customer.depot, ()))
                 if customer.id in on_board:
                     on_board.remove(customer.id)
                     goods = added(goods, customer.goods, -1)
             for taken in (customer,) if customer and stop.kind == "collect" else stop.takes:
                 on_board.append(taken.id)
                 goods = added(goods, taken.goods)
-        return Cargo(pickups, goods, tuple(on_board))
-
-
-def added(load: Load, more: Load, times: int = 1) -> Load:
-    """The sum of two loads, of which the second may be empty."""
-    return tuple(a + times * b for a, b in zip(load, more, strict=True)) if more else load
-
-
-def fits_in(load: Load, capacity: Load) -> bool:
-    """In every dimension."""
-    return all(held <= most for held, most in zip(load, capacity, strict=True))
-
-
-def loads_along(vehicle: Vehicle, stops: Iterable[Stop]) -> list[Load]:
-    """What it carries after each of the stops."""
-    cargo, loads = Cargo.of(vehicle), []
-    for stop in stops:
-        cargo = cargo.after([stop])
-        loads.append(cargo.load)
-    return loads
-
-
-def stops_at_customers(stops: Iterable[Stop]) -> int:
-    """How many of them count towards `max_stops`."""
-    return sum(stop.kind != "depot" for stop in stops)
-
-
-def reloads_along(vehicle: Vehicle, stops: Iterable[Stop]) -> tuple[int, bool]:
-    """How often these stops bring it back to the depot, and whether it is `away` after them."""
-    reloads, away = 0, vehicle.away
-    for stop in stops:
-        reloads += away and stop.kind == "depot"
-        away = stop.kind != "depot"
-    return reloads, away
+        return Cargo(goods, tuple(on_board), tuple(pickups.items()))

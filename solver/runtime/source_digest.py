@@ -16,6 +16,7 @@ _SOLVER_FOLDER = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 
+@cache
 def source_digest(module: str) -> str:
     """Of the module, and of each solver module that it imports, directly or not."""
     sources: dict[str, bytes] = {}

@@ -1,30 +1,25 @@
-"""Which deliveries a route loads at which of its visits to the depot.
+"""Which deliveries a decision loads in this interval.
 
-A *trip* runs from one such visit to the next. A delivery is loaded as late as can be, at the start
-of the trip that serves it, unless a lock has it on board already.
+A *trip* runs from one visit to a depot to the next. A delivery is loaded as late as can be, at the
+last visit to its depot before it is served, unless a lock has it on board already.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.stops import ANY_DEPOT
 
 
-def takes_along(
-    scenario: Scenario, route: tuple[int, ...], locked_count: int = 0, loaded: Collection[int] = ()
-) -> dict[int, list[int]]:
-    """For the rank of each visit to the depot, the stops whose goods it takes.
-
-    The last such visit among the locked ones also takes those that are `loaded`.
-    """
+def takes_along(scenario: Scenario, route: Sequence[int]) -> dict[int, list[int]]:
+    """For the rank of each visit to a depot, the stops whose goods it takes."""
     takes: dict[int, list[int]] = {}
-    trip = locked_trip = -1
+    last_visit, depots = dict[int, int](), scenario.stops.depot
     for rank, stop in enumerate(route):
-        if stop == scenario.depot:
-            takes[trip := rank] = []
-            locked_trip = rank if rank < locked_count else locked_trip
-        elif stop in scenario.at_depot:
-            takes[locked_trip if stop in loaded else trip].append(stop)
+        if stop in scenario.depots:
+            takes[rank], last_visit[ANY_DEPOT], last_visit[depots[stop]] = [], rank, rank
+        elif stop in scenario.at_depot and depots[stop] in last_visit:
+            takes[last_visit[depots[stop]]].append(stop)
     return takes
 
 
@@ -33,16 +28,21 @@ def locks_along(scenario: Scenario, routes: Routes, locked_stops: Routes) -> Loc
 
     One whose loading waits for a sampled call only drives back to the depot.
     """
-    if scenario.depot is None:
+    if not scenario.uses_depots:
         return Locks(locked_stops)
     loaded, returning = [], set()
     for vehicle, (route, locked) in enumerate(zip(routes, locked_stops, strict=True)):
-        trips = [[], *takes_along(scenario, route).values()]
-        later = [stop for stop in trips[locked.count(scenario.depot)] if stop not in locked]
+        visits = list(takes_along(scenario, route).values())[: depot_visits(scenario, locked)]
+        later = [stop for takes in visits for stop in takes if stop not in locked]
         if scenario.stops.sampled[later].any():
             returning.add(vehicle)
         loaded.append(() if vehicle in returning else tuple(sorted(later)))
     return Locks(locked_stops, loaded=tuple(loaded), returning=frozenset(returning))
+
+
+def depot_visits(scenario: Scenario, stops: Sequence[int]) -> int:
+    """How many of the stops are at a depot."""
+    return sum(stop in scenario.depots for stop in stops)
 
 
 def only_loading(scenario: Scenario, goods: frozenset[int]) -> Locks:
@@ -53,13 +53,12 @@ def only_loading(scenario: Scenario, goods: frozenset[int]) -> Locks:
 def only(scenario: Scenario, chosen: Collection[int], routes: Routes) -> Routes:
     """The routes with just the chosen stops, and what has to come before them."""
     partner = scenario.stops.partner
-    wanted = {*chosen, scenario.depot}
+    wanted = {*chosen, *scenario.depots}
     wanted |= {stop + int(partner[stop]) for stop in chosen if scenario.is_dropoff(stop)}
-    kept = ([stop for stop in route if stop in wanted] for route in routes)
-    return tuple(_without_idle_end(scenario, route) for route in kept)
-
-
-def _without_idle_end(scenario: Scenario, route: list[int]) -> tuple[int, ...]:
-    while route and route[-1] == scenario.depot:
-        route.pop()
-    return tuple(route)
+    kept = []
+    for route, pins in zip(routes, scenario.pins, strict=True):
+        stops = [stop for rank, stop in enumerate(route) if stop in wanted or rank < len(pins)]
+        while stops and (stops[-1] not in wanted or stops[-1] in scenario.depots):
+            stops.pop()
+        kept.append(tuple(stops))
+    return tuple(kept)

@@ -29,10 +29,10 @@ class Locks:
     forced_stops: frozenset[int] = frozenset()  # some vehicle sets off for each in this interval
     others_wait: bool = False  # nobody sets off for any other stop, or home, before the boundary
     homeward: frozenset[int] = frozenset()  # these vehicles go home after their locked stops
-    # For each vehicle, all else that its last locked visit to the depot takes. Without this table,
-    # such a visit takes whatever its trip delivers.
+    # For each vehicle, all else that its locked visits to depots take. Without this table, such
+    # a visit takes whatever its trip delivers.
     loaded: Routes = ()
-    returning: frozenset[int] = frozenset()  # these end at the depot, and load after the boundary
+    returning: frozenset[int] = frozenset()  # these end at a depot, and load after the boundary
     forced_loads: frozenset[int] = frozenset()  # some vehicle loads each of these in this interval
     held_loads: frozenset[int] = frozenset()  # and none loads these
 

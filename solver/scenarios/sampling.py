@@ -5,13 +5,14 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.forecast import Calls, Terms
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.scenarios.building import has_room
+from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.scenarios import eligibility
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.stops import Kind, Stops
 from hedgeroute.solver.travel import NO_ROAD, as_array
@@ -45,67 +46,73 @@ def missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
     than any other order's value.
     """
     fleet, unit = scenario.vehicles, scenario.unit
-    ends = as_array(vehicle.base for vehicle in fleet[:_ENDS_MEASURED])
+    specs = [vehicle.spec for vehicle in fleet]
+    ends = as_array(vehicle.home for vehicle in fleet[:_ENDS_MEASURED])
     calls = np.concatenate([future.places[:_CALLS_MEASURED_PER_FUTURE] for future in futures])
     table = scenario.travel.table(np.concatenate([ends, calls[:_CALLS_MEASURED]]))
     metres, seconds = (int(legs[legs < NO_ROAD].max(initial=1)) for legs in table)
     rest_of_day = min(max(vehicle.home_by for vehicle in fleet) - scenario.now, DAY)
-    delay = sum(scenario.uncertainty) * seconds / min(v.speed_factor for v in fleet)
+    delay = sum(scenario.uncertainty) * seconds / min(spec.speed_factor for spec in specs)
     driving = (
-        unit.per_metre([v.per_km for v in fleet]) * _LEGS_FOR_A_MISSED_CALL * metres
-        + unit.per_second([v.per_hour for v in fleet]) * rest_of_day
-        + unit.per_second([v.overtime_per_hour for v in fleet])
-        * [v.max_overtime + delay for v in fleet]
+        unit.per_metre([spec.per_km for spec in specs]) * _LEGS_FOR_A_MISSED_CALL * metres
+        + unit.per_second([spec.per_hour for spec in specs]) * rest_of_day
+        + unit.per_second([spec.overtime_per_hour for spec in specs])
+        * [spec.max_overtime + delay for spec in specs]
     )
     serving = max(
-        (own.late_rate * (own.max_late + delay) + own.wait_rate * rest_of_day).max(initial=0)
-        for own in futures
+        (stops.late_rate * (stops.max_late + delay) + stops.wait_rate * rest_of_day).max(initial=0)
+        for stops in futures
     )
-    starting = 2 * int(unit.amount(max(vehicle.fixed_cost for vehicle in fleet)))
-    value = max(int(own.value.max(initial=0)) for own in (scenario.stops, *futures))
+    starting = 2 * int(unit.amount(max(spec.fixed_cost for spec in specs)))
+    value = max(int(stops.value.max(initial=0)) for stops in (scenario.stops, *futures))
     return min(starting + value + round(driving.max() + serving) + 1, _MOST_PENALTY)
 
 
-def sampled_stops(problem: Problem, calls: Calls) -> tuple[Stops, NDArray[np.int64]]:
+def sampled_stops(problem: Problem, calls: Calls) -> tuple[Stops, Integers]:
     """Those of the calls that some vehicle could take, and which call each stop is for.
 
     Each is released at the boundary after its call.
     """
-    unit = SearchUnit.of(problem)
-    known = as_array(c.place for c in problem.customers if c.place.x != UNKNOWN and not c.off_road)
+    unit, fleet = SearchUnit.of(problem), problem.vehicles
+    places_known = (customer.site.place for customer in problem.customers if not customer.off_road)
+    known = as_array(place for place in places_known if place.x != UNKNOWN)
     waits = -((problem.now - calls.called_at) // problem.interval)
     release = problem.now + np.maximum(waits, 1) * problem.interval
     terms = problem.forecast.terms if problem.forecast else (Terms(),)
-    skilled = np.array([[own.skills <= v.skills for v in problem.vehicles] for own in terms])
-    max_late = np.array([own.max_late for own in terms], dtype=np.int64)[calls.terms]
-    on_shift = release[:, None] < np.array([v.home_by for v in problem.vehicles])
+    max_late = np.array([each.max_late for each in terms], dtype=np.int64)[calls.terms]
     goods, is_delivery = calls.goods, np.asarray(calls.goods.delivery.any(axis=1))
-    fits = has_room(problem, np.maximum(calls.demand, goods.delivery))
-    allowed = fits & skilled[calls.terms] & on_shift
-    allowed[is_delivery] &= np.array([vehicle.may_load for vehicle in problem.vehicles])
-    keep = allowed.any(axis=1) & (release <= calls.window[:, 1] + max_late)
+    off_shift = release[:, None] >= np.array([vehicle.home_by for vehicle in fleet])
+    cannot_load = is_delivery[:, None] & ~np.array([vehicle.may_load for vehicle in fleet])
+    barred = eligibility.by_room(problem, np.maximum(calls.demand, goods.delivery))
+    barred |= eligibility.by_skills(fleet, [each.skills for each in terms])[calls.terms]
+    barred |= eligibility.by_depot(fleet, calls.depot) | eligibility.by_status(fleet)
+    barred |= eligibility.bar(Rule.HOPELESS, off_shift | cannot_load)
+    keep = ~barred.all(axis=1) & (release <= calls.window[:, 1] + max_late)
     # A shipment takes two lines: the drop-off follows the place that the call came from.
     call = np.repeat(np.arange(calls.size), keep * (1 + goods.is_shipment))
     second = np.diff(call, prepend=-1) == 0
     first = goods.is_shipment[call] & ~second
-    two, own_terms = second[:, None], calls.terms[call]
+    two, call_terms = second[:, None], calls.terms[call]
     places = np.where(two, goods.dropoff_places[call], calls.places[call])
     kinds = np.array([Kind.COLLECT, Kind.DROPOFF, Kind.DELIVERY])
     stops = Stops.of(
         kind=np.select([first, second, is_delivery[call]], [*kinds], Kind.PICKUP),
         sampled=True,
         partner=first.astype(np.int64) - second,
+        depot=calls.depot[call],
         places=problem.travel.settle(places, known),
+        doors=places,
         demand=calls.demand[call] * ~two,
         delivery=np.where(two, calls.demand[call], goods.delivery[call]),
+        setup=np.where(second, goods.dropoff_setup[call], calls.setup[call]),
         service=np.where(second, goods.dropoff_service[call], calls.service[call]),
         windows=np.where(two, goods.dropoff_window[call], calls.window[call])[:, None, :],
         release=release[call],
         ready_at=goods.ready_at[call],
         value=unit.values(calls.value)[call],
-        allowed=allowed[call],
+        barred=barred[call],
         max_late=max_late[call],
-        late_rate=unit.per_second([own.late_per_hour for own in terms])[own_terms],
-        wait_rate=unit.per_second([own.wait_per_hour for own in terms])[own_terms],
+        late_rate=unit.per_second([each.late_per_hour for each in terms])[call_terms],
+        wait_rate=unit.per_second([each.wait_per_hour for each in terms])[call_terms],
     )
     return stops, call

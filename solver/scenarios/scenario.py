@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from hedgeroute.solver.model.cost import SearchUnit
-from hedgeroute.solver.model.problem import Vehicle
 from hedgeroute.solver.model.risk import Uncertainty
+from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.scenarios.stops import Kind, Stops
 from hedgeroute.solver.travel import Slowdown, Travel
 
@@ -37,10 +37,13 @@ class Scenario:
     uncertainty: Uncertainty
     unit: SearchUnit
     priced_times: bool
-    mixed: bool  # as in `Problem`
+    uses_depots: bool  # these two as in `Problem`
+    pickups_only: bool
     stops: Stops
     known_count: int  # so many stops come first, and are the same in all of a call's scenarios
-    depot: int | None  # the index of that stop, if routes may need it
+    depots: range  # the indices of those stops
+    unloads_at_home: tuple[set[int | None], ...]  # for each vehicle, as in `Problem`
+    pins: Routes  # each vehicle's route begins with these
     penalty: int = 0  # search units charged for leaving out a sampled customer without a value
 
     @property
@@ -65,6 +68,12 @@ class Scenario:
     def orders_in(self, routes: Routes) -> set[int]:
         """The routes' stops that finish an order."""
         return stops_in(routes).intersection(np.flatnonzero(self.stops.is_order).tolist())
+
+    def without_unloading(self, route: tuple[int, ...]) -> tuple[int, ...]:
+        """The route up to its last stop that is not at a depot."""
+        while route and route[-1] in self.depots:
+            route = route[:-1]
+        return route
 
     def with_sampled(self, sampled: Stops) -> Scenario:
         """This scenario with a future's calls added."""
@@ -94,13 +103,13 @@ class Scenario:
         had: dict[tuple[int, tuple[int, ...]], list[int]] = {}
         for vehicle in reversed(range(len(routes))):
             had.setdefault((self.vehicle_class[vehicle], routes[vehicle]), []).append(vehicle)
-        return [had[own].pop() for own in zip(self.vehicle_class, swapped, strict=True)]
+        return [had[pair].pop() for pair in zip(self.vehicle_class, swapped, strict=True)]
 
     def aligned(self, routes: Routes, target: Routes) -> Routes:
         """Swap whole routes within each vehicle class, so that most stops match `target`."""
         wanted_by = {stop: vehicle for vehicle, stops in enumerate(target) for stop in stops}
-        if self.depot is not None:
-            wanted_by.pop(self.depot, None)
+        for depot in self.depots:
+            wanted_by.pop(depot, None)
         overlaps = Counter(
             (holder, wanted_by[stop])
             for holder, route in enumerate(routes)

@@ -1,7 +1,6 @@
 """What an engine is asked to do with a scenario, and what it gives back."""
 
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
 from hedgeroute.solver.scenarios.scenario import Routes
@@ -41,23 +40,3 @@ class Solution:
         return tuple(route[:due] for route, due in zip(self.routes, self.due_counts, strict=True))
 
 
-@dataclass(frozen=True)
-class Timetable:
-    """When a vehicle would set off for each stop of its route, at three paces."""
-
-    prompt: tuple[int, ...]  # as soon as is any use
-    patient: tuple[int, ...]  # as late as is safe, unless that keeps a paid driver waiting
-    last: tuple[int, ...]  # as late as is safe
-
-    def without(self, rank: int) -> "Timetable":
-        """For the route without that stop."""
-        return Timetable(*((*own[:rank], *own[rank + 1 :]) for own in astuple(self)))
-
-    def with_stop(self, rank: int, time: int) -> "Timetable":
-        """For the route with one more stop at that rank."""
-        return Timetable(*((*own[:rank], time, *own[rank:]) for own in astuple(self)))
-
-
-def due_count(departures: Sequence[int], boundary: int) -> int:
-    """How many of a route's stops are set off for in this interval."""
-    return max((rank + 1 for rank, time in enumerate(departures) if time < boundary), default=0)

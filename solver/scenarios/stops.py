@@ -8,68 +8,72 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Flags, Floats, Integers
 from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model.cost import NO_VALUE
 from hedgeroute.solver.travel import Places
 
-NOBODY = -1
+NOBODY = ANY_DEPOT = -1
 
 
 class Kind(IntEnum):
     """What happens at a stop."""
 
     PICKUP = 0
-    DELIVERY = 1  # of goods from the depot, maybe with a pickup
+    DELIVERY = 1  # of goods from a depot, maybe with a pickup
     COLLECT = 2
     DROPOFF = 3
-    DEPOT = 4  # one line stands for every visit to it, so routes may hold it many times
+    DEPOT = 4  # one line stands for every visit to a depot, so routes may hold it many times
     WAYPOINT = 5  # a place to wait at; a route holds one only where it is locked
 
 
 class Stops(NamedTuple):
     """One stop a line."""
 
-    kind: NDArray[np.int64]
-    customer: NDArray[np.int64]  # an index into the problem's customers, or `NOBODY`
-    sampled: NDArray[np.bool_]
-    partner: NDArray[np.int64]  # how many lines on a shipment's other stop is, or 0
-    carrier: NDArray[np.int64]  # the vehicle that has its goods on board, or `NOBODY`
+    kind: Integers
+    customer: Integers  # an index into the problem's customers, or `NOBODY`
+    sampled: Flags
+    partner: Integers  # how many lines on a shipment's other stop is, or 0
+    carrier: Integers  # the vehicle that has its goods on board, or `NOBODY`
+    depot: Integers  # the index of the one that it is, or that its order names
     places: Places
-    demand: NDArray[np.int64]  # what is taken on here
-    delivery: NDArray[np.int64]  # what is handed over here
-    service: NDArray[np.int64]
-    windows: NDArray[np.int64]  # stop, window, end; the last window repeats as padding
-    release: NDArray[np.int64]  # no vehicle sets off for the stop, or loads its goods, before this
-    ready_at: NDArray[np.int64]  # when its goods are at the depot
-    priority_weight: NDArray[np.int64]  # what leaving its order out counts against a plan
-    value: NDArray[np.int64]  # what that costs if it has no weight, or `NO_VALUE`
-    allowed: NDArray[np.bool_]  # stop, vehicle
-    max_late: NDArray[np.int64]
-    late_rate: NDArray[np.float64]  # in search units a second
-    wait_rate: NDArray[np.float64]
+    doors: Places  # the same, before a sampled call is moved to where legs are known
+    demand: Integers  # what is taken on here
+    delivery: Integers  # what is handed over here
+    setup: Integers
+    service: Integers
+    windows: Integers  # stop, window, end; the last window repeats as padding
+    release: Integers  # no vehicle sets off for the stop, or loads its goods, before this
+    ready_at: Integers  # when its goods are at its depot
+    priority_weight: Integers  # what leaving its order out counts against a plan
+    value: Integers  # what that costs if it has no weight, or `NO_VALUE`
+    barred: NDArray[np.int32]  # stop, vehicle: each `Rule` that keeps the two apart
+    max_late: Integers
+    late_rate: Floats  # in search units a second
+    wait_rate: Floats
 
     @classmethod
     def of(cls, **columns: Any) -> Stops:
-        """From the columns that matter. One value stands for all lines, but in the four tables."""
+        """From the columns that matter. One value stands for all lines, but in tables."""
         count = len(columns["places"])
-        given = _USUAL | {"delivery": np.zeros_like(columns["demand"])} | columns
+        given = _USUAL | {"delivery": 0 * columns["demand"], "doors": columns["places"]} | columns
         return cls._make(
             np.full(count, given[name]) if np.ndim(given[name]) == 0 else given[name]
             for name in cls._fields
         )
 
     @property
-    def is_order(self) -> NDArray[np.bool_]:
+    def is_order(self) -> Flags:
         """Which stops finish an order, and so stand for it."""
         return np.asarray((self.kind <= Kind.DROPOFF) & (self.kind != Kind.COLLECT))
 
     @property
-    def is_valued(self) -> NDArray[np.bool_]:
+    def is_valued(self) -> Flags:
         """Which stops are served only if they cost less than their value."""
         return np.asarray((self.value != NO_VALUE) & (self.priority_weight == 0) & self.is_order)
 
     @property
-    def at_depot(self) -> NDArray[np.bool_]:
+    def at_depot(self) -> Flags:
         """Which stops' goods have yet to be loaded."""
         return np.asarray((self.kind == Kind.DELIVERY) & (self.carrier == NOBODY))
 
@@ -89,6 +93,8 @@ _USUAL: dict[str, Any] = {
     "sampled": False,
     "partner": 0,
     "carrier": NOBODY,
+    "depot": ANY_DEPOT,
+    "setup": 0,
     "service": 0,
     "ready_at": LONG_AGO,
     "priority_weight": 0,

@@ -20,6 +20,10 @@ class Place(NamedTuple):
     y: float
     row: int = NO_INDEX
 
+    def is_at(self, other: "Place") -> bool:
+        """They have the same coordinates, or the same row."""
+        return self.row == other.row != NO_INDEX or (self.x != UNKNOWN and self[:2] == other[:2])
+
 
 Places = NDArray[np.float64]  # one `Place` a line
 

@@ -1,230 +1,143 @@
-"""The search: load a start, then ruin, recreate and accept by simulated annealing."""
+"""The search: ruin, repair and recreate, and accept by simulated annealing. A rate is a share of the
+iterations, and a temperature is in average legs.
+"""
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from hedgeroute.solver.engines.compiled import ruin
-from hedgeroute.solver.engines.compiled.arrays import (
-    ABSENT,
-    COLLECT,
-    DEPOT,
-    IGNORED,
-    NEVER,
-    Instance,
-    State,
-)
 from hedgeroute.solver.engines.compiled.chance import below, uniform
-from hedgeroute.solver.engines.compiled.mending import drop_idle_depots, make_legal
-from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.recreate import order_absent, recreate
-from hedgeroute.solver.engines.compiled.route_cost import set_cost, settle
-from hedgeroute.solver.engines.compiled.routes import set_aside
-from hedgeroute.solver.engines.compiled.trips import rebuild
-from hedgeroute.solver.runtime.compiling import entry, inline, kernel
+from hedgeroute.solver.engines.compiled.layout import NONE, Search, kernel
+from hedgeroute.solver.engines.compiled.recreate import recreate
+from hedgeroute.solver.engines.compiled.repair import repair
+from hedgeroute.solver.engines.compiled.slots import size_of, undo
+from hedgeroute.solver.runtime.compiling import inline
 
-Indices = NDArray[np.int64]
+_LAST_TEMPERATURE = 0.02  # so cold that the search ends as a plain descent
+_RETRIED = 6  # absent orders in one iteration; trying all would slow a day that has hundreds
+# The ruin is next to an absent order: often if it is a known one, and seldom if it is sampled,
+# since those often fit nowhere.
+_UNSERVED_SEED_RATE, _ABSENT_SEED_RATE = 0.5, 0.1
+_FOCUS_NEIGHBOURS = 16  # a little more than one iteration removes
+_PRIORITY_ORDER_RATE = 0.5  # other orders may fit more customers
+_FAVOUR_RATE = 0.03  # an empty vehicle's first stop is free, as greed would hardly ever start it
+_EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.1, 0.05, 0.1
 
 
-@entry
-def load(
-    instance: Instance, state: State, stops: Indices, sizes: Indices, pinned: Indices, fill: bool
-) -> bool:
-    """Start from routes laid end to end in `stops`. False if the pinned ones are not legal."""
-    tally = state.tally[0]
-    tally.absent = tally.touched = 0
-    tally.favoured = -1
-    for stop in range(len(state.route_of)):
-        wanted = instance.nodes[stop].priority_weight > 0 or instance.nodes[stop].penalty > 0
-        state.route_of[stop] = ABSENT if wanted else IGNORED
-    taken = 0
-    for vehicle in range(len(sizes)):
-        head = state.heads[vehicle]
-        head.size, head.pinned, head.saved_size = 0, pinned[vehicle], -1
-        head.ready, head.started = (
-            instance.vehicles[vehicle].ready,
-            instance.vehicles[vehicle].is_out,
-        )
-        for rank in range(sizes[vehicle]):
-            stop = stops[taken + rank]
-            kind, last = instance.nodes[stop].kind, state.slots[vehicle, head.size].node
-            leads = kind == COLLECT or (kind == DEPOT and (head.size == 0 or last != stop))
-            if rank < head.pinned or state.route_of[stop] == ABSENT or leads:
-                head.size += 1
-                state.slots[vehicle, head.size].node = stop
-        taken += sizes[vehicle]
-        if not make_legal(instance, state, vehicle):
+@kernel
+def anneal(search: Search, start_temperature: float, first: int, last: int, total: int) -> None:
+    """Run the iterations from `first` up to `last`, of `total`."""
+    cooling = (min(_LAST_TEMPERATURE, start_temperature) / start_temperature) ** (1 / total)
+    temperature = search.average_leg * start_temperature * cooling ** float(first)
+    for _ in range(first, last):
+        most_cost = search.cost + _penalties(search) - temperature * math.log(uniform(search))
+        if _change(search, most_cost):
+            accept(search)
+        else:
+            undo(search)
+        temperature *= cooling
+
+
+@kernel
+def _change(search: Search, most_cost: float) -> bool:
+    skipped = _choose_retries(search)
+    seed, draw = _choose_seed(search), uniform(search)
+    favours = uniform(search) < _FAVOUR_RATE or draw < _EMPTYING_RATE / 2
+    search.favoured = below(search, len(search.vehicles)) if favours else NONE
+    search.mark += 1
+    if draw < _EMPTYING_RATE:
+        ruin.empty_a_route(search)
+    elif draw < _EMPTYING_RATE + _CROSS_RATE:
+        ruin.cross_routes(search, seed)
+    elif search.reloads and draw > 1 - _HAND_OVER_RATE:
+        ruin.hand_over(search, seed)
+    if not _repair_changed(search):
+        return False
+    ruin.remove_strings(search, seed)
+    if not _repair_changed(search):
+        return False
+    if not search.metric and search.unserved_weight and uniform(search) < _CHAIN_RATE:
+        ruin.append_chain(search)
+        if not _repair_changed(search):
             return False
-        if instance.depot >= 0 and not drop_idle_depots(instance, state, vehicle):
+        skipped = 0
+    by_priority = search.accepted_absent_count > 0 and uniform(search) < _PRIORITY_ORDER_RATE
+    return recreate(search, skipped, int(by_priority), search.unserved_weight, most_cost)
+
+
+@kernel
+def _repair_changed(search: Search) -> bool:
+    for index in range(search.touched_count):
+        route = search.routes[search.touched[index]]
+        if route.mark == search.mark and not repair(search, route):
             return False
-        settle(instance, state, vehicle)
-    tally.absent = 0
-    for stop in range(len(state.route_of)):
-        if state.route_of[stop] == ABSENT:
-            set_aside(instance, state, stop)
-    if fill:
-        _accept(instance, state)
-        order_absent(instance, state, np.int64(0), np.bool_(True))  # type: ignore[arg-type]
-        if not recreate(instance, state, np.int64(0), np.int64(NEVER), np.inf):  # type: ignore[arg-type]
-            undo(instance, state)
-    tally.average_leg = _average_leg(instance, state)
-    tally.best_unserved_weight = NEVER
-    _accept(instance, state)
+    search.mark += 1
     return True
 
 
 @inline
-def _average_leg(instance: Instance, state: State) -> float:
-    """The mean cost of driving a leg."""
-    cost, legs = 0.0, 0
-    for vehicle in range(len(state.heads)):
-        head, own = state.heads[vehicle], instance.vehicles[vehicle]
-        if head.size > 0:
-            cost += own.per_metre * head.metres
-            for rank in range(head.size + 1):
-                cost += own.per_second * state.slots[vehicle, rank].drive
-            legs += head.size + 1
-    return max(cost / max(legs, 1), 1.0)
-
-
-@entry
-def anneal(
-    instance: Instance,
-    state: State,
-    focus: Indices,
-    start_temperature: float,
-    steps: tuple[int, int, int],
-) -> None:
-    """Run the iterations from `first` up to `last`, of `total`."""
-    first, last, total = steps
-    tally = state.tally[0]
-    cooling = (min(SEARCH.last_temperature, start_temperature) / start_temperature) ** (1 / total)
-    temperature = tally.average_leg * start_temperature * cooling**first
-    for _ in range(first, last):
-        most_cost = (
-            tally.cost + _penalties(instance, state) - temperature * math.log(uniform(state))
-        )
-        if _change(instance, state, focus, most_cost):
-            _accept(instance, state)
-        else:
-            undo(instance, state)
-        temperature *= cooling
-
-
-@inline
-def _change(instance: Instance, state: State, focus: Indices, most_cost: float) -> bool:
-    tally = state.tally[0]
-    skipped = _choose_retries(state)
-    seed, draw = _choose_seed(instance, state, focus), uniform(state)
-    favour = uniform(state) < SEARCH.favour_rate or draw < SEARCH.empty_route_rate / 2
-    tally.favoured = below(state, len(state.heads)) if favour else -1
-    if draw < SEARCH.empty_route_rate and not ruin.empty_a_route(instance, state):
-        return False
-    if draw > 1 - SEARCH.cross_rate and not ruin.cross_routes(instance, state, seed):
-        return False
-    if (
-        instance.reloads
-        and uniform(state) < SEARCH.hand_over_rate
-        and not ruin.hand_over(instance, state, seed)
-    ):
-        return False
-    if not ruin.remove_strings(instance, state, seed):
-        return False
-    if not instance.metric and tally.unserved_weight > 0 and uniform(state) < SEARCH.chain_rate:
-        skipped = 0
-        if not ruin.append_chain(instance, state):
-            return False
-    by_priority = tally.saved_absent > 0 and uniform(state) < SEARCH.priority_order_rate
-    order_absent(instance, state, skipped, by_priority)
-    return recreate(instance, state, skipped, tally.unserved_weight, most_cost)
-
-
-@inline
-def _choose_retries(state: State) -> int:
-    """Move a few absent stops to the end of the list, and say how many stay before them."""
-    count, absent = state.tally[0].absent, state.absent
-    skipped = max(count - SEARCH.retried_stops, 0)
-    for index in range(count - 1, skipped - 1, -1):
-        other = below(state, index + 1)
+def _choose_retries(search: Search) -> int:
+    """Move a few absent orders to the end of the list, and say how many stay before them."""
+    absent, skipped = search.absent, max(search.absent_count - _RETRIED, 0)
+    for index in range(search.absent_count - 1, skipped - 1, -1):
+        other = below(search, index + 1)
         absent[index], absent[other] = absent[other], absent[index]
-    return skipped
+    return skipped  # type: ignore[no-any-return]
 
 
 @inline
-def _choose_seed(instance: Instance, state: State, focus: Indices) -> int:
-    tally = state.tally[0]
-    rate = SEARCH.unserved_seed_rate if tally.unserved_weight > 0 else SEARCH.absent_seed_rate
-    if tally.absent > 0 and uniform(state) < rate:
-        centre = state.absent[tally.absent - 1]
-    elif len(focus) > 0:
-        centre = focus[below(state, len(focus))]
+def _choose_seed(search: Search) -> int:
+    rate = _UNSERVED_SEED_RATE if search.unserved_weight else _ABSENT_SEED_RATE
+    if search.absent_count and uniform(search) < rate:
+        centre = search.absent[search.absent_count - 1]
+    elif len(search.chosen):
+        centre = search.chosen[below(search, len(search.chosen))]
     else:
-        return below(state, len(state.route_of))
-    reach = min(SEARCH.focus_neighbours, instance.neighbours.shape[1])
-    return instance.neighbours[centre, below(state, reach)]  # type: ignore[no-any-return]
+        return below(search, search.stop_count)
+    neighbours = search.neighbours[centre]
+    return neighbours[below(search, min(_FOCUS_NEIGHBOURS, len(neighbours)))]  # type: ignore[no-any-return]
 
 
 @inline
-def _penalties(instance: Instance, state: State) -> int:
+def _penalties(search: Search) -> int:
     total = 0
-    for index in range(state.tally[0].absent):
-        total += instance.nodes[state.absent[index]].penalty
+    for index in range(search.absent_count):
+        total += search.nodes[search.absent[index]].penalty
     return total
 
 
 @kernel
-def _accept(instance: Instance, state: State) -> None:
-    tally = state.tally[0]
-    for index in range(tally.touched):
-        state.heads[state.touched[index]].saved_size = -1
-    tally.touched, tally.saved_absent, tally.unserved_weight = 0, tally.absent, 0
-    for index in range(tally.absent):
-        state.saved_absent[index] = state.absent[index]
-        tally.unserved_weight += instance.nodes[state.absent[index]].priority_weight
-    cost = tally.cost + _penalties(instance, state)
-    if (tally.unserved_weight, cost) < (tally.best_unserved_weight, tally.best_cost):
-        tally.best_unserved_weight, tally.best_cost = tally.unserved_weight, cost
-        for vehicle in range(len(state.heads)):
-            head = state.heads[vehicle]
-            head.best_size = head.size
-            for rank in range(head.size):
-                state.best[vehicle, rank] = state.slots[vehicle, rank + 1].node
+def accept(search: Search) -> None:
+    """The routes as they are become those to go back to, and the best if they are."""
+    for index in range(search.touched_count):
+        search.routes[search.touched[index]].saved_at = NONE
+    search.accepted_cost, search.touched_count, search.saving_at = search.cost, 0, search.saving_from
+    search.accepted_absent_count, search.unserved_weight = search.absent_count, 0
+    for index in range(search.absent_count):
+        stop = search.accepted_absent[index] = search.absent[index]
+        search.unserved_weight += search.nodes[stop].priority_weight
+    weight, cost = search.unserved_weight, search.cost + _penalties(search)
+    if weight + (cost >= search.best_cost) <= search.best_unserved_weight:
+        search.best_unserved_weight, search.best_cost = weight, cost
+        for vehicle in range(len(search.vehicles)):
+            route, best = search.routes[vehicle], search.best[vehicle]
+            route.best_size = size_of(route)
+            for rank in range(route.best_size):
+                best[rank] = search.slots[route.start + 1 + rank].stop
 
 
-@inline
-def undo(instance: Instance, state: State) -> None:
-    """Go back to the routes that were last accepted."""
-    tally = state.tally[0]
-    for index in range(tally.touched):
-        vehicle = state.touched[index]
-        head = state.heads[vehicle]
-        head.size, head.saved_size = head.saved_size, -1
-        for rank in range(head.size):
-            state.slots[vehicle, rank + 1].node = state.saved[vehicle, rank]
-        rebuild(instance, state, vehicle)
-        set_cost(state, vehicle, head.saved_cost)
-    tally.touched = tally.absent = 0
-    for index in range(tally.saved_absent):
-        stop = state.saved_absent[index]
-        set_aside(instance, state, stop)
-        if instance.has_pairs and instance.nodes[stop].partner >= 0:
-            set_aside(instance, state, instance.nodes[stop].partner)
-
-
-@entry
-def find_neighbours(instance: Instance, state: State) -> None:
+@kernel
+def find_neighbours(search: Search) -> None:
     """For each stop, itself and then the nearest others."""
-    width, keys = instance.neighbours.shape[1], state.keys
-    for stop in range(len(instance.neighbours)):
-        nearest, place = instance.neighbours[stop], instance.nodes[stop].place
+    keys = search.keys
+    for stop in range(search.stop_count):
+        nearest, place = search.neighbours[stop], search.nodes[stop].place
         nearest[0], keys[0], found = stop, -1.0, 1
-        for other in range(len(instance.neighbours)):
-            there = instance.nodes[other].place
-            key = min(instance.metres[place, there], instance.metres_in[place, there])
-            if other == stop or (found == width and key >= keys[width - 1]):
+        for other in range(search.stop_count):
+            there = search.nodes[other].place
+            key = min(search.metres[place][there], search.metres_in[place][there])
+            if other == stop or (found == len(nearest) and key >= keys[found - 1]):
                 continue
-            found = min(found + 1, width)
+            found = min(found + 1, len(nearest))
             at = found - 1
             while keys[at - 1] > key:
                 keys[at], nearest[at] = keys[at - 1], nearest[at - 1]

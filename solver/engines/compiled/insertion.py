@@ -1,181 +1,186 @@
-"""Where one stop fits into the routes, and what it adds there, in constant time a position."""
+"""Putting one order into the routes, in its cheapest legal way."""
 
 import math
 
-import numpy as np
-
-from hedgeroute.solver.engines.compiled import labels
-from hedgeroute.solver.engines.compiled.arrays import (
-    NEVER,
-    NONE,
-    Approach,
-    Instance,
-    Records,
-    State,
+from hedgeroute.solver.engines.compiled.layout import NONE, Node, Route, Search, kernel
+from hedgeroute.solver.engines.compiled.loads import overflow_with
+from hedgeroute.solver.engines.compiled.route_cost import set_floor
+from hedgeroute.solver.engines.compiled.route_times import (
+    label_forwards,
+    measure,
+    time_backwards,
+    time_forwards,
 )
-from hedgeroute.solver.engines.compiled.chance import uniform
-from hedgeroute.solver.engines.compiled.labels import drive_seconds, drive_seconds_in
-from hedgeroute.solver.engines.compiled.route_cost import duration, overflow_risk
-from hedgeroute.solver.engines.compiled.routes import has_room, leave_by_with, straight_from
-from hedgeroute.solver.engines.compiled.timing import expected_excess
-from hedgeroute.solver.model.problem import UNLIMITED
+from hedgeroute.solver.engines.compiled.rules import is_legal
+from hedgeroute.solver.engines.compiled.slots import (
+    is_at_depot,
+    put_after,
+    size_of,
+    take_out,
+    touch,
+)
+from hedgeroute.solver.engines.compiled.trips import is_depot_for
+from hedgeroute.solver.engines.compiled.ways import try_after_others, try_alone
+from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
-from hedgeroute.solver.travel import NO_ROAD
+
+_MOST_REFUSALS = 6  # of ways for one order, before a route is passed over
+
+
+@kernel
+def insert_order(search: Search, stop: int) -> bool:
+    """Say whether it has a way. An estimate may let one through that the route's check refuses."""
+    node, nearby = search.nodes[stop], search.stop_count >= search.nearby_from
+    if nearby:
+        _mark_nearby_routes(search, stop)
+    search.placing, search.refused_cost = search.placing + 1, -math.inf
+    while True:
+        _find_cheapest_way(search, node, nearby)
+        route = search.routes[max(search.way_vehicle, 0)]
+        if nearby and (search.way_vehicle == NONE or size_of(route) == 0):
+            nearby = False
+        elif search.way_vehicle == NONE or _take(search, route, node):
+            return bool(search.way_vehicle != NONE)
+        else:
+            search.refused_cost, search.refused_code = search.way_cost, search.way_code
+            route.refusals = route.refusals + 1 if route.refused_at == search.placing else 1
+            route.refused_at = search.placing
 
 
 @inline
-def cheapest_position(
-    instance: Instance, state: State, stop: int, nearby: bool, blink_rate: float
-) -> tuple[int, int]:
-    """The vehicle and the rank to put a pickup after, or -1 if leaving it out is no worse."""
-    node, tally = instance.nodes[stop], state.tally[0]
-    inward, outward = instance.metres_in[node.place], instance.metres[node.place]
-    cheapest = np.inf if node.priority_weight > 0 else float(node.penalty)
-    chosen = chosen_rank = last_empty = -1
-    for vehicle in range(len(state.heads)):
-        head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
-        is_free = head.size == 0 and vehicle == tally.favoured
-        if head.size == 0:
-            if own.vehicle_class == last_empty and not is_free:
+def _mark_nearby_routes(search: Search, stop: int) -> None:
+    search.mark += 1
+    neighbours = search.neighbours[stop]
+    for index in range(min(search.nearby_reach, len(neighbours))):
+        vehicle = search.route_of[neighbours[index]]
+        if vehicle != NONE:
+            search.routes[vehicle].mark = search.mark
+    for index in range(search.touched_count):
+        search.routes[search.touched[index]].mark = search.mark
+
+
+@kernel
+def _find_cheapest_way(search: Search, node: Node, nearby: bool) -> None:
+    """First with the visits to depots that the routes have, then with one more."""
+    search.way_cost = math.inf if node.priority_weight > 0 else float(node.penalty)
+    search.way_vehicle, count, last_empty = NONE, 0, NONE
+    for index in range(len(search.vehicles)):
+        route, kind = search.routes[index], search.vehicles[index].vehicle_class
+        if size_of(route) == 0:
+            if kind == last_empty and index != search.favoured:
                 continue
-        elif nearby and head.mark != tally.mark:
+        elif nearby and route.mark != search.mark:
             continue
-        if not has_room(instance, state, vehicle, stop):
+        if not _may_take(search, route, node):
             continue
-        last_empty = own.vehicle_class if head.size == 0 else last_empty
-        base = _cost_anywhere(instance, state, vehicle, stop)
-        longest = (
-            NEVER if is_free else longest_detour(instance, state, vehicle, stop, cheapest - base)
-        )
-        for rank in range(head.pinned, head.size + 1):
-            slot = slots[rank]
-            detour = inward[slot.place] + outward[slots[rank + 1].place] - slot.leg
-            if detour > longest:
-                continue
-            if slot.free > node.closes:
-                break
-            added = base + own.per_metre * detour
-            most = np.inf if is_free else cheapest - added
-            approach = straight_from(state, vehicle, rank)
-            added += added_time_cost(instance, state, vehicle, rank, stop, approach, most)
-            if is_free and added < np.inf:
-                added = 0.0
-            if added < cheapest and uniform(state) >= blink_rate:
-                cheapest, chosen, chosen_rank = added, vehicle, rank
-                longest = longest_detour(instance, state, vehicle, stop, cheapest - base)
-    return chosen, chosen_rank
+        last_empty = last_empty if size_of(route) else kind
+        search.listed[count], count = index, count + 1
+        if node.partner != NONE:
+            try_after_others(search, route, node, NONE, _cost_anywhere(search, route, node, 2))
+        elif _has_room_somewhere(search, route, node):
+            try_alone(search, route, node, _cost_anywhere(search, route, node, 1))
+    for index in range(count * search.uses_depots):
+        route = search.routes[search.listed[index]]
+        for choice in range(_depots_to_try(search, route, node)):
+            depot = search.depots[route.vehicle][choice]
+            if not is_at_depot(node) or is_depot_for(search, depot, node.depot):
+                base = _cost_anywhere(search, route, node, 2 + (node.partner != NONE))
+                try_after_others(search, route, node, depot, base)
 
 
 @inline
-def cost_to_start(instance: Instance, state: State, vehicle: int) -> float:
-    """What a route's first stop adds, beside its driving."""
-    own = instance.vehicles[vehicle]
-    return float(own.fixed_cost - own.stranded_cost) if state.heads[vehicle].size == 0 else 0.0
+def _may_take(search: Search, route: Route, node: Node) -> bool:
+    vehicle = search.vehicles[route.vehicle]
+    return not (
+        search.barred[node.stop][route.vehicle]
+        or (node.only_vehicle != NONE and node.only_vehicle != route.vehicle)
+        or vehicle.closed_after < UNLIMITED
+        or route.stops + (node.partner != NONE) >= vehicle.stops_left
+        or (route.refused_at == search.placing and route.refusals >= _MOST_REFUSALS)
+        or route.end + 3 > route.room
+    )
 
 
 @inline
-def _cost_anywhere(instance: Instance, state: State, vehicle: int, stop: int) -> float:
-    """What the stop adds to this route, at whichever rank."""
-    cost = cost_to_start(instance, state, vehicle)
-    if instance.risk.load_variance > 0:
-        cost += overflow_risk(instance, state, vehicle, stop)
-        cost -= overflow_risk(instance, state, vehicle, NONE)
+def _has_room_somewhere(search: Search, route: Route, node: Node) -> bool:
+    holds, fits = search.holds[route.vehicle], True
+    for dimension in range(len(holds) * (node.carrier == NONE)):
+        demand, delivery = search.demand[node.stop][dimension], search.delivery[node.stop][dimension]
+        fits &= delivery == 0 or delivery <= holds[dimension].to_load
+        fits &= demand <= holds[dimension].to_pick_up or (demand == 0 and not search.pickups_only)
+    return fits
+
+
+@kernel
+def _depots_to_try(search: Search, route: Route, node: Node) -> int:
+    """None, unless the order's goods are at a depot, or the route is somewhere too full for it."""
+    vehicle, holds = search.vehicles[route.vehicle], search.holds[route.vehicle]
+    has_loaded = vehicle.away or (route.lowest > route.start and route.visits and vehicle.depot_count == 1)
+    if node.sealed or (has_loaded and route.reloads >= vehicle.reloads_left):
+        return 0
+    needs, taking = is_at_depot(node), node.stop if node.partner == NONE else node.partner
+    for dimension in range(len(holds)):
+        needs |= holds[dimension].least < search.demand[taking][dimension]
+    return vehicle.depot_count if needs else 0  # type: ignore[no-any-return]
+
+
+@inline
+def _cost_anywhere(search: Search, route: Route, node: Node, new_slots: int) -> float:
+    vehicle = search.vehicles[route.vehicle]
+    cost: float = vehicle.per_stop * new_slots
+    if size_of(route) == 0:
+        cost += vehicle.fixed_cost - vehicle.stranded_cost
+    if search.load_variance > 0 and search.pickups_only:
+        cost += search.overflow_cost * (overflow_with(search, route, node.stop) - route.overflow)
     return cost
 
 
-@inline
-def longest_detour(instance: Instance, state: State, vehicle: int, stop: int, most: float) -> int:
-    """In metres: any longer one costs more than `most`, in driving and in hours alone."""
-    own, longest = instance.vehicles[vehicle], float(NEVER)
-    if own.per_metre > 0:
-        longest = min(longest, most / own.per_metre)
-    rate = own.per_metre + own.per_second * instance.pace / own.speed_factor
-    if own.per_second > 0 and rate > 0 and state.heads[vehicle].size > 0:
-        idle = state.heads[vehicle].duration - state.slots[vehicle, 0].work
-        paid_service = own.per_second * (instance.nodes[stop].service - idle)
-        longest = min(longest, (most - paid_service) / rate)
-    return int(max(longest, -NEVER))
+@kernel
+def _take(search: Search, route: Route, node: Node) -> bool:
+    """Change the route in the cheapest way, unless it is then not legal."""
+    touch(search, route)
+    first, at, end = search.way_first, search.way_at, route.end
+    put_after(search, route, at, node.stop)
+    if search.pickups_only:
+        _add_pickup(search, route, node, at + 1)
+        return True
+    others = 0
+    for other in (node.partner, search.way_depot):
+        if other != NONE:
+            put_after(search, route, first, other)
+            others += 1
+    if is_legal(search, route, 1):
+        return True
+    while route.end > end + others + 1:
+        take_out(search, route, route.end - 1)
+    take_out(search, route, at + others + 1)
+    for _ in range(others):
+        take_out(search, route, first + 1)
+    search.route_of[node.stop] = NONE
+    if node.partner != NONE:
+        search.route_of[node.partner] = NONE
+    is_legal(search, route, 0)
+    return False
 
 
-@inline
-def added_time_cost(
-    instance: Instance,
-    state: State,
-    vehicle: int,
-    rank: int,
-    stop: int,
-    approach: Approach,
-    most: float,
-) -> float:
-    """About what the stop adds after `rank`, beside the distance. Infinite if it does not fit, and
-    maybe if it is above `most`.
+@kernel
+def _add_pickup(search: Search, route: Route, node: Node, at: int) -> None:
+    """The fast path. On a day of pickups alone the estimates are exact, so nothing is checked, and
+    only what changes is worked out again.
     """
-    head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
-    before, after = slots[rank], slots[rank + 1]
-    node, following = instance.nodes[stop], instance.nodes[after.node]
-    there = drive_seconds_in(instance, vehicle, approach.place, node.place)
-    onward = drive_seconds(instance, vehicle, node.place, after.place)
-    depart = max(approach.free, node.release)
-    start = max(depart + there, node.opens)
-    leave = max(start + node.service, following.release)
-    if leave + onward > after.latest or start > node.closes:
-        return np.inf
-    if depart > node.depart_by or leave > following.depart_by or max(there, onward) >= NO_ROAD:
-        return np.inf
-    arrive, later, cost = depart + there, leave + onward, 0.0  # at the stop, and at the next
-    home = slots[head.size + 1].free
-    later_home = max(home, later + after.work) if rank < head.size else later
-    work = slots[0].work + approach.work + there + node.service + onward - before.drive
-    if own.max_duration < UNLIMITED:
-        last_leave = min(after.latest, node.closes + node.service + onward) + after.work - work
-        last_leave = min(last_leave, slots[1].latest - slots[0].drive)
-        if max(work, later_home - last_leave) > own.max_duration:
-            return np.inf
-    if own.per_second > 0:
-        last_drive = slots[head.size].drive if rank < head.size else onward
-        leave_by = leave_by_with(instance, state, vehicle, rank, stop, approach)
-        paid = duration(instance, state, vehicle, later_home, last_drive, work, leave_by)
-        cost = own.per_second * (paid - head.duration)
-    if cost >= most:
-        return np.inf
-    lost, from_slot = 0, approach.place == before.place  # slack that the quick times overlook
-    if instance.complex_timing and from_slot:
-        exact_start, slack = labels.exact_fit(instance, state, vehicle, rank, stop)
-        if slack < 0:
-            return np.inf
-        lost = max(after.latest - later - slack, 0)
-        if exact_start > start:
-            arrive = start = exact_start
-    if not instance.timed:
-        return cost
-    earlier = max(approach.free if from_slot else before.free, following.release) + before.drive
-    push = max(later - earlier, 0)
-    cost += delay_cost(instance, stop, there, arrive, start)
-    cost += push_cost(instance, after, after.punctual - later - lost, push, there)
-    # The first of the later stops feels the whole push, and the last what waiting leaves of it.
-    return cost + after.wait_rate * (push + max(later_home - home, 0)) / 2  # type: ignore[no-any-return]
-
-
-@inline
-def _spread(instance: Instance, drive: int) -> float:
-    odds = instance.risk
-    return math.sqrt(odds.usual_spread**2 + (odds.drive_variance + odds.day_variance) * drive**2)
-
-
-@inline
-def delay_cost(instance: Instance, stop: int, drive: int, arrive: int, start: int) -> float:
-    """About what a new stop's own lateness and waiting cost."""
-    if not instance.timed:
-        return 0.0
-    node, spread = instance.nodes[stop], _spread(instance, drive)
-    late = expected_excess(node.due - arrive - instance.risk.lag_spreads * spread, spread)
-    return node.late_rate * late + node.wait_rate * (start - node.waits_from)  # type: ignore[no-any-return]
-
-
-@inline
-def push_cost(instance: Instance, slot: Records, slack: int, push: int, drive: int) -> float:
-    """About what lateness it adds from this slot on to be pushed so far, to so much slack."""
-    odds, spread = instance.risk, _spread(instance, drive)
-    left = slack - odds.lag_spreads * spread
-    growth = expected_excess(left, spread) - expected_excess(left + push, spread)
-    return odds.tail_weight * slot.late_rate * growth  # type: ignore[no-any-return]
+    route.overflow = overflow_with(search, route, node.stop) if search.load_variance > 0 else 0.0
+    holds = search.holds[route.vehicle]
+    for dimension in range(len(holds)):
+        hold, demand = holds[dimension], search.demand[node.stop][dimension]
+        hold.least = hold.to_pick_up = hold.least - demand
+        hold.squares += float(demand) ** 2
+    search.route_of[node.stop] = route.vehicle
+    route.stops, route.highest = route.stops + 1, route.highest + 1
+    route.metres -= search.slots[at - 1].leg
+    measure(search, route, at, at + 1)
+    time_forwards(search, route, at, at)
+    if search.vehicles[route.vehicle].breaks:
+        route.takes_breaks = 1
+        label_forwards(search, route, at)
+    time_backwards(search, route, at)
+    set_floor(search, route)

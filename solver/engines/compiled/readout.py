@@ -1,101 +1,84 @@
-"""The best routes that a search found, and when their vehicles would set off."""
+"""Writing routes out: their legs, and when their vehicles would set off for each."""
 
-import math
-from typing import NamedTuple
+from hedgeroute.solver.engines.compiled.layout import DEPOT, NONE, Route, Search, kernel
+from hedgeroute.solver.engines.compiled.repair import repair
+from hedgeroute.solver.engines.compiled.route_cost import settle
+from hedgeroute.solver.engines.compiled.slots import is_at_depot, size_of
+from hedgeroute.solver.engines.compiled.step import latest_departure
+from hedgeroute.solver.engines.compiled.time_cost import time_cost
+from hedgeroute.solver.engines.compiled.timeline import find_last_departures
+from hedgeroute.solver.model.vehicles import UNLIMITED
 
-import numpy as np
-from numpy.typing import NDArray
-
-from hedgeroute.solver.engines.compiled.arrays import DEPOT, NEVER, Instance, State
-from hedgeroute.solver.engines.compiled.labels import first_departure, latest_departure
-from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.route_cost import set_cost
-from hedgeroute.solver.engines.compiled.timing import time_cost
-from hedgeroute.solver.engines.compiled.trips import rebuild
-from hedgeroute.solver.runtime.compiling import entry, inline
+_PATIENCE = 0.1  # in average legs: what putting a stop off may save, and so what its wait may cost
 
 
-class Readout(NamedTuple):
-    """The routes laid end to end. The three departures are those of `Timetable`."""
-
-    stops: NDArray[np.int64]
-    prompt: NDArray[np.int64]
-    patient: NDArray[np.int64]
-    last: NDArray[np.int64]
-    sizes: NDArray[np.int64]  # for each vehicle, as are the rest
-    due: NDArray[np.int64]  # how many stops it promptly sets off for in this interval
-    departures: NDArray[np.int64]
-    homeward: NDArray[np.int64]
-
-    @classmethod
-    def for_search(cls, state: State) -> "Readout":
-        """Room for that search's routes."""
-        # Only a locked visit to the depot can lack a stop of its own after it.
-        sizes = (2 * len(state.route_of) + len(state.heads), len(state.heads))
-        stops, fleet = (np.empty((4, size), np.int64) for size in sizes)
-        return cls._make((*stops, *fleet))
-
-
-@entry
-def read_best(instance: Instance, state: State, boundary: int, out: Readout) -> None:
-    """Go back to the best routes, and write them out."""
+@kernel
+def read_best(search: Search) -> None:
+    """Go back to the best routes, and lay their `stops` and `legs` end to end."""
     first = 0
-    for vehicle in range(len(out.sizes)):
-        head, timings, cost = (
-            state.heads[vehicle],
-            state.timings[vehicle],
-            state.heads[vehicle].cost,
-        )
-        out.sizes[vehicle] = head.size = head.best_size
-        for rank in range(head.size):
-            node = state.slots[vehicle, rank + 1].node = state.best[vehicle, rank]
-            out.stops[first + rank] = instance.depot if instance.nodes[node].kind == DEPOT else node
-        rebuild(instance, state, vehicle)
-        set_cost(state, vehicle, cost)  # a rehearsal goes on from here
-        time_cost(instance, state, vehicle)
-        _read_departures(instance, state, vehicle, first, out)
-        paid = instance.vehicles[vehicle].per_second > 0
-        out.due[vehicle], out.departures[vehicle] = 0, head.departure
-        for rank in range(head.size):
-            prompt, patient = out.prompt[first + rank], out.last[first + rank]
-            if paid:  # it can wait for nothing only before it starts
-                starts = head.departure if head.started else out.last[first]
-                patient = min(max(prompt, starts + int(timings[rank].busy)), patient)
-            out.patient[first + rank] = patient
-            if prompt < boundary:
-                out.due[vehicle] = rank + 1
-        free = max(timings[head.size + 1].depart, head.departure + timings[head.size].busy)
-        moves = head.started or head.size > 0
-        out.homeward[vehicle] = paid and moves and out.due[vehicle] == head.size and free < boundary
-        first += head.size
+    for vehicle in range(len(search.vehicles)):
+        route = search.routes[vehicle]
+        route.end = route.start + route.best_size + 1
+        for rank in range(route.best_size):
+            stop = search.stops[first + rank] = search.best[vehicle][rank]
+            search.slots[route.start + 1 + rank].stop = stop
+            search.route_of[stop] = NONE if search.nodes[stop].kind == DEPOT else vehicle
+        repair(search, route)
+        settle(search, route)  # a rollout goes on from here
+        read_route(search, route, first + vehicle)
+        first += route.best_size
+    search.accepted_cost = search.cost
 
 
-@inline
-def _read_departures(
-    instance: Instance, state: State, vehicle: int, first: int, out: Readout
-) -> None:
-    """Backwards from home. A prompt vehicle waits on arrival only to keep a margin."""
-    head, slots, timings = state.heads[vehicle], state.slots[vehicle], state.timings[vehicle]
-    patience = SEARCH.patience * state.tally[0].average_leg
-    last = safe = _departure(instance, timings[head.size + 1].safe_arrival, slots[head.size].drive)
-    for rank in range(head.size, 0, -1):
-        node, timing, drive = instance.nodes[slots[rank].node], timings[rank], slots[rank - 1].drive
-        safe = _departure(instance, min(float(safe - node.service), timing.safe_arrival), drive)
-        arrive = min(float(last - node.service), timing.safe_arrival)
-        if node.wait_rate > 0:
-            arrive = min(arrive, timing.start + patience / node.wait_rate)
-        last = _departure(instance, arrive, drive)
-        earliest = int(max(timing.depart, head.departure + timings[rank - 1].busy))
-        if instance.vehicles[vehicle].breaks > 0:
-            rested = first_departure(instance, state, vehicle, rank)
-            earliest = max(earliest, rested) if rested < NEVER else earliest
-        start = timing.start
-        if node.kind == DEPOT and rank < head.size:  # loading sooner than the trip needs is no use
-            start = max(start, float(out.prompt[first + rank] - node.service))
-        prompt = max(min(_departure(instance, start, drive), safe), earliest)
-        out.prompt[first + rank - 1], out.last[first + rank - 1] = prompt, max(last, prompt)
+@kernel
+def read_route(search: Search, route: Route, first_leg: int) -> None:
+    """Its legs, from that one on, and its summary. The last visits that only unload are part of the
+    way home, and are not due by themselves.
+    """
+    slots, summary, size = search.slots, search.summaries[route.vehicle], size_of(route)
+    vehicle, total_work = search.vehicles[route.vehicle], slots[route.start].work
+    time_cost(search, route)
+    _find_patient_departures(search, route)
+    is_paid, sums_up = vehicle.per_second > 0, search.timed or not search.pickups_only
+    summary.size, summary.due, summary.departure = size, 0, route.departure
+    summary.rests, served, next_prompt = search.times[size + 1].taken, 0, UNLIMITED
+    for rank in range(size + 1, 0, -1):
+        slot, before, times = slots[route.start + rank], slots[route.start + rank - 1], search.times[rank]
+        leg = search.legs[first_leg + rank - 1]
+        leg.metres, leg.drive, leg.depart, leg.arrive = before.leg, before.drive, times.depart, times.arrive
+        leg.start, leg.finish = times.start, times.start + slot.stay
+        is_loaded = rank <= size and is_at_depot(search.nodes[slot.stop]) and slot.loading != NONE
+        leg.loading = slot.loading - route.start - 1 if is_loaded else NONE
+        start = times.start
+        if slot.kind == DEPOT and served:  # loading sooner than the trip needs is no use
+            start = max(start, next_prompt - slot.stay)
+        # A prompt vehicle waits on arrival only to keep a margin.
+        just_in_time = min(latest_departure(search, slot, start, before.drive), times.last)
+        leg.prompt = max(just_in_time, times.depart, route.departure + sums_up * (total_work - before.work))
+        leg.last = leg.patient = max(times.last, leg.prompt)
+        next_prompt = leg.prompt
+        served = rank if not served and rank <= size and slot.kind != DEPOT else served
+        is_work = served or slot.depart_by < UNLIMITED
+        if leg.prompt < search.boundary and is_work and not summary.due:
+            summary.due = rank
+    starts = route.departure if route.started else search.legs[first_leg].last
+    for rank in range(size * is_paid):  # it can wait for nothing only before it starts
+        leg, work = search.legs[first_leg + rank], total_work - slots[route.start + rank + 1].work
+        leg.patient = min(max(leg.prompt, starts + work), leg.last)
+    is_done = summary.due >= served and search.legs[first_leg + served].prompt < search.boundary
+    summary.homeward = is_paid and (route.started or size > 0) and is_done
 
 
-@inline
-def _departure(instance: Instance, arrive: float, drive: int) -> int:
-    return latest_departure(instance.slowdown, math.floor(arrive), drive)
+@kernel
+def _find_patient_departures(search: Search, route: Route) -> None:
+    """As late as keeps every margin, and as customers' waiting is worth."""
+    for at in range(route.start + 1, route.end + 1):
+        times, rate = search.times[at - route.start], search.nodes[search.slots[at].stop].wait_rate
+        times.limit = times.safe
+        if rate > 0:
+            times.limit = int(min(times.safe, times.start + _PATIENCE * search.average_leg / rate))
+    if not route.started and search.slots[route.start + 1].depart_by < UNLIMITED:
+        home = search.times[route.end - route.start]
+        duration_ends = route.departure + search.vehicles[route.vehicle].max_duration
+        home.limit = min(home.limit, duration_ends - home.margin)
+    find_last_departures(search, route)

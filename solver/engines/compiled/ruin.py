@@ -1,211 +1,182 @@
-"""Ways to break a solution open. Each returns False if it broke a lock."""
+"""Ways to break routes open. Each only changes and marks their stops, and `repair` does the rest."""
 
-from hedgeroute.solver.engines.compiled.arrays import DEPOT, NONE, Instance, State
 from hedgeroute.solver.engines.compiled.chance import below, uniform
-from hedgeroute.solver.engines.compiled.mending import make_legal
-from hedgeroute.solver.engines.compiled.parameters import SEARCH
-from hedgeroute.solver.engines.compiled.routes import rank_of, set_aside, touch
-from hedgeroute.solver.runtime.compiling import inline, kernel
+from hedgeroute.solver.engines.compiled.layout import DEPOT, NONE, Route, Search, kernel
+from hedgeroute.solver.engines.compiled.slots import position_of, set_aside, size_of, touch
+from hedgeroute.solver.engines.compiled.trips import unloading_for
+from hedgeroute.solver.runtime.compiling import inline
+from hedgeroute.solver.scenarios.stops import ANY_DEPOT
 from hedgeroute.solver.travel import NO_ROAD
 
-
-@inline
-def _is_movable(state: State, stop: int) -> bool:
-    vehicle = state.route_of[stop]
-    return bool(vehicle >= 0 and rank_of(state, stop) > state.heads[vehicle].pinned)
+# These three are Christiaens and Vanden Berghe's.
+_AVERAGE_REMOVED, _LONGEST_STRING, _SPLIT_RATE = 10, 10, 0.5
+_SPLIT_GROWTH = 0.7  # the chance of sparing one more stop; routes are short, so about three are
+_VISIT_REMOVAL_RATE = 0.3  # a reload mostly stays, since its whole trip may depend on it
+_CROSS_NEIGHBOURS = 12  # tails are joined only between close stops: a long new leg is never kept
 
 
 @kernel
-def remove_strings(instance: Instance, state: State, seed: int) -> bool:
+def _movable_position(search: Search, stop: int) -> int:
+    """0 for a stop that is absent or pinned."""
+    if search.route_of[stop] == NONE:
+        return 0
+    at = position_of(search, stop)
+    return at if at > search.routes[search.route_of[stop]].pinned else 0
+
+
+@inline
+def _changing(search: Search, route: Route) -> None:
+    touch(search, route)
+    route.mark = search.mark
+
+
+@kernel
+def remove_strings(search: Search, seed: int) -> None:
     """Remove a string of stops from each of a few routes that pass near the seed."""
     stops = routes = 0
-    for head in state.heads:
-        stops += head.size - head.pinned
-        routes += head.size > head.pinned
-    longest = min(SEARCH.longest_string, max(stops / max(routes, 1), 2.0))
-    strings = 1 + int(uniform(state) * (4 * SEARCH.average_removed / (1 + longest) - 1))
-    tally = state.tally[0]
-    tally.mark += 1
-    for stop in instance.neighbours[seed]:
-        vehicle = state.route_of[stop]
-        if vehicle < 0 or state.heads[vehicle].mark == tally.mark or not _is_movable(state, stop):
-            continue
-        state.heads[vehicle].mark = tally.mark
-        _remove_string(instance, state, vehicle, rank_of(state, stop), longest)
-        if not make_legal(instance, state, vehicle):
-            return False
-        strings -= 1
-        if strings == 0:
-            break
-    return True
+    for vehicle in range(len(search.vehicles)):
+        movable = search.routes[vehicle].end - 1 - search.routes[vehicle].pinned
+        stops, routes = stops + movable, routes + (movable > 0)
+    longest = min(_LONGEST_STRING, max(stops / max(routes, 1), 2.0))
+    strings = 1 + int(uniform(search) * (4 * _AVERAGE_REMOVED / (1 + longest) - 1))
+    for index in range(len(search.neighbours[seed])):
+        stop = search.neighbours[seed][index]
+        route = search.routes[max(search.route_of[stop], 0)]
+        at = _movable_position(search, stop) if route.mark != search.mark else 0
+        if at:
+            _remove_string(search, route, at, longest)
+            strings -= 1
+            if strings == 0:
+                break
 
 
-@inline
-def _remove_string(
-    instance: Instance, state: State, vehicle: int, rank: int, longest: float
-) -> None:
-    touch(state, vehicle)
-    head, slots = state.heads[vehicle], state.slots[vehicle]
-    movable = head.size - head.pinned
-    length, spared = 1 + int(uniform(state) * min(movable, longest)), 0
-    if 1 < length < movable and uniform(state) < SEARCH.split_rate:
+@kernel
+def _remove_string(search: Search, route: Route, through: int, longest: float) -> None:
+    _changing(search, route)
+    movable, depots = route.end - 1 - route.pinned, search.vehicles[route.vehicle].depot_count
+    length, spared = 1 + int(uniform(search) * min(movable, longest)), 0
+    if 1 < length < movable and uniform(search) < _SPLIT_RATE:
         spared = 1
-        while length + spared < movable and uniform(state) < SEARCH.split_growth:
+        while length + spared < movable and uniform(search) < _SPLIT_GROWTH:
             spared += 1
     span = length + spared
-    lowest, highest = max(head.pinned + 1, rank - span + 1), min(rank, head.size - span + 1)
-    first = lowest + below(state, highest - lowest + 1)
-    gap = first + 1 + below(state, length - 1)
-    kept = first
-    for at in range(first, head.size + 1):
-        if at >= first + span or gap <= at < gap + spared or _stays(instance, state, vehicle, at):
-            slots[kept].node = slots[at].node
-            kept += 1
-        else:
-            set_aside(instance, state, slots[at].node)
-    head.size = kept - 1
-
-
-@inline
-def _stays(instance: Instance, state: State, vehicle: int, rank: int) -> bool:
-    """A visit to the depot mostly does, since its whole trip may depend on it."""
-    if not instance.mixed or instance.nodes[state.slots[vehicle, rank].node].kind != DEPOT:
-        return False
-    return rank == 1 or uniform(state) > SEARCH.depot_removal_rate
+    lowest, highest = max(route.pinned + 1, through - span + 1), min(through, route.end - span)
+    first = lowest + below(search, highest - lowest + 1)
+    gap = first + 1 + below(search, length - 1)
+    for at in range(first, first + span):
+        slot = search.slots[at]
+        if gap <= at < gap + spared:
+            continue
+        if slot.kind != DEPOT or (at > route.start + 1 and uniform(search) < _VISIT_REMOVAL_RATE):
+            set_aside(search, at)
+        elif depots > 1 and uniform(search) < _VISIT_REMOVAL_RATE:
+            slot.stop = search.depots[route.vehicle][below(search, depots)]
 
 
 @kernel
-def empty_a_route(instance: Instance, state: State) -> bool:
+def empty_a_route(search: Search) -> None:
     """Clear a short route whose vehicle need not start. Strings alone rarely save a vehicle."""
     chosen, shortest = NONE, 1e18
-    for vehicle in range(len(state.heads)):
-        head = state.heads[vehicle]
-        length = head.size * uniform(state)
-        saves = instance.vehicles[vehicle].fixed_cost > 0 and head.pinned == 0
-        if saves and 0 < length < shortest:
+    for vehicle in range(len(search.vehicles)):
+        route = search.routes[vehicle]
+        length = size_of(route) * uniform(search)
+        if search.vehicles[vehicle].fixed_cost and route.pinned == route.start and 0 < length < shortest:
             chosen, shortest = vehicle, length
-    if chosen < 0:
-        return True
-    touch(state, chosen)
-    for rank in range(1, state.heads[chosen].size + 1):
-        set_aside(instance, state, state.slots[chosen, rank].node)
-    state.heads[chosen].size = 0
-    return make_legal(instance, state, chosen)
+    if chosen != NONE:
+        route = search.routes[chosen]
+        _changing(search, route)
+        for at in range(route.start + 1, route.end):
+            set_aside(search, at)
 
 
 @kernel
-def hand_over(instance: Instance, state: State, seed: int) -> bool:
+def hand_over(search: Search, seed: int) -> None:
     """Move the seed's whole trip to another vehicle, or to another time of its own day."""
-    if not _is_movable(state, seed):
-        return True
-    giver, taker = state.route_of[seed], below(state, len(state.heads))
-    for _ in range(len(state.heads)):  # one that has work, as an idle one would cost its start
-        if state.heads[taker].size > 0:
-            break
-        taker = (taker + 1) % len(state.heads)
-    head, slots = state.heads[giver], state.slots[giver]
-    first = last = rank_of(state, seed)
-    last = state.trip_ends[giver, last]
-    while first > head.pinned + 1 and instance.nodes[slots[first].node].kind != DEPOT:
-        first -= 1
-    touch(state, giver)
-    touch(state, taker)
-    count = 0
-    for rank in range(first, last + 1):
-        if instance.nodes[slots[rank].node].kind != DEPOT:
-            state.keys[count], count = slots[rank].node, count + 1
-    for rank in range(last + 1, head.size + 1):
-        slots[rank - (last + 1 - first)].node = slots[rank].node
-    head.size -= last + 1 - first
-    _put_between_trips(instance, state, taker, count)
-    return make_legal(instance, state, giver) & make_legal(instance, state, taker)
-
-
-@inline
-def _put_between_trips(instance: Instance, state: State, vehicle: int, count: int) -> None:
-    """A visit to the depot and the first `count` of `keys`, before any trip or after the last."""
-    head, slots = state.heads[vehicle], state.slots[vehicle]
-    cut, gaps = head.size, 1
-    for rank in range(head.pinned, head.size):
-        if rank == 0 or instance.nodes[slots[rank + 1].node].kind == DEPOT:
+    at = _movable_position(search, seed)
+    if not at:
+        return
+    slots, giver, fleet = search.slots, search.routes[search.route_of[seed]], len(search.vehicles)
+    taker = search.routes[below(search, fleet)]
+    while size_of(taker) == 0:  # an idle one would cost its start
+        taker = search.routes[(taker.vehicle + 1) % fleet]
+    first, after = max(slots[at].visit, giver.pinned + 1), unloading_for(search, giver, at, ANY_DEPOT)
+    if taker.end + after - first >= taker.room or not search.vehicles[taker.vehicle].depot_count:
+        return
+    cut, gaps = taker.end - 1, 1
+    for at in range(taker.pinned, taker.end - 1):  # before any trip, or after the last
+        if at == taker.start or slots[at + 1].kind == DEPOT:
             gaps += 1
-            cut = rank if below(state, gaps) == 0 else cut
-    needs_depot = cut < head.size and instance.nodes[slots[cut + 1].node].kind != DEPOT
-    added = 1 + count + needs_depot
-    for rank in range(head.size, cut, -1):
-        slots[rank + added].node = slots[rank].node
-    slots[cut + 1].node = slots[cut + added].node = instance.depot
+            cut = at if below(search, gaps) == 0 else cut
+    _changing(search, giver)
+    _changing(search, taker)
+    search.scratch[0], count = search.depots[taker.vehicle][0], int(slots[first].kind != DEPOT)
+    for at in range(first, after):
+        search.scratch[count], slots[at].stop, count = slots[at].stop, NONE, count + 1
+    for at in range(taker.end - 1, cut, -1):
+        slots[at + count].stop = slots[at].stop
     for index in range(count):
-        slots[cut + 2 + index].node = int(state.keys[index])
-    head.size += added
+        slots[cut + 1 + index].stop = search.scratch[index]
+    taker.end += count
 
 
 @kernel
-def cross_routes(instance: Instance, state: State, seed: int) -> bool:
+def cross_routes(search: Search, seed: int) -> None:
     """Swap the tails of two routes, or turn part of one around: changes too long for strings."""
-    reach = min(instance.neighbours.shape[1], SEARCH.cross_neighbours)
-    other = instance.neighbours[seed, below(state, reach)]
-    if not _is_movable(state, seed):
-        return True
-    vehicle, rank = state.route_of[seed], rank_of(state, seed)
-    if other == seed or not _is_movable(state, other):
-        partner = below(state, len(state.heads))
-        cut, partner_cut = state.heads[vehicle].pinned, state.heads[partner].pinned
+    neighbours, slots = search.neighbours[seed], search.slots
+    other = neighbours[below(search, min(len(neighbours), _CROSS_NEIGHBOURS))]
+    cut = _movable_position(search, seed)
+    if not cut:
+        return
+    route, other_cut = search.routes[search.route_of[seed]], _movable_position(search, other) - 1
+    if other == seed or other_cut < 0:
+        partner = search.routes[below(search, len(search.vehicles))]
+        cut, other_cut = route.pinned, partner.pinned
     else:
-        partner, cut, partner_cut = state.route_of[other], rank, rank_of(state, other) - 1
-    touch(state, vehicle)
-    touch(state, partner)
-    if partner == vehicle:
-        first, last = min(cut, partner_cut + 1) + 1, max(cut, partner_cut + 1)
-        _reverse(state, vehicle, first, state.heads[vehicle].size if cut == partner_cut else last)
-        return make_legal(instance, state, vehicle)
-    _swap_tails(state, vehicle, cut, partner, partner_cut)
-    return make_legal(instance, state, vehicle) & make_legal(instance, state, partner)
-
-
-@inline
-def _reverse(state: State, vehicle: int, first: int, last: int) -> None:
-    slots = state.slots[vehicle]
-    while first < last:
-        slots[first].node, slots[last].node = slots[last].node, slots[first].node
-        first, last = first + 1, last - 1
-
-
-@inline
-def _swap_tails(state: State, one: int, one_cut: int, other: int, other_cut: int) -> None:
-    one_tail, other_tail = state.heads[one].size - one_cut, state.heads[other].size - other_cut
-    for step in range(1, max(one_tail, other_tail) + 1):
-        here, there = state.slots[one, one_cut + step], state.slots[other, other_cut + step]
-        here.node, there.node = there.node, here.node
-    state.heads[one].size, state.heads[other].size = one_cut + other_tail, other_cut + one_tail
+        partner = search.routes[search.route_of[other]]
+    tail, other_tail = route.end - cut, partner.end - other_cut
+    if cut + other_tail > route.room or other_cut + tail > partner.room:
+        return
+    _changing(search, route)
+    _changing(search, partner)
+    if partner.vehicle == route.vehicle:
+        first = min(cut, other_cut + 1) + 1
+        last = route.end - 1 if cut == other_cut else max(cut, other_cut + 1)
+        for step in range((last - first + 1) // 2):
+            one, another = slots[first + step], slots[last - step]
+            one.stop, another.stop = another.stop, one.stop
+        return
+    for step in range(1, max(tail, other_tail)):
+        one, another = slots[cut + step], slots[other_cut + step]
+        one.stop, another.stop = another.stop, one.stop
+    route.end, partner.end = cut + other_tail, other_cut + tail
 
 
 @kernel
-def append_chain(instance: Instance, state: State) -> bool:
+def append_chain(search: Search) -> None:
     """Add several absent stops in a row. On one-way roads none of them may fit alone."""
-    vehicle, tally = below(state, len(state.heads)), state.tally[0]
-    head, slots = state.heads[vehicle], state.slots[vehicle]
-    touch(state, vehicle)
-    place = slots[head.size].place
-    if head.depots < instance.vehicles[vehicle].depot_count and uniform(state) < 0.5:
-        head.size += 1
-        slots[head.size].node, place = instance.depot, instance.nodes[instance.depot].place
-    while tally.absent > 0:
-        chosen, closest = -1, 1e18
-        for index in range(tally.absent):
-            seconds = instance.seconds[place, instance.nodes[state.absent[index]].place]
-            blurred = (seconds + 1) * (0.2 + uniform(state))
+    route = search.routes[below(search, len(search.vehicles))]
+    _changing(search, route)
+    depots, place = search.vehicles[route.vehicle].depot_count, search.slots[route.end - 1].place
+    if search.uses_depots and depots and route.end < route.room and uniform(search) < 0.5:
+        place = _append(search, route, search.depots[route.vehicle][below(search, depots)])
+    while route.end + 2 <= route.room:
+        chosen, closest = NONE, 1e18
+        for index in range(search.absent_count):
+            seconds = search.seconds[place][search.nodes[search.absent[index]].place]
+            blurred = (seconds + 1) * (0.2 + uniform(search))
             if seconds < NO_ROAD and blurred < closest:
                 chosen, closest = index, blurred
-        if chosen < 0:
+        if chosen == NONE:
             break
-        node = instance.nodes[state.absent[chosen]]
-        if node.partner >= 0:
-            head.size += 1
-            slots[head.size].node = node.partner
-        head.size += 1
-        tally.absent -= 1
-        slots[head.size].node = state.absent[chosen]
-        place = node.place
-        state.absent[chosen] = state.absent[tally.absent]
-    return make_legal(instance, state, vehicle)
+        node = search.nodes[search.absent[chosen]]
+        search.absent_count -= 1
+        search.absent[chosen] = search.absent[search.absent_count]
+        for stop in (node.partner, node.stop):
+            if stop != NONE:
+                place, search.route_of[stop] = _append(search, route, stop), route.vehicle
+
+
+@inline
+def _append(search: Search, route: Route, stop: int) -> int:
+    search.slots[route.end].stop, route.end = stop, route.end + 1
+    return search.nodes[stop].place  # type: ignore[no-any-return]

@@ -1,202 +1,184 @@
-"""Mixed routes: their visits to the depot, the load at each slot, and their limits.
+"""A route's stops in order: who may make them, where goods are loaded and unloaded, and reloads."""
 
-Each vehicle has a few depot nodes of its own. A route's k-th visit uses the k-th of them, which is
-given the window that its trip's deliveries leave. All timing then treats it like any other stop.
-"""
-
-from hedgeroute.solver.engines.compiled import labels
-from hedgeroute.solver.engines.compiled.arrays import (
+from hedgeroute.solver.engines.compiled.layout import (
     COLLECT,
-    DELIVERY,
     DEPOT,
-    LOADED,
     NEVER,
     NONE,
-    PICKUPS,
     WAYPOINT,
-    Instance,
-    Records,
-    State,
+    Node,
+    Route,
+    Search,
+    kernel,
 )
-from hedgeroute.solver.engines.compiled.routes import refresh
-from hedgeroute.solver.model.problem import DEPARTURES_TRIED
-from hedgeroute.solver.runtime.compiling import inline, kernel
-from hedgeroute.solver.travel import NO_ROAD
+from hedgeroute.solver.engines.compiled.slots import is_at_depot, report
+from hedgeroute.solver.engines.compiled.step import at_speed
+from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.runtime.compiling import inline
+from hedgeroute.solver.scenarios.stops import ANY_DEPOT
+
+_HOPELESS, _WRONG_VEHICLE = int(Rule.HOPELESS), int(Rule.WRONG_VEHICLE)
+_RELOADS, _MAX_STOPS = int(Rule.RELOADS), int(Rule.MAX_STOPS)
+_NOT_LOADED, _NOT_HANDED_OVER = int(Rule.NOT_LOADED), int(Rule.NOT_HANDED_OVER)
 
 
 @inline
-def is_at_depot(node: Records) -> bool:
-    """Its goods are loaded by the visit to the depot that begins its trip."""
-    return bool(node.kind == DELIVERY and node.carrier < 0)
+def is_depot_for(search: Search, stop: int, wanted: int) -> bool:
+    """The stop is at the depot that an order names, if it names any."""
+    return bool(wanted == ANY_DEPOT or search.nodes[stop].depot == wanted)
+
+
+@inline
+def loading_for(search: Search, route: Route, at: int, wanted: int, sealed: int) -> int:
+    """The visit that takes the goods of a delivery which follows the slot `at`, if any does."""
+    visit: int = search.slots[at].visit
+    while visit > route.start:
+        slot = search.slots[visit]
+        if slot.sealed == sealed and is_depot_for(search, slot.stop, wanted):
+            return visit
+        visit = search.slots[visit - 1].visit
+    return NONE
+
+
+@inline
+def unloading_for(search: Search, route: Route, at: int, wanted: int) -> int:
+    """The first visit after the slot `at` at which a pickup comes off, or else the route's end."""
+    visit: int = search.slots[at].next_visit if route.visits else route.end
+    while visit < route.end and not is_depot_for(search, search.slots[visit].stop, wanted):
+        visit = search.slots[visit].next_visit
+    return visit
+
+
+@inline
+def comes_off_at_home(search: Search, route: Route, wanted: int) -> bool:
+    """A pickup for that depot needs no stop there."""
+    return bool(search.off_at_home[route.vehicle][wanted + 1])
 
 
 @kernel
-def first_fault(instance: Instance, state: State, vehicle: int) -> int:
-    """Recompute everything from the route's nodes, and give the rank of a slot that breaks a rule.
-
-    0 means that the route is legal. Otherwise its slots may be out of date.
-    """
-    head, own = state.heads[vehicle], instance.vehicles[vehicle]
-    fault = _mark_trips(instance, state, vehicle)
-    for dimension in range(instance.demand.shape[1]):
-        fault = fault or _weigh(instance, state, vehicle, dimension)
-    if fault:
-        return fault
-    first_ready = head.ready if head.started else own.ready
-    end: int = head.size + 1
-    head.ready = first_ready
-    # Setting off later is the only way to shorten a route, and never brings it home sooner.
-    for _ in range(DEPARTURES_TRIED):
-        in_time = refresh(instance, state, vehicle)
-        if head.size == 0:
-            return 0
-        home = state.slots[vehicle, end].free if in_time else NEVER
-        if in_time and instance.complex_timing:
-            home = labels.homecoming(instance, state, vehicle)
-        if home >= NEVER:
-            return end if head.ready > first_ready else _first_late(instance, state, vehicle)
-        if home <= min(own.duration_ends, head.ready + own.max_duration):
-            return end if head.metres > own.metres_left else 0
-        if head.started:
-            break
-        head.ready = home - own.max_duration
-    return end
+def last_depot(search: Search, route: Route, wanted: int, place: int, free: int) -> int:
+    """The one that is least out of the way home from that place, and could be made in time."""
+    vehicle, home = search.vehicles[route.vehicle], search.slots[route.end]
+    chosen, shortest = NONE, NEVER
+    for index in range(vehicle.depot_count):
+        depot = search.nodes[search.depots[route.vehicle][index]]
+        there = at_speed(search.seconds[place][depot.place], vehicle.speed_factor)
+        onward = at_speed(search.seconds[depot.place][home.place], vehicle.speed_factor)
+        start = max(free + there, depot.opens)
+        metres = search.metres[place][depot.place] + search.metres[depot.place][home.place]
+        is_late = start > depot.closes or start + depot.service + onward > home.closes
+        metres += is_late * 2**40
+        if metres < shortest and is_depot_for(search, depot.stop, wanted):
+            chosen, shortest = depot.stop, metres
+    return chosen
 
 
-@inline
-def _mark_trips(instance: Instance, state: State, vehicle: int) -> int:
-    """Count the stops and reloads, and give each visit to the depot its node and its window."""
-    head, slots, own = state.heads[vehicle], state.slots[vehicle], instance.vehicles[vehicle]
-    depots = reloads = stops = 0
-    slots[0].node = own.start
-    away, trip = bool(own.away), NONE
-    for rank in range(1, head.size + 1):
-        stop = slots[rank].node
-        node = instance.nodes[stop]
-        if node.kind == DEPOT:
-            reloads, away = reloads + away, False
-            if reloads > own.reloads_left or depots == own.depot_count:
-                return rank
-            slots[rank].node = trip = own.first_depot + depots
-            depots += 1
-            _open(instance, trip)
-            continue
-        state.route_of[stop] = vehicle
-        stops += node.kind != WAYPOINT
-        away |= node.kind != WAYPOINT
-        if not instance.allowed[stop, vehicle] or stops > own.stops_left:
-            return rank
+@kernel
+def follow_stops(search: Search, route: Route) -> None:
+    """Forwards: count the stops and reloads, and give each delivery to the visit that loads it."""
+    slots, vehicle = search.slots, search.vehicles[route.vehicle]
+    search.stamp += 1
+    route.visits = route.reloads = route.stops = 0
+    visit = route.lowest = slots[route.start].visit = route.start
+    away = slots[route.start].away = vehicle.away
+    returned = one_too_many = open_shipments = 0
+    for at in range(route.start + 1, route.end):
+        slot = slots[at]
+        node, barred = search.nodes[slot.stop], search.barred[slot.stop][route.vehicle]
+        if node.only_vehicle != NONE and node.only_vehicle != route.vehicle:
+            barred |= _WRONG_VEHICLE
+        if slot.kind == DEPOT:
+            _open_visit(search, at)
+            visit, route.visits, returned, away = at, route.visits + 1, at if away else returned, 0
+        elif slot.kind != WAYPOINT:
+            barred |= _HOPELESS * (at - route.start > vehicle.closed_after)
+            route.lowest = at - 1 if route.stops == 0 and not vehicle.away else route.lowest
+            search.route_of[slot.stop], route.stops, away = route.vehicle, route.stops + 1, 1
+        slot.visit, slot.away, slot.loading = visit, away, NONE
+        if returned and (away or slot.waits):
+            route.reloads, returned = route.reloads + 1, 0
+            one_too_many = at if route.reloads == vehicle.reloads_left + 1 else one_too_many
+        if barred & ~(_HOPELESS * search.explains):
+            report(search, barred & ~(_HOPELESS * search.explains), at, 0, 0)
         if is_at_depot(node):
-            if trip < 0 or (instance.nodes[trip].carrier >= 0 and rank > head.pinned):
-                return rank
-            _load_there(instance, trip, stop)
-    head.depots, head.reloads, head.stops, trip_end = depots, reloads, stops, head.size
-    for rank in range(head.size, -1, -1):
-        state.trip_ends[vehicle, rank] = trip_end
-        trip_end = rank - 1 if slots[rank].node >= own.first_depot else trip_end
-    return 0
+            _load(search, route, at, node)
+        elif node.partner != NONE:
+            open_shipments += _pair_up(search, at, node)
+    if one_too_many:
+        report(search, _RELOADS, one_too_many, route.reloads - vehicle.reloads_left, 0)
+    if route.stops > vehicle.stops_left:
+        report(search, _MAX_STOPS, route.end, route.stops - vehicle.stops_left, 0)
+    if open_shipments:
+        _report_open_shipments(search, route)
+    may_reload = route.reloads < vehicle.reloads_left
+    route.lowest = route.start if may_reload else route.lowest
+    route.highest = (route.end if may_reload or not returned else returned) - 1
+
+
+@kernel
+def _open_visit(search: Search, at: int) -> None:
+    """Its deliveries then narrow its hours."""
+    slot, depot = search.slots[at], search.nodes[search.slots[at].stop]
+    slot.opens = max(depot.opens, search.boundary) if slot.waits else depot.opens
+    slot.closes, slot.release = depot.closes, depot.release if search.blind else slot.release
+    for dimension in range(len(search.loads[at])):
+        search.loads[at][dimension].takes = search.loads[at][dimension].unloads = 0
+
+
+@kernel
+def _load(search: Search, route: Route, at: int, node: Node) -> None:
+    loading = search.slots[at].loading = loading_for(
+        search, route, at, node.depot, search.slots[at].sealed
+    )
+    if loading == NONE:
+        report(search, _NOT_LOADED, at, 0, 0)
+        return
+    visit, loads = search.slots[loading], search.loads[loading]
+    visit.opens, visit.closes = max(visit.opens, node.ready_at), min(visit.closes, node.load_by)
+    if search.blind:  # nobody sets off for a depot on account of a call that has not come
+        visit.release = max(visit.release, node.release)
+    for dimension in range(len(loads)):
+        loads[dimension].takes += search.delivery[node.stop][dimension]
 
 
 @inline
-def _open(instance: Instance, trip: int) -> None:
-    depot = instance.nodes[trip]
-    depot.opens, depot.closes, depot.due = depot.ready_at, depot.load_by, depot.load_by
-    if instance.blind:
-        depot.release = instance.nodes[instance.depot].release
-    _write_window(instance, trip)
+def _pair_up(search: Search, at: int, node: Node) -> int:
+    """How many more shipments are on board after this half of one."""
+    if node.kind == COLLECT:
+        search.stamps[node.stop] = search.stamp
+        return 1
+    if search.stamps[node.partner] != search.stamp:
+        report(search, _NOT_LOADED, at, 0, 0)
+        return 0
+    search.stamps[node.partner], search.slots[at].loading = 0, at
+    return -1
 
 
 @inline
-def _load_there(instance: Instance, trip: int, stop: int) -> None:
-    depot, node = instance.nodes[trip], instance.nodes[stop]
-    depot.opens = max(depot.opens, node.ready_at)
-    depot.closes = depot.due = min(depot.closes, node.load_by)
-    if instance.blind:
-        depot.release = max(depot.release, node.release)
-    _write_window(instance, trip)
+def _report_open_shipments(search: Search, route: Route) -> None:
+    for at in range(route.start + 1, route.end):
+        slot = search.slots[at]
+        if slot.kind == COLLECT and search.stamps[slot.stop] == search.stamp:
+            report(search, _NOT_HANDED_OVER, at, 0, 0)
 
 
-@inline
-def _write_window(instance: Instance, trip: int) -> None:
-    for window in range(instance.windows.shape[1] if instance.complex_timing else 0):
-        instance.windows[trip, window, 0] = instance.nodes[trip].opens
-        instance.windows[trip, window, 1] = instance.nodes[trip].closes
-
-
-@inline
-def _weigh(instance: Instance, state: State, vehicle: int, dimension: int) -> int:
-    """Forwards as if each trip ended at the slot, then backwards with its later deliveries.
-
-    A vehicle that is overloaded may still hand over what it carries, and unload.
+@kernel
+def unload_pickups(search: Search, route: Route) -> int:
+    """Backwards: give each pickup to the visit that unloads it. The result is the position of one
+    that would wrongly come home, with the start for those already on board, or else 0.
     """
-    head, slots, loads = state.heads[vehicle], state.slots[vehicle], state.loads[vehicle, dimension]
-    room = least = instance.capacity[vehicle, dimension]
-    pickups = instance.cargo[vehicle, PICKUPS, dimension]
-    loads[0].room, loads[0].pickups = room, pickups
-    for rank in range(1, head.size + 1):
-        stop = slots[rank].node
-        node = instance.nodes[stop]
-        if node.kind == DEPOT:
-            loaded = instance.cargo[vehicle, LOADED, dimension] if node.carrier >= 0 else 0
-            room, pickups = room + pickups - loaded, 0
-            least, too_heavy = room, room < 0 < loaded
-        else:
-            on, off = instance.demand[stop, dimension], instance.delivery[stop, dimension]
-            loaded = off if is_at_depot(node) else 0
-            room, least = room + off - loaded - on, least - loaded
-            pickups += 0 if node.kind == COLLECT else on
-            too_heavy = least < 0 < loaded or (room < 0 and (on > 0 or node.carrier < 0))
-            least = min(least, room)
-        if too_heavy:
-            return rank
-        loads[rank].room, loads[rank].pickups = room, pickups
-    later, least, least_of_all = 0, NEVER, NEVER
-    for rank in range(head.size, -1, -1):
-        stop, load = slots[rank].node, loads[rank]
-        load.room -= later
-        load.least_room = least = min(least, load.room)
-        load.to_deliver, least_of_all = later, min(least_of_all, least)
-        if instance.nodes[stop].kind == DEPOT:
-            later, least = 0, NEVER
-        elif is_at_depot(instance.nodes[stop]):
-            later += instance.delivery[stop, dimension]
-    state.room[vehicle, dimension] = least_of_all
-    return 0
-
-
-@inline
-def _first_late(instance: Instance, state: State, vehicle: int) -> int:
-    """The first slot that is missed. If it is pinned, rather the delivery that holds it up."""
-    head, slots = state.heads[vehicle], state.slots[vehicle]
-    late = 1
-    while late <= head.size:
-        before, node = slots[late - 1], instance.nodes[slots[late].node]
-        if (
-            max(before.free, node.release) > node.depart_by
-            or slots[late].free - node.service > node.closes
-            or before.drive >= NO_ROAD
-            or (
-                late < head.early_count and labels.earliest(instance, state, vehicle, late) >= NEVER
-            )
-        ):
-            break
-        late += 1
-    if late > head.pinned:
-        return late
-    latest = instance.vehicles[vehicle].ready
-    for rank in range(head.pinned + 1, head.size + 1):
-        node = instance.nodes[slots[rank].node]
-        if node.kind == DEPOT:
-            break
-        if is_at_depot(node) and node.ready_at > latest:
-            late, latest = rank, node.ready_at
-    return late
-
-
-@inline
-def rebuild(instance: Instance, state: State, vehicle: int) -> None:
-    """Recompute everything for a route that is known to be legal."""
-    if instance.mixed:
-        first_fault(instance, state, vehicle)
-    else:
-        refresh(instance, state, vehicle)
+    slots, vehicle, visit, stuck = search.slots, search.vehicles[route.vehicle], route.end, 0
+    for at in range(route.end - 1, route.start - 1, -1):
+        slot, node = slots[at], search.nodes[slots[at].stop]
+        slot.next_visit, visit = visit, at if slot.kind == DEPOT else visit
+        for lot in range(vehicle.lot_count if at == route.start else node.has_pickup):
+            wanted, amounts = node.depot, search.demand[slot.stop]
+            if at == route.start:
+                lot_index = vehicle.first_lot + lot
+                wanted, amounts = search.lot_depots[lot_index], search.lots[lot_index]
+            unloading = unloading_for(search, route, at, wanted)
+            for dimension in range(len(amounts) if unloading < route.end else 0):
+                search.loads[unloading][dimension].unloads += amounts[dimension]
+            if unloading == route.end and not comes_off_at_home(search, route, wanted):
+                stuck, search.wanted_depot = at, wanted
+    return stuck

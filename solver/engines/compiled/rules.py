@@ -1,0 +1,44 @@
+"""Every rule, checked along one route. The search and the evaluation of given routes both ask here."""
+
+from hedgeroute.solver.engines.compiled.layout import NONE, Route, Search, kernel
+from hedgeroute.solver.engines.compiled.loads import weigh
+from hedgeroute.solver.engines.compiled.route_cost import set_floor
+from hedgeroute.solver.engines.compiled.route_times import measure, time_route
+from hedgeroute.solver.engines.compiled.slots import put_after, report, size_of
+from hedgeroute.solver.engines.compiled.trips import follow_stops, last_depot, unload_pickups
+from hedgeroute.solver.model.violations import Rule
+
+_MAX_DISTANCE, NOT_UNLOADED = int(Rule.MAX_DISTANCE), int(Rule.NOT_UNLOADED)
+
+
+@kernel
+def is_legal(search: Search, route: Route, adds_last_visits: int) -> bool:
+    """Work everything out from the route's stops. It may add the visits that unload its pickups.
+
+    Unless the search `explains`, it ends at a violation, and leaves the slots out of date.
+    """
+    while True:
+        search.violated = search.breach_count = route.metres = 0
+        follow_stops(search, route)
+        if search.violated and not search.explains:
+            return False
+        stuck, route.overflow = unload_pickups(search, route) if search.uses_depots else 0, 0.0
+        for dimension in range(len(search.holds[route.vehicle])):
+            weigh(search, route, dimension)
+        measure(search, route, route.start + 1, route.end)
+        excess = route.metres - search.vehicles[route.vehicle].metres_left
+        if excess > 0 and size_of(route):
+            report(search, _MAX_DISTANCE, route.end, excess, 0)
+        if search.explains or not search.violated:
+            time_route(search, route)
+        if search.violated and not search.explains:
+            return False
+        set_floor(search, route)
+        if not stuck:
+            return not search.violated
+        report(search, NOT_UNLOADED, stuck, 0, search.wanted_depot)
+        last = search.slots[route.end - 1]
+        depot = last_depot(search, route, search.wanted_depot, last.place, last.free)
+        if not adds_last_visits or depot == NONE or route.end >= route.room:
+            return False
+        put_after(search, route, route.end - 1, depot)

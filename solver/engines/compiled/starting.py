@@ -1,0 +1,84 @@
+"""Loading the routes that a search starts from."""
+
+import math
+
+from hedgeroute.solver.engines.compiled.anneal import accept
+from hedgeroute.solver.engines.compiled.layout import (
+    COLLECT,
+    DEPOT,
+    NEVER,
+    NONE,
+    Node,
+    Search,
+    kernel,
+)
+from hedgeroute.solver.engines.compiled.recreate import recreate
+from hedgeroute.solver.engines.compiled.repair import drop_spare_visits, repair
+from hedgeroute.solver.engines.compiled.route_cost import settle
+from hedgeroute.solver.engines.compiled.slots import fill_errand, fill_slot, size_of, undo
+from hedgeroute.solver.runtime.compiling import inline
+
+
+@kernel
+def begin_route(search: Search, vehicle: int, first_errand: int, count: int) -> None:
+    """With so many of the `errands`, pinned."""
+    route, spec = search.routes[vehicle], search.vehicles[vehicle]
+    route.ready, route.started, route.saved_at = spec.ready, spec.is_out, NONE
+    route.pinned, route.end = route.start + count, route.start + count + 1
+    fill_slot(search, route.start, spec.start)
+    for index in range(count):
+        fill_errand(search, route.start + 1 + index, first_errand + index)
+    fill_slot(search, route.end, spec.end)
+
+
+@kernel
+def load(search: Search, fills: int) -> bool:
+    """Each route is its pinned `errands`, and as many of its `stops` as fit. False if the pinned
+    ones are not legal. If it `fills`, the orders that are left over are then put in.
+    """
+    search.touched_count, search.favoured, errand, hint = 0, NONE, 0, 0
+    for stop in range(search.stop_count):
+        search.route_of[stop] = NONE
+    for vehicle in range(len(search.vehicles)):
+        route, given = search.routes[vehicle], search.summaries[vehicle]
+        begin_route(search, vehicle, errand, given.pinned)
+        for index in range(hint, hint + given.size):
+            node = search.nodes[search.stops[index]]
+            order = search.nodes[node.partner] if node.kind == COLLECT and node.partner != NONE else node
+            is_new = _is_wanted(order) and search.route_of[node.stop] == NONE
+            if (is_new or node.kind == DEPOT) and route.end < route.room:
+                search.slots[route.end].stop, route.end = node.stop, route.end + 1
+                search.route_of[node.stop] = vehicle if is_new else NONE
+        errand, hint, search.absent_count = errand + given.pinned, hint + given.size, 0
+        if not (repair(search, route) and drop_spare_visits(search, route)):
+            return False
+        settle(search, route)
+    search.absent_count = 0
+    for stop in range(search.stop_count):
+        if search.route_of[stop] == NONE and _is_wanted(search.nodes[stop]):
+            search.absent[search.absent_count] = stop
+            search.absent_count += 1
+    if fills:
+        accept(search)
+        if not recreate(search, 0, 1, NEVER, math.inf):
+            undo(search)
+    search.average_leg, search.best_unserved_weight = _average_leg(search), NEVER
+    accept(search)
+    return True
+
+
+@inline
+def _is_wanted(node: Node) -> bool:
+    return bool(node.priority_weight > 0 or node.penalty > 0)
+
+
+@inline
+def _average_leg(search: Search) -> float:
+    """The mean cost of driving one."""
+    cost, legs = 0.0, 0
+    for vehicle in range(len(search.vehicles)):
+        route, spec = search.routes[vehicle], search.vehicles[vehicle]
+        for at in range(route.start, route.end if size_of(route) else 0):
+            cost += spec.per_metre * search.slots[at].leg + spec.per_second * search.slots[at].drive
+            legs += 1
+    return max(cost / max(legs, 1), 1.0)

@@ -1,0 +1,74 @@
+"""A legal route's exact times, with its breaks in their places: at the earliest and at the last."""
+
+from hedgeroute.solver.engines.compiled import breaks
+from hedgeroute.solver.engines.compiled.layout import NEVER, SPARE, Route, Search, kernel
+from hedgeroute.solver.engines.compiled.step import (
+    arrival_at,
+    latest_departure,
+    latest_start,
+    start_at,
+)
+from hedgeroute.solver.runtime.compiling import inline
+
+
+@kernel
+def lay_out_times(search: Search, route: Route) -> None:
+    """Fill `times`, by rank from the start, for the quickest way home. `rests` gets its breaks."""
+    taken = 0
+    for count in range((search.vehicles[route.vehicle].breaks + 1) * route.takes_breaks):
+        labels = search.labels[route.end]
+        taken = count if labels[count].early < labels[taken].early else taken
+    for at in range(route.end, route.start, -1):
+        times, label = search.times[at - route.start], search.labels[at][taken]
+        times.taken, times.drove = taken, label.drove * route.takes_breaks
+        taken = label.left * route.takes_breaks
+    free, taken = route.ready, 0
+    for at in range(route.start + 1, route.end + 1):
+        slot, times = search.slots[at], search.times[at - route.start]
+        times.rested = _rest(search, route, free, taken, times.drove)
+        times.depart = max(times.rested, slot.release, route.leaves)
+        arrive = arrival_at(search, slot, times.depart, search.slots[at - 1].drive)
+        times.arrive = arrive if arrive < NEVER else times.depart  # it has no road home
+        times.there = _rest(search, route, times.arrive, times.drove, times.taken)
+        times.start = times.there if at == route.end else start_at(search, slot, times.there)
+        free, taken = times.start + slot.stay, times.taken
+
+
+@inline
+def _rest(search: Search, route: Route, free: int, first: int, after: int) -> int:
+    for taken in range(first, after):
+        pause = search.breaks[route.vehicle][taken]
+        free = breaks.rested_at(pause, free)
+        search.rests[route.vehicle][taken] = free - pause.duration
+    return free
+
+
+@kernel
+def find_last_departures(search: Search, route: Route) -> None:
+    """Backwards, so that each stop is reached by its `limit`, or else as early as it can be."""
+    leave_by = NEVER
+    for at in range(route.end, route.start, -1):
+        slot, times = search.slots[at], search.times[at - route.start]
+        # To come sooner than its margin only waits longer here, which is no help to a later stop.
+        for_the_rest = max(latest_start(search, slot, leave_by - slot.stay), times.start - times.margin)
+        times.limit = max(min(times.limit, for_the_rest), times.arrive)
+        leave_by = latest_departure(search, slot, times.limit, search.slots[at - 1].drive)
+        times.last = leave_by = max(leave_by, times.depart)
+    if route.takes_breaks:
+        _make_room_for_breaks(search, route)
+
+
+@kernel
+def _make_room_for_breaks(search: Search, route: Route) -> None:
+    vehicle, labels = route.vehicle, search.labels[SPARE]
+    breaks.label_end(search, vehicle, SPARE, search.times[route.end - route.start].limit)
+    for at in range(route.end, route.start, -1):
+        times = search.times[at - route.start]
+        start_by = max(times.limit, times.start)
+        breaks.step_backwards(search, vehicle, SPARE, SPARE, at, start_by, times.limit)
+        times.last, free = max(labels[times.drove].late, times.depart), times.rested
+        for taken in range(times.drove, search.vehicles[vehicle].breaks):
+            free = breaks.rested_at(search.breaks[vehicle][taken], free)
+            if free <= labels[taken + 1].late:
+                times.last = max(times.last, labels[taken + 1].late)
+        breaks.rest_backwards(search, vehicle, SPARE)

@@ -1,0 +1,266 @@
+"""The ways to put one order into one route. The cheapest so far is kept in the search.
+
+An order's own stop may need others before it: a visit to a depot, its shipment's first stop, or
+both. Those go in together, after the slot `first`. The stop itself follows the slot `at`.
+"""
+
+import math
+
+from hedgeroute.solver.engines.compiled.chance import uniform
+from hedgeroute.solver.engines.compiled.estimates import (
+    Approach,
+    added_time_cost,
+    delay_cost,
+    longest_detour,
+    push_cost,
+)
+from hedgeroute.solver.engines.compiled.layout import (
+    DEPOT,
+    NEVER,
+    NONE,
+    Node,
+    Route,
+    Search,
+    kernel,
+)
+from hedgeroute.solver.engines.compiled.loads import least_room
+from hedgeroute.solver.engines.compiled.slots import is_at_depot, size_of
+from hedgeroute.solver.engines.compiled.step import arrival_at, at_speed, start_at, stay_at
+from hedgeroute.solver.engines.compiled.trips import (
+    comes_off_at_home,
+    is_depot_for,
+    last_depot,
+    loading_for,
+    unloading_for,
+)
+from hedgeroute.solver.runtime.compiling import inline
+from hedgeroute.solver.scenarios.stops import ANY_DEPOT
+
+
+@kernel
+def try_alone(search: Search, route: Route, node: Node, base: float) -> None:
+    """At each position, with the visits that the route has. `base` is what it costs anywhere."""
+    slots, per_metre = search.slots, search.vehicles[route.vehicle].per_metre
+    inward, outward = search.metres_in[node.place], search.metres[node.place]
+    longest = longest_detour(search, route, node, search.way_cost - base)
+    for at in range(max(route.pinned, route.lowest), route.highest + 1):
+        slot = slots[at]
+        detour = inward[slot.place] + outward[slots[at + 1].place] - slot.leg
+        if detour > longest:
+            continue
+        if slot.free > node.closes:
+            break
+        if max(slot.free, node.opens) + node.service > slots[at + 1].latest:
+            continue
+        first, free = at, slot.free
+        if is_at_depot(node):
+            first = loading_for(search, route, at, node.depot, node.sealed)
+            free = NEVER if first == NONE else _free_once_loaded(search, route, first, at, node)
+        approach = Approach(free, slot.stop, slot.place, 0, route.leave_by, base + per_metre * detour)
+        if free < NEVER and _consider(search, route, node, first, NONE, at, approach):
+            longest = longest_detour(search, route, node, search.way_cost - base)
+
+
+@inline
+def _free_once_loaded(search: Search, route: Route, loading: int, at: int, node: Node) -> int:
+    """When the vehicle is free at the slot `at`, if that visit also takes the stop's goods."""
+    visit, slot = search.slots[loading], search.slots[at]
+    start = max(visit.free - visit.stay, node.ready_at)
+    if search.blind:
+        start = max(start, node.release + search.slots[loading - 1].drive)
+    is_gone = search.blind and loading <= route.pinned
+    if is_gone or start > min(visit.closes, node.load_by, visit.latest - visit.stay):
+        return NEVER
+    return max(slot.free, start + visit.stay + visit.least_work - slot.least_work)  # type: ignore[no-any-return]
+
+
+@kernel
+def try_after_others(search: Search, route: Route, node: Node, depot: int, base: float) -> None:
+    """With a new visit to that depot, if any, and with its shipment's first stop, if any."""
+    slots, metres, least = search.slots, search.metres, search.scratch
+    inward, outward = search.metres_in[node.place], metres[node.place]
+    # For each rank, the least that the stop alone would add there or later.
+    least[route.end - route.start] = NEVER
+    for at in range(route.end - 1, route.pinned, -1):
+        detour = inward[slots[at].place] + outward[slots[at + 1].place] - slots[at].leg
+        least[at - route.start] = min(detour, least[at - route.start + 1])
+    head = search.nodes[node.partner if depot == NONE else depot].place
+    tail = search.nodes[depot if node.partner == NONE else node.partner].place
+    between = metres[head][tail] if depot != NONE and node.partner != NONE else 0
+    longest = longest_detour(search, route, node, search.way_cost - base)
+    lowest = max(route.pinned, route.lowest) if node.partner != NONE else route.pinned
+    for first in range(lowest, route.highest + 1):
+        slot, onward = slots[first], slots[first + 1].place
+        if slot.free > node.closes:
+            break
+        there = search.metres_in[head][slot.place] + between - slot.leg
+        adjacent, apart = there + inward[tail] + outward[onward], there + metres[tail][onward]
+        if min(adjacent, apart + least[first + 1 - route.start]) > longest:
+            continue
+        if depot == NONE or _is_worth_a_visit(search, route, node, first, depot):
+            longest = _try_from(search, route, node, first, depot, base, adjacent, apart, longest)
+
+
+@kernel
+def _is_worth_a_visit(search: Search, route: Route, node: Node, first: int, depot: int) -> bool:
+    """A new one after `first` is allowed, and loads the order's goods or makes room that it lacks."""
+    slot, may_reload = search.slots[first], route.reloads < search.vehicles[route.vehicle].reloads_left
+    if slot.stop == depot or ((slot.away or search.slots[first + 1].stop == depot) and not may_reload):
+        return False
+    if is_at_depot(node):
+        return True
+    taking, trip_end = node.stop if node.partner == NONE else node.partner, unloading_for(search, route, first, ANY_DEPOT)
+    for dimension in range(len(search.loads[first])):
+        is_short = least_room(search, first, trip_end, dimension) < search.demand[taking][dimension]
+        if is_short and search.loads[first][dimension].pickups:
+            return True
+    return False
+
+
+@kernel
+def _try_from(
+    search: Search,
+    route: Route,
+    node: Node,
+    first: int,
+    depot: int,
+    base: float,
+    adjacent: int,
+    apart: int,
+    longest: int,
+) -> int:
+    """The stop right after the new ones, or later. Those add so many metres. It gives `longest`."""
+    slots, vehicle = search.slots, search.vehicles[route.vehicle]
+    slot, following = slots[first], slots[first + 1]
+    approach = Approach(slot.free, slot.stop, slot.place, 0, route.leave_by, base)
+    for other in (depot, node.partner):
+        if other != NONE:
+            approach = _by_way_of(search, route, first, approach, search.nodes[other], node)
+    if approach.free > min(node.closes, following.latest):
+        return longest
+    moved = _moved_on(search, route, first + 1, approach)
+    for at in range(first, route.highest + 1 if moved.free <= following.latest else first + 1):
+        slot = slots[at]
+        if at > first and slot.kind == DEPOT and node.partner == NONE and is_depot_for(search, slot.stop, node.depot):
+            break  # from here on, the new visit would be of no use to it
+        if node.partner != NONE and not _has_room(search, route, node, at, at + 1, first, depot):
+            break
+        detour, way = adjacent, approach
+        if at > first:
+            detour = apart + search.metres_in[node.place][slot.place] - slot.leg
+            detour += search.metres[node.place][slots[at + 1].place]
+            free = max(slot.free, moved.free + following.least_work - slot.least_work)
+            way = Approach(free, slot.stop, slot.place, moved.work, moved.leave_by, moved.cost)
+        if way.free > node.closes:
+            break
+        if detour <= longest and at >= route.lowest:
+            cost = way.cost + vehicle.per_metre * detour
+            way = Approach(way.free, way.stop, way.place, way.work, way.leave_by, cost)
+            if _consider(search, route, node, first, depot, at, way):
+                longest = longest_detour(search, route, node, search.way_cost - base)
+    return longest
+
+
+@kernel
+def _by_way_of(
+    search: Search, route: Route, first: int, approach: Approach, other: Node, node: Node
+) -> Approach:
+    """The approach after one more of the stops that the order needs."""
+    speed, loads = search.vehicles[route.vehicle].speed_factor, other.kind == DEPOT and is_at_depot(node)
+    drive = at_speed(search.seconds_in[other.place][approach.place], speed)
+    free = max(approach.free, node.release) if loads and search.blind else approach.free
+    arrive = arrival_at(search, other, free, drive)
+    start = start_at(search, other, max(arrive, node.ready_at) if loads else arrive)
+    if start >= NEVER or (loads and start > node.load_by):
+        return Approach(NEVER, other.stop, other.place, 0, 0, 0.0)
+    work = search.slots[route.start].work - search.slots[first].work + approach.work + drive
+    stay = stay_at(search, approach.stop, other)
+    return Approach(
+        start + stay,
+        other.stop,
+        other.place,
+        approach.work + drive + stay,
+        min(approach.leave_by, min(max(other.due, arrive), other.depart_by + drive) - work),
+        approach.cost + search.timed * delay_cost(search, other, drive, arrive, start),
+    )
+
+
+@kernel
+def _moved_on(search: Search, route: Route, at: int, approach: Approach) -> Approach:
+    """The approach once the route's own next slot is served too."""
+    slot, speed = search.slots[at], search.vehicles[route.vehicle].speed_factor
+    drive = at_speed(search.seconds[approach.place][slot.place], speed)
+    arrive = arrival_at(search, slot, approach.free, drive)
+    stay = stay_at(search, approach.stop, search.nodes[slot.stop]) if search.has_setup else slot.stay
+    work = approach.work + drive - search.slots[at - 1].drive + stay - slot.stay
+    leave_by, cost = approach.leave_by, approach.cost
+    if search.timed and arrive < NEVER:
+        until_there = search.slots[route.start].work - slot.work - slot.stay + work
+        leave_by = min(leave_by, max(slot.punctual, arrive) - until_there)
+        cost += push_cost(search, slot, slot.punctual - arrive, arrive - slot.arrive, drive)
+    return Approach(start_at(search, slot, arrive) + stay, slot.stop, slot.place, work, leave_by, cost)
+
+
+@kernel
+def _consider(
+    search: Search, route: Route, node: Node, first: int, depot: int, at: int, approach: Approach
+) -> bool:
+    """Keep the way if it is the cheapest so far. Without new stops, `first` loads the goods."""
+    is_free, cost = size_of(route) == 0 and route.vehicle == search.favoured, approach.cost
+    if search.must_unload and node.has_pickup:
+        cost += _unloading_cost(search, route, node, at)
+    most = math.inf if is_free else search.way_cost - cost
+    cost += added_time_cost(search, route, at, node, approach, most)
+    cost = 0.0 if is_free and cost < math.inf else cost
+    code = (at << 32) + ((first - route.start) << 16) + depot
+    was_refused = cost < search.refused_cost or (cost == search.refused_cost and code <= search.refused_code)
+    if cost >= search.way_cost or was_refused:
+        return False
+    if not search.pickups_only:
+        if is_at_depot(node) and not _has_room(search, route, node, first, at + 1, first, depot):
+            return False
+        if node.has_pickup and not _has_room(search, route, node, at, NONE, first, depot):
+            return False
+    if uniform(search) < search.blink_rate:
+        return False
+    search.way_cost, search.way_code, search.way_vehicle = cost, code, route.vehicle
+    search.way_first, search.way_depot, search.way_at = first, depot, at
+    return True
+
+
+@kernel
+def _has_room(
+    search: Search, route: Route, node: Node, since: int, until: int, first: int, depot: int
+) -> bool:
+    """For the order's goods at these positions, or with no end to them, for its pickup.
+
+    A new visit to a depot is taken to unload all pickups.
+    """
+    for_pickup = until == NONE
+    until = unloading_for(search, route, since, node.depot) if for_pickup else until
+    relieved = since if depot == NONE else max(unloading_for(search, route, first, ANY_DEPOT), since)
+    for dimension in range(len(search.loads[since])):
+        needed = handed_over = search.delivery[node.stop][dimension]
+        if for_pickup:
+            needed = search.demand[node.stop][dimension]
+        room = least_room(search, since, min(relieved, until), dimension)
+        room = min(room + search.loads[first][dimension].pickups, least_room(search, relieved, until, dimension))
+        if needed and needed > room + handed_over * (node.carrier != NONE):
+            return False
+    return True
+
+
+@kernel
+def _unloading_cost(search: Search, route: Route, node: Node, at: int) -> float:
+    """Of a last visit to a depot, if the pickup would be the first to need one."""
+    if unloading_for(search, route, at, node.depot) < route.end or comes_off_at_home(search, route, node.depot):
+        return 0.0
+    vehicle, last, home = search.vehicles[route.vehicle], search.slots[route.end - 1], search.slots[route.end].place
+    place = node.place if at + 1 == route.end else last.place
+    stop = last_depot(search, route, node.depot, place, last.free)
+    if stop == NONE:
+        return math.inf
+    depot = search.nodes[stop]
+    metres = search.metres[place][depot.place] + search.metres[depot.place][home] - search.metres[place][home]
+    seconds = depot.service + metres * search.pace / vehicle.speed_factor
+    return vehicle.per_metre * metres + vehicle.per_second * seconds  # type: ignore[no-any-return]

@@ -1,0 +1,70 @@
+"""The places that vehicles stop at: customers and depots."""
+
+from dataclasses import dataclass
+
+from hedgeroute.solver.forecast import LONG_AGO
+from hedgeroute.solver.travel import Place
+
+Window = tuple[int, int]
+Load = tuple[int, ...]
+
+
+def added(load: Load, more: Load, times: int = 1) -> Load:
+    """The sum of two loads, of which the second may be empty."""
+    return tuple(a + times * b for a, b in zip(load, more, strict=True)) if more else load
+
+
+def fits_in(load: Load, capacity: Load) -> bool:
+    """In every dimension."""
+    return all(held <= most for held, most in zip(load, capacity, strict=True))
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a vehicle stops, for how long, and when it may start."""
+
+    place: Place
+    service: int
+    windows: tuple[Window, ...]  # sorted and disjoint
+    setup: int = 0  # before the service, unless the vehicle is at that door already
+
+
+@dataclass(frozen=True)
+class Depot:
+    """Where deliveries are loaded and pickups come off. Everything else names it by its index."""
+
+    site: Site
+    id: str | None = None  # a request's one `depot` has none
+
+
+@dataclass(frozen=True)
+class Customer:
+    """A known order whose last stop no vehicle has set off for yet."""
+
+    id: str
+    site: Site  # its only one, or where a shipment is collected
+    demand: Load
+    promised: bool = False
+    priority: int = 0
+    skills: frozenset[str] = frozenset()
+    vehicle: str | None = None
+    depot: int | None = None  # where its delivery lies and its pickup goes, if not at any
+    off_road: str = ""  # why no road leads to it, in words, if none does
+    max_late: int = 0
+    grace: int = 0  # how late it may be, with no `max_late`, if it is owed and cannot be on time
+    late_per_hour: float = 0.0
+    wait_per_hour: float = 0.0
+    delivery: Load = ()  # brought from a depot; empty if there is none
+    ready_at: int = LONG_AGO  # when the delivery can be taken on
+    dropoff: Site | None = None  # a shipment's `demand` goes there, and not to a depot
+    value: float | None = None  # what serving it earns
+
+    @property
+    def goods(self) -> Load:
+        """What a vehicle carries for it until its visit. Empty for a plain pickup."""
+        return self.demand if self.dropoff else self.delivery
+
+    @property
+    def pickup(self) -> Load:
+        """What its visit sends to a depot. Empty for a shipment."""
+        return () if self.dropoff else self.demand

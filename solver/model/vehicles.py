@@ -1,0 +1,189 @@
+"""A vehicle: what it is, where it stands, and what it is committed to."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from hedgeroute.solver.model.orders import Load, Window, added
+from hedgeroute.solver.model.stops import Cargo, Stop, StopName
+from hedgeroute.solver.travel import Place
+
+Status = Literal["idle", "out", "done"]
+
+UNLIMITED = 2**58
+
+
+@dataclass(frozen=True)
+class Break:
+    """A driver's break. It must start within its window, unless the day is over by the end of it."""
+
+    id: str
+    window: Window
+    duration: int
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What holds for a vehicle all day."""
+
+    capacity: Load
+    end: Place | None  # None if its day ends at its last stop
+    shift_end: int
+    depots: tuple[int, ...] = (0,)  # those at which it may load and unload
+    skills: frozenset[str] = frozenset()
+    speed_factor: float = 1.0
+    breaks: tuple[Break, ...] = ()  # in the order in which they are taken
+    reloads: int = 0
+    max_stops: int = UNLIMITED
+    max_distance: float = UNLIMITED
+    max_duration: int = UNLIMITED
+    max_overtime: int = 0
+    grace: int = 0  # the overtime that it may work for what it owes, with no `max_overtime`
+    fixed_cost: float = 0.0
+    per_km: float = 1000.0
+    per_hour: float = 0.0
+    overtime_per_hour: float = 0.0
+
+
+@dataclass(frozen=True)
+class State:
+    """Where a vehicle is next free, and what it has used up by then. Events give the next state."""
+
+    place: Place
+    available_at: int  # allows for the start of its shift
+    cargo: Cargo
+    status: Status = "idle"
+    at_door: bool = False  # its last stop was a customer's, here
+    away: bool = False  # it has served a stop since it was last at a depot
+    reload_due: bool = False  # it has unloaded to end its day, so going on takes a reload
+    reloads_made: int = 0
+    stops_made: int = 0
+    metres_driven: float = 0
+    started_at: int | None = None
+    breaks_taken: tuple[str, ...] = ()
+
+    def after_drive(self, place: Place, metres: int, depart: int, arrive: int) -> "State":
+        """It has driven there."""
+        return replace(
+            self,
+            status="out",
+            place=place,
+            available_at=arrive,
+            at_door=False,
+            metres_driven=self.metres_driven + metres,
+            started_at=depart if self.started_at is None else self.started_at,
+        )
+
+    def after_stop(self, stop: Stop, finish: int, goes_on: bool = True) -> "State":
+        """It has done that stop. One at a depot is a reload only if it `goes_on` to a customer."""
+        is_customer = stop.customer is not None
+        is_back = self.reload_due or (self.away and not is_customer)
+        counts = is_back and (goes_on or is_customer)
+        return replace(
+            self,
+            available_at=finish,
+            cargo=self.cargo.after([stop]),
+            at_door=is_customer,
+            away=is_customer,
+            reload_due=is_back and not counts,
+            reloads_made=self.reloads_made + counts,
+            stops_made=self.stops_made + is_customer,
+        )
+
+    def after_break(self, taken: Break, finish: int) -> "State":
+        """Its driver has rested."""
+        return replace(self.not_before(finish), breaks_taken=(*self.breaks_taken, taken.id))
+
+    def not_before(self, time: int) -> "State":
+        """It has waited until then, if it was free sooner."""
+        return self if time <= self.available_at else replace(self, available_at=time)
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """The stops that a vehicle was last planned to make. The first `pinned` must be its next."""
+
+    planned: tuple[StopName, ...] = ()
+    pinned: int = 0
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """The three together, and what follows from them."""
+
+    id: str
+    spec: Spec
+    state: State
+    commitment: Commitment = Commitment()
+
+    @property
+    def is_out(self) -> bool:
+        """It has set off, and has not gone home."""
+        return self.state.status == "out"
+
+    @property
+    def is_done(self) -> bool:
+        """It has gone home for good."""
+        return self.state.status == "done"
+
+    @property
+    def home(self) -> Place:
+        """Where it ends, or else where it is."""
+        return self.spec.end or self.state.place
+
+    @property
+    def home_by(self) -> int:
+        """The last moment at which its shift lets it come home."""
+        return self.spec.shift_end + self.spec.max_overtime
+
+    @property
+    def duration_ends(self) -> int:
+        """When its `max_duration` runs out, if it has started."""
+        started_at = self.state.started_at
+        return UNLIMITED if started_at is None else min(started_at + self.spec.max_duration, UNLIMITED)
+
+    @cached_property
+    def breaks(self) -> tuple[Break, ...]:
+        """Those that are still to take."""
+        return tuple(pause for pause in self.spec.breaks if pause.id not in self.state.breaks_taken)
+
+    @property
+    def reloads_left(self) -> int:
+        """Beyond one that is due."""
+        return max(self.spec.reloads - self.state.reloads_made - self.state.reload_due, 0)
+
+    @property
+    def stops_left(self) -> int:
+        """How many more it may make at customers."""
+        return max(self.spec.max_stops - self.state.stops_made, 0)
+
+    @property
+    def metres_left(self) -> int:
+        """Negative once the limit is passed."""
+        return math.floor(self.spec.max_distance - self.state.metres_driven)
+
+    @property
+    def may_load(self) -> bool:
+        """It may still stop at a depot and go on."""
+        return bool(self.spec.depots) and (self.reloads_left > 0 or not self.state.away)
+
+    @property
+    def room(self) -> Load:
+        """What it can still take on. Negative where it is overloaded."""
+        return added(self.spec.capacity, self.state.cargo.load, -1)
+
+    @property
+    def overloaded(self) -> bool:
+        """It carries more than its capacity, of some kind of load."""
+        return min(self.room) < 0
+
+    @property
+    def takes_work(self) -> bool:
+        """It has not gone home, and is not overloaded for good."""
+        may_lighten = bool(self.state.cargo.on_board) or self.may_load
+        return not self.is_done and (may_lighten or not self.overloaded)
+
+    def allowed_overtime(self, seconds: int) -> "Vehicle":
+        """The same vehicle with that `max_overtime`."""
+        return replace(self, spec=replace(self.spec, max_overtime=seconds))

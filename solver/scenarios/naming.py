@@ -1,0 +1,50 @@
+"""Between a scenario's numbered stops, and the names and stops of a problem."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.stops import Stop, StopName
+from hedgeroute.solver.model.vehicles import Commitment
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.stops import NOBODY, Kind
+
+
+def numbered(problem: Problem, scenario: Scenario, lists: Iterable[Sequence[StopName]]) -> Routes:
+    """Each list's stops, but for unknown customers, and for those that an earlier list has."""
+    unclaimed: dict[str, list[int]] = {}  # a shipment's first stop is claimed first
+    for stop, customer in enumerate(scenario.stops.customer.tolist()):
+        if customer != NOBODY:
+            unclaimed.setdefault(problem.customers[customer].id, []).append(stop)
+    return tuple(
+        tuple(
+            unclaimed[name].pop() if isinstance(name, str) else scenario.depots[name.depot]
+            for name in names
+            if not isinstance(name, str) or unclaimed.get(name)
+        )
+        for names in lists
+    )
+
+
+def planned_routes(problem: Problem, scenario: Scenario) -> Routes:
+    """The last tentative routes, as far as their customers are still waiting."""
+    return numbered(problem, scenario, (vehicle.commitment.planned for vehicle in problem.vehicles))
+
+
+def stop_at(problem: Problem, scenario: Scenario, stop: int) -> Stop:
+    """The plan's stop for a known one of the scenario. At a depot, it takes nothing."""
+    if stop in scenario.depots:
+        depot = scenario.depots.index(stop)
+        return Stop("depot", problem.depots[depot].site, depot=depot)
+    customer = problem.customers[scenario.stops.customer[stop]]
+    return Stop.collect(customer) if scenario.stops.kind[stop] == Kind.COLLECT else Stop.visit(customer)
+
+
+def with_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Problem:
+    """The problem in which these routes of its scenario are the last planned ones."""
+    lists = (tuple(stop_at(problem, scenario, stop).name for stop in route) for route in routes)
+    fleet = (
+        replace(vehicle, commitment=Commitment(names, vehicle.commitment.pinned))
+        for vehicle, names in zip(problem.vehicles, lists, strict=True)
+    )
+    return replace(problem, vehicles=tuple(fleet))

@@ -44,8 +44,10 @@ def observed(orders: PastOrders) -> Observed:
         called_at=orders.called_at,
         window=_closed(orders.window),
         bulk=orders.bulk,
+        setup=np.zeros(len(orders)),
         service=np.nan_to_num(orders.service),
         trade=Trade.DELIVERY * orders.is_delivery + Trade.SHIPMENT * orders.is_shipment,
+        depot=np.zeros(len(orders), dtype=np.int64),
         ready_at=np.where(orders.is_delivery, orders.ready_at, np.nan),
         dropoff_window=_closed(orders.dropoff_window),
     )
@@ -69,6 +71,8 @@ def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
     clock = Clock(history[0]["called_at"], "history[0].called_at")
     locations, rows, midnights = Locations(_ANY_MATRIX), [], []
     days: dict[Any, int] = {}
+    names = sorted({order.get("depot") or "" for order in history})
+    depots = {name: number for number, name in enumerate(names)}
     for index, order in enumerate(history):
         path, called, span = FieldPath(("history", index)), order["called_at"], order.get("window")
         seconds = clock.exact(called, path.at("called_at"))
@@ -84,7 +88,9 @@ def fit_history(history: Sequence[PastOrder]) -> ForecastResponse:
         place = locations.place(order["location"], path.at("location"), needs_index=False)
         times = (seconds - zero, (window[0] - zero, window[1] - zero))
         bulk = max(_bulk(order.get("demand", 0)), _bulk(order.get("delivery", 0)))
-        terms = (bulk, order.get("service", 0), *_goods(order, path, clock, locations, zero))
+        trade, *goods_times = _goods(order, path, clock, locations, zero)
+        on_site = (order.get("setup", 0), order.get("service", 0))
+        terms = (bulk, *on_site, trade, depots[order.get("depot") or ""], *goods_times)
         rows.append((place, days.setdefault(day, len(days)), *times, *terms))
     places, *columns = zip(*rows, strict=True)
     orders = Observed._make((as_array(places), *map(np.array, columns)))
@@ -136,7 +142,7 @@ def _terms(order: PastOrder) -> OrderTerms:
     kept = OrderTerms.__annotations__.keys() - {"window", "ready_at", "dropoff"}
     terms = {key: value for key, value in order.items() if key in kept}
     if dropoff := order.get("dropoff"):
-        terms["dropoff"] = {key: own for key, own in dropoff.items() if "window" not in key}
+        terms["dropoff"] = {key: value for key, value in dropoff.items() if "window" not in key}
     return cast(
         OrderTerms, json.loads(json.dumps(terms), parse_float=lambda text: tidy(float(text)))
     )
@@ -145,7 +151,7 @@ def _terms(order: PastOrder) -> OrderTerms:
 def _shown(midnight: datetime | None, *seconds: int) -> list[Any]:
     if midnight is None:
         return list(seconds)
-    return [Clock(midnight).show(midnight.timestamp() + own) for own in seconds]
+    return [Clock(midnight).show(midnight.timestamp() + second) for second in seconds]
 
 
 def _put_window(
@@ -189,10 +195,12 @@ def _fitted(
         if row != NO_INDEX:
             location["index"] = row
         spread = min(round(fit.spread), 10**7)
-        own = Source(location=location, spread=spread, calls=calls, profiles=[*profiles.values()])
+        written = Source(
+            location=location, spread=spread, calls=calls, profiles=[*profiles.values()]
+        )
         if weekday is not None:
-            own["weekday"] = WEEKDAYS[weekday]
-        return own
+            written["weekday"] = WEEKDAYS[weekday]
+        return written
 
     week = fit_week(orders, geographic, is_dated)
     sources = [source(fit, weekday) for weekday, fits in week.sources.items() for fit in fits]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hedgeroute.solver.forecast import Daily, Stream
-from hedgeroute.solver.forecast.daily import DAY
+from hedgeroute.solver.forecast import Stream
+from hedgeroute.solver.forecast.daily import DAY, Daily
 from hedgeroute.solver.model.problem import Window
 
 

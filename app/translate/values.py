@@ -1,6 +1,7 @@
 """Orders' values must be in the request's unit of cost."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from hedgeroute.app.schemas.forecast import Forecast
 from hedgeroute.app.schemas.request import Customer
@@ -13,9 +14,10 @@ def require_values_in_metres(
     customers: Sequence[tuple[FieldPath, Customer]], forecast: Forecast | None
 ) -> None:
     """Values that all pay for less than a kilometre are money, and would lose every order."""
-    values = list(_values(customers, forecast))
-    if values and all(0 < value < KM for value, _ in values):
-        value, owner = values[0]
+    values = _values(customers, forecast)
+    first = next(values, None)
+    if first and all(0 < value < KM for value, _ in chain([first], values)):
+        value, owner = first
         raise FieldPath(("costs", "per_km")).missing(
             f"when values are money: {owner} has the value {tidy(value)}. "
             "Without it, a kilometre costs 1000"
@@ -32,6 +34,6 @@ def _values(
         profiles = (
             kind for source in forecast.sources or () for kind in source.get("profiles", ())
         )
-        for order in (*(forecast.history or ()), *profiles):
+        for order in chain(forecast.history or (), profiles):
             if (value := order.get("value")) is not None:
                 yield value, "an order of the forecast"

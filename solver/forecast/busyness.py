@@ -7,9 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Floats
-from hedgeroute.solver.forecast.parameters import BUSY_DAYS
 
 _SPREADS_PER_MEDIAN = 1.4826  # of a normal distribution's distances from its mean
+_LEAST_VARIANCE = 1e-9  # a factor that varies less is taken to be certain
+_MOST_EXTRA_CALLS = 500  # of a busy future over the expected one, to bound time and memory
+_LEAST_FACTOR, _MOST_FACTOR = 0.02, 10  # so that a wrong count of calls cannot flood a plan
+_WILDEST_DAY = 4.0  # standard deviations at which a surprise is cut off; less narrows too much
+_CLEAR_ERRORS = 2.0  # standard errors by which days must vary beyond chance; less is noise
 
 
 class Busyness(NamedTuple):
@@ -20,10 +24,10 @@ class Busyness(NamedTuple):
 
     def draw(self, futures: int, usual_calls: float, rng: np.random.Generator) -> Floats:
         """One factor for each future, on a day that usually has so many calls left."""
-        if self.variance < BUSY_DAYS.least_variance:
+        if self.variance < _LEAST_VARIANCE:
             return np.full(futures, self.mean)
         factors = rng.gamma(self.mean**2 / self.variance, self.variance / self.mean, futures)
-        return np.minimum(factors, self.mean + BUSY_DAYS.most_extra_calls / max(usual_calls, 1))
+        return np.minimum(factors, self.mean + _MOST_EXTRA_CALLS / max(usual_calls, 1))
 
 
 class Variation(NamedTuple):
@@ -38,8 +42,7 @@ class Variation(NamedTuple):
         if calls is None or usual_calls <= 0:
             return Busyness(1.0, self.rest)
         slope = self.shared / (1 + usual_calls * self.so_far)
-        least, most = BUSY_DAYS.factor_range
-        mean = min(max(1 + slope * (calls - usual_calls), least), most)
+        mean = min(max(1 + slope * (calls - usual_calls), _LEAST_FACTOR), _MOST_FACTOR)
         return Busyness(mean, mean * max(self.rest - slope * self.shared * usual_calls, 0))
 
 
@@ -55,15 +58,16 @@ def variation(counts: Floats, usual: Floats) -> Variation:
 def _tamed(misses: Floats, usual: Floats) -> Floats:
     """One storm or holiday would otherwise widen every forecast of the next month."""
     surprise = np.abs(misses.sum(axis=1)) / np.sqrt(usual.sum(axis=1))
-    most = BUSY_DAYS.wildest_day * max(_SPREADS_PER_MEDIAN * float(np.median(surprise)), 1)
+    most = _WILDEST_DAY * max(_SPREADS_PER_MEDIAN * float(np.median(surprise)), 1)
     return np.asarray(misses * (most / np.maximum(surprise, most))[:, None])
 
 
-def day_spread(daily_calls: NDArray[np.int64]) -> float:
-    """The standard deviation of a day's factor. 0 if chance alone could explain the counts."""
+def day_spread(day: NDArray[np.int64]) -> float:
+    """The standard deviation of a day's factor, from each order's day. 0 if chance explains it."""
+    daily_calls = np.unique(day, return_counts=True)[1]
     freedom, mean = len(daily_calls) - 1, daily_calls.mean()
     if not freedom:
         return 0.0
     excess = daily_calls.var(ddof=1) - mean
-    is_clear = excess > BUSY_DAYS.clear_errors * mean * math.sqrt(2 / freedom)
+    is_clear = excess > _CLEAR_ERRORS * mean * math.sqrt(2 / freedom)
     return float(math.sqrt(excess) / mean) if is_clear else 0.0

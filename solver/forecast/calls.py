@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hedgeroute.solver.travel import Places
 
 LONG_AGO = -(2**50)
+ANY_DEPOT = -1
 
 
 class Terms(NamedTuple):
@@ -27,13 +28,10 @@ class Goods(NamedTuple):
     delivery: NDArray[np.int64]  # a column for each load dimension
     ready_at: NDArray[np.int64]
     is_shipment: NDArray[np.bool_]
-    dropoff_places: Places  # these three mean nothing unless it is a shipment
+    dropoff_places: Places  # these four mean nothing unless it is a shipment
+    dropoff_setup: NDArray[np.int64]
     dropoff_service: NDArray[np.int64]
     dropoff_window: NDArray[np.int64]
-
-    def pick(self, which: NDArray[Any] | slice) -> "Goods":
-        """Those of the orders that an index, a mask or a slice selects."""
-        return Goods._make(column[which] for column in self)
 
 
 class Calls(NamedTuple):
@@ -42,10 +40,12 @@ class Calls(NamedTuple):
     places: Places
     called_at: NDArray[np.int64]
     demand: NDArray[np.int64]  # a column for each load dimension
+    setup: NDArray[np.int64]
     service: NDArray[np.int64]
     value: NDArray[np.float64]  # NaN for an order without one
     window: NDArray[np.int64]  # opens, closes
     terms: NDArray[np.int64]  # an index into `Forecast.terms`
+    depot: NDArray[np.int64]  # its index, or `ANY_DEPOT`
     goods: Goods
 
     @property
@@ -55,7 +55,17 @@ class Calls(NamedTuple):
 
     def pick(self, which: NDArray[Any] | slice) -> "Calls":
         """The orders that an index, a mask or a slice selects."""
-        return Calls._make((*(column[which] for column in self[:-1]), self.goods.pick(which)))
+        goods = Goods._make(column[which] for column in self.goods)
+        return Calls._make((*(column[which] for column in self[:-1]), goods))
+
+    def moved(
+        self, shift: NDArray[np.int64], moves_window: NDArray[Any], moves_dropoff: NDArray[Any]
+    ) -> "Calls":
+        """Each order called so many seconds later. Its windows follow where the masks say so."""
+        window = self.window + (shift * moves_window)[:, None]
+        dropoff_window = self.goods.dropoff_window + (shift * moves_dropoff)[:, None]
+        goods = self.goods._replace(dropoff_window=dropoff_window)
+        return self._replace(called_at=self.called_at + shift, window=window, goods=goods)
 
     @staticmethod
     def join(parts: Sequence["Calls"]) -> "Calls":
@@ -63,6 +73,9 @@ class Calls(NamedTuple):
         *columns, goods = zip(*parts, strict=True)
         joined_goods = Goods._make(map(np.concatenate, zip(*goods, strict=True)))
         return Calls._make((*map(np.concatenate, columns), joined_goods))
+
+
+Drawn = tuple[Calls, NDArray[np.int64]]  # with the future that each call is in
 
 
 class Stream(Protocol):
@@ -77,7 +90,5 @@ class Stream(Protocol):
     def expected(self, now: int, until: float = math.inf) -> float:
         """How many calls come after `now` and by `until`, on average."""
 
-    def draw(
-        self, now: int, futures: int, rng: np.random.Generator
-    ) -> tuple[Calls, NDArray[np.int64]]:
-        """The calls after `now` of several independent futures, and the future each is in."""
+    def draw(self, now: int, futures: int, rng: np.random.Generator) -> Drawn:
+        """The calls after `now` of several independent futures."""

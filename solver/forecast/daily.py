@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hedgeroute.solver.forecast.calls import Calls, Stream
-from hedgeroute.solver.forecast.parameters import DRAWING
+from hedgeroute.solver.forecast.calls import Calls, Drawn, Stream
 
 DAY = 86_400
+_MOST_DAYS_AHEAD = 7  # calls further off hardly bear on the next interval
+_MOST_CALLS_AHEAD = 300  # later days are added only up to this, so that hedge can still price
+_EARLY_SECONDS = 6 * 3600  # calls count from this long before the horizon opens: its early ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +20,7 @@ class Daily:
     week: tuple[Stream, ...]  # for that day and the next ones; a single stream if all are alike
     call_times: tuple[int, int]  # of that day's first and last call
     horizon: tuple[int, int]
-    open_window: tuple[int, int]  # that of a call with none of its own, which stays as it is
+    open_window: tuple[int, int]  # that of a call without one, which stays as it is
     today: tuple[int, Stream] | None = None  # the shift of the day that is under way, and its rest
 
     def usual_so_far(self, now: int) -> float:
@@ -39,29 +40,20 @@ class Daily:
         begins, ends, shifts = self._days_ahead(now)
         return sum(self._on(s).expected(begins - s, min(ends, until) - s) for s in shifts)
 
-    def draw(
-        self, now: int, futures: int, rng: np.random.Generator
-    ) -> tuple[Calls, NDArray[np.int64]]:
-        """The calls after `now` of several independent futures, and the future each is in."""
+    def draw(self, now: int, futures: int, rng: np.random.Generator) -> Drawn:
+        """The calls after `now` of several independent futures."""
         begins, ends, shifts = self._days_ahead(now)
-        days, owners = [], []
-        for shift in shifts:
-            calls, future = self._on(shift).draw(begins - shift, futures, rng)
-            days.append(self._moved(calls, shift))
-            owners.append(future)
+        days, owners = zip(*(self._draw_day(s, begins, futures, rng) for s in shifts), strict=True)
         calls = Calls.join(days)
         in_time = calls.called_at <= ends
         return calls.pick(in_time), np.concatenate(owners)[in_time]
 
-    def _moved(self, calls: Calls, shift: int) -> Calls:
-        window, dropoff_window = (
-            own + shift * (own != self.open_window).any(axis=1, keepdims=True)
-            for own in (calls.window, calls.goods.dropoff_window)
-        )
-        goods = calls.goods._replace(
-            ready_at=calls.goods.ready_at + shift, dropoff_window=dropoff_window
-        )
-        return calls._replace(called_at=calls.called_at + shift, window=window, goods=goods)
+    def _draw_day(self, shift: int, begins: int, futures: int, rng: np.random.Generator) -> Drawn:
+        calls, future = self._on(shift).draw(begins - shift, futures, rng)
+        windows = (calls.window, calls.goods.dropoff_window)
+        has_windows = ((window != self.open_window).any(axis=1) for window in windows)
+        calls.goods.ready_at[:] += shift
+        return calls.moved(np.full(calls.size, shift), *has_windows), future
 
     def _on(self, shift: int) -> Stream:
         if self.today and self.today[0] == shift:
@@ -72,33 +64,8 @@ class Daily:
         """The span to look at, and the seconds that move the one day to each day in it."""
         first, last = self.call_times
         calls_a_day = max(*(stream.usual_so_far(last) for stream in self.week), 1)
-        days = min(max(int(DRAWING.most_calls_ahead / calls_a_day), 1), DRAWING.most_days_ahead)
-        begins = max(now, self.horizon[0] - DRAWING.lead_seconds)
+        days = min(max(int(_MOST_CALLS_AHEAD / calls_a_day), 1), _MOST_DAYS_AHEAD)
+        begins = max(now, self.horizon[0] - _EARLY_SECONDS)
         ends = min(max(now, self.horizon[0]) + days * DAY, self.horizon[1])
         earliest = ((begins - last) // DAY + 1) * DAY
         return begins, ends, range(earliest, max(ends - first, earliest) + 1, DAY)
-
-
-@dataclass(frozen=True, eq=False)
-class LaidOut:
-    """Calls that the caller has spread over several days, so that today's cannot be told apart."""
-
-    all_days: Stream
-
-    def usual_so_far(self, now: int) -> float:
-        """None of them count as today's."""
-        return 0.0
-
-    def given(self, now: int, calls_today: float | None) -> "LaidOut":
-        """The stream as it looks at `now`, whatever today's calls."""
-        return LaidOut(self.all_days.given(now, None))
-
-    def expected(self, now: int, until: float = math.inf) -> float:
-        """How many calls come after `now` and by `until`, on average."""
-        return self.all_days.expected(now, until)
-
-    def draw(
-        self, now: int, futures: int, rng: np.random.Generator
-    ) -> tuple[Calls, NDArray[np.int64]]:
-        """The calls after `now` of several independent futures, and the future each is in."""
-        return self.all_days.draw(now, futures, rng)

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hedgeroute.solver.forecast.busyness import day_spread
 from hedgeroute.solver.forecast.fit import Fitted, Observed, fit_sources
@@ -12,6 +13,7 @@ from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
 
 _CLEAR_CONTRAST = 0.5
 _FEWEST_WEEKS = 2
+_Days = TypeVar("_Days", int, NDArray[np.int64])
 
 
 class FittedWeek(NamedTuple):
@@ -21,7 +23,7 @@ class FittedWeek(NamedTuple):
     day_spread: float
 
 
-def weekday_of(day: int) -> int:
+def weekday_of(day: _Days) -> _Days:
     """From a day as `date.toordinal` counts it."""
     return (day - 1) % DAYS_A_WEEK
 
@@ -29,26 +31,21 @@ def weekday_of(day: int) -> int:
 def fit_week(orders: Observed, geographic: bool, is_dated: bool = True) -> FittedWeek:
     """If it `is_dated`, the orders' days are numbered as `date.toordinal` does."""
     if not is_dated or not _weekdays_differ(orders):
-        return FittedWeek({None: fit_sources(orders, geographic)}, _spread(orders))
-    weekdays, sources, variances = (orders.day - 1) % DAYS_A_WEEK, {}, []
+        return FittedWeek({None: fit_sources(orders, geographic)}, day_spread(orders.day))
+    weekdays, sources, variances = weekday_of(orders.day), {}, []
     for weekday in np.unique(weekdays).tolist():
         rows = np.flatnonzero(weekdays == weekday)
-        own = orders.pick(rows)
         sources[weekday] = [
             replace(fit, kinds=[kind._replace(row=int(rows[kind.row])) for kind in fit.kinds])
-            for fit in fit_sources(own, geographic)
+            for fit in fit_sources(orders.pick(rows), geographic)
         ]
-        variances.append(_spread(own) ** 2)
+        variances.append(day_spread(orders.day[rows]) ** 2)
     return FittedWeek(sources, math.sqrt(np.mean(variances)))
-
-
-def _spread(orders: Observed) -> float:
-    return day_spread(np.unique(orders.day, return_counts=True)[1])
 
 
 def _weekdays_differ(orders: Observed) -> bool:
     days, day = np.unique(orders.day, return_inverse=True)
-    weekday = days % DAYS_A_WEEK
+    weekday = weekday_of(days)
     has_repeats = len(days) >= _FEWEST_WEEKS * len(np.unique(weekday))
     found = weekdays_of(orders.called_at, orders.places, day, weekday)
     return has_repeats and found.contrast > _CLEAR_CONTRAST

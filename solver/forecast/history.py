@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.busyness import Busyness, day_spread, variation
-from hedgeroute.solver.forecast.calls import Calls
+from hedgeroute.solver.forecast.calls import Calls, Drawn
 from hedgeroute.solver.forecast.weekdays import Weekdays, tallied
 
 
@@ -40,10 +40,8 @@ class History:
         called_at = self.orders.called_at
         return self.busyness.mean * self._usual((now < called_at) & (called_at <= until))
 
-    def draw(
-        self, now: int, futures: int, rng: np.random.Generator
-    ) -> tuple[Calls, NDArray[np.int64]]:
-        """The calls after `now` of several independent futures, and the future each is in."""
+    def draw(self, now: int, futures: int, rng: np.random.Generator) -> Drawn:
+        """The calls after `now` of several independent futures."""
         later = np.flatnonzero(self.orders.called_at > now)
         usual = self._weights[later].sum()
         counts = rng.poisson(usual * self.busyness.draw(futures, usual, rng))
@@ -56,7 +54,7 @@ class History:
 
     @cached_property
     def _day_spread(self) -> float:
-        return day_spread(np.bincount(self.day))
+        return day_spread(self.day)
 
     @cached_property
     def _weights(self) -> Floats:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.forecast.busyness import Busyness, Variation
-from hedgeroute.solver.forecast.calls import Calls, Goods
+from hedgeroute.solver.forecast.calls import Calls, Drawn
 from hedgeroute.solver.travel.places import Places, scatter
 
 
@@ -17,7 +18,7 @@ class Spans(NamedTuple):
 
     source: NDArray[np.int64]
     between: NDArray[np.int64]
-    amount: NDArray[np.float64]
+    amount: Floats
     single: NDArray[np.bool_]  # the amount is the chance of one call, not a Poisson mean
 
 
@@ -25,14 +26,9 @@ class Profiles(NamedTuple):
     """One kind of order a line, sorted by source."""
 
     source: NDArray[np.int64]
-    weight: NDArray[np.float64]
-    demand: NDArray[np.int64]
-    service: NDArray[np.int64]
-    value: NDArray[np.float64]
-    window: NDArray[np.int64]
+    weight: Floats
+    orders: Calls  # each as if called at time 0, with no place yet
     after_call: NDArray[np.bool_]  # the window counts from the call
-    terms: NDArray[np.int64]
-    goods: Goods
     dropoff_after_call: NDArray[np.bool_]
 
 
@@ -41,7 +37,7 @@ class Sources:
     """Streams of calls, each with its place, its rates and its kinds of order."""
 
     places: Places
-    spread: NDArray[np.float64]
+    spread: Floats
     spans: Spans
     profiles: Profiles
     geographic: bool = False
@@ -63,42 +59,31 @@ class Sources:
         in_time = np.clip((until - begins) / np.maximum(ends - begins, 1), 0, 1)
         return float((self._scaled(self._amounts_left(now), self.busyness.mean) * in_time).sum())
 
-    def draw(
-        self, now: int, futures: int, rng: np.random.Generator
-    ) -> tuple[Calls, NDArray[np.int64]]:
-        """The calls after `now` of several independent futures, and the future each is in."""
+    def draw(self, now: int, futures: int, rng: np.random.Generator) -> Drawn:
+        """The calls after `now` of several independent futures."""
         span, future = self._draw_spans(now, futures, rng)
         source = self.spans.source[span]
         begins, ends = np.maximum(self.spans.between[span, 0], now), self.spans.between[span, 1]
         called_at = ends - ((ends - begins) * rng.random(len(span))).astype(np.int64)
         offsets = rng.normal(size=(len(span), 2)) * self.spread[source, None]
         kind, profiles = self._draw_profiles(source, rng), self.profiles
-        goods = profiles.goods.pick(kind)
-        goods.dropoff_window[:] += (profiles.dropoff_after_call[kind] * called_at)[:, None]
-        calls = Calls(
-            places=scatter(self.places[source], offsets, self.geographic),
-            called_at=called_at,
-            demand=profiles.demand[kind],
-            service=profiles.service[kind],
-            value=profiles.value[kind],
-            window=profiles.window[kind] + (profiles.after_call[kind] * called_at)[:, None],
-            terms=profiles.terms[kind],
-            goods=goods,
-        )
-        return calls, future
+        places = scatter(self.places[source], offsets, self.geographic)
+        calls = profiles.orders.pick(kind)._replace(places=places)
+        follow_call = profiles.after_call[kind], profiles.dropoff_after_call[kind]
+        return calls.moved(called_at, *follow_call), future
 
-    def _shares_left(self, now: int) -> NDArray[np.float64]:
+    def _shares_left(self, now: int) -> Floats:
         begins, ends = self.spans.between.T
         return np.where(now < begins, 1.0, np.maximum(ends - now, 0) / np.maximum(ends - begins, 1))
 
-    def _scaled(self, amounts: NDArray[np.float64], factor: float) -> NDArray[np.float64]:
+    def _scaled(self, amounts: Floats, factor: float) -> Floats:
         """The factor is on the rate behind a chance, so a chance stays below one."""
         if factor == 1:
             return amounts
         no_call = np.maximum(1 - amounts, 0) ** factor
         return np.where(self.spans.single, 1 - no_call, amounts * factor)
 
-    def _amounts_left(self, now: int) -> NDArray[np.float64]:
+    def _amounts_left(self, now: int) -> Floats:
         amount, left = self.spans.amount, self._shares_left(now)
         no_call_yet = np.maximum(1 - amount * (1 - left), 1e-12)
         return np.where(self.spans.single, amount * left / no_call_yet, amount * left)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Floats
-from hedgeroute.solver.forecast.parameters import BUSY_DAYS
 from hedgeroute.solver.travel import Places
 
 DAYS_A_WEEK = 7
+# Weekdays may differ in ways that no count shows. In a month, the same one then counts double.
+_LEAST_CONTRAST = 0.03
 
 
 class Weekdays(NamedTuple):
@@ -28,10 +29,10 @@ class Weekdays(NamedTuple):
     def usual(self, counts: Floats) -> Floats:
         """For each day's row of counts, what the other days would have forecast."""
         same = np.eye(DAYS_A_WEEK)[self.of_day]
-        own_weekday = same @ (same.T @ counts) - counts
+        same_weekday = same @ (same.T @ counts) - counts
         others = (counts.sum(axis=0) - counts) / (len(counts) - 1)
         peers = same @ same.sum(axis=0)[:, None] - 1
-        forecasts: Floats = (self.contrast * own_weekday + others) / (self.contrast * peers + 1)
+        forecasts: Floats = (self.contrast * same_weekday + others) / (self.contrast * peers + 1)
         return forecasts
 
 
@@ -45,7 +46,7 @@ def weekdays_of(
     middle = np.quantile(places[:, :2], 0.5, axis=0, method="lower")
     quarter = (places[:, :2] > middle) @ [1, 2]
     found = (_contrast(tallied(day, cell, 4), weekday) for cell in (third, quarter))
-    return Weekdays(weekday, max(*found, BUSY_DAYS.least_contrast))
+    return Weekdays(weekday, max(*found, _LEAST_CONTRAST))
 
 
 def tallied(day: NDArray[np.int64], cell: NDArray[np.int64], cells: int) -> Floats:

@@ -1,5 +1,6 @@
 import json
 import random
+from collections import Counter
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -75,6 +76,34 @@ def test_places_with_only_an_index_are_kept(fit):
     ]
 
 
+def test_each_depot_keeps_its_share_of_the_calls_and_its_setup():
+    rng = random.Random(0)
+    kinds = [
+        {},
+        {"depot": "north", "setup": 60},
+        {"depot": "south", "dropoff": {"location": at(5), "setup": 90}},
+        {"depot": "east"},
+    ]
+    history = [order | rng.choices(kinds, [40, 50, 8, 2])[0] for order in HISTORY]
+    forecast, predicted = fit_history(history), Counter()
+    for source in forecast["sources"]:
+        calls = sum(span.get("expected") or span["probability"] for span in source["calls"])
+        weights = sum(profile["weight"] for profile in source["profiles"])
+        for profile in source["profiles"]:
+            assert {
+                key: profile[key] for key in profile.keys() & {"depot", "setup", "dropoff"}
+            } in kinds
+            predicted[profile.get("depot")] += calls * profile["weight"] / weights
+    days, seen = len({order["day"] for order in history}), Counter(o.get("depot") for o in history)
+    assert predicted == pytest.approx({depot: seen[depot] / days for depot in seen}, rel=0.01)
+
+
+def test_orders_that_differ_only_in_setup_or_depot_fit_alike_in_any_order():
+    order = {"day": 1, "called_at": 5, "location": at(1)}
+    history = [order | {"setup": setup, "depot": depot} for setup in range(9) for depot in "ab"]
+    assert fit_history(history) == fit_history(history[::-1])
+
+
 def busy_mondays():
     """Four weeks. Mondays have 60 calls from 08:00, and Saturdays 30 from 11:00."""
     return [
@@ -101,9 +130,11 @@ def test_weekdays_that_differ_get_sources_of_their_own():
     assert by_the_calls == pytest.approx([30, 30], rel=0.05)
     assert expected(43_200, calls_today=60) < 1 < 12 < expected(43_200, calls_today=15)
     problem = problem_of(request(now=28_800, depot=DEPOT, forecast=forecast))
-    sizes = [own.size for own in problem.forecast.sample(28_800, 100, np.random.default_rng(0))]
+    sizes = [calls.size for calls in problem.forecast.sample(28_800, 100, np.random.default_rng(0))]
     assert np.percentile(sizes, [25, 75]) == pytest.approx([30, 60], rel=0.15)
-    assert not any("weekday" in own for own in fit_orders(read(sample_orders()).orders)["sources"])
+    assert not any(
+        "weekday" in source for source in fit_orders(read(sample_orders()).orders)["sources"]
+    )
 
 
 @pytest.mark.parametrize(("opens", "closes", "calls"), [(6, 6, 60), (11, 11, 30), (11, 13, 135)])

@@ -109,6 +109,12 @@ def test_a_day_of_history_in_numbers_is_repeated_and_a_longer_one_is_not():
     assert (expected(9.25), expected(9.25, 40)) == (3, 2)
 
 
+def test_todays_calls_say_nothing_of_sources_that_span_several_days():
+    calls = [{"between": [stamp(8), stamp(48)], "expected": 40}]
+    forecast = {"sources": [{"location": at(1), "calls": calls}], "day_spread": 0.5}
+    assert calls_ahead(forecast | {"calls_today": 90}, 18, 8, 60)[0].expected_calls == 30
+
+
 def test_sources_of_an_earlier_day_apply_to_every_day_and_todays_do_not():
     def source(first, last):
         return {

@@ -2,52 +2,41 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model.options import Options, PolicyName
 from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.complete import complete
 from hedgeroute.solver.plans.grace import as_asked, with_grace
-from hedgeroute.solver.plans.notices import warnings_about, without_missed_breaks
+from hedgeroute.solver.plans.notices import warnings_about
+from hedgeroute.solver.plans.pacing import prompt_decision
+from hedgeroute.solver.plans.pins import with_legal_pins
+from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
+from hedgeroute.solver.plans.verdict import verdict_on
 from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost, Workers
-from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.worth.screening import Screening, screened
 
+_BASELINE_SEARCH = Budget(10, 0.05)  # quick, since the policy searches on from it
+_FITTING_SEARCH = Budget(150, 0.05)  # only if that leaves someone out, which comes before any cost
+_ORTOOLS_SEARCH, _ORTOOLS_SHARE = Budget(60, 0.25), 0.3  # the baseline once more, by OR-Tools alone
+# The most of the time left that a step may take, so that the later ones get some.
+_BASELINE_SHARE, _SCREENING_SHARE, _POLICY_SHARE = 0.5, 0.6, 0.95
+_SHARE_AFTER_SCREENING = 0.7  # of the time limit, which the policy then works out its effort from
+# OR-Tools' verdict may come this long after the time limit: a share of it, and seconds.
+_VERDICT_SHARE, _VERDICT_SECONDS = 0.1, 0.25
 
-@dataclass(frozen=True)
-class PlannerParameters:
-    """The steps of a call that come before and after its policy."""
-
-    baseline_search: Budget = Budget(10, 0.05)
-    """The known customers alone. Quick, since the policy searches on from it."""
-    fitting_search: Budget = Budget(150, 0.05)
-    """Only if that leaves someone out. Long, since serving everyone comes before any cost."""
-    ortools_search: Budget = Budget(60, 0.25)
-    """The known customers once more, under `ortools_only`. Every scenario starts from these."""
-    ortools_share: float = 0.3
-    """The most of the time left that OR-Tools gets for that."""
-    baseline_share: float = 0.5
-    """The most of the time left that the first two may take, so that the policy gets some."""
-    screening_share: float = 0.6
-    """The most that finding the orders which do not pay may take, likewise."""
-    share_after_screening: float = 0.7
-    """Of the time limit, which the policy then works out its effort from."""
-    policy_share: float = 0.95
-    """The most that the policy may take. The rest is for completing and checking the plan."""
-
-
-PLANNER = PlannerParameters()
-
-
+_REFUSED = Notice("ortools_refused", "OR-Tools refused this plan and the plain one, though the checker finds it legal.")
 _WORKERS_FAILED = Notice(
     "workers_lost", "Workers kept failing, so the plan rests on fewer scenarios or less search."
 )
@@ -65,55 +54,60 @@ def plan(
     """A legal plan for the next interval, within the deadline."""
     deadline = deadline or Deadline.after(options.time_limit)
     problem, notices = without_missed_breaks(problem)
+    eased, broken_pins = with_legal_pins(with_unloading_settled(problem))
+    problem, notices = _with_pins_of(eased, problem), notices + broken_pins
     policy = _policy_to_run(problem, options.policy)
     if problem.forecast is None:
         message = f"There is no forecast, so policy {policy!r} planned the known customers alone."
         notices.append(Notice("no_forecast", message))
-    workers, screening = workers or Workers(), Screening(problem)
-    if any(map(problem.may_decline, problem.customers)):
-        first = _context(problem, options, workers, deadline.share(PLANNER.screening_share))
+    workers, screening = workers or Workers(), Screening(eased)
+    if any(map(eased.may_decline, eased.customers)):
+        first = _context(eased, options, workers, deadline.share(_SCREENING_SHARE))
         screening = screened(first, looks_ahead=policy in SAMPLING)
-        options = replace(options, time_limit=PLANNER.share_after_screening * options.time_limit)
+        options = replace(options, time_limit=_SHARE_AFTER_SCREENING * options.time_limit)
     context = _context(screening.problem, options, workers, deadline)
     if options.engine == "ortools_only":
         context.baseline = _baseline_by_ortools(context)
     decision = _decide(policy, context, notices)
-    routes = _completed(problem, context, decision, deadline)
+    routes, verdict = _judged(context, decision, deadline)
+    routes = routes if context.problem is problem else as_asked(problem, routes)
     unserved = _unserved(problem, routes, screening)
     result = Plan(
         routes=routes,
         unserved=unserved,
-        notices=(*notices, *warnings_about(routes, unserved)),
+        notices=(*notices, *[_REFUSED] * (verdict is False), *warnings_about(problem, routes, unserved)),
         policy=policy,
         decided_by=decision.way,
         scenarios=context.scenario_count,
         solves=context.solve_count,
         timed_out=deadline.was_hit,
+        judged=bool(verdict),
+        refusals=context.refusal_count,
     )
     require_legal(problem, result)
     return result
 
 
 def _context(problem: Problem, options: Options, workers: Workers, deadline: Deadline) -> Context:
-    soon = deadline.share(PLANNER.baseline_share)
-    engine = CompiledEngine(build_known_scenario(problem))
+    soon = deadline.share(_BASELINE_SHARE)
+    engine = engine_for(build_known_scenario(problem))
     baseline = _baseline(problem, options, engine, soon)
     eased = with_grace(problem, engine, baseline.routes, options.seed, soon)
     if eased is not problem:
-        engine = CompiledEngine(build_known_scenario(eased))
+        engine = engine_for(build_known_scenario(eased))
         baseline = _baseline(eased, options, engine, soon)
-    runner = TaskRunner(workers, deadline.share(PLANNER.policy_share))
+    runner = TaskRunner(workers, deadline.share(_POLICY_SHARE))
     return Context(eased, options, runner, engine, baseline)
 
 
 def _baseline_by_ortools(context: Context) -> Solution:
     """The compiled search's routes stand only if these come late, or leave out more customers."""
     effort = effort_for(context.problem, context.options)
-    job = SearchJob(effort.iterations(PLANNER.ortools_search, 1), start=context.planned_routes)
-    deadline = context.runner.deadline.share(PLANNER.ortools_share)
-    own = replace(context, runner=replace(context.runner, deadline=deadline))
+    job = SearchJob(effort.iterations(_ORTOOLS_SEARCH, 1), start=context.planned_routes)
+    deadline = context.runner.deadline.share(_ORTOOLS_SHARE)
+    hurried = replace(context, runner=replace(context.runner, deadline=deadline))
     with suppress(OutOfTime, WorkerLost):
-        [found] = own.solve([(context.known_scenario, job)])
+        [found] = hurried.solve([(context.known_scenario, job)])
         if (
             found
             and not deadline.was_hit
@@ -123,13 +117,27 @@ def _baseline_by_ortools(context: Context) -> Solution:
     return context.baseline
 
 
-def _completed(
-    problem: Problem, context: Context, decision: Decision, deadline: Deadline
-) -> tuple[Route, ...]:
-    """Screening and grace may have changed the context's vehicles and customers."""
-    engine, seed = context.known_engine, context.options.seed
-    routes = complete(context.problem, decision, engine, context.baseline, seed, deadline)
-    return routes if context.problem is problem else as_asked(problem, routes)
+def _with_pins_of(eased: Problem, problem: Problem) -> Problem:
+    if eased is problem:
+        return problem
+    pairs = zip(problem.vehicles, eased.vehicles, strict=True)
+    return replace(problem, vehicles=tuple(replace(v, commitment=other.commitment) for v, other in pairs))
+
+
+def _judged(context: Context, decision: Decision, deadline: Deadline) -> tuple[tuple[Route, ...], bool | None]:
+    """The decision's routes and OR-Tools' verdict. If it refuses them, it gets the baseline's."""
+    problem, engine, options = context.problem, context.known_engine, context.options
+    extra = _VERDICT_SHARE * options.time_limit + _VERDICT_SECONDS
+    for is_plain in (False, True):
+        chosen = prompt_decision(engine, context.baseline) if is_plain else decision
+        routes = complete(problem, chosen, engine, context.baseline, options.seed, deadline)
+        if options.engine == "fast":
+            return routes, None
+        runner = replace(context.runner, deadline=Deadline.after(deadline.left + extra))
+        if (verdict := verdict_on(problem, engine.scenario, routes, runner)) is not False:
+            break
+        context.refusal_count += 1
+    return routes, verdict
 
 
 def _unserved(
@@ -146,23 +154,23 @@ def _unserved(
 
 def _policy_to_run(problem: Problem, asked: PolicyName) -> PolicyName:
     """Sampling is pointless once no call can come, or no vehicle could take one."""
-    on_shift = (v.status != "done" and problem.boundary < v.home_by for v in problem.vehicles)
+    on_shift = (not v.is_done and problem.boundary < v.home_by for v in problem.vehicles)
     calls_matter = problem.expected_calls > 0 and any(on_shift)
     return asked if calls_matter or asked not in SAMPLING else "myopic"
 
 
 def _baseline(
-    problem: Problem, options: Options, engine: CompiledEngine, deadline: Deadline
+    problem: Problem, options: Options, engine: Engine, deadline: Deadline
 ) -> Solution:
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
     effort, seed = effort_for(problem, options).compiled, options.seed
-    quick = effort.iterations(PLANNER.baseline_search, 1)
+    quick = effort.iterations(_BASELINE_SEARCH, 1)
     found = engine.search(
         SearchJob(quick, seed, planned_routes(problem, engine.scenario)), deadline
     )
     if found.unserved_weight == 0:
         return found
-    thorough = replace(effort, priced_times=False).iterations(PLANNER.fitting_search, 1)
+    thorough = replace(effort, priced_times=False).iterations(_FITTING_SEARCH, 1)
     fuller = engine.fit_more(SearchJob(thorough, seed, found.routes), deadline)
     return min(fuller, found, key=lambda solution: solution.value)
 

@@ -29,6 +29,7 @@ class Visit:
     """The drive to one stop, and the service there."""
 
     stop: Stop
+    metres: int
     depart: int
     arrive: int
     start: int
@@ -52,6 +53,7 @@ class Move:
     """An empty drive, to a better place to wait or home."""
 
     place: Place
+    metres: int
     depart: int
     arrive: int
     locked: bool = True
@@ -83,8 +85,6 @@ class Route:
     tentative: tuple[Visit, ...] = ()
     home: Move | None = None
     rests: tuple[TimedBreak, ...] = ()
-    locked_metres: int = 0
-    metres: int = 0
 
     @property
     def visits(self) -> tuple[Visit, ...]:
@@ -101,6 +101,17 @@ class Route:
     def legs(self) -> list[Visit | Move]:
         """Every drive, in order."""
         return [leg for leg in (*self.locked, self.reposition, *self.tentative, self.home) if leg]
+
+    @property
+    def locked_legs(self) -> list[Visit | Move]:
+        """Those that set off in this interval."""
+        moves = (move for move in (self.reposition, self.home) if move and move.locked)
+        return [*self.locked, *moves]
+
+    @property
+    def metres(self) -> int:
+        """Of all its legs."""
+        return sum(leg.metres for leg in self.legs)
 
     @property
     def overtime(self) -> int:

@@ -68,6 +68,11 @@ class Problem:
         at_home, spec = self.home_depots(vehicle), vehicle.spec
         return {*at_home, None} if at_home or not (spec.reloads and spec.depots) else set()
 
+    def must_unload(self, vehicle: Vehicle) -> bool:
+        """It carries pickups that may not come home with it."""
+        pickups = () if vehicle.is_done else vehicle.state.cargo.pickups
+        return any(to not in self.unloads_at_home(vehicle) for to, _ in pickups)
+
     @cached_property
     def highest_value(self) -> float:
         """Among the customers that may be declined, and the calls to come."""

@@ -8,6 +8,7 @@ from typing import Literal
 from hedgeroute.solver.model.orders import Load, Window, added
 from hedgeroute.solver.model.stops import Cargo, Stop, StopName
 from hedgeroute.solver.travel import Place
+from hedgeroute.solver.travel.speed import at_speed
 
 Status = Literal["idle", "out", "done"]
 
@@ -183,6 +184,10 @@ class Vehicle:
         """It has not gone home, and is not overloaded for good."""
         may_lighten = bool(self.state.cargo.on_board) or self.may_load
         return not self.is_done and (may_lighten or not self.overloaded)
+
+    def drive_seconds(self, usual: int) -> int:
+        """What a free-flowing leg takes it."""
+        return at_speed(usual, self.spec.speed_factor)
 
     def allowed_overtime(self, seconds: int) -> "Vehicle":
         """The same vehicle with that `max_overtime`."""

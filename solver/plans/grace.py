@@ -8,15 +8,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.plan import Route, Visit
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.plans.pacing import stops_along
-from hedgeroute.solver.plans.schedule import Itinerary, schedule
+from hedgeroute.solver.model.stops import StopName
+from hedgeroute.solver.model.vehicles import Vehicle
+from hedgeroute.solver.plans.routes import with_next_state
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes, with_planned
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.naming import planned_routes, stop_at, with_planned
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob
+from hedgeroute.solver.scenarios.timetable import Errand
 
 _FITTING_ITERATIONS = 1500  # before an order is given up, as for a quote's no
 _SPARING_ITERATIONS = 100  # around one late customer or vehicle
@@ -36,34 +39,46 @@ _Delays = Mapping[_Party, int]
 
 
 def with_grace(
-    problem: Problem, engine: CompiledEngine, on_time: Routes, seed: int, deadline: Deadline
+    problem: Problem, engine: Engine, on_time: Routes, seed: int, deadline: Deadline
 ) -> Problem:
     """The problem with the lateness that its owed orders need, and routes for them as `planned`.
 
     `on_time` are the best routes without any. If they will do, it is the same problem.
     """
-    scenario, grace = engine.scenario, _all_grace(problem)
+    scenario = engine.scenario
     owed = {at for at, customer in enumerate(problem.customers) if problem.owes(customer)}
     served = owed & scenario.orders_in(on_time)
-    if served == owed or not grace:
+    if served == owed or not (grace := _all_grace(problem)):
         return problem
     others = [at for at in range(len(problem.customers)) if at not in owed]
-    before = engine.without(others).mended(on_time)
-    routes = _fullest(problem, _engine(problem, grace, others), on_time, seed, deadline)
-    if len(scenario.orders_in(routes)) <= len(served):
+    lenient = _engine(problem, grace, others)
+    routes = _fullest(problem, lenient, on_time, seed, deadline)
+    if len(owed & scenario.orders_in(routes)) <= len(served):
         return problem
-    routes, delays = _fewest_late(problem, scenario, routes, others, seed, deadline)
-    if before:  # a vehicle whose owed orders did not change keeps its other ones too
+    routes, delays = _fewest_late(problem, lenient, routes, others, seed, deadline)
+    if before := engine.without(others).repaired(on_time):
+        # A vehicle whose owed orders did not change keeps its other ones too.
         trios = zip(on_time, before.routes, routes, strict=True)
         routes = tuple(whole if old == new else new for whole, old, new in trios)
-    return _kept_to_their_vehicles(
-        with_planned(_allowing(problem, delays), scenario, routes), delays
-    )
+    return _allowing_only(with_planned(problem, scenario, routes), delays)
 
 
 def with_all_grace(problem: Problem) -> Problem:
     """The problem in which every owed order, and every vehicle, may be as late as it ever could."""
     return _allowing(problem, _all_grace(problem))
+
+
+def with_grace_along(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Problem:
+    """The same, but a vehicle has its grace only if its list has an owed order."""
+    owed = {customer.id for customer in problem.customers if problem.owes(customer)}
+    pairs = zip(problem.vehicles, lists, strict=True)
+    strict = {_Party("vehicle", vehicle.id) for vehicle, names in pairs if owed.isdisjoint(names)}
+    return _allowing(problem, {party: by for party, by in _all_grace(problem).items() if party not in strict})
+
+
+def with_grace_needed(problem: Problem, lenient: Problem, engine: Engine, routes: Routes) -> Problem:
+    """The problem with just the lateness of these routes, which are the lenient problem's."""
+    return _allowing_only(problem, dict(_delays(lenient, engine, routes, _all_grace(problem))))
 
 
 def as_asked(problem: Problem, routes: Sequence[Route]) -> tuple[Route, ...]:
@@ -76,43 +91,38 @@ def as_asked(problem: Problem, routes: Sequence[Route]) -> tuple[Route, ...]:
         takes = tuple(customers[taken.id] for taken in stop.takes)
         return replace(visit, stop=replace(stop, customer=customer, takes=takes))
 
-    return tuple(
-        replace(
-            route,
-            vehicle=vehicle,
-            next_state=replace(route.next_state, max_overtime=vehicle.max_overtime),
-            locked=tuple(map(restored, route.locked)),
-            tentative=tuple(map(restored, route.tentative)),
-        )
-        for vehicle, route in zip(problem.vehicles, routes, strict=True)
-    )
+    def whole(route: Route, vehicle: Vehicle) -> Route:
+        locked, tentative = (tuple(map(restored, visits)) for visits in (route.locked, route.tentative))
+        return with_next_state(problem, replace(route, vehicle=vehicle, locked=locked, tentative=tentative))
+
+    return tuple(map(whole, routes, problem.vehicles))
 
 
 def _all_grace(problem: Problem) -> _Delays:
     owed = filter(problem.owes, problem.customers)
     return {_Party("customer", c.id): c.grace for c in owed if c.grace} | {
-        _Party("vehicle", v.id): v.grace for v in problem.vehicles if v.grace
+        _Party("vehicle", v.id): v.spec.grace for v in problem.vehicles if v.spec.grace
     }
 
 
 def _allowing(problem: Problem, delays: _Delays) -> Problem:
     customers = (
-        replace(c, max_late=late) if (late := delays.get(_Party("customer", c.id))) else c
+        replace(c, max_late=max(late, c.max_late)) if (late := delays.get(_Party("customer", c.id))) else c
         for c in problem.customers
     )
     vehicles = (
-        replace(v, max_overtime=late) if (late := delays.get(_Party("vehicle", v.id))) else v
+        v.allowed_overtime(max(late, v.spec.max_overtime)) if (late := delays.get(_Party("vehicle", v.id))) else v
         for v in problem.vehicles
     )
     return replace(problem, customers=tuple(customers), vehicles=tuple(vehicles))
 
 
-def _engine(problem: Problem, delays: _Delays, left_out: Sequence[int]) -> CompiledEngine:
-    return CompiledEngine(build_known_scenario(_allowing(problem, delays))).without(left_out)
+def _engine(problem: Problem, delays: _Delays, left_out: Sequence[int]) -> Engine:
+    return engine_for(build_known_scenario(_allowing(problem, delays))).without(left_out)
 
 
 def _fullest(
-    problem: Problem, engine: CompiledEngine, on_time: Routes, seed: int, deadline: Deadline
+    problem: Problem, engine: Engine, on_time: Routes, seed: int, deadline: Deadline
 ) -> Routes:
     """Only put the missing orders in, if that will do: a search would buy savings with lateness."""
     found = engine.search(SearchJob(0, start=on_time), deadline)
@@ -127,22 +137,14 @@ def _fullest(
     return found.routes
 
 
-def _fewest_late(
-    problem: Problem,
-    scenario: Scenario,
-    routes: Routes,
-    left_out: Sequence[int],
-    seed: int,
-    deadline: Deadline,
-) -> tuple[Routes, _Delays]:
+def _fewest_late(problem: Problem, lenient: Engine, routes: Routes, left_out: Sequence[int], seed: int, deadline: Deadline) -> tuple[Routes, _Delays]:
     """Spare each late party in turn, the least late first, if the same orders are still served."""
-    grace, orders = _all_grace(problem), scenario.orders_in(routes)
-    lenient = replace(_allowing(problem, grace), interval=0)
-    delays = dict(_delays(lenient, scenario, routes, grace))
+    scenario, grace = lenient.scenario, _all_grace(problem)
+    orders, delays = scenario.orders_in(routes), dict(_delays(problem, lenient, routes, grace))
     for party in sorted(delays, key=delays.__getitem__)[:_MOST_SPARED]:
         if party not in delays or deadline.cuts_short():
             continue
-        still_late = {own: max(by, _MOST_FOR_OTHERS) for own, by in delays.items() if own != party}
+        still_late = {other: max(by, _MOST_FOR_OTHERS) for other, by in delays.items() if other != party}
         job = SearchJob(
             _SPARING_ITERATIONS,
             seed,
@@ -150,10 +152,10 @@ def _fewest_late(
             start_temperature=_SPARING_TEMPERATURE,
             focus=_route_of(party, problem, scenario, routes),
         )
-        found = _engine(problem, still_late, left_out).search(job, deadline).routes
-        if orders <= scenario.orders_in(found):
-            stricter = replace(_allowing(problem, still_late), interval=0)
-            routes, delays = found, dict(_delays(stricter, scenario, found, still_late))
+        stricter = _engine(problem, still_late, left_out)
+        found = stricter.solve(job, deadline)
+        if found and orders <= scenario.orders_in(found.routes):
+            routes, delays = found.routes, dict(_delays(problem, stricter, found.routes, still_late))
     return routes, delays
 
 
@@ -168,29 +170,26 @@ def _route_of(
     return next(route for route in orders if order in route)
 
 
-def _delays(
-    problem: Problem, scenario: Scenario, routes: Routes, grace: _Delays
-) -> Iterator[tuple[_Party, int]]:
+def _delays(problem: Problem, engine: Engine, routes: Routes, grace: _Delays) -> Iterator[tuple[_Party, int]]:
     """Of those with grace, who is late if every vehicle sets off at once, and by how much."""
-    for vehicle, stops in zip(problem.vehicles, routes, strict=True):
-        work = Itinerary(tentative=stops_along(problem, scenario, stops))
-        route = schedule(problem, vehicle, work) if stops else None
-        if route is None or route.home is None:
+    for index, (vehicle, stops) in enumerate(zip(problem.vehicles, routes, strict=True)):
+        if not stops:
             continue
-        day_ends = max([route.home.arrive, *(rest.finish for rest in route.rests)])
-        late = {_Party("vehicle", vehicle.id): day_ends - vehicle.shift_end}
-        for visit in sorted(route.visits, key=lambda visit: visit.late):  # a shipment's worse stop
-            if customer := visit.stop.customer:
-                late[_Party("customer", customer.id)] = visit.late
+        *legs, home = engine.evaluate(index, [*map(Errand, stops)], problem.now, amounts=False).legs
+        late = {_Party("vehicle", vehicle.id): home.arrive - vehicle.spec.shift_end}
+        for stop, leg in zip((stop_at(problem, engine.scenario, at) for at in stops), legs, strict=True):
+            if stop.customer:  # a shipment counts at its worse stop
+                party = _Party("customer", stop.customer.id)
+                late[party] = max(leg.start - stop.window_at(leg.start)[1], late.get(party, 0))
         yield from ((party, by) for party, by in late.items() if by > 0 and party in grace)
 
 
-def _kept_to_their_vehicles(problem: Problem, delays: _Delays) -> Problem:
+def _allowing_only(problem: Problem, delays: _Delays) -> Problem:
     """A vehicle must not hand on the orders that it gets overtime for, and use that for others."""
     late = (vehicle for vehicle in problem.vehicles if _Party("vehicle", vehicle.id) in delays)
-    holder = {name: vehicle.id for vehicle in late for name in vehicle.planned}
+    holder = {name: vehicle.id for vehicle in late for name in vehicle.commitment.planned}
     customers = (
         replace(c, vehicle=holder[c.id]) if c.id in holder and problem.owes(c) else c
         for c in problem.customers
     )
-    return replace(problem, customers=tuple(customers))
+    return _allowing(replace(problem, customers=tuple(customers)), delays)

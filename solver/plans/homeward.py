@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
-from hedgeroute.solver.model.problem import Load, Problem, Vehicle
-from hedgeroute.solver.model.risk import RISK
-from hedgeroute.solver.model.stops import Cargo, Stop, fits_in, reloads_along, stops_at_customers
+from hedgeroute.solver.model.orders import Load, fits_in
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.travel.slowdown import arrival, latest_departure
 
 # How long it waits for more calls: not at all, until the next boundary, or as long as is safe.
@@ -16,55 +18,27 @@ Stay = Literal["none", "interval", "long"]
 
 _CALLS_WORTH_A_JAM = 0.5  # expected ones: with fewer, the wait is more likely in vain than not
 _FUTURES_TO_TELL_FULL = 8
+_MARGIN_SPREADS = 3.0  # on the way home; wide, since a driver without work loses little by it
 
 
-def stay_of(problem: Problem, vehicle: Vehicle, work: Sequence[Stop], sent_home: bool) -> Stay:
-    """An unpaid driver waits for any call that could come. A paid one waits unless `sent_home`."""
-    if _is_finished(problem, vehicle, work) and not _could_go_again(problem, vehicle, work):
-        return "none"
-    if vehicle.per_hour == 0:
-        return "long"
-    return "none" if sent_home else "interval"
+def stay_of(problem: Problem, vehicle: Vehicle, work: Sequence[Stop], sent_home: bool) -> tuple[Stay, int | None]:
+    """An unpaid driver waits for any call that could come. A paid one waits unless `sent_home`.
 
-
-def waits_at_depot(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
-    """It would go home but for its reloads, so it drives there and stays on call."""
-    return (
-        _could_go_again(problem, vehicle, work)
-        and _ends_at_depot(problem, vehicle)
-        and _is_finished(problem, vehicle, work)
-    )
-
-
-def _is_finished(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
-    """After this work, its trip will take no more calls."""
-    load = Cargo.of(vehicle).after(work).load
-    return (
-        _no_more_calls(problem)
-        or not fits_in(load, vehicle.capacity)
-        or _is_used_up(vehicle, work)
-        or _is_full(problem, vehicle, load)
-    )
-
-
-def _could_go_again(problem: Problem, vehicle: Vehicle, work: Sequence[Stop]) -> bool:
-    """It has a reload left, and waiting for a call is worth what it costs."""
-    reloads, _ = reloads_along(vehicle, work)
-    is_free = vehicle.per_hour == 0 and _ends_at_depot(problem, vehicle)
-    worth_waiting = is_free or not _no_more_calls(problem)
-    return vehicle.reloads_left > reloads and worth_waiting and not _is_used_up(vehicle, work)
-
-
-def _no_more_calls(problem: Problem) -> bool:
-    return problem.forecast is not None and problem.expected_calls == 0
-
-
-def _ends_at_depot(problem: Problem, vehicle: Vehicle) -> bool:
-    return problem.depot is not None and problem.depot.place == vehicle.end
-
-
-def _is_used_up(vehicle: Vehicle, work: Sequence[Stop]) -> bool:
-    return vehicle.stops_left <= stops_at_customers(work) or vehicle.metres_left <= 0
+    One that would go home but for its reloads waits at its depot there, whose index comes second.
+    """
+    served = sum(stop.customer is not None for stop in work)
+    away = [vehicle.state.away, *(stop.customer is not None for stop in work)]
+    may_reload = vehicle.reloads_left > sum(was and not now for was, now in pairwise(away))
+    is_used_up = vehicle.stops_left <= served or vehicle.metres_left <= 0
+    no_more_calls, load = problem.forecast is not None and problem.expected_calls == 0, vehicle.state.cargo.after(work).load
+    is_full = not fits_in(load, vehicle.spec.capacity) or _is_full(problem, vehicle, load)
+    depot = None
+    if no_more_calls or is_used_up or is_full:
+        depot = next(iter(problem.home_depots(vehicle)), None)
+        waits_for_free = vehicle.spec.per_hour == 0 and depot is not None
+        if is_used_up or not may_reload or (no_more_calls and not waits_for_free):
+            return "none", None
+    return "long" if vehicle.spec.per_hour == 0 else "none" if sent_home else "interval", depot
 
 
 def can_spare_vehicles(problem: Problem, routes: Sequence[Sequence[int]]) -> bool:
@@ -72,7 +46,7 @@ def can_spare_vehicles(problem: Problem, routes: Sequence[Sequence[int]]) -> boo
     without work went home?
     """
     return problem.expected_calls == 0 or any(
-        vehicle.status == "idle" and not route and problem.boundary < vehicle.shift_end
+        vehicle.state.status == "idle" and not route and problem.boundary < vehicle.spec.shift_end
         for vehicle, route in zip(problem.vehicles, routes, strict=True)
     )
 
@@ -82,7 +56,7 @@ def home_departure(problem: Problem, due: int, free: int, seconds: int, stay: St
     if stay == "none":
         return free
     spread = math.hypot(problem.uncertainty.drive, problem.uncertainty.day)
-    delayed = math.ceil(seconds * (1 + RISK.home_margin_spreads * spread))
+    delayed = math.ceil(seconds * (1 + _MARGIN_SPREADS * spread))
     last = max(latest_departure(problem.slowdown, due, delayed), free)
     if stay == "interval":
         return max(min(problem.boundary, last), free)
@@ -106,7 +80,7 @@ def _quickest_departure(problem: Problem, first: int, last: int, seconds: int) -
 def _is_full(problem: Problem, vehicle: Vehicle, load: Load) -> bool:
     """With this on board it has no room for some kind of load, which every order has."""
     loads = np.array(load)
-    used_up = (loads >= vehicle.capacity) & (loads > 0)
+    used_up = (loads >= vehicle.spec.capacity) & (loads > 0)
     if not used_up.any():
         return False
     orders = [

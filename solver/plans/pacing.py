@@ -1,116 +1,49 @@
-"""From routes to the times at which their vehicles would really go."""
+"""From a decision's routes to the times at which their vehicles really go."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.model.cost import route_cost
 from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem, Vehicle
-from hedgeroute.solver.model.stops import Stop, fits_in, loads_along
-from hedgeroute.solver.plans.homeward import can_spare_vehicles, stay_of, waits_at_depot
-from hedgeroute.solver.plans.schedule import Itinerary, late_home, schedule
-from hedgeroute.solver.scenarios.building import planned_routes
-from hedgeroute.solver.scenarios.loading import takes_along
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.vehicles import UNLIMITED, Vehicle
+from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.plans.homeward import Stay, can_spare_vehicles, home_departure, stay_of
+from hedgeroute.solver.plans.routes import parked, route_of, stops_of
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Decision, Locks
+from hedgeroute.solver.scenarios.naming import planned_routes
+from hedgeroute.solver.scenarios.obligations import first_errands
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import Solution, Timetable, due_count
-from hedgeroute.solver.scenarios.stops import Kind
-from hedgeroute.solver.travel import Place, as_place
-
-_DEPARTURES_TRIED = 4  # halving the delay each time, where breaks or rush hours spoil it
+from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.scenarios.timetable import Errand, Leg, Timetable, due_count
 
 
-@dataclass(frozen=True)
-class _Duty:
-    """One vehicle's part of a decision."""
-
-    stops: tuple[Stop, ...]
-    locked: int
-    timetable: Timetable
-    waypoint: tuple[Place, Timetable] | None  # after the locked stops, and the times by way of it
-    returns: bool  # its last locked stop is only a drive to the depot
-    patient: bool
-    departure: int | None
-    sent_home: bool
-
-
-def timed_routes(problem: Problem, engine: CompiledEngine, decision: Decision) -> list[Route]:
+def timed_routes(problem: Problem, engine: Engine, decision: Decision) -> list[Route]:
     """The decision's routes, which must be legal under its locks, with all their times."""
     routes, scenario = decision.routes, engine.scenario
     timetables = engine.timetables(routes, replace(decision.locks, homeward=frozenset()))
     if timetables is None:
         raise ValueError("the routes are not legal under their locks")
-    spare = can_spare_vehicles(problem, routes)
-    duties = [
-        _duty(problem, scenario, decision, index, timetables[index], spare)
-        for index in range(len(routes))
-    ]
+    spare, timed = can_spare_vehicles(problem, routes), []
     holders = scenario.holders(routes, _as_last_planned(problem, scenario, routes))
-    return [
-        _timed_route(problem, vehicle, duties[holder])
-        for vehicle, holder in zip(problem.vehicles, holders, strict=True)
-    ]
+    for index, holder in enumerate(holders):
+        if routes[holder] or problem.vehicles[index].is_out:
+            sent_home = holder in decision.locks.homeward if decision.chose_homeward else spare
+            timed.append(_Pacer(problem, engine, index, decision, holder).route(timetables[holder], sent_home))
+        else:
+            timed.append(parked(problem, problem.vehicles[index]))
+    return timed
 
 
-def prompt_decision(engine: CompiledEngine, plan: Solution) -> Decision:
+def prompt_decision(engine: Engine, plan: Solution) -> Decision:
     """Lock all that the plan sets off for in this interval, if those locks hold together.
 
     With breaks and a `max_duration` they may not. Pacing then locks only what cannot wait.
     """
     locks = Locks(plan.this_interval)
     return Decision(locks if engine.measure(plan.routes, locks) else NO_LOCKS, plan.routes)
-
-
-def order_stop(problem: Problem, scenario: Scenario, stop: int) -> Stop:
-    """The plan's stop for one of the scenario's that belongs to a known customer."""
-    customer = problem.customers[scenario.stops.customer[stop]]
-    collects = scenario.stops.kind[stop] == Kind.COLLECT
-    return Stop.collect(customer) if collects else Stop.visit(customer)
-
-
-def stops_along(
-    problem: Problem,
-    scenario: Scenario,
-    route: tuple[int, ...],
-    locked_count: int = 0,
-    loaded: tuple[int, ...] = (),
-) -> tuple[Stop, ...]:
-    """The plan's stops for a route of known ones. The last two are as for `takes_along`."""
-    takes, stops = takes_along(scenario, route, locked_count, loaded), []
-    for rank, stop in enumerate(route):
-        if problem.depot and rank in takes:
-            goods = [problem.customers[at] for at in scenario.stops.customer[takes[rank]]]
-            stops.append(Stop.depot(problem.depot, goods))
-        else:
-            stops.append(order_stop(problem, scenario, stop))
-    return tuple(stops)
-
-
-def _duty(
-    problem: Problem,
-    scenario: Scenario,
-    decision: Decision,
-    vehicle: int,
-    times: Timetable,
-    spare: bool,
-) -> _Duty:
-    route, locks = decision.routes[vehicle], decision.locks
-    locked, waypoint = len(locks.of(vehicle)), None
-    if locked and route[locked - 1] in scenario.waypoints:
-        locked -= 1
-        waypoint = as_place(scenario.stops.places[route[locked]]), times
-        route, times = (*route[:locked], *route[locked + 1 :]), times.without(locked)
-    return _Duty(
-        stops=stops_along(problem, scenario, route, locked, locks.loaded_on(vehicle)),
-        locked=locked,
-        timetable=times,
-        waypoint=waypoint,
-        returns=vehicle in locks.returning,
-        patient=decision.patient,
-        departure=decision.departures.get(vehicle),
-        sent_home=vehicle in locks.homeward if decision.chose_homeward else spare,
-    )
 
 
 def _as_last_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Routes:
@@ -124,135 +57,168 @@ def _as_last_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Ro
     return scenario.aligned(in_order, planned_routes(problem, scenario))
 
 
-def _timed_route(problem: Problem, vehicle: Vehicle, duty: _Duty) -> Route:
-    for itinerary, timetable in _itineraries(problem, vehicle, duty):
-        if hurried := schedule(problem, vehicle, itinerary):
-            itinerary, hurried = _in_better_windows(problem, itinerary, hurried)
-            route = _unhurried(problem, itinerary, hurried, replace(duty, timetable=timetable))
-            return _by_way_of_depot(problem, itinerary, route)
-    return late_home(problem, vehicle)  # if it had customers, the checker will miss them
+class _Draft(NamedTuple):
+    """Errands, of which so many are locked. Each has the time at which it had best set off."""
+
+    errands: list[Errand]
+    locked: int
+
+    def without(self, rank: int) -> "_Draft":
+        return _Draft([*self.errands[:rank], *self.errands[rank + 1 :]], rank)
+
+    def with_move(self, rank: int, depot: int) -> "_Draft":
+        """An empty drive to that depot ends the locked part."""
+        return _Draft([*self.errands[:rank], Errand(depot, passes=True), *self.errands[rank:]], rank + 1)
 
 
-def _itineraries(
-    problem: Problem, vehicle: Vehicle, duty: _Duty
-) -> Iterator[tuple[Itinerary, Timetable]]:
-    """Lock the duty's stops, and as many more as cannot safely wait for the next boundary."""
-    stops, locked, times = duty.stops, duty.locked, duty.timetable
-    stay = stay_of(problem, vehicle, stops, duty.sent_home)
-    if duty.waypoint:
-        place, by_way_of_it = duty.waypoint
-        yield Itinerary(stops[:locked], place, stops[locked:], stay=stay), by_way_of_it
-    if duty.returns:
-        locked -= 1
-        depot, before = stops[locked].site.place, stops[:locked]
-        if _is_idle(vehicle, stops, locked):
-            stops, times = (*before, *stops[locked + 1 :]), times.without(locked)
-        if _place_after(vehicle, before) != depot:
-            waiting = times.with_stop(locked, problem.now)
-            yield Itinerary(before, depot, stops[locked:], stay=stay), waiting
-    locked = max(locked, due_count(times.last, problem.boundary))
-    for count in (*range(locked, len(stops) + 1), *reversed(range(locked))):
-        yield Itinerary(stops[:count], None, stops[count:], stay=stay), times
-    if duty.returns:  # where a matrix makes the depot the only way on
-        yield from _itineraries(problem, vehicle, replace(duty, returns=False))
+@dataclass(frozen=True)
+class _Pacer:
+    """Of one vehicle, which takes the route that the decision has for `holder`."""
 
+    problem: Problem
+    engine: Engine
+    index: int
+    decision: Decision
+    holder: int
 
-def _is_idle(vehicle: Vehicle, stops: Sequence[Stop], rank: int) -> bool:
-    """A stop at the depot that loads nothing, and unloads nothing that is in a later stop's way."""
-    loads = loads_along(vehicle, (*stops[:rank], *stops[rank + 1 :]))[rank:]
-    return not stops[rank].takes and all(fits_in(load, vehicle.capacity) for load in loads)
+    @property
+    def _vehicle(self) -> Vehicle:
+        return self.problem.vehicles[self.index]
 
+    def route(self, planned: Timetable, sent_home: bool) -> Route:
+        """By the first draft that is legal."""
+        problem, scenario, errands = self.problem, self.engine.scenario, self._errands(planned.legs)
+        served = len(scenario.without_unloading(tuple(errand.stop for errand in errands)))
+        work = [*stops_of(problem, scenario, errands[:served], planned).values()]
+        stay, depot = stay_of(problem, self._vehicle, work, sent_home)
+        for draft in self._drafts(errands, planned.legs, served, stay):
+            if timed := self._timed(draft, stay):
+                return self._in_better_windows(*self._by_way_of_depot(*timed, stay, depot), stay)
+        # It cannot be home in time, and leaves at once. If it had customers, the checker misses them.
+        home = self.engine.evaluate(self.index, [], problem.now, amounts=False)
+        has_road = all(breach.rule != Rule.UNREACHABLE for breach in home.breaches)
+        return self._as_route(_Draft([], 0), home) if has_road else parked(problem, self._vehicle)
 
-def _place_after(vehicle: Vehicle, stops: Sequence[Stop]) -> Place:
-    return stops[-1].site.place if stops else vehicle.place
+    def _errands(self, legs: Sequence[Leg]) -> list[Errand]:
+        scenario, locks, decision = self.engine.scenario, self.decision.locks, self.decision
+        sealed = {rank for rank, errand in enumerate(first_errands(scenario, locks, self.holder)) if errand.sealed}
+        return [
+            Errand(
+                stop,
+                not_before=leg.patient if decision.patient else leg.prompt,
+                sealed=rank in sealed or leg.loading in sealed,
+                passes=stop in scenario.waypoints,
+            )
+            for rank, (stop, leg) in enumerate(zip(decision.routes[self.holder], legs, strict=False))
+        ]
 
+    def _drafts(self, errands: list[Errand], legs: Sequence[Leg], served: int, stay: Stay) -> Iterator[_Draft]:
+        """Lock the decision's stops, and as many more as cannot safely wait for the next boundary.
 
-def _by_way_of_depot(problem: Problem, itinerary: Itinerary, route: Route) -> Route:
-    """Only drive to the depot, if that keeps the vehicle open to later calls at no cost: what it
-    will load there after the boundary need not be settled yet, and nor need the end of its day.
-    """
-    vehicle, locked, tentative = route.vehicle, itinerary.locked, itinerary.tentative
-    if problem.depot is None or route.reposition or route.home is None or route.home.locked:
+        The last visits that only unload are part of the way home, and wait as that does.
+        """
+        boundary, locks = self.problem.boundary, self.decision.locks
+        lasts, locked = [leg.last for leg in legs[:-1]], len(locks.of(self.holder))
+        for rank in range(served, len(errands)):
+            if stay == "long":
+                errands[rank] = errands[rank]._replace(not_before=lasts[rank])
+            elif stay == "none" and max(locked, due_count(lasts[:served], boundary)) >= served:
+                lasts[rank] = legs[rank].prompt
+        draft = _Draft(self._with_start(errands, legs, locked, max(locked, due_count(lasts, boundary))), locked)
+        if locked and errands[locked - 1].passes:
+            yield draft
+            draft, lasts = draft.without(locked - 1), [*lasts[: locked - 1], *lasts[locked:]]
+        elif self.holder in locks.returning:
+            yield from self._ways_to_wait_at_depot(draft, any(leg.loading == locked - 1 for leg in legs))
+            draft = draft._replace(locked=locked - 1)
+        due, size = max(draft.locked, due_count(lasts, boundary)), len(draft.errands)
+        yield from (draft._replace(locked=count) for count in (*range(due, size + 1), *reversed(range(due))))
+
+    def _with_start(self, errands: list[Errand], legs: Sequence[Leg], locked: int, due: int) -> list[Errand]:
+        """When a paid vehicle first sets off, in the interval in which that is locked."""
+        if not (due and self._vehicle.spec.per_hour):
+            return errands
+        start = errands[0].not_before
+        if self.holder in self.decision.departures:
+            start = min(self.decision.departures[self.holder], legs[0].last)
+        elif not locked and due < len(errands):
+            # Only what cannot wait is locked, so an early start would idle on pay until the boundary.
+            busy = sum(leg.arrive - leg.depart + leg.finish - leg.start for leg in legs[:due])
+            start = max(start, min(self.problem.boundary - max(busy, 1), legs[0].patient))
+        return [errands[0]._replace(not_before=start), *errands[1:]]
+
+    def _ways_to_wait_at_depot(self, draft: _Draft, loads_there: bool) -> Iterator[_Draft]:
+        """Its last locked stop is only a drive there. If it can, it leaves an idle visit out."""
+        rank, depot = draft.locked - 1, draft.errands[draft.locked - 1].stop
+        for rest in ([] if loads_there else [draft.without(rank)]) + [draft._replace(locked=rank)]:
+            yield rest if self._is_at(rest, rank, depot) else rest.with_move(rank, depot)
+
+    def _is_at(self, draft: _Draft, rank: int, depot: int) -> bool:
+        """After so many errands."""
+        places = self.engine.scenario.stops.places
+        return tuple(places[draft.errands[rank - 1].stop] if rank else self._vehicle.state.place) == tuple(places[depot])
+
+    def _timed(self, draft: _Draft, stay: Stay) -> tuple[_Draft, Route] | None:
+        """At its best pace if that is legal, or else as soon as can be."""
+        for is_paced in (True, False):
+            errands = [self._on_time(rank, errand, draft.locked, is_paced) for rank, errand in enumerate(draft.errands)]
+            timetable = self.engine.evaluate(self.index, errands, self.problem.now, amounts=False)
+            if not timetable.breaches:
+                return draft, self._as_route(draft, self._staying(errands, timetable, stay))
+        return None
+
+    def _on_time(self, rank: int, errand: Errand, locked: int, is_paced: bool) -> Errand:
+        """A drive that is due is locked at the boundary before it, and then sets off at once. Only
+        a first one waits for its moment, if the hours are paid or limited.
+        """
+        problem, spec, time = self.problem, self._vehicle.spec, errand.not_before if is_paced else self.problem.now
+        counts_hours = rank == 0 and not self._vehicle.is_out and (spec.per_hour or spec.max_duration < UNLIMITED)
+        if rank < locked:
+            start = min(time, problem.boundary - 1) if counts_hours else problem.now
+            return errand._replace(not_before=start, depart_by=problem.boundary - 1)
+        time -= 0 if counts_hours else (time - problem.now) % max(problem.interval, 1)
+        return errand._replace(not_before=max(time, problem.boundary))
+
+    def _staying(self, errands: Sequence[Errand], timetable: Timetable, stay: Stay) -> Timetable:
+        """With the way home put off, as far as that brings it home in time."""
+        vehicle, first, last = self._vehicle, timetable.legs[0], timetable.legs[-1]
+        duration_ends = vehicle.duration_ends if vehicle.is_out else first.depart + vehicle.spec.max_duration
+        due = min(vehicle.spec.shift_end, duration_ends)
+        leaves = home_departure(self.problem, due, last.depart, last.drive, stay)
+        if leaves <= last.depart:
+            return timetable
+        later = self.engine.evaluate(self.index, errands, leaves, amounts=False)
+        return timetable if later.breaches or later.legs[-1].arrive > due else later
+
+    def _as_route(self, draft: _Draft, timetable: Timetable) -> Route:
+        return route_of(self.problem, self.engine.scenario, self._vehicle, draft.errands, timetable)
+
+    def _by_way_of_depot(self, draft: _Draft, route: Route, stay: Stay, home_depot: int | None) -> tuple[_Draft, Route]:
+        """Only drive to a depot, if that keeps the vehicle open to later calls at no cost: what it
+        will load there after the boundary need not be settled yet, and nor need the end of its day.
+        """
+        if route.reposition or route.home is None or route.home.locked:
+            return draft, route
+        rank, last = len(route.locked), route.locked[-1] if route.locked else None
+        if last and last.stop.kind == "depot" and self.problem.expects_deliveries:
+            rank, depot = rank - 1, last.stop.depot if last.start >= self.problem.boundary else None
+        else:
+            depot = None if route.tentative else home_depot
+        if depot is None or self._is_at(draft, rank, stop := self.engine.scenario.depots[depot]):
+            return draft, route
+        waiting = draft.with_move(rank, stop)
+        if rank == 0 and route.locked:
+            waiting.errands[0] = waiting.errands[0]._replace(not_before=route.locked[0].depart)
+        return self._timed(waiting, stay) or (draft, route)
+
+    def _in_better_windows(self, draft: _Draft, route: Route, stay: Stay) -> Route:
+        """A visit that would be late for one window waits for the next, if that is no dearer."""
+        ranks = [rank for rank, errand in enumerate(draft.errands) if not errand.passes]
+        for at, rank in enumerate(ranks):
+            visit, errands = route.visits[at], [*draft.errands]
+            if visit.late and (later := [w for w in visit.stop.site.windows if w[0] > visit.start]):
+                errands[rank] = errands[rank]._replace(opens=later[0][0])
+                other = self._timed(draft._replace(errands=errands), stay)
+                if other and route_cost(other[1], self.problem.now).total <= route_cost(route, self.problem.now).total:
+                    draft, route = other
         return route
-    holds = [leg.depart for leg in route.visits]
-    last = route.locked[-1] if locked else None
-    if last and last.stop.kind == "depot" and problem.expects_deliveries:
-        if last.start < problem.boundary:
-            return route
-        holds.insert(len(locked), problem.now)
-        locked, tentative = locked[:-1], (last.stop, *tentative)
-    elif tentative or not waits_at_depot(problem, vehicle, locked):
-        return route
-    if _place_after(vehicle, locked) == problem.depot.place:
-        return route
-    waiting = replace(
-        itinerary,
-        locked=locked,
-        reposition=problem.depot.place,
-        tentative=tentative,
-        holds=(*holds,),
-    )
-    return schedule(problem, vehicle, waiting) or route
-
-
-def _in_better_windows(
-    problem: Problem, itinerary: Itinerary, route: Route
-) -> tuple[Itinerary, Route]:
-    """A visit that would be late for one window waits for the next, if that is no dearer."""
-    for rank in range(len(route.visits)):
-        visit = route.visits[rank]
-        windows = visit.stop.site.windows
-        begun = sum(opens <= visit.start for opens, _ in windows)
-        if not visit.late or begun == len(windows):
-            continue
-        skipped = {**itinerary.windows_skipped, visit.stop: begun}
-        waiting = replace(itinerary, windows_skipped=skipped)
-        other = schedule(problem, route.vehicle, waiting)
-        if other and _cost(problem, other) <= _cost(problem, route):
-            itinerary, route = waiting, other
-    return itinerary, route
-
-
-def _unhurried(problem: Problem, itinerary: Itinerary, hurried: Route, duty: _Duty) -> Route:
-    """The route with its departures put off as the timetable says, as far as that does no harm."""
-    vehicle = hurried.vehicle
-    times = duty.timetable.patient if duty.patient else duty.timetable.prompt
-    committed = len(itinerary.locked) + bool(itinerary.reposition)
-    # A drive that is due is locked at the boundary before it, and then sets off at once.
-    holds = [time - (time - problem.now) % problem.interval for time in times]
-    holds[:committed] = [problem.now] * committed
-    if holds and vehicle.per_hour and vehicle.status == "idle":
-        holds[0] = _paid_start(problem, hurried, duty, times[0]) if committed else times[0]
-    plain = [leg.depart for leg in hurried.legs]
-    for _ in range(_DEPARTURES_TRIED):
-        if all(hold <= depart for hold, depart in zip(holds, plain, strict=False)):
-            break
-        route = schedule(problem, vehicle, replace(itinerary, holds=tuple(holds)))
-        if route and _is_no_worse(problem, route, hurried, duty.patient):
-            return route
-        holds = [(hold + depart) // 2 for hold, depart in zip(holds, plain, strict=False)]
-    return hurried
-
-
-def _paid_start(problem: Problem, hurried: Route, duty: _Duty, paced: int) -> int:
-    """When a paid vehicle first sets off, in the interval in which that is locked."""
-    if duty.departure is not None:
-        return duty.departure
-    if duty.locked or not hurried.locked or not hurried.tentative:
-        return paced
-    # Only what cannot wait is locked, so an early start would idle on pay until the boundary.
-    busy = hurried.locked[-1].finish - hurried.locked[0].depart
-    return max(paced, min(problem.boundary - max(busy, 1), duty.timetable.patient[0]))
-
-
-def _is_no_worse(problem: Problem, route: Route, hurried: Route, patient: bool) -> bool:
-    """Nobody is later, and it costs no more, but for the waiting that patience allows."""
-    own, other = route_cost(route, problem.now), route_cost(hurried, problem.now)
-    pairs = zip(route.visits, hurried.visits, strict=True)
-    later = route.overtime > hurried.overtime or any(a.late > b.late for a, b in pairs)
-    dearer = own.hours > other.hours if patient else own.total > other.total
-    return not later and not dearer
-
-
-def _cost(problem: Problem, route: Route) -> float:
-    return route_cost(route, problem.now).total

@@ -11,12 +11,15 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.risk import RISK, factors
+from hedgeroute.solver.model.risk import factors
 from hedgeroute.solver.runtime.compiling import entry
 
 _DRIVES = 2000  # enough for a chance to a thousandth or two, where it is near 1
 _SKEW = 0.35  # the delay of work in hand is as lopsided as a lognormal factor with this spread
 _SHUFFLES = 64  # a longer route uses them again, by when the earlier delays hardly count
+# A vehicle is free so many spreads later than reported, on average: a report cannot know how long
+# work that is already overdue will still take.
+_OVERRUN_SPREADS = 0.2
 _DRIVE, _SERVICE, _BREAK = range(3)
 
 
@@ -66,24 +69,25 @@ def _chances(problem: Problem, route: Route) -> list[float]:
     )
     in_time = np.zeros(len(steps), dtype=np.int64)
     ready, spread = float(problem.ready(vehicle)), float(problem.ready_spread(vehicle))
-    _count_in_time(steps, luck, ready, spread, RISK.overrun_spreads, in_time)
+    _count_in_time(steps, luck, ready, spread, in_time)
     chances: list[float] = (in_time[steps["kind"] == _SERVICE] / _DRIVES).tolist()
     return chances
 
 
 def _steps(route: Route) -> Iterator[_Step]:
     """Each leg is a drive and then a service, which takes no time at a waypoint or at home."""
-    rests = list(route.rests)
+    rests, vehicle = list(route.rests), route.vehicle
+    duration_ends = vehicle.duration_ends if vehicle.is_out else route.legs[0].depart + vehicle.spec.max_duration
     for rank, leg in enumerate(route.legs):
         shuffle = rank % _SHUFFLES
         yield from _breaks_over_by(leg.depart, rests)
         yield _Step(_DRIVE, leg.depart, leg.arrive - leg.depart, shuffle)
         if isinstance(leg, Move):
-            yield _Step(_SERVICE, leg.depart, 0, shuffle, route.vehicle.shift_end)
+            yield _Step(_SERVICE, leg.depart, 0, shuffle, min(vehicle.spec.shift_end, duration_ends))
         else:
             opens, closes = leg.stop.window_at(leg.start)
             yield from _breaks_over_by(leg.start, rests)
-            yield _Step(_SERVICE, opens, leg.stop.site.service, shuffle, closes)
+            yield _Step(_SERVICE, max([opens, *(c.ready_at for c in leg.stop.takes)]), leg.finish - leg.start, shuffle, closes)
 
 
 def _breaks_over_by(time: int, rests: list[TimedBreak]) -> Iterator[_Step]:
@@ -99,12 +103,11 @@ def _count_in_time(
     luck: _Luck,
     ready: float,
     ready_spread: float,
-    mean_overrun: float,
     in_time: NDArray[np.int64],
 ) -> None:
     """One compiled call: each NumPy operation would wait its turn again in a busy service."""
     for drive in range(_DRIVES):
-        time = ready + ready_spread * ((luck.overrun[drive] - 1) / _SKEW + mean_overrun)
+        time = ready + ready_spread * ((luck.overrun[drive] - 1) / _SKEW + _OVERRUN_SPREADS)
         for at in range(len(steps)):
             step = steps[at]
             time = max(time, step["not_before"])

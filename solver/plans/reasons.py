@@ -1,173 +1,156 @@
-"""Why a customer is left out."""
+"""Why a customer is left out: what each vehicle would break if it had no other work."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
+from hedgeroute.solver.array_types import Flags, Integers
+from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.plan import Reason, Route, Unserved
-from hedgeroute.solver.model.problem import UNLIMITED, Customer, Problem, Vehicle
-from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.vehicles import Commitment
+from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.plans.grace import with_all_grace
-from hedgeroute.solver.plans.near_miss import in_each_window, insertions, near_miss
-from hedgeroute.solver.plans.prospects import FleetTable, Prospects, Vehicles, lone_stops
-from hedgeroute.solver.plans.schedule import Itinerary, schedule
+from hedgeroute.solver.plans.near_miss import NearMiss, beside_other_work
+from hedgeroute.solver.scenarios.building import build_known_scenario
 
 _PROMISES_TRIED = 5  # broken ones that are timed among the other work, which is slow
 _VEHICLES_NAMED = 3  # for each obstacle; the others are counted
-_DETAILS: dict[Reason, str] = {
-    "no_vehicle": "Every vehicle that may serve it has gone home or ended its shift.",
-    "skills": "No vehicle that is still working has all the skills it needs.",
-    "capacity": "Its load is more than any vehicle has room for.",
-    "unreachable": "No vehicle has a road to it and on to the end of its route.",
-    "limits": "Every vehicle that may serve it would pass one of its limits",
-    "time_window": "No vehicle can start service within its window and be home in time.",
-    "fleet_full": "The vehicles that could serve it have no room or time beside their other work.",
+_ORDERS_AT_ONCE = 256  # which bounds the table of their prospects
+
+_LATE, _OFF_ROAD = Rule.TIME_WINDOW | Rule.SHIFT, Rule.UNREACHABLE
+_NO_DEPOT = Rule.DEPOT | Rule.NOT_LOADED | Rule.NOT_UNLOADED
+_LIMITS = {
+    Rule.RELOADS: "would need more than its reloads",
+    Rule.MAX_STOPS: "would pass its max_stops",
+    Rule.MAX_DISTANCE: "would pass its max_distance",
+    Rule.MAX_DURATION: "would pass its max_duration",
 }
+_REASONS: list[tuple[Reason, Rule, str]] = [
+    ("depot", _NO_DEPOT, "No vehicle that is still working may use the depot that it needs."),
+    ("skills", Rule.SKILLS, "No vehicle that is still working has all the skills it needs."),
+    ("capacity", Rule.CAPACITY, "Its load is more than any vehicle has room for."),
+    ("unreachable", _OFF_ROAD, "No vehicle has a road to it and on to the end of its route."),
+    ("limits", Rule(sum(_LIMITS)), "Every vehicle that may serve it would pass one of its limits"),
+    ("time_window", _LATE, "No vehicle can start service within its window and be home in time."),
+]
+_NO_VEHICLE = "Every vehicle that may serve it has gone home or ended its shift."
+_FLEET_FULL = "The vehicles that could serve it have no room or time beside their other work."
 
 
-def explain(
-    problem: Problem, customers: Sequence[Customer], routes: Sequence[Route] = ()
-) -> tuple[Unserved, ...]:
-    """The reason why each of these customers is in none of the routes."""
-    found = _explained(problem, [c for c in customers if not problem.owes(c)], routes)
-    if owed := {customer.id for customer in customers if problem.owes(customer)}:
-        eased = with_all_grace(problem)
-        found |= _explained(eased, [c for c in eased.customers if c.id in owed], routes)
-    return tuple(Unserved(customer, *found[customer.id]) for customer in customers)
+def explain(problem: Problem, customers: Sequence[Customer], routes: Sequence[Route] = (), may_be_late: bool = True) -> tuple[Unserved, ...]:
+    """Why each of these is in none of the routes. Unless it `may_be_late`, no tolerance is advised."""
+    found: dict[int, tuple[Reason, str]] = {}
+    for is_owed in (False, True):
+        if group := {at: c for at, c in enumerate(customers) if problem.owes(c) == is_owed}:
+            fleet = tuple(replace(vehicle, commitment=Commitment(vehicle.commitment.planned)) for vehicle in problem.vehicles)
+            alone = replace(problem, customers=(*group.values(),), vehicles=fleet, forecast=None)
+            inquiry = _Inquiry(with_all_grace(alone) if is_owed else alone, may_be_late)
+            found |= zip(group, inquiry.findings(), strict=True)
+    crowded_out = [at for at, c in enumerate(customers) if c.promised and found[at][1] == _FLEET_FULL]
+    for at in crowded_out[: _PROMISES_TRIED * bool(routes)]:
+        miss = beside_other_work(problem, routes, customers[at])
+        found[at] = "fleet_full", _FLEET_FULL + (miss.in_words(advises=True) if miss else "")
+    return tuple(_unserved(problem, customer, *found[at]) for at, customer in enumerate(customers))
 
 
-def _explained(
-    problem: Problem, customers: Sequence[Customer], routes: Sequence[Route]
-) -> dict[str, tuple[Reason, str]]:
-    if not customers:
-        return {}
-    fleet, found, promises_left = FleetTable(problem, customers), {}, _PROMISES_TRIED
-    for customer in customers:
-        prospects = fleet.prospects(customer)
-        reason, detail = _Inquiry(problem, fleet, customer, prospects).finding()
-        if routes and customer.promised and reason == "fleet_full" and promises_left:
-            able = [routes[vehicle] for vehicle in np.flatnonzero(prospects.able).tolist()]
-            detail += near_miss(problem, insertions(problem, able, customer))
-            promises_left -= 1
-        if (carrier := problem.carriers.get(customer.id)) is not None:
-            if customer.vehicle not in (None, fleet.ids[carrier]):
-                detail = f"But it asks for the vehicle {customer.vehicle!r}."
-            detail = (
-                f"Its goods are on board {fleet.ids[carrier]!r}, so no other can serve it. {detail}"
-            )
-        found[customer.id] = reason, detail
-    return found
+def _unserved(problem: Problem, customer: Customer, reason: Reason, detail: str) -> Unserved:
+    if (carrier := problem.carriers.get(customer.id)) is not None:
+        name = problem.vehicles[carrier].id
+        if customer.vehicle not in (None, name):
+            detail = f"But it asks for the vehicle {customer.vehicle!r}."
+        detail = f"Its goods are on board {name!r}, so no other can serve it. {detail}"
+    return Unserved(customer, reason, detail)
 
 
 class _Inquiry:
-    """Into one customer."""
+    """Into all of a problem's customers. One vehicle of each class stands for the others."""
 
-    def __init__(
-        self, problem: Problem, fleet: FleetTable, customer: Customer, prospects: Prospects
-    ) -> None:
-        self._problem, self._ids = replace(problem, interval=0), fleet.ids
-        self._customer, self._prospects = customer, prospects
-        self._stops = {own: lone_stops(problem, customer, own) for own in (False, True)}
+    def __init__(self, problem: Problem, may_be_late: bool) -> None:
+        self._problem, self._may_be_late = problem, may_be_late
+        self._engine = engine_for(build_known_scenario(problem))
+        self._vehicles, self._class_of = np.unique(self._engine.scenario.vehicle_class, return_inverse=True)
+        self._ids = np.array([vehicle.id for vehicle in problem.vehicles], dtype=object)
+        self._verdict = cache(self._work_out_verdict)  # thousands may be left out for the same reason
 
-    def finding(self) -> tuple[Reason, str]:
+    def findings(self) -> Iterator[tuple[Reason, str]]:
+        """For each customer in turn."""
+        customers, vehicles = self._problem.customers, self._vehicles.tolist()
+        free_flowing = self._engine.in_free_flow()
+        for first in range(0, len(customers), _ORDERS_AT_ONCE):
+            orders = range(first, min(first + _ORDERS_AT_ONCE, len(customers)))
+            lines = self._engine.prospects(orders, vehicles)
+            in_rush = np.zeros(len(lines), np.bool_)
+            if self._problem.slowdown and (hopeless := np.flatnonzero(lines["rules"].all(axis=1))).size:
+                in_rush[hopeless] = ~free_flowing.prospects((first + hopeless).tolist(), vehicles)["rules"].all(axis=1)
+            for at, line, is_held_up in zip(orders, lines, in_rush.tolist(), strict=True):
+                yield self._finding(customers[at], line, is_held_up)
+
+    def _finding(self, customer: Customer, prospects: Any, is_held_up: bool) -> tuple[Reason, str]:
         """The reason is what alone rules out every vehicle, or else `fleet_full`."""
-        if self._customer.off_road:
-            return "unreachable", self._customer.off_road
-        prospects = self._prospects
-        pool = prospects.asked_for & prospects.working
-        tests: dict[Reason, Vehicles] = {
-            "no_vehicle": pool,
-            "skills": prospects.skilled,
-            "capacity": prospects.roomy,
-            "unreachable": prospects.connected,
-            "limits": prospects.within_limits,
-            "time_window": prospects.in_reach,
+        if customer.off_road:
+            return "unreachable", customer.off_road
+        if not prospects["rules"].all():
+            return "fleet_full", _FLEET_FULL
+        pauses = prospects["pause"].tobytes()
+        reason, detail, nearest = self._verdict(prospects["rules"].tobytes(), pauses, customer.skills)
+        if is_held_up:
+            detail += " But for the rush hour (travel.slowdown), it could be served."
+        if reason == "time_window" and nearest.any():
+            at = int(np.where(nearest, prospects["distance"], np.inf).argmin())
+            vehicle = self._problem.vehicles[self._vehicles[at]]
+            ready_in = customer.ready_at - self._problem.now
+            if ready_in > 0 and customer.delivery and customer.id not in self._problem.carriers:
+                detail += f" Its goods are not ready for another {ready_in} s (ready_at)."
+            if miss := NearMiss.beyond(vehicle, customer.max_late, *prospects[["late", "overtime"]][at].item()):
+                detail += miss.in_words(self._may_be_late)
+        return reason, detail
+
+    def _work_out_verdict(self, line: bytes, pauses: bytes, skills: frozenset[str]) -> tuple[Reason, str, Flags]:
+        """Also the vehicles among which to look for the nearest miss."""
+        rules = np.frombuffer(line, np.int64)
+        asked_for, pool = rules & Rule.WRONG_VEHICLE == 0, rules & (Rule.WRONG_VEHICLE | Rule.OFF_DUTY) == 0
+        if not pool.any():
+            return "no_vehicle", _NO_VEHICLE, pool
+        connected = pool & (rules & _OFF_ROAD == 0)
+        for reason, broken, detail in _REASONS:
+            if (rules[pool] & broken).all():
+                if reason == "limits":
+                    detail += f": {'; '.join(self._ruled_out(rules, pool, _LIMITS))}."
+                return reason, detail, connected
+        needs = f"skill{'s' * (len(skills) > 1)} {' and '.join(map(repr, sorted(skills)))}"
+        obstacles = {
+            Rule.OFF_DUTY: "can take no more work today",
+            _NO_DEPOT: "cannot use the depot that it needs",
+            Rule.SKILLS: f"cannot offer the {needs}",
+            Rule.CAPACITY: "cannot take its load, for lack of capacity",
+            _OFF_ROAD: "cannot get there and home by road",
+            **_LIMITS,
+            _LATE: "cannot start within its window and be home in time",
         }
-        for reason, passes in tests.items():
-            if not (pool & passes).any():
-                return reason, _DETAILS[reason] + self._more_on(reason, pool & prospects.connected)
-        hopeful = pool & prospects.in_reach
-        if self._any_in_time(hopeful & prospects.able):
-            return "fleet_full", _DETAILS["fleet_full"]
-        reason = "fleet_full" if self._any_in_time(hopeful & ~prospects.able) else "time_window"
-        obstacles = "; ".join(self._obstacles())
-        more = self._more_on(reason, prospects.able)
-        return reason, f"No vehicle can serve it, even alone: {obstacles}.{more}"
+        words = [*self._ruled_out(rules, asked_for, obstacles), *self._resting(rules, np.frombuffer(pauses, np.int64))]
+        is_in_time = (pool & (rules & (_LATE | Rule.BREAK) == 0)).any()
+        detail = f"No vehicle can serve it, even alone: {'; '.join(words)}."
+        return "fleet_full" if is_in_time else "time_window", detail, rules & ~int(_LATE) == 0
 
-    def _more_on(self, reason: Reason, pool: Vehicles) -> str:
-        """Which limits those are, or by how much the least late vehicle of the pool misses."""
-        if reason == "limits":
-            return f": {'; '.join(self._ruled_out(pool, self._limit_tests()))}."
-        if reason != "time_window" or not pool.any():
-            return ""
-        nearest = int(np.where(pool, self._prospects.seconds_missed, np.inf).argmin())
-        vehicle, stops = self._problem.vehicles[nearest], self._stops_of(nearest)
-        ready_in = self._customer.ready_at - self._problem.now
-        wait = f" Its goods are not ready for another {ready_in} s (ready_at)."
-        miss = near_miss(self._problem, in_each_window(vehicle, stops))
-        return wait * (ready_in > 0 and bool(stops[0].takes)) + miss
+    def _ruled_out(self, rules: Integers, left: Flags, obstacles: dict[Rule, str]) -> Iterator[str]:
+        """Each of those vehicles, under the first obstacle that it meets."""
+        for broken, obstacle in obstacles.items():
+            if (stopped := left & (rules & broken != 0)).any():
+                yield f"{_named(self._ids[stopped[self._class_of]].tolist())} {obstacle}"
+            left = left & ~stopped
 
-    def _stops_of(self, vehicle: int) -> list[Stop]:
-        return self._stops[bool(self._prospects.via_depot[vehicle])]
-
-    def _in_time(self, index: int, vehicle: Vehicle) -> bool:
-        itinerary = Itinerary(tentative=tuple(self._stops_of(index)))
-        return schedule(self._problem, vehicle, itinerary) is not None
-
-    def _any_in_time(self, vehicles: Vehicles) -> bool:
-        fleet = self._problem.vehicles
-        return any(self._in_time(at, fleet[at]) for at in np.flatnonzero(vehicles).tolist())
-
-    def _limit_tests(self) -> list[tuple[Vehicles, str]]:
-        return [
-            (
-                passes,
-                f"would need more than its {name}"
-                if name == "reloads"
-                else f"would pass its {name}",
-            )
-            for name, passes in self._prospects.limits.items()
-        ]
-
-    def _ruled_out(self, left: Vehicles, tests: Sequence[tuple[Vehicles, str]]) -> Iterator[str]:
-        """Each of those vehicles, under the first test that it fails."""
-        for passes, obstacle in tests:
-            if (left & ~passes).any():
-                yield f"{_named(self._ids[left & ~passes].tolist())} {obstacle}"
-            left = left & passes
-
-    def _obstacles(self) -> Iterator[str]:
-        """The first thing that rules out each vehicle, given that something does."""
-        prospects, skills = self._prospects, sorted(self._customer.skills)
-        needs = f"skill{'s' * (len(skills) > 1)} {' and '.join(map(repr, skills))}"
-        tests = [
-            (prospects.working, "can take no more work today"),
-            (prospects.skilled, f"cannot offer the {needs}"),
-            (prospects.roomy, "cannot take its load, for lack of capacity"),
-            (prospects.connected, "cannot get there and home by road"),
-            *self._limit_tests(),
-            (prospects.in_reach, "cannot start within its window and be home in time"),
-        ]
-        yield from self._ruled_out(prospects.asked_for, tests)
-        delayed = np.flatnonzero(prospects.able & prospects.in_reach).tolist()
-        for index in delayed[:_VEHICLES_NAMED]:
-            yield f"{self._ids[index]!r} would be late because of {self._delay(index)}"
-        if len(delayed) > _VEHICLES_NAMED:
-            yield f"such delays hold up {len(delayed) - _VEHICLES_NAMED} more"
-
-    def _delay(self, index: int) -> str:
-        """What keeps a vehicle from a customer that is in its reach."""
-        vehicle = self._problem.vehicles[index]
-        if self._in_time(index, replace(vehicle, max_duration=UNLIMITED, started_at=None)):
-            return "its max_duration"
-        if not self._in_time(index, replace(vehicle, breaks=())):
-            return "the rush hour (travel.slowdown)"
-        breaks = vehicle.breaks
-        for at, pause in enumerate(breaks):
-            if self._in_time(index, replace(vehicle, breaks=breaks[:at] + breaks[at + 1 :])):
-                return f"its break {pause.id!r}"
-        return "its breaks " + " and ".join(repr(pause.id) for pause in breaks)
+    def _resting(self, rules: Integers, pauses: Integers) -> Iterator[str]:
+        resting = np.flatnonzero((rules == Rule.BREAK)[self._class_of]).tolist()
+        for index in resting[:_VEHICLES_NAMED]:
+            vehicle = self._problem.vehicles[index]
+            pause = vehicle.breaks[pauses[self._class_of[index]]]
+            yield f"{vehicle.id!r} would be late because of its break {pause.id!r}"
+        if len(resting) > _VEHICLES_NAMED:
+            yield f"breaks hold up {len(resting) - _VEHICLES_NAMED} more"
 
 
 def _named(ids: Sequence[str]) -> str:

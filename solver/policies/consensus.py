@@ -13,7 +13,7 @@ def support_in(scenario: Scenario, plans: Sequence[Solution]) -> dict[int, float
     """For each known customer's stop, the share of plans that set off for it in this interval."""
     votes = Counter(stop for plan in plans for stops in plan.this_interval for stop in stops)
     return {
-        stop: count / len(plans) for stop, count in sorted(votes.items()) if stop != scenario.depot
+        stop: count / len(plans) for stop, count in sorted(votes.items()) if stop not in scenario.depots
     }
 
 
@@ -29,8 +29,8 @@ def most_typical_first(scenario: Scenario, plans: Sequence[Routes]) -> list[int]
         ]
         for plan in plans
     ]
-    shared = Counter(leg for own in legs for leg in own)
-    agreement = [sum(2 * shared[leg] - len(plans) for leg in own) for own in legs]
+    shared = Counter(leg for driven in legs for leg in driven)
+    agreement = [sum(2 * shared[leg] - len(plans) for leg in driven) for driven in legs]
     return sorted(range(len(plans)), key=lambda index: -agreement[index])
 
 

@@ -5,19 +5,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model.options import EngineName, Options
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.runtime.tasks import TaskRunner
-from hedgeroute.solver.scenarios.building import planned_routes
+from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+FREE_TEMPERATURE = 3.0  # without locks; high, so that searches leave the start that they share
 
 
 @dataclass
@@ -27,11 +28,12 @@ class Context:
     problem: Problem
     options: Options
     runner: TaskRunner
-    known_engine: CompiledEngine  # for the known customers alone
+    known_engine: Engine  # for the known customers alone
     baseline: Solution  # a legal plan for them; no decision may serve fewer
     rng: np.random.Generator = field(init=False)
     scenario_count: int = 0
     solve_count: int = 0
+    refusal_count: int = 0
 
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.options.seed)
@@ -67,9 +69,13 @@ class Context:
 
     def solve(self, work: Sequence[tuple[Scenario, SearchJob]]) -> list[Solution | None]:
         """Run the jobs on the workers, under the engine that was asked for."""
-        solutions = self.runner.map(_solve, [(self.options.engine, *item) for item in work])
-        self.solve_count += len(work)
-        return solutions
+        return self.accepted(self.runner.map(_solve, [(self.options.engine, *item) for item in work]))
+
+    def accepted(self, solutions: Sequence[Solution | None]) -> list[Solution | None]:
+        """Count these searches, and put None for each result that OR-Tools refused."""
+        self.solve_count += len(solutions)
+        self.refusal_count += sum(found.refused for found in solutions if found)
+        return [None if found and found.refused else found for found in solutions]
 
     def solve_freely(
         self,
@@ -94,8 +100,8 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
     """The effort for scenarios of the known customers and so many sampled ones."""
     return Effort(
         stop_count=len(problem.customers) + round(expected_calls),
-        mixed=problem.mixed,
-        has_leads=problem.has_shipments or any(v.reloads_left > 0 for v in problem.vehicles),
+        has_goods=not problem.pickups_only,
+        needs_two_places=problem.has_shipments or any(v.reloads_left for v in problem.vehicles),
         shipment_count=sum(customer.dropoff is not None for customer in problem.customers),
         time_limit=options.time_limit,
         interval=problem.interval,
@@ -108,4 +114,4 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
 
 def _solve(work: tuple[EngineName, Scenario, SearchJob], deadline: Deadline) -> Solution | None:
     engine, scenario, job = work
-    return engine_for(engine, CompiledEngine(scenario)).solve(job, deadline)
+    return solve(engine, engine_for(scenario), job, deadline)

@@ -3,11 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE, MYOPIC
+from hedgeroute.solver.policies.context import FREE_TEMPERATURE, Context, effort_for
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+_SEARCH = Budget(120, 0.6)  # long, since these policies have nothing else to spend time on
+_RESTARTS = 4  # independent searches, of which the best counts; several keep the workers busy
+# Of a route's duration, by which `waiting` starts a paid vehicle with goods sooner than it must.
+# Such routes run out of time, so later calls and delays would make their last stops late.
+_RESERVE = 0.25
 
 
 def myopic(context: Context) -> Iterator[Decision]:
@@ -18,7 +24,7 @@ def myopic(context: Context) -> Iterator[Decision]:
 
 def waiting(context: Context) -> Iterator[Decision]:
     """Re-optimise, and lock only what cannot wait. A paid driver who is out does not wait."""
-    reserve = MYOPIC.reserve if context.problem.mixed else 0
+    reserve = 0 if context.problem.pickups_only else _RESERVE
     yield patient_decision(context.known_engine, context.baseline, reserve=reserve)
     yield patient_decision(context.known_engine, _reoptimise(context), reserve=reserve)
 
@@ -28,9 +34,9 @@ def _reoptimise(context: Context) -> Solution:
     if not context.problem.customers:
         return baseline
     iterations = effort_for(context.problem, context.options).iterations(
-        MYOPIC.search, MYOPIC.restarts
+        _SEARCH, _RESTARTS
     )
     job = SearchJob(iterations, start=baseline.routes, start_temperature=FREE_TEMPERATURE)
-    jobs = [replace(job, seed=context.next_seed()) for _ in range(MYOPIC.restarts)]
+    jobs = [replace(job, seed=context.next_seed()) for _ in range(_RESTARTS)]
     found = context.solve([(context.known_scenario, job) for job in jobs])
     return min((baseline, *filter(None, found)), key=lambda solution: solution.value)

@@ -12,13 +12,20 @@ from hedgeroute.solver.policies.consensus import (
     voted_homeward,
 )
 from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.parameters import PAPER
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.loading import only
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
-_NextVisit = tuple[int, tuple[int, ...]]  # a vehicle and its next stop, maybe by way of the depot
+_NextVisit = tuple[int, tuple[int, ...]]  # a vehicle and its next stop, maybe by way of others
+
+_LEAST_PER_SCENARIO = Budget(8, 0.3)  # with less, a vote is noise, so fewer are sampled instead
+_FIRST_SOLVE = Budget(14, 0.3)  # the vote rests on it, so it gets the most
+_REPAIR = Budget(2, 0.2)  # of a scenario that disagrees with a new lock, which changes a few stops
+_REPAIR_TEMPERATURE = 0.5  # low, so that a repair keeps the rest of the scenario's plan
+_REPAIRS_PER_SCENARIO = 8  # how often one usually disagrees in a call
+_ITERATIONS_TO_FIT_LOCKS = 150  # few, since no worker shares this search
 
 
 @dataclass
@@ -43,7 +50,7 @@ class _Vote:
         repair = SearchJob(
             self.repair_iterations,
             locks=locks,
-            start_temperature=PAPER.repair_temperature,
+            start_temperature=_REPAIR_TEMPERATURE,
             focus=(stop,),
         )
         jobs = [replace(repair, seed=context.next_seed(), start=plans[i].routes) for i in disagree]
@@ -81,10 +88,10 @@ def paper(context: Context) -> Iterator[Decision]:
 def _sample(context: Context) -> _Vote:
     problem, options = context.problem, context.options
     effort = effort_for(problem, options, problem.expected_calls)
-    count = effort.scenario_count(options.scenarios, PAPER.least_per_scenario)
+    count = effort.scenario_count(options.scenarios, _LEAST_PER_SCENARIO)
     scenarios = context.sample_scenarios(count)
-    first_solve = effort.iterations(PAPER.first_solve, len(scenarios))
-    repair = effort.iterations(PAPER.repair, len(scenarios) * PAPER.repairs_per_scenario)
+    first_solve = effort.iterations(_FIRST_SOLVE, len(scenarios))
+    repair = effort.iterations(_REPAIR, len(scenarios) * _REPAIRS_PER_SCENARIO)
     plans = context.solve_freely(scenarios, context.baseline.routes, first_solve)
     return _Vote(context, scenarios, plans, repair, Locks(context.nothing_locked))
 
@@ -92,7 +99,7 @@ def _sample(context: Context) -> _Vote:
 def _plan_for_known(context: Context, locks: Locks, start: Routes) -> Solution | None:
     """A plan for the known customers under the locks, unless they would cost a customer."""
     start = context.known_scenario.known_only(start)
-    for iterations in (0, PAPER.iterations_to_fit_locks):
+    for iterations in (0, _ITERATIONS_TO_FIT_LOCKS):
         job = SearchJob(iterations, context.options.seed, start, locks)
         found = context.known_engine.solve(job, context.runner.deadline)
         if found and found.unserved_weight <= context.baseline.unserved_weight:
@@ -122,7 +129,7 @@ def _sequence(vote: _Vote) -> None:
         vehicle, (*_, stop) = pairs[0]
         locked_stops = list(vote.locks.locked_stops)
         locked_stops[vehicle] += pairs[0][1]
-        if not vote.impose(Locks(tuple(locked_stops), vote.locks.forced_stops - {stop}), stop):
+        if not vote.impose(Locks(tuple(locked_stops), vote.locks.forced_stops - {*pairs[0][1]}), stop):
             tried.add(pairs[0])
 
 
@@ -138,9 +145,10 @@ def _next_visits(vote: _Vote) -> list[_NextVisit]:
             stop = next((stop for stop in route if stop in locks.forced_stops), None)
             if stop is not None:
                 before = route[len(locked) : route.index(stop)]
-                lead = tuple(own for own in before if own == scenario.depot)[:1]
-                count = direct if before == lead else later
-                count[representative[vehicle], (*lead, stop)] += 1
+                pins = scenario.pins[vehicle][len(locked) : route.index(stop)]
+                visits = dict.fromkeys(at for at in before[len(pins) :] if at in scenario.depots)
+                count = direct if before == (*pins, *visits) else later
+                count[representative[vehicle], (*pins, *visits, stop)] += 1
     return [pair for count in (direct, later) for pair, _ in count.most_common()]
 
 
@@ -159,6 +167,6 @@ def _relabelled(scenario: Scenario, plan: Solution, locks: Locks) -> Solution:
 def _obeys(plan: Solution, locks: Locks) -> bool:
     now = plan.this_interval
     in_order = all(
-        own[: len(locked)] == locked for own, locked in zip(now, locks.locked_stops, strict=True)
+        stops[: len(locked)] == locked for stops, locked in zip(now, locks.locked_stops, strict=True)
     )
     return in_order and locks.forced_stops <= stops_in(now)

@@ -1,31 +1,33 @@
 """The least that a plan needs to be done now."""
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from collections.abc import Sequence
+
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.scenarios.loading import locks_along
 from hedgeroute.solver.scenarios.locks import Decision
-from hedgeroute.solver.scenarios.search import Solution, Timetable, due_count
+from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.scenarios.timetable import Leg, due_count
 
 
 def patient_decision(
-    engine: CompiledEngine, plan: Solution, lead: int = 0, reserve: float = 0
+    engine: Engine, plan: Solution, in_hand: int = 0, reserve: float = 0
 ) -> Decision:
     """Lock what cannot safely wait in the engine's scenario, or would keep a paid driver idle.
 
-    Unpaid vehicles also lock what could wait for no more than `lead` seconds past the boundary.
+    Unpaid vehicles also lock what could wait for no more than `in_hand` seconds past the boundary.
     A paid one starts sooner than it must, by a `reserve` share of its route's duration.
     """
     scenario, timetables = engine.scenario, engine.timetables(plan.routes)
     if timetables is None:
         return Decision(locks_along(scenario, plan.routes, plan.this_interval), plan.routes)
+    fleet = scenario.vehicles
     paces = [
-        _with_reserve(own, reserve)
-        if vehicle.per_hour and vehicle.status == "idle"
-        else own.patient
-        for vehicle, own in zip(scenario.vehicles, timetables, strict=True)
+        _with_reserve(times.legs[:-1], reserve * bool(vehicle.spec.per_hour and not vehicle.is_out))
+        for vehicle, times in zip(fleet, timetables, strict=True)
     ]
     locked_stops = tuple(
-        stops[: due_count(pace, scenario.boundary + (0 if vehicle.per_hour else lead))]
-        for vehicle, stops, pace in zip(scenario.vehicles, plan.this_interval, paces, strict=True)
+        stops[: due_count(pace, scenario.boundary + (0 if vehicle.spec.per_hour else in_hand))]
+        for vehicle, stops, pace in zip(fleet, plan.this_interval, paces, strict=True)
     )
     departures = {v: paces[v][0] for v, stops in enumerate(locked_stops) if stops}
     return Decision(
@@ -36,8 +38,6 @@ def patient_decision(
     )
 
 
-def _with_reserve(times: Timetable, share: float) -> tuple[int, ...]:
-    sooner = round(share * (times.patient[-1] - times.patient[0])) if times.patient else 0
-    return tuple(
-        max(late - sooner, early) for early, late in zip(times.prompt, times.patient, strict=True)
-    )
+def _with_reserve(legs: Sequence[Leg], share: float) -> list[int]:
+    sooner = round(share * (legs[-1].patient - legs[0].patient)) if legs else 0
+    return [max(leg.patient - sooner, leg.prompt) for leg in legs]

@@ -1,16 +1,18 @@
 """Can one more customer be promised, in which slot, and does it pay?"""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.model.cost import shown
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.plan import Notice, Unserved
-from hedgeroute.solver.model.problem import Customer, Problem, Window
-from hedgeroute.solver.plans.notices import late_notice, warnings_about, without_missed_breaks
+from hedgeroute.solver.model.orders import Customer, Window
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.plans.notices import late_notice, warnings_about
+from hedgeroute.solver.plans.pins import with_legal_pins
+from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
 from hedgeroute.solver.plans.reasons import explain
-from hedgeroute.solver.quote.joining import Joining, Offer
+from hedgeroute.solver.quote.joining import Joining, Offer, in_windows
 from hedgeroute.solver.quote.nearest_window import nearest_window
 from hedgeroute.solver.quote.places import holding_places
 from hedgeroute.solver.quote.weighing import Choice, weighed
@@ -47,22 +49,24 @@ def quote(
     """Quote the problem's last customer. If there are slots, its windows must be those, merged."""
     problem, notices = without_missed_breaks(problem)
     caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
-    held, left_out = holding_places(others, options, deadline)
-    notices += warnings_about((), explain(others, [c for c in left_out if c.promised]))
+    pinned, broken_pins = with_legal_pins(with_unloading_settled(others))
+    held, left_out = holding_places(pinned, options, deadline)
+    notices += broken_pins
+    notices += warnings_about(others, (), explain(others, [c for c in left_out if c.promised]))
     choices: Sequence[Choice] = slots or [None]
     joining = Joining(held, _in_one_span(caller) if slots else caller)
     looks_ahead = problem.forecast is not None and bool(slots or caller.value is not None)
     found = weighed(joining, choices, options, looks_ahead, deadline)
-    missed = _why_not(problem, [own for own in slots if own not in found.costs])
+    missed = _why_not(problem, [slot for slot in slots if slot not in found.costs])
     verdicts = tuple(
-        _verdict(caller, found.costs[own], looks_ahead)
-        if own in found.costs
-        else SlotQuote(False, refused=missed.get(own))
-        for own in choices
+        _verdict(caller, found.costs[choice], looks_ahead)
+        if choice in found.costs
+        else SlotQuote(False, refused=missed.get(choice))
+        for choice in choices
     )
     if found.plans:
         best = min(found.costs, key=found.costs.__getitem__)
-        chosen = Joining(held, replace(caller, windows=(best,))) if best else joining
+        chosen = Joining(held, in_windows(caller, (best,))) if best else joining
         offer = chosen.offer(found.plans[best])
         notices += [late_notice(offer.vehicle, visit) for visit in offer.visits if visit.late]
         result = Quote(offer, best_slot=choices.index(best), future_count=found.future_count)
@@ -74,28 +78,21 @@ def quote(
 
 def _in_one_span(caller: Customer) -> Customer:
     """Several windows would slow every search, and each slot replaces them anyway."""
-    windows = caller.windows and ((caller.windows[0][0], caller.windows[-1][1]),)
-    return replace(caller, windows=windows)
+    windows = caller.site.windows
+    return in_windows(caller, windows and ((windows[0][0], windows[-1][1]),))
 
 
 def _refusal(problem: Problem, held: Problem, has_slots: bool, deadline: Deadline) -> Quote:
-    [refused] = explain(problem, problem.customers[-1:])
-    refused = _for_a_slot(refused) if has_slots else refused
+    [refused] = explain(problem, problem.customers[-1:], may_be_late=not has_slots)
     may_move = refused.reason in ("time_window", "fleet_full")
     window = nearest_window(held, refused.customer, deadline) if may_move else None
     return Quote(None, refused, window)
 
 
 def _why_not(problem: Problem, slots: Sequence[Window]) -> dict[Choice, Unserved]:
-    """In one inquiry, with a caller for each slot. No request has an id that is this long."""
-    caller, slots = problem.customers[-1], list(dict.fromkeys(slots))
-    callers = [replace(caller, id=f"{at:0>201}", windows=(own,)) for at, own in enumerate(slots)]
-    return dict(zip(slots, map(_for_a_slot, explain(problem, callers)), strict=True))
-
-
-def _for_a_slot(refused: Unserved) -> Unserved:
-    """No `max_late` would help, since a slot is never offered late."""
-    return replace(refused, detail=re.sub(r", which needs max_late \d+[^.]*", "", refused.detail))
+    """In one inquiry, with a caller for each slot. A slot is never offered late."""
+    callers = [in_windows(problem.customers[-1], (slot,)) for slot in slots]
+    return dict(zip(slots, explain(problem, callers, may_be_late=False), strict=True))
 
 
 def _verdict(caller: Customer, cost: float, looks_ahead: bool) -> SlotQuote:

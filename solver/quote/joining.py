@@ -4,18 +4,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.model.cost import added_up, route_cost
+from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.model.cost import added_up, cost_to_use, route_cost
 from hedgeroute.solver.model.plan import Plan, Route, Visit
-from hedgeroute.solver.model.problem import Customer, Problem, Window
+from hedgeroute.solver.model.orders import Customer, Window
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.stops import StopName
+from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
-from hedgeroute.solver.quote.parameters import QUOTING, iterations_for
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+# A caller is on the phone, so these searches are counted to take milliseconds.
+_ITERATIONS = 600  # around the caller only, since the other routes need not change
+_TEMPERATURE = 0.3  # low, so that the routes which hold earlier promises keep their shape
+_ITERATIONS_BEFORE_NO = 1500  # over the whole town: a wrong no costs more than the wait
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,12 @@ class Offer:
     visits: tuple[Visit, ...]  # a shipment has two
     extra_metres: int
     extra_cost: float
-    planned: dict[str, list[str | None]]
+    planned: dict[str, list[StopName]]
+
+
+def in_windows(caller: Customer, windows: tuple[Window, ...]) -> Customer:
+    """The caller with other windows for its first stop."""
+    return replace(caller, site=replace(caller.site, windows=windows))
 
 
 class Joining:
@@ -34,10 +48,10 @@ class Joining:
 
     def __init__(self, held: Problem, caller: Customer) -> None:
         self.problem = replace(held, customers=(*held.customers, replace(caller, promised=False)))
-        self.engine = CompiledEngine(build_known_scenario(self.problem))
+        self.engine = engine_for(build_known_scenario(self.problem))
         self.start = planned_routes(self.problem, self.engine.scenario)
-        is_own = self.engine.scenario.stops.customer == len(held.customers)
-        self.stops: list[int] = np.flatnonzero(is_own).tolist()  # the one that finishes it first
+        is_callers = self.engine.scenario.stops.customer == len(held.customers)
+        self.stops: list[int] = np.flatnonzero(is_callers).tolist()  # the one that finishes it first
 
     def serves_all(self, routes: Routes) -> bool:
         """The caller and everyone else."""
@@ -47,26 +61,26 @@ class Joining:
         """The routes as they stand, with the caller put in, unless that pays for another start."""
         engine = self._engine_for(window)
         found = engine.search(SearchJob(0, start=self.start), Deadline())
-        routes = zip(engine.instance.vehicles["fixed_cost"], self.start, found.routes, strict=True)
+        routes = zip(map(cost_to_use, self.problem.vehicles), self.start, found.routes, strict=True)
         pays_a_start = any(cost and after and not before for cost, before, after in routes)
         return found if self.serves_all(found.routes) and not pays_a_start else None
 
-    def _engine_for(self, window: Window | None) -> CompiledEngine:
+    def _engine_for(self, window: Window | None) -> Engine:
         return self.engine.with_window(self.stops[-1], window) if window else self.engine
 
     def fitted(self, window: Window | None, seed: int, deadline: Deadline) -> Solution | None:
         """Routes for everyone, with the caller in that window or else in its own."""
         engine = self._engine_for(window)
         job = SearchJob(
-            iterations_for(self.problem, QUOTING.iterations),
+            round(_ITERATIONS * iteration_share(self.problem.priced_times)),
             seed,
             self.start,
-            start_temperature=QUOTING.temperature,
+            start_temperature=_TEMPERATURE,
             focus=tuple(self.stops),
         )
         found = engine.search(job, deadline)
         if found.unserved_weight:
-            job = SearchJob(QUOTING.iterations_before_no, seed, found.routes)
+            job = SearchJob(_ITERATIONS_BEFORE_NO, seed, found.routes)
             found = engine.fit_more(job, deadline)
         return found if self.serves_all(found.routes) else None
 
@@ -79,8 +93,8 @@ class Joining:
             tuple(tuple(stop for stop in route if stop not in self.stops) for route in routes)
             for routes in candidates
         )
-        mended = filter(None, map(self.engine.mended, (self.start, *stripped)))
-        return min(mended, key=lambda found: found.value)
+        repaired = filter(None, map(self.engine.repaired, (self.start, *stripped)))
+        return min(repaired, key=lambda found: found.value)
 
     def timed(self, found: Solution) -> tuple[Route, ...]:
         """Every vehicle sets off as soon as is any use, so the quoted time is the earliest."""
@@ -93,11 +107,11 @@ class Joining:
         before = self.timed(self.without_caller(found.routes))
         route = next(route for route in routes if caller in route.served)
         visits = (v for v in with_chances(problem, route).visits if v.stop.customer_id == caller.id)
-        cost, old = (added_up(route_cost(r, problem.now) for r in own) for own in (routes, before))
+        cost, old = (added_up(route_cost(r, problem.now) for r in plan) for plan in (routes, before))
         return Offer(
             vehicle=route.vehicle.id,
             visits=tuple(visits),
             extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
             extra_cost=cost.total - old.total,
-            planned={r.vehicle.id: [v.stop.customer_id for v in r.visits] for r in routes},
+            planned={r.vehicle.id: [v.stop.name for v in r.visits] for r in routes},
         )

@@ -2,32 +2,35 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.model.problem import Customer, Problem, Window
-from hedgeroute.solver.quote.joining import Joining
-from hedgeroute.solver.quote.parameters import QUOTING
+from hedgeroute.solver.model.orders import Customer, Window
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.quote.joining import Joining, in_windows
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.search import SearchJob
+
+_WINDOW_STEP = 60  # seconds, as nobody is told a finer time
 
 
 def nearest_window(held: Problem, caller: Customer, deadline: Deadline) -> Window | None:
     """Widen the asked windows until the caller fits into the routes as they stand."""
-    asked = caller.windows or ((held.now, held.now),)
-    first, last = held.now, max(vehicle.shift_end for vehicle in held.vehicles)
+    asked = caller.site.windows or ((held.now, held.now),)
+    first, last = held.now, max(vehicle.spec.shift_end for vehicle in held.vehicles)
 
     def start_within(margin: int) -> int | None:
         window = (asked[0][0] - margin, asked[-1][1] + margin)
-        joining = Joining(held, replace(caller, windows=(window,), max_late=0))
+        joining = Joining(held, in_windows(replace(caller, max_late=0), (window,)))
         found = joining.engine.search(SearchJob(0, start=joining.start), deadline)
         if not joining.serves_all(found.routes):
             return None
         visits = (visit for route in joining.timed(found) for visit in route.visits)
         return next(visit.start for visit in visits if visit.stop.customer_id == caller.id)
 
-    narrow, wide = -1, max(asked[0][0] - first, last - asked[-1][1], 0) // QUOTING.window_step + 1
-    moment = start_within(wide * QUOTING.window_step)
+    narrow, wide = -1, max(asked[0][0] - first, last - asked[-1][1], 0) // _WINDOW_STEP + 1
+    moment = start_within(wide * _WINDOW_STEP)
     while moment is not None and wide - narrow > 1 and not deadline.cuts_short():
         middle = (narrow + wide) // 2
-        if (nearer := start_within(middle * QUOTING.window_step)) is None:
+        if (nearer := start_within(middle * _WINDOW_STEP)) is None:
             narrow = middle
         else:
             moment, wide = nearer, middle

@@ -2,45 +2,50 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.model.orders import Customer
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.plans.grace import with_grace
-from hedgeroute.solver.quote.parameters import QUOTING, iterations_for
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.building import build_known_scenario, planned_routes, with_planned
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.naming import planned_routes, with_planned
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob
 from hedgeroute.solver.worth.choosing import paying_choice
+
+_ITERATIONS = 1200  # to route the known customers, if `state.planned` does not already
 
 
 def holding_places(
     problem: Problem, options: Options, deadline: Deadline
 ) -> tuple[Problem, list[Customer]]:
     """The problem with only those who are served, promised and planned, and all the others."""
-    engine = CompiledEngine(build_known_scenario(problem))
+    engine = engine_for(build_known_scenario(problem))
     routes = _routes(problem, engine, options, deadline)
     eased = with_grace(problem, engine, routes, options.seed, deadline)
     if eased is not problem:
-        routes = _routes(eased, CompiledEngine(build_known_scenario(eased)), options, deadline)
+        routes = _routes(eased, engine_for(build_known_scenario(eased)), options, deadline)
     planned = with_planned(eased, engine.scenario, routes)
-    served = {name for vehicle in planned.vehicles for name in vehicle.planned}
+    served = {name for vehicle in planned.vehicles for name in vehicle.commitment.planned}
     customers = tuple(replace(c, promised=True) for c in eased.customers if c.id in served)
     left_out = [customer for customer in problem.customers if customer.id not in served]
     return replace(planned, customers=customers), left_out
 
 
 def _routes(
-    problem: Problem, engine: CompiledEngine, options: Options, deadline: Deadline
+    problem: Problem, engine: Engine, options: Options, deadline: Deadline
 ) -> Routes:
     """As last planned. A customer that was not gets a place if it fits, and pays for it."""
     start = planned_routes(problem, engine.scenario)
     unplanned = set(range(len(problem.customers))) - engine.scenario.orders_in(start)
     if not unplanned and engine.measure(start):
         return start
-    iterations = iterations_for(problem, QUOTING.iterations_without_planned)
+    iterations = round(_ITERATIONS * iteration_share(problem.priced_times))
     found = engine.search(SearchJob(iterations, options.seed, start), deadline)
     if optional := [at for at in sorted(unplanned) if problem.may_decline(problem.customers[at])]:
-        choosing = CompiledEngine(engine.scenario.with_optional(optional))
+        choosing = engine_for(engine.scenario.with_optional(optional))
         found = paying_choice(choosing, SearchJob(iterations, options.seed, found.routes), deadline)
     return found.routes

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.problem import Window
+from hedgeroute.solver.model.orders import Window
 from hedgeroute.solver.quote.joining import Joining
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.search import Solution
@@ -43,7 +43,7 @@ def weighed(
             plans[choice] = found
     before = joining.without_caller(*(found.routes for found in plans.values()))
     if looks_ahead and plans:
-        additions = [Addition(stops[0], stops[-1], own.routes, at) for at, own in plans.items()]
+        additions = [Addition(stops[0], stops[-1], plan.routes, at) for at, plan in plans.items()]
         routes = standing if scarce else before.routes
         outlook = look_ahead(
             Question(problem, options, scenario, routes, additions, scarce), deadline
@@ -53,4 +53,4 @@ def weighed(
                 plans, dict(zip(plans, outlook.costs, strict=True)), outlook.future_count
             )
     size = scenario.unit.size
-    return Weighing(plans, {at: max(own.cost - before.cost, 0) * size for at, own in plans.items()})
+    return Weighing(plans, {at: max(plan.cost - before.cost, 0) * size for at, plan in plans.items()})

@@ -8,49 +8,22 @@ machine.
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+FEWEST_STOPS = 10  # smaller scenarios are searched as if they had so many, which takes no time
 
-@dataclass(frozen=True)
-class EffortParameters:
-    """How a time limit is turned into iterations."""
+_SHARE_OF_LIMIT = 0.6  # nominal seconds for each of the limit's; the rest allows for a slow machine
+# Shorter intervals get less effort: each decides less, and `planned` carries the search on.
+_USUAL_INTERVAL, _LEAST_INTERVAL_FACTOR = 1800, 0.1
+_PRICED_TIMES_SHARE = 0.65  # of the iterations, so that such a call takes only a little longer
 
-    share_of_limit: float = 0.6
-    """Nominal seconds for each second of the limit. The rest allows for a slow or busy machine."""
-    usual_interval: int = 1800
-    """Shorter intervals get less effort: each decides less, and `planned` carries the search on."""
-    least_interval_factor: float = 0.1
-    """However short the interval, new calls still have to be fitted in."""
-    fewest_stops: int = 10
-    """Smaller scenarios are searched as if they had this many, which takes next to no time."""
-    complex_timing_factor: float = 2.0
-    """Breaks, several windows and rush hours make an iteration about this much slower."""
-    priced_times_factor: float = 2.0
-    """The same where a route's cost depends on its times: with hours, lateness or uncertainty."""
-    mixed_factor: float = 2.5
-    """The same with deliveries or limits, which are checked along the whole route."""
-    leads_factor: float = 2.0
-    """And this much again with reloads or shipments, for which two places have to be found."""
-    slow_shipments: tuple[int, int, int] = (30, 120, 1000)
-    """Beyond the first count of known shipments, each second count adds that time once more, up to
-    the third. A whole route is walked for each place of a shipment's first stop."""
-    priced_times_share: float = 0.65
-    """Such searches get this share of the iterations, so that a call takes only a little longer."""
-    iteration_microseconds: float = 4
-    """The part of an iteration that does not grow: removing strings, and undoing."""
-    scan_microseconds_per_stop: float = 0.02
-    """Trying each position for a removed stop, up to `most_stops_scanned`."""
-    most_stops_scanned: int = 300
-    """From this size on, the compiled search tries nearby routes only."""
-    other_microseconds_per_stop: float = 0.008
-    """What still grows with the scenario beyond that size."""
-    set_up_seconds: float = 3e-4
-    """Allocating one scenario's arrays."""
-    set_up_seconds_per_leg: float = 6e-9
-    """Measuring a leg between two stops."""
-    ortools_microseconds_per_stop: float = 1.0
-    """OR-Tools alone has no iterations. At this rate, a dozen for each stop are one descent."""
-
-
-EFFORT = EffortParameters()
+# Microseconds for an iteration: a fixed part, one for each stop that an insertion may try, and one
+# for every stop. OR-Tools alone has no iterations, but at its rate a dozen a stop are one descent.
+_FIXED, _PER_STOP_TRIED, _MOST_STOPS_TRIED, _PER_STOP, _PER_STOP_BY_ORTOOLS = 4, 0.02, 300, 0.008, 1
+# How many times slower it is with breaks, several windows or rush hours; with priced times; with
+# goods or a limited duration; and with reloads or shipments, for which two places are found.
+_COMPLEX_TIMING, _PRICED_TIMES, _GOODS, _TWO_PLACES = 2.0, 2.0, 2.5, 2.0
+# Beyond the first count of known shipments, each second count adds that time once more.
+_FEW_SHIPMENTS, _SHIPMENTS_A_STEP, _MOST_SHIPMENTS = 30, 120, 1000
+_SET_UP_SECONDS, _SET_UP_SECONDS_PER_LEG = 3e-4, 6e-9
 
 
 class Budget(NamedTuple):
@@ -62,7 +35,7 @@ class Budget(NamedTuple):
 
 def iteration_share(priced_times: bool) -> float:
     """How much of its usual iterations a search gets."""
-    return EFFORT.priced_times_share if priced_times else 1.0
+    return _PRICED_TIMES_SHARE if priced_times else 1.0
 
 
 @dataclass(frozen=True)
@@ -73,8 +46,8 @@ class Effort:
     time_limit: float
     interval: int
     multiplier: float  # the request's `effort`
-    mixed: bool
-    has_leads: bool
+    has_goods: bool  # or a limited duration
+    needs_two_places: bool
     shipment_count: int
     complex_timing: bool
     priced_times: bool
@@ -88,12 +61,12 @@ class Effort:
     @property
     def seconds(self) -> float:
         """The most nominal seconds that the call may use."""
-        return EFFORT.share_of_limit * self.time_limit
+        return _SHARE_OF_LIMIT * self.time_limit
 
     @property
     def interval_factor(self) -> float:
         """1 at the usual interval, and less at shorter ones."""
-        return min(max(self.interval / EFFORT.usual_interval, EFFORT.least_interval_factor), 1.0)
+        return min(max(self.interval / _USUAL_INTERVAL, _LEAST_INTERVAL_FACTOR), 1.0)
 
     @property
     def scale(self) -> float:
@@ -103,25 +76,19 @@ class Effort:
     @property
     def iteration_seconds(self) -> float:
         """Nominal seconds for one iteration."""
-        microseconds = (
-            EFFORT.iteration_microseconds
-            + EFFORT.scan_microseconds_per_stop * min(self.stop_count, EFFORT.most_stops_scanned)
-            + EFFORT.other_microseconds_per_stop * self.stop_count
-        )
-        if self.ortools_alone:
-            microseconds += EFFORT.ortools_microseconds_per_stop * self.stop_count
-        slower = EFFORT.complex_timing_factor if self.complex_timing else 1.0
-        slower *= EFFORT.priced_times_factor if self.priced_times else 1.0
-        slower *= EFFORT.mixed_factor if self.mixed else 1.0
-        slower *= EFFORT.leads_factor if self.has_leads else 1.0
-        few, step, most = EFFORT.slow_shipments
-        slower *= 1 + max(min(self.shipment_count, most) - few, 0) / step
+        per_stop = _PER_STOP + _PER_STOP_BY_ORTOOLS * self.ortools_alone
+        microseconds = _FIXED + per_stop * self.stop_count
+        microseconds += _PER_STOP_TRIED * min(self.stop_count, _MOST_STOPS_TRIED)
+        slower = _COMPLEX_TIMING**self.complex_timing * _PRICED_TIMES**self.priced_times
+        slower *= _GOODS**self.has_goods * _TWO_PLACES**self.needs_two_places
+        many = max(min(self.shipment_count, _MOST_SHIPMENTS) - _FEW_SHIPMENTS, 0)
+        slower *= 1 + many / _SHIPMENTS_A_STEP
         return slower * 1e-6 * microseconds
 
     @property
     def set_up_seconds(self) -> float:
         """Nominal seconds to make one scenario ready for the compiled search."""
-        return EFFORT.set_up_seconds + EFFORT.set_up_seconds_per_leg * self.stop_count**2
+        return _SET_UP_SECONDS + _SET_UP_SECONDS_PER_LEG * self.stop_count**2
 
     def per_stop(self, budget: Budget) -> float:
         """The iterations that the budget asks for each stop of this kind of scenario."""
@@ -129,7 +96,7 @@ class Effort:
 
     def iterations(self, budget: Budget, solves: int) -> int:
         """For each of so many solves: what the budget asks, unless they would overrun its share."""
-        wanted = self.scale * self.per_stop(budget) * max(self.stop_count, EFFORT.fewest_stops)
+        wanted = self.scale * self.per_stop(budget) * max(self.stop_count, FEWEST_STOPS)
         return max(min(int(wanted), self.affordable(solves, budget.share_of_call)), 1)
 
     def affordable(self, solves: int, share_of_call: float) -> int:

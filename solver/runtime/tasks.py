@@ -12,26 +12,12 @@ from hedgeroute.solver.runtime.deadline import Deadline
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-
-@dataclass(frozen=True)
-class TaskParameters:
-    """How work is cut up, and how long it is waited for. None of this changes a plan."""
-
-    tasks_per_worker: int = 5
-    """Enough that workers finish together, and few enough that sending them costs little."""
-    in_flight_per_worker: int = 2
-    """One runs and one waits, so that calls which share the workers take turns."""
-    most_losses: int = 6
-    """A task that kills every worker it meets must not be sent out for ever."""
-    poll_seconds: float = 0.05
-    """How soon a cancelled deadline is noticed."""
-    grace_seconds: float = 0.03
-    """A task that stops at the deadline needs a moment to send back what it has."""
-    stall_seconds: float = 1.0
-    """After this long with no result, a worker may have hung, and its task is sent out again."""
-
-
-TASKS = TaskParameters()
+_TASKS_PER_WORKER = 5  # enough that workers finish together, and few enough to cost little
+_IN_FLIGHT_PER_WORKER = 2  # one runs and one waits, so that calls which share the workers take turns
+_MOST_LOSSES = 6  # a task that kills every worker it meets must not be sent out for ever
+_POLL_SECONDS = 0.05  # how soon a cancelled deadline is noticed
+_GRACE_SECONDS = 0.03  # a task that stops at the deadline needs a moment to send back what it has
+_STALL_SECONDS = 1.0  # after so long with no result, a worker may have hung
 
 
 class OutOfTime(Exception):
@@ -71,7 +57,7 @@ class TaskRunner:
             raise OutOfTime
         if self.workers.executor is None:
             return self._unpack(_run(task, items, self.deadline))
-        size = max(math.ceil(len(items) / (TASKS.tasks_per_worker * self.workers.count)), 1)
+        size = max(math.ceil(len(items) / (_TASKS_PER_WORKER * self.workers.count)), 1)
         chunks = [items[first : first + size] for first in range(0, len(items), size)]
         try:
             done = self._spread(self.workers.executor, task, chunks)
@@ -88,17 +74,17 @@ class TaskRunner:
         began = last_news = time.monotonic()
         try:
             while len(done) < len(chunks):
-                patience = max(TASKS.stall_seconds, 2 * (last_news - began))
+                patience = max(_STALL_SECONDS, 2 * (last_news - began))
                 if done and time.monotonic() - last_news > patience:  # a worker may have hung
                     todo, last_news = sorted(set(range(len(chunks))) - set(done)), time.monotonic()
-                while todo and len(running) < TASKS.in_flight_per_worker * self.workers.count:
-                    own = Deadline.after(self.deadline.left)
-                    running[executor.submit(_run, task, chunks[todo[-1]], own)] = todo[-1]
+                while todo and len(running) < _IN_FLIGHT_PER_WORKER * self.workers.count:
+                    time_left = Deadline.after(self.deadline.left)
+                    running[executor.submit(_run, task, chunks[todo[-1]], time_left)] = todo[-1]
                     todo.pop()
-                if self.deadline.left < -TASKS.grace_seconds:
+                if self.deadline.left < -_GRACE_SECONDS:
                     self.deadline.mark_hit()
                     raise OutOfTime
-                for future in wait(running, TASKS.poll_seconds, FIRST_COMPLETED).done:
+                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                     index, last_news = running.pop(future), time.monotonic()
                     if self._was_lost(future):
                         todo.append(index)
@@ -115,7 +101,7 @@ class TaskRunner:
         if not future.cancelled() and isinstance(future.exception(), NoWorkers):
             raise NoWorkers
         self.losses += 1
-        if self.losses > TASKS.most_losses:
+        if self.losses > _MOST_LOSSES:
             raise WorkerLost
         return True
 

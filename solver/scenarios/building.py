@@ -16,7 +16,8 @@ from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.scenarios import eligibility
 from hedgeroute.solver.scenarios.naming import numbered
 from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.stops import ANY_DEPOT, NOBODY, Kind, Stops
+from hedgeroute.solver.forecast import ANY_DEPOT
+from hedgeroute.solver.scenarios.stops import NOBODY, Kind, Stops
 from hedgeroute.solver.travel import Places, as_array, as_place
 
 _MOST_WEIGHT = 2**50  # leaves room in 64 bits for forced stops, which outrank all others

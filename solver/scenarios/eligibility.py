@@ -11,7 +11,8 @@ from hedgeroute.solver.model.orders import Load, added
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.scenarios.stops import ANY_DEPOT, NOBODY
+from hedgeroute.solver.forecast import ANY_DEPOT
+from hedgeroute.solver.scenarios.stops import NOBODY
 
 Barred = NDArray[np.int32]
 Need = TypeVar("Need", bound=Hashable)

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.stops import ANY_DEPOT
+from hedgeroute.solver.forecast import ANY_DEPOT
 
 
 def takes_along(scenario: Scenario, route: Sequence[int]) -> dict[int, list[int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from hedgeroute.solver.model.options import HedgeWay
@@ -44,6 +45,10 @@ class Locks:
         """The deliveries that this vehicle has loaded by then, and has yet to serve."""
         return self.loaded[vehicle] if self.loaded else ()
 
+    def seals(self, vehicle: int) -> bool:
+        """They say all that its locked visits to depots take."""
+        return bool(self.loaded) and vehicle not in self.returning
+
     def part(self, vehicle: int) -> VehicleLocks:
         """All that concerns this vehicle."""
         returns, goes_home = vehicle in self.returning, vehicle in self.homeward
@@ -64,7 +69,7 @@ class Locks:
         """For each vehicle, the stops that no other may take."""
         return tuple(self.of(v) + self.loaded_on(v) for v in range(len(self.locked_stops)))
 
-    @property
+    @cached_property
     def all_stops(self) -> frozenset[int]:
         """The locked stops and the forced ones."""
         return self.forced_stops.union(*self.locked_stops)

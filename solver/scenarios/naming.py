@@ -10,18 +10,22 @@ from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.stops import NOBODY, Kind
 
 
-def numbered(problem: Problem, scenario: Scenario, lists: Iterable[Sequence[StopName]]) -> Routes:
-    """Each list's stops, but for unknown customers, and for those that an earlier list has."""
-    unclaimed: dict[str, list[int]] = {}  # a shipment's first stop is claimed first
+def numbered(problem: Problem, scenario: Scenario, lists: Iterable[Sequence[StopName]], from_the_end: bool = False) -> Routes:
+    """Each list's stops, but for unknown customers, and for those that an earlier list has.
+
+    A shipment that stands once is its first stop, or its last if they are numbered `from_the_end`.
+    """
+    unclaimed: dict[str, list[int]] = {}
     for stop, customer in enumerate(scenario.stops.customer.tolist()):
         if customer != NOBODY:
             unclaimed.setdefault(problem.customers[customer].id, []).append(stop)
+    step, claimed = (-1, 0) if from_the_end else (1, -1)
     return tuple(
         tuple(
-            unclaimed[name].pop() if isinstance(name, str) else scenario.depots[name.depot]
-            for name in names
+            unclaimed[name].pop(claimed) if isinstance(name, str) else scenario.depots[name.depot]
+            for name in names[::step]
             if not isinstance(name, str) or unclaimed.get(name)
-        )
+        )[::step]
         for names in lists
     )
 

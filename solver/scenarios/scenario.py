@@ -65,6 +65,10 @@ class Scenario:
         """It ends a shipment."""
         return bool(self.stops.kind[stop] == Kind.DROPOFF)
 
+    def is_collect(self, stop: int) -> bool:
+        """It begins one."""
+        return bool(self.stops.kind[stop] == Kind.COLLECT)
+
     def orders_in(self, routes: Routes) -> set[int]:
         """The routes' stops that finish an order."""
         return stops_in(routes).intersection(np.flatnonzero(self.stops.is_order).tolist())

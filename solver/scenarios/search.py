@@ -28,6 +28,7 @@ class Solution:
     due_counts: tuple[int, ...]  # how many stops of each route it sets off for in this interval
     departures: tuple[int, ...]  # when each vehicle first sets off
     homeward: frozenset[int]  # the paid vehicles that set off for home in this interval
+    refused: bool = False  # by OR-Tools, so it must not count
 
     @property
     def value(self) -> tuple[int, int]:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Flags, Floats, Integers
-from hedgeroute.solver.forecast import LONG_AGO
+from hedgeroute.solver.forecast import ANY_DEPOT, LONG_AGO
 from hedgeroute.solver.model.cost import NO_VALUE
 from hedgeroute.solver.travel import Places
 
-NOBODY = ANY_DEPOT = -1
+NOBODY = -1
 
 
 class Kind(IntEnum):

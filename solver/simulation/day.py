@@ -20,7 +20,7 @@ class Day:
     @property
     def closes(self) -> int:
         """When the last shift ends."""
-        return max(vehicle.shift_end for vehicle in self.morning.vehicles)
+        return max(vehicle.spec.shift_end for vehicle in self.morning.vehicles)
 
     def calls_by(self, now: int) -> int | None:
         """A forecast's `calls_today`. None if the day is really several, with no one count."""

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
-from hedgeroute.solver.model.problem import Customer, Problem, Vehicle
-from hedgeroute.solver.model.stops import Cargo, Stop, fits_in
-from hedgeroute.solver.plans.schedule import legs_along, legs_home
+from hedgeroute.solver.model.orders import Customer, fits_in
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.stops import Stop
+from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.simulation.luck import Luck
-from hedgeroute.solver.travel import Place
+from hedgeroute.solver.travel import Place, as_array
 from hedgeroute.solver.travel.slowdown import arrival
 
 
@@ -52,35 +53,29 @@ class Driver:
     """
 
     def __init__(self, morning: Problem, vehicle: Vehicle, luck: Luck) -> None:
-        self._morning, self._luck, self._state = morning, luck, vehicle
-        self._free, self._cargo = morning.ready(vehicle), Cargo.of(vehicle)
+        self._morning, self._luck, self._vehicle = morning, luck, vehicle
+        self._free, self._cargo = morning.ready(vehicle), vehicle.state.cargo
         self._seen_free, self._seen_cargo = self._free, self._cargo
         self._depot_visits = 0
         self._unseen: list[_Activity] = []
 
     def carry_out(self, route: Route, orders: Mapping[str, Customer]) -> list[DrivenLeg]:
         """The route's locked part. `orders` are the customers as they really are."""
-        moves = [move for move in (route.reposition, route.home) if move and move.locked]
-        legs: list[Visit | Move] = [*route.locked, *moves]
-        places = [self._state.place, *(leg.place for leg in legs)]
-        if route.home and route.home.locked:
-            metres, seconds = legs_home(self._morning, self._state, places[:-1])
-        else:
-            metres, seconds = legs_along(self._morning, self._state, places)
+        legs, vehicle = route.locked_legs, self._vehicle
+        places = [vehicle.state.place, *(leg.place for leg in legs)]
+        seconds = self._morning.travel.table(as_array(places)).seconds.diagonal(1).tolist()
         rests, driven = [rest for rest in route.rests if rest.locked], []
         for rank, leg in enumerate(legs):
             self._rest(rests, leg.depart)
-            depart, arrive = self._drive(leg, seconds[rank])
-            origin, to = places[rank : rank + 2]
-            own = DrivenLeg(
-                route.vehicle.id, origin, to, metres[rank], depart, arrive, arrive, arrive
-            )
+            is_there = leg is route.home and vehicle.spec.end is None
+            depart, arrive = self._drive(leg, 0 if is_there else vehicle.drive_seconds(seconds[rank]))
+            drive = DrivenLeg(vehicle.id, places[rank], leg.place, leg.metres, depart, arrive, arrive, arrive)
             if isinstance(leg, Visit):
                 self._rest(rests, leg.start)
-                own = self._serve(own, leg, orders)
-            driven.append(own)
+                drive = self._serve(drive, leg, orders)
+            driven.append(drive)
         self._rest(rests, math.inf)
-        self._state = route.next_state
+        self._vehicle = route.next_state
         return driven
 
     def as_seen(self, now: int) -> Vehicle:
@@ -92,15 +87,15 @@ class Driver:
         free = self._seen_free
         for activity in self._unseen:
             free = max(max(free, activity.not_before) + activity.planned_seconds, now)
-        cargo = self._seen_cargo.after(filter(None, (own.planned_stop for own in self._unseen)))
-        return cargo.on(replace(self._state, available_at=max(free, now)))
+        cargo = self._seen_cargo.after(filter(None, (activity.planned_stop for activity in self._unseen)))
+        return replace(self._vehicle, state=replace(self._vehicle.state, cargo=cargo, available_at=max(free, now)))
 
     def _subject(self, leg: Visit | Move) -> object:
         """What its luck hangs on: the same under every policy, as far as that can be."""
         if isinstance(leg, Move):
-            return leg.place, self._state.id
+            return leg.place, self._vehicle.id
         if leg.stop.customer is None:
-            return "depot", self._state.id, self._depot_visits
+            return "depot", self._vehicle.id, self._depot_visits
         name = leg.stop.customer.id
         return ("collect", name) if leg.stop.kind == "collect" else name
 
@@ -118,13 +113,14 @@ class Driver:
                 planned,
                 customer=replace(planned.customer, demand=orders[planned.customer.id].demand),
             )
-        opens = planned.window_at(visit.start)[0]
+        opens = max([planned.window_at(visit.start)[0], *(c.ready_at for c in planned.takes)])
+        stay = visit.finish - visit.start
         start = max(self._free, opens)
-        self._free = start + round(stop.site.service * self._luck.service(self._subject(visit)))
+        self._free = start + round(stay * self._luck.service(self._subject(visit)))
         self._depot_visits += stop.kind == "depot"
         done = self._as_far_as_fits(stop)
         self._cargo = self._cargo.after(filter(None, [done]))
-        self._unseen.append(_Activity(opens, stop.site.service, self._free, planned, done))
+        self._unseen.append(_Activity(opens, stay, self._free, planned, done))
         return replace(leg, start=start, finish=self._free, stop=stop, left_standing=done != stop)
 
     def _as_far_as_fits(self, stop: Stop) -> Stop | None:
@@ -137,7 +133,7 @@ class Driver:
         if customer.dropoff and stop.kind == "visit":
             return stop if customer.id in self._cargo.on_board else None
         if not any(customer.demand) or fits_in(
-            self._cargo.after([stop]).load, self._state.capacity
+            self._cargo.after([stop]).load, self._vehicle.spec.capacity
         ):
             return stop
         handed_over = replace(customer, demand=(0,) * len(customer.demand))

@@ -1,7 +1,7 @@
 """What a played day cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from hedgeroute.solver.model.cost import HOUR, Cost, added_up, vehicle_cost, visit_cost
 from hedgeroute.solver.simulation.day import Day
@@ -56,14 +56,13 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
         by_vehicle.setdefault(leg.vehicle, []).append(leg)
     costs, paid_seconds = [visit_cost(*visit) for visit in done], 0
     for vehicle in day.morning.vehicles:
-        if own := by_vehicle.get(vehicle.id):
+        if driven := by_vehicle.get(vehicle.id):
             left, home = (
-                day.morning.now if vehicle.status == "out" else own[0].depart,
-                own[-1].finish,
+                day.morning.now if vehicle.is_out else driven[0].depart,
+                driven[-1].finish,
             )
             # The day pays for the start of a vehicle that was already out in the morning, too.
-            fresh = replace(vehicle, status="idle")
-            costs.append(vehicle_cost(fresh, sum(leg.metres for leg in own), left, home))
+            costs.append(vehicle_cost(vehicle.spec, sum(leg.metres for leg in driven), left, home))
             paid_seconds += home - left
     locked = [visit for step in played for route in step.plan.routes for visit in route.locked]
     return Outcome(

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from hedgeroute.solver.model.plan import Plan
-from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.model.orders import Customer
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.driver import DrivenLeg, Driver
 from hedgeroute.solver.simulation.luck import Luck
@@ -40,7 +41,7 @@ class World:
         ]
         waiting, now = self._still_waiting(plan), self._problem.boundary
         is_open = now <= max(vehicle.home_by for vehicle in self._problem.vehicles)
-        on_the_road = any(route.home and route.next_state.status == "out" for route in plan.routes)
+        on_the_road = any(route.home and route.next_state.is_out for route in plan.routes)
         if on_the_road or (is_open and (self._news or waiting)):
             return self._advance(now, waiting)
         return None
@@ -48,7 +49,7 @@ class World:
     def _as_weighed(self, customer: Customer) -> Customer:
         """Only pickups surprise. Goods that go to a customer were weighed when it ordered."""
         factor = 1.0 if customer.dropoff else self._luck.load(customer.id)
-        return replace(customer, demand=tuple(round(factor * own) for own in customer.demand))
+        return replace(customer, demand=tuple(round(factor * amount) for amount in customer.demand))
 
     def _advance(self, now: int, waiting: list[Customer]) -> Problem:
         self._news.sort(key=lambda news: news[0])

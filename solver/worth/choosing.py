@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
-def paying_choice(engine: CompiledEngine, job: SearchJob, deadline: Deadline) -> Solution:
+def paying_choice(engine: Engine, job: SearchJob, deadline: Deadline) -> Solution:
     """Search from routes that serve everyone, since some orders pay only together.
 
-    The search drops a few stops at a time, so each route is also tried with all of its own gone.
+    The search drops a few stops at a time, so each route is also tried with all of those gone.
     """
     best = engine.search(job, deadline)
     optional = set(np.flatnonzero(engine.scenario.stops.is_valued).tolist())
     for vehicle in range(len(best.routes)):
-        if (own := optional.intersection(best.routes[vehicle])) and not deadline.cuts_short():
-            routes = tuple(tuple(s for s in route if s not in own) for route in best.routes)
+        if (doubted := optional.intersection(best.routes[vehicle])) and not deadline.cuts_short():
+            routes = tuple(tuple(s for s in route if s not in doubted) for route in best.routes)
             trial = engine.search(replace(job, iterations=0, start=routes), deadline)
             best = min(best, trial, key=lambda found: found.value)
     return best

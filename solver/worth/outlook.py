@@ -1,7 +1,7 @@
 """What one more order adds to the rest of the day, over the same futures with it and without.
 
 With vehicles to spare, each future is solved. A solved future knows which calls to keep room for,
-so where they are scarce, each is rehearsed instead.
+so where they are scarce, each is rolled out instead.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,16 +11,30 @@ from statistics import fmean
 import numpy as np
 
 from hedgeroute.solver.array_types import Floats
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.compiled.rehearsal import Rehearsal, WaitingPlan, share_missed
+from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import WaitingPlan, rollout_of
+from hedgeroute.solver.policies.hedge.scarcity import share_missed
+from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.problem import Problem, Window
+from hedgeroute.solver.model.orders import Window
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.policies import effort_for
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.sampling import missed_call_penalty, sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.worth.parameters import OUTLOOK
+from hedgeroute.solver.runtime.effort import Budget
+
+_USUAL_SCENARIOS = 30  # the counts below hold for so many, and for an `effort` of 1
+_SECONDS = 0.12  # nominal, for one order, since a caller is on the phone
+_CALLS_TO_JUDGE_BY = 600  # whether vehicles are scarce
+_FEWEST_SOLVED = 4  # fewer futures would say little more than `extra_cost` does
+_SOLVING_ITERATIONS_PER_CALL = 4  # a future's flaws cancel out, since both plans start from it
+_REPAIR_ITERATIONS = 60  # around the order, once with it and once without
+_TEMPERATURE = 0.1  # low, so that the two plans differ by the order and not by luck
+_PLAYED_PER_SCENARIO = 8  # a rollout is quick, and one call more or less makes it noisy
+_MOST_CALLS_PLAYED, _MOST_CALLS_IN_MEMORY = 30_000, 200_000  # in all futures together
+_FUTURES_BETWEEN_CLOCK_CHECKS = 16
 
 
 @dataclass(frozen=True)
@@ -56,7 +70,7 @@ class Question:
 def look_ahead(question: Question, deadline: Deadline) -> Outlook:
     """The answer, from as many of its futures as the deadline allows."""
     rng = np.random.default_rng(question.options.seed)
-    way = _rehearsed if question.scarce else _solved
+    way = _rolled_out if question.scarce else _solved
     rows = [] if deadline.cuts_short() else list(way(question, rng, deadline))
     if not rows:
         return Outlook((), 0)
@@ -67,10 +81,10 @@ def look_ahead(question: Question, deadline: Deadline) -> Outlook:
 
 def is_scarce(problem: Problem, known_scenario: Scenario, routes: Routes, seed: int) -> bool:
     """Would these routes lack the room or the time for more than a few of the calls?"""
-    count = int(OUTLOOK.calls_to_judge_by / problem.expected_calls) + 1
+    count = int(_CALLS_TO_JUDGE_BY / problem.expected_calls) + 1
     rng = np.random.default_rng([seed, 1])
-    futures = sample_futures(problem, min(count, OUTLOOK.usual_scenarios), rng)
-    return share_missed(known_scenario, futures, routes) > OUTLOOK.scarce_share
+    futures = sample_futures(problem, min(count, _USUAL_SCENARIOS), rng)
+    return share_missed(known_scenario, futures, routes) > TUNING.scarce_share
 
 
 def usual_value(problem: Problem) -> float | None:
@@ -91,27 +105,27 @@ def with_valued_calls(problem: Problem) -> Problem:
     return replace(problem, forecast=replace(problem.forecast, usual_value=value))
 
 
-def _rehearsed(
+def _rolled_out(
     question: Question, rng: np.random.Generator, deadline: Deadline
 ) -> Iterator[Floats]:
     problem, options, known = question.problem, question.options, question.known_scenario
-    calls = OUTLOOK.most_rehearsed_calls * options.scenarios / OUTLOOK.usual_scenarios
-    calls = min(options.effort * calls, OUTLOOK.most_calls_in_memory)
+    calls = _MOST_CALLS_PLAYED * options.scenarios / _USUAL_SCENARIOS
+    calls = min(options.effort * calls, _MOST_CALLS_IN_MEMORY)
     count = min(
-        OUTLOOK.rehearsed_per_scenario * options.scenarios, int(calls / problem.expected_calls) + 1
+        _PLAYED_PER_SCENARIO * options.scenarios, int(calls / problem.expected_calls) + 1
     )
     futures = sample_futures(with_valued_calls(problem), count, rng)
     without = WaitingPlan(question.routes)
     known = replace(known, penalty=missed_call_penalty(known, futures))
-    rehearsal = Rehearsal(known, futures).with_best_dispatcher(without)
-    for first in range(0, count, OUTLOOK.futures_between_clock_checks):
-        part = range(first, min(first + OUTLOOK.futures_between_clock_checks, count))
-        trials = [rehearsal.play(without, futures=part)]
-        for own in question.additions:
+    rollout = rollout_of(known, futures).with_best_bid_prices(without)
+    for first in range(0, count, _FUTURES_BETWEEN_CLOCK_CHECKS):
+        part = range(first, min(first + _FUTURES_BETWEEN_CLOCK_CHECKS, count))
+        trials = [rollout.play(without, futures=part)]
+        for addition in question.additions:
             if deadline.cuts_short():
                 return
-            stage = rehearsal.with_window(own.first_stop, own.window) if own.window else rehearsal
-            trials.append(stage.play(WaitingPlan(own.routes), futures=part))
+            stage = rollout.with_window(addition.first_stop, addition.window) if addition.window else rollout
+            trials.append(stage.play(WaitingPlan(addition.routes), futures=part))
         costs = [trial.costs for trial in trials if trial]
         if len(costs) < len(trials):
             return
@@ -121,37 +135,37 @@ def _rehearsed(
 def _seconds_to_solve(problem: Problem, options: Options) -> float:
     """Nominal, for one future and the three repairs of one addition."""
     effort = effort_for(problem, options, problem.expected_calls).compiled
-    solving = OUTLOOK.solving_iterations_per_call * problem.expected_calls
-    iterations = solving + 3 * OUTLOOK.repair_iterations
+    solving = _SOLVING_ITERATIONS_PER_CALL * problem.expected_calls
+    iterations = solving + 3 * _REPAIR_ITERATIONS
     return effort.set_up_seconds + iterations * effort.iteration_seconds
 
 
 def _solved(question: Question, rng: np.random.Generator, deadline: Deadline) -> Iterator[Floats]:
     problem, options = question.problem, question.options
     # The count is that for one addition, so that a slot costs the same whatever is beside it.
-    affordable = options.effort * OUTLOOK.seconds / _seconds_to_solve(problem, options)
-    share = min(max(affordable, OUTLOOK.fewest_solved) / OUTLOOK.usual_scenarios, 1)
+    affordable = options.effort * _SECONDS / _seconds_to_solve(problem, options)
+    share = min(max(affordable, _FEWEST_SOLVED) / _USUAL_SCENARIOS, 1)
     futures = sample_futures(problem, max(round(share * options.scenarios), 1), rng)
-    iterations = round(OUTLOOK.solving_iterations_per_call * problem.expected_calls)
+    iterations = round(_SOLVING_ITERATIONS_PER_CALL * problem.expected_calls)
     served = question.known_scenario.orders_in(question.routes)
     left_out = set(np.flatnonzero(question.known_scenario.stops.is_order).tolist()) - served
     value = usual_value(problem)
     for scenario in scenarios_of(question.known_scenario, futures):
         loss = scenario.penalty if value is None else int(scenario.unit.amount(value))
-        engine, seed = CompiledEngine(scenario), int(rng.integers(2**31))
-        job = SearchJob(iterations, seed, question.routes, start_temperature=OUTLOOK.temperature)
+        engine, seed = engine_for(scenario), int(rng.integers(2**31))
+        job = SearchJob(iterations, seed, question.routes, start_temperature=_TEMPERATURE)
         plan = engine.without([*left_out]).search(job, deadline)
         costs = []
-        for own in question.additions:
-            others_out = engine.without([*left_out - {own.order}])
-            costs.append(_added_cost(others_out, own, plan, seed, loss))
+        for addition in question.additions:
+            others_out = engine.without([*left_out - {addition.order}])
+            costs.append(_added_cost(others_out, addition, plan, seed, loss))
             if deadline.cuts_short():
                 return
         yield np.array(costs, dtype=np.float64)
 
 
 def _added_cost(
-    engine: CompiledEngine, addition: Addition, plan: Solution, seed: int, loss: int
+    engine: Engine, addition: Addition, plan: Solution, seed: int, loss: int
 ) -> int:
     """What the search gains near the order counts for the plan without it too.
 
@@ -160,16 +174,16 @@ def _added_cost(
     if addition.window:
         engine = engine.with_window(addition.first_stop, addition.window)
 
-    def repaired(own: CompiledEngine, start: Routes) -> Solution:
+    def repaired(variant: Engine, start: Routes) -> Solution:
         focus = (addition.first_stop, addition.order)
         job = SearchJob(
-            OUTLOOK.repair_iterations,
+            _REPAIR_ITERATIONS,
             seed,
             start,
-            start_temperature=OUTLOOK.temperature,
+            start_temperature=_TEMPERATURE,
             focus=focus,
         )
-        return own.search(job, Deadline())
+        return variant.search(job, Deadline())
 
     with_it, others = repaired(engine, plan.routes), engine.without([addition.order])
     if with_it.unserved_weight > plan.unserved_weight:

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model.cost import shown
 from hedgeroute.solver.model.plan import Unserved
-from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.model.orders import Customer
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.policies import Context, effort_for
 from hedgeroute.solver.runtime.tasks import OutOfTime, WorkerLost
-from hedgeroute.solver.scenarios.building import with_planned
+from hedgeroute.solver.scenarios.naming import with_planned
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.worth.choosing import paying_choice
@@ -21,7 +22,15 @@ from hedgeroute.solver.worth.outlook import (
     look_ahead,
     with_valued_calls,
 )
-from hedgeroute.solver.worth.parameters import SCREENING
+from hedgeroute.solver.runtime.effort import Budget
+
+_KNOWN_SEARCH = Budget(20, 0.03)  # choosing among the known orders alone
+_LEAST_PER_SCENARIO = Budget(6, 0.12)  # with less search, a scenario's choice is noise
+_SCENARIO_SEARCH, _TEMPERATURE = Budget(12, 0.12), 1.0  # choosing beside a future's calls
+_KEEPING_SHARE = 0.5  # of the scenarios; an order that fewer serve gets an expected cost
+_COSTING_SHARE = 0.1  # of the call's nominal seconds; the most doubtful orders go without
+_SECONDS_PER_COST = 0.04  # less than a quote's, since the orders share the plans without them
+_PRIORITIES_TRIED = 5  # each takes a search
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,7 @@ def screened(context: Context, looks_ahead: bool) -> Screening:
     """Doubt the orders that most plans leave out, then keep those whose own cost is covered."""
     problem, deadline = context.problem, context.runner.deadline
     shares = _shares_served(context, looks_ahead)
-    doubtful = [at for at, share in shares.items() if share < SCREENING.keeping_share]
+    doubtful = [at for at, share in shares.items() if share < _KEEPING_SHARE]
     if not doubtful:
         return Screening(problem)
     doubtful.sort(key=lambda at: (-shares[at], -_value(problem.customers[at])))
@@ -68,15 +77,15 @@ def _value(customer: Customer) -> float:
 
 def _known_job(context: Context) -> SearchJob:
     effort = effort_for(context.problem, context.options).compiled
-    iterations = effort.iterations(SCREENING.known_search, 1)
+    iterations = effort.iterations(_KNOWN_SEARCH, 1)
     return SearchJob(iterations, context.options.seed, context.baseline.routes)
 
 
 def _shares_served(context: Context, looks_ahead: bool) -> dict[int, float]:
     """For each order that may be declined, the share of the plans that serve it."""
     problem, known = context.problem, context.known_scenario
-    optional = [at for at, own in enumerate(problem.customers) if problem.may_decline(own)]
-    engine = CompiledEngine(known.with_optional(optional))
+    optional = [at for at, c in enumerate(problem.customers) if problem.may_decline(c)]
+    engine = engine_for(known.with_optional(optional))
     plans = [paying_choice(engine, _known_job(context), context.runner.deadline)]
     if looks_ahead:
         try:
@@ -97,14 +106,14 @@ def _choices_beside_calls(
     if all_pay and not scarce:
         return []
     effort = effort_for(problem, context.options, problem.expected_calls)
-    count = effort.scenario_count(context.options.scenarios, SCREENING.least_per_scenario)
+    count = effort.scenario_count(context.options.scenarios, _LEAST_PER_SCENARIO)
     futures = sample_futures(with_valued_calls(problem) if scarce else problem, count, context.rng)
     scenarios = scenarios_of(known, futures)
     starts = [*dict.fromkeys([context.baseline.routes, alone.routes])]
-    iterations = effort.iterations(SCREENING.scenario_search, len(starts) * len(scenarios))
+    iterations = effort.iterations(_SCENARIO_SEARCH, len(starts) * len(scenarios))
     choosing = [scenario.with_optional(optional) for scenario in scenarios]
     found = (
-        context.solve_freely(choosing, own, iterations, SCREENING.temperature) for own in starts
+        context.solve_freely(choosing, start, iterations, _TEMPERATURE) for start in starts
     )
     return [min(plans, key=lambda plan: plan.value) for plans in zip(*found, strict=True)]
 
@@ -126,9 +135,9 @@ def _costs(
     """What each order adds. A look ahead has time only for the first few."""
     problem, known = context.problem, context.known_scenario
     if not looks_ahead:
-        return {at: shown((own.cost - base.cost) * known.unit.size) for at, own in fitting.items()}
-    seconds = SCREENING.costing_share * effort_for(problem, context.options).seconds
-    asked = list(fitting)[: int(seconds / SCREENING.seconds_per_cost) + 1]
+        return {at: shown((plan.cost - base.cost) * known.unit.size) for at, plan in fitting.items()}
+    seconds = _COSTING_SHARE * effort_for(problem, context.options).seconds
+    asked = list(fitting)[: int(seconds / _SECONDS_PER_COST) + 1]
     additions = [Addition(at, at, fitting[at].routes) for at in asked]
     if not additions:
         return {}
@@ -141,13 +150,13 @@ def _costs(
 def _outranking(context: Context, crowded_out: Sequence[int]) -> set[int]:
     """Those that would pay in the place of customers with a lower priority."""
     problem, known = context.problem, context.known_scenario
-    open_to_loss = {at: own for at, own in enumerate(problem.customers) if not problem.owes(own)}
-    optional = [at for at, own in open_to_loss.items() if problem.may_decline(own)]
+    open_to_loss = {at: c for at, c in enumerate(problem.customers) if not problem.owes(c)}
+    optional = [at for at, c in open_to_loss.items() if problem.may_decline(c)]
     priorities = sorted({problem.customers[at].priority for at in crowded_out}, reverse=True)
     found = set[int]()
-    for priority in priorities[: SCREENING.priorities_tried]:
-        if lower := [at for at, own in open_to_loss.items() if own.priority < priority]:
-            engine = CompiledEngine(known.with_optional(optional)).without(lower)
+    for priority in priorities[: _PRIORITIES_TRIED]:
+        if lower := [at for at, c in open_to_loss.items() if c.priority < priority]:
+            engine = engine_for(known.with_optional(optional)).without(lower)
             job = _known_job(context)
             served = known.orders_in(paying_choice(engine, job, context.runner.deadline).routes)
             found |= {at for at in served if problem.customers[at].priority == priority}

@@ -1,6 +1,7 @@
 """Working out routes that may break rules: a given one, and each order's on a vehicle of its own."""
 
 from hedgeroute.solver.engines.compiled.layout import (
+    DEPOT,
     NEVER,
     NONE,
     WAYPOINT,
@@ -95,10 +96,11 @@ def _try_each_way(search: Search, route: Route, node: Node, prospect: Record) ->
 @inline
 def _keep_if_nearer(search: Search, prospect: Record) -> None:
     """Goods that are not loaded are the farthest miss, then a load that does not fit."""
-    late = overtime = pause = 0
+    late = overtime = pause = at_depot = 0
     for index in range(search.breach_count):
         breach = search.breaches[index]
-        late = max(late, breach.amount) if breach.rule == _TIME_WINDOW else late
+        if breach.rule == _TIME_WINDOW:
+            late, at_depot = max(late, breach.amount), at_depot | (search.slots[breach.rank].kind == DEPOT)
         overtime = breach.amount if breach.rule == _SHIFT else overtime
         pause = breach.index if breach.rule == _BREAK else pause
     distance = late + overtime + (search.violated > 0)
@@ -106,4 +108,4 @@ def _keep_if_nearer(search: Search, prospect: Record) -> None:
         distance += (search.violated & rule) << 40
     if distance < prospect.distance:
         prospect.rules, prospect.distance = search.violated, distance
-        prospect.late, prospect.overtime, prospect.pause = late, overtime, pause
+        prospect.late, prospect.overtime, prospect.pause = NONE if at_depot else late, overtime, pause

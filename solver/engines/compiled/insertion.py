@@ -35,7 +35,7 @@ def insert_order(search: Search, stop: int) -> bool:
         _mark_nearby_routes(search, stop)
     search.placing, search.refused_cost = search.placing + 1, -math.inf
     while True:
-        _find_cheapest_way(search, node, nearby)
+        find_cheapest_way(search, node, nearby)
         route = search.routes[max(search.way_vehicle, 0)]
         if nearby and (search.way_vehicle == NONE or size_of(route) == 0):
             nearby = False
@@ -60,7 +60,7 @@ def _mark_nearby_routes(search: Search, stop: int) -> None:
 
 
 @kernel
-def _find_cheapest_way(search: Search, node: Node, nearby: bool) -> None:
+def find_cheapest_way(search: Search, node: Node, nearby: bool) -> None:
     """First with the visits to depots that the routes have, then with one more."""
     search.way_cost = math.inf if node.priority_weight > 0 else float(node.penalty)
     search.way_vehicle, count, last_empty = NONE, 0, NONE

@@ -1,212 +1,251 @@
-"""From a scenario to the compiled search's arrays."""
+"""From a scenario to the tables and numbers that the compiled search reads."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.engines.compiled.arrays import (
-    BREAK,
-    NEVER,
-    NODE,
-    PICKUPS,
-    VEHICLE,
-    Instance,
-    Records,
-    Risk,
-)
-from hedgeroute.solver.engines.compiled.parameters import SEARCH
+from hedgeroute.solver.array_types import Integers
+from hedgeroute.solver.engines.compiled.layout import NODE, NONE, SPAN, VEHICLE
 from hedgeroute.solver.model.cost import cost_to_use
-from hedgeroute.solver.model.problem import UNLIMITED
-from hedgeroute.solver.model.risk import RISK
-from hedgeroute.solver.model.stops import Cargo
+from hedgeroute.solver.model.orders import Window
+from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.stops import NOBODY, Kind
+from hedgeroute.solver.forecast import ANY_DEPOT
+from hedgeroute.solver.scenarios.stops import Kind
 from hedgeroute.solver.travel import NO_ROAD, Table, as_array
-from hedgeroute.solver.travel.places import distinct, near_ones_together
+from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN, distinct, near_ones_together
 from hedgeroute.solver.travel.slowdown import arrival
 
-STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home
+Records = Any  # a structured array
+
+_STRANDED = 4 * NO_ROAD  # the cost of leaving a vehicle without a legal way home
+# A paid vehicle that could start later sets off so many spreads before it must. An unpaid one keeps
+# a wider margin at every wait, since that costs it no hours.
+_MARGIN_SPREADS, _UNPAID_MARGIN_SPREADS = 2.0, 4.0
+# What a load that may not fit counts as, in round trips with a fresh vehicle. Loads come to light
+# one by one, so most overflows are seen in time, and cost only a detour.
+_OVERFLOW_SHARE = 0.25
+_USUAL_STEPS = 10  # an insertion is judged as if so many drives and services built up its spread
+# From so many stops, an insertion first tries the routes of so many nearest ones. Routes with goods
+# or limits take longer to try.
+_NEARBY_PICKUPS, _NEARBY_OTHERS = (300, 40), (120, 20)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A search may be given other nodes and vehicles, such as under locks. The `rest` stays."""
+
+    nodes: Records
+    vehicles: Records
+    rest: Mapping[str, Any]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.rest[name]
+
+    def with_fields(self, **fields: Any) -> "Instance":
+        """With other values for some of the rest."""
+        return replace(self, rest={**self.rest, **fields})
+
+    def with_window(self, scenario: Scenario, stop: int, window: Window) -> "Instance":
+        """The stop has that window alone. This is far quicker than building another instance."""
+        nodes, (opens, due) = copied(self.nodes), window
+        node = nodes[stop]
+        node["opens"], node["waits_from"], node["window_count"] = opens, max(opens, scenario.now), 1
+        node["due"], node["closes"] = due, due + scenario.stops.max_late[stop]
+        return replace(self, nodes=nodes)
+
+    def by_distance(self) -> "Instance":
+        """With the same rules, but times and uncertain loads cost nothing."""
+        vehicles = copied(self.vehicles)
+        vehicles["per_metre"], vehicles["per_second"] = 1, 0
+        return replace(self, vehicles=vehicles).with_fields(load_variance=0.0, timed=False)
+
+
+def copied(records: Records) -> Records:
+    """A copy that is far quicker than NumPy's own, which goes field by field."""
+    return records.view(np.uint8).copy().view(records.dtype)
 
 
 def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
-    """The scenario as arrays. `share_places` keeps tables small where many stops share a place."""
-    stops, vehicles = scenario.stops, scenario.vehicles
+    """`share_places` keeps the tables of legs small where many stops share a place."""
+    stops, fleet = scenario.stops, scenario.vehicles
     table, place_of = _measure(scenario, share_places)
     inward = table if scenario.travel.metric else Table(*(legs.T.copy() for legs in table))
-    windows = np.empty((len(place_of), *stops.windows.shape[1:]), dtype=np.int64)
-    windows[: scenario.size] = stops.windows
-    windows[: scenario.size, :, 1] += stops.max_late[:, None]
-    windows[scenario.size :, :, 0] = scenario.now
-    windows[scenario.size :, :, 1] = np.array([v.home_by for v in vehicles] * 2)[:, None]
+    windows = np.zeros(stops.windows.shape[:2], SPAN)
+    windows["opens"] = stops.windows[:, :, 0]
+    windows["closes"] = stops.windows[:, :, 1] + stops.max_late[:, None]
     nodes = _nodes(scenario, place_of, windows)
-    breaks = _breaks(scenario)
-    fleet = _vehicles(scenario, table, place_of[scenario.size :].reshape(2, -1))
-    if scenario.depot is not None:
-        visits = np.full(fleet["depot_count"].sum(), scenario.depot)
-        nodes = np.concatenate([nodes, nodes[visits]], dtype=NODE)
-        windows = np.concatenate([windows, windows[visits]])
-    cargo = np.zeros((len(vehicles), 2, stops.demand.shape[1]), dtype=np.int64)
-    if scenario.mixed:
-        cargo[:, PICKUPS] = [Cargo.of(vehicle).pickups for vehicle in vehicles]
-    return Instance(
-        nodes=nodes,
-        vehicles=fleet,
-        metres=table.metres,
-        metres_in=inward.metres,
-        seconds=table.seconds,
-        seconds_in=inward.seconds,
-        demand=np.ascontiguousarray(stops.demand),
-        delivery=np.ascontiguousarray(stops.delivery),
-        cargo=cargo,
-        capacity=np.array([vehicle.room for vehicle in vehicles], dtype=np.int64),
-        allowed=np.ascontiguousarray(stops.allowed),
-        neighbours=np.empty(
-            (scenario.size, min(scenario.size, SEARCH.neighbour_count)), dtype=np.uint32
-        ),
-        windows=windows,
-        breaks=breaks,
-        slowdown=np.array(scenario.slowdown, dtype=np.float64).reshape(-1, 3),
-        risk=_risk(scenario, table, nodes, fleet),
-        pace=scenario.travel.pace,
-        timed=scenario.priced_times,
-        prices_waiting=bool(stops.wait_rate.any()),
-        complex_timing=bool(breaks.size or scenario.slowdown or windows.shape[1] > 1),
-        metric=scenario.travel.metric,
-        mixed=scenario.mixed,
-        reloads=bool(fleet["reloads_left"].any()),
-        has_pairs=bool(stops.partner.any()),
-        depot=NOBODY if scenario.depot is None else scenario.depot,
-        blind=False,
-    )
+    vehicles = _vehicles(scenario, table, place_of[scenario.size :].reshape(2, -1))
+    nearby = _NEARBY_PICKUPS if scenario.pickups_only else _NEARBY_OTHERS
+    rest = {
+        "now": scenario.now,
+        "boundary": scenario.boundary,
+        "stop_count": scenario.size,
+        **dict(zip(("nearby_from", "nearby_reach"), nearby, strict=True)),
+        "timed": scenario.priced_times,
+        "prices_waiting": stops.wait_rate.any(),
+        "has_setup": stops.setup.any(),
+        "metric": scenario.travel.metric,
+        "pace": scenario.travel.pace,
+        "uses_depots": scenario.uses_depots,
+        "pickups_only": scenario.pickups_only,
+        "reloads": vehicles["reloads_left"].any(),
+        "blind": False,
+        "metres": table.metres,
+        "metres_in": inward.metres,
+        "seconds": table.seconds,
+        "seconds_in": inward.seconds,
+        "slowdown": np.array(scenario.slowdown, dtype=np.float64).reshape(-1, 3),
+        "windows": windows,
+        "breaks": _breaks(scenario),
+        "barred": np.ascontiguousarray(stops.barred),
+        "demand": np.ascontiguousarray(stops.demand),
+        "delivery": np.ascontiguousarray(stops.delivery),
+        "room": np.array([vehicle.room for vehicle in fleet], dtype=np.int64),
+        **_depots(scenario),
+        **_risk(scenario, table, nodes, vehicles),
+    }
+    return Instance(nodes, vehicles, rest)
 
 
-def by_distance(instance: Instance) -> Instance:
-    """The instance with the same rules, in which times and uncertain loads cost nothing."""
-    vehicles = instance.vehicles.copy()
-    vehicles["per_metre"], vehicles["per_second"] = 1, 0
-    risk = instance.risk._replace(load_variance=0.0)
-    return instance._replace(vehicles=vehicles, risk=risk, timed=False)
-
-
-def _measure(scenario: Scenario, share: bool) -> tuple[Table, NDArray[np.int64]]:
+def _measure(scenario: Scenario, share: bool) -> tuple[Table, Integers]:
     """The legs, and the place of each stop, start and end. An open end is no way from anywhere."""
-    terminals = [v.place for v in scenario.vehicles] + [v.end for v in scenario.vehicles]
+    fleet = scenario.vehicles
+    terminals = [v.state.place for v in fleet] + [v.spec.end for v in fleet]
     ends = {place: index for index, place in enumerate(dict.fromkeys(filter(None, terminals)))}
     places, of_stop = scenario.stops.places, np.arange(scenario.size)
     if share:
         places, of_stop = distinct(places)
-    elif scenario.size >= SEARCH.nearby_routes_from:  # a large table then misses the cache less
+    elif scenario.size >= _NEARBY_PICKUPS[0]:  # a large table then misses the cache less
         order = near_ones_together(places)
         places, of_stop = places[order], np.argsort(order)
-    of_terminal = [len(places) + (ends[own] if own else len(ends)) for own in terminals]
+    of_terminal = [len(places) + (ends[place] if place else len(ends)) for place in terminals]
     table = scenario.travel.table(np.concatenate([places, as_array(ends)]))
     if None in terminals:
         table = Table(*(np.pad(legs, (0, 1)) for legs in table))
     return table, np.append(of_stop, of_terminal)
 
 
-def _nodes(scenario: Scenario, place_of: NDArray[np.int64], windows: NDArray[np.int64]) -> Records:
-    stops, nodes = scenario.stops, np.zeros(len(place_of), NODE)
-    nodes["place"], nodes["release"], nodes["depart_by"] = place_of, scenario.now, NEVER
-    nodes["opens"], nodes["closes"] = windows[:, 0, 0], windows[:, -1, 1]
-    nodes["due"], nodes["waits_from"] = nodes["closes"], np.maximum(nodes["opens"], scenario.now)
-    nodes["partner"] = nodes["carrier"] = NOBODY
-    own, ends = nodes[: scenario.size], nodes[-len(scenario.vehicles) :]
-    own["due"] -= stops.max_late
-    own["late_rate"], own["wait_rate"] = stops.late_rate, stops.wait_rate
-    ends["due"] = [min(v.shift_end, v.duration_ends) for v in scenario.vehicles]
-    ends["late_rate"] = scenario.unit.per_second([v.overtime_per_hour for v in scenario.vehicles])
-    own["kind"], own["service"], own["release"] = stops.kind, stops.service, stops.release
-    servable = stops.allowed.any(axis=1)  # the others take no part
-    own["priority_weight"] = stops.priority_weight * servable
+def _nodes(scenario: Scenario, place_of: Integers, windows: Records) -> Records:
+    stops, fleet, size = scenario.stops, scenario.vehicles, scenario.size
+    nodes = np.zeros(len(place_of), NODE)
+    nodes["stop"], nodes["place"], nodes["depart_by"] = np.arange(len(nodes)), place_of, UNLIMITED
+    nodes["opens"] = nodes["release"] = scenario.now
+    nodes["closes"] = nodes["due"] = nodes["load_by"] = UNLIMITED
+    nodes["partner"] = nodes["carrier"] = nodes["only_vehicle"] = NONE
+    known, ends = nodes[:size], nodes[-len(fleet) :]
+    for name in ("kind", "depot", "carrier", "setup", "service", "release", "late_rate", "wait_rate"):
+        known[name] = getattr(stops, name)
+    known["opens"], known["closes"] = windows["opens"][:, 0], windows["closes"][:, -1]
+    known["window_count"] = 1 + np.count_nonzero(np.diff(windows["opens"]), axis=1)
+    known["due"] = known["closes"] - stops.max_late
+    known["waits_from"] = np.maximum(known["opens"], scenario.now)
+    known["ready_at"] = np.maximum(stops.ready_at, stops.release)
+    known["partner"] = np.where(stops.partner, np.arange(size) + stops.partner, NONE)
+    known["has_pickup"] = stops.demand.any(axis=1) & (stops.kind != Kind.COLLECT)
+    known["priority_weight"] = stops.priority_weight * ~stops.barred.all(axis=1)
     missed = scenario.penalty * (stops.sampled & (stops.kind != Kind.COLLECT))
-    own["penalty"] = np.where(stops.is_valued, stops.value, missed)
-    if scenario.mixed:
-        own["partner"] = np.where(stops.partner, np.arange(scenario.size) + stops.partner, NOBODY)
-        own["carrier"], own["load_by"] = stops.carrier, NEVER
-        own["ready_at"] = np.maximum(stops.ready_at, stops.release)
-    if scenario.depot is not None:
-        depot = nodes[scenario.depot]
-        depot["ready_at"], depot["load_by"] = depot["opens"], depot["closes"]
+    known["penalty"] = np.where(stops.is_valued, stops.value, missed)
+    ends["closes"] = [min(vehicle.home_by, vehicle.duration_ends) for vehicle in fleet]
+    ends["due"] = [min(vehicle.spec.shift_end, vehicle.duration_ends) for vehicle in fleet]
+    ends["late_rate"] = scenario.unit.per_second([v.spec.overtime_per_hour for v in fleet])
+    _set_doors(scenario, nodes)
     return nodes
 
 
-def _vehicles(scenario: Scenario, table: Table, terminals: NDArray[np.int64]) -> Records:
+def _set_doors(scenario: Scenario, nodes: Records) -> None:
+    """NaN equals nothing, so it stands for what is not known, or is no customer's door."""
+    fleet, stops = scenario.vehicles, scenario.stops
+    doors = np.concatenate([stops.doors, as_array(vehicle.state.place for vehicle in (*fleet, *fleet))])
+    at_door = [vehicle.state.at_door for vehicle in fleet]
+    doors[~np.concatenate([stops.kind < Kind.DEPOT, at_door, [False] * len(fleet)])] = np.nan
+    doors[doors[:, 0] == UNKNOWN, :2] = np.nan
+    doors[doors[:, 2] == NO_INDEX, 2] = np.nan
+    nodes["door_x"], nodes["door_y"], nodes["door_row"] = doors.T
+
+
+def _vehicles(scenario: Scenario, table: Table, terminals: Integers) -> Records:
     fleet, unit = scenario.vehicles, scenario.unit
-    vehicles = np.zeros(len(fleet), VEHICLE)
+    vehicles, specs = np.zeros(len(fleet), VEHICLE), [vehicle.spec for vehicle in fleet]
     vehicles["start"], vehicles["end"] = scenario.size + np.arange(2 * len(fleet)).reshape(2, -1)
-    vehicles["ready"] = [vehicle.available_at for vehicle in fleet]
-    vehicles["vehicle_class"] = scenario.vehicle_class
+    for name in ("is_out", "reloads_left", "stops_left", "metres_left", "home_by", "duration_ends"):
+        vehicles[name] = [getattr(vehicle, name) for vehicle in fleet]
+    vehicles["ready"] = [vehicle.state.available_at for vehicle in fleet]
+    vehicles["away"] = [vehicle.state.away for vehicle in fleet]
     vehicles["breaks"] = [len(vehicle.breaks) for vehicle in fleet]
-    vehicles["is_out"] = [vehicle.status == "out" for vehicle in fleet]
-    vehicles["stays_until"] = scenario.now
+    vehicles["lot_count"] = [len(vehicle.state.cargo.pickups) for vehicle in fleet]
+    vehicles["first_lot"] = np.cumsum(vehicles["lot_count"]) - vehicles["lot_count"]
+    vehicles["depot_count"] = [len(spec.depots) for spec in specs]
+    vehicles["max_duration"] = [spec.max_duration for spec in specs]
+    vehicles["speed_factor"] = [spec.speed_factor for spec in specs]
     vehicles["fixed_cost"] = unit.amount([cost_to_use(vehicle) for vehicle in fleet])
-    vehicles["per_metre"] = unit.per_metre([vehicle.per_km for vehicle in fleet])
-    vehicles["per_second"] = unit.per_second([vehicle.per_hour for vehicle in fleet])
-    paid = vehicles["per_second"] > 0
-    vehicles["margin_spreads"] = np.where(paid, RISK.margin_spreads, RISK.unpaid_margin_spreads)
+    vehicles["per_metre"] = unit.per_metre([spec.per_km for spec in specs])
+    vehicles["per_second"] = unit.per_second([spec.per_hour for spec in specs])
+    vehicles["margin_spreads"] = np.where(vehicles["per_second"], _MARGIN_SPREADS, _UNPAID_MARGIN_SPREADS)
     vehicles["ready_variance"] = np.square(scenario.ready_spreads)
-    vehicles["speed_factor"] = [vehicle.speed_factor for vehicle in fleet]
-    _set_limits(scenario, vehicles)
-    for index, seconds in enumerate(table.seconds[terminals[0], terminals[1]].tolist()):
-        if (vehicle := fleet[index]).status == "out":
-            home = arrival(scenario.slowdown, vehicle.available_at, vehicle.drive_seconds(seconds))
-            if home > min(vehicle.home_by, vehicle.duration_ends) or seconds >= NO_ROAD:
-                vehicles["stranded_cost"][index] = STRANDED
+    vehicles["vehicle_class"] = scenario.vehicle_class
+    vehicles["stays_until"], vehicles["closed_after"] = scenario.now, UNLIMITED
+    for index in np.flatnonzero(vehicles["is_out"]).tolist():
+        vehicle, seconds = fleet[index], int(table.seconds[tuple(terminals[:, index])])
+        home = arrival(scenario.slowdown, vehicle.state.available_at, vehicle.drive_seconds(seconds))
+        if home > min(vehicle.home_by, vehicle.duration_ends) or seconds >= NO_ROAD:
+            vehicles["stranded_cost"][index] = _STRANDED
     return vehicles
 
 
-def _set_limits(scenario: Scenario, vehicles: Records) -> None:
-    fleet = scenario.vehicles
-    vehicles["max_duration"] = vehicles["duration_ends"] = UNLIMITED
-    if not scenario.mixed:
-        return
-    for limit in ("reloads_left", "stops_left", "metres_left"):
-        vehicles[limit] = [max(getattr(vehicle, limit), 0) for vehicle in fleet]
-    # Past its distance, a vehicle may not even serve a stop that adds none.
-    vehicles["stops_left"] *= [vehicle.metres_left >= 0 for vehicle in fleet]
-    vehicles["away"] = [vehicle.away for vehicle in fleet]
-    vehicles["duration_ends"] = [vehicle.duration_ends for vehicle in fleet]
-    vehicles["max_duration"] = [UNLIMITED if v.status == "out" else v.max_duration for v in fleet]
-    if scenario.depot is not None:
-        reloads = np.minimum(vehicles["reloads_left"], min(scenario.size, SEARCH.most_reloads))
-        vehicles["depot_count"] = reloads + 1 - vehicles["away"]
-    earlier = np.cumsum(vehicles["depot_count"]) - vehicles["depot_count"]
-    vehicles["first_depot"] = scenario.size + 2 * len(fleet) + earlier
-
-
-def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -> Risk:
-    drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
-    overflow_cost = usual_variance = 0.0
-    if scenario.size and any(scenario.uncertainty):
-        base = vehicles["end" if scenario.vehicles[-1].end else "start"][-1]
-        from_home = (nodes["place"][base], nodes["place"][: scenario.size])
-        metres, seconds = (float(np.mean(legs[from_home] % NO_ROAD)) for legs in table)
-        trips = 2 * (vehicles["per_metre"] * metres + vehicles["per_second"] * seconds)
-        start = scenario.unit.amount(min(vehicle.fixed_cost for vehicle in scenario.vehicles))
-        overflow_cost = RISK.overflow_share * float(trips.min() + start)
-        # Stops that are scattered over a town lie about this far from their neighbours.
-        usual_drive = 2 * seconds / math.sqrt(scenario.size)
-        usual_service = float(np.mean(scenario.stops.service))
-        usual_variance = service * usual_service**2 + (drive + day) * usual_drive**2
-    return Risk(
-        drive_variance=drive,
-        service_variance=service,
-        day_variance=day,
-        load_variance=load,
-        lag_spreads=float(RISK.lag_spreads),
-        fading=1 / RISK.memory_seconds,
-        overflow_cost=overflow_cost,
-        usual_spread=math.sqrt(RISK.usual_steps * usual_variance),
-        tail_weight=float(RISK.tail_weight),
-    )
-
-
 def _breaks(scenario: Scenario) -> Records:
-    most = max(len(vehicle.breaks) for vehicle in scenario.vehicles)
-    breaks = np.zeros((len(scenario.vehicles), most), BREAK)
-    for index, vehicle in enumerate(scenario.vehicles):
+    fleet = scenario.vehicles
+    breaks = np.zeros((len(fleet), max(len(vehicle.breaks) for vehicle in fleet)), SPAN)
+    for index, vehicle in enumerate(fleet):
         for taken, pause in enumerate(vehicle.breaks):
             breaks[index, taken] = (*pause.window, pause.duration)
     return breaks
+
+
+def _depots(scenario: Scenario) -> dict[str, Any]:
+    """Each vehicle's own, what it has on board for them, and which pickups come off at its end."""
+    fleet, named = scenario.vehicles, np.unique(scenario.stops.depot[scenario.stops.is_order])
+    usable = np.zeros((len(fleet), max(len(v.spec.depots) for v in fleet)), np.int32)
+    at_home: NDArray[np.int32] = np.zeros((len(fleet), 1 + len(scenario.depots)), np.int32)
+    for index, (vehicle, depots) in enumerate(zip(fleet, scenario.unloads_at_home, strict=True)):
+        usable[index, : len(vehicle.spec.depots)] = [scenario.depots[at] for at in vehicle.spec.depots]
+        at_home[index, [0 if at is None else at + 1 for at in depots]] = True
+    lots = [lot for vehicle in fleet for lot in vehicle.state.cargo.pickups]
+    lot_depots = np.array([ANY_DEPOT if at is None else at for at, _ in lots], dtype=np.int64)
+    width = len(fleet[0].spec.capacity)
+    return {
+        "depots": usable,
+        "off_at_home": at_home,
+        "must_unload": not at_home[:, 1 + np.append(named, lot_depots)].all(),
+        "lot_depots": lot_depots,
+        "lots": np.array([load for _, load in lots], dtype=np.int64).reshape(-1, width),
+    }
+
+
+def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -> dict[str, float]:
+    drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
+    overflow_cost = usual_variance = 0.0
+    stops = nodes[: scenario.size][scenario.stops.kind < Kind.DEPOT]
+    if len(stops) and any(scenario.uncertainty):
+        home = vehicles["end" if scenario.vehicles[-1].spec.end else "start"][-1]
+        from_home = (nodes["place"][home], stops["place"])
+        metres, seconds = (float(np.mean(legs[from_home] % NO_ROAD)) for legs in table)
+        trips = 2 * (vehicles["per_metre"] * metres + vehicles["per_second"] * seconds)
+        start = scenario.unit.amount(min(v.spec.fixed_cost for v in scenario.vehicles))
+        overflow_cost = _OVERFLOW_SHARE * float(trips.min() + start)
+        # Stops that are scattered over a town lie about this far from their neighbours.
+        usual_drive = 2 * seconds / math.sqrt(len(stops))
+        usual_stay = float(np.mean(stops["setup"] + stops["service"]))
+        usual_variance = service * usual_stay**2 + (drive + day) * usual_drive**2
+    return {
+        "drive_variance": drive,
+        "service_variance": service,
+        "day_variance": day,
+        "load_variance": load,
+        "overflow_cost": overflow_cost,
+        "usual_spread": math.sqrt(_USUAL_STEPS * usual_variance),
+    }

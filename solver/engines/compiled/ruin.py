@@ -5,7 +5,7 @@ from hedgeroute.solver.engines.compiled.layout import DEPOT, NONE, Route, Search
 from hedgeroute.solver.engines.compiled.slots import position_of, set_aside, size_of, touch
 from hedgeroute.solver.engines.compiled.trips import unloading_for
 from hedgeroute.solver.runtime.compiling import inline
-from hedgeroute.solver.scenarios.stops import ANY_DEPOT
+from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.travel import NO_ROAD
 
 # These three are Christiaens and Vanden Berghe's.

@@ -15,7 +15,7 @@ from hedgeroute.solver.engines.compiled.slots import is_at_depot, report
 from hedgeroute.solver.engines.compiled.step import at_speed
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
-from hedgeroute.solver.scenarios.stops import ANY_DEPOT
+from hedgeroute.solver.forecast import ANY_DEPOT
 
 _HOPELESS, _WRONG_VEHICLE = int(Rule.HOPELESS), int(Rule.WRONG_VEHICLE)
 _RELOADS, _MAX_STOPS = int(Rule.RELOADS), int(Rule.MAX_STOPS)

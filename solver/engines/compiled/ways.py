@@ -34,7 +34,7 @@ from hedgeroute.solver.engines.compiled.trips import (
     unloading_for,
 )
 from hedgeroute.solver.runtime.compiling import inline
-from hedgeroute.solver.scenarios.stops import ANY_DEPOT
+from hedgeroute.solver.forecast import ANY_DEPOT
 
 
 @kernel

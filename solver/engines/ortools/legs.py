@@ -7,58 +7,55 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hedgeroute.solver.engines.compiled.arrays import NEVER, Instance, Records
+from hedgeroute.solver.array_types import Flags, Integers
+from hedgeroute.solver.engines.compiled.instance import Instance, Records
+from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.travel.speed import legs_at_speeds
-
-Numbers = NDArray[np.int64]
 
 
 class Legs:
     """Between a model's nodes, which end with the vehicles' starts and then their ends."""
 
+    stays: Integers  # at each node, as far as that is the same whichever leg leads there
+
     def __init__(
-        self,
-        instance: Instance,
-        nodes: Records,
-        vehicles: Records,
-        origins: Numbers,
-        targets: Numbers,
+        self, instance: Instance, nodes: Records, vehicles: Records, origins: Integers, targets: Integers
     ) -> None:
         self._nodes, self._origins, self._targets = nodes, origins, targets
         places, fleet = (nodes["place"][origins], nodes["place"][targets]), len(vehicles)
         speeds, self.speed_class = np.unique(vehicles["speed_factor"], return_inverse=True)
-        drives_home = vehicles["is_out"] & (vehicles["stranded_cost"] == 0)
 
-        def driven(by_vehicle: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        def driven(by_vehicle: Flags) -> Flags:
             """An idle vehicle need not drive from its start to its end."""
             stays = np.zeros(len(nodes), dtype=np.bool_)
             stays[-2 * fleet : -fleet] = ~by_vehicle
             return np.asarray(~(stays[origins] & (targets == origins + fleet)))
 
-        self.metres = instance.metres[places].astype(np.int64) * driven(vehicles["is_out"])
-        seconds = instance.seconds[places] * driven(drives_home)
+        is_out = vehicles["is_out"] > 0
+        self.metres = instance["metres"][places].astype(np.int64) * driven(is_out)
+        seconds = instance["seconds"][places] * driven(is_out & (vehicles["stranded_cost"] == 0))
         self.seconds = [legs_at_speeds(seconds, speed) for speed in speeds]  # for each speed class
+        x, y, row = (nodes[axis][origins] == nodes[axis][targets] for axis in ("door_x", "door_y", "door_row"))
+        self._setups = nodes["setup"][targets] * ~((x & y) | row)  # at the end of each leg
 
-    def register(self, routing: Any, values: Numbers) -> int:
+    def register(self, routing: Any, values: Integers) -> int:
         """OR-Tools' index for a value on each leg."""
         raise NotImplementedError
 
     def register_times(self, routing: Any, horizon: int) -> list[int]:
-        """For each vehicle: from the start of one service to the arrival for the next."""
-        service = self._nodes["service"][self._origins]
-        steps = (np.minimum(own, horizon + 1) + service for own in self.seconds)
-        by_speed = [self.register(routing, own) for own in steps]
+        """For each vehicle: from the start at one stop to the arrival at the next."""
+        steps = (np.minimum(drives, horizon + 1) + self.stays[self._origins] for drives in self.seconds)
+        by_speed = [self.register(routing, seconds) for seconds in steps]
         return [by_speed[speed] for speed in self.speed_class]
 
-    def add_departures(self, routing: Any, time: Any, now: int, horizon: int) -> None:
-        """No vehicle sets off for a stop before its release, or for a forced one too late."""
+    def add_rules(self, routing: Any, time: Any, now: int, horizon: int) -> None:
+        """Those that depend on the stop before: releases, forced visits and set-up."""
         raise NotImplementedError
 
 
 class DrivenLegs(Legs):
-    """Those of given routes. Each node has one successor, so departures are plain bounds."""
+    """Those of given routes. Each node has one successor, so those rules are plain bounds."""
 
     def __init__(
         self, instance: Instance, nodes: Records, vehicles: Records, routes: Sequence[Sequence[int]]
@@ -70,21 +67,20 @@ class DrivenLegs(Legs):
             following[[start, *route]] = [*route, start + len(vehicles)]
             self._slot[[start, *route]] = slot
         super().__init__(instance, nodes, vehicles, np.arange(len(nodes)), following)
+        self.stays = nodes["service"].copy()
+        np.add.at(self.stays, following, self._setups)
 
-    def register(self, routing: Any, values: Numbers) -> int:
-        """OR-Tools' index for a value on each leg."""
+    def register(self, routing: Any, values: Integers) -> int:
         return int(routing.RegisterUnaryTransitVector(values.tolist()))
 
-    def add_departures(self, routing: Any, time: Any, now: int, horizon: int) -> None:
-        """No vehicle sets off for a stop before its release, or for a forced one too late."""
+    def add_rules(self, routing: Any, time: Any, now: int, horizon: int) -> None:
         following = self._nodes[self._targets[: routing.Size()]]
         drives = np.array(self.seconds)[self.speed_class[self._slot], self._origins]
         for index in np.flatnonzero(following["release"] > now).tolist():
             arrival = following["release"][index] - now + drives[index]
             time.CumulVar(int(self._targets[index])).SetMin(int(arrival))
-        for index in np.flatnonzero(following["depart_by"] < NEVER // 2).tolist():
-            start = following["depart_by"][index] - now - self._nodes["service"][index]
-            time.CumulVar(index).SetMax(int(start))
+        for index in np.flatnonzero(following["depart_by"] < UNLIMITED).tolist():
+            time.CumulVar(index).SetMax(int(following["depart_by"][index] - now - self.stays[index]))
 
 
 class EveryLeg(Legs):
@@ -93,45 +89,45 @@ class EveryLeg(Legs):
     def __init__(self, instance: Instance, nodes: Records, vehicles: Records) -> None:
         indices = np.arange(len(nodes))
         super().__init__(instance, nodes, vehicles, indices[:, None], indices[None, :])
+        np.fill_diagonal(self._setups, nodes["setup"])
+        self._shares_a_door = self._setups.min(axis=0) < nodes["setup"]
+        self.stays = nodes["service"] + nodes["setup"] * ~self._shares_a_door
 
-    def register(self, routing: Any, values: Numbers) -> int:
-        """OR-Tools' index for a value on each leg."""
+    def register(self, routing: Any, values: Integers) -> int:
         return int(routing.RegisterTransitMatrix(values.tolist()))
 
-    def add_departures(self, routing: Any, time: Any, now: int, horizon: int) -> None:
-        """No vehicle sets off for a stop before its release, or for a forced one too late."""
-        self._add_releases(routing, time, now, horizon)
+    def add_rules(self, routing: Any, time: Any, now: int, horizon: int) -> None:
         self._add_forced_visits(routing, time, now, horizon)
-
-    def _add_releases(self, routing: Any, time: Any, now: int, horizon: int) -> None:
-        """Service starts no earlier than the release plus the drive from the stop before."""
         solver, size, fleet = routing.solver(), len(self._nodes), len(self.speed_class)
         releases = self._nodes["release"][: size - 2 * fleet] - now
-        if not releases.any():
+        if not (releases.any() or self._shares_a_door.any()):
             return
         following = [routing.NextVar(index) for index in range(routing.Size())]
         following += [solver.IntConst(routing.Start(slot)) for slot in range(fleet)]
         previous = [solver.IntVar(0, size - 1) for _ in range(size)]
         solver.Add(solver.InversePermutationConstraint(following, previous))
+        for index in np.flatnonzero(self._shares_a_door).tolist():  # its set-up is a wait there
+            solver.Add(time.SlackVar(index) >= solver.Element(self._setups[:, index].tolist(), previous[index]))
         for index in np.flatnonzero(releases).tolist():
-            drives = np.minimum([own[:, index] for own in self.seconds], horizon + 1)
-            arrivals, entry = drives + releases[index], previous[index]
-            # The search's quick tests see such a bound, but not the constraint.
-            time.CumulVar(index).SetMin(int(np.delete(arrivals, index, axis=1).min()))
-            arrivals[:, index] = 0  # a stop that is left out precedes itself
-            if len(arrivals) > 1:
-                vehicle = (routing.VehicleVar(index) + 1).Var()
-                line = solver.Element([0, *(size * self.speed_class).tolist()], vehicle)
-                entry = (line + entry).Var()
-            earliest = solver.Element(arrivals.ravel().tolist(), entry)
-            solver.Add(time.CumulVar(index) >= earliest)
+            self._add_release(routing, time, index, previous[index], int(releases[index]), horizon)
+
+    def _add_release(self, routing: Any, time: Any, index: int, previous: Any, release: int, horizon: int) -> None:
+        """Service starts no earlier than the release plus the drive from the stop before."""
+        solver = routing.solver()
+        arrivals = np.minimum([drives[:, index] for drives in self.seconds], horizon + 1) + release
+        # The search's quick tests see such a bound, but not the constraint.
+        time.CumulVar(index).SetMin(int(np.delete(arrivals, index, axis=1).min()))
+        arrivals[:, index] = 0  # a stop that is left out precedes itself
+        if len(arrivals) > 1:
+            lines = [0, *(len(self._nodes) * self.speed_class).tolist()]
+            previous = (solver.Element(lines, (routing.VehicleVar(index) + 1).Var()) + previous).Var()
+        solver.Add(time.CumulVar(index) >= solver.Element(arrivals.ravel().tolist(), previous))
 
     def _add_forced_visits(self, routing: Any, time: Any, now: int, horizon: int) -> None:
         """Whatever precedes a locked stop is finished before the boundary."""
-        solver, depart_by = routing.solver(), self._nodes["depart_by"] - now
-        is_forced, services = depart_by < NEVER // 2, self._nodes["service"].tolist()
+        solver, depart_by = routing.solver(), self._nodes["depart_by"]
+        is_forced = depart_by < UNLIMITED
         for index in range(routing.Size() if is_forced.any() else 0):
-            latest = np.where(is_forced, depart_by - services[index], horizon).clip(-1, horizon)
+            latest = np.where(is_forced, depart_by - now - self.stays[index], horizon).clip(-1, horizon)
             latest[index] = horizon  # a stop that is left out follows itself
-            limit = solver.Element(latest.tolist(), routing.NextVar(index))
-            solver.Add(time.CumulVar(index) <= limit)
+            solver.Add(time.CumulVar(index) <= solver.Element(latest.tolist(), routing.NextVar(index)))

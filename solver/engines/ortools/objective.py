@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.engines.compiled.arrays import Records, Risk
-from hedgeroute.solver.engines.ortools.parameters import MODEL
+from hedgeroute.solver.engines.compiled.instance import Records
 from hedgeroute.solver.travel import NO_ROAD
 
 _MOST_COST = 2**44  # of a plan; the priorities multiply it
 _MOST_PENALTIES = 2**60
+_PRECISION = 1000  # model units in a search unit, where rates are fractions
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Objective:
     nodes: Records
     vehicles: Records
     metres: NDArray[np.int64]
-    risk: Risk
+    margin: float  # lateness is priced from this far before a due time
     now: int
     horizon: int
     timed: bool
@@ -36,7 +36,7 @@ class Objective:
     def scale(self) -> float:
         """Model units in a search unit: enough for fractional rates, unless that could overflow."""
         plain = not self.timed and (self.vehicles["per_metre"] == 1).all()
-        return min(1 if plain else MODEL.cost_precision, _MOST_COST / self._most_cost)
+        return min(1 if plain else _PRECISION, _MOST_COST / self._most_cost)
 
     @cached_property
     def _most_cost(self) -> float:
@@ -69,11 +69,10 @@ class Objective:
         stops = self.nodes[: -2 * fleet]
         indices = [*range(len(stops)), *map(routing.End, range(fleet))]
         priced = np.concatenate([stops, self.nodes[-fleet:]])
-        margin = MODEL.margin_spreads * self.risk.usual_spread
         for index, (due, closes, rate) in zip(
             indices, priced[["due", "closes", "late_rate"]].tolist(), strict=True
         ):
-            bound = math.floor(due - margin) - self.now
+            bound = math.floor(due - self.margin) - self.now
             if rate and bound < min(closes - self.now, self.horizon):
                 time.SetCumulVarSoftUpperBound(index, max(bound, 0), self._whole(rate))
         for slot, vehicle in enumerate(self.vehicles):

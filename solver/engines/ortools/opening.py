@@ -1,7 +1,8 @@
-"""Opening trips for OR-Tools, which cannot add a visit to the depot and a stop in one move."""
+"""Opening trips for OR-Tools, which cannot add a visit to a depot and a stop in one move."""
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from hedgeroute.solver.scenarios.search import Solution
 def with_new_trips(timer: CompiledEngine, plan: Solution, locks: Locks) -> Routes | None:
     """The routes with a trip of one stop for each load that is left over. None if none fits."""
     scenario, nodes, routes = timer.scenario, timer.instance.nodes, plan.routes
-    if scenario.depot is None:
+    if not scenario.uses_depots:
         return None
     served, weight, penalty = stops_in(routes), nodes["priority_weight"], nodes["penalty"]
     wanted = np.flatnonzero((weight > 0) | (penalty > 0)).tolist()
@@ -23,29 +24,25 @@ def with_new_trips(timer: CompiledEngine, plan: Solution, locks: Locks) -> Route
     loads = np.maximum(scenario.stops.demand, scenario.stops.delivery)[left].sum(
         axis=0, dtype=float
     )
-    largest = np.max([vehicle.capacity for vehicle in scenario.vehicles], axis=0)
+    largest = np.max([vehicle.spec.capacity for vehicle in scenario.vehicles], axis=0)
     trips = max(math.ceil((loads / np.maximum(largest, 1)).max()), 1)
     for stop in left:
-        tried = (timer.trimmed(own, locks) for own in _ways(scenario, routes, locks, stop))
+        tried = (timer.trimmed(way, locks) for way in _ways(scenario, routes, locks, stop))
         needed = stops_in(routes) | {stop}
-        if fitting := [own for own in tried if own and stops_in(own.routes) >= needed]:
-            routes, trips = min(fitting, key=lambda own: own.value).routes, trips - 1
+        if fitting := [way for way in tried if way and stops_in(way.routes) >= needed]:
+            routes, trips = min(fitting, key=lambda way: way.value).routes, trips - 1
         if not trips:
             break
     return routes if routes != plan.routes else None
 
 
 def _ways(scenario: Scenario, routes: Routes, locks: Locks, stop: int) -> Iterator[Routes]:
-    """Before each trip that is not locked, and after the last."""
-    depot, first = scenario.depot or 0, stop + int(scenario.stops.partner[stop])
-    trip = (depot, *dict.fromkeys((first, stop)))
+    """From each depot, before each trip that is not fixed, and after the last."""
+    order = tuple(dict.fromkeys((stop + int(scenario.stops.partner[stop]), stop)))
     for vehicle in set(scenario.representatives(routes)):
-        route, locked = routes[vehicle], len(locks.of(vehicle))
-        ranks = {
-            locked,
-            len(route),
-            *(at for at in range(locked, len(route)) if route[at] == depot),
-        }
-        for rank in sorted(ranks) if scenario.stops.allowed[stop, vehicle] else ():
-            changed = (*route[:rank], *trip, *route[rank:])
+        route, fixed = routes[vehicle], max(len(locks.of(vehicle)), len(scenario.pins[vehicle]))
+        ranks = {fixed, len(route), *(at for at in range(fixed, len(route)) if route[at] in scenario.depots)}
+        depots = [] if scenario.stops.barred[stop, vehicle] else scenario.vehicles[vehicle].spec.depots
+        for rank, depot in product(sorted(ranks), depots):
+            changed = (*route[:rank], scenario.depots[depot], *order, *route[rank:])
             yield (*routes[:vehicle], changed, *routes[vehicle + 1 :])

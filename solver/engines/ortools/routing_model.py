@@ -8,10 +8,15 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp
 
-from hedgeroute.solver.engines.ortools.goods import MixedRules
+from hedgeroute.solver.engines.ortools.goods import GoodsRules
 from hedgeroute.solver.engines.ortools.legs import DrivenLegs, EveryLeg
 from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
+from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.stops import Kind
+
+# Timing a break takes the model some tens of dead ends, but now and then tens of thousands.
+FAILURES_PER_BREAK = 300
 
 
 @contextmanager
@@ -32,7 +37,7 @@ class RoutingModel:
         self.participants, self._instance = participants, participants.instance
         self._now, self._horizon = participants.scenario.now, participants.horizon
         self._fleet = [participants.scenario.vehicles[v] for v in participants.fleet]
-        self.nodes = self._instance.nodes[participants.node_ids]
+        self.nodes = participants.nodes
         self.vehicles = self._instance.vehicles[participants.fleet]
         self.legs = (
             EveryLeg(self._instance, self.nodes, self.vehicles)
@@ -43,94 +48,87 @@ class RoutingModel:
         starts, ends = np.arange(size - 2 * fleet, size).reshape(2, fleet).tolist()
         self._manager = pywrapcp.RoutingIndexManager(size, fleet, starts, ends)
         self.routing: Any = pywrapcp.RoutingModel(self._manager)
-        self.locked = participants.indices(participants.locks.locked_stops)
+        goods = GoodsRules(self.routing, participants)
         with refusing():
             self._add_times()
-            if participants.scenario.mixed:
-                self._add_goods_and_limits()
-            else:
-                self._add_capacities()
             self._add_breaks()
-            self.legs.add_departures(self.routing, self.time, self._now, self._horizon)
+            self.legs.add_rules(self.routing, self.time, self._now, self._horizon)
+            goods.add_loads()
+            goods.add_loading_times(self.time, self._now, self._horizon)
+            goods.add_reloads()
+            goods.add_shipments()
+            self._add_limits()
             self._add_allowed_vehicles()
             self._add_first_visits()
 
-    def _add_capacities(self) -> None:
-        terminals, taking_part = [0] * (2 * len(self._fleet)), self.participants
-        for dimension, demand in enumerate(self._instance.demand[taking_part.stops].T.tolist()):
-            room = self._instance.capacity[taking_part.fleet, dimension].tolist()
-            callback = self.routing.RegisterUnaryTransitVector(demand + terminals)
-            self.routing.AddDimensionWithVehicleCapacity(
-                callback, 0, room, True, f"load{dimension}"
-            )
-
-    def _add_goods_and_limits(self) -> None:
-        rules = MixedRules(
-            self.routing,
-            self._instance,
-            self.participants.node_ids,
-            self.nodes,
-            self.participants.fleet,
-            self._fleet,
-            self.participants.depots,
-            self.locked,
-        )
-        rules.add_loads()
-        rules.add_loading_times(self.time, self._now, self._horizon)
-        rules.add_reloads(may_idle=isinstance(self.legs, EveryLeg))
-        rules.add_shipments()
-        rules.add_limits(self.time, self.legs)
-
     def _add_times(self) -> None:
-        """A node's time is the start of its service, counted from now."""
+        """A node's time is its start, counted from now."""
         routing, now, horizon = self.routing, self._now, self._horizon
         self.transits = self.legs.register_times(routing, horizon)
         routing.AddDimensionWithVehicleTransits(self.transits, horizon, horizon, False, "time")
-        self.time = routing.GetDimensionOrDie("time")
-        stops, releases = self.participants.stops, (self.nodes["release"] - now).tolist()
-        for index, windows in enumerate((self._instance.windows[stops] - now).tolist()):
+        self.time, stops = routing.GetDimensionOrDie("time"), self.nodes[: -2 * len(self._fleet)]
+        hours = stops[["stop", "opens", "release", "closes", "window_count"]].tolist()
+        for index, (stop, opens, release, closes, window_count) in enumerate(hours):
             start = self.time.CumulVar(index)
-            start.SetRange(max(windows[0][0], releases[index]), min(windows[-1][1], horizon))
-            if gaps := [(a[1] + 1, b[0] - 1) for a, b in pairwise(windows) if b[0] > a[1] + 1]:
+            start.SetRange(max(opens, release) - now, min(closes - now, horizon))
+            windows = self._instance["windows"][stop, :window_count].tolist() if window_count > 1 else []
+            if gaps := [(a[1] + 1 - now, b[0] - 1 - now) for a, b in pairwise(windows) if b[0] > a[1] + 1]:
                 firsts, lasts = map(list, zip(*gaps, strict=True))
                 routing.solver().Add(routing.solver().NotMemberCt(start, firsts, lasts))
-        for index in range(len(stops), len(self.nodes) - 2 * len(self._fleet)):
-            opens, closes = (own - now for own in self.nodes[["ready_at", "load_by"]][index].item())
-            self.time.CumulVar(index).SetRange(max(opens, releases[index]), min(closes, horizon))
         for slot, vehicle in enumerate(self._fleet):
-            leaves = self.time.CumulVar(routing.Start(slot))
-            leaves.SetMin(vehicle.available_at - now)
-            if vehicle.status == "out" and vehicle.per_hour:  # it is paid from now on
-                leaves.SetMax(vehicle.available_at - now)
+            leaves, ready = self.time.CumulVar(routing.Start(slot)), vehicle.state.available_at - now
+            leaves.SetMin(ready)
+            if vehicle.is_out and vehicle.spec.per_hour:  # it is paid from now on
+                leaves.SetMax(ready)
             back_by = min(vehicle.home_by, vehicle.duration_ends)
             self.time.CumulVar(routing.End(slot)).SetMax(back_by - now)
 
     def _add_breaks(self) -> None:
-        now, services, solver = self._now, self.nodes["service"].tolist(), self.routing.solver()
+        """One that the day ends before is put after it. Only where it has no room is it left out."""
+        now, solver = self._now, self.routing.solver()
         for slot, vehicle in enumerate(self._fleet):
-            pauses = [
-                solver.FixedDurationIntervalVar(
-                    max(pause.window[0], vehicle.available_at) - now,
-                    min(pause.window[1], vehicle.home_by - pause.duration) - now,
-                    pause.duration,
-                    False,
-                    "break",
-                )
-                for pause in vehicle.breaks
-                if pause.duration
-            ]
+            pauses, free_by = [], vehicle.state.available_at
+            for pause in (p for p in vehicle.breaks if p.duration and p.window[1] < now + self._horizon):
+                opens, closes = max(pause.window[0], vehicle.state.available_at) - now, pause.window[1] - now
+                is_crowded = pause.window[1] < free_by
+                pauses.append(solver.FixedDurationIntervalVar(opens, closes, pause.duration, is_crowded, "break"))
+                if is_crowded:
+                    is_over = solver.IsLessOrEqualCstVar(self.time.CumulVar(self.routing.End(slot)), closes)
+                    solver.Add(pauses[-1].PerformedExpr() + is_over == 1)
+                free_by = max(free_by, pause.window[1]) + pause.duration
             # Left unordered, they can cost a hundred thousand failures to accept one route.
             for earlier, later in pairwise(pauses):
                 solver.Add(later.StartsAfterEnd(earlier))
             if pauses:
-                self.time.SetBreakIntervalsOfVehicle(pauses, slot, services)
+                self.time.SetBreakIntervalsOfVehicle(pauses, slot, self.legs.stays.tolist())
+
+    def _add_limits(self) -> None:
+        routing, limits = self.routing, self.vehicles
+        if (limits["stops_left"] < UNLIMITED // 2).any():
+            counts = (self.nodes["kind"] < Kind.DEPOT) & (self.nodes["stop"] < self.participants.scenario.size)
+            stops = routing.RegisterUnaryTransitVector(counts.astype(int).tolist())
+            routing.AddDimensionWithVehicleCapacity(stops, 0, limits["stops_left"].tolist(), True, "stops")
+        if (limits["metres_left"] < UNLIMITED // 2).any():
+            metres, most = self.legs.register(routing, self.legs.metres), limits["metres_left"].clip(0)
+            routing.AddDimensionWithVehicleCapacity(metres, 0, most.tolist(), True, "metres")
+        for slot, (longest, is_out) in enumerate(limits[["max_duration", "is_out"]].tolist()):
+            if longest < UNLIMITED and not is_out:
+                self.time.SetSpanUpperBoundForVehicle(longest, slot)
 
     def _add_allowed_vehicles(self) -> None:
-        allowed = self._instance.allowed[self.participants.stops][:, self.participants.fleet]
-        for index in np.flatnonzero(~allowed.all(axis=1)).tolist():
-            self.routing.VehicleVar(index).SetValues([-1, *np.flatnonzero(allowed[index]).tolist()])
+        """One that is sent home serves only its first stops."""
+        taking_part, fleet = self.participants, np.array(self.participants.fleet)
+        only = self.nodes["only_vehicle"][: len(taking_part.stops), None]
+        may_serve = (self._instance["barred"][taking_part.stops][:, fleet] == 0) & ((only < 0) | (only == fleet))
+        for slot in np.flatnonzero(self.vehicles["closed_after"] < UNLIMITED).tolist():
+            may_serve[:, slot] &= np.isin(np.arange(len(only)), taking_part.first_nodes[slot])
+        for index in np.flatnonzero(~may_serve.all(axis=1)).tolist():
+            self.routing.VehicleVar(index).SetValues([-1, *np.flatnonzero(may_serve[index]).tolist()])
+        for vehicle, visits in zip(taking_part.fleet, taking_part.visits, strict=True):
+            if self._instance["barred"][visits, vehicle].any():
+                raise ModelRefused
 
     def _add_first_visits(self) -> None:
-        for slot, locked in enumerate(self.locked):
-            for before, index in pairwise([self.routing.Start(slot), *locked]):
+        for slot, first_nodes in enumerate(self.participants.first_nodes):
+            for before, index in pairwise([self.routing.Start(slot), *first_nodes]):
                 self.routing.solver().Add(self.routing.NextVar(before) == index)

@@ -6,13 +6,14 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from ortools.util import optional_boolean_pb2
 
 from hedgeroute.solver.engines.ortools.objective import Objective
-from hedgeroute.solver.engines.ortools.parameters import ALONE, MODEL
 from hedgeroute.solver.engines.ortools.participants import Participants
-from hedgeroute.solver.engines.ortools.routing_model import RoutingModel, refusing
+from hedgeroute.solver.engines.ortools.routing_model import FAILURES_PER_BREAK, RoutingModel, refusing
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.scenario import Routes
 
 _LONGEST_SOLVE = 3600.0
+# Moves that the constraints may refuse in one descent. A count, so that the clock decides nothing.
+_FAILURES_PER_STOP = 40
 
 
 class RoutingSearch:
@@ -27,12 +28,12 @@ class RoutingSearch:
             model.nodes,
             model.vehicles,
             model.legs.metres,
-            instance.risk,
+            instance["usual_spread"],
             participants.scenario.now,
             participants.horizon,
-            instance.timed,
+            instance["timed"],
         )
-        locked = {index for own in model.locked for index in own}
+        locked = {index for indices in participants.first_nodes for index in indices}
         with refusing():
             self._objective.add_driving()
             self._objective.add_times(model.time, model.transits)
@@ -59,8 +60,8 @@ class RoutingSearch:
         parameters = self._parameters(operators, deadline)
         if not self._is_closed:
             self._routing.CloseModelWithParameters(parameters)
-            failures = ALONE.failures_per_stop * len(self._model.nodes)
-            failures += MODEL.failures_per_break * int(self._model.vehicles["breaks"].sum())
+            failures = _FAILURES_PER_STOP * len(self._model.nodes)
+            failures += FAILURES_PER_BREAK * int(self._model.vehicles["breaks"].sum())
             self._routing.AddSearchMonitor(self._routing.solver().FailuresLimit(failures))
             self._is_closed = True
         accepted = self._routing.ReadAssignmentFromRoutes(self._participants.indices(start), False)

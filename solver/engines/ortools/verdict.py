@@ -4,30 +4,35 @@ from collections.abc import Iterator
 
 from ortools.constraint_solver import pywrapcp
 
-from hedgeroute.solver.engines.compiled.arrays import Instance
-from hedgeroute.solver.engines.compiled.locking import owed_stops
-from hedgeroute.solver.engines.ortools.parameters import MODEL
-from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
-from hedgeroute.solver.engines.ortools.routing_model import RoutingModel, refusing
+from hedgeroute.solver.engines.compiled.instance import Instance
+from hedgeroute.solver.engines.compiled.locking import under_locks
+from hedgeroute.solver.engines.ortools.participants import LONGEST_HORIZON, ModelRefused, Participants
+from hedgeroute.solver.engines.ortools.routing_model import FAILURES_PER_BREAK, RoutingModel, refusing
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios.obligations import keeps_pins, owed_stops
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 
+_STOPS_JUDGED_TOGETHER = 250  # each model has a fixed cost, and one that grows faster than its size
 
-def accepts(
+
+def verdict(
     scenario: Scenario, instance: Instance, locks: Locks, routes: Routes, deadline: Deadline
-) -> bool:
-    """Do the routes keep the model's constraints? True also if it reaches no verdict in time."""
-    if not stops_in(routes) >= locks.all_stops | owed_stops(scenario, locks):
+) -> bool | None:
+    """None if time is up, the day is too long for the model, or it cannot time the breaks."""
+    obliged = locks.all_stops | owed_stops(scenario, locks) | stops_in(scenario.pins)
+    if not (keeps_pins(scenario, locks) and stops_in(routes) >= obliged):
         return False
-    try:
-        for part in _parts(routes):
-            if deadline.cuts_short():
-                break
-            judged(Participants.in_routes(scenario, instance, locks, part), part)
-    except ModelRefused:
-        return False
-    return True
+    instance, is_sure = under_locks(instance, scenario, locks), True
+    for part in _parts(routes):
+        if deadline.cuts_short():
+            return None
+        participants = Participants.in_routes(scenario, instance, locks, part)
+        try:
+            is_sure &= accepts(participants, part)
+        except ModelRefused:
+            return None if participants.horizon == LONGEST_HORIZON else False
+    return is_sure or None
 
 
 def _parts(routes: Routes) -> Iterator[Routes]:
@@ -36,13 +41,13 @@ def _parts(routes: Routes) -> Iterator[Routes]:
     for vehicle, route in enumerate(routes):
         chosen.add(vehicle)
         size += len(route)
-        if size >= MODEL.stops_judged_together or (size and vehicle == len(routes) - 1):
-            yield tuple(own if at in chosen else () for at, own in enumerate(routes))
+        if size >= _STOPS_JUDGED_TOGETHER or (size and vehicle == len(routes) - 1):
+            yield tuple(stops if at in chosen else () for at, stops in enumerate(routes))
             chosen, size = set(), 0
 
 
-def judged(participants: Participants, routes: Routes) -> int:
-    """Raise `ModelRefused` if the routes break a constraint. Else count the dead ends it took."""
+def accepts(participants: Participants, routes: Routes) -> bool:
+    """Raise `ModelRefused` if the routes break a constraint. False if it gives up first."""
     model, indices = RoutingModel(participants, routes), participants.indices(routes)
     routing, parameters = model.routing, pywrapcp.DefaultRoutingSearchParameters()
     parameters.disable_scheduling_beware_this_may_degrade_performance = True  # any times will do
@@ -53,10 +58,9 @@ def judged(participants: Participants, routes: Routes) -> int:
             ):
                 routing.NextVar(before).SetValue(after)
         routing.CloseModelWithParameters(parameters)
-    if patience := MODEL.failures_per_break * int(model.vehicles["breaks"].sum()):
+    if patience := FAILURES_PER_BREAK * int(model.vehicles["breaks"].sum()):
         routing.AddSearchMonitor(routing.solver().FailuresLimit(patience))
     accepted = routing.ReadAssignmentFromRoutes(indices, False)
-    failures: int = routing.solver().Failures()
-    if accepted is None and not 0 < patience <= failures:
+    if accepted is None and not 0 < patience <= routing.solver().Failures():
         raise ModelRefused
-    return failures
+    return accepted is not None

@@ -8,34 +8,35 @@ from dataclasses import replace
 
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.hedge import dispatching, haste, pricing, refining, rehearsing
-from hedgeroute.solver.policies.hedge.parameters import REFINING
+from hedgeroute.solver.policies.hedge import delay_price, dispatching, pricing, refining, scarcity
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 
 
 def hedge(context: Context) -> Iterator[Decision]:
-    """Dispatch waves of deliveries, and rehearse if vehicles are scarce. Otherwise price, or refine
+    """Dispatch waves of deliveries, and roll futures out if vehicles are scarce. Otherwise price, or refine
     if the day is too large.
     """
     yield replace(patient_decision(context.known_engine, context.baseline), chose_homeward=True)
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
-    if rate := haste.rate(context):
+    if rate := delay_price.rate(context):
         effort = replace(effort, priced_times=True)
     asked = context.options.scenarios
     count = 0 if effort.ortools_alone else pricing.scenario_count(effort, asked)
     if too_large := not count:
-        count = effort.scenario_count(asked, REFINING.least_per_scenario)
-    scenarios = [haste.added(own, rate) for own in context.sample_scenarios(count)]
+        count = effort.scenario_count(asked, refining.LEAST_PER_SCENARIO)
+    scenarios = [delay_price.added(scenario, rate) for scenario in context.sample_scenarios(count)]
     way: HedgeWay
     if effort.ortools_alone:  # the other ways rest on the compiled search
         way, decisions = "refining", refining.decide(context, effort, scenarios)
     elif dispatching.suits(context, scenarios):
         way, decisions = "dispatching", dispatching.decide(context, effort, scenarios)
-    elif rehearsing.is_scarce(context, effort, scenarios):
-        solve = refining.refined_plans if too_large else rehearsing.fresh_plans
+    elif scarcity.is_scarce(context, effort, scenarios):
+        solve = refining.refined_plans if too_large else scarcity.fresh_plans
         plans = solve(context, effort, scenarios)
-        way, decisions = "rehearsing", rehearsing.decide(context, effort, scenarios, plans)
+        way, decisions = "rehearsing", scarcity.decide(context, effort, scenarios, plans)
     elif too_large:
         way, decisions = "refining", refining.decide(context, effort, scenarios)
     else:

@@ -11,11 +11,11 @@ from itertools import cycle
 
 import numpy as np
 
-from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model.options import EngineName
-from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
+from hedgeroute.solver.policies.context import FREE_TEMPERATURE, Context
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.hedge.topping_up import topped_up
 from hedgeroute.solver.policies.hedge.wave import Wave, completed, rerouted
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -23,8 +23,17 @@ from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.loading import locks_along, takes_along
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob
+from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.scenarios.stops import Kind
+
+# A scenario ends one interval after it has brought so many calls for each delivery at a depot.
+_CALLS_AHEAD = 0.35
+_LEAST_VOTE = Budget(12, 0.17)  # more scenarios help more than longer searches, down to this length
+_VOTE = Budget(60, 0.17)  # one round's searches
+_LATER_TEMPERATURE = 2.0  # still high, since each round changes which orders can share a trip
+# What goes is driven as it stands. This draws on the time kept for a slow machine, since the
+# decision before it can stand.
+_FINAL = Budget(2000, 0.35)
 
 
 def suits(context: Context, scenarios: Sequence[Scenario]) -> bool:
@@ -32,17 +41,17 @@ def suits(context: Context, scenarios: Sequence[Scenario]) -> bool:
 
     A vote sees only the next calls, so it misjudges starts and shifts.
     """
-    if any(vehicle.fixed_cost or vehicle.per_hour for vehicle in context.problem.vehicles):
+    if any(vehicle.spec.fixed_cost or vehicle.spec.per_hour for vehicle in context.problem.vehicles):
         return False
     calls = np.concatenate([s.stops.kind[s.stops.sampled & s.stops.is_order] for s in scenarios])
-    share = DISPATCHING.least_share
+    share = TUNING.wave_share
     most_known = len(context.known_scenario.at_depot) > share * len(context.problem.customers)
     return most_known and bool(np.count_nonzero(calls == Kind.DELIVERY) > share * len(calls))
 
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Vote on what goes, top that up, and route it at length. Each step gives a decision."""
-    effort = replace(effort, stop_count=max(_cut_short(context, own).size for own in scenarios))
+    effort = replace(effort, stop_count=max(_cut_short(context, scenario).size for scenario in scenarios))
     known, least_unserved = context.known_scenario, math.inf
     for wave in _better_waves(context, effort):
         plan = completed(context, effort, wave)
@@ -56,7 +65,7 @@ def _better_waves(context: Context, effort: Effort) -> Iterator[Wave]:
     yield (wave := Wave(going, context.known_scenario.known_only(plans[0])))
     if going:
         yield (wave := topped_up(context, effort, wave, scenarios, plans))
-        yield rerouted(context, effort, DISPATCHING.final, wave, prizes={})
+        yield rerouted(context, effort, _FINAL, wave, prizes={})
 
 
 def _voted(
@@ -67,62 +76,63 @@ def _voted(
     Each round settles the clear cases, and the next votes again around them.
     """
     known, locks = context.known_scenario, Locks()
-    starts, temperature = [context.baseline.routes], DISPATCHING.first_temperature
-    for _ in range(DISPATCHING.rounds):
+    starts, temperature = [context.baseline.routes], FREE_TEMPERATURE
+    for _ in range(TUNING.voting_rounds):
         scenarios = _next_waves(context, effort)
         job = SearchJob(
-            effort.iterations(DISPATCHING.vote, len(scenarios)),
+            effort.iterations(_VOTE, len(scenarios)),
             locks=locks,
             start_temperature=temperature,
         )
         ballots = [
-            (context.options.engine, own, replace(job, seed=context.next_seed(), start=start))
-            for own, start in zip(scenarios, cycle(starts))
+            (context.options.engine, scenario, replace(job, seed=context.next_seed(), start=start))
+            for scenario, start in zip(scenarios, cycle(starts))
         ]
-        plans, votes = zip(*context.runner.map(_vote, ballots), strict=True)
-        context.scenario_count, context.solve_count = len(plans), context.solve_count + len(plans)
-        starts, temperature = [*map(known.known_only, plans)], DISPATCHING.later_temperature
+        found, votes = zip(*context.runner.map(_vote, ballots), strict=True)
+        solved, context.scenario_count = context.accepted(found), len(found)
+        plans = [plan.routes if plan else job.start for plan, (*_, job) in zip(solved, ballots, strict=True)]
+        starts, temperature = [*map(known.known_only, plans)], _LATER_TEMPERATURE
         locks = _settled(known, locks, votes)
     return locks.forced_loads, scenarios, plans
 
 
 def _next_waves(context: Context, effort: Effort) -> list[Scenario]:
     """New futures for each round, so that the luck of one draw is not voted in again."""
-    count = effort.scenario_count(context.options.scenarios, DISPATCHING.least_vote)
+    count = effort.scenario_count(context.options.scenarios, _LEAST_VOTE)
     return [_cut_short(context, scenario) for scenario in context.sample_scenarios(count)]
 
 
 def _cut_short(context: Context, scenario: Scenario) -> Scenario:
     """Later calls bear little on what goes now, and would take the search from those that do."""
     stops = scenario.stops
-    enough = 1 + int(DISPATCHING.calls_ahead * len(context.known_scenario.at_depot))
+    enough = 1 + int(_CALLS_AHEAD * len(context.known_scenario.at_depot))
     last = np.sort(stops.release[stops.sampled])[:enough].max(initial=scenario.now)
     return replace(scenario, stops=stops.pick(stops.release <= last + context.problem.interval))
 
 
 def _vote(
     ballot: tuple[EngineName, Scenario, SearchJob], deadline: Deadline
-) -> tuple[Routes, tuple[int, ...]]:
-    """The scenario's routes, and the goods on those of its trips that cannot wait."""
+) -> tuple[Solution | None, tuple[int, ...]]:
+    """The scenario's plan, and the goods on those of its trips that cannot wait."""
     engine, scenario, job = ballot
-    compiled = CompiledEngine(scenario)
-    plan = engine_for(engine, compiled).solve(job, deadline)
-    if plan is None:
-        return job.start, ()
+    compiled = engine_for(scenario)
+    plan = solve(engine, compiled, job, deadline)
+    if plan is None or plan.refused:
+        return plan, ()
     timetables = compiled.timetables(plan.routes, job.locks) or ()
-    return plan.routes, tuple(
+    return plan, tuple(
         stop
         for route, times in zip(plan.routes, timetables, strict=False)
         for rank, takes in takes_along(scenario, route).items()
-        if times.last[rank] < scenario.boundary and not scenario.stops.sampled[takes].any()
+        if times.legs[rank].last < scenario.boundary and not scenario.stops.sampled[takes].any()
         for stop in takes
     )
 
 
 def _settled(known: Scenario, locks: Locks, votes: Sequence[Sequence[int]]) -> Locks:
     """The locks, and the goods on which this round's votes are clear."""
-    counts = Counter(stop for own in votes for stop in own)
+    counts = Counter(stop for ballot in votes for stop in ballot)
     open_cases = known.at_depot - locks.forced_loads - locks.held_loads
-    go = {stop for stop in open_cases if counts[stop] >= DISPATCHING.go_share * len(votes)}
-    wait = {stop for stop in open_cases if counts[stop] < DISPATCHING.wait_share * len(votes)}
+    go = {stop for stop in open_cases if counts[stop] >= TUNING.go_share * len(votes)}
+    wait = {stop for stop in open_cases if counts[stop] < TUNING.wait_share * len(votes)}
     return Locks(forced_loads=locks.forced_loads | go, held_loads=locks.held_loads | wait)

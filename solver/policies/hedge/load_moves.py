@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from hedgeroute.solver.policies.hedge.parameters import PRICING
-from hedgeroute.solver.scenarios.loading import takes_along
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
+from hedgeroute.solver.scenarios.loading import depot_visits, takes_along
 from hedgeroute.solver.scenarios.locks import Locks, VehicleLocks
-from hedgeroute.solver.scenarios.scenario import Scenario
+from hedgeroute.solver.scenarios.scenario import Scenario, stops_in
 from hedgeroute.solver.scenarios.search import Solution
 
 
@@ -18,28 +19,24 @@ def with_loads(
     plans: Sequence[Solution],
 ) -> Iterator[Locks]:
     """The locks with these stops for the vehicle, and each load that is worth pricing with them."""
-    if scenario.depot is None or scenario.depot not in stops:
+    if not (visits := depot_visits(scenario, stops)):
         yield locks.with_part(vehicle, VehicleLocks(stops))
         return
-    before, visits = locks.part(vehicle), stops.count(scenario.depot)
-    if visits == before.stops.count(scenario.depot) and not before.returns:
-        trip = before.stops[len(before.stops) - before.stops[::-1].index(scenario.depot) :]
-        loaded = {*before.loaded, *scenario.at_depot.intersection(trip)}
+    before = locks.part(vehicle)
+    if visits == depot_visits(scenario, before.stops) and not before.returns:
+        loaded = {*before.loaded, *scenario.at_depot.intersection(before.stops)}
     else:
         loaded = _usual_load(scenario, vehicle, visits, plans)
-    elsewhere = {stop for own, bound in enumerate(locks.bound) if own != vehicle for stop in bound}
-    load = tuple(sorted(loaded - elsewhere - set(stops)))
-    yield locks.with_part(vehicle, VehicleLocks(stops, load))
-    if stops[-1] == scenario.depot:
+    elsewhere = stops_in((*locks.bound[:vehicle], *locks.bound[vehicle + 1 :]))
+    yield locks.with_part(vehicle, VehicleLocks(stops, tuple(sorted(loaded - elsewhere - set(stops)))))
+    if stops[-1] in scenario.depots:
         yield locks.with_part(vehicle, VehicleLocks(stops, returns=True))
 
 
-def _usual_load(
-    scenario: Scenario, vehicle: int, visits: int, plans: Sequence[Solution]
-) -> set[int]:
-    """What most plans have the vehicle take at that visit to the depot."""
+def _usual_load(scenario: Scenario, vehicle: int, visits: int, plans: Sequence[Solution]) -> set[int]:
+    """What most plans have the vehicle take at so many first visits to depots."""
     routes = scenario.known_only(tuple(plan.routes[vehicle] for plan in plans))
-    trips = [takes_along(scenario, route) for route in routes]
-    loads = [list(own.values())[visits - 1] for own in trips if len(own) >= visits]
-    votes = Counter(stop for load in loads for stop in load)
-    return {stop for stop, count in votes.items() if count >= PRICING.usual_load_share * len(loads)}
+    trips = [[*takes_along(scenario, route).values()] for route in routes]
+    loads = [takes[:visits] for takes in trips if len(takes) >= visits]
+    votes = Counter(stop for load in loads for takes in load for stop in takes)
+    return {stop for stop, count in votes.items() if 2 * count >= len(loads)}

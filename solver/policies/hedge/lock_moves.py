@@ -4,16 +4,22 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.policies.hedge.load_moves import with_loads
-from hedgeroute.solver.policies.hedge.parameters import PRICING
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import Solution
+
+# Locks grow by so many stops, in so many ways. Scenarios agree less on the longer ones.
+_EXTENSIONS = ((1, 2), (2, 1), (3, 1), (5, 1))
+_LEAST_EXTENSION_SHARE = 0.15  # of the scenarios must go on alike; rarer ways are not worth pricing
+_DOUBTFUL_SUPPORT = 0.6  # a locked stop with less is tried without
 
 
 def neighbours(
-    known_engine: CompiledEngine,
+    known_engine: Engine,
     locks: Locks,
     plans: Sequence[Solution],
     support: Mapping[int, float],
@@ -26,35 +32,35 @@ def neighbours(
     moves = []
     for vehicle, stops in enumerate(locks.locked_stops):
         longer = list(_longer(stops, continuations[vehicle], len(plans)))
-        for changed in dict.fromkeys((stops, *_shorter(stops, support, scenario.depot), *longer)):
+        for changed in dict.fromkeys((stops, *_shorter(stops, support, scenario.depots), *longer)):
             for staying in with_loads(scenario, locks, vehicle, changed, plans):
                 if alone := known_engine.alone(staying):
                     moves.append(staying)
                     may_end = changed == stops or changed in longer
-                    if may_end and vehicle in alone.homeward and alone.routes[vehicle] == changed:
+                    if may_end and vehicle in alone.homeward and scenario.without_unloading(alone.routes[vehicle]) == changed:
                         moves.append(replace(staying, homeward=staying.homeward | {vehicle}))
     return [move for move in dict.fromkeys(moves) if move != locks]
 
 
 def _shorter(
-    stops: tuple[int, ...], support: Mapping[int, float], depot: int | None
+    stops: tuple[int, ...], support: Mapping[int, float], depots: range
 ) -> Iterator[tuple[int, ...]]:
     if stops:
         yield from (stops[:keep] for keep in (len(stops) - 1, len(stops) // 2, 0))
     doubtful = min(
-        (s for s in stops[:-1] if s != depot), key=lambda stop: support.get(stop, 0), default=None
+        (s for s in stops[:-1] if s not in depots), key=lambda stop: support.get(stop, 0), default=None
     )
-    if doubtful is not None and support.get(doubtful, 0) < PRICING.doubtful_support:
+    if doubtful is not None and support.get(doubtful, 0) < _DOUBTFUL_SUPPORT:
         yield tuple(stop for stop in stops if stop != doubtful)
 
 
 def _longer(
     stops: tuple[int, ...], continuations: Sequence[tuple[int, ...]], scenario_count: int
 ) -> Iterator[tuple[int, ...]]:
-    for length, ways in PRICING.extensions:
+    for length, ways in _EXTENSIONS:
         counts = Counter(continuation[:length] for continuation in continuations)
         for continuation, count in counts.most_common(ways):
-            if count >= PRICING.least_extension_share * scenario_count:
+            if count >= _LEAST_EXTENSION_SHARE * scenario_count:
                 yield stops + continuation
 
 
@@ -66,20 +72,18 @@ def _continuations(
     continuations: list[list[tuple[int, ...]]] = [[] for _ in locked_stops]
     for plan in plans:
         for vehicle, route in enumerate(scenario.known_only(plan.routes)):
-            if continuation := route[len(locked_stops[vehicle]) :]:
+            if continuation := scenario.without_unloading(route)[len(locked_stops[vehicle]) :]:
                 continuations[representative[vehicle]].append(continuation)
     return continuations
 
 
-def combined(base: Locks, changes: Sequence[Locks], depot: int | None) -> Locks:
+def combined(base: Locks, changes: Sequence[Locks], depots: range) -> Locks:
     """As many of the changes as touch different vehicles and stops, the earlier ones first."""
 
     result = base
     for change in changes:
         for vehicle, bound in enumerate(change.bound):
-            others = {s for v, own in enumerate(result.bound) if v != vehicle for s in own} - {
-                depot
-            }
+            others = stops_in((*result.bound[:vehicle], *result.bound[vehicle + 1 :])).difference(depots)
             if result.part(vehicle) == base.part(vehicle) and others.isdisjoint(bound):
                 result = result.with_part(vehicle, change.part(vehicle))
     return result

@@ -8,12 +8,22 @@ import numpy as np
 
 from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.parameters import PRICING
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.hedge.repairs import RepairTask, repair_around_each
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import Solution
+
+_FIRST_ROUND_SHARE = 1 / 3  # of the scenarios: enough to show a clear loser
+_FEWEST_TO_DROP_FROM = 4  # with fewer candidates, a first round would save nothing
+_FEWEST_SCENARIOS_TO_DROP = 12  # with fewer, it would be too small for a standard error
+_LOSING_ERRORS = 1.0  # standard errors behind the cheapest; a wrong drop costs little
+_MOST_SURVIVORS = 7  # which bounds the time that a pass takes
+_WORK_PER_REPAIR = 1.5  # what sharing and second chances multiply a repair's time by
+_ITERATIONS_TO_LOAD = 30  # loading a plan into the search takes about as long as so many
+_LOST_CUSTOMER_PENALTIES = 10  # in missed calls, so that no saving makes up for a known customer
 
 
 @dataclass(frozen=True)
@@ -35,12 +45,11 @@ class CandidateRanking:
 
     def __init__(self, context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> None:
         self._context, self._scenarios, self._effort = context, scenarios, effort
-        self._average_leg = context.known_engine.average_leg(context.baseline.routes)
         self.seconds_spent = 0.0
 
     def seconds_for(self, candidate_count: int, iterations: int) -> float:
         """What ranking so many would take."""
-        share, survivors = PRICING.first_round_share, min(candidate_count, PRICING.most_survivors)
+        share, survivors = _FIRST_ROUND_SHARE, min(candidate_count, _MOST_SURVIVORS)
         priced = share * candidate_count + (1 - share) * survivors
         return priced * len(self._scenarios) * self._seconds_per_repair(iterations)
 
@@ -49,8 +58,8 @@ class CandidateRanking:
     ) -> list[Candidate]:
         """Those that lasted, cheapest first. The first candidate is never dropped for its cost."""
         left, count, cut = [replace(each, costs=()) for each in candidates], len(self._scenarios), 0
-        if len(left) >= PRICING.fewest_to_drop_from and count >= PRICING.fewest_scenarios_to_drop:
-            cut = round(PRICING.first_round_share * count)
+        if len(left) >= _FEWEST_TO_DROP_FROM and count >= _FEWEST_SCENARIOS_TO_DROP:
+            cut = round(_FIRST_ROUND_SHARE * count)
             left = _survivors(self._priced(left, range(cut), iterations, engine))
         left = left and self._priced(left, range(cut, count), iterations, engine)
         return sorted(left, key=lambda each: each.cost)
@@ -70,38 +79,26 @@ class CandidateRanking:
             )
             for at in part
         ]
-        rewards = [self._reward_for(each.locks) for each in candidates]
-        columns = zip(*context.runner.map(repair_around_each, tasks), strict=True)
-        context.solve_count += len(part) * len(candidates)
+        columns = zip(*map(context.accepted, context.runner.map(repair_around_each, tasks)), strict=True)
         self.seconds_spent += len(part) * len(candidates) * self._seconds_per_repair(iterations)
         return [
             Candidate(
                 each.locks,
                 (*each.plans[: part.start], *column, *each.plans[part.stop :]),
-                (*each.costs, *(self._cost(plan) - reward for plan in column)),
+                (*each.costs, *map(self._cost, column)),
             )
-            for each, column, reward in zip(candidates, columns, rewards, strict=True)
+            for each, column in zip(candidates, columns, strict=True)
             if all(column)
         ]
 
     def _seconds_per_repair(self, iterations: int) -> float:
-        work = PRICING.work_per_repair * (iterations + PRICING.iterations_to_load)
+        work = _WORK_PER_REPAIR * (iterations + _ITERATIONS_TO_LOAD)
         return work * self._effort.iteration_seconds
 
     def _cost(self, plan: Solution) -> float:
         loses_a_customer = plan.unserved_weight > self._context.baseline.unserved_weight
-        penalty = loses_a_customer * PRICING.lost_customer_penalties * self._scenarios[0].penalty
+        penalty = loses_a_customer * _LOST_CUSTOMER_PENALTIES * self._scenarios[0].penalty
         return plan.cost + penalty
-
-    def _reward_for(self, locks: Locks) -> float:
-        """What offsets the scenarios' foresight."""
-        pay = self._context.known_engine.instance.vehicles["per_second"]
-        per_visit = np.where(pay > 0, PRICING.paid_early_reward, PRICING.early_reward)
-        depot = self._context.known_scenario.depot
-        visits = per_visit @ [sum(stop != depot for stop in own) for own in locks.locked_stops]
-        return float(
-            self._average_leg * visits + PRICING.home_reward * pay[[*locks.homeward]].sum()
-        )
 
 
 def _survivors(candidates: list[Candidate]) -> list[Candidate]:
@@ -110,9 +107,9 @@ def _survivors(candidates: list[Candidate]) -> list[Candidate]:
         return []
     cheapest = min(candidates, key=lambda each: each.cost)
     close = [each for each in candidates[1:] if not _is_losing(each, cheapest)]
-    return [candidates[0], *sorted(close, key=lambda each: each.cost)[: PRICING.most_survivors - 1]]
+    return [candidates[0], *sorted(close, key=lambda each: each.cost)[: _MOST_SURVIVORS - 1]]
 
 
 def _is_losing(candidate: Candidate, cheapest: Candidate) -> bool:
-    behind = [own - best for own, best in zip(candidate.costs, cheapest.costs, strict=True)]
-    return bool(fmean(behind) > PRICING.losing_errors * stdev(behind) / len(behind) ** 0.5)
+    behind = [cost - best for cost, best in zip(candidate.costs, cheapest.costs, strict=True)]
+    return bool(fmean(behind) > _LOSING_ERRORS * stdev(behind) / len(behind) ** 0.5)

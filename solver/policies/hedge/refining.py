@@ -3,22 +3,27 @@
 from collections.abc import Iterator, Sequence
 
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.parameters import REFINING
-from hedgeroute.solver.policies.hedge.pressing import pressing_decision
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
+from hedgeroute.solver.policies.hedge.following import least_decision
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
+LEAST_PER_SCENARIO = Budget(40, 0.9)  # one plan is followed, so a few good ones beat many poor ones
+_SOLVE = Budget(80, 0.9)  # nearly the whole call, since nothing comes after it
+_TEMPERATURE = 1.5  # half that of a free search, so that what earlier calls found is not lost
+
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Lock what cannot wait in the most typical of the refined plans."""
-    yield pressing_decision(scenarios, refined_plans(context, effort, scenarios), REFINING.lead)
+    yield least_decision(scenarios, refined_plans(context, effort, scenarios), TUNING.time_in_hand)
 
 
 def refined_plans(
     context: Context, effort: Effort, scenarios: Sequence[Scenario]
 ) -> list[Solution]:
     """A plan for each scenario, starting from the routes that the last call left."""
-    iterations = effort.iterations(REFINING.solve, len(scenarios))
-    return context.solve_freely(scenarios, context.resumed_routes, iterations, REFINING.temperature)
+    iterations = effort.iterations(_SOLVE, len(scenarios))
+    return context.solve_freely(scenarios, context.resumed_routes, iterations, _TEMPERATURE)

@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model.options import EngineName
-from hedgeroute.solver.policies.hedge.parameters import PRICING
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+_REPAIR_TEMPERATURE = 0.3  # low, so that candidates differ by their locks and not by luck
+_SECOND_CHANCE_SHARE = 2.0  # of a repair, for one that is far behind: the repair may have failed
+_FAR_BEHIND_SHARE = 0.1  # of a missed call's penalty: a vehicle, and not a detour
 
 
 @dataclass(frozen=True)
@@ -30,15 +34,15 @@ def repair_around_each(task: RepairTask, deadline: Deadline) -> list[Solution | 
     Candidates differ by less than searches do. Sharing the best plan keeps one search's luck, in
     some other part of town, from counting in one candidate's favour.
     """
-    search = CompiledEngine(task.scenario)
-    far_behind = PRICING.far_behind_share * task.scenario.penalty
+    search = engine_for(task.scenario)
+    far_behind = _FAR_BEHIND_SHARE * task.scenario.penalty
     candidates = [(replace(locks, others_wait=True), start) for locks, start in task.candidates]
 
     def repair(
         locks: Locks, start: Solution, share: float, focused: bool = True
     ) -> Solution | None:
         focus = _changed(start, locks) if focused else ()
-        iterations, temperature = int(share * task.iterations), PRICING.repair_temperature
+        iterations, temperature = int(share * task.iterations), _REPAIR_TEMPERATURE
         job = SearchJob(iterations, task.seed, start.routes, locks, temperature, focus)
         return search.solve(job, deadline)
 
@@ -47,15 +51,14 @@ def repair_around_each(task: RepairTask, deadline: Deadline) -> list[Solution | 
     for index, (locks, _) in enumerate(candidates):
         plan = plans[index]
         if best and plan and plan.value > best.value:
-            plan = _better(plan, repair(locks, best, PRICING.sharing_share))
+            plan = _better(plan, repair(locks, best, TUNING.sharing_share))
         if best and plan and plan.cost > best.cost + far_behind:
-            plan = repair(locks, plan, PRICING.second_chance_share, focused=False)
+            plan = repair(locks, plan, _SECOND_CHANCE_SHARE, focused=False)
         plans[index] = plan
     if task.engine == "fast":
         return plans
-    engine = engine_for(task.engine, search)
     return [
-        plan and engine.solve(SearchJob(0, task.seed, plan.routes, locks), deadline)
+        plan and solve(task.engine, search, SearchJob(0, task.seed, plan.routes, locks), deadline)
         for plan, (locks, _) in zip(plans, candidates, strict=True)
     ]
 

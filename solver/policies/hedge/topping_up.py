@@ -8,16 +8,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeroute.solver.engines.compiled import detours
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.array_types import Floats, Integers
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
-from hedgeroute.solver.policies.hedge.wave import Wave, rerouted
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
+from hedgeroute.solver.policies.hedge.wave import HOLDING_TEMPERATURE, Wave, rerouted
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.loading import only_loading
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from hedgeroute.solver.scenarios.locks import NO_LOCKS
+from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob
+
+_HOLDING = Budget(30, 0.1)  # fitting in all the goods that wait, to see what each then costs
+_TOPPING_UP = Budget(500, 0.1)  # choosing which goods are worth taking now
+_FEWEST_VEHICLES_TO_THIN = 4
+_DETOUR_FACTOR = 1.4  # a stop's detour understates its cost, since the routes were bent to suit it
+_WAITING_DISCOUNT = 0.25  # for goods that can wait for two boundaries, and so have more trips to join
 
 
 def topped_up(
@@ -32,11 +40,11 @@ def topped_up(
     kept = frozenset() if _may_shed(wave) else wave.goods
     if not (goods := np.array(sorted(known.at_depot - kept))).size:
         return wave
-    for _ in range(DISPATCHING.passes):
+    for _ in range(TUNING.topping_up_passes):
         job = SearchJob(
-            effort.iterations(DISPATCHING.holding, len(scenarios)),
+            effort.iterations(_HOLDING, len(scenarios)),
             locks=only_loading(known, wave.goods),
-            start_temperature=DISPATCHING.holding_temperature,
+            start_temperature=HOLDING_TEMPERATURE,
         )
         tasks = [
             (scenario, goods, replace(job, seed=context.next_seed(), start=routes))
@@ -44,41 +52,41 @@ def topped_up(
         ]
         plans, costs = zip(*context.runner.map(_later_costs, tasks), strict=True)
         context.solve_count += len(tasks)
-        if solved := [own for own in costs if own is not None]:
+        if solved := [each for each in costs if each is not None]:
             prizes = _prizes(context, goods, np.mean(solved, axis=0))
-            wave = rerouted(context, effort, DISPATCHING.topping_up, wave, prizes)
+            wave = rerouted(context, effort, _TOPPING_UP, wave, prizes)
     return wave
 
 
 def _may_shed(wave: Wave) -> bool:
     """A prize prices one delivery, so it misses the trips that many would add to a small wave."""
     loading = sum(not wave.goods.isdisjoint(route) for route in wave.routes)
-    return loading >= DISPATCHING.fewest_vehicles_to_thin
+    return loading >= _FEWEST_VEHICLES_TO_THIN
 
 
 def _later_costs(
-    task: tuple[Scenario, detours.Indices, SearchJob], deadline: Deadline
-) -> tuple[Routes, detours.Costs | None]:
+    task: tuple[Scenario, Integers, SearchJob], deadline: Deadline
+) -> tuple[Routes, Floats | None]:
     """The scenario's routes, and what each of the goods would cost them after the boundary."""
     scenario, goods, job = task
-    engine = CompiledEngine(scenario)
+    engine = engine_for(scenario)
     if (plan := engine.solve(job, deadline)) is None:
         return job.start, None
-    served, later = engine.costs_of_goods(plan.routes, job.locks, goods)
-    is_served_later = np.isin(goods, list(job.locks.held_loads)) & np.isfinite(served)
-    return plan.routes, np.where(is_served_later, DISPATCHING.detour_factor * served, later)
+    later = engine.costs_later(plan.routes, job.locks, goods.tolist(), scenario.boundary)
+    is_served_later = np.isin(goods, list(job.locks.held_loads & stops_in(plan.routes)))
+    return plan.routes, np.where(is_served_later, _DETOUR_FACTOR * later, later)
 
 
-def _prizes(context: Context, goods: detours.Indices, later: detours.Costs) -> dict[int, float]:
+def _prizes(context: Context, goods: Integers, later: Floats) -> dict[int, float]:
     """What is saved by taking each of the goods now. Those that cannot wait have no prize."""
-    known, instance = context.known_scenario, context.known_engine.instance
-    largest = np.max([vehicle.capacity for vehicle in known.vehicles], axis=0).clip(1)
+    known, engine = context.known_scenario, context.known_engine
+    largest = np.max([vehicle.spec.capacity for vehicle in known.vehicles], axis=0).clip(1)
     filled = (known.stops.delivery[goods] / largest).max(axis=1, initial=0)
     next_trip, trip_after = (
-        detours.alone(instance, goods, known.boundary + wait)
+        engine.costs_later(context.nothing_locked, NO_LOCKS, goods.tolist(), known.boundary + wait)
         for wait in (0, context.problem.interval)
     )
-    prizes = later + DISPATCHING.room_share * filled * np.nan_to_num(next_trip, posinf=0)
-    prizes[np.isfinite(trip_after)] *= 1 - DISPATCHING.waiting_discount
+    prizes = later + TUNING.room_share * filled * np.nan_to_num(next_trip, posinf=0)
+    prizes[np.isfinite(trip_after)] *= 1 - _WAITING_DISCOUNT
     can_wait = np.isfinite(prizes)
     return dict(zip(goods[can_wait].tolist(), prizes[can_wait].tolist(), strict=True))

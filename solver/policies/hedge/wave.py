@@ -4,15 +4,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.parameters import DISPATCHING
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Budget, Effort
 from hedgeroute.solver.scenarios.loading import only_loading
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
+
+HOLDING_TEMPERATURE = 0.5  # low, since few goods change sides
+_COMPLETING = Budget(50, 0.015)  # short, since the routes of the goods that wait are only tentative
+_RESTARTS = 2  # to keep two workers busy
 
 
 class Wave(NamedTuple):
@@ -29,7 +34,7 @@ def rerouted(
 
     Those that wait are left out of the routes, so that they take none of the search.
     """
-    known, restarts = context.known_scenario, DISPATCHING.restarts
+    known, restarts = context.known_scenario, _RESTARTS
     waiting = known.at_depot - wave.goods
     job = SearchJob(
         replace(effort, stop_count=known.size).iterations(budget, restarts),
@@ -48,11 +53,11 @@ def completed(context: Context, effort: Effort, wave: Wave) -> Solution | None:
     """A plan for all known customers, in which the other goods are loaded later."""
     known = context.known_scenario
     job = SearchJob(
-        replace(effort, stop_count=known.size).iterations(DISPATCHING.completing, 1),
+        replace(effort, stop_count=known.size).iterations(_COMPLETING, 1),
         context.next_seed(),
         wave.routes,
         only_loading(known, wave.goods),
-        DISPATCHING.holding_temperature,
+        HOLDING_TEMPERATURE,
     )
     return context.solve([(known, job)])[0]
 
@@ -61,4 +66,4 @@ def _collect_prizes(
     task: tuple[Scenario, Mapping[int, float], SearchJob], deadline: Deadline
 ) -> Solution | None:
     scenario, prizes, job = task
-    return CompiledEngine(scenario).with_prizes(prizes).solve(job, deadline)
+    return engine_for(scenario).with_prizes(prizes).solve(job, deadline)

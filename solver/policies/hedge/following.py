@@ -1,24 +1,27 @@
-"""The least that must be done now. Each of hedge's ways starts from this decision."""
+"""Following one scenario, and doing the least that it needs now. Hedge's ways start from this."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.policies.consensus import most_typical_first, support_in, voted_homeward
-from hedgeroute.solver.policies.hedge.parameters import REFINING
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import Solution
 
+_HOMEWARD_SHARE = 0.5  # of the scenarios must also send a paid driver home, since that is for good
 
-def pressing_decision(
-    scenarios: Sequence[Scenario], plans: Sequence[Solution], lead: int = 0
+
+def least_decision(
+    scenarios: Sequence[Scenario], plans: Sequence[Solution], in_hand: int = 0
 ) -> Decision:
     """Follow the most typical scenario, and lock only what cannot wait if its calls are to fit."""
     typical = most_typical_first(scenarios[0], [plan.routes for plan in plans])[0]
-    decision = patient_decision(CompiledEngine(scenarios[typical]), plans[typical], lead)
-    homeward = plans[typical].homeward & voted_homeward(plans, REFINING.homeward_share)
+    decision = patient_decision(engine_for(scenarios[typical]), plans[typical], in_hand)
+    homeward = plans[typical].homeward & voted_homeward(plans, _HOMEWARD_SHARE)
     return replace(
         decision,
         locks=replace(decision.locks, homeward=homeward),

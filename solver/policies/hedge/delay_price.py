@@ -1,7 +1,7 @@
 """A price on putting work off, for days on which vehicles run out of time before room.
 
 A search by distance sees nothing wrong with a vehicle that idles all morning, though its afternoon
-is then too short, and another has to start. Haste prices each order's wait, in scenarios only.
+is then too short, and another has to start. So each order's wait has a price, in scenarios.
 """
 
 from dataclasses import replace
@@ -11,8 +11,13 @@ from statistics import fmean
 import numpy as np
 
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.parameters import HASTE
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.scenario import Scenario
+
+# Expected work, as a share of the time that the working vehicles have left. There is no price below
+# the first, and the full one from the second.
+_WORKLOADS = (0.5, 0.9)
 
 
 def added(scenario: Scenario, rate: float) -> Scenario:
@@ -35,25 +40,23 @@ def rate(context: Context) -> float:
     fleet = [
         vehicle
         for vehicle, route in zip(problem.vehicles, routes, strict=True)
-        if route or vehicle.status == "out"
+        if route or vehicle.is_out
     ]
     served = len(context.known_scenario.orders_in(routes))
-    if not served or not (problem.uses_depot or problem.has_shipments):
+    if not served or not (problem.uses_depots or problem.has_shipments):
         return 0.0
     work_an_order = _seconds_of_work(context) / served
-    time_left = sum(max(vehicle.shift_end - problem.ready(vehicle), 1) for vehicle in fleet)
+    time_left = sum(max(vehicle.spec.shift_end - problem.ready(vehicle), 1) for vehicle in fleet)
     workload = work_an_order * (served + problem.expected_calls) / time_left
-    opens = problem.depot.windows[0][0] if problem.depot and problem.depot.windows else problem.now
-    day = max(max(vehicle.shift_end for vehicle in fleet) - opens, problem.interval)
-    start = context.known_scenario.unit.amount(fmean(vehicle.fixed_cost for vehicle in fleet))
-    pressure = np.interp(workload, HASTE.workloads, (0, HASTE.strength))
+    opens = min((w[0] for depot in problem.depots for w in depot.site.windows), default=problem.now)
+    day = max(max(vehicle.spec.shift_end for vehicle in fleet) - opens, problem.interval)
+    start = context.known_scenario.unit.amount(fmean(vehicle.spec.fixed_cost for vehicle in fleet))
+    pressure = np.interp(workload, _WORKLOADS, (0, TUNING.delay_price))
     return float(pressure * start * work_an_order / day**2)
 
 
 def _seconds_of_work(context: Context) -> int:
     """Of service, and of driving from stop to stop, in the routes for the known customers."""
-    instance, routes = context.known_engine.instance, context.baseline.routes
-    place, service = instance.nodes["place"], instance.nodes["service"]
-    legs = (leg for route in routes for leg in pairwise(route))
-    driving = sum(int(instance.seconds[place[one], place[other]]) for one, other in legs)
-    return driving + sum(int(service[stop]) for route in routes for stop in route)
+    timetables = context.known_engine.timetables(context.baseline.routes) or []
+    stays = sum(leg.finish - leg.start for times in timetables for leg in times.legs)
+    return stays + sum(leg.drive for times in timetables for leg in times.legs[1:-1])

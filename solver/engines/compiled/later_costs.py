@@ -1,0 +1,26 @@
+"""What single deliveries would cost on a later trip."""
+
+from hedgeroute.solver.engines.compiled.insertion import find_cheapest_way
+from hedgeroute.solver.engines.compiled.layout import NONE, Search, kernel
+from hedgeroute.solver.engines.compiled.repair import repair
+from hedgeroute.solver.engines.compiled.slots import position_of, set_aside, touch, undo
+from hedgeroute.solver.model.vehicles import UNLIMITED
+
+
+@kernel
+def price_later(search: Search, loading: int) -> None:
+    """Each `chosen` one in turn is taken out, and its cheapest way back is written to `costs`."""
+    search.blink_rate, search.refused_cost, search.placing = 0.0, -1e300, search.placing + 1
+    for index in range(len(search.chosen)):
+        node = search.nodes[search.chosen[index]]
+        if search.route_of[node.stop] != NONE:
+            route = search.routes[search.route_of[node.stop]]
+            touch(search, route)
+            set_aside(search, position_of(search, node.stop))
+            repair(search, route)
+        terms = node.ready_at, node.load_by, node.priority_weight
+        node.ready_at, node.load_by, node.priority_weight = max(node.ready_at, loading), UNLIMITED, 1
+        find_cheapest_way(search, node, False)
+        search.costs[index] = search.way_cost
+        node.ready_at, node.load_by, node.priority_weight = terms
+        undo(search)

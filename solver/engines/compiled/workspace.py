@@ -1,0 +1,123 @@
+"""The memory of one search, and how routes get into it and out again. It serves one thread."""
+
+import math
+import mmap
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate, chain, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from hedgeroute.solver.engines.compiled import layout, tasks
+from hedgeroute.solver.engines.compiled.instance import Instance
+from hedgeroute.solver.engines.compiled.layout import KERNELS, SEARCH
+from hedgeroute.solver.runtime.bundles import Bundle
+from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.scenarios.timetable import Errand, Leg, Timetable
+
+_NEIGHBOURS = 40  # listed for each stop: enough to reach the few routes that a ruin opens
+_HUGE_PAGES_FROM = 2**22  # bytes
+
+
+class Workspace(Bundle):
+    """For routes of so many stops together. Each can bring two visits to depots with it."""
+
+    def __init__(self, instance: Instance, stops: int) -> None:
+        super().__init__(SEARCH, KERNELS)
+        self._rest: object = None
+        fleet, dimensions, size = *instance["room"].shape, instance["stop_count"]
+        breaks, last_visits = instance["breaks"].shape[1], instance["depots"].shape[1] + 4
+        stops *= 3 if instance["uses_depots"] else 1
+        self.longest, in_all = stops + last_visits, stops + fleet * (last_visits + 2)
+        starts = 1 + (self.longest + 2) * np.arange(fleet + 1)
+        slot = [("slot", layout.SLOT), ("loads", layout.LOAD, (dimensions,)), ("labels", layout.LABEL, (breaks + 1,))]
+        slots = _mostly_unused((int(starts[-1]) + in_all,), slot)
+        routes = np.zeros(2 * fleet, [("route", layout.ROUTE), ("holds", layout.HOLD, (dimensions,))])
+        route = routes["route"][:fleet]
+        route["vehicle"], route["start"], route["room"] = np.arange(fleet), starts[:-1], starts[1:] - 1
+        self.set(
+            slots=slots["slot"],
+            loads=slots["loads"],
+            labels=slots["labels"],
+            routes=routes["route"],
+            holds=routes["holds"],
+            saving_from=starts[-1],
+            saving_at=starts[-1],
+            times=np.empty(self.longest + 2, layout.TIMES),
+            breaches=_mostly_unused(((dimensions + 4) * (self.longest + 4),), layout.BREACH),
+            best=_mostly_unused((fleet, self.longest), np.int32),
+            rests=np.zeros((fleet, breaks), np.int64),
+            legs=_mostly_unused((in_all,), layout.LEG),
+            stops=np.empty(in_all, np.int64),
+            summaries=np.zeros(fleet, layout.SUMMARY),
+            keys=np.empty(size, np.float64),
+            scratch=np.empty(self.longest + 3, np.int64),
+            stamps=np.zeros(size, np.int64),
+            **{name: np.empty(size, np.int64) for name in ("route_of", "absent", "accepted_absent")},
+            **{name: np.empty(fleet, np.int64) for name in ("touched", "listed")},
+        )
+        self.use(instance)
+
+    def use(self, instance: Instance) -> None:
+        """Work on this instance from now on. It must be of the same size."""
+        self.set(nodes=instance.nodes, vehicles=instance.vehicles)
+        if instance.rest is not self._rest:
+            self.set(**instance.rest)
+            self._rest = instance.rest
+
+    @cached_property
+    def neighbours(self) -> NDArray[np.int32]:
+        """For each stop, itself and then the nearest others."""
+        size = self["stop_count"]
+        self.set(neighbours=np.empty((size, min(size, _NEIGHBOURS)), np.int32))
+        self.run(tasks.find_neighbours)
+        return self["neighbours"]  # type: ignore[no-any-return]
+
+    def load(self, pinned: Sequence[Sequence[Errand]], hints: Routes, fills: bool) -> bool:
+        """Each route begins with its errands. False if those are not legal."""
+        summaries, stops = self["summaries"], self["stops"]
+        summaries["pinned"], summaries["size"] = [*map(len, pinned)], [*map(len, hints)]
+        self.set(errands=as_records(list(chain.from_iterable(pinned))))
+        self.set(stops=np.fromiter(chain.from_iterable(hints), np.int64))
+        is_legal = self.run(tasks.load, fills)
+        self.set(stops=stops)
+        return is_legal
+
+    def best(self) -> Solution:
+        """The best routes since the last `load`."""
+        self.run(tasks.read_best)
+        sizes, _, due, departures, homeward, _ = zip(*self["summaries"].tolist(), strict=True)
+        ends = list(accumulate(sizes, initial=0))
+        stops = self["stops"][: ends[-1]].tolist()
+        return Solution(
+            routes=tuple(tuple(stops[first:after]) for first, after in pairwise(ends)),
+            unserved_weight=self["best_unserved_weight"],
+            cost=self["best_cost"],
+            due_counts=due,
+            departures=departures,
+            homeward=frozenset(vehicle for vehicle, goes in enumerate(homeward) if goes),
+        )
+
+    def timetable(self, vehicle: int, first_leg: int) -> Timetable:
+        """Of a route that was just written out, without its breaches."""
+        size, *_, rests = self["summaries"][vehicle].item()
+        legs = self["legs"][first_leg : first_leg + size + 1].tolist()
+        return Timetable([*map(Leg._make, legs)], self["rests"][vehicle, :rests].tolist(), [])
+
+
+def as_records(errands: Sequence[Errand]) -> NDArray[Any]:
+    """As the kernels read them."""
+    return np.fromiter(chain.from_iterable(errands), np.int64).view(layout.ERRAND)
+
+
+def _mostly_unused(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Any one route may hold every stop, but all together hold each once. NumPy would ask for huge
+    pages, and so fill gigabytes on a large day. Of these, only the pages that are used count.
+    """
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGES_FROM:
+        return np.empty(shape, dtype)
+    return np.frombuffer(mmap.mmap(-1, size), dtype).reshape(shape)

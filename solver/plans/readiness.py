@@ -1,0 +1,71 @@
+"""What a vehicle could not do even with no other work: take a break, or unload its pickups."""
+
+from dataclasses import replace
+
+from hedgeroute.solver.model.orders import added
+from hedgeroute.solver.model.plan import Notice
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.vehicles import Break, Commitment, Vehicle
+from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.scenarios.building import build_known_scenario
+
+
+def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:
+    """Drop each break that its driver could not take, or only by coming home late."""
+    fleet, notices = dict(enumerate(problem.vehicles)), []
+    to_check = [index for index, vehicle in fleet.items() if vehicle.breaks and not vehicle.is_done]
+    while missed := _first_missed(problem, {index: fleet[index] for index in to_check}):
+        for index, pause in missed.items():
+            vehicle, kept = fleet[index], tuple(b for b in fleet[index].spec.breaks if b != pause)
+            fleet[index] = replace(vehicle, spec=replace(vehicle.spec, breaks=kept))
+            message = f"Vehicle {vehicle.id!r} can no longer take break {pause.id!r}."
+            notices.append(Notice("break_missed", message, vehicle=vehicle.id))
+        to_check = list(missed)
+    return (replace(problem, vehicles=tuple(fleet.values())) if notices else problem), notices
+
+
+def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Break]:
+    missed = {}
+    for index, vehicle in fleet.items():
+        free = problem.ready(vehicle)
+        for pause in vehicle.breaks:
+            if free > pause.window[1]:
+                missed.setdefault(index, pause)
+            free = max(free, pause.window[0]) + pause.duration
+    if out := [index for index, vehicle in fleet.items() if vehicle.is_out and index not in missed]:
+        engine = engine_for(build_known_scenario(_idling(problem, [fleet[index] for index in out])))
+        for at, index in enumerate(out):
+            _, rests, breaches = engine.evaluate(at, [], problem.now, amounts=False)
+            is_late = any(breach.rule in Rule.SHIFT | Rule.MAX_DURATION for breach in breaches)
+            blamed = [b.index for b in breaches if b.rule == Rule.BREAK] or [len(rests) - 1] * is_late
+            if blamed and blamed[0] >= 0:
+                missed[index] = fleet[index].breaks[blamed[0]]
+    return missed
+
+
+def with_unloading_settled(problem: Problem) -> Problem:
+    """Pickups that belong at a depot are owed, so a vehicle gets the overtime that they need. If
+    that is not enough, they stay on board like goods that nobody takes.
+    """
+    fleet = list(problem.vehicles)
+    if not (laden := [index for index, vehicle in enumerate(fleet) if problem.must_unload(vehicle)]):
+        return problem
+    lenient = [fleet[at].allowed_overtime(fleet[at].spec.max_overtime + fleet[at].spec.grace) for at in laden]
+    engine = engine_for(build_known_scenario(_idling(problem, lenient)))
+    found = engine.repaired(((),) * len(laden))
+    timetables = found and engine.timetables(found.routes)
+    for index, timetable in zip(laden, timetables or (), strict=True):
+        vehicle, (*visits, home) = fleet[index], timetable.legs
+        overtime = max(home.arrive - vehicle.spec.shift_end, vehicle.spec.max_overtime)
+        fleet[index] = vehicle.allowed_overtime(overtime) if visits else _keeping_pickups(vehicle)
+    return replace(problem, vehicles=tuple(fleet))
+
+
+def _keeping_pickups(vehicle: Vehicle) -> Vehicle:
+    cargo = replace(vehicle.state.cargo, goods=vehicle.state.cargo.load, pickups=())
+    return replace(vehicle, state=replace(vehicle.state, cargo=cargo))
+
+
+def _idling(problem: Problem, fleet: list[Vehicle]) -> Problem:
+    vehicles = tuple(replace(vehicle, commitment=Commitment()) for vehicle in fleet)
+    return replace(problem, customers=(), vehicles=vehicles, forecast=None)

@@ -92,12 +92,12 @@ def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
 def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Fill a command's last argument, `**table_flags`, with the flags for reading a table."""
     declared = signature(command)
-    *own, _ = declared.parameters.values()
+    *parameters, _ = declared.parameters.values()
     added = (
         Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=flag)
         for name, flag in _TABLE_FLAGS.items()
     )
-    command.__signature__ = declared.replace(parameters=[*own, *added])  # type: ignore[attr-defined]
+    command.__signature__ = declared.replace(parameters=[*parameters, *added])  # type: ignore[attr-defined]
     return command
 
 

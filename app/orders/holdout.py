@@ -61,7 +61,9 @@ def hold_out(orders: PastOrders) -> Holdout | None:
     past, actual = everything.pick(~later), everything.pick(later)
     week = fit_week(past, orders.geographic).sources
     each_day = [_on(day, week) for day in days[-held:].tolist()]
-    predicted = np.array([sum(r.amount for own in day for r in own.rates) for day in each_day])
+    predicted = np.array(
+        [sum(r.amount for source in day for r in source.rates) for day in each_day]
+    )
     sources = _averaged(each_day)
     calls = np.array([sum(rate.amount for rate in source.rates) for source in sources])
     demand = [
@@ -91,9 +93,11 @@ def _on(day: int, week: dict[int | None, list[Fitted]]) -> list[Fitted]:
 def _averaged(days: list[list[Fitted]]) -> list[Fitted]:
     """The sources of a day that is any of these."""
     return [
-        replace(own, rates=[rate._replace(amount=rate.amount / len(days)) for rate in own.rates])
+        replace(
+            source, rates=[rate._replace(amount=rate.amount / len(days)) for rate in source.rates]
+        )
         for day in days
-        for own in day
+        for source in day
     ]
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hedgeroute.app.schemas.forecast import WEEKDAYS, ForecastDropoff, OrderTerms, Weekday
 from hedgeroute.app.schemas.values import Location, tidy
 from hedgeroute.solver.forecast.daily import DAY
+from hedgeroute.solver.forecast.fit_week import weekday_of
 from hedgeroute.solver.travel.places import METRES_PER_DEGREE
 
 
@@ -42,7 +43,9 @@ class PastOrders:
 
     def on(self, weekday: Weekday) -> "PastOrders":
         """The orders that were picked up on that day of the week."""
-        return self.pick((self.day - 1) % len(WEEKDAYS) == WEEKDAYS.index(weekday))
+        days = [day.toordinal() for day in self.days]
+        alike = [day for day in days if WEEKDAYS[weekday_of(day)] == weekday]
+        return self.pick(np.isin(self.day, alike))
 
     def without_days(self, days: list[int]) -> "PastOrders":
         """The orders of all other days."""

@@ -29,10 +29,10 @@ def stub_days(orders: PastOrders) -> list[int]:
     stubs = []
     for day, count in zip(days.tolist(), counts.tolist(), strict=True):
         alike = counts[is_past & ((days - day) % DAYS_A_WEEK == 0)]
-        own = float(np.median(alike)) if len(alike) >= _WEEKS_TO_KNOW_A_WEEKDAY else usual
+        expected = float(np.median(alike)) if len(alike) >= _WEEKS_TO_KNOW_A_WEEKDAY else usual
         missing = float(np.mean(earlier > ends - day * DAY)) if len(earlier) else 0.0
-        is_cut = missing > _MISSING_SHARE and (1 - missing) ** own < _BY_CHANCE
-        if is_cut or count < _STUB_SHARE * own:
+        is_cut = missing > _MISSING_SHARE and (1 - missing) ** expected < _BY_CHANCE
+        if is_cut or count < _STUB_SHARE * expected:
             stubs.append(day)
     return stubs if len(stubs) < len(days) else []
 

@@ -12,12 +12,12 @@ from hedgeroute.solver.simulation.day import Day
 
 def under(conditions: Conditions, day: StoredDay) -> StoredDay:
     """A flag replaces the day's general value, and `fixed_cost` that of every vehicle."""
-    flags = conditions.model_dump(exclude_none=True)
+    flags, tariff = conditions.model_dump(exclude_none=True), Tariff(day)
     if conditions.per_km is not None:
         per_km = conditions.per_km
     else:  # a wage alone sets the unit, unless the file's prices are already money
-        per_km = default_per_km(conditions.per_hour or 0) if Tariff(day).counts_metres else 0
-    if per_km and (stored := day.costs.get("per_km", Tariff(day).usual_per_km)):
+        per_km = default_per_km(conditions.per_hour or 0) if tariff.counts_metres else 0
+    if per_km and (stored := day.costs.get("per_km", tariff.usual_per_km)):
         day = _in_another_unit(day, per_km / stored)
     fixed_cost = _only(flags, "fixed_cost")
     return day.model_copy(
@@ -32,7 +32,7 @@ def under(conditions: Conditions, day: StoredDay) -> StoredDay:
 
 def roughened(odds: Uncertainty, factor: float) -> Uncertainty:
     """With every spread multiplied."""
-    return Uncertainty(**{name: min(factor * own, MOST_SPREAD) for name, own in odds})
+    return Uncertainty(**{name: min(factor * spread, MOST_SPREAD) for name, spread in odds})
 
 
 def _only(flags: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def _in_another_unit(part: Any, factor: float, key: str = "") -> Any:
         return [_in_another_unit(item, factor) for item in part]
     if key not in ("", "forecast"):
         return part
-    changed = {name: _in_another_unit(own, factor, name) for name, own in dict(part).items()}
+    changed = {name: _in_another_unit(value, factor, name) for name, value in dict(part).items()}
     return changed if isinstance(part, dict) else part.model_copy(update=changed)
 
 

@@ -76,8 +76,8 @@ class Findings:
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The summary's header and rows, for people."""
         columns = {
-            key: own
-            for key, own in _COLUMNS.items()
+            key: column
+            for key, column in _COLUMNS.items()
             if key != ("saving" if self.priced else "money")
         }
         rows = [
@@ -89,7 +89,7 @@ class Findings:
     def by_measure(self) -> list[list[str]]:
         """The same, header first, with a row for each measure, which fits a narrow screen."""
         header, rows = self.table()
-        return [[name.capitalize(), *own] for name, *own in zip(header, *rows, strict=True)]
+        return [[name.capitalize(), *values] for name, *values in zip(header, *rows, strict=True)]
 
     def as_csv(self) -> str:
         """Each day's figures."""

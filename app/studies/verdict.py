@@ -103,18 +103,23 @@ def distance_verdict(challenger: str, saving: Saving, day_count: int) -> Verdict
     return Verdict(headline, f"{figures} Hedging helps on this data.")
 
 
-def with_shortfall(verdict: Verdict, own: Shortfall, baseline: Shortfall) -> Verdict:
+def with_shortfall(verdict: Verdict, challenger: Shortfall, baseline: Shortfall) -> Verdict:
     """Orders that were not served come before any figure in money."""
-    if not own.unserved and not baseline.unserved:
+    if not challenger.unserved and not baseline.unserved:
         return verdict
     words = (
-        f"Of {own.orders:.4g} orders a day, {own.policy} left {own.unserved:.3g} unserved and "
-        f"{baseline.policy} {baseline.unserved:.3g}. Their price is {own.share_of_money:.0%} and "
+        f"Of {challenger.orders:.4g} orders a day, {challenger.policy} left "
+        f"{challenger.unserved:.3g} unserved and {baseline.policy} {baseline.unserved:.3g}. "
+        f"Their price is {challenger.share_of_money:.0%} and "
         f"{baseline.share_of_money:.0%} of the money."
     )
-    if own.unserved <= _MOST_UNSERVED * own.orders:
+    if challenger.unserved <= _MOST_UNSERVED * challenger.orders:
         return Verdict(verdict.headline, f"{verdict.text} {words}")
-    share = "any" if own.unserved == own.orders else f"{min(own.unserved / own.orders, 0.99):.0%}"
+    share = (
+        "any"
+        if challenger.unserved == challenger.orders
+        else f"{min(challenger.unserved / challenger.orders, 0.99):.0%}"
+    )
     advice = (
         "So these days say little about hedging. Check the vehicles, their capacity, the depot, "
         "the working day and the time between plans, and run them again."

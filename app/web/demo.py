@@ -1,7 +1,5 @@
 """The page's demo: the first of the days behind the README's figure."""
 
-from dataclasses import replace
-
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.conditions import described, price_of_unserved
@@ -12,7 +10,7 @@ from hedgeroute.solver.model.options import Options
 
 _QUICK = Options(engine="fast", scenarios=20, effort=0.4)
 
-# From `python -m benchmarks.money`. A test holds it to docs/benchmarks.md.
+# From `python -m benchmarks.money`. A test holds it to README.md.
 MEASURED = (
     "Measured on 20 such days, with the full search: hedge was 6.3 ± 2.2% cheaper than planning "
     "without a forecast, and 99.96 ± 0.08% on time. Customers waited 29 minutes longer."
@@ -26,6 +24,7 @@ _ABOUT = (
 def demo_study(service: PlanningService) -> LiveStudy:
     """One day from each town, so that none is picked for its luck."""
     days = [read_days(file, service)[0] for file in dealt_day_files(TOWNS, Town(), PAID)]
-    briefing = Briefing("A demo of four days", described(days[0]))
-    briefing = replace(briefing, per_unserved=price_of_unserved(days[0]))
+    briefing = Briefing(
+        "A demo of four days", described(days[0]), per_unserved=price_of_unserved(days[0])
+    )
     return LiveStudy(days, ("myopic", "waiting", "hedge"), briefing, _QUICK, f"{MEASURED} {_ABOUT}")

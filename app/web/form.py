@@ -70,15 +70,15 @@ def field_groups() -> dict[str, list[FormField]]:
 
 
 def _fields(model: type[BaseModel]) -> Iterator[FormField]:
-    for name, own in model.model_fields.items():
-        if own.title:
+    for name, field in model.model_fields.items():
+        if field.title:
             yield FormField(
                 name=name,
-                label=own.title,
-                hint=own.description or "",
-                default="" if own.default is None else str(own.default),
-                is_switch=own.annotation is bool,
-                choices={c: _CHOICE_WORDS.get(c, c) for c in _choices(own.annotation)},
+                label=field.title,
+                hint=field.description or "",
+                default="" if field.default is None else str(field.default),
+                is_switch=field.annotation is bool,
+                choices={c: _CHOICE_WORDS.get(c, c) for c in _choices(field.annotation)},
                 unit=_UNITS.get(name, ""),
             )
 

@@ -88,8 +88,8 @@ class LiveStudy:
         replays = [
             Replay(
                 scene(day),
-                {own: comparison.played[index, own].tracks for own in pair},
-                {own: comparison.series(own, "money")[index] for own in pair},
+                {rival: comparison.played[index, rival].tracks for rival in pair},
+                {rival: comparison.series(rival, "money")[index] for rival in pair},
             )
             for index, day in enumerate(days)
         ]

@@ -68,7 +68,9 @@ def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
         [cell.strip()[:_LONGEST_CELL] for cell in cells[:_COLUMNS_SHOWN]]
         for cells in (layout.header, *(cells for _, cells in layout.first_rows[:_ROWS_SHOWN]))
     )
-    chosen = {name: Chosen(own.indices, own.unit) for name, own in layout.choice.columns.items()}
+    chosen = {
+        name: Chosen(column.indices, column.unit) for name, column in layout.choice.columns.items()
+    }
     shown = Preview(header, rows, chosen)
     try:
         reading = read_layout(layout, query)

@@ -37,7 +37,7 @@ def date_order(dates: Sequence[str]) -> Order:
     texts = [match[0] for match in found]
     days = {order: _days(texts, order) for order in ("dmy", "mdy")}
     valid = max(map(len, days.values()))
-    orders = [order for order, own in days.items() if len(own) == valid]
+    orders = [order for order, readable in days.items() if len(readable) == valid]
     if any("." in text for text in texts):
         orders = orders[:1]
     closest = min(orders, key=lambda order: _span(days[order]))

@@ -86,8 +86,8 @@ def _about_sheets(best: Layout, layouts: Iterable[Layout], chosen: bool) -> Iter
     name = shown(best.sheet.name)
     if best.sheet.hidden and not chosen:
         yield f"No visible sheet has orders, so the hidden sheet {name} was read."
-    others = (own for own in layouts if own is not best and not own.sheet.hidden)
-    if tables := [shown(own.sheet.name) for own in others if own.merit[0]]:
+    others = (layout for layout in layouts if layout is not best and not layout.sheet.hidden)
+    if tables := [shown(layout.sheet.name) for layout in others if layout.merit[0]]:
         listed = ", ".join(tables)
         yield f"Only the sheet {name} was read, but {listed} has orders too. --sheet chooses."
 
@@ -123,8 +123,8 @@ def _layout(sheet: Sheet, options: TableOptions) -> Layout | None:
 
 
 def _trimmed(cells: Sequence[str], width: int = 0) -> list[str]:
-    own = [cell.strip(INVISIBLE) for cell in cells[:_WIDEST]]
-    return own + [""] * (width - len(own))
+    trimmed = [cell.strip(INVISIBLE) for cell in cells[:_WIDEST]]
+    return trimmed + [""] * (width - len(trimmed))
 
 
 def _valued(cells: Sequence[str]) -> set[int]:
@@ -144,12 +144,12 @@ def _header_at(rows: Sequence[Sequence[str]]) -> int | None:
     valued = [_valued(cells) for cells in rows]
     counts = Counter(chain.from_iterable(valued))
     usual = {at for at, count in counts.items() if 2 * count >= max(counts.values())}
-    with_values = [at for at, own in enumerate(valued) if 2 * len(own & usual) > len(usual)]
+    with_values = [at for at, columns in enumerate(valued) if 2 * len(columns & usual) > len(usual)]
     end = min([*with_values[_TITLE_ROWS_WITH_VALUES:], _ROWS_ABOVE_HEADER, len(rows)])
 
     def merit(at: int) -> tuple[bool, bool, int, int]:
         names = {Header(cell).name for cell in rows[at]}
-        known = sum(not names.isdisjoint(own) for own in SPELLINGS.values())
+        known = sum(not names.isdisjoint(spellings) for spellings in SPELLINGS.values())
         titled = {column for column, cell in enumerate(rows[at]) if shape(cell) == "text"}
         covers = 2 * len(titled & usual) >= len(usual) and (known > 2 or not _is_units(rows[at]))
         return covers, covers and known > 2, len(titled), known

@@ -41,8 +41,8 @@ def read_dropoffs(table: Table, options: TableOptions, places: Floats, delivery:
     if axes[0] not in table.columns:
         return points
     given = ~np.isnan(points)
-    for own, axis in enumerate(axes):
-        lacking = given.any(axis=1) & ~given[:, own]
+    for at, axis in enumerate(axes):
+        lacking = given.any(axis=1) & ~given[:, at]
         table.reject_all(lacking, axis, "is empty, but the drop-off's other number is given")
     zeros = (points == 0).all(axis=1)
     others = places[np.isfinite(places).all(axis=1)]
@@ -97,19 +97,19 @@ def _mark(table: Table, name: str, options: TableOptions) -> str:
     """The flag settles it, or else this column, or else another."""
     if options.decimal:
         return "." if options.decimal == "point" else ","
-    own = [
+    texts = [
         text if text[-1:].isdigit() else numbers.without_unit(text)[0] for text in table.cells[name]
     ]
-    doubtful = next((row for row, text in enumerate(own) if numbers.is_ambiguous(text)), None)
-    mark = numbers.decimal_mark(own)
+    doubtful = next((row for row, text in enumerate(texts) if numbers.is_ambiguous(text)), None)
+    mark = numbers.decimal_mark(texts)
     if mark or doubtful is None:
         return mark or "."
     mark = numbers.decimal_mark(
         chain.from_iterable(
-            own for other, own in table.cells.items() if read_like(other) in _RANGES
+            cells for other, cells in table.cells.items() if read_like(other) in _RANGES
         )
     )
-    if mark or (table.sheet.separator == "," and "." in own[doubtful]):
+    if mark or (table.sheet.separator == "," and "." in texts[doubtful]):
         return mark or "."
     message = (
         f"{table.where(name, doubtful)} may be in thousands or have decimals, and no other number "

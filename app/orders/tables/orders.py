@@ -96,7 +96,7 @@ def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -
         + (f" on the sheet {shown(sheet)}" if sheet is not None else "")
         + f", for {len(days)} day{'s' * (len(days) > 1)} from {days[0]} to {days[-1]}."
     )
-    shipments, deliveries = (int(own.sum()) for own in (orders.is_shipment, orders.is_delivery))
+    shipments, deliveries = (int(kind.sum()) for kind in (orders.is_shipment, orders.is_delivery))
     if shipments or deliveries:
         pickups = len(orders) - shipments - deliveries
         yield f"Shipments: {shipments:,}. Deliveries: {deliveries:,}. Pickups: {pickups:,}."
@@ -105,7 +105,7 @@ def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -
         detail = f", in {column.unit}" if column.unit else ""
         if name == "called_at":
             parts = (
-                table.cells[own][first_row] for own in ("call_date", name) if own in table.cells
+                table.cells[part][first_row] for part in ("call_date", name) if part in table.cells
             )
             called = datetime.fromordinal(orders.day[0]) + timedelta(seconds=orders.called_at[0])
             detail = f", where {shown(' '.join(parts))} is {called.day} {called:%B %Y, %H:%M}"

@@ -60,7 +60,7 @@ class Table:
         """Take these rows out."""
         kept, bad = [row for row in range(len(self.lines)) if row not in gone], self.bad_rows
         self.lines = [self.lines[row] for row in kept]
-        self.cells = {name: [own[row] for row in kept] for name, own in self.cells.items()}
+        self.cells = {name: [cells[row] for row in kept] for name, cells in self.cells.items()}
         self.bad_rows = {new: bad[row] for new, row in enumerate(kept) if row in bad}
 
     def where(self, name: str, row: int) -> str:
@@ -91,7 +91,7 @@ def read_table(layout: Layout) -> Table:
     """Every row under the header, but for totals and a footer."""
     columns, sheet, header = layout.choice.columns, layout.sheet, layout.header
     table, width = Table(columns, sheet, list(layout.choice.notes)), len(header)
-    raw: dict[int, list[str]] = {at: [] for own in columns.values() for at in own.indices}
+    raw: dict[int, list[str]] = {at: [] for column in columns.values() for at in column.indices}
     targets = [(at, cells.append) for at, cells in raw.items()]
     time_at, timeless = columns["called_at"].indices[0], dict[int, Row]()
     used_width = max(raw) + 1

@@ -20,7 +20,9 @@ def parse_dates(text: str | None) -> Dates:
     """From `2026-03-09..2026-03-13, 2026-03-16`."""
     parts = filter(None, re.split(r"[\s,;]+", re.sub(r"\s*(\.\.+|\bto\b)\s*", "..", text or "")))
     try:
-        spans = [[date.fromisoformat(end).toordinal() for end in own.split("..")] for own in parts]
+        spans = [
+            [date.fromisoformat(end).toordinal() for end in part.split("..")] for part in parts
+        ]
     except ValueError:
         message = f"--dates is {shown(text)}, but must be like 2026-03-09..2026-03-13,2026-03-16."
         raise refusal("invalid_value", message, "dates") from None

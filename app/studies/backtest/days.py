@@ -76,14 +76,14 @@ class Backtest:
         needed = days[max(first - _HISTORY_DAYS, 0) : last + 1]
         rows = {day: _rows(self.orders.pick(self.orders.day == day)) for day in needed}
         labels = {day: str(date.fromordinal(day)) for day in needed}
-        own = []
+        stored = []
         for day in self.replayed:
             earlier = [past for past in needed if past < day][-_HISTORY_DAYS:]
             history = [{"day": labels[past], **row} for past in earlier for _, row in rows[past]]
             customers = [{"id": name, **row} for name, row in rows[day]]
             forecast = {"history": history, "today": labels[day]}
-            own.append({"name": labels[day], "customers": customers, "forecast": forecast})
-        return {"common": self.common, "days": own}
+            stored.append({"name": labels[day], "customers": customers, "forecast": forecast})
+        return {"common": self.common, "days": stored}
 
 
 def backtest_of(

@@ -44,8 +44,8 @@ def fleet_keys(document: Any) -> Json:
 def in_fleet_file(error: RequestError) -> RequestError:
     """The same faults, as those of that one setting."""
     faults = [
-        Fault(code=own["code"], path="fleet", message=f"In --fleet: {own['message']}")
-        for own in error.errors
+        Fault(code=fault["code"], path="fleet", message=f"In --fleet: {fault['message']}")
+        for fault in error.errors
     ]
     return RequestError(faults, error.status)
 
@@ -97,7 +97,9 @@ def settle_vehicles(
 ) -> list[Json]:
     """Those of the fleet file, or else alike ones that take the shifts in turn."""
     flags, most = assumptions.flags, settings.max_vehicles
-    vehicles = [dict(own) for own in assumptions.fleet_file.get("vehicles", ())][: flags.vehicles]
+    vehicles = [dict(vehicle) for vehicle in assumptions.fleet_file.get("vehicles", ())][
+        : flags.vehicles
+    ]
     if vehicles:
         settings.enforce(
             "max_vehicles", len(vehicles), "fleet", "The number of vehicles in --fleet"
@@ -164,7 +166,7 @@ def _settle_reloads(assumptions: Assumptions, orders: PastOrders, vehicles: list
 def settle_depot_service(assumptions: Assumptions, orders: PastOrders) -> float:
     """Seconds for each stop there. It is only asked about where there can be one."""
     flags, stored = assumptions.flags, assumptions.fleet_file
-    reloads = flags.reloads or any(own.get("reloads") for own in stored.get("vehicles", ()))
+    reloads = flags.reloads or any(vehicle.get("reloads") for vehicle in stored.get("vehicles", ()))
     if not reloads and not orders.is_delivery.any():
         return 0
     words, from_file = (

@@ -37,19 +37,25 @@ def settle_prices(assumptions: Assumptions) -> Prices:
     stored, vehicles = file.get("costs", {}), file.get("vehicles", [])[: flags.vehicles]
     flagged = flags.model_dump(include=set(_OF_A_VEHICLE), exclude_none=True)
     general = _rates(stored) | flagged
-    own = [_rates(vehicle.get("costs", {}), vehicle.get("fixed_cost")) for vehicle in vehicles]
+    by_vehicle = [
+        _rates(vehicle.get("costs", {}), vehicle.get("fixed_cost")) for vehicle in vehicles
+    ]
     # Where only some vehicles have prices, the others must be guessed in the same currency.
     dearest = {
         name: max(found)
         for name in ("per_km", "per_hour")
-        if (found := [rates[name] for rates in own if name in rates])
+        if (found := [rates[name] for rates in by_vehicle if name in rates])
     }
     usual = _completed(dearest | general)
-    fleet = [_completed(general | rates | flagged) if rates else usual for rates in own]
+    fleet = [_completed(general | rates | flagged) if rates else usual for rates in by_vehicle]
     for name, words in _OF_A_VEHICLE.items():
-        if all(rates[name] == usual[name] for rates in fleet) and not _all_have(name, own, flagged):
+        if all(rates[name] == usual[name] for rates in fleet) and not _all_have(
+            name, by_vehicle, flagged
+        ):
             assumptions.settle(name, usual[name], words, stored.get(name))
-    if any(rates != usual for rates in fleet) or any(_all_have(n, own, flagged) for n in usual):
+    if any(rates != usual for rates in fleet) or any(
+        _all_have(n, by_vehicle, flagged) for n in usual
+    ):
         _state_each(assumptions, vehicles, fleet)
 
     def price(flag: str, guess: float, words: str) -> float:
@@ -74,8 +80,8 @@ def _rates(costs: Mapping[str, Any], per_vehicle: float | None = None) -> _Rates
     return {name: given[name] for name in _OF_A_VEHICLE if given.get(name) is not None}
 
 
-def _all_have(name: str, own: Sequence[_Rates], flagged: _Rates) -> bool:
-    return bool(own) and name not in flagged and all(name in rates for rates in own)
+def _all_have(name: str, by_vehicle: Sequence[_Rates], flagged: _Rates) -> bool:
+    return bool(by_vehicle) and name not in flagged and all(name in rates for rates in by_vehicle)
 
 
 def _completed(given: _Rates) -> _Rates:

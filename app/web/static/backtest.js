@@ -34,7 +34,7 @@ function show(preview) {
     input.placeholder = (preview.guesses[input.name] ?? input.dataset.default).replace(` ${input.dataset.unit}`, "");
   }
   find("#set-capacity").parentElement.hidden = !preview.columns.demand && !preview.columns.delivery;
-  if (dropdowns.some((own) => own.closest("#goods") && own.value)) find("#goods").open = true;
+  if (dropdowns.some((dropdown) => dropdown.closest("#goods") && dropdown.value)) find("#goods").open = true;
   find("#assumed ul").replaceChildren(...items(preview.assumptions));
   find("#assumed").hidden = !preview.assumptions.length;
 }

@@ -17,7 +17,7 @@ export const saveKey = (key) => sessionStorage.setItem(KEY, key);
 // A proxy in front of the service refuses in a shape of its own.
 async function refusalOf(response) {
   const errors = (await response.json().catch(() => null))?.errors;
-  if (Array.isArray(errors) && errors.length && errors.every((own) => own?.code && own.message)) return new Refusal(errors);
+  if (Array.isArray(errors) && errors.length && errors.every((error) => error?.code && error.message)) return new Refusal(errors);
   const status = `${response.status} ${STATUSES[response.status] ?? response.statusText}`.trim();
   return new Refusal([{ message: `The answer was ${status}, from a gateway or proxy in front of the service.` }]);
 }

@@ -18,21 +18,21 @@ class Activity {
   // If it lacks the API key, `again` is called once a key works.
   async run(doing, action, { again = () => this.run(doing, action) } = {}) {
     this.#running?.abort();
-    const own = (this.#running = new AbortController());
+    const controller = (this.#running = new AbortController());
     this.show(doing);
     this.card.hidden = false;
     showErrors([]);
     try {
-      await action(own.signal);
+      await action(controller.signal);
     } catch (error) {
-      if (own.signal.aborted) return;
+      if (controller.signal.aborted) return;
       showErrors(error instanceof Refusal ? error.errors : [{ message: `The service did not answer: ${error.message}.` }]);
       if (error.errors?.[0].code === "unauthorized") {
         lackedKey = again ?? lackedKey;
         find("#key")?.focus();
       }
     } finally {
-      if (this.#running === own) this.card.hidden = true;
+      if (this.#running === controller) this.card.hidden = true;
     }
   }
 

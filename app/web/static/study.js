@@ -58,11 +58,11 @@ function openDay(index) {
   // A delayed vehicle may come home after closing time.
   day.closes = Math.max(day.closes, ...Object.values(tracks).flat().map(({ legs }) => legs.at(-1)?.arrive ?? day.closes));
   Object.assign(slider, { min: day.opens, max: day.closes });
-  panels = Object.entries(tracks).map(([policy, own]) => {
+  panels = Object.entries(tracks).map(([policy, driven]) => {
     const section = find(policy === "hedge" ? "#hedge" : "#baseline");
     const [name, gist] = TITLES[policy];
     section.querySelector("h3").replaceChildren(`${name} `, element("span", { className: "soft" }, gist));
-    return new Panel(section, day, own);
+    return new Panel(section, day, driven);
   });
   show(day.opens);
   if (!matchMedia("(prefers-reduced-motion: reduce)").matches) play();

@@ -14,7 +14,7 @@ UTRECHT, NEW_YORK = {"lat": 52.1, "lon": 5.1}, {"lat": 40.7, "lon": -73.95}
 def csv(text, header="", row=""):
     """With these columns added."""
     first, *rest = text.split(" / ")
-    return "\n".join([first + header, *(own + row for own in rest)])
+    return "\n".join([first + header, *(start + row for start in rest)])
 
 
 def placed(text):
@@ -188,7 +188,7 @@ def test_a_flag_settles_the_place(text, options, place):
     ],
 )
 def test_every_guess_is_shown(text, words):
-    assert [own for own in words if own not in tables.said(text)] == []
+    assert [word for word in words if word not in tables.said(text)] == []
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from tests.support.tables import first_order, read, said
 
 def table(headers, *rows):
     return f"called_at,lat,lon,{headers}\n" + "".join(
-        f"2026-03-02 08:00,52.1,5.1,{own}\n" for own in rows
+        f"2026-03-02 08:00,52.1,5.1,{row}\n" for row in rows
     )
 
 
@@ -84,9 +84,11 @@ def test_the_clean_table_reads_back_the_same():
 def expected_a_day(forecast, key):
     calls = 0
     for source in forecast["sources"]:
-        weights = [(own["weight"], key in own) for own in source["profiles"]]
+        weights = [(profile["weight"], key in profile) for profile in source["profiles"]]
         share = sum(weight * has for weight, has in weights) / sum(weight for weight, _ in weights)
-        calls += share * sum(own.get("expected", own.get("probability")) for own in source["calls"])
+        calls += share * sum(
+            span.get("expected", span.get("probability")) for span in source["calls"]
+        )
     return calls
 
 
@@ -102,7 +104,7 @@ def test_fitting_keeps_each_trades_share(server):
     dropoffs = [
         p["dropoff"] for s in from_history["sources"] for p in s["profiles"] if "dropoff" in p
     ]
-    assert all({"window", "window_after_call"} & own.keys() for own in dropoffs)
+    assert all({"window", "window_after_call"} & dropoff.keys() for dropoff in dropoffs)
 
 
 def test_a_backtest_replays_the_goods_and_says_what_it_assumed():

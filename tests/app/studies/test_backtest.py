@@ -40,7 +40,7 @@ def assumed(replay):
 
 def windows(replay):
     customers = replay.day_file()["days"][0]["customers"]
-    return [[time / HOUR for time in own["window"]] for own in customers]
+    return [[time / HOUR for time in customer["window"]] for customer in customers]
 
 
 def test_the_example_is_the_pages_sample():
@@ -52,7 +52,7 @@ def test_each_day_is_forecast_from_earlier_days_only():
     assert len(days) == 15
     for day, today in zip(days, SAMPLE.days[5:], strict=True):
         past = {date.fromisoformat(order["day"]) for order in day["forecast"]["history"]}
-        assert past == {own for own in SAMPLE.days if own < today}
+        assert past == {earlier for earlier in SAMPLE.days if earlier < today}
         assert day["forecast"]["today"] == str(today)
         assert len({c["id"] for c in day["customers"]}) == (SAMPLE.day == today.toordinal()).sum()
 
@@ -86,7 +86,10 @@ def test_every_guess_can_be_typed_back(orders):
 @pytest.mark.parametrize("orders", [NIGHT, ALL_DAY, LONG_WINDOWS])
 def test_no_driver_works_over_ten_hours_and_everyone_is_served(orders):
     day = days_of(backtest(orders).day_file())[0]
-    assert max(own.shift_end - own.available_at for own in day.morning.vehicles) <= 10 * HOUR
+    assert (
+        max(vehicle.shift_end - vehicle.available_at for vehicle in day.morning.vehicles)
+        <= 10 * HOUR
+    )
     result = played(day, "myopic", QUICK)
     assert (result.orders, result.unserved) == (len(orders) / 4, 0)
 
@@ -102,7 +105,7 @@ def test_a_night_is_one_working_day():
 )
 def test_hours_may_run_past_midnight(hours, seconds):
     replay = backtest(ALL_DAY, hours=hours)
-    assert replay.common["depot"]["window"] == [HOUR * own for own in seconds]
+    assert replay.common["depot"]["window"] == [HOUR * hour for hour in seconds]
     assert "shift" not in replay.common["vehicles"][0]
 
 
@@ -168,7 +171,7 @@ def test_the_prices_that_are_stated_are_the_ones_used(fleet, flags, prices):
         strict=True,
     ):
         stated = re.findall(forms, re.sub(r" \(--.*", "", assumed(replay)), re.MULTILINE)
-        assert {float("".join(own)) for own in stated} == {price}
+        assert {float("".join(groups)) for groups in stated} == {price}
 
 
 def test_a_mixed_fleet_s_prices_are_stated_by_vehicle():

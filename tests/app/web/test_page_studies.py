@@ -226,11 +226,11 @@ def test_the_page_and_the_command_give_the_same_verdict(page, command, tmp_path)
     found = json.loads((tmp_path / "out.json").read_text())
     expect(page.locator("#study .verdict")).to_have_text(found["verdict"])
     money = page.locator("#study tr", has_text="Money").locator("td")
-    expect(money).to_have_text(["Money", *(f"{own['money']:.1f}" for own in found["summary"])])
+    expect(money).to_have_text(["Money", *(f"{means['money']:.1f}" for means in found["summary"])])
 
 
 @once(DESKTOP)
 def test_every_flag_of_the_command_has_a_field(page):
     outputs = {"path", "workers", "report", "csv_file", "json_file"}
-    fields = page.eval_on_selector_all("#backtest [name]", "all => all.map(own => own.name)")
+    fields = page.eval_on_selector_all("#backtest [name]", "all => all.map(field => field.name)")
     assert {*fields, "column"} == signature(backtest).parameters.keys() - outputs

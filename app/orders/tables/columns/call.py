@@ -89,31 +89,33 @@ class CallFinder:
         if kind == "clock":
             return CallTime(named, self._date_for(named))
         if kind == "date" and self.joins and self._clocks:
-            return CallTime(max(self._clocks, key=lambda own: _affinity(own, named)), named)
+            return CallTime(max(self._clocks, key=lambda clock: _affinity(clock, named)), named)
         return CallTime(named, self.date) if kind == "stamp" else None
 
     def earliest(self, doubtful: Sequence[Candidate]) -> tuple[CallTime | None, list[CallTime]]:
         """The call, and its rivals. A `doubtful` column gives way to one that speaks of a call."""
-        options = [CallTime(own) for own in self.free if kind_of_time(own) == "stamp"]
-        clocks = [CallTime(own, self._date_for(own) or self.day) for own in self._clocks]
-        options += [own for own in clocks if own.date or not options]
-        options = [own for own in options if not own.is_ruled_out]
-        if any(own.is_hinted for own in options):
-            options = [own for own in options if own.time not in doubtful or own.is_hinted]
+        options = [CallTime(stamp) for stamp in self.free if kind_of_time(stamp) == "stamp"]
+        clocks = [CallTime(clock, self._date_for(clock) or self.day) for clock in self._clocks]
+        options += [option for option in clocks if option.date or not options]
+        options = [option for option in options if not option.is_ruled_out]
+        if any(option.is_hinted for option in options):
+            options = [
+                option for option in options if option.time not in doubtful or option.is_hinted
+            ]
         options = _plausible(options[:_MOST_OPTIONS])
         if not options:
             return None, []
         best = _first(options)
         call = CallTime(best.time, self._date_for(best.time)) if best.date else best
-        return call, [own for own in options if own is not best]
+        return call, [option for option in options if option is not best]
 
     @cached_property
     def _assembled(self) -> list[Candidate]:
         return list(from_parts(self.free))
 
     def _of_kind(self, kind: str) -> list[Candidate]:
-        written = [own for own in self.free if kind_of_time(own) == kind]
-        return written or [own for own in self._assembled if own.shape == kind]
+        written = [candidate for candidate in self.free if kind_of_time(candidate) == kind]
+        return written or [candidate for candidate in self._assembled if candidate.shape == kind]
 
     @cached_property
     def _dates(self) -> list[Candidate]:
@@ -121,46 +123,49 @@ class CallFinder:
 
     @cached_property
     def _clocks(self) -> list[Candidate]:
-        clocks = [own for own in self._of_kind("clock") if not own.header.says(_LENGTH)]
-        has_stamps = any(kind_of_time(own) == "stamp" for own in self.free)
-        return [own for own in clocks if own in self.free or not has_stamps]
+        clocks = [clock for clock in self._of_kind("clock") if not clock.header.says(_LENGTH)]
+        has_stamps = any(kind_of_time(candidate) == "stamp" for candidate in self.free)
+        return [clock for clock in clocks if clock in self.free or not has_stamps]
 
     def _date_for(self, clock: Candidate) -> Candidate | None:
-        best = max(self._dates, key=lambda own: _affinity(clock, own), default=None)
+        best = max(self._dates, key=lambda date: _affinity(clock, date), default=None)
         is_related = best is not None and any(_affinity(clock, best)[:2])
         return self.date or (best if is_related or self.day is None else None)
 
 
 def _affinity(clock: Candidate, date: Candidate) -> tuple[bool, bool, float]:
     """Headers that are alike, then a date that is plain or a call's, then neighbours."""
-    own, other = (each.header.without(TIME_WORDS)[:4] for each in (clock, date))
+    stem, other = (each.header.without(TIME_WORDS)[:4] for each in (clock, date))
     is_calls = date.header.says(_CALL) and not date.header.says(_LATER)
-    return own == other, is_calls or not other, -abs(clock.index - date.index - 0.5)
+    return stem == other, is_calls or not other, -abs(clock.index - date.index - 0.5)
 
 
 def _plausible(options: Sequence[CallTime]) -> list[CallTime]:
     """A column that is mostly empty, or hardly varies, is not the call."""
-    filled = [len(own.time.filled) for own in options]
+    filled = [len(option.time.filled) for option in options]
     options = [o for o, n in zip(options, filled, strict=True) if n >= _LEAST_FILLED * max(filled)]
-    varied = [len(np.unique(own.seconds)) - 1 for own in options]
+    varied = [len(np.unique(option.seconds)) - 1 for option in options]
     return [
-        own
-        for own, count in zip(options, varied, strict=True)
-        if count >= _LEAST_VARIED * max(varied) or (own.is_hinted and count) or max(varied) < 2
+        option
+        for option, count in zip(options, varied, strict=True)
+        if count >= _LEAST_VARIED * max(varied) or (option.is_hinted and count) or max(varied) < 2
     ]
 
 
 def _first(options: Sequence[CallTime]) -> CallTime:
-    def beaten(own: CallTime) -> float:
+    def beaten(option: CallTime) -> float:
         """The greatest share of rows in which another comes sooner."""
-        return max(float(np.mean(other.seconds < own.seconds)) for other in options)
+        return max(float(np.mean(other.seconds < option.seconds)) for other in options)
 
-    hinted = [own for own in options if own.is_hinted]
-    best = min(options, key=lambda own: (beaten(own) > 1 - _MOSTLY, not own.is_hinted, beaten(own)))
-    if any(np.mean(own.seconds - best.seconds > _LONG_BEFORE) > _MOSTLY for own in hinted):
-        return _first([own for own in options if own is not best])
+    hinted = [option for option in options if option.is_hinted]
+    best = min(
+        options,
+        key=lambda option: (beaten(option) > 1 - _MOSTLY, not option.is_hinted, beaten(option)),
+    )
+    if any(np.mean(option.seconds - best.seconds > _LONG_BEFORE) > _MOSTLY for option in hinted):
+        return _first([option for option in options if option is not best])
     if beaten(best) <= 1 - _MOSTLY or hinted == [best]:
         return best
-    titles = " and ".join(own.time.column.title for own in sorted(options, key=beaten)[:2])
+    titles = " and ".join(option.time.column.title for option in sorted(options, key=beaten)[:2])
     message = f"Columns {titles} could both be the call, since neither is mostly the earlier. "
     raise refusal("ambiguous_column", message + "Choose with --column called_at=HEADER.", "column")

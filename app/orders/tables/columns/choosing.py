@@ -43,8 +43,10 @@ def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Ch
             step()
         except RequestError as error:
             chooser.choice.problem = chooser.choice.problem or error
-    dated = (own for own in candidates if own.shape in ("stamp", "date"))
-    chooser.choice.other_dates = [cell for own in dated for cell in own.filled if len(cell) > 5]
+    dated = (candidate for candidate in candidates if candidate.shape in ("stamp", "date"))
+    chooser.choice.other_dates = [
+        cell for candidate in dated for cell in candidate.filled if len(cell) > 5
+    ]
     return chooser.choice
 
 
@@ -55,14 +57,14 @@ class _Chooser:
         self._mapped: dict[str, Candidate] = {}
         self._place: Place | None = None
         self._taken = {
-            own.index
-            for own in candidates
-            if {own.header.name, squeezed(own.header.text)} & self._wishes.ignored
+            candidate.index
+            for candidate in candidates
+            if {candidate.header.name, squeezed(candidate.header.text)} & self._wishes.ignored
         }
 
     @property
     def _free(self) -> list[Candidate]:
-        return [own for own in self._all if own.index not in self._taken]
+        return [candidate for candidate in self._all if candidate.index not in self._taken]
 
     def _take(self, name: str, column: Column) -> None:
         self.choice.columns[name] = column
@@ -76,13 +78,15 @@ class _Chooser:
 
     def _only(self, name: str, found: Sequence[Candidate]) -> Candidate | None:
         if name != "customer" and len(found) > 1 and found[0].header.name == found[1].header.name:
-            twice = " and ".join(f"{own.index + 1} ({own.column.title})" for own in found[:2])
+            twice = " and ".join(
+                f"{candidate.index + 1} ({candidate.column.title})" for candidate in found[:2]
+            )
             message = f"Columns {twice} could both be {name}. Choose with --column {name}=#NUMBER."
             raise refusal("ambiguous_column", message, name)
         return found[0] if found else None
 
     def map(self) -> None:
-        headers = [own.header for own in self._all]
+        headers = [candidate.header for candidate in self._all]
         for name, wanted in self._wishes.headers.items():
             found = self._only(name, [self._all[at] for at in indices_of(wanted, headers)])
             if found is None:
@@ -97,12 +101,12 @@ class _Chooser:
         named = {axis: found[0] for axis in axes if (found := self._spelt(axis))}
         if "called_at" not in self._mapped and not self._spelt("called_at"):
             # Only in a table of standard names do x and y outrank degrees under other headers.
-            named = {axis: own for axis, own in named.items() if axis in axes[:2]}
+            named = {axis: candidate for axis, candidate in named.items() if axis in axes[:2]}
         for place in find_place(self._free, self._mapped, named, self._options):
-            own_axes = axes[2:] if place.planar else axes[:2]
-            if unmapped.isdisjoint(own_axes):
+            its_axes = axes[2:] if place.planar else axes[:2]
+            if unmapped.isdisjoint(its_axes):
                 self.choice.by_name = place.told_by == Clue.NAMES
-                for axis in own_axes if self.choice.by_name else ():
+                for axis in its_axes if self.choice.by_name else ():
                     self._only(axis, self._spelt(axis))
                 columns, notes = as_columns(place, self._options)
                 for axis, column in columns.items():
@@ -140,11 +144,15 @@ class _Chooser:
     def call(self) -> None:
         by_name, self.choice.by_name = self.choice.by_name, False
         named = self._mapped.get("called_at") or self._only("called_at", self._spelt("called_at"))
-        windows = [own for name in terms.WINDOW for own in self._spelt(name)]
+        windows = [candidate for name in terms.WINDOW for candidate in self._spelt(name)]
         windows += filter(None, (terms.look_alike(name, self._free) for name in terms.WINDOW))
-        vague = [own for own in windows if own.header.name in _VAGUE and own.shape == "stamp"]
+        vague = [
+            window for window in windows if window.header.name in _VAGUE and window.shape == "stamp"
+        ]
         free = [
-            own for own in self._free if own is not named and (own not in windows or own in vague)
+            candidate
+            for candidate in self._free
+            if candidate is not named and (candidate not in windows or candidate in vague)
         ]
         call = self._finder(free).completed(named) if named else None
         self.choice.by_name = by_name and call is not None
@@ -161,10 +169,10 @@ class _Chooser:
         if call.date:
             self._take("call_date", call.date.column)
         if call.time in windows:  # then the other end is the trip's, and not a window's
-            self._taken.update(own.index for own in windows if own.header.name in _VAGUE)
+            self._taken.update(window.index for window in windows if window.header.name in _VAGUE)
 
     def _finder(self, free: Sequence[Candidate]) -> CallFinder:
-        days = (own for own in self._spelt("day") if not terms.misfit("day", own))
+        days = (day for day in self._spelt("day") if not terms.misfit("day", day))
         day = self._mapped.get("day") or next(days, None)
         joins = "call_date" not in self._wishes.unmapped
         return CallFinder(free, self._mapped.get("call_date"), day, joins)
@@ -177,7 +185,7 @@ class _Chooser:
                 "for it. Choose another with --column called_at=HEADER."
             )
         elif call and rivals:
-            others = ", ".join(own.time.column.title for own in rivals)
+            others = ", ".join(rival.time.column.title for rival in rivals)
             self.choice.notes.append(
                 f"Column {call.time.column.title} was taken for the call, and not {others}. "
                 "Choose another with --column called_at=HEADER."
@@ -189,17 +197,17 @@ class _Chooser:
         for name in terms.TERMS:
             if found := self._mapped.get(name) or self._fitting(name) or self._alike(name, free):
                 self._take_term(name, found)
-                free = [own for own in free if own is not found or own.shape == "slot"]
+                free = [other for other in free if other is not found or other.shape == "slot"]
 
     def _fitting(self, name: str) -> Candidate | None:
         fitting = []
-        for own in self._spelt(name):
-            if own.header.name == "company" and self._is_the_carrier(own):
+        for candidate in self._spelt(name):
+            if candidate.header.name == "company" and self._is_the_carrier(candidate):
                 continue
-            if not (wanted := terms.misfit(name, own)):
-                fitting.append(own)
+            if not (wanted := terms.misfit(name, candidate)):
+                fitting.append(candidate)
             elif not fitting:
-                self._pass_over(own, wanted)
+                self._pass_over(candidate, wanted)
         return self._only(name, fitting)
 
     def _is_the_carrier(self, company: Candidate) -> bool:
@@ -209,9 +217,11 @@ class _Chooser:
         places = set(self._place.north.filled) if self._place else set()
         return 2 * len(set(company.filled)) < len(places)
 
-    def _pass_over(self, own: Candidate, wanted: str) -> None:
-        holds = shown(own.filled[0]) if own.filled else "nothing"
-        note = f"Column {own.column.title} was passed over: it holds {holds}, and not {wanted}."
+    def _pass_over(self, candidate: Candidate, wanted: str) -> None:
+        holds = shown(candidate.filled[0]) if candidate.filled else "nothing"
+        note = (
+            f"Column {candidate.column.title} was passed over: it holds {holds}, and not {wanted}."
+        )
         self.choice.notes.append(note)
 
     def _alike(self, name: str, free: Sequence[Candidate]) -> Candidate | None:

@@ -23,21 +23,23 @@ def find_dropoff(
     say that goods go from the first to it.
     """
     chosen = {axis: mapped[DROPOFF + axis] for axis in AXES if DROPOFF + axis in mapped}
-    headed = [own for own in free if own.header.name.startswith("dropoff")]
+    headed = [candidate for candidate in free if candidate.header.name.startswith("dropoff")]
     places = find_place(free if chosen else headed, chosen, {}, options)
     if not chosen:
         others = find_place(free, {}, {}, options)
-        onward = [own for own in others if first.sends_to(own) and own.told_by != Clue.VALUES]
-        places += [own for own in onward if len(own.north.values)]
+        onward = [
+            place for place in others if first.sends_to(place) and place.told_by != Clue.VALUES
+        ]
+        places += [place for place in onward if len(place.north.values)]
     for place in places:
         columns, notes = as_columns(place, _in_the_unit_of(pickup, options))
         if columns.keys() <= pickup.keys():
             return {DROPOFF + axis: column for axis, column in columns.items()}, notes
     if chosen:
         axes = [axis for axis in AXES if axis in pickup]
-        axis, own = next(iter(chosen.items()))
+        axis, candidate = next(iter(chosen.items()))
         message = (
-            f"Column {own.column.title} is to be {DROPOFF}{axis}, but a drop-off needs both "
+            f"Column {candidate.column.title} is to be {DROPOFF}{axis}, but a drop-off needs both "
             f"{DROPOFF}{axes[0]} and {DROPOFF}{axes[1]}, as numbers of the same kind as the place."
         )
         raise refusal("missing_column", message, DROPOFF + axis)
@@ -48,14 +50,16 @@ def unused_places(
     free: Sequence[Candidate], first: Place, taken: Mapping[str, Column], options: TableOptions
 ) -> list[str]:
     """A note that names every other place, since any of them may be the one that matters."""
-    places = [own for own in find_place(free, {}, {}, options) if _is_another(own, first)]
+    places = [place for place in find_place(free, {}, {}, options) if _is_another(place, first)]
     halves = [half for place in places for half in (place.north, place.east)]
     halves += [
-        own
-        for own in free
-        if own.header.name.startswith("dropoff") and own.header.says("lat|lon|lng") and own.filled
+        candidate
+        for candidate in free
+        if candidate.header.name.startswith("dropoff")
+        and candidate.header.says("lat|lon|lng")
+        and candidate.filled
     ]
-    if not (titles := list(dict.fromkeys(own.column.title for own in halves))):
+    if not (titles := list(dict.fromkeys(half.column.title for half in halves))):
         return []
     north, east = (axis for axis in AXES if axis in taken)
     advice = f"For the order's own place, set --column {north}=HEADER and --column {east}=HEADER."
@@ -70,11 +74,11 @@ def unused_places(
 def _is_another(place: Place, first: Place) -> bool:
     """It is not the first once more, nor two columns of prices that pass for degrees."""
     pairs = list(zip((place.north, place.east), (first.north, first.east), strict=True))
-    if not all(len(own.values) for own, _ in pairs):
+    if not all(len(half.values) for half, _ in pairs):
         return False
-    if all(np.array_equal(own.values.round(4), other.values.round(4)) for own, other in pairs):
+    if all(np.array_equal(half.values.round(4), other.values.round(4)) for half, other in pairs):
         return False
-    is_near = all(abs(own.middle - other.middle) < ONE_REGION for own, other in pairs)
+    is_near = all(abs(half.middle - other.middle) < ONE_REGION for half, other in pairs)
     return is_near or place.told_by != Clue.VALUES
 
 

@@ -15,17 +15,17 @@ _HEADERS_SHOWN = 12
 
 def listed(candidates: Sequence[Candidate]) -> str:
     """The first few headers."""
-    titles = [own.column.title for own in candidates if own.header.text]
+    titles = [candidate.column.title for candidate in candidates if candidate.header.text]
     return ", ".join(titles[:_HEADERS_SHOWN]) + " and others" * (len(titles) > _HEADERS_SHOWN)
 
 
 def no_place(candidates: Sequence[Candidate]) -> RequestError:
     """One sentence, with the likeliest cause."""
-    for own in sorted(candidates, key=lambda own: not own.header.says("addr|adres|street")):
-        is_address = own.header.says(_ADDRESS) or own.fits(_STREET.match)
-        if is_address and own.filled and not own.header.says("mail"):
+    for candidate in sorted(candidates, key=lambda c: not c.header.says("addr|adres|street")):
+        is_address = candidate.header.says(_ADDRESS) or candidate.fits(_STREET.match)
+        if is_address and candidate.filled and not candidate.header.says("mail"):
             message = (
-                f"Column {own.column.title} has addresses, but there are no coordinates, so "
+                f"Column {candidate.column.title} has addresses, but there are no coordinates, so "
                 "the places need geocoding first, to latitude and longitude."
             )
             return refusal("missing_column", message, "lat")
@@ -34,25 +34,25 @@ def no_place(candidates: Sequence[Candidate]) -> RequestError:
 
 def no_call(candidates: Sequence[Candidate]) -> RequestError:
     """One sentence, with the likeliest cause."""
-    if timed := [own for own in candidates if kind_of_time(own) in ("stamp", "clock")]:
+    if timed := [time for time in candidates if kind_of_time(time) in ("stamp", "clock")]:
         message = (
             f"No column is a call time. If one of {listed(timed)} is when the order came in, name "
             "it with --column called_at=HEADER."
         )
         return refusal("missing_column", message, "called_at")
-    for own in (each for each in candidates if kind_of_time(each) == "date"):
+    for candidate in (each for each in candidates if kind_of_time(each) == "date"):
         message = (
-            f"Column {own.column.title} has dates with no time of day, such as "
-            f"{shown(own.filled[0])}, and no other column has the time of the call."
+            f"Column {candidate.column.title} has dates with no time of day, such as "
+            f"{shown(candidate.filled[0])}, and no other column has the time of the call."
         )
         return refusal("missing_column", message, "called_at")
     return _missing(candidates, "the time of the call", "called_at")
 
 
 def _missing(candidates: Sequence[Candidate], what: str, name: str) -> RequestError:
-    for own in (each for each in candidates if UNCALCULATED in each.cells):
+    for candidate in (each for each in candidates if UNCALCULATED in each.cells):
         message = (
-            f"No column holds {what}, but {own.column.title} has formulas that were "
+            f"No column holds {what}, but {candidate.column.title} has formulas that were "
             "never calculated, so recalculate the workbook in a spreadsheet and save it again."
         )
         return refusal("missing_column", message, name)

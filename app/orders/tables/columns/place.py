@@ -97,25 +97,28 @@ def find_place(
     ]
     pairs += [*_by_words(usable, chosen), *_in_one_cell(usable, options)]
     pairs += _beside(chosen, free) if chosen else _by_values(free)
-    return sorted((own for own in pairs if _agrees(own, chosen)), key=lambda own: _rank(own, pairs))
+    return sorted(
+        (place for place in pairs if _agrees(place, chosen)), key=lambda place: _rank(place, pairs)
+    )
 
 
 def _agrees(place: Place, chosen: Mapping[str, Candidate]) -> bool:
     sides = {"lon": place.east, "x": place.east, "lat": place.north, "y": place.north}
     return all(
-        sides[axis].index == own.index and (place.planar == (axis in "xy") or own.shape == "point")
-        for axis, own in chosen.items()
+        sides[axis].index == column.index
+        and (place.planar == (axis in "xy") or column.shape == "point")
+        for axis, column in chosen.items()
     )
 
 
 def _beside(chosen: Mapping[str, Candidate], free: Sequence[Candidate]) -> Iterator[Place]:
     """A column that the user chose for one axis, with a neighbour of about its kind."""
-    axis, own = next(iter(chosen.items()))
+    axis, picked = next(iter(chosen.items()))
     planar = axis in "xy"
     for other in free:
-        is_near = abs(other.index - own.index) == 1 and other.shape == own.shape == "number"
+        is_near = abs(other.index - picked.index) == 1 and other.shape == picked.shape == "number"
         if is_near and (planar or _may_be_degrees(other)):
-            east, north = (own, other) if axis in ("lon", "x") else (other, own)
+            east, north = (picked, other) if axis in ("lon", "x") else (other, picked)
             yield Place(east, north, planar, told_by=Clue.VALUES)
 
 
@@ -136,29 +139,35 @@ def _rank(place: Place, places: Sequence[Place]) -> tuple[object, ...]:
 
 def _by_words(candidates: Sequence[Candidate], mapped: Mapping[str, Candidate]) -> Iterator[Place]:
     def saying(axis: str) -> list[Candidate]:
-        found = (own for own in candidates if own.header.says(_AXES[axis]) and _suits(axis, own))
-        own = [mapped[axis]] if axis in mapped else found
-        return [each for each in own if each.shape == "number"]
+        found = (
+            candidate
+            for candidate in candidates
+            if candidate.header.says(_AXES[axis]) and _suits(axis, candidate)
+        )
+        suited = [mapped[axis]] if axis in mapped else found
+        return [each for each in suited if each.shape == "number"]
 
     for east_axis, north_axis in (("lon", "lat"), ("x", "y")):
         easts, norths = saying(east_axis), saying(north_axis)
         for east, north in product(easts, norths):
-            stems = (re.sub(_STEM, "", own.header.words) for own in (east, north))
+            stems = (re.sub(_STEM, "", half.header.words) for half in (east, north))
             is_pair = len(set(stems)) == 1 or len(easts) == len(norths) == 1
             if east is not north and (is_pair or _are_neighbours(east, north, easts, norths)):
                 yield Place(east, north, planar=east_axis == "x", told_by=Clue.WORDS)
 
 
-def _suits(axis: str, own: Candidate) -> bool:
+def _suits(axis: str, candidate: Candidate) -> bool:
     """The words for the axes have other meanings too, such as a parcel's length and width."""
     if axis in ("x", "y"):
         return True
-    is_exact = any(map(COARSE.search, own.filled)) or own.size > _WHOLE_DEGREES
-    return is_exact and not _is_length(own)
+    is_exact = any(map(COARSE.search, candidate.filled)) or candidate.size > _WHOLE_DEGREES
+    return is_exact and not _is_length(candidate)
 
 
-def _is_length(own: Candidate) -> bool:
-    return own.header.unit(LENGTH_UNITS) not in (None, "degrees") or own.header.says(r"\b[cm]m\b")
+def _is_length(candidate: Candidate) -> bool:
+    return candidate.header.unit(LENGTH_UNITS) not in (None, "degrees") or candidate.header.says(
+        r"\b[cm]m\b"
+    )
 
 
 def _are_neighbours(
@@ -169,11 +178,11 @@ def _are_neighbours(
 
 
 def _in_one_cell(candidates: Sequence[Candidate], options: TableOptions) -> Iterator[Place]:
-    for own in (each for each in candidates if each.shape == "point"):
-        first, second = (own.rewritten(partial(points.half, which=which)) for which in (0, 1))
-        written = next(filter(None, map(points.pair_in, own.filled))).order
+    for candidate in (each for each in candidates if each.shape == "point"):
+        first, second = (candidate.rewritten(partial(points.half, which=which)) for which in (0, 1))
+        written = next(filter(None, map(points.pair_in, candidate.filled))).order
         order = options.place_order or written
-        if order is None and own.header.says(r"(lng|lon|long\w*) ?lat|\bx ?y\b"):
+        if order is None and candidate.header.says(r"(lng|lon|long\w*) ?lat|\bx ?y\b"):
             order = "lon-lat"
         if max(first.size, second.size) > 180:
             yield Place(first, second, planar=True, told_by=Clue.ONE_CELL)
@@ -187,16 +196,20 @@ def _in_one_cell(candidates: Sequence[Candidate], options: TableOptions) -> Iter
 
 def _by_values(candidates: Sequence[Candidate]) -> Iterator[Place]:
     """Neighbouring columns of fine numbers that keep to one part of the globe."""
-    fine = [own for own in candidates if own.shape == "number" and _may_be_degrees(own)]
+    fine = [
+        candidate
+        for candidate in candidates
+        if candidate.shape == "number" and _may_be_degrees(candidate)
+    ]
     pairs = [
         (first, second)
         for first, second in pairwise(fine)
         if min(first.size, second.size) <= 90
-        and any(own.size > max(own.width, 1) for own in (first, second))
+        and any(half.size > max(half.width, 1) for half in (first, second))
     ]
     taken: set[int] = set()
     for pair in sorted(pairs, key=_doubt):
-        if not taken & (indices := {own.index for own in pair}):
+        if not taken & (indices := {half.index for half in pair}):
             taken |= indices
             yield _oriented(*pair, Clue.VALUES, "choose the other with --column lat=HEADER")
 
@@ -204,27 +217,36 @@ def _by_values(candidates: Sequence[Candidate]) -> Iterator[Place]:
 def _doubt(pair: tuple[Candidate, Candidate]) -> tuple[int, bool, bool, bool]:
     """In a longer run of such columns, a place's own two are alike in header and in precision."""
     first, second = pair
-    coarse = sum(not own.fits(FINE.search) for own in pair)
+    coarse = sum(not half.fits(FINE.search) for half in pair)
     is_unrelated = set(first.header.words.split()).isdisjoint(second.header.words.split())
     is_uneven = first.fits(_FINEST.search) != second.fits(_FINEST.search)
     return coarse, first.width + second.width > ONE_REGION, is_unrelated, is_uneven
 
 
-def _may_be_degrees(own: Candidate) -> bool:
-    if not len(own.values) or own.size > 180 or own.width > _ONE_CONTINENT or _is_length(own):
+def _may_be_degrees(candidate: Candidate) -> bool:
+    if (
+        not len(candidate.values)
+        or candidate.size > 180
+        or candidate.width > _ONE_CONTINENT
+        or _is_length(candidate)
+    ):
         return False
-    is_fine = 2 * sum(bool(FINE.search(cell)) for cell in own.filled) >= len(own.values)
-    return is_fine or (own.fits(COARSE.search) and own.width < own.size / 10 and own.width < 1)
+    is_fine = 2 * sum(bool(FINE.search(cell)) for cell in candidate.filled) >= len(candidate.values)
+    return is_fine or (
+        candidate.fits(COARSE.search)
+        and candidate.width < candidate.size / 10
+        and candidate.width < 1
+    )
 
 
-def _is_easterly(own: Candidate, other: Candidate) -> bool:
-    is_headed = own.header.says(r"\b(e|east)\b") and other.header.says(r"\b(n|north)\b")
-    return own.fits(_EASTERLY.search) or (is_headed and own.header != other.header)
+def _is_easterly(half: Candidate, other: Candidate) -> bool:
+    is_headed = half.header.says(r"\b(e|east)\b") and other.header.says(r"\b(n|north)\b")
+    return half.fits(_EASTERLY.search) or (is_headed and half.header != other.header)
 
 
 def _oriented(first: Candidate, second: Candidate, told_by: Clue, remedy: str) -> Place:
     """Latitude comes first, by custom, unless only the other way round is a place to live."""
-    as_latitude = [INHABITED[0] <= own.middle <= INHABITED[1] for own in (first, second)]
+    as_latitude = [INHABITED[0] <= half.middle <= INHABITED[1] for half in (first, second)]
     easterly = [_is_easterly(first, second), _is_easterly(second, first)]
     if easterly == [True, False] or as_latitude == [False, True]:
         return Place(first, second, told_by=told_by)

@@ -18,8 +18,8 @@ def as_columns(place: Place, options: TableOptions) -> tuple[dict[str, Column], 
     if not place.planar:
         unit, factor = _degree_unit(east, north)
         return _in_unit({"lat": north, "lon": east}, unit, factor), notes
-    own = [options.place_unit or each.header.unit(LENGTH_UNITS) for each in (east, north)]
-    units = [own[0] or own[1], own[1] or own[0]]
+    stated = [options.place_unit or each.header.unit(LENGTH_UNITS) for each in (east, north)]
+    units = [stated[0] or stated[1], stated[1] or stated[0]]
     both = f"Columns {east.column.title} and {north.column.title}"
     if "degrees" in units or (not any(units) and _hold_degrees(east, north)):
         if north.size > 90 or north.middle < INHABITED[0] <= east.middle:
@@ -36,7 +36,7 @@ def as_columns(place: Place, options: TableOptions) -> tuple[dict[str, Column], 
 
 
 def _in_unit(fields: Mapping[str, Candidate], unit: str, factor: float) -> dict[str, Column]:
-    return {name: replace(own.column, unit=unit, factor=factor) for name, own in fields.items()}
+    return {name: replace(half.column, unit=unit, factor=factor) for name, half in fields.items()}
 
 
 def _degree_unit(east: Candidate, north: Candidate) -> tuple[str, float]:
@@ -50,9 +50,9 @@ def _degree_unit(east: Candidate, north: Candidate) -> tuple[str, float]:
 def _hold_degrees(east: Candidate, north: Candidate) -> bool:
     """As metres, they would all be in one yard."""
     sizes, both = sorted((east.size, north.size)), (east, north)
-    if not all(len(own.values) for own in both) or sizes[0] > 90 or sizes[1] > 180:
+    if not all(len(half.values) for half in both) or sizes[0] > 90 or sizes[1] > 180:
         return False
     is_close = max(east.width, north.width) < ONE_REGION and any(
-        own.fits(COARSE.search) for own in both
+        half.fits(COARSE.search) for half in both
     )
-    return is_close or all(own.fits(FINE.search) for own in both)
+    return is_close or all(half.fits(FINE.search) for half in both)

@@ -17,20 +17,30 @@ _NO = {"0", "0.0", "no", "n", "false", "f"}
 
 def find_status(free: Sequence[Candidate]) -> Candidate | None:
     """The sample may hold no such order, so a fitting header is enough."""
-    worded = (own for own in free if own.shape == "text" and not own.header.says(_NOT_THE_ORDERS))
-    found = [own for own in worded if own.header.says(_STATUS)]
-    found += [own for own in free if own.header.says(_FLAG)]
-    telling = (own for own in found if any(map(CALLED_OFF.search, _as_words(own).cells)))
-    return next(telling, next((own for own in found if own.header.name != "state"), None))
+    worded = (
+        candidate
+        for candidate in free
+        if candidate.shape == "text" and not candidate.header.says(_NOT_THE_ORDERS)
+    )
+    found = [candidate for candidate in worded if candidate.header.says(_STATUS)]
+    found += [candidate for candidate in free if candidate.header.says(_FLAG)]
+    telling = (
+        candidate for candidate in found if any(map(CALLED_OFF.search, _as_words(candidate).cells))
+    )
+    return next(
+        telling, next((candidate for candidate in found if candidate.header.name != "state"), None)
+    )
 
 
-def status_column(own: Candidate) -> Column:
+def status_column(candidate: Candidate) -> Column:
     """The column, with words in its cells."""
-    return _as_words(own).column
+    return _as_words(candidate).column
 
 
-def _as_words(own: Candidate) -> Candidate:
+def _as_words(candidate: Candidate) -> Candidate:
     """Under a header such as `Cancelled`, a yes or a time stands for that word."""
-    if not own.header.says(_FLAG):
-        return own
-    return own.rewritten(lambda cell: "" if is_blank(cell) or cell.lower() in _NO else "cancelled")
+    if not candidate.header.says(_FLAG):
+        return candidate
+    return candidate.rewritten(
+        lambda cell: "" if is_blank(cell) or cell.lower() in _NO else "cancelled"
+    )

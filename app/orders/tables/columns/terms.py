@@ -62,12 +62,16 @@ def misfit(field: str, candidate: Candidate) -> str | None:
 
 def look_alike(field: str, free: Sequence[Candidate]) -> Candidate | None:
     """A column whose header only hints at the field, and whose cells fit it."""
-    for own in free:
-        if field in WINDOW and own.shape == "slot":
-            return own
-        is_hinted = field in _WORDS and own.header.says(_WORDS[field])
-        if is_hinted and (own.filled or UNCALCULATED in own.cells) and not misfit(field, own):
-            return own
+    for candidate in free:
+        if field in WINDOW and candidate.shape == "slot":
+            return candidate
+        is_hinted = field in _WORDS and candidate.header.says(_WORDS[field])
+        if (
+            is_hinted
+            and (candidate.filled or UNCALCULATED in candidate.cells)
+            and not misfit(field, candidate)
+        ):
+            return candidate
     return None
 
 

@@ -23,12 +23,12 @@ _MOST_HOURS = 24
 
 def time_shape(text: str) -> Shape:
     """The cell's shape, where a number stands for the time that it can be read as."""
-    if (own := shape(text)) != "number":
-        return own
+    if (written := shape(text)) != "number":
+        return written
     with suppress(ValueError):
         day, seconds, _ = moments.moment(text, _ANY_CALENDAR)
         return "clock" if day is None else "date" if seconds is None else "stamp"
-    return own
+    return written
 
 
 def kind_of_time(candidate: Candidate, is_named: bool = False) -> Shape:
@@ -59,7 +59,9 @@ def from_parts(candidates: Sequence[Candidate]) -> Iterator[Candidate]:
     """Dates and clocks that are written as bare numbers, or over several columns."""
 
     def part(word: str) -> Candidate | None:
-        return next((own for own in candidates if own.header.says(rf"\b({word})$")), None)
+        return next(
+            (candidate for candidate in candidates if candidate.header.says(rf"\b({word})$")), None
+        )
 
     year, month, day = part("year|yr"), part("month"), part("day|day of month")
     if month and day and month is not day and day.fits(str.isdigit):
@@ -67,8 +69,8 @@ def from_parts(candidates: Sequence[Candidate]) -> Iterator[Candidate]:
     hour, minute = part("hour|hr|hour of day"), part("minute|min")
     if hour and hour.fits(str.isdigit) and hour.values.max(initial=0) <= _MOST_HOURS:
         yield hour.rewritten(_clock, minute) if minute else hour.rewritten(_clock)
-    for own in candidates:
-        if own.header.says(TIME_WORDS) and (clock := as_clock(own)):
+    for candidate in candidates:
+        if candidate.header.says(TIME_WORDS) and (clock := as_clock(candidate)):
             yield clock
 
 

@@ -1,10 +1,13 @@
 """The one error that callers see, whether over HTTP, from a command or in Python."""
 
 import json
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import Field
 from typing_extensions import TypedDict
+
+from hedgeroute.app.mentions import Phrase, Setting, Text, Wording, as_flag, worded
 
 _LONGEST_VALUE = 80
 
@@ -17,20 +20,41 @@ class Fault(TypedDict):
     message: Annotated[str, Field(description="What is wrong, with the id and the value.")]
 
 
+class DraftFault(TypedDict):
+    """A fault whose message may still mention settings and columns."""
+
+    code: str
+    path: str
+    message: Text
+
+
 class RequestError(Exception):
     """The request was refused. `errors` and `status` are what the service would answer."""
 
-    def __init__(self, errors: list[Fault], status: int = 422) -> None:
+    def __init__(self, errors: Sequence[Fault | DraftFault], status: int = 422) -> None:
         super().__init__(errors, status)
-        self.errors, self.status = errors, status
+        self.drafts, self.status = errors, status
+        self.errors = self.faults(as_flag)
+
+    def faults(self, wording: Wording) -> list[Fault]:
+        """As one front end words them."""
+        return [
+            Fault(code=draft["code"], path=draft["path"], message=worded(draft["message"], wording))
+            for draft in self.drafts
+        ]
 
     def __str__(self) -> str:
         return "\n".join(error["message"] for error in self.errors)
 
 
-def refusal(code: str, message: str, path: str = "", status: int = 422) -> RequestError:
+def refusal(code: str, message: Text, path: str = "", status: int = 422) -> RequestError:
     """An error with a single fault."""
-    return RequestError([Fault(code=code, path=path, message=message)], status)
+    return RequestError([DraftFault(code=code, path=path, message=message)], status)
+
+
+def bad_setting(name: str, value: Any, rule: Text) -> RequestError:
+    """An error that names the setting and its value, and then says what is wrong with it."""
+    return refusal("invalid_value", Phrase(Setting(name), f" is {shown(value)}, ", rule, "."), name)
 
 
 def fault(code: str, path: str, owner: str, problem: str) -> Fault:

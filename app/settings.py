@@ -6,6 +6,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationErr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from hedgeroute.app.errors import RequestError, fault, refusal, shown
+from hedgeroute.app.mentions import Phrase, Text
 
 # The setting that bounds the length of each list, by the list's key.
 LIST_LIMITS = {
@@ -78,12 +79,13 @@ class Settings(BaseSettings):
         is_link = isinstance(port, str) and port.startswith(("tcp://", "udp://", "sctp://"))
         return cls.model_fields["port"].default if is_link else port
 
-    def enforce(self, limit: str, amount: float, path: str, what: str, status: int = 413) -> None:
+    def enforce(self, limit: str, amount: float, path: str, what: Text, status: int = 413) -> None:
         """Refuse an amount above the setting called `limit`."""
         if amount > (most := getattr(self, limit)):
-            message = (
-                f"{what} is {amount:.15g}, above the limit of {most:.15g} "
-                f"(setting HEDGEROUTE_{limit.upper()})."
+            message = Phrase(
+                what,
+                f" is {amount:.15g}, above the limit of {most:.15g} "
+                f"(setting HEDGEROUTE_{limit.upper()}).",
             )
             raise refusal("limit_exceeded", message, path, status)
 

@@ -9,7 +9,8 @@ from pydantic import BaseModel
 from typer import Argument, Option
 
 from hedgeroute.app.cli.console import read_file, say
-from hedgeroute.app.errors import RequestError
+from hedgeroute.app.errors import DraftFault, Fault, RequestError
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.schemas import upload
 from hedgeroute.app.schemas.validation import validated
 
@@ -83,10 +84,14 @@ def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
     try:
         return validated(model, given)
     except RequestError as error:
-        for fault in error.errors:
-            flag = "--" + fault["path"].replace("_", "-")
-            fault["message"] = fault["message"].replace(fault["path"], flag, 1)
-        raise
+        raise RequestError([*map(_about_flag, error.errors)]) from None
+
+
+def _about_flag(fault: Fault) -> DraftFault:
+    """A fault's message begins with its path, which here is a flag."""
+    path = fault["path"]
+    message = Phrase(Setting(path), fault["message"].removeprefix(path))
+    return DraftFault(code=fault["code"], path=path, message=message)
 
 
 def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:

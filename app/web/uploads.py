@@ -1,9 +1,10 @@
 """An uploaded order table: how it is understood, and its backtest."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from hedgeroute.app.errors import Fault, RequestError
 from hedgeroute.app.files.json_text import read_json
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import read_orders
 from hedgeroute.app.orders.tables.layout import find_layout
@@ -22,7 +23,7 @@ from hedgeroute.app.studies.backtest import (
 )
 from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.web.live_studies import LiveStudy
-from hedgeroute.app.web.wording import all_in_fields, faults_in_fields, refusals_in_fields
+from hedgeroute.app.web.wording import as_field, refusals_in_fields
 from hedgeroute.solver.model.options import Options
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _LONGEST_CELL = 5, 200, 60
@@ -50,7 +51,8 @@ class Preview:
     rows: list[list[str]]
     columns: dict[str, Chosen]
     errors: list[Fault] = field(default_factory=list)
-    summary: list[str] = field(default_factory=list)
+    may_skip: bool = False  # the errors are bad rows, and there are good ones too
+    gist: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     geographic: bool = True
@@ -73,21 +75,21 @@ def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
     }
     shown = Preview(header, rows, chosen)
     try:
-        reading = read_layout(layout, query)
+        reading = read_layout(layout, query, as_field)
         # The good rows still go on the map: they help to judge whether the bad ones can be spared.
-        shown.errors = faults_in_fields(reading.refusal) if reading.refusal else []
-        said = (reading.summary, reading.doubts, reading.skipped)
-        shown.summary, shown.doubts, shown.skipped = map(all_in_fields, said)
+        if reading.refusal:
+            shown.errors, shown.may_skip = reading.refusal.faults(as_field), True
+        shown.gist, shown.doubts, shown.skipped = reading.gist, reading.doubts, reading.skipped
         points, shown.geographic = reading.orders.points, reading.orders.geographic
         near = points[~is_far(points, points, shown.geographic)]
         shown.points = near[:: len(near) // _POINTS_SHOWN + 1].tolist()
         _check_limits(query, settings)
         replay = _backtest(reading.orders, query, settings)
-        shown.assumptions = all_in_fields(replay.briefing(query.name, []).assumptions)
+        shown.assumptions = [*replay.briefing(query.name, [], as_field).assumptions]
         shown.depot = replay.common["depot"]["location"]
         shown.guesses = replay.assumptions.guesses
     except RequestError as error:
-        shown.errors = shown.errors or faults_in_fields(error)
+        shown.errors = shown.errors or error.faults(as_field)
     return shown
 
 
@@ -95,29 +97,26 @@ def upload_study(service: PlanningService, table: bytes, query: BacktestQuery) -
     """A backtest, within the service's limits."""
     with refusals_in_fields():
         _check_limits(query, service.settings)
-        reading = read_orders(table, query, service.settings)
+        reading = read_orders(table, query, service.settings, as_field)
         replay = _backtest(reading.orders, query, service.settings)
         days = read_days(replay.day_file(), service, None, replay.conditions)
-    briefing = replay.briefing(query.name, all_in_fields(reading.notes))
-    briefing = replace(briefing, assumptions=all_in_fields(briefing.assumptions))
+    briefing = replay.briefing(query.name, reading.notes, as_field)
     search = query.model_dump(include={"engine", "scenarios", "effort", "time_limit", "seed"})
     return LiveStudy(days, REPLAYED_UNDER, briefing, Options(**search))
 
 
 def _check_limits(query: BacktestQuery, settings: Settings) -> None:
     for name, limit in _LIMITS.items():
-        amount, flag = getattr(query, name), "--" + name.replace("_", "-")
+        amount = getattr(query, name)
         if amount != BacktestQuery.model_fields[name].default:
-            settings.enforce(limit, min(amount, 10**15), name, flag, status=422)
+            settings.enforce(limit, min(amount, 10**15), name, Setting(name), status=422)
 
 
 def _backtest(orders: PastOrders, query: BacktestQuery, settings: Settings) -> Backtest:
-    try:
+    with in_fleet_file():
         document = read_json(query.fleet.encode(), settings)[0] if query.fleet else {}
-    except RequestError as error:
-        raise in_fleet_file(error) from None
     days = min(query.days, settings.max_backtest_days)
     replay = backtest_of(orders, query, days, fleet_keys(document), settings)
-    what = "The number of days in --dates"
+    what = Phrase("The number of days in ", Setting("dates"))
     settings.enforce("max_backtest_days", len(replay.replayed), "dates", what, status=422)
     return replay

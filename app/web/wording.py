@@ -1,55 +1,44 @@
-"""Messages name the command's flags. On the page, they name its fields instead."""
+"""The page calls a setting or a column by the title of its field."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import assert_never
 
-from hedgeroute.app.errors import Fault, RequestError
+from hedgeroute.app.errors import RequestError
+from hedgeroute.app.mentions import (
+    Aside,
+    ChooseColumns,
+    ColumnName,
+    ColumnSetting,
+    Mention,
+    NoColumn,
+    Setting,
+)
 from hedgeroute.app.orders.tables.columns.headers import LABELS
 from hedgeroute.app.schemas.upload import BacktestQuery
 
-_TITLES = {name.replace("_", "-"): own.title for name, own in BacktestQuery.model_fields.items()}
-# Users' own text is always in quotes, and is matched first so that it stays as it is.
-_MENTION = re.compile(
-    r'"(?:[^"\\]|\\.)*"'
-    r"|(?P<verb>set |with )?--column (?P<name>\w+)=(?P<header>HEADER|#NUMBER)?"
-    r"| \(--[a-z-]+\)"
-    r"|--(?P<flag>[a-z][a-z-]*)"
-    r"| \((?:" + "|".join(LABELS) + r")\)(?=:)"
-)
 
-
-def in_fields(message: str) -> str:
-    """`Set --year` becomes `Set “Year”`. A flag or key that is only in brackets is left out."""
-    return _MENTION.sub(_field, message)
-
-
-def all_in_fields(messages: Iterable[str]) -> list[str]:
-    """The same for several."""
-    return [in_fields(message) for message in messages]
+def as_field(mention: Mention) -> str:
+    """Such as `“Year”`. Nobody types a flag on the page, so an aside is left out."""
+    match mention:
+        case Setting(name):
+            return f"“{BacktestQuery.model_fields[name].title or name}”"
+        case ColumnName(name) | ColumnSetting(name):
+            return f"“{LABELS[name]}”"
+        case ChooseColumns(names):
+            fields = " and ".join(as_field(ColumnName(name)) for name in names)
+            return f"choose its column{'s' * (len(names) > 1)} under {fields}"
+        case NoColumn(name):
+            return f"set “{LABELS[name]}” to None"
+        case Aside():
+            return ""
+    assert_never(mention)
 
 
 @contextmanager
 def refusals_in_fields() -> Iterator[None]:
-    """Rewords whatever is refused within."""
+    """Words whatever is refused within for the page."""
     try:
         yield
     except RequestError as error:
-        raise RequestError(faults_in_fields(error), error.status) from None
-
-
-def faults_in_fields(error: RequestError) -> list[Fault]:
-    """A refusal's faults, reworded."""
-    return [fault | {"message": in_fields(fault["message"])} for fault in error.errors]
-
-
-def _field(found: re.Match[str]) -> str:
-    if label := LABELS.get(found["name"]):
-        if not found["header"]:
-            return f"set “{label}” to None"
-        return (
-            f"choose its column under “{label}”" if found["verb"] == "set " else f"with “{label}”"
-        )
-    if title := _TITLES.get(found["flag"]):
-        return f"“{title}”"
-    return "" if found[0].startswith(" (") else found[0]
+        raise RequestError(error.faults(as_field), error.status) from None

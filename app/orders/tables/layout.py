@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.mentions import Phrase, Setting, Text
 from hedgeroute.app.orders.tables.columns import Choice, choose_columns
 from hedgeroute.app.orders.tables.columns.column import Candidate
 from hedgeroute.app.orders.tables.columns.headers import SPELLINGS, Header
@@ -82,14 +83,15 @@ def _is_unreadable(problem: RequestError | None) -> bool:
     return problem is not None and problem.errors[0]["code"] == "unreadable_file"
 
 
-def _about_sheets(best: Layout, layouts: Iterable[Layout], chosen: bool) -> Iterator[str]:
+def _about_sheets(best: Layout, layouts: Iterable[Layout], chosen: bool) -> Iterator[Text]:
     name = shown(best.sheet.name)
     if best.sheet.hidden and not chosen:
         yield f"No visible sheet has orders, so the hidden sheet {name} was read."
     others = (layout for layout in layouts if layout is not best and not layout.sheet.hidden)
     if tables := [shown(layout.sheet.name) for layout in others if layout.merit[0]]:
         listed = ", ".join(tables)
-        yield f"Only the sheet {name} was read, but {listed} has orders too. --sheet chooses."
+        note = f"Only the sheet {name} was read, but {listed} has orders too. "
+        yield Phrase(note, Setting("sheet"), " chooses.")
 
 
 def _layout(sheet: Sheet, options: TableOptions) -> Layout | None:

@@ -13,7 +13,6 @@ NUMERIC_DATE = re.compile(
     r"(?:[^\W\d]{2,9}[.,]?\s+)?"  # a weekday
     r"(\d{1,4})\s?[-/.年月]\s?(\d{1,2})(?:\s?[-/.月]\s?(\d{1,4}))?[.日]?"
 )
-NO_YEAR = "has no year; give it with --year"
 
 _CLOCK = re.compile(
     r"(?:^|(?<=[\sT,_@]))(?P<hour>\d{1,2})"
@@ -38,6 +37,10 @@ _OFFSET = re.compile(r"([-+])(\d\d?):?(\d\d)?( UTC)?$")
 _EXCEL_EPOCHS = {False: date(1899, 12, 30).toordinal(), True: date(1904, 1, 1).toordinal()}
 _YEARS = range(1970, 2200)
 _NOT_A_TIME = "is not a date or time that can be read; write it like 2026-03-04 08:30"
+
+
+class MissingYear(ValueError):
+    """A date has no year, and its calendar gives none."""
 
 
 class Calendar(NamedTuple):
@@ -149,7 +152,7 @@ def day_number(text: str, calendar: Calendar) -> int:
             return _checked(date(calendar.year + (month < calendar.first_month), month, day))
     except (ValueError, OverflowError, ArithmeticError):
         raise ValueError(_NOT_A_TIME) from None
-    raise ValueError(NO_YEAR)
+    raise MissingYear("has no year")
 
 
 def _numeric(found: re.Match[str], order: str) -> tuple[int | None, int, int]:

@@ -5,6 +5,7 @@ from itertools import chain
 import numpy as np
 
 from hedgeroute.app.errors import refusal
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF, SECONDS, TIME_UNITS, unit_of
 from hedgeroute.app.orders.tables.columns.terms import IN_MINUTES, STOPWATCH, read_like
@@ -15,9 +16,10 @@ from hedgeroute.solver.array_types import Floats
 
 _RANGES = {"demand": 1e12, "service": 1e7, "x": 1e8, "y": 1e8, "lat": 90, "lon": 180}
 _MOST_WITHOUT_DROPOFF = 0.25  # with no more, the table is one of shipments with some gaps
-_NO_DROPOFF = (
+_NO_DROPOFF = Phrase(
     "gives no drop-off, though most rows are shipments; if such rows are pickups for the depot, "
-    "set --mixed-orders"
+    "set ",
+    Setting("mixed_orders"),
 )
 
 
@@ -55,8 +57,8 @@ def read_dropoffs(table: Table, options: TableOptions, places: Floats, delivery:
         table.reject_all(without, axes[1], _NO_DROPOFF)
     elif zeros.any():
         first, count = table.lines[int(zeros.argmax())], np.count_nonzero(zeros)
-        note = f"A drop-off at 0, 0 was taken for none, on line {first} and {count - 1} more."
-        table.notes.append(note.replace(" and 0 more", ""))
+        more = f" and {count - 1} more" if count > 1 else ""
+        table.notes.append(f"A drop-off at 0, 0 was taken for none, on line {first}{more}.")
     return points
 
 
@@ -111,8 +113,10 @@ def _mark(table: Table, name: str, options: TableOptions) -> str:
     )
     if mark or (table.sheet.separator == "," and "." in texts[doubtful]):
         return mark or "."
-    message = (
+    message = Phrase(
         f"{table.where(name, doubtful)} may be in thousands or have decimals, and no other number "
-        "settles it. Set --decimal to point or comma."
+        "settles it. Set ",
+        Setting("decimal"),
+        " to point or comma.",
     )
     raise refusal("ambiguous_number", message, "decimal")

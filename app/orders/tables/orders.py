@@ -1,12 +1,13 @@
 """From a file to orders, and an account of how it was understood."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.mentions import Aside, ColumnName, Phrase, Text, Wording, as_flag, worded
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import bad_rows
 from hedgeroute.app.orders.tables.columns.headers import LABELS
@@ -27,6 +28,7 @@ class Reading:
 
     orders: PastOrders
     summary: list[str]  # its size and dates, and then what was taken for what
+    gist: list[str]  # those lines of it that a list of the columns would not show
     doubts: list[str]
     skipped: list[str]  # the bad rows, by cause
     refusal: RequestError | None  # of bad rows that may not be skipped
@@ -43,17 +45,20 @@ class Reading:
 
 
 def read_orders(
-    raw: bytes, options: TableOptions | None = None, limits: Settings | None = None
+    raw: bytes,
+    options: TableOptions | None = None,
+    limits: Settings | None = None,
+    wording: Wording = as_flag,
 ) -> Reading:
     """A bad row is an error, or with `skip_bad_rows` a warning."""
     options = options or TableOptions()
-    reading = read_layout(find_layout(raw, options, limits), options)
+    reading = read_layout(find_layout(raw, options, limits), options, wording)
     if reading.refusal:
         raise reading.refusal
     return reading
 
 
-def read_layout(layout: Layout, options: TableOptions) -> Reading:
+def read_layout(layout: Layout, options: TableOptions, wording: Wording) -> Reading:
     """The good rows of a table that has already been found, even if its bad ones are refused."""
     if layout.choice.problem:
         raise layout.choice.problem
@@ -83,13 +88,23 @@ def read_layout(layout: Layout, options: TableOptions) -> Reading:
     good[list(table.bad_rows)] = False
     orders = orders.pick(good)
     doubts = [*dict.fromkeys(table.notes), *row_warnings(orders, np.array(table.lines)[good])]
-    summary = list(_summary(layout, table, orders, int(good.argmax())))
-    if table.bad_rows and not options.skip_bad_rows:
-        return Reading(orders, summary, doubts, [], bad_rows.refused(table))
-    return Reading(orders, summary, doubts, bad_rows.skipped(table), None)
+    counts, columns = [*_counts(table, orders)], dict(_columns(table, orders, int(good.argmax())))
+    is_refused = bool(table.bad_rows) and not options.skip_bad_rows
+
+    def in_words(texts: Iterable[Text]) -> list[str]:
+        return [worded(text, wording) for text in texts]
+
+    return Reading(
+        orders,
+        summary=in_words([*counts, *columns.values(), *_unused(layout)]),
+        gist=in_words([*counts, columns["called_at"]]),
+        doubts=in_words(doubts),
+        skipped=[] if is_refused else in_words(bad_rows.skipped(table)),
+        refusal=bad_rows.refused(table) if is_refused else None,
+    )
 
 
-def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -> Iterator[str]:
+def _counts(table: Table, orders: PastOrders) -> Iterator[str]:
     days, sheet = orders.days, table.sheet.name
     yield (
         f"Read {len(orders):,} of {len(table.lines) + table.called_off:,} rows"
@@ -100,6 +115,9 @@ def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -
     if shipments or deliveries:
         pickups = len(orders) - shipments - deliveries
         yield f"Shipments: {shipments:,}. Deliveries: {deliveries:,}. Pickups: {pickups:,}."
+
+
+def _columns(table: Table, orders: PastOrders, first_row: int) -> Iterator[tuple[str, Text]]:
     for name in (name for name in LABELS if name in table.columns):
         column = table.columns[name]
         detail = f", in {column.unit}" if column.unit else ""
@@ -109,8 +127,12 @@ def _summary(layout: Layout, table: Table, orders: PastOrders, first_row: int) -
             )
             called = datetime.fromordinal(orders.day[0]) + timedelta(seconds=orders.called_at[0])
             detail = f", where {shown(' '.join(parts))} is {called.day} {called:%B %Y, %H:%M}"
-        yield f"{LABELS[name]} ({name}): column {column.title}{detail}."
-    used = {at for column in table.columns.values() for at in column.indices}
+        label = Phrase(LABELS[name], Aside(ColumnName(name)))
+        yield name, Phrase(label, f": column {column.title}{detail}.")
+
+
+def _unused(layout: Layout) -> Iterator[str]:
+    used = {at for column in layout.choice.columns.values() for at in column.indices}
     unused = [
         shown(cell.strip())
         for at, cell in enumerate(layout.header)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.app.mentions import Phrase, Setting, Text
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.solver.travel.places import METRES_PER_DEGREE
 
@@ -25,7 +26,7 @@ def is_far(
     return np.asarray(np.hypot(*(points - centre).T) * scale > reach)
 
 
-def row_warnings(orders: PastOrders, lines: NDArray[np.int64]) -> Iterator[str]:
+def row_warnings(orders: PastOrders, lines: NDArray[np.int64]) -> Iterator[Text]:
     """A warning for each kind of doubt, naming the first few lines that raise it."""
 
     def about(rows: NDArray[np.bool_], doubt: str) -> Iterator[str]:
@@ -49,4 +50,5 @@ def row_warnings(orders: PastOrders, lines: NDArray[np.int64]) -> Iterator[str]:
     if orders.geographic and not INHABITED[0] <= latitude <= INHABITED[1]:
         yield f"The orders lie at latitude {latitude:.0f}. Latitude and longitude may be swapped."
     if not orders.geographic and 0 < (width := np.ptp(points, axis=0).max()) < _ONE_STREET:
-        yield f"All places lie within {width:.3g} m. If x and y are not metres, set --place-unit."
+        note = f"All places lie within {width:.3g} m. If x and y are not metres, set "
+        yield Phrase(note, Setting("place_unit"), ".")

@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.mentions import NoColumn, Phrase, Setting, Text
 from hedgeroute.app.orders.tables.columns import Column
 from hedgeroute.app.orders.tables.columns.shapes import is_blank, shape
 from hedgeroute.app.orders.tables.columns.status import CALLED_OFF
 from hedgeroute.app.orders.tables.layout import Layout
+from hedgeroute.app.orders.tables.moments import MissingYear
 from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
 from hedgeroute.solver.array_types import Floats
 
@@ -24,6 +26,7 @@ _TOTALS = re.compile(
 )
 _MOST_FOOTER_ROWS, _MOST_STATUSES = 5, 6
 _FORMULA = "is a formula that was never calculated; recalculate the workbook and save it again"
+_NO_YEAR = Phrase("has no year; give it with ", Setting("year"))
 
 
 class BadRow(NamedTuple):
@@ -32,7 +35,7 @@ class BadRow(NamedTuple):
     line: int
     name: str | None  # of the field at fault, if it is one cell
     text: str
-    problem: str  # the same words for every row with that cause
+    problem: Text  # the same words for every row with that cause
 
 
 @dataclass
@@ -41,17 +44,17 @@ class Table:
 
     columns: Mapping[str, Column]
     sheet: Sheet
-    notes: list[str]
+    notes: list[Text]
     lines: list[int] = field(default_factory=list)
     cells: dict[str, list[str]] = field(default_factory=dict)
     bad_rows: dict[int, BadRow] = field(default_factory=dict)  # the first fault of each
     called_off: int = 0  # rows that were left out for their status
 
-    def reject(self, row: int, name: str, problem: str) -> None:
+    def reject(self, row: int, name: str, problem: Text) -> None:
         """Mark a row as bad, because of its cell in this column."""
         self.bad_rows.setdefault(row, BadRow(self.lines[row], name, self.cells[name][row], problem))
 
-    def reject_all(self, rows: NDArray[np.bool_], name: str, problem: str) -> None:
+    def reject_all(self, rows: NDArray[np.bool_], name: str, problem: Text) -> None:
         """The same for every row of a mask."""
         for row in np.flatnonzero(rows).tolist():
             self.reject(row, name, problem)
@@ -82,6 +85,8 @@ class Table:
                     values[row] = parse(text if text.isascii() else normalize("NFKC", text))
                 elif required:
                     raise ValueError("is empty, but every order needs it")
+            except MissingYear:
+                self.reject(row, name, _NO_YEAR)
             except ValueError as error:
                 self.reject(row, name, str(error))
         return values
@@ -116,7 +121,7 @@ def read_table(layout: Layout) -> Table:
     _leave_out_called_off(table)
     if sheet.guessed_encoding:
         note = f"The file is not UTF-8, and was read as {sheet.guessed_encoding}."
-        table.notes.append(f"{note} If names look wrong, set --encoding.")
+        table.notes.append(Phrase(f"{note} If names look wrong, set ", Setting("encoding"), "."))
     return table
 
 
@@ -152,9 +157,11 @@ def _leave_out_called_off(table: Table) -> None:
     tally = ", ".join(
         f"{n:,} {shown(status)}" for status, n in list(counts.items())[:_MOST_STATUSES]
     )
-    note = (
+    note = Phrase(
         f"Left out {table.called_off:,} of {len(statuses):,} rows for their "
-        f"{table.columns['status'].title}: {tally}. To keep them, set --column status=."
+        f"{table.columns['status'].title}: {tally}. To keep them, ",
+        NoColumn("status"),
+        ".",
     )
     if table.called_off == len(statuses):
         raise refusal("no_orders", note, "status")

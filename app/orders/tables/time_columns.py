@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.errors import bad_setting, refusal, shown
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.tables import calendars, moments
 from hedgeroute.app.orders.tables.table import Table
 from hedgeroute.app.schemas.upload import TableOptions
@@ -62,7 +63,8 @@ def read_times(table: Table, options: TableOptions, other_dates: Sequence[str]) 
     offsets = called[~np.isnan(called[:, 2]), 2]
     if len(offsets) and (np.ptp(offsets) > 3600 or not offsets.any()):
         note = "Call times are in UTC or in several time zones, and were read as written."
-        table.notes.append(f"{note} Set --timezone to convert them to the depot's clock.")
+        advice = Phrase(" Set ", Setting("timezone"), " to convert them to the depot's clock.")
+        table.notes.append(Phrase(note, advice))
     window, dropoff_window = np.column_stack(seconds[1:3]), np.column_stack(seconds[4:])
     return Times(
         np.nan_to_num(day).astype(np.int64), seconds[0], window, seconds[3], dropoff_window
@@ -92,19 +94,24 @@ def _calendar(table: Table, options: TableOptions, other_dates: Sequence[str]) -
     yearless = [date for date in dates[:_DATES_TRIED] if _lacks_year(date, found.order)]
     is_usual = 2 * len(yearless) > len(dates[:_DATES_TRIED]) and not _begin_with_years(table)
     if options.year is None and is_usual:
-        message = f"{_first_with(table, yearless[0])} has no year. Give it with --year."
+        message = Phrase(
+            _first_with(table, yearless[0]), " has no year. Give it with ", Setting("year"), "."
+        )
         raise refusal("missing_year", message, "year")
     if found.doubtful:
-        message = (
+        message = Phrase(
             f"{_first_with(table, found.doubtful)} is an ambiguous date, and no other row shows "
-            "which part is the day. Set --date-order to dmy, mdy or ymd."
+            "which part is the day. Set ",
+            Setting("date_order"),
+            " to dmy, mdy or ymd.",
         )
         raise refusal("ambiguous_date", message, "date_order")
     if found.by_closeness:
-        table.notes.append(
+        note = (
             f"Dates such as {shown(dates[0])} were read {ORDER_NAMES[found.order]}, since that "
-            "keeps them close together. If that is wrong, set --date-order."
+            "keeps them close together. If that is wrong, set "
         )
+        table.notes.append(Phrase(note, Setting("date_order"), "."))
     month = calendars.first_month(dates, found.order) if yearless else 1
     zone = _zone(options.timezone)
     return moments.Calendar(found.order, options.year, month, table.sheet.from_1904, zone)
@@ -121,7 +128,7 @@ def _lacks_year(date: str, order: str) -> bool:
     try:
         moments.day_number(date, moments.Calendar(order))
     except ValueError as error:
-        return str(error) == moments.NO_YEAR
+        return isinstance(error, moments.MissingYear)
     return False
 
 
@@ -138,5 +145,4 @@ def _zone(name: str | None) -> tzinfo | None:
     try:
         return ZoneInfo(name) if name else None
     except (KeyError, ValueError, OSError):
-        message = f"--timezone is {shown(name)}, which is not a name such as Europe/Oslo."
-        raise refusal("invalid_value", message, "timezone") from None
+        raise bad_setting("timezone", name, "which is not a name such as Europe/Oslo") from None

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
 from hedgeroute.app.orders.tables.xlsx_archive import inspected
 from hedgeroute.app.settings import Settings
@@ -37,7 +38,7 @@ def worksheets(raw: bytes, name: str | None, limits: Settings | None) -> Iterato
     chosen = [sheet for sheet in book.worksheets if name in (None, sheet.title)]
     if not chosen:
         names = ", ".join(map(shown, book.sheetnames))
-        message = f"--sheet is {shown(name)}, but the sheets are {names}."
+        message = Phrase(Setting("sheet"), f" is {shown(name)}, but the sheets are {names}.")
         if name is None or not names:
             raise refusal("unreadable_file", "This workbook has no sheet with cells.")
         raise refusal("unreadable_file", message, "sheet")

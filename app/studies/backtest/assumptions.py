@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from hedgeroute.app.mentions import Aside, Phrase, Setting, Text
 from hedgeroute.app.schemas.upload import BacktestOptions
 
 Value = TypeVar("Value")
@@ -15,7 +16,7 @@ class Assumptions:
 
     flags: BacktestOptions
     fleet_file: Mapping[str, Any]
-    lines: list[str] = field(default_factory=list)
+    lines: list[Text] = field(default_factory=list)
     guesses: dict[str, str] = field(default_factory=dict)  # by flag, as one would type them
 
     def settle(
@@ -37,9 +38,13 @@ class Assumptions:
         """A guess names the flag that replaces it."""
         if is_guess:
             self.guesses[flag] = text
-            self.lines.append(f"Assumed: {words.format(text)} (--{flag.replace('_', '-')}).")
+            self.note(f"Assumed: {words.format(text)}", flag)
         else:
             self.lines.append(f"Given: {words.format(text)}.")
+
+    def note(self, sentence: str, flag: str) -> None:
+        """A line that names the flag which would change it."""
+        self.lines.append(Phrase(sentence, Aside(Setting(flag)), "."))
 
 
 def duration(seconds: float) -> str:

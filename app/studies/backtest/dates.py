@@ -5,7 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.errors import bad_setting, refusal
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders import whole_days
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.settings import Settings
@@ -24,8 +25,8 @@ def parse_dates(text: str | None) -> Dates:
             [date.fromisoformat(end).toordinal() for end in part.split("..")] for part in parts
         ]
     except ValueError:
-        message = f"--dates is {shown(text)}, but must be like 2026-03-09..2026-03-13,2026-03-16."
-        raise refusal("invalid_value", message, "dates") from None
+        rule = "but must be like 2026-03-09..2026-03-13,2026-03-16"
+        raise bad_setting("dates", text, rule) from None
     return [(min(span), max(span)) for span in spans]
 
 
@@ -34,9 +35,8 @@ def without_stubs(assumptions: Assumptions, orders: PastOrders, dates: Dates) ->
     stubs = [day for day in whole_days.stub_days(orders) if (day, day) not in dates]
     if stubs:
         named = whole_days.in_words(orders, stubs)
-        assumptions.lines.append(
-            f"Left out, as not whole days: {named}. To replay one, name it in --dates."
-        )
+        note = f"Left out, as not whole days: {named}. To replay one, name it in "
+        assumptions.lines.append(Phrase(note, Setting("dates"), "."))
     return orders.without_days(stubs)
 
 
@@ -52,12 +52,12 @@ def days_to_replay(orders: PastOrders, last: int, dates: Dates, settings: Settin
     for first, final in dates:
         if not any(first <= day <= final for day in days[1:]):
             span = "..".join(str(date.fromordinal(end)) for end in dict.fromkeys((first, final)))
-            message = (
-                f"--dates has {span}, but no such day can be replayed. The table's days run to "
+            lack = (
+                f" has {span}, but no such day can be replayed. The table's days run to "
                 f"{date.fromordinal(days[-1])}, and its first, {date.fromordinal(days[0])}, is "
                 "needed to learn from."
             )
-            raise refusal("invalid_value", message, "dates")
+            raise refusal("invalid_value", Phrase(Setting("dates"), lack), "dates")
     chosen = [day for day in days[1:] if any(first <= day <= final for first, final in dates)]
     chosen = chosen or days[max(min(_WARM_UP_DAYS, len(days) // 2), len(days) - last) :]
     for day in chosen:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hedgeroute.app.errors import RequestError
 from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.mentions import Wording, as_flag, worded
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.schemas.costs import Uncertainty
 from hedgeroute.app.schemas.days import Conditions, StoredDay
@@ -20,6 +20,7 @@ from hedgeroute.app.studies.backtest import fleet
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
 from hedgeroute.app.studies.backtest.dates import days_to_replay, parse_dates, without_stubs
 from hedgeroute.app.studies.backtest.deadlines import Depot, with_deadlines
+from hedgeroute.app.studies.backtest.fleet_file import in_fleet_file
 from hedgeroute.app.studies.backtest.prices import settle_prices
 from hedgeroute.app.studies.backtest.working_day import settle_hours, settle_shifts
 from hedgeroute.app.studies.briefing import Briefing
@@ -59,14 +60,15 @@ class Backtest:
         flags = self.assumptions.flags
         return Conditions(roughness=flags.roughness, world_seed=flags.world_seed)
 
-    def briefing(self, file_name: str, notes: list[str]) -> Briefing:
+    def briefing(self, file_name: str, notes: list[str], wording: Wording = as_flag) -> Briefing:
         """What the report says beside its figures."""
         first, last = (date.fromordinal(self.replayed[at]) for at in (0, -1))
         count = len(self.replayed)
         period = f"{count} days from {first} to {last}" if count > 1 else f"the day of {first}"
         history = f"Each day's forecast is made from up to {_HISTORY_DAYS} days before it."
         odds = roughened(Uncertainty(**self.common["uncertainty"]), self.conditions.roughness)
-        assumed = [*self.assumptions.lines, roughness_in_words(odds), history]
+        lines = (worded(line, wording) for line in self.assumptions.lines)
+        assumed = [*lines, roughness_in_words(odds), history]
         return Briefing(f"Backtest of {file_name}: {period}", assumed, notes, self.per_unserved)
 
     def day_file(self) -> Json:
@@ -147,7 +149,7 @@ def _settle_tolerances(assumptions: Assumptions) -> Json:
     for flag, (limit, default) in _TOLERANCES.items():
         stored = assumptions.fleet_file.get(flag)
         if stored is None and getattr(assumptions.flags, flag) is None:
-            assumptions.lines.append(f"Assumed: {default} (--{flag.replace('_', '-')}).")
+            assumptions.note(f"Assumed: {default}", flag)
         else:
             given[flag] = assumptions.settle(flag, 0.0, limit, stored, duration)
     return given
@@ -156,11 +158,9 @@ def _settle_tolerances(assumptions: Assumptions) -> Json:
 def _check_fleet_file(common: Json, orders: PastOrders) -> None:
     """Its faults would else show only once the days are made, and be blamed on those."""
     [(name, order)] = _rows(orders.pick(np.array([orders.bulk.argmax()])))
-    try:
+    with in_fleet_file():
         day = validated(StoredDay, common | {"customers": [{"id": name, **order}]})
         to_problem(day, day.depot.window[0], listed(day.customers), "depot.window[0]")
-    except RequestError as error:
-        raise fleet.in_fleet_file(error) from None
 
 
 def _rows(orders: PastOrders) -> list[tuple[str, Json]]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.app.errors import refusal
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
@@ -74,17 +75,18 @@ def _settle_wait(assumptions: Assumptions, orders: PastOrders, interval: float) 
     """Where other rows have a window, one without can wait all day unless the user says not."""
     told, open_ended = assumptions.flags.max_wait, np.isnan(orders.window[:, 1])
     if told is not None and told < interval:
-        message = (
-            f"--max-wait is {duration(told)}, which is over before the next plan is made, up to "
-            f"{duration(interval)} later. Write a unit, as in 3h, or shorten --interval."
+        message = Phrase(
+            Setting("max_wait"),
+            f" is {duration(told)}, which is over before the next plan is made, up to "
+            f"{duration(interval)} later. Write a unit, as in 3h, or shorten ",
+            Setting("interval"),
+            ".",
         )
         raise refusal("invalid_value", message, "max_wait")
     if not open_ended.any():
         return None
     if told is None and not open_ended.all():
-        assumptions.lines.append(
-            "Assumed: an order without a window can wait all day (--max-wait)."
-        )
+        assumptions.note("Assumed: an order without a window can wait all day", "max_wait")
         return None
     words = "an order without a window is on time if it waits at most {}"
     return assumptions.settle("max_wait", max(_USUAL_WAIT, 2 * interval), words, None, duration)
@@ -94,9 +96,10 @@ def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot)
     """A call in the small hours may belong to the night before, and a late one to the next day."""
     too_far = depot.round_trips(orders) > depot.hours[1] - depot.hours[0]
     if count := np.count_nonzero(too_far):
-        assumptions.lines.append(
+        assumptions.note(
             f"Out of reach: {count:,} of {len(orders):,} orders are too far from the depot for one "
-            "working day, and may be unserved under every policy (--depot)."
+            "working day, and may be unserved under every policy",
+            "depot",
         )
     days, is_free = np.unique(orders.day), np.isnan(orders.window[:, 0]) & ~orders.due_within_a_day
     is_free &= np.isnan(orders.dropoff_window).all(axis=1)
@@ -109,10 +112,10 @@ def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot)
     shift = DAY * (orders.day - day)
     called_at = orders.called_at + shift
     if outside := np.count_nonzero(same_day & (called_at < depot.hours[0])):
-        assumptions.lines.append(
+        assumptions.note(
             f"Assumed: {outside:,} of {len(orders):,} calls came outside the working day, or too "
-            "near its end. They wait for the next opening, and their wait counts from then "
-            "(--hours)."
+            "near its end. They wait for the next opening, and their wait counts from then",
+            "hours",
         )
     return replace(
         orders,

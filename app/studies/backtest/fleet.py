@@ -3,16 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from hedgeroute.app.errors import Fault, RequestError, refusal, shown
+from hedgeroute.app.errors import bad_setting, refusal
 from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.past_orders import PastOrders, located
 from hedgeroute.app.orders.tables import numbers
-from hedgeroute.app.schemas.days import FleetFile
-from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
@@ -30,35 +28,15 @@ _USUAL_RELOADS, _USUAL_DEPOT_SERVICE = 2, 600.0
 _FAR_METRES = 200_000
 
 
-def fleet_keys(document: Any) -> Json:
-    """A fleet file's keys. Every day starts afresh, so saved vehicle states do not apply."""
-    try:
-        file = validated(FleetFile, document)
-    except RequestError as error:
-        raise in_fleet_file(error) from None
-    return file.model_dump(
-        exclude_unset=True, exclude_none=True, exclude={"vehicles": {"__all__": {"state"}}}
-    )
-
-
-def in_fleet_file(error: RequestError) -> RequestError:
-    """The same faults, as those of that one setting."""
-    faults = [
-        Fault(code=fault["code"], path="fleet", message=f"In --fleet: {fault['message']}")
-        for fault in error.errors
-    ]
-    return RequestError(faults, error.status)
-
-
 def settle_travel(assumptions: Assumptions, orders: PastOrders, settings: Settings) -> Json:
     """A request's `travel`."""
     travel = dict(assumptions.fleet_file.get("travel", {}))
     if assumptions.flags.roads and not settings.osrm_url:
-        message = "--roads needs an OSRM server, and the setting HEDGEROUTE_OSRM_URL names none."
-        raise refusal("roads_not_configured", message, "roads")
+        lack = " needs an OSRM server, and the setting HEDGEROUTE_OSRM_URL names none."
+        raise refusal("roads_not_configured", Phrase(Setting("roads"), lack), "roads")
     if assumptions.flags.roads and not orders.geographic:
-        message = "--roads needs latitude and longitude, but the table's places are x and y."
-        raise refusal("roads_need_degrees", message, "roads")
+        lack = " needs latitude and longitude, but the table's places are x and y."
+        raise refusal("roads_need_degrees", Phrase(Setting("roads"), lack), "roads")
     if assumptions.flags.roads or travel.get("roads"):
         assumptions.lines.append("Given: distances and driving times come from OSRM's roads.")
         return travel | {"roads": True}
@@ -101,16 +79,15 @@ def settle_vehicles(
         : flags.vehicles
     ]
     if vehicles:
-        settings.enforce(
-            "max_vehicles", len(vehicles), "fleet", "The number of vehicles in --fleet"
-        )
+        what = Phrase("The number of vehicles in ", Setting("fleet"))
+        settings.enforce("max_vehicles", len(vehicles), "fleet", what)
         if flags.capacity:
             assumptions.settle("capacity", flags.capacity, "each vehicle holds a load of {}")
             vehicles = [vehicle | {"capacity": flags.capacity} for vehicle in vehicles]
         words = "up to {} of the fleet file's vehicles may start on a day"
         assumptions.record("vehicles", words, str(len(vehicles)), is_guess=False)
     else:
-        settings.enforce("max_vehicles", flags.vehicles or 0, "vehicles", "--vehicles")
+        settings.enforce("max_vehicles", flags.vehicles or 0, "vehicles", Setting("vehicles"))
         capacity = _capacity(assumptions, orders)
         ample = min(len(shifts) * _ample_fleet(orders, capacity), most)
         count = assumptions.settle("vehicles", ample, "up to {} vehicles may start on a day")
@@ -136,11 +113,12 @@ def _check_capacity(assumptions: Assumptions, orders: PastOrders, vehicles: list
         f"{orders.bulk.max():.8g}"
     )
     if too_large > _MOST_TOO_LARGE * len(orders):
-        source = "--capacity" if told else "Every capacity in --fleet"
-        message = f"{source} is too small: {words}. Give it in the unit of the table's loads."
+        source = Setting("capacity") if told else Phrase("Every capacity in ", Setting("fleet"))
+        advice = "Give it in the unit of the table's loads."
+        message = Phrase(source, f" is too small: {words}. {advice}")
         raise refusal("invalid_value", message, "capacity" if told else "fleet")
     if too_large:
-        assumptions.lines.append(f"Too large: {words}, and fit no vehicle (--capacity).")
+        assumptions.note(f"Too large: {words}, and fit no vehicle", "capacity")
 
 
 def _settle_reloads(assumptions: Assumptions, orders: PastOrders, vehicles: list[Json]) -> None:
@@ -202,4 +180,4 @@ def _parsed(text: str, geographic: bool) -> Location:
     except ValueError:
         pass
     form = "latitude and longitude, such as 59.91,10.75" if geographic else "x and y in metres"
-    raise refusal("invalid_value", f"--depot is {shown(text)}, but must be {form}.", "depot")
+    raise bad_setting("depot", text, f"but must be {form}")

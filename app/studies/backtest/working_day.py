@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.errors import bad_setting, refusal, shown
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import moments
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
@@ -106,12 +106,10 @@ def _parsed(text: str) -> Hours:
         opens, closes = seconds(first), seconds(last)
         if closes <= opens < closes + DAY / 2 and _MAY_BE_PM.fullmatch(last) and opens <= DAY / 2:
             either = (_written((opens, closes + later)) for later in (DAY / 2, DAY))
-            message = f"--hours is {shown(text)}, which is ambiguous. Write {' or '.join(either)}."
-            raise refusal("invalid_value", message, "hours")
+            raise bad_setting("hours", text, f"which is ambiguous. Write {' or '.join(either)}")
         closes += DAY * (closes <= opens)
         if opens < DAY and closes <= opens + DAY:
             return opens, closes
     except ValueError:
         pass
-    message = f"--hours is {shown(text)}, but must be like 08:00-16:00, and at most a day long."
-    raise refusal("invalid_value", message, "hours")
+    raise bad_setting("hours", text, "but must be like 08:00-16:00, and at most a day long")

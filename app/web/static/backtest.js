@@ -25,7 +25,7 @@ function fillDropdown(dropdown, { header, columns }) {
 function show(preview) {
   form.hidden = false;
   find("#file").textContent = file.name;
-  find("#read").textContent = preview.summary.filter((line) => /^(Read|Shipments|Call time)/.test(line)).join(" ");
+  find("#read").textContent = preview.gist.join(" ");
   find("#first-rows").replaceChildren(table("The first rows", preview.header, preview.rows));
   for (const dropdown of dropdowns) fillDropdown(dropdown, preview);
   find("#doubts").replaceChildren(...items([...preview.doubts, ...preview.skipped]));
@@ -49,7 +49,7 @@ async function read() {
     noteSettings({ file, query: settings });
     const preview = await service.json(`v1/read?${settings}`, file, signal);
     show(preview);
-    showErrors(preview.errors);
+    showErrors(preview.errors, { maySkip: preview.may_skip });
     form.style.scrollMarginTop = `${find("#errors").offsetHeight}px`;
     if (isFirst && !find("[aria-invalid]")) form.scrollIntoView();
     isReady = !preview.errors.length;

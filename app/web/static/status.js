@@ -61,11 +61,11 @@ function inWords(error) {
   return label && error.message.startsWith(`${error.path} `) ? `“${label}”${error.message.slice(error.path.length)}` : error.message;
 }
 
-export function showErrors(errors) {
+export function showErrors(errors, { maySkip = false } = {}) {
   const tally = errors.filter(({ code }) => code === "bad_rows");
   find("#errors ul").replaceChildren(...items([...new Set([...tally, ...errors])].map(inWords)));
   find("#errors").hidden = !errors.length;
-  find("#skip").hidden = !tally[0]?.message.includes("“Skip bad rows”");
+  find("#skip").hidden = !maySkip;
   find("#choose-again").hidden = errors[0]?.code !== "file_changed";
   for (const field of document.querySelectorAll("[aria-invalid]")) field.ariaInvalid = null;
   for (const field of errors.map(fieldOf).filter(Boolean)) {

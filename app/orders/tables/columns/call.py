@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from hedgeroute.app.errors import refusal
+from hedgeroute.app.mentions import ColumnSetting, Phrase
 from hedgeroute.app.orders.tables import calendars, moments
 from hedgeroute.app.orders.tables.columns.column import Candidate
 from hedgeroute.app.orders.tables.columns.times import (
@@ -167,5 +168,6 @@ def _first(options: Sequence[CallTime]) -> CallTime:
     if beaten(best) <= 1 - _MOSTLY or hinted == [best]:
         return best
     titles = " and ".join(option.time.column.title for option in sorted(options, key=beaten)[:2])
-    message = f"Columns {titles} could both be the call, since neither is mostly the earlier. "
-    raise refusal("ambiguous_column", message + "Choose with --column called_at=HEADER.", "column")
+    doubt = f"Columns {titles} could both be the call, since neither is mostly the earlier."
+    message = Phrase(doubt, " Choose with ", ColumnSetting("called_at"), ".")
+    raise refusal("ambiguous_column", message, "column")

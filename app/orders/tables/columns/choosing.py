@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.mentions import ColumnName, ColumnSetting, Phrase, Text
 from hedgeroute.app.orders.tables.columns import missing, terms
 from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
@@ -21,6 +22,7 @@ from hedgeroute.app.orders.tables.columns.status import find_status, status_colu
 from hedgeroute.app.schemas.upload import TableOptions
 
 _VAGUE = ("from", "start", "to", "end")  # these are a trip's times as often as a window's
+_ANOTHER_CALL = Phrase(" Choose another with ", ColumnSetting("called_at"), ".")
 
 
 @dataclass
@@ -28,7 +30,7 @@ class Choice:
     """The columns that were found, and what stands in the way of reading them."""
 
     columns: dict[str, Column] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
     problem: RequestError | None = None
     other_dates: list[str] = field(default_factory=list)  # they may show the order of the parts
     by_name: bool = False  # the call and the place both have standard or mapped names
@@ -81,7 +83,8 @@ class _Chooser:
             twice = " and ".join(
                 f"{candidate.index + 1} ({candidate.column.title})" for candidate in found[:2]
             )
-            message = f"Columns {twice} could both be {name}. Choose with --column {name}=#NUMBER."
+            advice = Phrase("Choose with ", ColumnSetting(name, by="#NUMBER"), ".")
+            message = Phrase(f"Columns {twice} could both be ", ColumnName(name), ". ", advice)
             raise refusal("ambiguous_column", message, name)
         return found[0] if found else None
 
@@ -91,7 +94,8 @@ class _Chooser:
             found = self._only(name, [self._all[at] for at in indices_of(wanted, headers)])
             if found is None:
                 titles = missing.listed(self._all)
-                message = f"There is no column {shown(wanted)} to be {name}, among {titles}."
+                lack = f"There is no column {shown(wanted)} to be "
+                message = Phrase(lack, ColumnName(name), f", among {titles}.")
                 raise refusal("missing_column", message, name)
             self._mapped[name] = found
             self._taken.add(found.index)
@@ -180,16 +184,13 @@ class _Chooser:
     def _earliest(self, free: Sequence[Candidate], vague: Sequence[Candidate]) -> CallTime | None:
         call, rivals = self._finder(list(dict.fromkeys(free))).earliest(vague)
         if call and call.is_the_pickups:
-            self.choice.notes.append(
-                f"No column is a call time, so the pickup's, {call.time.column.title}, stands in "
-                "for it. Choose another with --column called_at=HEADER."
-            )
+            title = call.time.column.title
+            note = f"No column is a call time, so the pickup's, {title}, stands in for it."
+            self.choice.notes.append(Phrase(note, _ANOTHER_CALL))
         elif call and rivals:
             others = ", ".join(rival.time.column.title for rival in rivals)
-            self.choice.notes.append(
-                f"Column {call.time.column.title} was taken for the call, and not {others}. "
-                "Choose another with --column called_at=HEADER."
-            )
+            note = f"Column {call.time.column.title} was taken for the call, and not {others}."
+            self.choice.notes.append(Phrase(note, _ANOTHER_CALL))
         return call
 
     def terms(self) -> None:

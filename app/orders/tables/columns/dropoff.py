@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hedgeroute.app.errors import refusal
+from hedgeroute.app.mentions import ChooseColumns, ColumnName, Phrase, Text
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF
 from hedgeroute.app.orders.tables.columns.place import ONE_REGION, Clue, Place, find_place
@@ -18,7 +19,7 @@ def find_dropoff(
     first: Place,
     pickup: Mapping[str, Column],
     options: TableOptions,
-) -> tuple[dict[str, Column], list[str]]:
+) -> tuple[dict[str, Column], list[Text]]:
     """Its two fields, and notes. It is mapped, or headed `dropoff`, or the headers of both places
     say that goods go from the first to it.
     """
@@ -36,11 +37,12 @@ def find_dropoff(
         if columns.keys() <= pickup.keys():
             return {DROPOFF + axis: column for axis, column in columns.items()}, notes
     if chosen:
-        axes = [axis for axis in AXES if axis in pickup]
+        north, east = (ColumnName(DROPOFF + axis) for axis in AXES if axis in pickup)
         axis, candidate = next(iter(chosen.items()))
-        message = (
-            f"Column {candidate.column.title} is to be {DROPOFF}{axis}, but a drop-off needs both "
-            f"{DROPOFF}{axes[0]} and {DROPOFF}{axes[1]}, as numbers of the same kind as the place."
+        message = Phrase(
+            Phrase(f"Column {candidate.column.title} is to be ", ColumnName(DROPOFF + axis)),
+            Phrase(", but a drop-off needs both ", north, " and ", east),
+            ", as numbers of the same kind as the place.",
         )
         raise refusal("missing_column", message, DROPOFF + axis)
     return {}, []
@@ -48,7 +50,7 @@ def find_dropoff(
 
 def unused_places(
     free: Sequence[Candidate], first: Place, taken: Mapping[str, Column], options: TableOptions
-) -> list[str]:
+) -> list[Text]:
     """A note that names every other place, since any of them may be the one that matters."""
     places = [place for place in find_place(free, {}, {}, options) if _is_another(place, first)]
     halves = [half for place in places for half in (place.north, place.east)]
@@ -62,13 +64,11 @@ def unused_places(
     if not (titles := list(dict.fromkeys(half.column.title for half in halves))):
         return []
     north, east = (axis for axis in AXES if axis in taken)
-    advice = f"For the order's own place, set --column {north}=HEADER and --column {east}=HEADER."
+    advice = Phrase("For the order's own place, ", ChooseColumns((north, east)))
     if DROPOFF + north not in taken:
-        advice = (
-            f"So no order is a shipment. For a drop-off, set --column {DROPOFF}{north}=HEADER and "
-            f"--column {DROPOFF}{east}=HEADER."
-        )
-    return [f"Another place is not used: {', '.join(titles)}. {advice}"]
+        choose = ChooseColumns((DROPOFF + north, DROPOFF + east))
+        advice = Phrase("So no order is a shipment. For a drop-off, ", choose)
+    return [Phrase(f"Another place is not used: {', '.join(titles)}. ", advice, ".")]
 
 
 def _is_another(place: Place, first: Place) -> bool:

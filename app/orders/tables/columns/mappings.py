@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.errors import bad_setting
 from hedgeroute.app.orders.tables.columns.headers import LABELS, Header, squeezed
 
 
@@ -28,8 +28,8 @@ def parse_mappings(pairs: Sequence[str]) -> Mappings:
         elif field and equals and not header:
             mappings.ignored.add(squeezed(field))
         else:
-            message = f"--column is {shown(pair)}, but must be NAME=HEADER, with a NAME of: "
-            raise refusal("invalid_value", message + ", ".join(LABELS) + ".", "column")
+            rule = f"but must be NAME=HEADER, with a NAME of: {', '.join(LABELS)}"
+            raise bad_setting("column", pair, rule)
     return mappings
 
 

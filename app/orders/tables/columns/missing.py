@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.mentions import ColumnSetting, Phrase
 from hedgeroute.app.orders.tables.columns.column import Candidate
 from hedgeroute.app.orders.tables.columns.times import kind_of_time
 from hedgeroute.app.orders.tables.sheets import UNCALCULATED
@@ -35,11 +36,13 @@ def no_place(candidates: Sequence[Candidate]) -> RequestError:
 def no_call(candidates: Sequence[Candidate]) -> RequestError:
     """One sentence, with the likeliest cause."""
     if timed := [time for time in candidates if kind_of_time(time) in ("stamp", "clock")]:
-        message = (
+        advice = Phrase(
             f"No column is a call time. If one of {listed(timed)} is when the order came in, name "
-            "it with --column called_at=HEADER."
+            "it with ",
+            ColumnSetting("called_at"),
+            ".",
         )
-        return refusal("missing_column", message, "called_at")
+        return refusal("missing_column", advice, "called_at")
     for candidate in (each for each in candidates if kind_of_time(each) == "date"):
         message = (
             f"Column {candidate.column.title} has dates with no time of day, such as "
@@ -56,8 +59,5 @@ def _missing(candidates: Sequence[Candidate], what: str, name: str) -> RequestEr
             "never calculated, so recalculate the workbook in a spreadsheet and save it again."
         )
         return refusal("missing_column", message, name)
-    message = (
-        f"No column holds {what}, among {listed(candidates)}; if one does, name it with "
-        f"--column {name}=HEADER."
-    )
-    return refusal("missing_column", message, name)
+    lack = f"No column holds {what}, among {listed(candidates)}; if one does, name it with "
+    return refusal("missing_column", Phrase(lack, ColumnSetting(name), "."), name)

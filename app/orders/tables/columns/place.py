@@ -7,6 +7,7 @@ from enum import IntEnum
 from functools import partial
 from itertools import pairwise, product
 
+from hedgeroute.app.mentions import ColumnSetting, Phrase, Setting, Text
 from hedgeroute.app.orders.tables import points
 from hedgeroute.app.orders.tables.columns.column import Candidate
 from hedgeroute.app.orders.tables.columns.headers import LENGTH_UNITS
@@ -64,7 +65,7 @@ class Place:
     north: Candidate
     planar: bool = False  # they are called x and y, though they may still hold degrees
     told_by: Clue = Clue.NAMES
-    note: str = ""
+    note: Text = ""
 
     @property
     def role(self) -> Role:
@@ -191,7 +192,8 @@ def _in_one_cell(candidates: Sequence[Candidate], options: TableOptions) -> Iter
                 *((first, second) if order == "lon-lat" else (second, first)), told_by=Clue.ONE_CELL
             )
         else:
-            yield _oriented(first, second, Clue.ONE_CELL, "set --place-order to lon-lat")
+            remedy = Phrase("set ", Setting("place_order"), " to lon-lat")
+            yield _oriented(first, second, Clue.ONE_CELL, remedy)
 
 
 def _by_values(candidates: Sequence[Candidate]) -> Iterator[Place]:
@@ -211,7 +213,8 @@ def _by_values(candidates: Sequence[Candidate]) -> Iterator[Place]:
     for pair in sorted(pairs, key=_doubt):
         if not taken & (indices := {half.index for half in pair}):
             taken |= indices
-            yield _oriented(*pair, Clue.VALUES, "choose the other with --column lat=HEADER")
+            remedy = Phrase("choose the other with ", ColumnSetting("lat"))
+            yield _oriented(*pair, Clue.VALUES, remedy)
 
 
 def _doubt(pair: tuple[Candidate, Candidate]) -> tuple[int, bool, bool, bool]:
@@ -244,15 +247,17 @@ def _is_easterly(half: Candidate, other: Candidate) -> bool:
     return half.fits(_EASTERLY.search) or (is_headed and half.header != other.header)
 
 
-def _oriented(first: Candidate, second: Candidate, told_by: Clue, remedy: str) -> Place:
+def _oriented(first: Candidate, second: Candidate, told_by: Clue, remedy: Text) -> Place:
     """Latitude comes first, by custom, unless only the other way round is a place to live."""
     as_latitude = [INHABITED[0] <= half.middle <= INHABITED[1] for half in (first, second)]
     easterly = [_is_easterly(first, second), _is_easterly(second, first)]
     if easterly == [True, False] or as_latitude == [False, True]:
         return Place(first, second, told_by=told_by)
     is_sure = easterly[1] or not as_latitude[1]
-    note = (
+    note = Phrase(
         f"The first number of the place, about {first.middle:.1f}, was taken for the latitude. "
-        f"If it is the longitude, {remedy}."
+        "If it is the longitude, ",
+        remedy,
+        ".",
     )
     return Place(second, first, told_by=told_by, note="" if is_sure else note)

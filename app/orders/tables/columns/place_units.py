@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from hedgeroute.app.mentions import Phrase, Setting, Text
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.headers import LENGTH_UNITS, METRES
 from hedgeroute.app.orders.tables.columns.place import COARSE, FINE, ONE_REGION, Clue, Place
@@ -10,9 +11,10 @@ from hedgeroute.app.orders.tables.row_warnings import INHABITED
 from hedgeroute.app.schemas.upload import TableOptions
 
 _UNIT_NAMES = {"m": "metres", "km": "kilometres", "ft": "feet", "mi": "miles"}
+_SET_UNIT = Phrase("set ", Setting("place_unit"), ".")
 
 
-def as_columns(place: Place, options: TableOptions) -> tuple[dict[str, Column], list[str]]:
+def as_columns(place: Place, options: TableOptions) -> tuple[dict[str, Column], list[Text]]:
     """The place's two fields with their unit, and notes on what had to be guessed."""
     east, north, notes = place.east, place.north, [place.note] if place.note else []
     if not place.planar:
@@ -25,10 +27,10 @@ def as_columns(place: Place, options: TableOptions) -> tuple[dict[str, Column], 
         if north.size > 90 or north.middle < INHABITED[0] <= east.middle:
             east, north = north, east
         if not any(units):
-            notes.append(f"{both} look like degrees. If they are not, set --place-unit.")
+            notes.append(Phrase(f"{both} look like degrees. If they are not, ", _SET_UNIT))
         return _in_unit({"lat": north, "lon": east}, "degrees", 1), notes
     if not any(units) and (place.told_by != Clue.NAMES or north.header.says("state plane")):
-        notes.append(f"{both} name no unit, and were read as metres. If not, set --place-unit.")
+        notes.append(Phrase(f"{both} name no unit, and were read as metres. If not, ", _SET_UNIT))
     columns: dict[str, Column] = {}
     for (axis, each), name in zip({"x": east, "y": north}.items(), units, strict=True):
         columns |= _in_unit({axis: each}, _UNIT_NAMES[name or "m"], METRES[name or "m"])

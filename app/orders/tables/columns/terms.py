@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import median
 
 from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.mentions import NoColumn, Phrase, Setting, Text
 from hedgeroute.app.orders.tables import numbers
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.headers import DROPOFF, SECONDS, TIME_UNITS, unit_of
@@ -75,7 +76,7 @@ def look_alike(field: str, free: Sequence[Candidate]) -> Candidate | None:
     return None
 
 
-def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[Column, list[str]]:
+def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[Column, list[Text]]:
     """The column with its unit, and notes on what had to be guessed."""
     column, title, field = candidate.column, candidate.column.title, read_like(field)
     if field in WINDOW and candidate.shape == "slot":
@@ -84,11 +85,12 @@ def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[
     suffix = numbers.without_unit(candidate.filled[0])[1] if candidate.filled else ""
     if field == "demand":
         is_price = candidate.header.name == "amount" and candidate.fits(_PRICE.search)
-        note = f"Column {title} was taken for the load. If it is a price, set --column demand=."
+        taken = f"Column {title} was taken for the load."
+        note = Phrase(taken, " If it is a price, ", NoColumn("demand"), ".")
         return replace(column, unit=suffix or "its own unit"), [note] if is_price else []
     if field != "service":
         return column, []
-    notes: list[str] = []
+    notes: list[Text] = []
     if candidate.filled and candidate.fits(STOPWATCH.fullmatch):
         form, notes = _stopwatch_form(candidate, options)
         column = replace(column, unit=form)
@@ -99,16 +101,22 @@ def as_column(field: str, candidate: Candidate, options: TableOptions) -> tuple[
     return replace(column, unit=column.unit or _UNIT_NAMES[unit or "s"], factor=factor), notes
 
 
-def _taken_for_minutes(candidate: Candidate) -> str:
+def _taken_for_minutes(candidate: Candidate) -> Text:
     """Nobody is served in 10 seconds, but 30 could be either."""
     subject = f"Column {candidate.column.title} names no unit, and is about {candidate.middle:g}"
     if candidate.middle > _FEWEST_SECONDS_ON_SITE:
-        message = f"{subject}, which may be seconds or minutes. Set --service-unit to s or min."
+        message = Phrase(
+            f"{subject}, which may be seconds or minutes. Set ",
+            Setting("service_unit"),
+            " to s or min.",
+        )
         raise refusal("ambiguous_number", message, "service_unit")
-    return f"{subject}, so it was read as minutes. If they are not, set --service-unit."
+    return Phrase(
+        f"{subject}, so it was read as minutes. If they are not, set ", Setting("service_unit"), "."
+    )
 
 
-def _stopwatch_form(candidate: Candidate, options: TableOptions) -> tuple[str, list[str]]:
+def _stopwatch_form(candidate: Candidate, options: TableOptions) -> tuple[str, list[Text]]:
     """00:15 is a quarter of an hour, and so is 15:00, since nobody stays for 15 hours."""
     short = [
         found for found in map(STOPWATCH.fullmatch, candidate.filled) if found and not found[3]
@@ -121,6 +129,10 @@ def _stopwatch_form(candidate: Candidate, options: TableOptions) -> tuple[str, l
     if median(int(found[1]) for found in short) < _MOST_HOURS_ON_SITE:
         return "hours:minutes", []
     return IN_MINUTES, [
-        f"Column {candidate.column.title} was read as minutes and seconds, such as "
-        f"{shown(short[0][0])}. If they are hours and minutes, set --service-unit to h."
+        Phrase(
+            f"Column {candidate.column.title} was read as minutes and seconds, such as "
+            f"{shown(short[0][0])}. If they are hours and minutes, set ",
+            Setting("service_unit"),
+            " to h.",
+        )
     ]

@@ -8,8 +8,10 @@ from hedgeroute.app.errors import Fault, RequestError, refusal
 from hedgeroute.app.planning import limits
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.days import Conditions, DayFile, StoredDay
-from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.schemas.validation import path_of, validated
 from hedgeroute.app.studies.conditions import under
+from hedgeroute.app.translate.clock import Clock
+from hedgeroute.app.translate.depots import Depots
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.problem import listed, to_problem
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -44,7 +46,10 @@ def _in_day(fault: Fault, index: int) -> Fault:
 
 def _day(stored: StoredDay, fallback_name: str, service: PlanningService) -> Day:
     customers = listed(stored.customers)
-    morning, units = to_problem(stored, stored.depot.window[0], customers, "depot.window[0]")
+    openings = [(depot.window[0], path.at("window", 0)) for path, depot in Depots(stored).listed]
+    clock = Clock(openings[0][0], now_path := path_of(openings[0][1].steps))
+    opens, _ = min(openings, key=lambda opening: clock.exact(*opening))
+    morning, units = to_problem(stored, opens, customers, now_path)
     limits.scenarios_that_fit(morning, service.settings)
     morning, off_road = service.with_roads(stored, morning, Deadline())
     if len({notice.vehicle for notice in off_road}) == len(morning.vehicles):

@@ -10,6 +10,7 @@ from typing_extensions import TypedDict
 from hedgeroute.app.mentions import Phrase, Setting, Text, Wording, as_flag, worded
 
 _LONGEST_VALUE = 80
+_MOST_NAMED = 8
 
 
 class Fault(TypedDict):
@@ -72,6 +73,12 @@ def shown(value: Any) -> str:
         if len(text := text + piece) > _LONGEST_VALUE:
             return text[: _LONGEST_VALUE - 1] + "…"
     return text
+
+
+def some_of(names: Sequence[Any]) -> str:
+    """The first few, such as `"north", "south" and 3 more`."""
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(shown, names[:_MOST_NAMED])) + more
 
 
 def _plain(value: Any) -> str:

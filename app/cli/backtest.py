@@ -24,12 +24,15 @@ def backtest(
         str | None, Option(help="Replay these instead, such as 2026-03-09..2026-03-13,2026-03-16.")
     ] = None,
     fleet: Annotated[
-        Path | None, about_fleet("JSON with a request's depot, vehicles, travel or costs.")
+        Path | None, about_fleet("JSON with a request's depots, vehicles, travel or costs.")
     ] = None,
-    depot: Annotated[str | None, about_fleet("LAT,LON or X,Y.")] = None,
+    depot: Annotated[
+        list[str] | None,
+        about_fleet("LAT,LON or X,Y. For several, repeat it with ids: north=52.1,4.3."),
+    ] = None,
     vehicles: Annotated[int | None, about_fleet("How many there are.")] = None,
     capacity: Annotated[float | None, about_fleet("Of each, in the table's unit.")] = None,
-    reloads: Annotated[int | None, about_fleet("Returns to the depot in a vehicle's day.")] = None,
+    reloads: Annotated[int | None, about_fleet("Returns to a depot in a vehicle's day.")] = None,
     speed_kmh: Annotated[float | None, about_fleet("Km/h along the straight line.")] = None,
     roads: Annotated[bool, about_fleet("Drive on HEDGEROUTE_OSRM_URL's roads.", "--roads")] = False,
     hours: Annotated[str | None, world("The working day, such as 08:00-16:00.")] = None,

@@ -7,6 +7,7 @@ from typing import Any
 from hedgeroute.app.cli import flags
 from hedgeroute.app.cli.console import say
 from hedgeroute.app.cli.selection import on_weekday, zone_of
+from hedgeroute.app.errors import some_of
 
 
 @flags.with_table_flags
@@ -24,6 +25,9 @@ def fit(
 
     if stubs := whole_days.stub_days(orders):
         say(f"Left out, as not whole days: {whole_days.in_words(orders, stubs)}.")
+    if orders.depot_ids and len(set(orders.depot)) == 1:  # so that it fits a request's one `depot`
+        say(f"Every order has the depot {some_of(orders.depot_ids)}, so the forecast names none.")
+        orders = orders.for_any_depot()
     orders, zone = on_weekday(orders.without_days(stubs), weekday), zone_of(offset)
     midnight = datetime.combine(orders.days[-1], time(), zone) if zone else None
     forecast = fit_orders(orders, midnight)
@@ -32,6 +36,11 @@ def fit(
     say(f"{len(orders):,} orders became {sources} sources, with a day_spread of {spread}.")
     if "weekday" in forecast["sources"][0]:
         say("Weekdays differ, so each has its own sources. A request's `today` chooses among them.")
+    if names := orders.depot_ids:
+        say(
+            f"The forecast names the depots {some_of(names)}, so a request needs them as `depots`. "
+            "For a request with one `depot`, set --column depot=."
+        )
     if tested := hold_out(orders):
         say(tested.text())
     else:

@@ -43,6 +43,7 @@ _TABLE_FLAGS = {
     "place_unit": Annotated[upload.PlaceUnit | None, _table("Of x and y. Default: detected.")],
     "place_order": Annotated[upload.PlaceOrder | None, _table("Where one cell has both numbers.")],
     "service_unit": Annotated[upload.ServiceUnit | None, _table("Of the service column.")],
+    "setup_unit": Annotated[upload.ServiceUnit | None, _table("Of the set-up column.")],
     "encoding": Annotated[str | None, _table("Such as cp1250. Default: detected.")],
     "sheet": Annotated[str | None, _table("The worksheet. Default: the first with order columns.")],
     "timezone": Annotated[

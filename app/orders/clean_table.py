@@ -27,10 +27,10 @@ def clean_table(orders: PastOrders, zone: tzinfo | None = None) -> dict[str, Seq
         axes = {"lat": north, "lon": east} if orders.geographic else {"x": east, "y": north}
         return {prefix + axis: cells for axis, cells in axes.items()}
 
-    def service(seconds: NDArray[np.float64], prefix: str = "") -> dict[str, Sequence[object]]:
+    def durations(name: str, seconds: NDArray[np.float64]) -> dict[str, Sequence[object]]:
         given = seconds[seconds > 0]  # without a unit, so few seconds would pass for minutes
         unit = " (s)" if len(given) and np.mean(given < 60) > 1 / 3 else ""
-        return {f"{prefix}service{unit}": amounts(seconds)}
+        return {name + unit: amounts(seconds)}
 
     is_booked = (orders.called_at // DAY).any() or (np.nan_to_num(orders.window) // DAY).any()
     columns: dict[str, Sequence[object]] = {
@@ -40,13 +40,16 @@ def clean_table(orders: PastOrders, zone: tzinfo | None = None) -> dict[str, Seq
         "demand": amounts(orders.demand),
         "window_start": stamps(orders.window[:, 0]),
         "window_end": stamps(orders.window[:, 1]),
-        **service(orders.service),
+        **durations("service", orders.service),
+        **durations("setup", orders.setup),
+        "depot": orders.depot.tolist(),
         "day": [str(date.fromordinal(day)) for day in orders.day.tolist()] if is_booked else [],
         "delivery": amounts(orders.delivery),
         "ready_at": stamps(orders.ready_at),
         **place(orders.dropoff, "dropoff_"),
         "dropoff_window_start": stamps(orders.dropoff_window[:, 0]),
         "dropoff_window_end": stamps(orders.dropoff_window[:, 1]),
-        **service(orders.dropoff_service, "dropoff_"),
+        **durations("dropoff_service", orders.dropoff_service),
+        **durations("dropoff_setup", orders.dropoff_setup),
     }
     return {name: cells for name, cells in columns.items() if any(cell != "" for cell in cells)}

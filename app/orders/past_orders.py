@@ -1,7 +1,7 @@
 """Past orders from a table, one column an array."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from typing import Any
 
@@ -20,17 +20,21 @@ class PastOrders:
     """Times are seconds from the midnight before the pickup. NaN is a value that was not given."""
 
     names: NDArray[np.object_]
+    line: NDArray[np.int64]  # of the file
     points: NDArray[np.float64]  # x and y, or longitude and latitude
     day: NDArray[np.int64]  # as `date.toordinal` counts
     called_at: NDArray[np.float64]
     window: NDArray[np.float64]
     demand: NDArray[np.float64]
     service: NDArray[np.float64]
+    setup: NDArray[np.float64]
+    depot: NDArray[np.object_]  # an id, or empty for any
     delivery: NDArray[np.float64]
     ready_at: NDArray[np.float64]
     dropoff: NDArray[np.float64]  # as `points`
     dropoff_window: NDArray[np.float64]
     dropoff_service: NDArray[np.float64]
+    dropoff_setup: NDArray[np.float64]
     geographic: bool
 
     def __len__(self) -> int:
@@ -51,10 +55,19 @@ class PastOrders:
         """The orders of all other days."""
         return self.pick(~np.isin(self.day, days))
 
+    def for_any_depot(self) -> "PastOrders":
+        """The same orders, with no depot named."""
+        return replace(self, depot=np.full(len(self), "", dtype=object))
+
     @property
     def days(self) -> list[date]:
         """The dates that have orders, in order."""
         return [date.fromordinal(day) for day in np.unique(self.day).tolist()]
+
+    @property
+    def depot_ids(self) -> list[str]:
+        """The depots that orders name, in order."""
+        return sorted(set(self.depot) - {""})
 
     @property
     def is_delivery(self) -> NDArray[np.bool_]:
@@ -100,12 +113,16 @@ class PastOrders:
         return np.asarray(np.hypot(east, north) * METRES_PER_DEGREE)
 
     def terms(self, row: int) -> OrderTerms:
-        """Its loads, service and drop-off, where given, without their times of day."""
+        """Its loads, durations, depot and drop-off, where given, without their times of day."""
         terms = OrderTerms()
         if not np.isnan(self.demand[row]):
             terms["demand"] = tidy(float(self.demand[row]))
         if not np.isnan(self.service[row]):
             terms["service"] = tidy(float(self.service[row]))
+        if self.setup[row] > 0:
+            terms["setup"] = tidy(float(self.setup[row]))
+        if self.depot[row]:
+            terms["depot"] = self.depot[row]
         if self.delivery[row] > 0:
             terms["delivery"] = tidy(float(self.delivery[row]))
         x, y = self.dropoff[row].tolist()
@@ -113,6 +130,8 @@ class PastOrders:
             terms["dropoff"] = dropoff = ForecastDropoff(location=located(x, y, self.geographic))
             if not np.isnan(self.dropoff_service[row]):
                 dropoff["service"] = tidy(float(self.dropoff_service[row]))
+            if self.dropoff_setup[row] > 0:
+                dropoff["setup"] = tidy(float(self.dropoff_setup[row]))
         return terms
 
 

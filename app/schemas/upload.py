@@ -36,6 +36,12 @@ def _seconds(text: Any) -> Any:
         raise PydanticCustomError("form", "must be seconds, or like 3h or 90min") from None
 
 
+def _lines(texts: Any) -> Any:
+    """The page has one box for them all."""
+    texts = [texts] if isinstance(texts, str) else texts
+    return [line.strip() for text in texts for line in text.splitlines() if line.strip()]
+
+
 def _at_least(least: float, written: str) -> AfterValidator:
     """So short a span has lost its unit."""
 
@@ -80,6 +86,9 @@ class TableOptions(Message):
     service_unit: ServiceUnit | None = Field(
         None, title="Unit of time on site", description="The header's, or else seconds."
     )
+    setup_unit: ServiceUnit | None = Field(
+        None, title="Unit of set-up", description="The header's, or as for time on site."
+    )
     encoding: _Text | None = Field(None, title="Encoding", description="Such as cp1250.")
     sheet: _Text | None = Field(None, title="Sheet", description="The first with orders.")
     mixed_orders: bool = Field(
@@ -93,10 +102,13 @@ class TableOptions(Message):
 
 
 class FleetOptions(Message):
-    """A backtest's depot, fleet and day. What is left out is assumed."""
+    """A backtest's depots, fleet and day. What is left out is assumed."""
 
-    depot: _Text | None = Field(
-        None, title="Depot", description="Latitude, longitude; or x, y in metres."
+    depot: Annotated[list[str], BeforeValidator(_lines)] = Field(
+        [],
+        title="Depots",
+        description="Latitude, longitude; or x, y in metres. For several, a line each: "
+        "north=52.1, 4.3.",
     )
     hours: _Text | None = Field(None, title="Working day", description="Such as 08:00-16:00.")
     shift: Annotated[_Seconds, _at_least(3600, "1h")] = Field(
@@ -112,7 +124,7 @@ class FleetOptions(Message):
         None, gt=0, le=1e12, title="Capacity", description="Of each, in the table's unit."
     )
     reloads: int | None = Field(
-        None, ge=0, le=1000, title="Reloads", description="Returns to the depot in a vehicle's day."
+        None, ge=0, le=1000, title="Reloads", description="Returns to a depot in a vehicle's day."
     )
     depot_service: _Seconds = Field(
         None, ge=0, le=86_400, title="Time at the depot", description="To load, such as 10min."
@@ -211,5 +223,5 @@ class BacktestQuery(ReplayOptions, BacktestOptions, TableOptions):
     fleet: Annotated[str, Field(max_length=20_000)] | None = Field(
         None,
         title="Fleet file",
-        description="Its JSON, with a request's depot, vehicles or travel.",
+        description="Its JSON, with a request's depots, vehicles or travel.",
     )

@@ -10,7 +10,7 @@ from hedgeroute.app.schemas import upload
 
 _GROUPS: dict[str, tuple[type[BaseModel], ...]] = {
     "Reading the file": (upload.TableOptions,),
-    "Depot, fleet and day": (upload.FleetOptions,),
+    "Depots, fleet and day": (upload.FleetOptions,),
     "Prices": (upload.PriceOptions,),
     "Replay": (upload.DateOptions, upload.ReplayOptions),
 }
@@ -40,13 +40,14 @@ _CHOICE_WORDS = {"dmy": "dmy: day first", "mdy": "mdy: month first", "ymd": "ymd
 
 @dataclass(frozen=True)
 class FormField:
-    """One setting: a box to tick, a list of choices, or else text."""
+    """One setting: a box to tick, a list of choices, or else text of one or more lines."""
 
     name: str
     label: str
     hint: str
     default: str
     is_switch: bool
+    has_lines: bool
     choices: dict[str, str]
     unit: str
 
@@ -76,8 +77,9 @@ def _fields(model: type[BaseModel]) -> Iterator[FormField]:
                 name=name,
                 label=field.title,
                 hint=field.description or "",
-                default="" if field.default is None else str(field.default),
+                default="" if field.default in (None, []) else str(field.default),
                 is_switch=field.annotation is bool,
+                has_lines=get_origin(field.annotation) is list,
                 choices={c: _CHOICE_WORDS.get(c, c) for c in _choices(field.annotation)},
                 unit=_UNITS.get(name, ""),
             )

@@ -43,6 +43,15 @@ class Chosen:
     unit: str
 
 
+@dataclass(frozen=True)
+class ShownDepot:
+    """A depot on the map of the orders."""
+
+    id: str | None
+    location: Location
+    is_guess: bool
+
+
 @dataclass
 class Preview:
     """As much as could be understood, and the `errors` that stand in the way of the rest."""
@@ -57,7 +66,7 @@ class Preview:
     skipped: list[str] = field(default_factory=list)
     geographic: bool = True
     points: list[list[float]] = field(default_factory=list)  # without those that are far off
-    depot: Location | None = None
+    depots: list[ShownDepot] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     guesses: dict[str, str] = field(default_factory=dict)
 
@@ -86,7 +95,8 @@ def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
         _check_limits(query, settings)
         replay = _backtest(reading.orders, query, settings)
         shown.assumptions = [*replay.briefing(query.name, [], as_field).assumptions]
-        shown.depot = replay.common["depot"]["location"]
+        guessed = replay.assumptions.guessed_depots
+        shown.depots = [ShownDepot(d.id, d.place, d.id in guessed) for d in replay.depots]
         shown.guesses = replay.assumptions.guesses
     except RequestError as error:
         shown.errors = shown.errors or error.faults(as_field)

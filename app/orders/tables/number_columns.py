@@ -7,8 +7,9 @@ import numpy as np
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.tables import numbers
+from hedgeroute.app.orders.tables.columns.durations import IN_MINUTES, STOPWATCH
 from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF, SECONDS, TIME_UNITS, unit_of
-from hedgeroute.app.orders.tables.columns.terms import IN_MINUTES, STOPWATCH, read_like
+from hedgeroute.app.orders.tables.columns.terms import read_like
 from hedgeroute.app.orders.tables.row_warnings import is_far
 from hedgeroute.app.orders.tables.table import Table
 from hedgeroute.app.schemas.upload import TableOptions

@@ -11,6 +11,7 @@ from hedgeroute.app.mentions import Aside, ColumnName, Phrase, Text, Wording, as
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import bad_rows
 from hedgeroute.app.orders.tables.columns.headers import LABELS
+from hedgeroute.app.orders.tables.depot_column import read_depots
 from hedgeroute.app.orders.tables.layout import Layout, find_layout
 from hedgeroute.app.orders.tables.number_columns import read_dropoffs, read_numbers, read_points
 from hedgeroute.app.orders.tables.row_warnings import row_warnings
@@ -69,12 +70,16 @@ def read_layout(layout: Layout, options: TableOptions, wording: Wording) -> Read
     points, delivery = read_points(table, options), read_numbers(table, "delivery", options)
     orders = PastOrders(
         names=np.array(table.cells.get("customer", [""] * len(table.lines)), dtype=object),
+        line=np.array(table.lines),
         points=points,
         demand=read_numbers(table, "demand", options),
         service=read_numbers(table, "service", options),
+        setup=read_numbers(table, "setup", options),
+        depot=read_depots(table),
         delivery=delivery,
         dropoff=read_dropoffs(table, options, points, delivery),
         dropoff_service=read_numbers(table, "dropoff_service", options),
+        dropoff_setup=read_numbers(table, "dropoff_setup", options),
         geographic="lat" in table.columns,
         **times._asdict(),
     )
@@ -87,7 +92,7 @@ def read_layout(layout: Layout, options: TableOptions, wording: Wording) -> Read
     good = np.ones(len(orders), dtype=np.bool_)
     good[list(table.bad_rows)] = False
     orders = orders.pick(good)
-    doubts = [*dict.fromkeys(table.notes), *row_warnings(orders, np.array(table.lines)[good])]
+    doubts = [*dict.fromkeys(table.notes), *row_warnings(orders)]
     counts, columns = [*_counts(table, orders)], dict(_columns(table, orders, int(good.argmax())))
     is_refused = bool(table.bad_rows) and not options.skip_bad_rows
 

@@ -26,12 +26,12 @@ def is_far(
     return np.asarray(np.hypot(*(points - centre).T) * scale > reach)
 
 
-def row_warnings(orders: PastOrders, lines: NDArray[np.int64]) -> Iterator[Text]:
+def row_warnings(orders: PastOrders) -> Iterator[Text]:
     """A warning for each kind of doubt, naming the first few lines that raise it."""
 
     def about(rows: NDArray[np.bool_], doubt: str) -> Iterator[str]:
         if count := int(np.count_nonzero(rows)):
-            named = ", ".join(map(str, lines[rows][:_LINES_NAMED]))
+            named = ", ".join(map(str, orders.line[rows][:_LINES_NAMED]))
             more = f" and {count - _LINES_NAMED} more" if count > _LINES_NAMED else ""
             yield f"Line{'s' * (count > 1)} {named}{more}: {doubt}."
 

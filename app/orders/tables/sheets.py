@@ -15,6 +15,9 @@ Row = tuple[int, list[str]]  # the line's number, and its cells
 
 INVISIBLE = " \t\r\n\u00a0\u202f\u200b\ufeff"
 UNCALCULATED = "=…"  # stands for a formula that has no stored value
+NEVER_CALCULATED = (
+    "is a formula that was never calculated; recalculate the workbook and save it again"
+)
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=([^"\r\n]?)"?[\r\n]', re.IGNORECASE)

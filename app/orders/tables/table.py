@@ -18,14 +18,19 @@ from hedgeroute.app.orders.tables.columns.shapes import is_blank, shape
 from hedgeroute.app.orders.tables.columns.status import CALLED_OFF
 from hedgeroute.app.orders.tables.layout import Layout
 from hedgeroute.app.orders.tables.moments import MissingYear
-from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
+from hedgeroute.app.orders.tables.sheets import (
+    INVISIBLE,
+    NEVER_CALCULATED,
+    UNCALCULATED,
+    Row,
+    Sheet,
+)
 from hedgeroute.solver.array_types import Floats
 
 _TOTALS = re.compile(
     r"\W*((grand|sub) ?-?)?(tota+l\w*|sum|summe|gesamt\w*|average)\W*(\d.*)?", re.I
 )
 _MOST_FOOTER_ROWS, _MOST_STATUSES = 5, 6
-_FORMULA = "is a formula that was never calculated; recalculate the workbook and save it again"
 _NO_YEAR = Phrase("has no year; give it with ", Setting("year"))
 
 
@@ -80,7 +85,7 @@ class Table:
         for row, text in enumerate(self.cells.get(name, ())):
             try:
                 if text == UNCALCULATED:
-                    raise ValueError(_FORMULA)
+                    raise ValueError(NEVER_CALCULATED)
                 if len(text) > 4 or not is_blank(text):
                     values[row] = parse(text if text.isascii() else normalize("NFKC", text))
                 elif required:

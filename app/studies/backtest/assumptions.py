@@ -18,6 +18,7 @@ class Assumptions:
     fleet_file: Mapping[str, Any]
     lines: list[Text] = field(default_factory=list)
     guesses: dict[str, str] = field(default_factory=dict)  # by flag, as one would type them
+    guessed_depots: set[str | None] = field(default_factory=set)  # those placed amid the orders
 
     def settle(
         self,

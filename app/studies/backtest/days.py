@@ -19,10 +19,12 @@ from hedgeroute.app.settings import Settings
 from hedgeroute.app.studies.backtest import fleet
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
 from hedgeroute.app.studies.backtest.dates import days_to_replay, parse_dates, without_stubs
-from hedgeroute.app.studies.backtest.deadlines import Depot, with_deadlines
+from hedgeroute.app.studies.backtest.deadlines import reach_of, with_deadlines
+from hedgeroute.app.studies.backtest.depot_places import settle_places
+from hedgeroute.app.studies.backtest.depots import Depot, request_keys, settle_depots
 from hedgeroute.app.studies.backtest.fleet_file import in_fleet_file
 from hedgeroute.app.studies.backtest.prices import settle_prices
-from hedgeroute.app.studies.backtest.working_day import settle_hours, settle_shifts
+from hedgeroute.app.studies.backtest.working_day import settle_hours
 from hedgeroute.app.studies.briefing import Briefing
 from hedgeroute.app.studies.conditions import roughened, roughness_in_words
 from hedgeroute.app.studies.play import Strategy
@@ -32,6 +34,7 @@ REPLAYED_UNDER: tuple[Strategy, ...] = ("myopic", "waiting", "hedge", "hindsight
 
 _HISTORY_DAYS = 56  # eight of each weekday foretold better than four
 _USUAL_INTERVAL, _USUAL_SERVICE = 1800.0, 300.0
+_SETUP = "From the table: an order's set-up is left out right after another stop at the same place."
 _TOLERANCES = {
     "max_late": (
         "a plan may be up to {} late",
@@ -50,6 +53,7 @@ class Backtest:
 
     orders: PastOrders
     replayed: list[int]
+    depots: list[Depot]
     common: Json
     assumptions: Assumptions
     per_unserved: float
@@ -100,9 +104,8 @@ def backtest_of(
     orders = without_stubs(assumptions, orders, dates)
     final_day = orders.day.max()
     prices, hours = settle_prices(assumptions), settle_hours(assumptions, orders)
-    shifts = settle_shifts(assumptions, hours)
     travel = fleet.settle_travel(assumptions, orders, settings)
-    place = fleet.settle_depot(assumptions, orders, on_roads=travel.get("roads", False))
+    places, orders = settle_places(assumptions, orders, on_roads=travel.get("roads", False))
 
     def seconds(flag: str, guess: float, words: str) -> float:
         return assumptions.settle(flag, guess, words, fleet_file.get(flag), duration)
@@ -119,28 +122,28 @@ def backtest_of(
             service=np.where(untimed, usual, orders.service),
             dropoff_service=np.where(untimed_dropoffs, usual, orders.dropoff_service),
         )
-    at_the_dock = fleet.settle_depot_service(assumptions, orders)
-    depot = Depot(
-        place, hours, interval, travel.get("speed_kmh", fleet.USUAL_SPEED_KMH), at_the_dock
-    )
-    orders = with_deadlines(assumptions, orders, depot)
+    if (orders.setup > 0).any() or (orders.dropoff_setup > 0).any():
+        assumptions.lines.append(_SETUP)
+    depots = settle_depots(assumptions, orders, places, hours)
+    reach = reach_of(orders, depots, interval, travel.get("speed_kmh", fleet.USUAL_SPEED_KMH))
+    orders = with_deadlines(assumptions, orders, reach)
     common = {
         "interval": interval,
-        "depot": {"location": place, "window": list(hours), "service": at_the_dock},
+        **request_keys(depots),
         "travel": travel,
         "costs": prices.costs,
         "uncertainty": fleet_file.get("uncertainty", {}),
         "promises": True,
         **_settle_tolerances(assumptions),
-        "vehicles": fleet.settle_vehicles(assumptions, orders, shifts, prices, settings),
+        "vehicles": fleet.settle_vehicles(assumptions, orders, depots, prices, settings),
     }
     if fleet_file:
-        _check_fleet_file(common, orders)
+        _check_fleet_file(common, orders, hours[0])
     if beyond := np.count_nonzero(orders.day > final_day):
         note = f"Not replayed: {beyond:,} of the last day's calls, which wait for the day after it."
         assumptions.lines.append(note)
     replayed = days_to_replay(orders.pick(orders.day <= final_day), last, dates, settings)
-    return Backtest(orders, replayed, common, assumptions, prices.per_unserved)
+    return Backtest(orders, replayed, depots, common, assumptions, prices.per_unserved)
 
 
 def _settle_tolerances(assumptions: Assumptions) -> Json:
@@ -155,20 +158,20 @@ def _settle_tolerances(assumptions: Assumptions) -> Json:
     return given
 
 
-def _check_fleet_file(common: Json, orders: PastOrders) -> None:
+def _check_fleet_file(common: Json, orders: PastOrders, opens: float) -> None:
     """Its faults would else show only once the days are made, and be blamed on those."""
     [(name, order)] = _rows(orders.pick(np.array([orders.bulk.argmax()])))
     with in_fleet_file():
         day = validated(StoredDay, common | {"customers": [{"id": name, **order}]})
-        to_problem(day, day.depot.window[0], listed(day.customers), "depot.window[0]")
+        to_problem(day, opens, listed(day.customers), "the working day")
 
 
 def _rows(orders: PastOrders) -> list[tuple[str, Json]]:
     """In an order of their own, so that the table's sorting does not change the result."""
     rows, taken, repeats = [], set[str](), Counter[str]()
-    for row in np.lexsort(
-        (*orders.dropoff.T, orders.delivery, orders.demand, *orders.points.T, orders.called_at)
-    ).tolist():
+    depot = np.unique(orders.depot, return_inverse=True)[1]
+    goods = (orders.setup, depot, *orders.dropoff.T, orders.delivery, orders.demand)
+    for row in np.lexsort((*goods, *orders.points.T, orders.called_at)).tolist():
         name = base = orders.names[row][:150] or "order"
         while name in taken:
             repeats[base] += 1

@@ -1,5 +1,6 @@
 """The day on which each order is replayed, and its window, where the table gives none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +9,8 @@ from numpy.typing import NDArray
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.past_orders import PastOrders
-from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
-from hedgeroute.app.studies.backtest.working_day import Hours
+from hedgeroute.app.studies.backtest.depots import Depot, homes
 from hedgeroute.solver.forecast.daily import DAY
 
 _USUAL_WAIT = 3 * 3600.0
@@ -18,41 +18,45 @@ _DELAY_ALLOWANCE = 1.25  # on a last trip, so that it does not end in overtime e
 
 
 @dataclass(frozen=True)
-class Depot:
-    """What decides whether a call can still be served on its own day."""
+class Reach:
+    """What decides whether a call can still be served on its own day. An entry for each order."""
 
-    place: Location
-    hours: Hours
+    opens: NDArray[np.float64]  # its depot, or the nearest
+    closes: NDArray[np.float64]
+    round_trip: NDArray[np.float64]  # the seconds that it would take alone
     interval: float
-    speed_kmh: float
-    service: float
 
-    def round_trips(self, orders: PastOrders) -> NDArray[np.float64]:
-        """The seconds that each order would take alone."""
-        there = orders.metres_from(self.place)
-        onward = orders.metres_between(orders.points, orders.dropoff)
-        back = np.where(orders.is_shipment, onward + orders.metres_from(self.place, True), there)
-        stops = (
-            orders.service
-            + np.nan_to_num(orders.dropoff_service)
-            + self.service * orders.is_delivery
-        )
-        return np.asarray((there + back) * 3.6 / self.speed_kmh + stops)
-
-    def is_in_time(self, orders: PastOrders, called_at: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def is_in_time(self, called_at: NDArray[np.float64]) -> NDArray[np.bool_]:
         """A vehicle that left at the boundary after such a call would be home by closing time."""
-        opens, closes = self.hours
-        leaves = opens + np.ceil((called_at - opens) / self.interval) * self.interval
-        home = leaves + _DELAY_ALLOWANCE * self.round_trips(orders)
-        return np.asarray(~(home > closes) | (called_at <= opens))
+        first = self.opens.min()  # boundaries count from the earliest opening
+        leaves = first + np.ceil((called_at - first) / self.interval) * self.interval
+        home = leaves + _DELAY_ALLOWANCE * self.round_trip
+        return np.asarray(~(home > self.closes) | (called_at <= self.opens))
 
 
-def with_deadlines(assumptions: Assumptions, orders: PastOrders, depot: Depot) -> PastOrders:
+def reach_of(
+    orders: PastOrders, depots: Sequence[Depot], interval: float, speed_kmh: float
+) -> Reach:
+    """Each order is reached from the depot that it names, or else from the nearest."""
+    home, metres = homes(orders, depots), np.zeros(len(orders))
+    for index, depot in enumerate(depots):
+        served = orders.pick(home == index)
+        there = served.metres_from(depot.place)
+        onward = served.metres_between(served.points, served.dropoff)
+        back = onward + served.metres_from(depot.place, dropoffs=True)
+        metres[home == index] = there + np.where(served.is_shipment, back, there)
+    opens, closes, loading = np.array([(*d.hours, d.service) for d in depots], np.float64)[home].T
+    stops = (orders.setup, orders.service, orders.dropoff_setup, orders.dropoff_service)
+    on_site = np.nansum(stops, axis=0) + loading * orders.is_delivery
+    return Reach(opens, closes, metres * 3.6 / speed_kmh + on_site, interval)
+
+
+def with_deadlines(assumptions: Assumptions, orders: PastOrders, reach: Reach) -> PastOrders:
     """Every order with a whole window. It opens no sooner than the call, and the wait with it."""
-    max_wait = _settle_wait(assumptions, orders, depot.interval)
+    max_wait = _settle_wait(assumptions, orders, reach.interval)
     booked = orders.called_at < 0  # for a day, and not for as soon as possible
-    orders = _on_working_days(assumptions, orders, depot)
-    (day_opens, day_closes), (opens, closes) = depot.hours, orders.window.T
+    orders = _on_working_days(assumptions, orders, reach)
+    day_opens, day_closes, (opens, closes) = reach.opens, reach.closes, orders.window.T
     has_start, ready = np.isfinite(opens), _ready(orders)
     opens = np.fmin(np.fmax(np.where(has_start, opens, day_opens), ready), closes)
     patience = np.where(booked & ~has_start, np.inf, max_wait or np.inf)
@@ -92,9 +96,9 @@ def _settle_wait(assumptions: Assumptions, orders: PastOrders, interval: float) 
     return assumptions.settle("max_wait", max(_USUAL_WAIT, 2 * interval), words, None, duration)
 
 
-def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot) -> PastOrders:
+def _on_working_days(assumptions: Assumptions, orders: PastOrders, reach: Reach) -> PastOrders:
     """A call in the small hours may belong to the night before, and a late one to the next day."""
-    too_far = depot.round_trips(orders) > depot.hours[1] - depot.hours[0]
+    too_far = reach.round_trip > reach.closes - reach.opens
     if count := np.count_nonzero(too_far):
         assumptions.note(
             f"Out of reach: {count:,} of {len(orders):,} orders are too far from the depot for one "
@@ -105,13 +109,13 @@ def _on_working_days(assumptions: Assumptions, orders: PastOrders, depot: Depot)
     is_free &= np.isnan(orders.dropoff_window).all(axis=1)
     same_day = is_free & ~too_far & (orders.called_at >= 0)
     last_night = same_day & np.isin(orders.day - 1, days)
-    last_night &= depot.is_in_time(orders, orders.called_at + DAY)
-    too_late = same_day & ~depot.is_in_time(orders, _ready(orders))
+    last_night &= reach.is_in_time(orders.called_at + DAY)
+    too_late = same_day & ~reach.is_in_time(_ready(orders))
     following = np.append(days, days[-1] + 1)[np.searchsorted(days, orders.day, side="right")]
     day = np.select([last_night, too_late], [orders.day - 1, following], orders.day)
     shift = DAY * (orders.day - day)
     called_at = orders.called_at + shift
-    if outside := np.count_nonzero(same_day & (called_at < depot.hours[0])):
+    if outside := np.count_nonzero(same_day & (called_at < reach.opens)):
         assumptions.note(
             f"Assumed: {outside:,} of {len(orders):,} calls came outside the working day, or too "
             "near its end. They wait for the next opening, and their wait counts from then",

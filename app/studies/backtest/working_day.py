@@ -1,16 +1,17 @@
-"""When a backtest's depot is open, and the shifts that cover those hours."""
+"""When a backtest's depots are open, and the shifts that cover those hours."""
 
 import math
 import re
-from datetime import datetime
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.app.errors import bad_setting, refusal, shown
+from hedgeroute.app.errors import bad_setting
 from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import moments
 from hedgeroute.app.studies.backtest.assumptions import Assumptions, duration
+from hedgeroute.app.studies.backtest.fleet_file import stored_depots
 from hedgeroute.solver.forecast.daily import DAY
 
 Hours = tuple[float, float]
@@ -27,36 +28,44 @@ _PAST_MIDNIGHT = re.compile(r"(2[4-9]|3\d|4[0-8])([:.h]\d\d)")
 
 def settle_hours(assumptions: Assumptions, orders: PastOrders) -> Hours:
     """Seconds from midnight. A day that runs into the night ends after 24:00."""
-    typed, stored = assumptions.flags.hours, assumptions.fleet_file.get("depot", {}).get("window")
-    if not typed and stored and any(isinstance(time, datetime) for time in stored):
-        message = f"depot.window is {shown(stored)}, but a backtest needs seconds since midnight."
-        raise refusal("mixed_times", message, "fleet")
+    typed = assumptions.flags.hours
+    windows = [depot["window"] for depot in stored_depots(assumptions.fleet_file)]
+    stored = windows and (min(opens for opens, _ in windows), max(closes for _, closes in windows))
     guess = _around_windows if orders.due_within_a_day.any() else _around_calls
     opens, closes = _parsed(typed) if typed else stored or guess(orders)
-    text = _written((opens, closes))
+    text = written_hours((opens, closes))
     assumptions.record("hours", "the working day is {}", text, is_guess=not (typed or stored))
     return opens, closes
 
 
-def settle_shifts(assumptions: Assumptions, hours: Hours) -> list[Hours]:
-    """Hours that the user gave are one shift, unless they also gave a limit."""
-    (opens, closes), longest = hours, assumptions.flags.shift
-    if closes - opens <= (longest or _LONGEST_SHIFT):
-        return [hours]
-    if longest is None and "hours" not in assumptions.guesses:
+def settle_shift(assumptions: Assumptions, days: Sequence[Hours]) -> float | None:
+    """Its length, for depots with these hours. Given hours are one shift, unless that is given."""
+    told, longest = assumptions.flags.shift, max(closes - opens for opens, closes in days)
+    length = told or _LONGEST_SHIFT
+    if longest <= length:
+        return None
+    if told is None and "hours" not in assumptions.guesses:
         words = "a driver may work all of those {}"
-        assumptions.record("shift", words, duration(closes - opens), is_guess=True)
+        assumptions.record("shift", words, duration(longest), is_guess=True)
+        return None
+    shifts = sorted({shift for hours in days for shift in shifts_within(hours, length)})
+    words = f"drivers work shifts of {{}}: {', '.join(map(written_hours, shifts))}"
+    assumptions.record("shift", words, duration(length), is_guess=told is None)
+    return length
+
+
+def shifts_within(hours: Hours, length: float | None) -> list[Hours]:
+    """The fewest that cover those hours."""
+    opens, closes = hours
+    if length is None or closes - opens <= length:
         return [hours]
-    length = longest or _LONGEST_SHIFT
     count = 1 + math.ceil((closes - opens - length) / max(length - _HANDOVER, length / 2))
     starts = np.linspace(opens, closes - length, count).round().tolist()
-    shifts = [(start, start + length) for start in starts]
-    words = f"drivers work shifts of {{}}: {', '.join(map(_written, shifts))}"
-    assumptions.record("shift", words, duration(length), is_guess=longest is None)
-    return shifts
+    return [(start, start + length) for start in starts]
 
 
-def _written(hours: Hours) -> str:
+def written_hours(hours: Hours) -> str:
+    """Such as `08:00-16:00`."""
     return "-".join(f"{int(at // _HOUR):02}:{int(at % _HOUR // 60):02}" for at in hours)
 
 
@@ -105,7 +114,7 @@ def _parsed(text: str) -> Hours:
         first, last = re.split(r"\s*(?:[-–,]|to)\s*", text.strip())
         opens, closes = seconds(first), seconds(last)
         if closes <= opens < closes + DAY / 2 and _MAY_BE_PM.fullmatch(last) and opens <= DAY / 2:
-            either = (_written((opens, closes + later)) for later in (DAY / 2, DAY))
+            either = (written_hours((opens, closes + later)) for later in (DAY / 2, DAY))
             raise bad_setting("hours", text, f"which is ambiguous. Write {' or '.join(either)}")
         closes += DAY * (closes <= opens)
         if opens < DAY and closes <= opens + DAY:

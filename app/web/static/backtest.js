@@ -29,7 +29,7 @@ function show(preview) {
   find("#first-rows").replaceChildren(table("The first rows", preview.header, preview.rows));
   for (const dropdown of dropdowns) fillDropdown(dropdown, preview);
   find("#doubts").replaceChildren(...items([...preview.doubts, ...preview.skipped]));
-  showOrders(preview, (depot) => set("depot", { value: depot }));
+  showOrders(preview, (lines) => set("depot", { value: lines }));
   for (const input of form.querySelectorAll("[data-default]")) {
     input.placeholder = (preview.guesses[input.name] ?? input.dataset.default).replace(` ${input.dataset.unit}`, "");
   }
@@ -76,13 +76,14 @@ export function openOrders(dropped) {
     const hidden = !left || Boolean(remembered.get(dropped.name));
     Object.assign(find("#carry-over"), { hidden, textContent: `Use the settings of ${name}`, onclick });
     form.hidden = true;
-    showOrders({ points: [] });
+    showOrders({ points: [], depots: [] });
   }
   file = dropped;
   return read();
 }
 
 form.addEventListener("change", ({ target }) => {
+  if (target.id === "placing") return;
   if (target.dataset.column) chooseColumn(target.dataset.column, target.value);
   if (target.name === "sheet") chosenColumns.clear(); // they were another sheet's columns
   read();

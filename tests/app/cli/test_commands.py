@@ -8,6 +8,7 @@ import pytest
 from hedgeroute.app.studies.town import Town
 from tests.support.builders import customer, problem_of, request
 from tests.support.paths import EXAMPLES
+from tests.support.tables import two_towns
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "[bold]\x1b[2J"]
 LITTLE = ["--effort", 0.02, "--scenarios", 3]
@@ -156,6 +157,32 @@ def test_backtest_writes_its_files(command, tmp_path):
     assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 2 * 4
     assert "Backtest of orders.csv: 2 days from 2026-03-04 to 2026-03-05" in report
     assert report.index("What was assumed") < report.index("in money a day")
+
+
+def test_a_backtest_serves_each_town_from_its_own_depot(command, tmp_path):
+    (tmp_path / "orders.csv").write_text(two_towns())
+    depots = ("--depot", "north=52.45,5.15", "--depot", "south=52.05,5.15")
+    files = ("--json", tmp_path / "r.json", "--report", tmp_path / "r.html")
+    command("backtest", tmp_path / "orders.csv", "--days", 1, *depots, *LITTLE, *files)
+    summary = json.loads((tmp_path / "r.json").read_text())["summary"]
+    assert [row["unserved"] for row in summary] == [0] * 4
+    assert summary[-1]["km"] < 2 * 44  # nobody drives to the other town and back
+    assert (tmp_path / "r.html").read_text().count(">D</text>") == 2 * len(summary)
+
+
+@pytest.mark.parametrize(
+    ("depots", "named", "said"),
+    [
+        (("north", "south"), {"north", "south"}, 'names the depots "north", "south"'),
+        (("Utrecht", "Utrecht"), {None}, "the forecast names none"),
+    ],
+)
+def test_fit_keeps_depots_unless_there_is_only_one(command, tmp_path, depots, named, said):
+    (tmp_path / "orders.csv").write_text(two_towns(depots))
+    done = command("fit", tmp_path / "orders.csv")
+    profiles = [p for source in json.loads(done.stdout)["sources"] for p in source["profiles"]]
+    assert {profile.get("depot") for profile in profiles} == named and said in done.stderr
+    assert {profile["setup"] for profile in profiles} == {120}
 
 
 def test_the_example_dispatch_loop(server):

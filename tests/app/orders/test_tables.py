@@ -94,7 +94,8 @@ SAME = {
 
 @pytest.mark.parametrize("name", SAME)
 def test_it_reads_like_the_clean_file(name):
-    np.testing.assert_equal(asdict(read(SAME[name]).orders), asdict(read(CLEAN).orders))
+    variant, clean = (asdict(read(text).orders) | {"line": None} for text in (SAME[name], CLEAN))
+    np.testing.assert_equal(variant, clean)
 
 
 @pytest.mark.parametrize(

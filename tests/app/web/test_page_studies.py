@@ -13,6 +13,7 @@ from hedgeroute.app.cli.backtest import backtest
 from hedgeroute.app.web.demo import MEASURED
 from tests.support.browser import DESKTOP, NASTY, PHONE, once, upload
 from tests.support.paths import ROOT
+from tests.support.tables import two_towns
 
 
 @once(DESKTOP)
@@ -214,15 +215,68 @@ def test_a_mended_file_is_asked_for_again_and_keeps_its_settings(page, tmp_path)
     expect(page.locator("#backtest")).to_be_hidden()
 
 
+def click_the_map(page, placing, x):
+    page.get_by_label("Click the map to place").select_option(label=placing)
+    with page.expect_response("**/v1/read?*"):
+        page.locator("#places .map").click(position={"x": x, "y": 150})
+    expect(page.locator("#reading")).to_be_hidden()
+
+
+def test_a_click_moves_one_of_the_tables_depots(page):
+    upload(page, "#orders", "towns.csv", two_towns(("north", NASTY)))
+    expect(chosen(page, "Order’s depot")).to_have_text("Warehouse")
+    expect(chosen(page, "Set-up time")).to_have_text("Set-up (min)")
+    expect(page.locator("#places .leaflet-tooltip")).to_have_text([NASTY, "north"])
+    click_the_map(page, "the depot north", 100)
+    expect(page.locator("#assumed")).to_contain_text('Given: the depot "north" is at 52.')
+    expect(page.locator("#assumed")).to_contain_text(f'"{NASTY}" is amid its orders')
+    depots = type_in(page, "Depots", "north=52.4, 5.1")
+    expect(page.get_by_role("alert")).to_contain_text('Line 2 ("shop 0") names the depot')
+    expect(page.get_by_role("alert")).to_contain_text("set “Order’s depot” to None")
+    expect(depots).to_have_attribute("aria-invalid", "true")
+    page.get_by_label("Order’s depot").select_option(label="None")
+    expect(page.locator("#places .badge")).to_have_count(1)
+
+
+def test_a_click_adds_a_depot_and_the_next_one_moves_it(page):
+    upload(page, "#orders", "slots.csv", SLOTS)
+    click_the_map(page, "another depot", 100)
+    expect(chosen(page, "Click the map to place")).to_have_text("the depot 2")
+    first, second = page.get_by_label("Depots").input_value().splitlines()
+    click_the_map(page, "the depot 2", 250)
+    kept, moved = page.get_by_label("Depots").input_value().splitlines()
+    assert kept == first and moved != second
+    expect(page.locator("#places .badge")).to_have_count(2)
+    expect(page.locator("#assumed")).to_contain_text("shared among the depots by their work")
+
+
 @once(DESKTOP)
-def test_the_page_and_the_command_give_the_same_verdict(page, command, tmp_path):
-    (path := tmp_path / "orders.csv").write_text(SLOTS + "2026-03-05 08:00,12,5,1,\n")
+def test_the_replay_draws_every_depot(page):
+    upload(page, "#orders", "towns.csv", two_towns())
+    type_in(page, "Effort", "0.1")
+    run(page)
+    expect(page.locator("#study .headline")).to_be_visible()
+    for side in ("#baseline", "#hedge"):
+        assert page.locator(f"{side} .badge", has_text="D").count() == 2
+
+
+@once(DESKTOP)
+@pytest.mark.parametrize(
+    ("table", "depots"),
+    [(SLOTS + "2026-03-05 08:00,12,5,1,\n", []), (two_towns(), ["north=52.45, 5.15", "south="])],
+    ids=["one depot", "two"],
+)
+def test_the_page_and_the_command_give_the_same_verdict(page, command, tmp_path, table, depots):
+    (path := tmp_path / "orders.csv").write_text(table)
     page.set_input_files("#orders", path)
+    type_in(page, "Depots", "\n".join(depots))
     run(page)
     expect(page.locator("#baseline .leaflet-control-scale")).to_have_text(
-        re.compile(r"^(\d+ m|\d km)$")
+        re.compile(r"^(\d+ m|\d0? km)$")
     )
-    command("backtest", path, "--json", tmp_path / "out.json")
+    command(
+        "backtest", path, *(f"--depot={depot}" for depot in depots), "--json", tmp_path / "out.json"
+    )
     found = json.loads((tmp_path / "out.json").read_text())
     expect(page.locator("#study .verdict")).to_have_text(found["verdict"])
     money = page.locator("#study tr", has_text="Money").locator("td")

@@ -28,7 +28,7 @@ _OF_THE_SERVICE = (
 )
 _OF_THE_CALL = r"creat|placed|submit|called|booked|ordered"
 _OF_THE_PICKUP = r"pick|collect|start"
-_LENGTH = r"duration|taken|elapsed|length|wait|on site|service time|travel"
+_LENGTH = r"duration|taken|elapsed|length|wait|on site|service time|travel|set ?up|parking"
 _MOST_OPTIONS = 30  # each is compared with every other
 _MOSTLY = 0.7  # of the rows, in which the call must be the earliest
 _LEAST_FILLED, _LEAST_VARIED = 0.5, 0.1  # beside the fullest and the most varied column

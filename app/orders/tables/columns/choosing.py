@@ -1,6 +1,6 @@
 """Giving each field its column: the user's choice, then a standard name, then the contents."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from hedgeroute.app.errors import RequestError, refusal, shown
@@ -8,6 +8,7 @@ from hedgeroute.app.mentions import ColumnName, ColumnSetting, Phrase, Text
 from hedgeroute.app.orders.tables.columns import missing, terms
 from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
+from hedgeroute.app.orders.tables.columns.depot import headed_depot, not_depots
 from hedgeroute.app.orders.tables.columns.dropoff import find_dropoff, unused_places
 from hedgeroute.app.orders.tables.columns.headers import (
     AXES,
@@ -39,8 +40,7 @@ class Choice:
 def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Choice:
     """It goes on after a problem, so that the page can show whatever else was found."""
     chooser = _Chooser(candidates, options)
-    steps = (chooser.map, chooser.place, chooser.goods, chooser.status, chooser.call, chooser.terms)
-    for step in steps:
+    for step in chooser.steps:
         try:
             step()
         except RequestError as error:
@@ -63,6 +63,10 @@ class _Chooser:
             for candidate in candidates
             if {candidate.header.name, squeezed(candidate.header.text)} & self._wishes.ignored
         }
+
+    @property
+    def steps(self) -> Sequence[Callable[[], None]]:
+        return self.map, self.place, self.goods, self.status, self.depot, self.call, self.terms
 
     @property
     def _free(self) -> list[Candidate]:
@@ -138,6 +142,16 @@ class _Chooser:
         found = self._mapped.get("status") or find_status(self._free)
         if found and "status" not in self._wishes.unmapped:
             self._take("status", status_column(found))
+
+    def depot(self) -> None:
+        found, places = self._mapped.get("depot"), self._place.north.filled if self._place else []
+        for candidate in () if "depot" in self._wishes.unmapped else headed_depot(self._free):
+            if found is None and (wanted := not_depots(candidate, places)):
+                self._pass_over(candidate, wanted)
+            else:
+                found = found or candidate
+        if found:
+            self._take("depot", found.column)
 
     def _take_term(self, name: str, found: Candidate | None) -> None:
         if found:

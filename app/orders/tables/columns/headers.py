@@ -16,6 +16,7 @@ GOODS_LABELS = {
     "dropoff_window_start": "Drop-off window start",
     "dropoff_window_end": "Drop-off window end",
     "dropoff_service": "Time at drop-off",
+    "dropoff_setup": "Set-up at drop-off",
 }
 LABELS = {
     "called_at": "Call time",
@@ -29,6 +30,8 @@ LABELS = {
     "window_start": "Window start",
     "window_end": "Window end",
     "service": "Time on site",
+    "setup": "Set-up time",
+    "depot": "Order’s depot",
     "day": "Pickup day",
     "status": "Status",
     **GOODS_LABELS,
@@ -52,6 +55,7 @@ SPELLINGS = {
         "window_end": "windowend windowto windowuntil windowclose windowcloses timewindowend twend "
         "latest latestpickup duetime due deadline pickupby pickupto closes until to end",
         "service": "service servicetime serviceduration stoptime duration",
+        "setup": "setup setuptime setupduration",
         "day": "day pickupday pickupdate servicedate date",
         "delivery": "delivery deliveryload deliveryweight deliverydemand deliveryquantity "
         "deliveryqty deliveryvolume deliverypallets",
@@ -59,8 +63,15 @@ SPELLINGS = {
         "dropoff_window_start": "dropoffwindowstart dropoffwindowfrom dropoffearliest",
         "dropoff_window_end": "dropoffwindowend dropoffwindowto dropofflatest dropoffdeadline",
         "dropoff_service": "dropoffservice dropoffservicetime",
+        "dropoff_setup": "dropoffsetup dropoffsetuptime",
     }.items()
 }
+# As `Header.words` has them, which drops accents, and with them the marks of デポ.
+DEPOT_WORDS = (
+    "depot|warehouse|hub|branch|dc|distribution cent(re|er)|lager|niederlassung|filiale?|filiaal"
+    "|magazijn|vestiging|entrepot|agence|succursale|almacen|deposito|sucursal|склад|депо|филиал"
+    "|仓库|倉庫|配送中心|拠点|テホ"
+)
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 TIME_UNITS = {

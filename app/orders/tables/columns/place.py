@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from hedgeroute.app.mentions import ColumnSetting, Phrase, Setting, Text
 from hedgeroute.app.orders.tables import points
 from hedgeroute.app.orders.tables.columns.column import Candidate
-from hedgeroute.app.orders.tables.columns.headers import LENGTH_UNITS
+from hedgeroute.app.orders.tables.columns.headers import DEPOT_WORDS, LENGTH_UNITS
 from hedgeroute.app.orders.tables.row_warnings import INHABITED
 from hedgeroute.app.schemas.upload import TableOptions
 
@@ -71,7 +71,8 @@ class Place:
     def role(self) -> Role:
         """By its header."""
         says = self.north.header.says
-        return next((role for role, words in _ROLES.items() if says(words)), Role.UNKNOWN)
+        otherwise = Role.FLEET if says(rf"\b({DEPOT_WORDS})\b") else Role.UNKNOWN
+        return next((role for role, words in _ROLES.items() if says(words)), otherwise)
 
     def sends_to(self, other: "Place") -> bool:
         """Both headers say that goods go from here to there."""

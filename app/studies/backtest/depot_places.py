@@ -1,6 +1,7 @@
 """Which depots a backtest has, and where: from the flags, the fleet file, or else the table."""
 
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 
@@ -56,13 +57,18 @@ def _given(assumptions: Assumptions, geographic: bool) -> Places:
 
 
 def _named_in(orders: PastOrders, assumptions: Assumptions) -> Places:
-    """Spellings that differ only in case are one depot. A lone one needs no id."""
-    spellings = {name.casefold(): name for name in reversed(orders.depot_ids)}
+    """Spellings that look alike are one depot. A lone one needs no id."""
+    spellings = {_plain(name): name for name in reversed(orders.depot_ids)}
     vehicles = assumptions.fleet_file.get("vehicles", ())
     has_bases = any("depot" in vehicle or "depots" in vehicle for vehicle in vehicles)
     if len(spellings) > 1 or (spellings and has_bases):
         return dict.fromkeys(spellings[key] for key in sorted(spellings))
     return {None: None}
+
+
+def _plain(name: str) -> str:
+    """A table and a fleet file may differ in case, in spaces and in how an accent is encoded."""
+    return " ".join(normalize("NFKC", name).casefold().split())
 
 
 def _without_ids(assumptions: Assumptions, orders: PastOrders) -> PastOrders:
@@ -73,8 +79,8 @@ def _without_ids(assumptions: Assumptions, orders: PastOrders) -> PastOrders:
 
 
 def _with_ids(assumptions: Assumptions, orders: PastOrders, ids: list[str]) -> PastOrders:
-    known = {name.casefold(): name for name in ids} | {name: name for name in ids}
-    meant = {name: known.get(name) or known.get(name.casefold()) for name in orders.depot_ids}
+    known = {_plain(name): name for name in ids} | {name: name for name in ids}
+    meant = {name: known.get(name) or known.get(_plain(name)) for name in orders.depot_ids}
     if unknown := [name for name, depot_id in meant.items() if depot_id is None]:
         raise _unknown(orders, unknown, ids)
     depots = np.array([meant.get(name, "") for name in orders.depot], dtype=object)

@@ -70,6 +70,12 @@ def test_neither_the_order_of_the_rows_nor_the_case_of_an_id_matters():
     assert len(latitudes(backtest(untidy))) == 2
 
 
+def test_an_id_matches_however_its_accents_and_spaces_are_encoded():
+    typed = "Zu\u0308rich\u00a0Nord"
+    replay = backtest(two_towns(("Zürich Nord", "south")), depot=[f"{typed}=52.4,5.1", BOTH[1]])
+    assert {row["depot"] for row in rows(replay)} == {typed, "south"}
+
+
 @pytest.mark.parametrize(
     "given",
     [

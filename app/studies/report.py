@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hedgeroute.app.exports.html import render
-from hedgeroute.app.orders.tables.row_warnings import is_far
+from hedgeroute.app.orders.tables.row_warnings import strays
 from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.studies.trace import Point, scene
@@ -89,7 +89,8 @@ def _maps(comparison: Comparison, index: int) -> _DayMaps:
     day = scene(comparison.days[index])
     places = [(c.id, at) for c in day.customers for at in (c.at, c.dropoff) if at]
     points = np.array([at for _, at in places] + day.depots)
-    near = points[~is_far(points, points, day.geographic)]  # a stray place would shrink the rest
+    nearest = np.linalg.norm(points[:, None] - np.array(day.depots), axis=2).argmin(axis=1)
+    near = points[~strays(points, nearest, day.geographic)]  # a stray place would shrink the rest
     project = _projection([*near.tolist(), *day.depots], day.geographic)
     panels = []
     for strategy in comparison.strategies:

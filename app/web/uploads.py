@@ -9,7 +9,7 @@ from hedgeroute.app.orders.past_orders import PastOrders
 from hedgeroute.app.orders.tables import read_orders
 from hedgeroute.app.orders.tables.layout import find_layout
 from hedgeroute.app.orders.tables.orders import read_layout
-from hedgeroute.app.orders.tables.row_warnings import is_far
+from hedgeroute.app.orders.tables.row_warnings import strays
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.schemas.values import Location
@@ -90,7 +90,7 @@ def preview(table: bytes, query: BacktestQuery, settings: Settings) -> Preview:
             shown.errors, shown.may_skip = reading.refusal.faults(as_field), True
         shown.gist, shown.doubts, shown.skipped = reading.gist, reading.doubts, reading.skipped
         points, shown.geographic = reading.orders.points, reading.orders.geographic
-        near = points[~is_far(points, points, shown.geographic)]
+        near = points[~strays(points, reading.orders.depot, shown.geographic)]
         shown.points = near[:: len(near) // _POINTS_SHOWN + 1].tolist()
         _check_limits(query, settings)
         replay = _backtest(reading.orders, query, settings)

@@ -1,6 +1,7 @@
 """Rows that can be read, but look wrong."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ _FAR = 20  # times the median distance from the centre
 _LEAST_FAR = 100_000  # metres
 _ONE_STREET = 200  # metres
 _LINES_NAMED = 5
+_FEWEST_OF_A_DEPOT = 3  # orders, to show where its area is
 
 
 def is_far(
@@ -24,6 +26,17 @@ def is_far(
     centre, scale = np.median(others, axis=0), METRES_PER_DEGREE if geographic else 1.0
     reach = max(_FAR * float(np.median(np.hypot(*(others - centre).T))) * scale, _LEAST_FAR)
     return np.asarray(np.hypot(*(points - centre).T) * scale > reach)
+
+
+def strays(
+    points: NDArray[np.float64], depots: NDArray[Any], geographic: bool
+) -> NDArray[np.bool_]:
+    """Which points lie far outside the others, and outside those that share their depot too."""
+    far = is_far(points, points, geographic)
+    for depot in set(depots[far].tolist()):
+        if np.count_nonzero(shared := depots == depot) >= _FEWEST_OF_A_DEPOT:
+            far[shared] &= is_far(points[shared], points[shared], geographic)
+    return far
 
 
 def row_warnings(orders: PastOrders) -> Iterator[Text]:
@@ -36,14 +49,14 @@ def row_warnings(orders: PastOrders) -> Iterator[Text]:
             yield f"Line{'s' * (count > 1)} {named}{more}: {doubt}."
 
     points, latitude = orders.points, np.median(orders.points[:, 1])
-    far = is_far(points, points, orders.geographic)
+    far = strays(points, orders.depot, orders.geographic)
     swapped = far & ~is_far(points[:, ::-1], points, orders.geographic)
     axes = "latitude and longitude" if orders.geographic else "x and y"
     yield from about(swapped, f"{axes} look swapped")
     yield from about(far & ~swapped, "the place is far from all the others")
-    yield from about(
-        is_far(orders.dropoff, points, orders.geographic), "the drop-off is far from all the orders"
-    )
+    is_long = orders.metres_between(points, orders.dropoff) > _LEAST_FAR / 2
+    far_off = is_far(orders.dropoff, points, orders.geographic) & (is_long | far)
+    yield from about(far_off, "the drop-off is far from all the orders")
     yield from about(
         orders.called_at > orders.window[:, 1], "the call came after the window closed"
     )

@@ -23,7 +23,8 @@ function withoutStrays(points, geographic) {
   return points.length < FEWEST_WITH_A_STRAY ? points : points.filter((_, index) => metres[index] <= reach);
 }
 
-export function newMap(container, points, geographic) {
+// Of several `depots`, none is a stray.
+export function newMap(container, points, geographic, depots = []) {
   shown.get(container)?.remove();
   const flat = { crs: L.CRS.Simple, minZoom: -20, maxZoom: 2 };
   const map = L.map(container, {
@@ -41,7 +42,7 @@ export function newMap(container, points, geographic) {
     L.tileLayer(tileUrl, { opacity: 0.6 }).addTo(map);
     L.control.attribution({ prefix: false }).addAttribution(tooltip(tileCredit).innerHTML).addTo(map);
   }
-  const framed = withoutStrays(points, geographic).map(latLng);
+  const framed = [...withoutStrays(points, geographic), ...(depots.length > 1 ? depots : [])].map(latLng);
   const fit = () => map.fitBounds(framed, { padding: [16, 16], animate: false });
   return fit().on("resize", () => container.clientWidth && fit());
 }

@@ -33,20 +33,21 @@ function offer(depots) {
   known = depots;
 }
 
-function depotMarker({ id, location }, geographic) {
-  const at = geographic ? [location.lon, location.lat] : [location.x, location.y];
-  if (!at.every(Number.isFinite)) return [];
+function depotMarker({ id, at }) {
   const sign = marker(at, "D", id ? `Depot ${id}` : "Depot");
-  return [id ? sign.bindTooltip(tooltip(id), { permanent: true, direction: "right", offset: [12, 0] }) : sign];
+  return id ? sign.bindTooltip(tooltip(id), { permanent: true, direction: "right", offset: [12, 0] }) : sign;
 }
 
 export function showOrders({ points, geographic, depots }, onDepots) {
   find("#places").hidden = !points.length;
   if (depots.length || !points.length) offer(depots);
   if (!points.length) return (drawn = null);
+  const placed = depots
+    .map(({ id, location }) => ({ id, at: geographic ? [location.lon, location.lat] : [location.x, location.y] }))
+    .filter(({ at }) => at.every(Number.isFinite));
   const key = JSON.stringify(points);
   if (drawn?.key !== key) {
-    const map = newMap(find("#places .map"), points, geographic);
+    const map = newMap(find("#places .map"), points, geographic, placed.map(({ at }) => at));
     for (const point of points) L.circleMarker(latLng(point), DOT).addTo(map);
     map.on("click", ({ latlng }) => {
       const { lat, lng } = geographic ? latlng.wrap() : latlng;
@@ -55,5 +56,5 @@ export function showOrders({ points, geographic, depots }, onDepots) {
     drawn = { key, map };
   }
   drawn.depots?.remove();
-  drawn.depots = L.layerGroup(depots.flatMap((depot) => depotMarker(depot, geographic))).addTo(drawn.map);
+  drawn.depots = L.layerGroup(placed.map(depotMarker)).addTo(drawn.map);
 }

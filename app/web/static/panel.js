@@ -21,7 +21,7 @@ export class Panel {
     Object.assign(this, { section, day });
     const stops = day.customers.flatMap(stopsOf);
     const points = [...stops.map((stop) => stop.at), ...day.depots];
-    const map = (this.map = newMap(section.querySelector(".map"), points, day.geographic));
+    const map = (this.map = newMap(section.querySelector(".map"), points, day.geographic, day.depots));
     const haze = { radius: 17, stroke: false, fillColor: "#e9a800", fillOpacity: 0.06, interactive: false };
     this.expected = day.expected.map((call) => ({ ...call, layer: L.circleMarker(latLng(call.at), haze) }));
     this.vehicles = tracks.map((track, index) => this.#vehicle(track, index));

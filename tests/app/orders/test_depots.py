@@ -63,6 +63,13 @@ def test_a_depots_place_is_not_the_orders():
     }
 
 
+def test_a_small_depots_orders_are_no_strays():
+    places = [*((52.1, "north"),) * 20, *((48.1, "south"),) * 3, (40.1, "south")]
+    rows = [f"2026-03-02 08:00,{lat},5.{n:03},{depot}" for n, (lat, depot) in enumerate(places)]
+    warnings = read("\n".join(["called_at,lat,lon,depot", *rows])).warnings
+    assert warnings == ["Line 25: the place is far from all the others."]
+
+
 def test_the_user_chooses_among_columns_or_takes_none():
     text = table("Hub ID,Hub name,Site,Wait", "1,north,A,3")
     assert first_order(text)["depot"] == "1"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.options import Options, PolicyName
 from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
@@ -15,15 +15,15 @@ from hedgeroute.solver.plans.notices import warnings_about
 from hedgeroute.solver.plans.pacing import prompt_decision
 from hedgeroute.solver.plans.pins import with_legal_pins
 from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
-from hedgeroute.solver.plans.verdict import verdict_on
 from hedgeroute.solver.plans.reasons import explain
+from hedgeroute.solver.plans.verdict import verdict_on
 from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost, Workers
 from hedgeroute.solver.scenarios.building import build_known_scenario
-from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision, Locks
+from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.worth.screening import Screening, screened
 

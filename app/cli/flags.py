@@ -9,7 +9,8 @@ from pydantic import BaseModel
 from typer import Argument, Option
 
 from hedgeroute.app.cli.console import read_file, say
-from hedgeroute.app.errors import RequestError
+from hedgeroute.app.errors import DraftFault, Fault, RequestError
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.schemas import upload
 from hedgeroute.app.schemas.validation import validated
 
@@ -42,6 +43,7 @@ _TABLE_FLAGS = {
     "place_unit": Annotated[upload.PlaceUnit | None, _table("Of x and y. Default: detected.")],
     "place_order": Annotated[upload.PlaceOrder | None, _table("Where one cell has both numbers.")],
     "service_unit": Annotated[upload.ServiceUnit | None, _table("Of the service column.")],
+    "setup_unit": Annotated[upload.ServiceUnit | None, _table("Of the set-up column.")],
     "encoding": Annotated[str | None, _table("Such as cp1250. Default: detected.")],
     "sheet": Annotated[str | None, _table("The worksheet. Default: the first with order columns.")],
     "timezone": Annotated[
@@ -83,21 +85,25 @@ def from_flags(model: type[Model], flags: Mapping[str, Any]) -> Model:
     try:
         return validated(model, given)
     except RequestError as error:
-        for fault in error.errors:
-            flag = "--" + fault["path"].replace("_", "-")
-            fault["message"] = fault["message"].replace(fault["path"], flag, 1)
-        raise
+        raise RequestError([*map(_about_flag, error.errors)]) from None
+
+
+def _about_flag(fault: Fault) -> DraftFault:
+    """A fault's message begins with its path, which here is a flag."""
+    path = fault["path"]
+    message = Phrase(Setting(path), fault["message"].removeprefix(path))
+    return DraftFault(code=fault["code"], path=path, message=message)
 
 
 def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Fill a command's last argument, `**table_flags`, with the flags for reading a table."""
     declared = signature(command)
-    *own, _ = declared.parameters.values()
+    *parameters, _ = declared.parameters.values()
     added = (
         Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=flag)
         for name, flag in _TABLE_FLAGS.items()
     )
-    command.__signature__ = declared.replace(parameters=[*own, *added])  # type: ignore[attr-defined]
+    command.__signature__ = declared.replace(parameters=[*parameters, *added])  # type: ignore[attr-defined]
     return command
 
 

@@ -4,9 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
-from hedgeroute.solver.model.orders import Customer, Load, Site
+from hedgeroute.solver.model.orders import Customer, Site
 from hedgeroute.solver.model.plan import Move, Plan, Route, Visit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.vehicles import Vehicle

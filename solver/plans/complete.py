@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.plan import Route

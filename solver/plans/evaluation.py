@@ -1,13 +1,12 @@
 """Routes as the caller gives them: their times, their cost, and the rules that they break."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.plan import Plan, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop, StopName
-from hedgeroute.solver.model.vehicles import UNLIMITED, Commitment
+from hedgeroute.solver.model.stops import StopName
 from hedgeroute.solver.model.violations import Violation
 from hedgeroute.solver.plans.grace import as_asked, with_grace_along
 from hedgeroute.solver.plans.notices import warnings_about

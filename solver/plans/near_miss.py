@@ -8,7 +8,6 @@ from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import DepotStop
 from hedgeroute.solver.model.vehicles import Commitment, Vehicle
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.plans.grace import with_all_grace

@@ -13,7 +13,7 @@ from hedgeroute.solver.plans.grace import with_grace_along, with_grace_needed
 from hedgeroute.solver.plans.violations import stop_in_words, violation_of
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import NO_LOCKS
-from hedgeroute.solver.scenarios.naming import numbered, stop_at
+from hedgeroute.solver.scenarios.naming import stop_at
 from hedgeroute.solver.scenarios.timetable import Breach, Errand
 
 _FOR_LATER = Rule.NOT_HANDED_OVER | Rule.NOT_UNLOADED  # stops after the pins may yet see to these

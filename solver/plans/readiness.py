@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.model.orders import added
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.vehicles import Break, Commitment, Vehicle

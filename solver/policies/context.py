@@ -8,12 +8,11 @@ import numpy as np
 from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model.options import EngineName, Options
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.runtime.tasks import TaskRunner
-from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hedgeroute.solver.policies.context import FREE_TEMPERATURE, Context, effort_for
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.patience import patient_decision
+from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.scenarios.loading import locks_along
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.search import Solution

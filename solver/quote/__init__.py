@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from hedgeroute.solver.model.cost import shown
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.plan import Notice, Unserved
 from hedgeroute.solver.model.orders import Customer, Window
+from hedgeroute.solver.model.plan import Notice, Unserved
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.notices import late_notice, warnings_about
 from hedgeroute.solver.plans.pins import with_legal_pins

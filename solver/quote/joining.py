@@ -4,18 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.cost import added_up, cost_to_use, route_cost
-from hedgeroute.solver.model.plan import Plan, Route, Visit
 from hedgeroute.solver.model.orders import Customer, Window
+from hedgeroute.solver.model.plan import Plan, Route, Visit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import StopName
-from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.scenario import Routes

@@ -5,7 +5,6 @@ from dataclasses import replace
 from hedgeroute.solver.model.orders import Customer, Window
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.quote.joining import Joining, in_windows
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.search import SearchJob
 

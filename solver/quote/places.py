@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.plans.grace import with_grace
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime.effort import iteration_share
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.naming import planned_routes, with_planned
 from hedgeroute.solver.scenarios.scenario import Routes

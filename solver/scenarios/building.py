@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hedgeroute.solver.array_types import Integers
-from hedgeroute.solver.forecast import LONG_AGO
+from hedgeroute.solver.forecast import ANY_DEPOT, LONG_AGO
 from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.orders import Load, Site, Window
 from hedgeroute.solver.model.problem import Problem
@@ -16,7 +16,6 @@ from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.scenarios import eligibility
 from hedgeroute.solver.scenarios.naming import numbered
 from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.scenarios.stops import NOBODY, Kind, Stops
 from hedgeroute.solver.travel import Places, as_array, as_place
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Flags, Integers
+from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.model.orders import Load, added
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.scenarios.stops import NOBODY
 
 Barred = NDArray[np.int32]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
 from hedgeroute.solver.model.orders import Customer, fits_in
+from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import Stop
 from hedgeroute.solver.model.vehicles import Vehicle

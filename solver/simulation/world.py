@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.model.plan import Plan
 from hedgeroute.solver.model.orders import Customer
+from hedgeroute.solver.model.plan import Plan
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.driver import DrivenLeg, Driver

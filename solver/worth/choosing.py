@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 

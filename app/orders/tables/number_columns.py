@@ -5,9 +5,11 @@ from itertools import chain
 import numpy as np
 
 from hedgeroute.app.errors import refusal
+from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.tables import numbers
+from hedgeroute.app.orders.tables.columns.durations import IN_MINUTES, STOPWATCH
 from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF, SECONDS, TIME_UNITS, unit_of
-from hedgeroute.app.orders.tables.columns.terms import IN_MINUTES, STOPWATCH, read_like
+from hedgeroute.app.orders.tables.columns.terms import read_like
 from hedgeroute.app.orders.tables.row_warnings import is_far
 from hedgeroute.app.orders.tables.table import Table
 from hedgeroute.app.schemas.upload import TableOptions
@@ -15,9 +17,10 @@ from hedgeroute.solver.array_types import Floats
 
 _RANGES = {"demand": 1e12, "service": 1e7, "x": 1e8, "y": 1e8, "lat": 90, "lon": 180}
 _MOST_WITHOUT_DROPOFF = 0.25  # with no more, the table is one of shipments with some gaps
-_NO_DROPOFF = (
+_NO_DROPOFF = Phrase(
     "gives no drop-off, though most rows are shipments; if such rows are pickups for the depot, "
-    "set --mixed-orders"
+    "set ",
+    Setting("mixed_orders"),
 )
 
 
@@ -41,8 +44,8 @@ def read_dropoffs(table: Table, options: TableOptions, places: Floats, delivery:
     if axes[0] not in table.columns:
         return points
     given = ~np.isnan(points)
-    for own, axis in enumerate(axes):
-        lacking = given.any(axis=1) & ~given[:, own]
+    for at, axis in enumerate(axes):
+        lacking = given.any(axis=1) & ~given[:, at]
         table.reject_all(lacking, axis, "is empty, but the drop-off's other number is given")
     zeros = (points == 0).all(axis=1)
     others = places[np.isfinite(places).all(axis=1)]
@@ -55,8 +58,8 @@ def read_dropoffs(table: Table, options: TableOptions, places: Floats, delivery:
         table.reject_all(without, axes[1], _NO_DROPOFF)
     elif zeros.any():
         first, count = table.lines[int(zeros.argmax())], np.count_nonzero(zeros)
-        note = f"A drop-off at 0, 0 was taken for none, on line {first} and {count - 1} more."
-        table.notes.append(note.replace(" and 0 more", ""))
+        more = f" and {count - 1} more" if count > 1 else ""
+        table.notes.append(f"A drop-off at 0, 0 was taken for none, on line {first}{more}.")
     return points
 
 
@@ -97,22 +100,24 @@ def _mark(table: Table, name: str, options: TableOptions) -> str:
     """The flag settles it, or else this column, or else another."""
     if options.decimal:
         return "." if options.decimal == "point" else ","
-    own = [
+    texts = [
         text if text[-1:].isdigit() else numbers.without_unit(text)[0] for text in table.cells[name]
     ]
-    doubtful = next((row for row, text in enumerate(own) if numbers.is_ambiguous(text)), None)
-    mark = numbers.decimal_mark(own)
+    doubtful = next((row for row, text in enumerate(texts) if numbers.is_ambiguous(text)), None)
+    mark = numbers.decimal_mark(texts)
     if mark or doubtful is None:
         return mark or "."
     mark = numbers.decimal_mark(
         chain.from_iterable(
-            own for other, own in table.cells.items() if read_like(other) in _RANGES
+            cells for other, cells in table.cells.items() if read_like(other) in _RANGES
         )
     )
-    if mark or (table.sheet.separator == "," and "." in own[doubtful]):
+    if mark or (table.sheet.separator == "," and "." in texts[doubtful]):
         return mark or "."
-    message = (
+    message = Phrase(
         f"{table.where(name, doubtful)} may be in thousands or have decimals, and no other number "
-        "settles it. Set --decimal to point or comma."
+        "settles it. Set ",
+        Setting("decimal"),
+        " to point or comma.",
     )
     raise refusal("ambiguous_number", message, "decimal")

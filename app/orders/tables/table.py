@@ -12,18 +12,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.app.errors import refusal, shown
+from hedgeroute.app.mentions import NoColumn, Phrase, Setting, Text
 from hedgeroute.app.orders.tables.columns import Column
 from hedgeroute.app.orders.tables.columns.shapes import is_blank, shape
 from hedgeroute.app.orders.tables.columns.status import CALLED_OFF
 from hedgeroute.app.orders.tables.layout import Layout
-from hedgeroute.app.orders.tables.sheets import INVISIBLE, UNCALCULATED, Row, Sheet
+from hedgeroute.app.orders.tables.moments import MissingYear
+from hedgeroute.app.orders.tables.sheets import (
+    INVISIBLE,
+    NEVER_CALCULATED,
+    UNCALCULATED,
+    Row,
+    Sheet,
+)
 from hedgeroute.solver.array_types import Floats
 
 _TOTALS = re.compile(
     r"\W*((grand|sub) ?-?)?(tota+l\w*|sum|summe|gesamt\w*|average)\W*(\d.*)?", re.I
 )
 _MOST_FOOTER_ROWS, _MOST_STATUSES = 5, 6
-_FORMULA = "is a formula that was never calculated; recalculate the workbook and save it again"
+_NO_YEAR = Phrase("has no year; give it with ", Setting("year"))
 
 
 class BadRow(NamedTuple):
@@ -32,7 +40,7 @@ class BadRow(NamedTuple):
     line: int
     name: str | None  # of the field at fault, if it is one cell
     text: str
-    problem: str  # the same words for every row with that cause
+    problem: Text  # the same words for every row with that cause
 
 
 @dataclass
@@ -41,17 +49,17 @@ class Table:
 
     columns: Mapping[str, Column]
     sheet: Sheet
-    notes: list[str]
+    notes: list[Text]
     lines: list[int] = field(default_factory=list)
     cells: dict[str, list[str]] = field(default_factory=dict)
     bad_rows: dict[int, BadRow] = field(default_factory=dict)  # the first fault of each
     called_off: int = 0  # rows that were left out for their status
 
-    def reject(self, row: int, name: str, problem: str) -> None:
+    def reject(self, row: int, name: str, problem: Text) -> None:
         """Mark a row as bad, because of its cell in this column."""
         self.bad_rows.setdefault(row, BadRow(self.lines[row], name, self.cells[name][row], problem))
 
-    def reject_all(self, rows: NDArray[np.bool_], name: str, problem: str) -> None:
+    def reject_all(self, rows: NDArray[np.bool_], name: str, problem: Text) -> None:
         """The same for every row of a mask."""
         for row in np.flatnonzero(rows).tolist():
             self.reject(row, name, problem)
@@ -60,7 +68,7 @@ class Table:
         """Take these rows out."""
         kept, bad = [row for row in range(len(self.lines)) if row not in gone], self.bad_rows
         self.lines = [self.lines[row] for row in kept]
-        self.cells = {name: [own[row] for row in kept] for name, own in self.cells.items()}
+        self.cells = {name: [cells[row] for row in kept] for name, cells in self.cells.items()}
         self.bad_rows = {new: bad[row] for new, row in enumerate(kept) if row in bad}
 
     def where(self, name: str, row: int) -> str:
@@ -77,11 +85,13 @@ class Table:
         for row, text in enumerate(self.cells.get(name, ())):
             try:
                 if text == UNCALCULATED:
-                    raise ValueError(_FORMULA)
+                    raise ValueError(NEVER_CALCULATED)
                 if len(text) > 4 or not is_blank(text):
                     values[row] = parse(text if text.isascii() else normalize("NFKC", text))
                 elif required:
                     raise ValueError("is empty, but every order needs it")
+            except MissingYear:
+                self.reject(row, name, _NO_YEAR)
             except ValueError as error:
                 self.reject(row, name, str(error))
         return values
@@ -91,7 +101,7 @@ def read_table(layout: Layout) -> Table:
     """Every row under the header, but for totals and a footer."""
     columns, sheet, header = layout.choice.columns, layout.sheet, layout.header
     table, width = Table(columns, sheet, list(layout.choice.notes)), len(header)
-    raw: dict[int, list[str]] = {at: [] for own in columns.values() for at in own.indices}
+    raw: dict[int, list[str]] = {at: [] for column in columns.values() for at in column.indices}
     targets = [(at, cells.append) for at, cells in raw.items()]
     time_at, timeless = columns["called_at"].indices[0], dict[int, Row]()
     used_width = max(raw) + 1
@@ -116,7 +126,7 @@ def read_table(layout: Layout) -> Table:
     _leave_out_called_off(table)
     if sheet.guessed_encoding:
         note = f"The file is not UTF-8, and was read as {sheet.guessed_encoding}."
-        table.notes.append(f"{note} If names look wrong, set --encoding.")
+        table.notes.append(Phrase(f"{note} If names look wrong, set ", Setting("encoding"), "."))
     return table
 
 
@@ -152,9 +162,11 @@ def _leave_out_called_off(table: Table) -> None:
     tally = ", ".join(
         f"{n:,} {shown(status)}" for status, n in list(counts.items())[:_MOST_STATUSES]
     )
-    note = (
+    note = Phrase(
         f"Left out {table.called_off:,} of {len(statuses):,} rows for their "
-        f"{table.columns['status'].title}: {tally}. To keep them, set --column status=."
+        f"{table.columns['status'].title}: {tally}. To keep them, ",
+        NoColumn("status"),
+        ".",
     )
     if table.called_off == len(statuses):
         raise refusal("no_orders", note, "status")

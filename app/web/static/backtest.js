@@ -25,16 +25,16 @@ function fillDropdown(dropdown, { header, columns }) {
 function show(preview) {
   form.hidden = false;
   find("#file").textContent = file.name;
-  find("#read").textContent = preview.summary.filter((line) => /^(Read|Shipments|Call time)/.test(line)).join(" ");
+  find("#read").textContent = preview.gist.join(" ");
   find("#first-rows").replaceChildren(table("The first rows", preview.header, preview.rows));
   for (const dropdown of dropdowns) fillDropdown(dropdown, preview);
   find("#doubts").replaceChildren(...items([...preview.doubts, ...preview.skipped]));
-  showOrders(preview, (depot) => set("depot", { value: depot }));
+  showOrders(preview, (lines) => set("depot", { value: lines }));
   for (const input of form.querySelectorAll("[data-default]")) {
     input.placeholder = (preview.guesses[input.name] ?? input.dataset.default).replace(` ${input.dataset.unit}`, "");
   }
   find("#set-capacity").parentElement.hidden = !preview.columns.demand && !preview.columns.delivery;
-  if (dropdowns.some((own) => own.closest("#goods") && own.value)) find("#goods").open = true;
+  if (dropdowns.some((dropdown) => dropdown.closest("#goods") && dropdown.value)) find("#goods").open = true;
   find("#assumed ul").replaceChildren(...items(preview.assumptions));
   find("#assumed").hidden = !preview.assumptions.length;
 }
@@ -49,7 +49,7 @@ async function read() {
     noteSettings({ file, query: settings });
     const preview = await service.json(`v1/read?${settings}`, file, signal);
     show(preview);
-    showErrors(preview.errors);
+    showErrors(preview.errors, { maySkip: preview.may_skip });
     form.style.scrollMarginTop = `${find("#errors").offsetHeight}px`;
     if (isFirst && !find("[aria-invalid]")) form.scrollIntoView();
     isReady = !preview.errors.length;
@@ -76,13 +76,14 @@ export function openOrders(dropped) {
     const hidden = !left || Boolean(remembered.get(dropped.name));
     Object.assign(find("#carry-over"), { hidden, textContent: `Use the settings of ${name}`, onclick });
     form.hidden = true;
-    showOrders({ points: [] });
+    showOrders({ points: [], depots: [] });
   }
   file = dropped;
   return read();
 }
 
 form.addEventListener("change", ({ target }) => {
+  if (target.id === "placing") return;
   if (target.dataset.column) chooseColumn(target.dataset.column, target.value);
   if (target.name === "sheet") chosenColumns.clear(); // they were another sheet's columns
   read();

@@ -18,21 +18,21 @@ class Activity {
   // If it lacks the API key, `again` is called once a key works.
   async run(doing, action, { again = () => this.run(doing, action) } = {}) {
     this.#running?.abort();
-    const own = (this.#running = new AbortController());
+    const controller = (this.#running = new AbortController());
     this.show(doing);
     this.card.hidden = false;
     showErrors([]);
     try {
-      await action(own.signal);
+      await action(controller.signal);
     } catch (error) {
-      if (own.signal.aborted) return;
+      if (controller.signal.aborted) return;
       showErrors(error instanceof Refusal ? error.errors : [{ message: `The service did not answer: ${error.message}.` }]);
       if (error.errors?.[0].code === "unauthorized") {
         lackedKey = again ?? lackedKey;
         find("#key")?.focus();
       }
     } finally {
-      if (this.#running === own) this.card.hidden = true;
+      if (this.#running === controller) this.card.hidden = true;
     }
   }
 
@@ -61,11 +61,11 @@ function inWords(error) {
   return label && error.message.startsWith(`${error.path} `) ? `“${label}”${error.message.slice(error.path.length)}` : error.message;
 }
 
-export function showErrors(errors) {
+export function showErrors(errors, { maySkip = false } = {}) {
   const tally = errors.filter(({ code }) => code === "bad_rows");
   find("#errors ul").replaceChildren(...items([...new Set([...tally, ...errors])].map(inWords)));
   find("#errors").hidden = !errors.length;
-  find("#skip").hidden = !tally[0]?.message.includes("“Skip bad rows”");
+  find("#skip").hidden = !maySkip;
   find("#choose-again").hidden = errors[0]?.code !== "file_changed";
   for (const field of document.querySelectorAll("[aria-invalid]")) field.ariaInvalid = null;
   for (const field of errors.map(fieldOf).filter(Boolean)) {

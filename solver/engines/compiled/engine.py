@@ -11,7 +11,11 @@ from hedgeroute.solver.array_types import Flags, Floats
 from hedgeroute.solver.engines.compiled import evaluating, tasks
 from hedgeroute.solver.engines.compiled.instance import Instance, Records, build_instance, copied
 from hedgeroute.solver.engines.compiled.locking import under_locks
-from hedgeroute.solver.engines.compiled.route_elimination import iterations_a_round, with_stop_penalty, ROUNDS
+from hedgeroute.solver.engines.compiled.route_elimination import (
+    ROUNDS,
+    iterations_a_round,
+    with_stop_penalty,
+)
 from hedgeroute.solver.engines.compiled.workspace import Workspace
 from hedgeroute.solver.engines.protocol import Engine
 from hedgeroute.solver.model.orders import Window

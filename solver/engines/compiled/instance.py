@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.engines.compiled.layout import NODE, NONE, SPAN, VEHICLE
+from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.model.cost import cost_to_use
 from hedgeroute.solver.model.orders import Window
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.scenarios.stops import Kind
 from hedgeroute.solver.travel import NO_ROAD, Table, as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN, distinct, near_ones_together

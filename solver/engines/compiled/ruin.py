@@ -4,8 +4,8 @@ from hedgeroute.solver.engines.compiled.chance import below, uniform
 from hedgeroute.solver.engines.compiled.layout import DEPOT, NONE, Route, Search, kernel
 from hedgeroute.solver.engines.compiled.slots import position_of, set_aside, size_of, touch
 from hedgeroute.solver.engines.compiled.trips import unloading_for
-from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.forecast import ANY_DEPOT
+from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.travel import NO_ROAD
 
 # These three are Christiaens and Vanden Berghe's.

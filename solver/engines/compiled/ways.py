@@ -33,8 +33,8 @@ from hedgeroute.solver.engines.compiled.trips import (
     loading_for,
     unloading_for,
 )
-from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.forecast import ANY_DEPOT
+from hedgeroute.solver.runtime.compiling import inline
 
 
 @kernel

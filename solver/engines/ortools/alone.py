@@ -3,8 +3,8 @@
 import numpy as np
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.ortools.opening import with_new_trips
 from hedgeroute.solver.engines.compiled.locking import under_locks
+from hedgeroute.solver.engines.ortools.opening import with_new_trips
 from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
 from hedgeroute.solver.engines.ortools.searching import RoutingSearch
 from hedgeroute.solver.runtime.deadline import Deadline

@@ -7,7 +7,11 @@ from ortools.util import optional_boolean_pb2
 
 from hedgeroute.solver.engines.ortools.objective import Objective
 from hedgeroute.solver.engines.ortools.participants import Participants
-from hedgeroute.solver.engines.ortools.routing_model import FAILURES_PER_BREAK, RoutingModel, refusing
+from hedgeroute.solver.engines.ortools.routing_model import (
+    FAILURES_PER_BREAK,
+    RoutingModel,
+    refusing,
+)
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.scenario import Routes
 

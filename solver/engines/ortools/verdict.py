@@ -6,8 +6,16 @@ from ortools.constraint_solver import pywrapcp
 
 from hedgeroute.solver.engines.compiled.instance import Instance
 from hedgeroute.solver.engines.compiled.locking import under_locks
-from hedgeroute.solver.engines.ortools.participants import LONGEST_HORIZON, ModelRefused, Participants
-from hedgeroute.solver.engines.ortools.routing_model import FAILURES_PER_BREAK, RoutingModel, refusing
+from hedgeroute.solver.engines.ortools.participants import (
+    LONGEST_HORIZON,
+    ModelRefused,
+    Participants,
+)
+from hedgeroute.solver.engines.ortools.routing_model import (
+    FAILURES_PER_BREAK,
+    RoutingModel,
+    refusing,
+)
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.obligations import keeps_pins, owed_stops

@@ -5,14 +5,12 @@ is then too short, and another has to start. So each order's wait has a price, i
 """
 
 from dataclasses import replace
-from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
 
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.scenario import Scenario
 
 # Expected work, as a share of the time that the working vehicles have left. There is no price below

@@ -11,15 +11,14 @@ from itertools import cycle
 
 import numpy as np
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import engine_for, solve
 from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.context import FREE_TEMPERATURE, Context
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.hedge.topping_up import topped_up
+from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.policies.hedge.wave import Wave, completed, rerouted
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.runtime.effort import Budget, Effort
 from hedgeroute.solver.scenarios.loading import locks_along, takes_along
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario

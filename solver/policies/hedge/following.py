@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.consensus import most_typical_first, support_in, voted_homeward
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Scenario

@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.loading import depot_visits, takes_along
 from hedgeroute.solver.scenarios.locks import Locks, VehicleLocks
 from hedgeroute.solver.scenarios.scenario import Scenario, stops_in

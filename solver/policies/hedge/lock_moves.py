@@ -4,10 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.policies.hedge.load_moves import with_loads
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import Solution

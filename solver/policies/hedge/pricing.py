@@ -3,25 +3,23 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.consensus import (
     most_typical_first,
-    popular,
     support_in,
     usual_departures,
 )
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge import lock_moves
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.hedge.following import least_decision
 from hedgeroute.solver.policies.hedge.ranking import Candidate, CandidateRanking
+from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.runtime.effort import Budget, Effort
-from hedgeroute.solver.scenarios.loading import locks_along, only
+from hedgeroute.solver.scenarios.loading import locks_along
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.scenarios.search import Solution
 
 # With less search than this a scenario's plan is noise, so fewer are sampled instead. With goods
 # it needs more, or its number of vehicles is left to chance.

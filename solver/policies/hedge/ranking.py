@@ -4,12 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
-import numpy as np
-
 from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.hedge.repairs import RepairTask, repair_around_each
 from hedgeroute.solver.runtime.effort import Effort
 from hedgeroute.solver.scenarios.locks import Locks

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.hedge.following import least_decision
-from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.policies.hedge.tuning import TUNING
+from hedgeroute.solver.runtime.effort import Budget, Effort
 from hedgeroute.solver.scenarios.locks import Decision
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import Solution

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import engine_for, solve
 from hedgeroute.solver.model.options import EngineName
 from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Scenario, stops_in

@@ -9,13 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from hedgeroute.solver.array_types import Floats, Integers
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.policies.hedge.wave import HOLDING_TEMPERATURE, Wave, rerouted
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Effort
+from hedgeroute.solver.runtime.effort import Budget, Effort
 from hedgeroute.solver.scenarios.loading import only_loading
 from hedgeroute.solver.scenarios.locks import NO_LOCKS
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in

@@ -6,11 +6,16 @@ from itertools import islice
 
 import numpy as np
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
-from hedgeroute.solver.engines import Rollout, Trial, WaitingPlan, rollout_of
+from hedgeroute.solver.engines import (
+    Engine,
+    Rollout,
+    Trial,
+    WaitingPlan,
+    engine_for,
+    rollout_of,
+)
 from hedgeroute.solver.model.cost import HOUR
 from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.loading import locks_along
 from hedgeroute.solver.scenarios.locks import Decision

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from hedgeroute.solver.engines import Engine, engine_for, solve
+from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Budget, Effort
 from hedgeroute.solver.scenarios.loading import only_loading

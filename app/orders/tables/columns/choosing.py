@@ -1,12 +1,14 @@
 """Giving each field its column: the user's choice, then a standard name, then the contents."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from hedgeroute.app.errors import RequestError, refusal, shown
+from hedgeroute.app.mentions import ColumnName, ColumnSetting, Phrase, Text
 from hedgeroute.app.orders.tables.columns import missing, terms
 from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
+from hedgeroute.app.orders.tables.columns.depot import headed_depot, not_depots
 from hedgeroute.app.orders.tables.columns.dropoff import find_dropoff, unused_places
 from hedgeroute.app.orders.tables.columns.headers import (
     AXES,
@@ -21,6 +23,7 @@ from hedgeroute.app.orders.tables.columns.status import find_status, status_colu
 from hedgeroute.app.schemas.upload import TableOptions
 
 _VAGUE = ("from", "start", "to", "end")  # these are a trip's times as often as a window's
+_ANOTHER_CALL = Phrase(" Choose another with ", ColumnSetting("called_at"), ".")
 
 
 @dataclass
@@ -28,7 +31,7 @@ class Choice:
     """The columns that were found, and what stands in the way of reading them."""
 
     columns: dict[str, Column] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
     problem: RequestError | None = None
     other_dates: list[str] = field(default_factory=list)  # they may show the order of the parts
     by_name: bool = False  # the call and the place both have standard or mapped names
@@ -37,14 +40,15 @@ class Choice:
 def choose_columns(candidates: Sequence[Candidate], options: TableOptions) -> Choice:
     """It goes on after a problem, so that the page can show whatever else was found."""
     chooser = _Chooser(candidates, options)
-    steps = (chooser.map, chooser.place, chooser.goods, chooser.status, chooser.call, chooser.terms)
-    for step in steps:
+    for step in chooser.steps:
         try:
             step()
         except RequestError as error:
             chooser.choice.problem = chooser.choice.problem or error
-    dated = (own for own in candidates if own.shape in ("stamp", "date"))
-    chooser.choice.other_dates = [cell for own in dated for cell in own.filled if len(cell) > 5]
+    dated = (candidate for candidate in candidates if candidate.shape in ("stamp", "date"))
+    chooser.choice.other_dates = [
+        cell for candidate in dated for cell in candidate.filled if len(cell) > 5
+    ]
     return chooser.choice
 
 
@@ -55,14 +59,18 @@ class _Chooser:
         self._mapped: dict[str, Candidate] = {}
         self._place: Place | None = None
         self._taken = {
-            own.index
-            for own in candidates
-            if {own.header.name, squeezed(own.header.text)} & self._wishes.ignored
+            candidate.index
+            for candidate in candidates
+            if {candidate.header.name, squeezed(candidate.header.text)} & self._wishes.ignored
         }
 
     @property
+    def steps(self) -> Sequence[Callable[[], None]]:
+        return self.map, self.place, self.goods, self.status, self.depot, self.call, self.terms
+
+    @property
     def _free(self) -> list[Candidate]:
-        return [own for own in self._all if own.index not in self._taken]
+        return [candidate for candidate in self._all if candidate.index not in self._taken]
 
     def _take(self, name: str, column: Column) -> None:
         self.choice.columns[name] = column
@@ -76,18 +84,22 @@ class _Chooser:
 
     def _only(self, name: str, found: Sequence[Candidate]) -> Candidate | None:
         if name != "customer" and len(found) > 1 and found[0].header.name == found[1].header.name:
-            twice = " and ".join(f"{own.index + 1} ({own.column.title})" for own in found[:2])
-            message = f"Columns {twice} could both be {name}. Choose with --column {name}=#NUMBER."
+            twice = " and ".join(
+                f"{candidate.index + 1} ({candidate.column.title})" for candidate in found[:2]
+            )
+            advice = Phrase("Choose with ", ColumnSetting(name, by="#NUMBER"), ".")
+            message = Phrase(f"Columns {twice} could both be ", ColumnName(name), ". ", advice)
             raise refusal("ambiguous_column", message, name)
         return found[0] if found else None
 
     def map(self) -> None:
-        headers = [own.header for own in self._all]
+        headers = [candidate.header for candidate in self._all]
         for name, wanted in self._wishes.headers.items():
             found = self._only(name, [self._all[at] for at in indices_of(wanted, headers)])
             if found is None:
                 titles = missing.listed(self._all)
-                message = f"There is no column {shown(wanted)} to be {name}, among {titles}."
+                lack = f"There is no column {shown(wanted)} to be "
+                message = Phrase(lack, ColumnName(name), f", among {titles}.")
                 raise refusal("missing_column", message, name)
             self._mapped[name] = found
             self._taken.add(found.index)
@@ -97,12 +109,12 @@ class _Chooser:
         named = {axis: found[0] for axis in axes if (found := self._spelt(axis))}
         if "called_at" not in self._mapped and not self._spelt("called_at"):
             # Only in a table of standard names do x and y outrank degrees under other headers.
-            named = {axis: own for axis, own in named.items() if axis in axes[:2]}
+            named = {axis: candidate for axis, candidate in named.items() if axis in axes[:2]}
         for place in find_place(self._free, self._mapped, named, self._options):
-            own_axes = axes[2:] if place.planar else axes[:2]
-            if unmapped.isdisjoint(own_axes):
+            its_axes = axes[2:] if place.planar else axes[:2]
+            if unmapped.isdisjoint(its_axes):
                 self.choice.by_name = place.told_by == Clue.NAMES
-                for axis in own_axes if self.choice.by_name else ():
+                for axis in its_axes if self.choice.by_name else ():
                     self._only(axis, self._spelt(axis))
                 columns, notes = as_columns(place, self._options)
                 for axis, column in columns.items():
@@ -131,6 +143,16 @@ class _Chooser:
         if found and "status" not in self._wishes.unmapped:
             self._take("status", status_column(found))
 
+    def depot(self) -> None:
+        found, places = self._mapped.get("depot"), self._place.north.filled if self._place else []
+        for candidate in () if "depot" in self._wishes.unmapped else headed_depot(self._free):
+            if found is None and (wanted := not_depots(candidate, places)):
+                self._pass_over(candidate, wanted)
+            else:
+                found = found or candidate
+        if found:
+            self._take("depot", found.column)
+
     def _take_term(self, name: str, found: Candidate | None) -> None:
         if found:
             column, notes = terms.as_column(name, found, self._options)
@@ -140,11 +162,15 @@ class _Chooser:
     def call(self) -> None:
         by_name, self.choice.by_name = self.choice.by_name, False
         named = self._mapped.get("called_at") or self._only("called_at", self._spelt("called_at"))
-        windows = [own for name in terms.WINDOW for own in self._spelt(name)]
+        windows = [candidate for name in terms.WINDOW for candidate in self._spelt(name)]
         windows += filter(None, (terms.look_alike(name, self._free) for name in terms.WINDOW))
-        vague = [own for own in windows if own.header.name in _VAGUE and own.shape == "stamp"]
+        vague = [
+            window for window in windows if window.header.name in _VAGUE and window.shape == "stamp"
+        ]
         free = [
-            own for own in self._free if own is not named and (own not in windows or own in vague)
+            candidate
+            for candidate in self._free
+            if candidate is not named and (candidate not in windows or candidate in vague)
         ]
         call = self._finder(free).completed(named) if named else None
         self.choice.by_name = by_name and call is not None
@@ -161,10 +187,10 @@ class _Chooser:
         if call.date:
             self._take("call_date", call.date.column)
         if call.time in windows:  # then the other end is the trip's, and not a window's
-            self._taken.update(own.index for own in windows if own.header.name in _VAGUE)
+            self._taken.update(window.index for window in windows if window.header.name in _VAGUE)
 
     def _finder(self, free: Sequence[Candidate]) -> CallFinder:
-        days = (own for own in self._spelt("day") if not terms.misfit("day", own))
+        days = (day for day in self._spelt("day") if not terms.misfit("day", day))
         day = self._mapped.get("day") or next(days, None)
         joins = "call_date" not in self._wishes.unmapped
         return CallFinder(free, self._mapped.get("call_date"), day, joins)
@@ -172,16 +198,13 @@ class _Chooser:
     def _earliest(self, free: Sequence[Candidate], vague: Sequence[Candidate]) -> CallTime | None:
         call, rivals = self._finder(list(dict.fromkeys(free))).earliest(vague)
         if call and call.is_the_pickups:
-            self.choice.notes.append(
-                f"No column is a call time, so the pickup's, {call.time.column.title}, stands in "
-                "for it. Choose another with --column called_at=HEADER."
-            )
+            title = call.time.column.title
+            note = f"No column is a call time, so the pickup's, {title}, stands in for it."
+            self.choice.notes.append(Phrase(note, _ANOTHER_CALL))
         elif call and rivals:
-            others = ", ".join(own.time.column.title for own in rivals)
-            self.choice.notes.append(
-                f"Column {call.time.column.title} was taken for the call, and not {others}. "
-                "Choose another with --column called_at=HEADER."
-            )
+            others = ", ".join(rival.time.column.title for rival in rivals)
+            note = f"Column {call.time.column.title} was taken for the call, and not {others}."
+            self.choice.notes.append(Phrase(note, _ANOTHER_CALL))
         return call
 
     def terms(self) -> None:
@@ -189,17 +212,17 @@ class _Chooser:
         for name in terms.TERMS:
             if found := self._mapped.get(name) or self._fitting(name) or self._alike(name, free):
                 self._take_term(name, found)
-                free = [own for own in free if own is not found or own.shape == "slot"]
+                free = [other for other in free if other is not found or other.shape == "slot"]
 
     def _fitting(self, name: str) -> Candidate | None:
         fitting = []
-        for own in self._spelt(name):
-            if own.header.name == "company" and self._is_the_carrier(own):
+        for candidate in self._spelt(name):
+            if candidate.header.name == "company" and self._is_the_carrier(candidate):
                 continue
-            if not (wanted := terms.misfit(name, own)):
-                fitting.append(own)
+            if not (wanted := terms.misfit(name, candidate)):
+                fitting.append(candidate)
             elif not fitting:
-                self._pass_over(own, wanted)
+                self._pass_over(candidate, wanted)
         return self._only(name, fitting)
 
     def _is_the_carrier(self, company: Candidate) -> bool:
@@ -209,9 +232,11 @@ class _Chooser:
         places = set(self._place.north.filled) if self._place else set()
         return 2 * len(set(company.filled)) < len(places)
 
-    def _pass_over(self, own: Candidate, wanted: str) -> None:
-        holds = shown(own.filled[0]) if own.filled else "nothing"
-        note = f"Column {own.column.title} was passed over: it holds {holds}, and not {wanted}."
+    def _pass_over(self, candidate: Candidate, wanted: str) -> None:
+        holds = shown(candidate.filled[0]) if candidate.filled else "nothing"
+        note = (
+            f"Column {candidate.column.title} was passed over: it holds {holds}, and not {wanted}."
+        )
         self.choice.notes.append(note)
 
     def _alike(self, name: str, free: Sequence[Candidate]) -> Candidate | None:

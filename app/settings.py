@@ -14,6 +14,8 @@ LIST_LIMITS = {
     "on_board": "max_customers",
     "vehicles": "max_vehicles",
     "planned": "max_planned",
+    "routes": "max_vehicles",
+    "stops": "max_planned",
     "history": "max_history_rows",
     "sources": "max_sources",
     "distances": "max_matrix_places",

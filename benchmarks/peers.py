@@ -13,7 +13,9 @@ from benchmarks.static import Static, Tours
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.ortools.participants import Participants
 from hedgeroute.solver.engines.ortools.searching import RoutingSearch
-from hedgeroute.solver.model.problem import Customer, Problem, Site, Vehicle
+from hedgeroute.solver.model.orders import Customer, Site
+from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario

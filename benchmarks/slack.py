@@ -9,8 +9,9 @@ from benchmarks import harness
 from benchmarks.money import COLUMNS, figures, paid_days
 from hedgeroute.solver.forecast import History
 from hedgeroute.solver.model.options import Options
+from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.plan import Plan, Visit
-from hedgeroute.solver.model.problem import Customer, Problem
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.risk import Uncertainty
 from hedgeroute.solver.model.stops import Stop
 from hedgeroute.solver.planner import plan

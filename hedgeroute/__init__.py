@@ -12,7 +12,7 @@ from hedgeroute.app.errors import RequestError
 if TYPE_CHECKING:
     from hedgeroute.app.planning.service import PlanningService
 
-__all__ = ["RequestError", "plan", "quote"]
+__all__ = ["RequestError", "evaluate", "plan", "quote"]
 
 # Every command and worker loads this file first, so its other imports wait until they are needed.
 
@@ -41,3 +41,11 @@ def quote(request: Mapping[str, Any]) -> dict[str, Any]:
 
     service = _service()
     return dict(service.quote(service.read(QuoteRequest, dict(request))))
+
+
+def evaluate(request: Mapping[str, Any]) -> dict[str, Any]:
+    """What `POST /v1/evaluate` answers. Raises `RequestError`."""
+    from hedgeroute.app.schemas.request import EvaluateRequest
+
+    service = _service()
+    return dict(service.evaluate(service.read(EvaluateRequest, dict(request))))

@@ -36,7 +36,10 @@ _SHARE_AFTER_SCREENING = 0.7  # of the time limit, which the policy then works o
 # OR-Tools' verdict may come this long after the time limit: a share of it, and seconds.
 _VERDICT_SHARE, _VERDICT_SECONDS = 0.1, 0.25
 
-_REFUSED = Notice("ortools_refused", "OR-Tools refused this plan and the plain one, though the checker finds it legal.")
+_REFUSED = Notice(
+    "ortools_refused",
+    "OR-Tools refused this plan and the plain one, though the checker finds it legal.",
+)
 _WORKERS_FAILED = Notice(
     "workers_lost", "Workers kept failing, so the plan rests on fewer scenarios or less search."
 )
@@ -75,7 +78,11 @@ def plan(
     result = Plan(
         routes=routes,
         unserved=unserved,
-        notices=(*notices, *[_REFUSED] * (verdict is False), *warnings_about(problem, routes, unserved)),
+        notices=(
+            *notices,
+            *[_REFUSED] * (verdict is False),
+            *warnings_about(problem, routes, unserved),
+        ),
         policy=policy,
         decided_by=decision.way,
         scenarios=context.scenario_count,
@@ -121,10 +128,14 @@ def _with_pins_of(eased: Problem, problem: Problem) -> Problem:
     if eased is problem:
         return problem
     pairs = zip(problem.vehicles, eased.vehicles, strict=True)
-    return replace(problem, vehicles=tuple(replace(v, commitment=other.commitment) for v, other in pairs))
+    return replace(
+        problem, vehicles=tuple(replace(v, commitment=other.commitment) for v, other in pairs)
+    )
 
 
-def _judged(context: Context, decision: Decision, deadline: Deadline) -> tuple[tuple[Route, ...], bool | None]:
+def _judged(
+    context: Context, decision: Decision, deadline: Deadline
+) -> tuple[tuple[Route, ...], bool | None]:
     """The decision's routes and OR-Tools' verdict. If it refuses them, it gets the baseline's."""
     problem, engine, options = context.problem, context.known_engine, context.options
     extra = _VERDICT_SHARE * options.time_limit + _VERDICT_SECONDS
@@ -159,9 +170,7 @@ def _policy_to_run(problem: Problem, asked: PolicyName) -> PolicyName:
     return asked if calls_matter or asked not in SAMPLING else "myopic"
 
 
-def _baseline(
-    problem: Problem, options: Options, engine: Engine, deadline: Deadline
-) -> Solution:
+def _baseline(problem: Problem, options: Options, engine: Engine, deadline: Deadline) -> Solution:
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
     effort, seed = effort_for(problem, options).compiled, options.seed
     quick = effort.iterations(_BASELINE_SEARCH, 1)

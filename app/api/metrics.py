@@ -33,10 +33,14 @@ class Metrics(Collector):
         self._unserved = Counter(
             "hedgeroute_unserved_customers", "Unserved entries in plans.", registry=registry
         )
+        self._refusals = Counter(
+            "hedgeroute_ortools_refusals", "Plans that OR-Tools refused.", registry=registry
+        )
 
     def count(self, plan: PlanResponse) -> None:
-        """Count a plan's unserved customers, and whether it timed out."""
+        """Count a plan's unserved customers and refusals, and whether it timed out."""
         self._timeouts.inc(plan["diagnostics"]["timed_out"])
+        self._refusals.inc(plan["diagnostics"]["refusals"])
         self._unserved.inc(len(plan["unserved"]))
 
     def collect(self) -> Iterator[Metric]:

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from hedgeroute.app.schemas.forecast import ForecastRequest
-from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest, VehicleState
+from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest, VehicleState
 from hedgeroute.app.schemas.response import NextState, Route
 
 DESCRIPTION = """\
@@ -61,6 +61,7 @@ _PLAN = {
 EXAMPLES: dict[type[BaseModel], dict[str, Any]] = {
     PlanRequest: _PLAN,
     QuoteRequest: _PLAN | {"customer": {"id": "florist", "location": {"x": 400, "y": 1900}}},
+    EvaluateRequest: _PLAN | {"routes": [{"vehicle": "van-1", "stops": ["printer", "bakery"]}]},
     ForecastRequest: {"history": _HISTORY},
 }
 

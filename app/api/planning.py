@@ -16,13 +16,19 @@ from hedgeroute.app.api.openapi import json_body
 from hedgeroute.app.api.runtime import CurrentRuntime, Runtime
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.files.json_text import read_json
-from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
-from hedgeroute.app.schemas.response import Health, PlanResponse, PlanWarning, QuoteResponse
+from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.response import (
+    EvaluateResponse,
+    Health,
+    PlanResponse,
+    PlanWarning,
+    QuoteResponse,
+)
 from hedgeroute.app.version import VERSION
 from hedgeroute.solver.runtime.deadline import Deadline
 
 Asked = TypeVar("Asked", bound=PlanRequest)
-Answer = TypeVar("Answer", PlanResponse, QuoteResponse)
+Answer = TypeVar("Answer", PlanResponse, QuoteResponse, EvaluateResponse)
 
 _SHARE_OF_LIMIT_IN_QUEUE = 0.5
 
@@ -65,6 +71,20 @@ async def quote(request: Request, runtime: CurrentRuntime) -> Response:
     return json_response(
         await _answer(request, runtime, runtime.quotes, QuoteRequest, runtime.service.quote)
     )
+
+
+@router.post(
+    "/v1/evaluate",
+    response_model=EvaluateResponse,
+    responses=refusals(),
+    dependencies=[Depends(require_key)],
+    openapi_extra=json_body(EvaluateRequest),
+    tags=["dispatch"],
+)
+async def evaluate(request: Request, runtime: CurrentRuntime) -> Response:
+    """What do these routes cost, and which rules do they break? Nothing is searched."""
+    queue, work = runtime.evaluations, runtime.service.evaluate
+    return json_response(await _answer(request, runtime, queue, EvaluateRequest, work))
 
 
 async def _answer(

@@ -28,9 +28,10 @@ class Runtime:
         # Each kind of work has its own queue, so that none can starve another.
         self.plans = AdmissionQueue("plan", settings.concurrent_calls, settings.queue)
         self.quotes = AdmissionQueue("quote", settings.concurrent_calls, settings.queue)
+        self.evaluations = AdmissionQueue("evaluation", settings.concurrent_calls, settings.queue)
         self.studies = AdmissionQueue("study", 2, min(settings.queue, 2))
         self.previews = AdmissionQueue("preview", 1, min(settings.queue, 4))
-        queues = (self.plans, self.quotes, self.studies, self.previews)
+        queues = (self.plans, self.quotes, self.evaluations, self.studies, self.previews)
         self.metrics = Metrics(queues, lambda: self.backend.restarts if self.backend else 0)
         self._threads = ThreadPoolExecutor(sum(queue.capacity for queue in queues), "hedgeroute")
 

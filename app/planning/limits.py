@@ -6,7 +6,12 @@ from hedgeroute.app.schemas.request import Options
 from hedgeroute.app.settings import LIST_LIMITS, Settings
 from hedgeroute.solver.model.problem import Problem
 
-_LISTS = ("customers", "vehicles", "history", "forecast.history", "forecast.sources")
+_LISTS = ("customers", "vehicles", "routes", "history", "forecast.history", "forecast.sources")
+_LISTS_OF_EACH = (
+    ("vehicles", "state.planned"),
+    ("vehicles", "state.on_board"),
+    ("routes", "stops"),
+)
 _MATRICES = ("travel.matrix.distances", "travel.matrix.durations")
 
 
@@ -21,9 +26,9 @@ def check_lengths(document: Any, settings: Settings) -> None:
     for path in _MATRICES:
         rows = (row for row in _list_at(document, path) if isinstance(row, list))
         enforce(path, max(map(len, rows), default=0), f"The length of a row of {path}")
-    for path in ("state.planned", "state.on_board"):
-        length = sum(len(_list_at(vehicle, path)) for vehicle in _list_at(document, "vehicles"))
-        enforce(f"vehicles.{path}", length, f"The length of all vehicles' {path} together")
+    for owners, path in _LISTS_OF_EACH:
+        length = sum(len(_list_at(owner, path)) for owner in _list_at(document, owners))
+        enforce(f"{owners}.{path}", length, f"The length of all {owners}' {path} together")
 
 
 def _list_at(value: Any, path: str) -> list[Any]:

@@ -9,17 +9,19 @@ from hedgeroute.app.errors import refusal
 from hedgeroute.app.planning import limits
 from hedgeroute.app.roads.matrix import on_roads
 from hedgeroute.app.roads.road_map import RoadMap
-from hedgeroute.app.schemas.request import DaySpec, PlanRequest, QuoteRequest
-from hedgeroute.app.schemas.response import PlanResponse, QuoteResponse
+from hedgeroute.app.schemas.request import DaySpec, EvaluateRequest, PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.response import EvaluateResponse, PlanResponse, QuoteResponse
 from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.settings import Settings
-from hedgeroute.app.translate.plan import to_quote_response, to_response
+from hedgeroute.app.translate.given_routes import given_routes
+from hedgeroute.app.translate.plan import to_evaluation, to_response
 from hedgeroute.app.translate.problem import listed, to_options, to_problem
-from hedgeroute.app.translate.quote import to_quote_problem
+from hedgeroute.app.translate.quote import to_quote_problem, to_quote_response
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.planner import plan
+from hedgeroute.solver.plans.evaluation import evaluate
 from hedgeroute.solver.quote import quote
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
@@ -71,12 +73,24 @@ class PlanningService:
         result = replace(result, notices=(*notices, *result.notices))
         return to_quote_response(request, units, result)
 
-    def _options(self, request: PlanRequest, problem: Problem) -> Options:
-        options, most = (
-            to_options(request.options),
-            limits.scenarios_that_fit(problem, self.settings),
+    def evaluate(
+        self, request: EvaluateRequest, deadline: Deadline | None = None
+    ) -> EvaluateResponse:
+        """What `/v1/evaluate` answers."""
+        deadline = deadline or Deadline.after(request.options.time_limit)
+        problem, units = to_problem(
+            request, request.now, listed(request.customers), reads_forecast=False
         )
-        return replace(options, scenarios=min(options.scenarios, most))
+        limits.scenarios_that_fit(problem, self.settings)
+        routes = given_routes(request, problem, units)
+        problem, notices = self.with_roads(request, problem, deadline)
+        result = evaluate(problem, routes)
+        result = replace(result, notices=(*notices, *result.notices))
+        return to_evaluation(request, units, result, time.time() - deadline.began)
+
+    def _options(self, request: PlanRequest, problem: Problem) -> Options:
+        most = limits.scenarios_that_fit(problem, self.settings)
+        return replace(to_options(request.options), scenarios=min(request.options.scenarios, most))
 
     def with_roads(
         self, spec: DaySpec, problem: Problem, deadline: Deadline

@@ -8,8 +8,9 @@ import numpy as np
 
 from hedgeroute.app.roads.road_map import RoadMap
 from hedgeroute.solver.forecast import LONG_AGO
+from hedgeroute.solver.model.orders import Customer, Site
 from hedgeroute.solver.model.plan import Notice
-from hedgeroute.solver.model.problem import Customer, Problem, Site
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.travel import Matrix, Place, as_array, as_place
 
@@ -19,13 +20,13 @@ def on_roads(
 ) -> tuple[Problem, list[Notice]]:
     """The problem with OSRM's legs, and a warning for each vehicle that is far from a road."""
     settings = road_map.settings
-    own = [place for vehicle in problem.vehicles for place in (vehicle.place, vehicle.base)]
-    own += [problem.depot.place] if problem.depot and problem.uses_depot else []
+    bases = [place for vehicle in problem.vehicles for place in (vehicle.state.place, vehicle.home)]
+    bases += [depot.site.place for depot in problem.depots]
     sites = (site for c in problem.customers for site in (c.site, c.dropoff) if site)
     typical = _forecast_places(problem, settings.osrm_forecast_places)
-    places = list(dict.fromkeys([*own, *(site.place for site in sites), *typical]))
+    places = list(dict.fromkeys([*bases, *(site.place for site in sites), *typical]))
     settings.enforce("max_matrix_places", len(places), "travel.roads", "The number of places")
-    homes = Counter((vehicle.base.x, vehicle.base.y) for vehicle in problem.vehicles)
+    homes = Counter((vehicle.home.x, vehicle.home.y) for vehicle in problem.vehicles)
     table = road_map.table(
         [(place.x, place.y) for place in places],
         [home for home, _ in homes.most_common()],
@@ -33,7 +34,7 @@ def on_roads(
     )
     indexed = {place: place._replace(row=row) for row, place in enumerate(places)}
     off_road = {places[row]: why for row, why in table.off_road.items()}
-    anchors = [indexed[place] for place in dict.fromkeys(own + typical) if place not in off_road]
+    anchors = [indexed[place] for place in dict.fromkeys(bases + typical) if place not in off_road]
     notices = [
         Notice(
             "off_road",
@@ -41,41 +42,47 @@ def on_roads(
             vehicle=vehicle.id,
         )
         for vehicle in problem.vehicles
-        for role, place in (("location", vehicle.place), ("end", vehicle.end))
-        if place and place in off_road and vehicle.status != "done"
+        for role, place in (("location", vehicle.state.place), ("end", vehicle.spec.end))
+        if place and place in off_road and not vehicle.is_done
     ]
     customers = (
         replace(
             customer,
-            place=indexed[customer.place],
-            dropoff=_indexed(customer.dropoff, indexed),
+            site=_indexed(customer.site, indexed),
+            dropoff=customer.dropoff and _indexed(customer.dropoff, indexed),
             off_road=_why_off_road(problem, customer, off_road),
         )
         for customer in problem.customers
     )
     vehicles = (
-        replace(v, place=indexed[v.place], end=v.end and indexed[v.end]) for v in problem.vehicles
+        replace(
+            v,
+            state=replace(v.state, place=indexed[v.state.place]),
+            spec=replace(v.spec, end=v.spec.end and indexed[v.spec.end]),
+        )
+        for v in problem.vehicles
     )
     on_the_roads = replace(
         problem,
         customers=tuple(customers),
         vehicles=tuple(vehicles),
-        depot=_indexed(problem.depot, indexed),
+        depots=tuple(
+            replace(depot, site=_indexed(depot.site, indexed)) for depot in problem.depots
+        ),
         travel=Matrix.rounded(table.metres, table.seconds, as_array(anchors), True),
     )
     return on_the_roads, notices
 
 
-def _indexed(site: Site | None, indexed: Mapping[Place, Place]) -> Site | None:
-    """None also for a depot that no vehicle has a use for, and so was not measured."""
-    return replace(site, place=indexed[site.place]) if site and site.place in indexed else None
+def _indexed(site: Site, indexed: Mapping[Place, Place]) -> Site:
+    return replace(site, place=indexed[site.place])
 
 
 def _why_off_road(problem: Problem, customer: Customer, off_road: Mapping[Place, str]) -> str:
     if customer.dropoff and customer.dropoff.place in off_road:
         return f"Its dropoff is off the roads. {off_road[customer.dropoff.place]}"
     is_collected = customer.dropoff and customer.id in problem.carriers
-    return "" if is_collected else off_road.get(customer.place, "")
+    return "" if is_collected else off_road.get(customer.site.place, "")
 
 
 def _forecast_places(problem: Problem, most: int) -> list[Place]:

@@ -5,11 +5,13 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from hedgeroute.app.schemas.request import DepotStop
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.solver.model.options import EngineName, HedgeWay, PolicyName
 from hedgeroute.solver.model.plan import Reason
-from hedgeroute.solver.model.problem import Status
 from hedgeroute.solver.model.stops import StopKind
+from hedgeroute.solver.model.vehicles import Status
+from hedgeroute.solver.model.violations import ViolationCode
 
 Moment = float | str
 Amount = float | dict[str, float]
@@ -49,13 +51,14 @@ class Visit(TypedDict):
             "At `depot`, pickups come off and deliveries go on."
         ),
     ]
-    customer: Annotated[str | None, Field(description="The customer's id. Null at the depot.")]
+    customer: Annotated[str | None, Field(description="The customer's id. Null at a depot.")]
     takes: NotRequired[
-        Annotated[list[str], Field(description="At the depot, ids of the deliveries that go on.")]
+        Annotated[list[str], Field(description="At a depot, ids of the deliveries that go on.")]
     ]
+    depot: NotRequired[Annotated[str, Field(description="Its id, if the request has `depots`.")]]
     depart: _Depart
     arrive: _Arrive
-    start: Annotated[Moment, Field(description="The time service starts.")]
+    start: Annotated[Moment, Field(description="The time set-up, or else service, starts.")]
     finish: Annotated[Moment, Field(description="The time service ends.")]
     load: Annotated[Amount, Field(description="On board afterwards, in your unit.")]
     late: Annotated[int, Field(description="Seconds after its window's end, as planned.")]
@@ -66,7 +69,7 @@ class Visit(TypedDict):
         float | None,
         Field(
             description="The share of scenarios, 0 to 1, that chose it for this interval unforced. "
-            "Null at the depot, for a tentative visit, or when nothing was sampled."
+            "Null at a depot, for a tentative visit, or when nothing was sampled."
         ),
     ]
 
@@ -87,7 +90,10 @@ class Home(TypedDict):
     locked: Annotated[bool, Field(description="It sets off in this interval.")]
     late: Annotated[int, Field(description="Seconds after the shift's end, as planned.")]
     on_time: Annotated[
-        float, Field(description="The chance, 0 to 1, that it arrives within the shift.")
+        float,
+        Field(
+            description="The chance, 0 to 1, that it arrives within the shift and its `max_duration`."
+        ),
     ]
 
 
@@ -108,7 +114,11 @@ class NextState(TypedDict):
     available_at: Moment
     load: Amount
     on_board: list[str]
-    planned: list[str | None]
+    planned: list[str | DepotStop | None]
+    bound_for: NotRequired[dict[str, Amount]]
+    pinned: NotRequired[int]
+    at_door: NotRequired[bool]
+    reload_due: NotRequired[bool]
     breaks_taken: NotRequired[list[str]]
     served_since_depot: NotRequired[bool]
     reloads_made: NotRequired[int]
@@ -144,7 +154,7 @@ class Unserved(TypedDict):
         Reason,
         Field(
             description="What alone rules out every vehicle, or else `fleet_full`. `not_worth_it` "
-            "means that it fits, but would cost more than its `value`."
+            "means that it fits, but would cost more than its `value`. `not_planned` means that no route of an evaluation has it."
         ),
     ]
     detail: Annotated[str, Field(description="The reason in words.")]
@@ -183,6 +193,18 @@ class Diagnostics(TypedDict):
     solves: Annotated[int, Field(description="How many searches were run.")]
     seconds: Annotated[float, Field(description="Seconds taken, waiting included.")]
     timed_out: Annotated[bool, Field(description="Time ran out, and this is the best plan so far.")]
+    judged: Annotated[
+        bool,
+        Field(
+            description="OR-Tools has accepted this very plan. False under `fast`, and if it reached no verdict in time."
+        ),
+    ]
+    refusals: Annotated[
+        int,
+        Field(
+            description="How many plans OR-Tools refused, of scenarios or this call's own. As a rule 0."
+        ),
+    ]
 
 
 class PlanResponse(TypedDict):
@@ -194,6 +216,27 @@ class PlanResponse(TypedDict):
     unserved: Annotated[list[Unserved], Field(description="The customers that are in no route.")]
     warnings: Annotated[list[PlanWarning], Field(description="What a dispatcher should know.")]
     diagnostics: Annotated[Diagnostics, Field(description="How the plan was made.")]
+
+
+class Violation(TypedDict):
+    """One rule that one route breaks."""
+
+    code: Annotated[ViolationCode, Field(description="The rule.")]
+    vehicle: Annotated[str, Field(description="The vehicle's id.")]
+    customer: Annotated[
+        str | None, Field(description="Id of the customer at whose stop it shows, if it is at one.")
+    ]
+    amount: Annotated[
+        float | None,
+        Field(description="How far past the limit, in its unit. Null for a rule with no limit."),
+    ]
+    message: Annotated[str, Field(description="The violation in words.")]
+
+
+class EvaluateResponse(PlanResponse):
+    """The given routes as a plan in which nothing is locked."""
+
+    violations: Annotated[list[Violation], Field(description="Every rule that they break.")]
 
 
 _ExpectedCost = Annotated[
@@ -265,7 +308,7 @@ class QuoteResponse(TypedDict):
         list[Slot] | None, Field(description="One for each of the request's, in the same order.")
     ]
     planned: Annotated[
-        dict[str, list[str | None]] | None,
+        dict[str, list[str | DepotStop | None]] | None,
         Field(description="By vehicle id, the `state.planned` lists that keep the promise."),
     ]
     reason: _Reason

@@ -155,7 +155,7 @@ class Comparison:
 
     def _cost_km(self, day_index: int, strategy: Strategy) -> float:
         outcome = self.played[day_index, strategy].outcome
-        per_km = self.days[day_index].morning.vehicles[0].per_km
+        per_km = self.days[day_index].morning.vehicles[0].spec.per_km
         others = outcome.cost.vehicles + self._penalty(outcome)
         return round(outcome.metres / 1000 + (others / per_km if per_km else 0), 3)
 

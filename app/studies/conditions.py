@@ -57,19 +57,21 @@ def _in_another_unit(part: Any, factor: float, key: str = "") -> Any:
 
 def is_priced(day: Day) -> bool:
     """Its costs are in money, and not in metres of driving."""
-    return any(vehicle.per_hour or vehicle.per_km != KM for vehicle in day.morning.vehicles)
+    return any(
+        vehicle.spec.per_hour or vehicle.spec.per_km != KM for vehicle in day.morning.vehicles
+    )
 
 
 def price_of_unserved(day: Day) -> float:
     """For an order without a value: a trip of its own, by the first vehicle."""
     vehicle = day.morning.vehicles[0]
-    return default_per_unserved(vehicle.fixed_cost, vehicle.per_km, vehicle.per_hour)
+    return default_per_unserved(vehicle.spec.fixed_cost, vehicle.spec.per_km, vehicle.spec.per_hour)
 
 
 def described(day: Day) -> list[str]:
     """The first vehicle's prices, if they are in money, and the day's roughness."""
     vehicle = day.morning.vehicles[0]
-    prices = (vehicle.per_km, vehicle.per_hour, vehicle.fixed_cost)
+    prices = (vehicle.spec.per_km, vehicle.spec.per_hour, vehicle.spec.fixed_cost)
     per_km, per_hour, start = (tidy(float(f"{price:.6g}")) for price in prices)
     words = f"{vehicle.id!r} costs {per_km} a km, {per_hour} an hour and {start} to start."
     roughness = roughness_in_words(Uncertainty(**day.morning.uncertainty._asdict()))

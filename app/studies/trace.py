@@ -78,8 +78,7 @@ class Track:
 def scene(day: Day) -> Scene:
     """The day's depots and orders."""
     morning = day.morning
-    depots = [vehicle.base for vehicle in morning.vehicles]
-    depots += [morning.depot.place] if morning.depot and morning.uses_depot else []
+    depots = [depot.site.place for depot in morning.depots] + [v.home for v in morning.vehicles]
     return Scene(
         name=day.name,
         geographic=morning.travel.geographic,
@@ -88,7 +87,7 @@ def scene(day: Day) -> Scene:
         depots=[_point(day, place) for place in dict.fromkeys(depots)],
         customers=[
             Call(
-                _point(day, c.place),
+                _point(day, c.site.place),
                 day.called_at[c.id],
                 c.id,
                 bool(c.delivery),
@@ -118,7 +117,7 @@ def _point(day: Day, place: Place) -> Point:
     """A place with only an index is drawn at the origin."""
     if not math.isfinite(place.x):
         return 0, 0
-    x, depot = place.x, day.morning.vehicles[0].base
+    x, depot = place.x, day.morning.vehicles[0].home
     if day.morning.travel.geographic and math.isfinite(depot.x):
         x += 360 * round((depot.x - x) / 360)  # across the date line, stay on the depot's side
     return round(x, 6), round(place.y, 6)
@@ -156,7 +155,7 @@ def _tentative_path(day: Day, route: Route) -> list[Point]:
     if route.home is None or route.home.locked:
         return []
     places = (
-        route.next_state.place,
+        route.next_state.state.place,
         *(v.place for v in route.tentative),
         route.home.place,
     )

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Time, tidy
 from hedgeroute.app.translate.field_path import FieldPath
-from hedgeroute.solver.model.problem import Window
+from hedgeroute.solver.model.orders import Window
 
 _CLOCK_CHANGE = timedelta(hours=1)
 _SOMETIMES_ON_UTC = ("Europe/London", "Atlantic/Azores")

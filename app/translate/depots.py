@@ -2,6 +2,7 @@
 
 from hedgeroute.app.schemas import request as wire
 from hedgeroute.app.translate.field_path import FieldPath, require_unique
+from hedgeroute.solver.model.stops import DepotStop, StopName
 
 
 class Depots:
@@ -28,3 +29,29 @@ class Depots:
             rule = "which is no depot's id" if self.ids else "but the request has no depots"
             raise path.wrong("unknown_depot", name, rule)
         return self._index[name]
+
+    def base_of(self, vehicle: wire.Vehicle, path: FieldPath) -> int:
+        """Its index. Where there is only one, the vehicle need not name it."""
+        if vehicle.depot is not None:
+            return self.index(vehicle.depot, path.at("depot"))
+        if len(self.listed) > 1:
+            raise path.at("depot").missing("when there are several depots")
+        return 0
+
+    def stop_names(
+        self, stops: list[wire.PlannedStop], base: int, path: FieldPath
+    ) -> tuple[StopName, ...]:
+        """From a list that is written like `planned`."""
+
+        def name(rank: int, stop: wire.PlannedStop) -> StopName:
+            if isinstance(stop, dict):
+                return DepotStop(self.index(stop["depot"], path.at(rank, "depot")))
+            return DepotStop(base) if stop is None else stop
+
+        return tuple(name(rank, stop) for rank, stop in enumerate(stops))
+
+    def show(self, name: StopName) -> wire.PlannedStop:
+        """The other way round."""
+        if isinstance(name, str):
+            return name
+        return wire.DepotStop(depot=self.ids[name.depot]) if self.ids else None

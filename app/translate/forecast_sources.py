@@ -13,7 +13,7 @@ from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.forecast_orders import OrderReader
 from hedgeroute.app.translate.rows import Rows
 from hedgeroute.solver.forecast.sources import Profiles, Sources, Spans
-from hedgeroute.solver.model.problem import Window
+from hedgeroute.solver.model.orders import Window
 
 
 def read_sources(rows: Rows, reader: OrderReader) -> tuple[Sources, NDArray[np.int64]]:

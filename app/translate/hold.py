@@ -21,50 +21,75 @@ class Hold:
     ) -> None:
         self._state, self._customers = vehicle.state or wire.VehicleState(), customers
         self._names = list(vehicle.capacity) if isinstance(vehicle.capacity, dict) else []
-        self._on_board = on_board
+        self._on_board = list(on_board)
         self._goods: _Totals = {}
+        self._pickups: dict[str | None, _Totals] = {None: {}}  # by the id of their depot
         for name in on_board:
             _add(self._goods, _goods_of(customers[name]))
-        self._pickups = {name: -amount for name, amount in self._goods.items()}
-        _add(self._pickups, self._state.load)
-        self._shortfall = {name: -amount for name, amount in self._pickups.items() if amount < 0}
-        self._pickups = {name: max(amount, Decimal()) for name, amount in self._pickups.items()}
+        for depot, amount in self._state.bound_for.items():
+            _add(self._pickups.setdefault(depot, {}), amount)
+        self._parts = self._totals
+        loose = {name: -amount for name, amount in self._parts.items()}
+        _add(loose, self._state.load)
+        self.covers_its_parts = all(
+            -loose[n] <= _FLOAT_NOISE * part for n, part in self._parts.items()
+        )
+        self._pickups[None] = {name: max(amount, Decimal()) for name, amount in loose.items()}
+
+    def require_parts_within_load(self, path: FieldPath) -> None:
+        """A state with no `load` at all carries just its goods, and what is `bound_for` a depot."""
+        if not self.covers_its_parts and "load" in self._state.model_fields_set:
+            names = ", ".join(map(repr, self._on_board[:20]))
+            parts = [f"the goods on board ({names})"] * bool(names) + [
+                "the loads in bound_for"
+            ] * bool(self._state.bound_for)
+            rule = f"but {' and '.join(parts)} alone come to {self._shown(self._parts)}"
+            raise path.wrong("load_too_low", self._state.load, rule)
 
     @property
-    def covers_goods(self) -> bool:
-        """The state's `load` is no less than the goods on board."""
-        return all(gap <= _FLOAT_NOISE * self._goods[n] for n, gap in self._shortfall.items())
-
-    def require_goods_within_load(self, path: FieldPath) -> None:
-        """A state with no `load` at all carries just its goods."""
-        if not self.covers_goods and "load" in self._state.model_fields_set:
-            names = ", ".join(map(repr, self._on_board[:20]))
-            rule = f"but the goods on board ({names}) alone come to {self._shown(self._goods)}"
-            raise path.wrong("load_too_low", self._state.load, rule)
+    def _totals(self) -> _Totals:
+        totals = dict(self._goods)
+        for name, amount in (
+            item for pickups in self._pickups.values() for item in pickups.items()
+        ):
+            totals[name] = totals.get(name, Decimal()) + amount
+        return totals
 
     @property
     def load(self) -> Amount:
         """All that is on board."""
-        names = self._pickups | self._goods
-        nothing = Decimal()
-        return self._shown(
-            {n: self._pickups.get(n, nothing) + self._goods.get(n, nothing) for n in names}
-        )
+        return self._shown(self._totals)
 
-    def after(self, stop: Stop) -> Amount:
-        """Do that stop, and give the load."""
+    @property
+    def bound_for(self) -> dict[str, Amount]:
+        """The pickups that must go to a certain depot."""
+        lots = self._pickups.items()
+        return {
+            depot: self._shown(totals) for depot, totals in lots if depot and any(totals.values())
+        }
+
+    def after(self, stop: Stop, depot: str | None) -> Amount:
+        """Do that stop, which may be at the depot with this id, and give the load."""
+        taken = [self._customers[order.id] for order in stop.takes]
         if stop.customer is None:
-            self._pickups = dict.fromkeys(self._pickups, Decimal())
-            for taken in stop.takes:
-                _add(self._goods, self._customers[taken.id].delivery)
-            return self.load
-        customer = self._customers[stop.customer.id]
-        _add(self._goods, _goods_of(customer), 1 if stop.kind == "collect" else -1)
-        _add(self._pickups, 0 if customer.dropoff else customer.demand)
+            self._pickups |= {None: dict.fromkeys(self._pickups[None], Decimal()), depot: {}}
+        elif stop.kind == "collect":
+            taken = [self._customers[stop.customer.id]]
+        else:
+            customer = self._customers[stop.customer.id]
+            if customer.id in self._on_board:  # which a route that the caller gave may not see to
+                _add(self._goods, _goods_of(customer), -1)
+            _add(
+                self._pickups.setdefault(customer.depot, {}),
+                0 if customer.dropoff else customer.demand,
+            )
+        for order in taken:
+            self._on_board.append(order.id)
+            _add(self._goods, _goods_of(order))
         return self.load
 
     def _shown(self, totals: _Totals) -> Amount:
-        named = dict.fromkeys(self._names, 0.0) | {n: float(own) for n, own in totals.items()}
+        named = dict.fromkeys(self._names, 0.0) | {n: float(total) for n, total in totals.items()}
         named = {name: tidy(amount) for name, amount in named.items()}
         return named if named and "" not in named else named.get("", 0)
 

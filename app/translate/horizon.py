@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hedgeroute.solver.forecast import Stream
 from hedgeroute.solver.forecast.daily import DAY, Daily
-from hedgeroute.solver.model.problem import Window
+from hedgeroute.solver.model.orders import Window
 
 
 @dataclass(frozen=True)

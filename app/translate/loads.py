@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from hedgeroute.app.errors import RequestError
 from hedgeroute.app.schemas import values
 from hedgeroute.app.translate.field_path import FieldPath
-from hedgeroute.solver.model.problem import Load
+from hedgeroute.solver.model.orders import Load
 
 _UNITS_IN_LARGEST_VEHICLE = 1e13
 _TOO_HEAVY = 2e13
@@ -35,10 +35,10 @@ class Loads:
         """How many kinds of load there are."""
         return len(self._scales)
 
-    @property
-    def are_named(self) -> bool:
-        """The vehicles name their loads, so a plain number is no load."""
-        return bool(self._names)
+    def amount(self, units: int, dimension: int) -> tuple[str, float]:
+        """So many units in the caller's own terms: the load's name, if it has one, and an amount."""
+        name = self._names[dimension] if self._names else ""
+        return name, values.tidy(float(f"{units / self._scales[dimension]:.12g}"))
 
     def capacity(self, load: values.Load, path: FieldPath) -> Load:
         """In whole units, rounded down."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from hedgeroute.app.translate.vehicles import to_vehicle, with_goods
 from hedgeroute.app.translate.windows import all_windows, merged
 from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.problem import Customer, Problem, Site, Window
+from hedgeroute.solver.model.orders import Customer, Depot, Site, Window
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.risk import Uncertainty
 from hedgeroute.solver.travel import Matrix, Slowdown, StraightLine, Travel
 
@@ -51,24 +52,21 @@ def to_problem(
     loads = Loads([vehicle.capacity for vehicle in spec.vehicles])
     units = Units(clock, loads, Locations(_matrix_size(spec.travel)), Tariff(spec), Depots(spec))
     begins = clock.exact(now, FieldPath(("now",)))
-    path, first = units.depots.listed[0]
-    place = units.locations.place(first.location, path.at("location"))
-    hours = clock.window(first.window, path.at("window"))
-    depot = Site(place, math.ceil(first.service), (hours,))
+    depots, hours = _depots(units)
     fleet = [(FieldPath(("vehicles", at)), vehicle) for at, vehicle in enumerate(spec.vehicles)]
     require_unique("vehicle", [(path, vehicle.id) for path, vehicle in fleet])
     require_unique("customer", [(path, customer.id) for path, customer in customers])
     names = {vehicle.id for vehicle in spec.vehicles}
     fleet = [(path.of("vehicle", vehicle.id), vehicle) for path, vehicle in fleet]
-    empty = [to_vehicle(vehicle, path, units, depot) for path, vehicle in fleet]
+    empty = [to_vehicle(vehicle, path, units, depots) for path, vehicle in fleet]
     if units.tariff.counts_metres:
         require_values_in_metres(customers, spec.forecast)
     known = tuple(_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
     vehicles = with_goods(fleet, empty, {c.id: c for _, c in customers}, known)
     horizon = Horizon(
         now=math.ceil(begins),
-        opens=min(hours[0], *(vehicle.available_at for vehicle in vehicles)),
-        closes=max(hours[1], *(vehicle.shift_end for vehicle in vehicles)),
+        opens=min(hours[0], *(vehicle.state.available_at for vehicle in vehicles)),
+        closes=max(hours[1], *(vehicle.spec.shift_end for vehicle in vehicles)),
         depot_hours=hours,
     )
     forecast = (
@@ -83,9 +81,20 @@ def to_problem(
         slowdown=_slowdown(spec.travel.slowdown, clock),
         forecast=forecast,
         uncertainty=Uncertainty(**dict(spec.uncertainty)),
-        depot=depot,
+        depots=depots,
     )
     return problem, units
+
+
+def _depots(units: Units) -> tuple[tuple[Depot, ...], Window]:
+    """Also the working day, from when the first opens until the last closes."""
+    depots = []
+    for (path, depot), name in zip_longest(units.depots.listed, units.depots.ids):
+        place = units.locations.place(depot.location, path.at("location"))
+        hours = units.clock.window(depot.window, path.at("window"))
+        depots.append(Depot(Site(place, math.ceil(depot.service), (hours,)), name))
+    opens, closes = zip(*(depot.site.windows[0] for depot in depots), strict=True)
+    return tuple(depots), (min(opens), max(closes))
 
 
 def _customer(
@@ -95,21 +104,16 @@ def _customer(
         raise path.at("vehicle").wrong(
             "unknown_vehicle", customer.vehicle, "which is no vehicle's id"
         )
-    site, dropoff, ready_at = (
-        _site(customer, path, units, hours),
-        customer.dropoff,
-        customer.ready_at,
-    )
+    dropoff, ready_at, depot = customer.dropoff, customer.ready_at, customer.depot
     return Customer(
         id=customer.id,
-        place=site.place,
+        site=_site(customer, path, units, hours),
         demand=units.loads.demand(customer.demand, path.at("demand")),
-        service=site.service,
-        windows=site.windows,
         promised=customer.promised,
         priority=customer.priority,
         value=customer.value,
         vehicle=customer.vehicle,
+        depot=None if depot is None else units.depots.index(depot, path.at("depot")),
         grace=units.tariff.grace_of(customer),
         delivery=units.loads.delivery(customer.delivery, dropoff is not None, path),
         ready_at=LONG_AGO
@@ -123,7 +127,7 @@ def _customer(
 def _site(stop: wire.Customer | wire.Dropoff, path: FieldPath, units: Units, hours: Window) -> Site:
     windows = all_windows(stop.window, stop.windows, path, units.clock)
     place = units.locations.place(stop.location, path.at("location"), is_customer=True)
-    return Site(place, math.ceil(stop.service), merged(windows or [hours]))
+    return Site(place, math.ceil(stop.service), merged(windows or [hours]), math.ceil(stop.setup))
 
 
 def _matrix_size(travel: wire.Travel) -> int:

@@ -15,7 +15,7 @@ from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.rows import Rows
 from hedgeroute.app.translate.windows import one_window
 from hedgeroute.solver.array_types import Floats
-from hedgeroute.solver.model.problem import Window
+from hedgeroute.solver.model.orders import Window
 
 
 class Windows(NamedTuple):

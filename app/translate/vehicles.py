@@ -11,66 +11,111 @@ from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath, require_unique
 from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
-from hedgeroute.solver.model.problem import UNLIMITED, Break, Customer, Site, Vehicle
-from hedgeroute.solver.model.stops import added
+from hedgeroute.solver.model.orders import Customer, Depot, Load, added
+from hedgeroute.solver.model.stops import Cargo
+from hedgeroute.solver.model.vehicles import UNLIMITED, Break, Commitment, Spec, State, Vehicle
 from hedgeroute.solver.travel import Place
-from hedgeroute.solver.travel.places import NO_INDEX
 
 
-def to_vehicle(vehicle: wire.Vehicle, path: FieldPath, units: Units, depot: Site) -> Vehicle:
-    """All but the goods on board, which need the customers. `depot` has one window."""
-    clock, place_of, state = (
-        units.clock,
-        units.locations.place,
-        vehicle.state or wire.VehicleState(),
-    )
-    start = depot.place if vehicle.start is None else place_of(vehicle.start, path.at("start"))
+def to_vehicle(
+    vehicle: wire.Vehicle, path: FieldPath, units: Units, depots: Sequence[Depot]
+) -> Vehicle:
+    """All but the goods on board, which need the customers. Until then they count as pickups."""
+    place_of, base = units.locations.place, units.depots.base_of(vehicle, path)
+    home = depots[base].site
+    start = home.place if vehicle.start is None else place_of(vehicle.start, path.at("start"))
     end = None
     if vehicle.end != "anywhere":
-        end = depot.place if vehicle.end is None else place_of(vehicle.end, path.at("end"))
-    opens, shift_end = (
-        clock.window(vehicle.shift, path.at("shift")) if vehicle.shift else depot.windows[0]
+        end = home.place if vehicle.end is None else place_of(vehicle.end, path.at("end"))
+    opens, closes = (
+        units.clock.window(vehicle.shift, path.at("shift")) if vehicle.shift else home.windows[0]
     )
-    free = started_at = opens
-    if state.available_at is not None:
-        free = max(free, clock.not_before(state.available_at, path.at("state", "available_at")))
-    if state.started_at is not None:
-        started_at = math.floor(clock.exact(state.started_at, path.at("state", "started_at")))
-    place = (end or start) if state.status == "done" else start
-    if state.location is not None:
-        place = place_of(state.location, path.at("state", "location"))
-    load = units.loads.demand(state.load, path.at("state", "load"))
-    shows_work = any(load) or state.on_board or not _is_at(place, start)
-    status = state.status or ("out" if shows_work else "idle")
-    if status == "out":
-        _require_whereabouts(vehicle, state, path.at("state"))
-    has_started = status != "idle"
-    return Vehicle(
-        id=vehicle.id,
+    usable = [
+        units.depots.index(name, path.at("depots", at))
+        for at, name in enumerate(vehicle.depots or ())
+    ]
+    spec = Spec(
         capacity=units.loads.capacity(vehicle.capacity, path.at("capacity")),
-        load=load,
-        place=place,
-        available_at=free,
         end=end,
-        shift_end=shift_end,
-        status=status,
+        shift_end=closes,
+        depots=(base,)
+        if vehicle.depots is None
+        else tuple(sorted(set(usable), key=lambda at: (at != base, at))),
         skills=frozenset(vehicle.skills),
-        breaks=tuple(b for b in _breaks(vehicle, path, clock) if b.id not in state.breaks_taken),
-        planned=tuple(state.planned),
         speed_factor=vehicle.speed_factor,
-        away=has_started if state.served_since_depot is None else state.served_since_depot,
-        reloads_left=vehicle.reloads - state.reloads_made,
-        stops_left=_left(vehicle.max_stops, state.stops_made),
-        metres_left=_left(vehicle.max_distance, state.distance_driven),
-        max_duration=_left(vehicle.max_duration, 0),
-        started_at=started_at if has_started and vehicle.max_duration is not None else None,
+        breaks=tuple(_breaks(vehicle, path, units.clock)),
+        reloads=vehicle.reloads,
+        max_stops=UNLIMITED if vehicle.max_stops is None else vehicle.max_stops,
+        max_distance=UNLIMITED if vehicle.max_distance is None else vehicle.max_distance,
+        max_duration=UNLIMITED
+        if vehicle.max_duration is None
+        else math.floor(vehicle.max_duration),
         **units.tariff.of_vehicle(vehicle),
     )
+    given, path = vehicle.state or wire.VehicleState(), path.at("state")
+    if given.pinned > len(given.planned):
+        raise path.at("pinned").wrong(
+            "invalid_value", given.pinned, f"but planned has only {len(given.planned)} entries"
+        )
+    planned = units.depots.stop_names(given.planned, base, path.at("planned"))
+    state = _state(vehicle, path, units, start, opens, end)
+    return Vehicle(vehicle.id, spec, state, Commitment(planned, given.pinned))
 
 
-def _is_at(place: Place, other: Place) -> bool:
-    """With a matrix, coordinates are optional and the index decides."""
-    return place == other or place.row == other.row != NO_INDEX
+def _state(
+    vehicle: wire.Vehicle,
+    path: FieldPath,
+    units: Units,
+    start: Place,
+    opens: int,
+    end: Place | None,
+) -> State:
+    state, clock = vehicle.state or wire.VehicleState(), units.clock
+    free = started_at = opens
+    if state.available_at is not None:
+        free = max(free, clock.not_before(state.available_at, path.at("available_at")))
+    if state.started_at is not None:
+        started_at = math.floor(clock.exact(state.started_at, path.at("started_at")))
+    place = (end or start) if state.status == "done" else start
+    if state.location is not None:
+        place = units.locations.place(state.location, path.at("location"))
+    cargo = _cargo(state, path, units)
+    shows_work = cargo.pickups or state.on_board or not place.is_at(start)
+    status = state.status or ("out" if shows_work else "idle")
+    if status == "out":
+        _require_whereabouts(vehicle, state, path)
+    has_started = status != "idle"
+    return State(
+        place=place,
+        available_at=free,
+        cargo=cargo,
+        status=status,
+        at_door=state.at_door,
+        away=has_started and not state.reload_due
+        if state.served_since_depot is None
+        else state.served_since_depot,
+        reload_due=state.reload_due and not state.served_since_depot,
+        reloads_made=state.reloads_made,
+        stops_made=state.stops_made,
+        metres_driven=state.distance_driven,
+        started_at=started_at if has_started else None,
+        breaks_taken=tuple(state.breaks_taken),
+    )
+
+
+def _cargo(state: wire.VehicleState, path: FieldPath, units: Units) -> Cargo:
+    loose, pickups = units.loads.demand(state.load, path.at("load")), dict[int | None, Load]()
+    for name, amount in state.bound_for.items():
+        where = path.at("bound_for", name)
+        pickups[units.depots.index(name, where)] = load = units.loads.demand(amount, where)
+        loose = added(loose, load, -1)
+    return _with_loose(Cargo((0,) * len(loose), (), tuple(pickups.items())), loose)
+
+
+def _with_loose(cargo: Cargo, loose: Load) -> Cargo:
+    """With these pickups for any depot. Each part was rounded by itself, so they may be below 0."""
+    pickups = {**dict(cargo.pickups), None: tuple(max(amount, 0) for amount in loose)}
+    return replace(cargo, pickups=tuple(lot for lot in pickups.items() if any(lot[1])))
 
 
 def _require_whereabouts(vehicle: wire.Vehicle, state: wire.VehicleState, path: FieldPath) -> None:
@@ -83,18 +128,16 @@ def _require_whereabouts(vehicle: wire.Vehicle, state: wire.VehicleState, path: 
         raise path.at("started_at").missing(f"{rule} and has a max_duration{guessed}")
 
 
-def _left(limit: float | None, used: float) -> int:
-    return UNLIMITED if limit is None else math.floor(limit - used)
-
-
 def _breaks(vehicle: wire.Vehicle, path: FieldPath, clock: Clock) -> list[Break]:
     pauses = [(path.at("breaks", index), pause) for index, pause in enumerate(vehicle.breaks)]
-    require_unique("break", [(own, pause.id) for own, pause in pauses])
+    require_unique("break", [(where, pause.id) for where, pause in pauses])
     breaks = [
         Break(
-            p.id, clock.window(p.window, own.of("break", p.id).at("window")), math.ceil(p.duration)
+            p.id,
+            clock.window(p.window, where.of("break", p.id).at("window")),
+            math.ceil(p.duration),
         )
-        for own, p in pauses
+        for where, p in pauses
     ]
     return sorted(breaks, key=lambda pause: (pause.window[1], pause.window[0]))
 
@@ -107,39 +150,36 @@ def with_goods(
 ) -> tuple[Vehicle, ...]:
     """The vehicles with their `on_board`, once each id there is seen to make sense."""
     by_id, carriers, loaded = {c.id: c for c in customers}, dict[str, str](), []
-    declared = {name for _, own in fleet if own.state for name in own.state.on_board or ()}
-    for (path, own), vehicle in zip(fleet, vehicles, strict=True):
-        on_board = own.state.on_board if own.state else []
+    declared = {name for _, given in fleet if given.state for name in given.state.on_board or ()}
+    for (path, given), vehicle in zip(fleet, vehicles, strict=True):
+        on_board = given.state.on_board if given.state else []
         if on_board is None:
-            on_board = [
-                name
-                for name in _handed_over_unloaded(vehicle, by_id)
-                if name not in declared and name not in carriers
-            ]
-            if not Hold(own, on_board, asked).covers_goods:
-                on_board = []
-        if not on_board:
-            loaded.append(vehicle)
-            continue
-        state_path, goods = path.at("state"), (0,) * len(vehicle.load)
+            unclaimed = (n for n in _handed_over_unloaded(vehicle, by_id) if n not in declared)
+            on_board = [name for name in unclaimed if name not in carriers]
+            on_board = on_board if Hold(given, on_board, asked).covers_its_parts else []
+        cargo, path = vehicle.state.cargo, path.at("state")
+        goods = cargo.goods
         for index, name in enumerate(on_board):
-            _require_carriable(name, by_id.get(name), carriers, state_path.at("on_board", index))
-            carriers[name], goods = own.id, added(goods, by_id[name].goods)
-        Hold(own, on_board, asked).require_goods_within_load(state_path.at("load"))
-        load = tuple(map(max, vehicle.load, goods))  # each was rounded by itself
-        loaded.append(replace(vehicle, on_board=tuple(on_board), goods=goods, load=load))
+            _require_carriable(name, by_id.get(name), carriers, path.at("on_board", index))
+            carriers[name], goods = given.id, added(goods, by_id[name].goods)
+        Hold(given, on_board, asked).require_parts_within_load(path.at("load"))
+        loose = added(dict(cargo.pickups).get(None, cargo.goods), goods, -1)
+        cargo = _with_loose(Cargo(goods, tuple(on_board), cargo.pickups), loose)
+        loaded.append(replace(vehicle, state=replace(vehicle.state, cargo=cargo)))
     return tuple(loaded)
 
 
 def _handed_over_unloaded(vehicle: Vehicle, customers: Mapping[str, Customer]) -> list[str]:
-    """In `planned`: deliveries before any stop at the depot, and shipments that stand only once."""
-    if vehicle.status == "idle" and not any(vehicle.load):
+    """In `planned`: deliveries before any stop at a depot, and shipments that stand only once."""
+    if vehicle.state.status == "idle" and not vehicle.state.cargo.pickups:
         return []
-    first_trip = set(takewhile(lambda name: name is not None, vehicle.planned))
+    planned = vehicle.commitment.planned
+    first_trip = set(takewhile(lambda name: isinstance(name, str), planned))
     return [
         customer.id
-        for name, count in Counter(filter(None, vehicle.planned)).items()
-        if (customer := customers.get(name))
+        for name, count in Counter(planned).items()
+        if isinstance(name, str)
+        and (customer := customers.get(name))
         and (count == 1 if customer.dropoff else customer.delivery and name in first_trip)
     ]
 

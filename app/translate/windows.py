@@ -7,7 +7,7 @@ from hedgeroute.app.schemas.forecast import ForecastDropoff, Profile
 from hedgeroute.app.schemas.values import Time
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath
-from hedgeroute.solver.model.problem import Window
+from hedgeroute.solver.model.orders import Window
 
 _Span = Sequence[Time]
 

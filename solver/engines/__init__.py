@@ -14,7 +14,16 @@ from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.scenarios.stops import Stops
 
-__all__ = ["Engine", "Rollout", "Trial", "WaitingPlan", "engine_for", "judge", "rollout_of", "solve"]
+__all__ = [
+    "Engine",
+    "Rollout",
+    "Trial",
+    "WaitingPlan",
+    "engine_for",
+    "judge",
+    "rollout_of",
+    "solve",
+]
 
 # OR-Tools is slow to import, and not always needed. So its modules are imported late.
 

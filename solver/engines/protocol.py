@@ -49,7 +49,9 @@ class Engine(Protocol):
     def timetables(self, routes: Routes, locks: Locks = NO_LOCKS) -> list[Timetable] | None:
         """One for each of exactly these routes, or None if they are not legal."""
 
-    def evaluate(self, vehicle: int, errands: Sequence[Errand], home: int, amounts: bool) -> Timetable:
+    def evaluate(
+        self, vehicle: int, errands: Sequence[Errand], home: int, amounts: bool
+    ) -> Timetable:
         """One route as it is, whatever rules it breaks. It sets off for `home` no sooner than then.
 
         Without `amounts`, it does not work out by how much a break or a `max_duration` is missed.
@@ -85,7 +87,9 @@ class Engine(Protocol):
         Those with a prize of 0 take no part.
         """
 
-    def costs_later(self, routes: Routes, locks: Locks, goods: Sequence[int], loading: int) -> Floats:
+    def costs_later(
+        self, routes: Routes, locks: Locks, goods: Sequence[int], loading: int
+    ) -> Floats:
         """What each of the goods would add to these legal routes, room aside, if it were taken out
         and loaded from that time on. Infinite where that is too late.
         """
@@ -118,7 +122,9 @@ class Rollout(Protocol):
     call_count: int
     usual_loss: float  # what it costs to miss a call, on average
 
-    def play(self, plan: WaitingPlan, rival: Trial | None = None, futures: range | None = None) -> Trial | None:
+    def play(
+        self, plan: WaitingPlan, rival: Trial | None = None, futures: range | None = None
+    ) -> Trial | None:
         """None if the plan is not legal, or soon falls clearly behind the rival."""
 
     def with_best_bid_prices(self, plan: WaitingPlan) -> "Rollout":

@@ -80,7 +80,9 @@ class Cargo:
                 pickups = {to: load for to, load in pickups.items() if to not in (None, stop.depot)}
             elif stop.kind == "visit":
                 if any(customer.pickup):
-                    pickups[customer.depot] = added(customer.pickup, pickups.get(customer.depot, ()))
+                    pickups[customer.depot] = added(
+                        customer.pickup, pickups.get(customer.depot, ())
+                    )
                 if customer.id in on_board:
                     on_board.remove(customer.id)
                     goods = added(goods, customer.goods, -1)

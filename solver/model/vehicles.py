@@ -142,7 +142,9 @@ class Vehicle:
     def duration_ends(self) -> int:
         """When its `max_duration` runs out, if it has started."""
         started_at = self.state.started_at
-        return UNLIMITED if started_at is None else min(started_at + self.spec.max_duration, UNLIMITED)
+        return (
+            UNLIMITED if started_at is None else min(started_at + self.spec.max_duration, UNLIMITED)
+        )
 
     @cached_property
     def breaks(self) -> tuple[Break, ...]:

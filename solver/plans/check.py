@@ -29,7 +29,16 @@ def faults_of(problem: Problem, plan: Plan) -> list[str]:
     """Every rule that the plan breaks, in words."""
     found = list(_coverage(problem, plan))
     for route in plan.routes:
-        for rule in (_assignment, _staying, carrying, _limits, _locking, _driving, _resting, _handover):
+        for rule in (
+            _assignment,
+            _staying,
+            carrying,
+            _limits,
+            _locking,
+            _driving,
+            _resting,
+            _handover,
+        ):
             found += [f"{route.vehicle.id}: {fault}" for fault in rule(problem, route)]
     return found
 
@@ -72,7 +81,10 @@ def _assignment(problem: Problem, route: Route) -> Iterator[str]:
     vehicle, pinned = route.vehicle, route.vehicle.commitment.pinned
     if vehicle.is_done and route.legs:
         yield "has gone home but moves"
-    if tuple(visit.stop.name for visit in route.visits[:pinned]) != vehicle.commitment.planned[:pinned]:
+    if (
+        tuple(visit.stop.name for visit in route.visits[:pinned])
+        != vehicle.commitment.planned[:pinned]
+    ):
         yield "does not begin with its pins"
     for stop in (visit.stop for visit in route.visits):
         if (customer := stop.customer) is None:
@@ -80,7 +92,10 @@ def _assignment(problem: Problem, route: Route) -> Iterator[str]:
                 yield "stops at a depot that is not its own"
         elif customer.skills - vehicle.spec.skills or customer.vehicle not in (None, vehicle.id):
             yield f"may not serve {customer.id}"
-        elif customer.depot not in (None, *vehicle.spec.depots) and customer.id not in vehicle.state.cargo.on_board:
+        elif (
+            customer.depot not in (None, *vehicle.spec.depots)
+            and customer.id not in vehicle.state.cargo.on_board
+        ):
             yield f"does not use the depot of {customer.id}"
 
 
@@ -109,8 +124,12 @@ def _staying(problem: Problem, route: Route) -> Iterator[str]:
 def _reloads(route: Route, count: int) -> int:
     """Among its first so many stops. A return is one only if a customer comes later."""
     state, serves = route.vehicle.state, [visit.stop.kind != "depot" for visit in route.visits]
-    returns = (at for at, (was, now) in enumerate(pairwise([state.away, *serves])) if was and not now)
-    return (state.reload_due and count > 0 and any(serves)) + sum(at < count and any(serves[at:]) for at in returns)
+    returns = (
+        at for at, (was, now) in enumerate(pairwise([state.away, *serves])) if was and not now
+    )
+    return (state.reload_due and count > 0 and any(serves)) + sum(
+        at < count and any(serves[at:]) for at in returns
+    )
 
 
 def _limits(problem: Problem, route: Route) -> Iterator[str]:
@@ -118,7 +137,9 @@ def _limits(problem: Problem, route: Route) -> Iterator[str]:
     spec, state, legs = route.vehicle.spec, route.vehicle.state, route.legs
     if _reloads(route, len(route.visits)) > max(spec.reloads - state.reloads_made, 0):
         yield "reloads too often"
-    if sum(visit.stop.kind != "depot" for visit in route.visits) > max(spec.max_stops - state.stops_made, 0):
+    if sum(visit.stop.kind != "depot" for visit in route.visits) > max(
+        spec.max_stops - state.stops_made, 0
+    ):
         yield "makes too many stops"
     if not legs:
         return
@@ -182,7 +203,9 @@ def _free_flow_covered(problem: Problem, leg: Visit | Move) -> float:
 
 def _resting(problem: Problem, route: Route) -> Iterator[str]:
     vehicle, rests = route.vehicle, route.rests
-    still_due = [pause for pause in vehicle.spec.breaks if pause.id not in vehicle.state.breaks_taken]
+    still_due = [
+        pause for pause in vehicle.spec.breaks if pause.id not in vehicle.state.breaks_taken
+    ]
     home_at = route.home.arrive if route.home and len(route.legs) > 1 else -math.inf
     is_skipped = any(pause.window[1] < home_at for pause in still_due[len(rests) :])
     if is_skipped or [rest.taken for rest in rests] != still_due[: len(rests)]:

@@ -16,10 +16,19 @@ from hedgeroute.solver.scenarios.naming import stop_at
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 _REPAIR_ITERATIONS = 200  # for each attempt; few, since this runs at the end of the time limit
-_MOST_VEHICLES_UNLOCKED = 12  # one in each attempt; on a larger fleet, trying all would take too long
+_MOST_VEHICLES_UNLOCKED = (
+    12  # one in each attempt; on a larger fleet, trying all would take too long
+)
 
 
-def complete(problem: Problem, decision: Decision, known_engine: Engine, baseline: Solution, seed: int, deadline: Deadline) -> tuple[Route, ...]:
+def complete(
+    problem: Problem,
+    decision: Decision,
+    known_engine: Engine,
+    baseline: Solution,
+    seed: int,
+    deadline: Deadline,
+) -> tuple[Route, ...]:
     """Timed routes under as much of the decision as serves everyone whom the baseline does."""
     engine = known_engine
     if decision.waypoints is not None:
@@ -28,11 +37,15 @@ def complete(problem: Problem, decision: Decision, known_engine: Engine, baselin
     timed = (with_chances(problem, route) for route in timed_routes(problem, engine, kept))
     if decision.support is None:
         return tuple(timed)
-    support = {stop_at(problem, engine.scenario, at): share for at, share in decision.support.items()}
+    support = {
+        stop_at(problem, engine.scenario, at): share for at, share in decision.support.items()
+    }
     return tuple(_with_support(route, support) for route in timed)
 
 
-def _keeping_everyone(engine: Engine, decision: Decision, baseline: Solution, seed: int, deadline: Deadline) -> Decision:
+def _keeping_everyone(
+    engine: Engine, decision: Decision, baseline: Solution, seed: int, deadline: Deadline
+) -> Decision:
     """The decision with routes for the known customers alone, and the locks that were kept."""
     start = engine.scenario.known_only(decision.routes)
     for locks, iterations in _attempts(decision):
@@ -52,7 +65,7 @@ def _attempts(decision: Decision) -> Iterator[tuple[Locks, int]]:
     if locks.loaded:
         yield (locks := replace(locks, loaded=())), _REPAIR_ITERATIONS
     with_locks = [vehicle for vehicle, stops in enumerate(locks.locked_stops) if stops]
-    for freed in with_locks[: _MOST_VEHICLES_UNLOCKED]:
+    for freed in with_locks[:_MOST_VEHICLES_UNLOCKED]:
         yield locks.with_part(freed, VehicleLocks()), _REPAIR_ITERATIONS
 
 

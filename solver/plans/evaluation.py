@@ -26,14 +26,27 @@ def evaluate(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Plan:
     engine = engine_for(build_known_scenario(eased))
     stops = numbered(eased, engine.scenario, lists, from_the_end=True)
     found = [_evaluated(eased, engine, index, route) for index, route in enumerate(stops)]
-    routes = tuple(with_chances(problem, route) for route in as_asked(problem, [r for r, _ in found]))
+    routes = tuple(
+        with_chances(problem, route) for route in as_asked(problem, [r for r, _ in found])
+    )
     served = {customer.id for route in routes for customer in route.served}
-    unserved = tuple(Unserved(c, "not_planned", "It is on no route.") for c in problem.customers if c.id not in served)
+    unserved = tuple(
+        Unserved(c, "not_planned", "It is on no route.")
+        for c in problem.customers
+        if c.id not in served
+    )
     violations = tuple(violation for _, broken in found for violation in broken)
-    return Plan(routes, unserved, (*notices, *warnings_about(problem, routes, unserved)), violations=violations)
+    return Plan(
+        routes,
+        unserved,
+        (*notices, *warnings_about(problem, routes, unserved)),
+        violations=violations,
+    )
 
 
-def _evaluated(problem: Problem, engine: Engine, index: int, stops: Sequence[int]) -> tuple[Route, list[Violation]]:
+def _evaluated(
+    problem: Problem, engine: Engine, index: int, stops: Sequence[int]
+) -> tuple[Route, list[Violation]]:
     """A vehicle without stops breaks no rule: it only goes home."""
     vehicle, errands = problem.vehicles[index], [Errand(stop) for stop in stops]
     if not stops and not vehicle.is_out:
@@ -44,7 +57,9 @@ def _evaluated(problem: Problem, engine: Engine, index: int, stops: Sequence[int
         later = engine.evaluate(index, paced, problem.now, amounts=False)
         timetable = timetable if later.breaches else later
     route = route_of(problem, engine.scenario, vehicle, errands, timetable)
-    broken = violations_of(problem, vehicle, [visit.stop for visit in route.visits], timetable.breaches)
+    broken = violations_of(
+        problem, vehicle, [visit.stop for visit in route.visits], timetable.breaches
+    )
     if not stops and any(violation.code == "unreachable" for violation in broken):
         route = parked(problem, vehicle)
     return route, broken if stops else []

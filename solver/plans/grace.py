@@ -73,10 +73,14 @@ def with_grace_along(problem: Problem, lists: Sequence[Sequence[StopName]]) -> P
     owed = {customer.id for customer in problem.customers if problem.owes(customer)}
     pairs = zip(problem.vehicles, lists, strict=True)
     strict = {_Party("vehicle", vehicle.id) for vehicle, names in pairs if owed.isdisjoint(names)}
-    return _allowing(problem, {party: by for party, by in _all_grace(problem).items() if party not in strict})
+    return _allowing(
+        problem, {party: by for party, by in _all_grace(problem).items() if party not in strict}
+    )
 
 
-def with_grace_needed(problem: Problem, lenient: Problem, engine: Engine, routes: Routes) -> Problem:
+def with_grace_needed(
+    problem: Problem, lenient: Problem, engine: Engine, routes: Routes
+) -> Problem:
     """The problem with just the lateness of these routes, which are the lenient problem's."""
     return _allowing_only(problem, dict(_delays(lenient, engine, routes, _all_grace(problem))))
 
@@ -92,8 +96,12 @@ def as_asked(problem: Problem, routes: Sequence[Route]) -> tuple[Route, ...]:
         return replace(visit, stop=replace(stop, customer=customer, takes=takes))
 
     def whole(route: Route, vehicle: Vehicle) -> Route:
-        locked, tentative = (tuple(map(restored, visits)) for visits in (route.locked, route.tentative))
-        return with_next_state(problem, replace(route, vehicle=vehicle, locked=locked, tentative=tentative))
+        locked, tentative = (
+            tuple(map(restored, visits)) for visits in (route.locked, route.tentative)
+        )
+        return with_next_state(
+            problem, replace(route, vehicle=vehicle, locked=locked, tentative=tentative)
+        )
 
     return tuple(map(whole, routes, problem.vehicles))
 
@@ -107,11 +115,15 @@ def _all_grace(problem: Problem) -> _Delays:
 
 def _allowing(problem: Problem, delays: _Delays) -> Problem:
     customers = (
-        replace(c, max_late=max(late, c.max_late)) if (late := delays.get(_Party("customer", c.id))) else c
+        replace(c, max_late=max(late, c.max_late))
+        if (late := delays.get(_Party("customer", c.id)))
+        else c
         for c in problem.customers
     )
     vehicles = (
-        v.allowed_overtime(max(late, v.spec.max_overtime)) if (late := delays.get(_Party("vehicle", v.id))) else v
+        v.allowed_overtime(max(late, v.spec.max_overtime))
+        if (late := delays.get(_Party("vehicle", v.id)))
+        else v
         for v in problem.vehicles
     )
     return replace(problem, customers=tuple(customers), vehicles=tuple(vehicles))
@@ -137,14 +149,23 @@ def _fullest(
     return found.routes
 
 
-def _fewest_late(problem: Problem, lenient: Engine, routes: Routes, left_out: Sequence[int], seed: int, deadline: Deadline) -> tuple[Routes, _Delays]:
+def _fewest_late(
+    problem: Problem,
+    lenient: Engine,
+    routes: Routes,
+    left_out: Sequence[int],
+    seed: int,
+    deadline: Deadline,
+) -> tuple[Routes, _Delays]:
     """Spare each late party in turn, the least late first, if the same orders are still served."""
     scenario, grace = lenient.scenario, _all_grace(problem)
     orders, delays = scenario.orders_in(routes), dict(_delays(problem, lenient, routes, grace))
     for party in sorted(delays, key=delays.__getitem__)[:_MOST_SPARED]:
         if party not in delays or deadline.cuts_short():
             continue
-        still_late = {other: max(by, _MOST_FOR_OTHERS) for other, by in delays.items() if other != party}
+        still_late = {
+            other: max(by, _MOST_FOR_OTHERS) for other, by in delays.items() if other != party
+        }
         job = SearchJob(
             _SPARING_ITERATIONS,
             seed,
@@ -155,7 +176,10 @@ def _fewest_late(problem: Problem, lenient: Engine, routes: Routes, left_out: Se
         stricter = _engine(problem, still_late, left_out)
         found = stricter.solve(job, deadline)
         if found and orders <= scenario.orders_in(found.routes):
-            routes, delays = found.routes, dict(_delays(problem, stricter, found.routes, still_late))
+            routes, delays = (
+                found.routes,
+                dict(_delays(problem, stricter, found.routes, still_late)),
+            )
     return routes, delays
 
 
@@ -170,14 +194,18 @@ def _route_of(
     return next(route for route in orders if order in route)
 
 
-def _delays(problem: Problem, engine: Engine, routes: Routes, grace: _Delays) -> Iterator[tuple[_Party, int]]:
+def _delays(
+    problem: Problem, engine: Engine, routes: Routes, grace: _Delays
+) -> Iterator[tuple[_Party, int]]:
     """Of those with grace, who is late if every vehicle sets off at once, and by how much."""
     for index, (vehicle, stops) in enumerate(zip(problem.vehicles, routes, strict=True)):
         if not stops:
             continue
         *legs, home = engine.evaluate(index, [*map(Errand, stops)], problem.now, amounts=False).legs
         late = {_Party("vehicle", vehicle.id): home.arrive - vehicle.spec.shift_end}
-        for stop, leg in zip((stop_at(problem, engine.scenario, at) for at in stops), legs, strict=True):
+        for stop, leg in zip(
+            (stop_at(problem, engine.scenario, at) for at in stops), legs, strict=True
+        ):
             if stop.customer:  # a shipment counts at its worse stop
                 party = _Party("customer", stop.customer.id)
                 late[party] = max(leg.start - stop.window_at(leg.start)[1], late.get(party, 0))

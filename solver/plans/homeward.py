@@ -21,7 +21,9 @@ _FUTURES_TO_TELL_FULL = 8
 _MARGIN_SPREADS = 3.0  # on the way home; wide, since a driver without work loses little by it
 
 
-def stay_of(problem: Problem, vehicle: Vehicle, work: Sequence[Stop], sent_home: bool) -> tuple[Stay, int | None]:
+def stay_of(
+    problem: Problem, vehicle: Vehicle, work: Sequence[Stop], sent_home: bool
+) -> tuple[Stay, int | None]:
     """An unpaid driver waits for any call that could come. A paid one waits unless `sent_home`.
 
     One that would go home but for its reloads waits at its depot there, whose index comes second.
@@ -30,7 +32,10 @@ def stay_of(problem: Problem, vehicle: Vehicle, work: Sequence[Stop], sent_home:
     away = [vehicle.state.away, *(stop.customer is not None for stop in work)]
     may_reload = vehicle.reloads_left > sum(was and not now for was, now in pairwise(away))
     is_used_up = vehicle.stops_left <= served or vehicle.metres_left <= 0
-    no_more_calls, load = problem.forecast is not None and problem.expected_calls == 0, vehicle.state.cargo.after(work).load
+    no_more_calls, load = (
+        problem.forecast is not None and problem.expected_calls == 0,
+        vehicle.state.cargo.after(work).load,
+    )
     is_full = not fits_in(load, vehicle.spec.capacity) or _is_full(problem, vehicle, load)
     depot = None
     if no_more_calls or is_used_up or is_full:

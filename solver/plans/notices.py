@@ -13,7 +13,9 @@ def late_notice(vehicle: str, visit: Visit) -> Notice:
     return Notice("customer_late", message, vehicle=vehicle, customer=name)
 
 
-def warnings_about(problem: Problem, routes: Sequence[Route], unserved: Sequence[Unserved]) -> Iterator[Notice]:
+def warnings_about(
+    problem: Problem, routes: Sequence[Route], unserved: Sequence[Unserved]
+) -> Iterator[Notice]:
     """Overloaded, late and stranded vehicles, passed limits, late visits, and broken promises."""
     for route in routes:
         vehicle, name = route.vehicle, route.vehicle.id

@@ -31,7 +31,11 @@ def timed_routes(problem: Problem, engine: Engine, decision: Decision) -> list[R
     for index, holder in enumerate(holders):
         if routes[holder] or problem.vehicles[index].is_out:
             sent_home = holder in decision.locks.homeward if decision.chose_homeward else spare
-            timed.append(_Pacer(problem, engine, index, decision, holder).route(timetables[holder], sent_home))
+            timed.append(
+                _Pacer(problem, engine, index, decision, holder).route(
+                    timetables[holder], sent_home
+                )
+            )
         else:
             timed.append(parked(problem, problem.vehicles[index]))
     return timed
@@ -68,7 +72,9 @@ class _Draft(NamedTuple):
 
     def with_move(self, rank: int, depot: int) -> "_Draft":
         """An empty drive to that depot ends the locked part."""
-        return _Draft([*self.errands[:rank], Errand(depot, passes=True), *self.errands[rank:]], rank + 1)
+        return _Draft(
+            [*self.errands[:rank], Errand(depot, passes=True), *self.errands[rank:]], rank + 1
+        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +107,11 @@ class _Pacer:
 
     def _errands(self, legs: Sequence[Leg]) -> list[Errand]:
         scenario, locks, decision = self.engine.scenario, self.decision.locks, self.decision
-        sealed = {rank for rank, errand in enumerate(first_errands(scenario, locks, self.holder)) if errand.sealed}
+        sealed = {
+            rank
+            for rank, errand in enumerate(first_errands(scenario, locks, self.holder))
+            if errand.sealed
+        }
         return [
             Errand(
                 stop,
@@ -109,10 +119,14 @@ class _Pacer:
                 sealed=rank in sealed or leg.loading in sealed,
                 passes=stop in scenario.waypoints,
             )
-            for rank, (stop, leg) in enumerate(zip(decision.routes[self.holder], legs, strict=False))
+            for rank, (stop, leg) in enumerate(
+                zip(decision.routes[self.holder], legs, strict=False)
+            )
         ]
 
-    def _drafts(self, errands: list[Errand], legs: Sequence[Leg], served: int, stay: Stay) -> Iterator[_Draft]:
+    def _drafts(
+        self, errands: list[Errand], legs: Sequence[Leg], served: int, stay: Stay
+    ) -> Iterator[_Draft]:
         """Lock the decision's stops, and as many more as cannot safely wait for the next boundary.
 
         The last visits that only unload are part of the way home, and wait as that does.
@@ -124,17 +138,25 @@ class _Pacer:
                 errands[rank] = errands[rank]._replace(not_before=lasts[rank])
             elif stay == "none" and max(locked, due_count(lasts[:served], boundary)) >= served:
                 lasts[rank] = legs[rank].prompt
-        draft = _Draft(self._with_start(errands, legs, locked, max(locked, due_count(lasts, boundary))), locked)
+        draft = _Draft(
+            self._with_start(errands, legs, locked, max(locked, due_count(lasts, boundary))), locked
+        )
         if locked and errands[locked - 1].passes:
             yield draft
             draft, lasts = draft.without(locked - 1), [*lasts[: locked - 1], *lasts[locked:]]
         elif self.holder in locks.returning:
-            yield from self._ways_to_wait_at_depot(draft, any(leg.loading == locked - 1 for leg in legs))
+            yield from self._ways_to_wait_at_depot(
+                draft, any(leg.loading == locked - 1 for leg in legs)
+            )
             draft = draft._replace(locked=locked - 1)
         due, size = max(draft.locked, due_count(lasts, boundary)), len(draft.errands)
-        yield from (draft._replace(locked=count) for count in (*range(due, size + 1), *reversed(range(due))))
+        yield from (
+            draft._replace(locked=count) for count in (*range(due, size + 1), *reversed(range(due)))
+        )
 
-    def _with_start(self, errands: list[Errand], legs: Sequence[Leg], locked: int, due: int) -> list[Errand]:
+    def _with_start(
+        self, errands: list[Errand], legs: Sequence[Leg], locked: int, due: int
+    ) -> list[Errand]:
         """When a paid vehicle first sets off, in the interval in which that is locked."""
         if not (due and self._vehicle.spec.per_hour):
             return errands
@@ -156,12 +178,17 @@ class _Pacer:
     def _is_at(self, draft: _Draft, rank: int, depot: int) -> bool:
         """After so many errands."""
         places = self.engine.scenario.stops.places
-        return tuple(places[draft.errands[rank - 1].stop] if rank else self._vehicle.state.place) == tuple(places[depot])
+        return tuple(
+            places[draft.errands[rank - 1].stop] if rank else self._vehicle.state.place
+        ) == tuple(places[depot])
 
     def _timed(self, draft: _Draft, stay: Stay) -> tuple[_Draft, Route] | None:
         """At its best pace if that is legal, or else as soon as can be."""
         for is_paced in (True, False):
-            errands = [self._on_time(rank, errand, draft.locked, is_paced) for rank, errand in enumerate(draft.errands)]
+            errands = [
+                self._on_time(rank, errand, draft.locked, is_paced)
+                for rank, errand in enumerate(draft.errands)
+            ]
             timetable = self.engine.evaluate(self.index, errands, self.problem.now, amounts=False)
             if not timetable.breaches:
                 return draft, self._as_route(draft, self._staying(errands, timetable, stay))
@@ -171,8 +198,16 @@ class _Pacer:
         """A drive that is due is locked at the boundary before it, and then sets off at once. Only
         a first one waits for its moment, if the hours are paid or limited.
         """
-        problem, spec, time = self.problem, self._vehicle.spec, errand.not_before if is_paced else self.problem.now
-        counts_hours = rank == 0 and not self._vehicle.is_out and (spec.per_hour or spec.max_duration < UNLIMITED)
+        problem, spec, time = (
+            self.problem,
+            self._vehicle.spec,
+            errand.not_before if is_paced else self.problem.now,
+        )
+        counts_hours = (
+            rank == 0
+            and not self._vehicle.is_out
+            and (spec.per_hour or spec.max_duration < UNLIMITED)
+        )
         if rank < locked:
             start = min(time, problem.boundary - 1) if counts_hours else problem.now
             return errand._replace(not_before=start, depart_by=problem.boundary - 1)
@@ -182,7 +217,9 @@ class _Pacer:
     def _staying(self, errands: Sequence[Errand], timetable: Timetable, stay: Stay) -> Timetable:
         """With the way home put off, as far as that brings it home in time."""
         vehicle, first, last = self._vehicle, timetable.legs[0], timetable.legs[-1]
-        duration_ends = vehicle.duration_ends if vehicle.is_out else first.depart + vehicle.spec.max_duration
+        duration_ends = (
+            vehicle.duration_ends if vehicle.is_out else first.depart + vehicle.spec.max_duration
+        )
         due = min(vehicle.spec.shift_end, duration_ends)
         leaves = home_departure(self.problem, due, last.depart, last.drive, stay)
         if leaves <= last.depart:
@@ -193,7 +230,9 @@ class _Pacer:
     def _as_route(self, draft: _Draft, timetable: Timetable) -> Route:
         return route_of(self.problem, self.engine.scenario, self._vehicle, draft.errands, timetable)
 
-    def _by_way_of_depot(self, draft: _Draft, route: Route, stay: Stay, home_depot: int | None) -> tuple[_Draft, Route]:
+    def _by_way_of_depot(
+        self, draft: _Draft, route: Route, stay: Stay, home_depot: int | None
+    ) -> tuple[_Draft, Route]:
         """Only drive to a depot, if that keeps the vehicle open to later calls at no cost: what it
         will load there after the boundary need not be settled yet, and nor need the end of its day.
         """
@@ -219,6 +258,10 @@ class _Pacer:
             if visit.late and (later := [w for w in visit.stop.site.windows if w[0] > visit.start]):
                 errands[rank] = errands[rank]._replace(opens=later[0][0])
                 other = self._timed(draft._replace(errands=errands), stay)
-                if other and route_cost(other[1], self.problem.now).total <= route_cost(route, self.problem.now).total:
+                if (
+                    other
+                    and route_cost(other[1], self.problem.now).total
+                    <= route_cost(route, self.problem.now).total
+                ):
                     draft, route = other
         return route

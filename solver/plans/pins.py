@@ -30,11 +30,22 @@ def with_legal_pins(problem: Problem) -> tuple[Problem, list[Notice]]:
     notices = _drop_doubles(problem, pins)
     while True:  # a vehicle has its grace only for as long as it keeps an owed order
         eased, named = with_grace_along(problem, pins), {name for names in pins for name in names}
-        fleet = tuple(replace(v, commitment=Commitment((*names,), len(names))) for v, names in zip(eased.vehicles, pins, strict=True))
-        alone = replace(eased, customers=tuple(c for c in eased.customers if c.id in named), vehicles=fleet, forecast=None)
+        fleet = tuple(
+            replace(v, commitment=Commitment((*names,), len(names)))
+            for v, names in zip(eased.vehicles, pins, strict=True)
+        )
+        alone = replace(
+            eased,
+            customers=tuple(c for c in eased.customers if c.id in named),
+            vehicles=fleet,
+            forecast=None,
+        )
         engine, count = engine_for(build_known_scenario(alone)), len(notices)
         routes = [_legal_route(alone, engine, index, notices) for index in range(len(fleet))]
-        pins = [[stop_at(alone, engine.scenario, stop).name for stop in route[:size]] for route, size in routes]
+        pins = [
+            [stop_at(alone, engine.scenario, stop).name for stop in route[:size]]
+            for route, size in routes
+        ]
         if len(notices) == count:
             break
     scenario, fixed = engine.scenario, tuple(route for route, _ in routes)
@@ -43,7 +54,9 @@ def with_legal_pins(problem: Problem) -> tuple[Problem, list[Notice]]:
         replace(vehicle, commitment=_commitment(vehicle.commitment, names, len(kept), named))
         for vehicle, names, kept in zip(problem.vehicles, lists, pins, strict=True)
     )
-    return with_grace_needed(replace(problem, vehicles=tuple(vehicles)), alone, engine, fixed), notices
+    return with_grace_needed(
+        replace(problem, vehicles=tuple(vehicles)), alone, engine, fixed
+    ), notices
 
 
 def _drop_doubles(problem: Problem, pins: list[list[StopName]]) -> list[Notice]:
@@ -54,11 +67,15 @@ def _drop_doubles(problem: Problem, pins: list[list[StopName]]) -> list[Notice]:
             if holders.setdefault(name, vehicle.id) != vehicle.id:
                 names.remove(name)
                 why = f"It is pinned to vehicle {holders[name]!r} too."
-                notices.append(_broken(vehicle.id, f"customer {name!r}", name, "wrong_vehicle", why))
+                notices.append(
+                    _broken(vehicle.id, f"customer {name!r}", name, "wrong_vehicle", why)
+                )
     return notices
 
 
-def _legal_route(problem: Problem, engine: Engine, index: int, notices: list[Notice]) -> tuple[tuple[int, ...], int]:
+def _legal_route(
+    problem: Problem, engine: Engine, index: int, notices: list[Notice]
+) -> tuple[tuple[int, ...], int]:
     """The pins that stand and the stops that they oblige, and how many the first are."""
     scenario, vehicle = engine.scenario, problem.vehicles[index]
     pins, dropped = list(scenario.pins[index]), 0
@@ -68,19 +85,37 @@ def _legal_route(problem: Problem, engine: Engine, index: int, notices: list[Not
         if not found and (whole := engine.with_pins(only_these).alone(NO_LOCKS)):
             return whole.routes[index], len(pins)
         stops = pins + [s + int(scenario.stops.partner[s]) for s in pins if scenario.is_collect(s)]
-        stops = pins if found else [*pins, *(stop for stop in stops[len(pins) :] if stop not in pins)]
-        breach = min(found or _breaches(engine, index, stops, Rule(0)), key=lambda b: b.rank, default=Breach(Rule.NOT_UNLOADED, -1, 0, -1))
+        stops = (
+            pins if found else [*pins, *(stop for stop in stops[len(pins) :] if stop not in pins)]
+        )
+        breach = min(
+            found or _breaches(engine, index, stops, Rule(0)),
+            key=lambda b: b.rank,
+            default=Breach(Rule.NOT_UNLOADED, -1, 0, -1),
+        )
         rank = breach.rank if 0 <= breach.rank < len(pins) else len(pins) - 1
-        violation = violation_of(problem, vehicle, [stop_at(problem, scenario, stop) for stop in stops], breach)
+        violation = violation_of(
+            problem, vehicle, [stop_at(problem, scenario, stop) for stop in stops], breach
+        )
         after, dropped = rank + 1 if dropped < _DROPPED_ONE_BY_ONE else len(pins), dropped + 1
         for stop in (stop_at(problem, scenario, stop) for stop in pins[rank:after]):
-            notices.append(_broken(vehicle.id, stop_in_words(problem, stop), stop.customer_id, violation.code, violation.message))
+            notices.append(
+                _broken(
+                    vehicle.id,
+                    stop_in_words(problem, stop),
+                    stop.customer_id,
+                    violation.code,
+                    violation.message,
+                )
+            )
         del pins[rank:after]
     return (), 0
 
 
 def _breaches(engine: Engine, index: int, stops: Sequence[int], ignored: Rule) -> list[Breach]:
-    timetable = engine.evaluate(index, [Errand(stop) for stop in stops], engine.scenario.now, amounts=True)
+    timetable = engine.evaluate(
+        index, [Errand(stop) for stop in stops], engine.scenario.now, amounts=True
+    )
     return [breach for breach in timetable.breaches if breach.rule not in ignored]
 
 
@@ -89,8 +124,12 @@ def _broken(vehicle: str, stop: str, customer: str | None, code: str, why: str) 
     return Notice("pin_broken", message, vehicle=vehicle, customer=customer)
 
 
-def _commitment(old: Commitment, fixed: Sequence[StopName], pinned: int, named: set[StopName]) -> Commitment:
+def _commitment(
+    old: Commitment, fixed: Sequence[StopName], pinned: int, named: set[StopName]
+) -> Commitment:
     """Other planned stops might crowd out those that the pins oblige, and are then forgotten."""
-    others = [name for name in old.planned[old.pinned :] if name not in named or not isinstance(name, str)]
+    others = [
+        name for name in old.planned[old.pinned :] if name not in named or not isinstance(name, str)
+    ]
     has_dropoffs = any(isinstance(name, str) for name in fixed[pinned:])
     return Commitment((*fixed,) if has_dropoffs else (*fixed[:pinned], *others), pinned)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.vehicles import Break, Commitment, Vehicle
@@ -24,7 +25,7 @@ def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:
 
 
 def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Break]:
-    missed = {}
+    missed: dict[int, Break] = {}
     for index, vehicle in fleet.items():
         free = problem.ready(vehicle)
         for pause in vehicle.breaks:
@@ -36,7 +37,9 @@ def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Brea
         for at, index in enumerate(out):
             _, rests, breaches = engine.evaluate(at, [], problem.now, amounts=False)
             is_late = any(breach.rule in Rule.SHIFT | Rule.MAX_DURATION for breach in breaches)
-            blamed = [b.index for b in breaches if b.rule == Rule.BREAK] or [len(rests) - 1] * is_late
+            blamed = [b.which for b in breaches if b.rule == Rule.BREAK] or [
+                len(rests) - 1
+            ] * is_late
             if blamed and blamed[0] >= 0:
                 missed[index] = fleet[index].breaks[blamed[0]]
     return missed
@@ -47,9 +50,14 @@ def with_unloading_settled(problem: Problem) -> Problem:
     that is not enough, they stay on board like goods that nobody takes.
     """
     fleet = list(problem.vehicles)
-    if not (laden := [index for index, vehicle in enumerate(fleet) if problem.must_unload(vehicle)]):
+    if not (
+        laden := [index for index, vehicle in enumerate(fleet) if problem.must_unload(vehicle)]
+    ):
         return problem
-    lenient = [fleet[at].allowed_overtime(fleet[at].spec.max_overtime + fleet[at].spec.grace) for at in laden]
+    lenient = [
+        fleet[at].allowed_overtime(fleet[at].spec.max_overtime + fleet[at].spec.grace)
+        for at in laden
+    ]
     engine = engine_for(build_known_scenario(_idling(problem, lenient)))
     found = engine.repaired(((),) * len(laden))
     timetables = found and engine.timetables(found.routes)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
+from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.plan import Reason, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
@@ -41,16 +42,26 @@ _NO_VEHICLE = "Every vehicle that may serve it has gone home or ended its shift.
 _FLEET_FULL = "The vehicles that could serve it have no room or time beside their other work."
 
 
-def explain(problem: Problem, customers: Sequence[Customer], routes: Sequence[Route] = (), may_be_late: bool = True) -> tuple[Unserved, ...]:
+def explain(
+    problem: Problem,
+    customers: Sequence[Customer],
+    routes: Sequence[Route] = (),
+    may_be_late: bool = True,
+) -> tuple[Unserved, ...]:
     """Why each of these is in none of the routes. Unless it `may_be_late`, no tolerance is advised."""
     found: dict[int, tuple[Reason, str]] = {}
     for is_owed in (False, True):
         if group := {at: c for at, c in enumerate(customers) if problem.owes(c) == is_owed}:
-            fleet = tuple(replace(vehicle, commitment=Commitment(vehicle.commitment.planned)) for vehicle in problem.vehicles)
+            fleet = tuple(
+                replace(vehicle, commitment=Commitment(vehicle.commitment.planned))
+                for vehicle in problem.vehicles
+            )
             alone = replace(problem, customers=(*group.values(),), vehicles=fleet, forecast=None)
             inquiry = _Inquiry(with_all_grace(alone) if is_owed else alone, may_be_late)
             found |= zip(group, inquiry.findings(), strict=True)
-    crowded_out = [at for at, c in enumerate(customers) if c.promised and found[at][1] == _FLEET_FULL]
+    crowded_out = [
+        at for at, c in enumerate(customers) if c.promised and found[at][1] == _FLEET_FULL
+    ]
     for at in crowded_out[: _PROMISES_TRIED * bool(routes)]:
         miss = beside_other_work(problem, routes, customers[at])
         found[at] = "fleet_full", _FLEET_FULL + (miss.in_words(advises=True) if miss else "")
@@ -72,9 +83,13 @@ class _Inquiry:
     def __init__(self, problem: Problem, may_be_late: bool) -> None:
         self._problem, self._may_be_late = problem, may_be_late
         self._engine = engine_for(build_known_scenario(problem))
-        self._vehicles, self._class_of = np.unique(self._engine.scenario.vehicle_class, return_inverse=True)
+        self._vehicles, self._class_of = np.unique(
+            self._engine.scenario.vehicle_class, return_inverse=True
+        )
         self._ids = np.array([vehicle.id for vehicle in problem.vehicles], dtype=object)
-        self._verdict = cache(self._work_out_verdict)  # thousands may be left out for the same reason
+        self._verdict = cache(
+            self._work_out_verdict
+        )  # thousands may be left out for the same reason
 
     def findings(self) -> Iterator[tuple[Reason, str]]:
         """For each customer in turn."""
@@ -84,8 +99,13 @@ class _Inquiry:
             orders = range(first, min(first + _ORDERS_AT_ONCE, len(customers)))
             lines = self._engine.prospects(orders, vehicles)
             in_rush = np.zeros(len(lines), np.bool_)
-            if self._problem.slowdown and (hopeless := np.flatnonzero(lines["rules"].all(axis=1))).size:
-                in_rush[hopeless] = ~free_flowing.prospects((first + hopeless).tolist(), vehicles)["rules"].all(axis=1)
+            if (
+                self._problem.slowdown
+                and (hopeless := np.flatnonzero(lines["rules"].all(axis=1))).size
+            ):
+                in_rush[hopeless] = ~free_flowing.prospects((first + hopeless).tolist(), vehicles)[
+                    "rules"
+                ].all(axis=1)
             for at, line, is_held_up in zip(orders, lines, in_rush.tolist(), strict=True):
                 yield self._finding(customers[at], line, is_held_up)
 
@@ -96,7 +116,9 @@ class _Inquiry:
         if not prospects["rules"].all():
             return "fleet_full", _FLEET_FULL
         pauses = prospects["pause"].tobytes()
-        reason, detail, nearest = self._verdict(prospects["rules"].tobytes(), pauses, customer.skills)
+        reason, detail, nearest = self._verdict(
+            prospects["rules"].tobytes(), pauses, customer.skills
+        )
         if is_held_up:
             detail += " But for the rush hour (travel.slowdown), it could be served."
         if reason == "time_window" and nearest.any():
@@ -105,14 +127,21 @@ class _Inquiry:
             ready_in = customer.ready_at - self._problem.now
             if ready_in > 0 and customer.delivery and customer.id not in self._problem.carriers:
                 detail += f" Its goods are not ready for another {ready_in} s (ready_at)."
-            if miss := NearMiss.beyond(vehicle, customer.max_late, *prospects[["late", "overtime"]][at].item()):
+            if miss := NearMiss.beyond(
+                vehicle, customer.max_late, *prospects[["late", "overtime"]][at].item()
+            ):
                 detail += miss.in_words(self._may_be_late)
         return reason, detail
 
-    def _work_out_verdict(self, line: bytes, pauses: bytes, skills: frozenset[str]) -> tuple[Reason, str, Flags]:
+    def _work_out_verdict(
+        self, line: bytes, pauses: bytes, skills: frozenset[str]
+    ) -> tuple[Reason, str, Flags]:
         """Also the vehicles among which to look for the nearest miss."""
         rules = np.frombuffer(line, np.int64)
-        asked_for, pool = rules & Rule.WRONG_VEHICLE == 0, rules & (Rule.WRONG_VEHICLE | Rule.OFF_DUTY) == 0
+        asked_for, pool = (
+            rules & Rule.WRONG_VEHICLE == 0,
+            rules & (Rule.WRONG_VEHICLE | Rule.OFF_DUTY) == 0,
+        )
         if not pool.any():
             return "no_vehicle", _NO_VEHICLE, pool
         connected = pool & (rules & _OFF_ROAD == 0)
@@ -131,7 +160,10 @@ class _Inquiry:
             **_LIMITS,
             _LATE: "cannot start within its window and be home in time",
         }
-        words = [*self._ruled_out(rules, asked_for, obstacles), *self._resting(rules, np.frombuffer(pauses, np.int64))]
+        words = [
+            *self._ruled_out(rules, asked_for, obstacles),
+            *self._resting(rules, np.frombuffer(pauses, np.int64)),
+        ]
         is_in_time = (pool & (rules & (_LATE | Rule.BREAK) == 0)).any()
         detail = f"No vehicle can serve it, even alone: {'; '.join(words)}."
         return "fleet_full" if is_in_time else "time_window", detail, rules & ~int(_LATE) == 0

@@ -13,9 +13,13 @@ from hedgeroute.solver.scenarios.timetable import Errand, Timetable
 from hedgeroute.solver.travel import as_place
 
 
-def stops_of(problem: Problem, scenario: Scenario, errands: Sequence[Errand], timetable: Timetable) -> dict[int, Stop]:
+def stops_of(
+    problem: Problem, scenario: Scenario, errands: Sequence[Errand], timetable: Timetable
+) -> dict[int, Stop]:
     """By rank, each with what it takes. An empty move is no stop."""
-    stops = {rank: stop_at(problem, scenario, e.stop) for rank, e in enumerate(errands) if not e.passes}
+    stops = {
+        rank: stop_at(problem, scenario, e.stop) for rank, e in enumerate(errands) if not e.passes
+    }
     takes: dict[int, list[int]] = {}
     for errand, leg in zip(errands, timetable.legs, strict=False):
         if leg.loading in stops:
@@ -25,19 +29,38 @@ def stops_of(problem: Problem, scenario: Scenario, errands: Sequence[Errand], ti
     return stops
 
 
-def route_of(problem: Problem, scenario: Scenario, vehicle: Vehicle, errands: Sequence[Errand], timetable: Timetable) -> Route:
+def route_of(
+    problem: Problem,
+    scenario: Scenario,
+    vehicle: Vehicle,
+    errands: Sequence[Errand],
+    timetable: Timetable,
+) -> Route:
     """What sets off before the problem's boundary is locked."""
     stops, legs, move = stops_of(problem, scenario, errands, timetable), timetable.legs, None
     visits = [Visit(stops[at], leg.metres, *leg[2:6]) for at, leg in enumerate(legs) if at in stops]
     place = visits[-1].place if visits else vehicle.state.place
     for errand, leg in zip(errands, legs, strict=False):
         if errand.passes:
-            move = Move(as_place(scenario.stops.places[errand.stop]), leg.metres, leg.depart, leg.arrive)
+            move = Move(
+                as_place(scenario.stops.places[errand.stop]), leg.metres, leg.depart, leg.arrive
+            )
             place = move.place if errand is errands[-1] else place
     last, locked = legs[-1], [visit for visit in visits if visit.depart < problem.boundary]
-    home = Move(vehicle.spec.end or place, last.metres, last.depart, last.arrive, last.depart < problem.boundary)
-    busy_until = max([problem.boundary, *(leg.finish for leg in legs if leg.depart < problem.boundary)])
-    rests = (TimedBreak(pause, start, home.locked or start < busy_until) for pause, start in zip(vehicle.breaks, timetable.rests, strict=False))
+    home = Move(
+        vehicle.spec.end or place,
+        last.metres,
+        last.depart,
+        last.arrive,
+        last.depart < problem.boundary,
+    )
+    busy_until = max(
+        [problem.boundary, *(leg.finish for leg in legs if leg.depart < problem.boundary)]
+    )
+    rests = (
+        TimedBreak(pause, start, home.locked or start < busy_until)
+        for pause, start in zip(vehicle.breaks, timetable.rests, strict=False)
+    )
     route = Route(vehicle, vehicle, (*locked,), move, (*visits[len(locked) :],), home, (*rests,))
     return with_next_state(problem, route)
 
@@ -56,7 +79,9 @@ def parked(problem: Problem, vehicle: Vehicle) -> Route:
 def with_next_state(problem: Problem, route: Route) -> Route:
     """Each locked event in turn, applied to the vehicle's state."""
     vehicle, state = route.vehicle, route.vehicle.state
-    served = max((rank for rank, visit in enumerate(route.visits) if visit.stop.customer), default=-1)
+    served = max(
+        (rank for rank, visit in enumerate(route.visits) if visit.stop.customer), default=-1
+    )
     for rank, leg in enumerate(route.locked_legs):
         state = state.after_drive(leg.place, leg.metres, leg.depart, leg.arrive)
         if isinstance(leg, Visit):

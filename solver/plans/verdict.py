@@ -16,14 +16,23 @@ from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.travel import as_array
 
 
-def verdict_on(problem: Problem, scenario: Scenario, routes: Sequence[Route], runner: TaskRunner) -> bool | None:
+def verdict_on(
+    problem: Problem, scenario: Scenario, routes: Sequence[Route], runner: TaskRunner
+) -> bool | None:
     """None if there is none in time. A worker asks, so that OR-Tools cannot bring the service down."""
-    stops = numbered(problem, scenario, ([visit.stop.name for visit in route.visits] for route in routes))
+    stops = numbered(
+        problem, scenario, ([visit.stop.name for visit in route.visits] for route in routes)
+    )
     locked = [route[: len(timed.locked)] for route, timed in zip(stops, routes, strict=True)]
     taken = ([c.id for visit in route.locked for c in visit.stop.takes] for route in routes)
-    loaded = tuple(tuple(s for s in goods if s not in first) for goods, first in zip(numbered(problem, scenario, taken), locked, strict=True))
+    loaded = tuple(
+        tuple(s for s in goods if s not in first)
+        for goods, first in zip(numbered(problem, scenario, taken), locked, strict=True)
+    )
     whole, pins = list(stops), list(scenario.pins)
-    moves = {index: route.reposition.place for index, route in enumerate(routes) if route.reposition}
+    moves = {
+        index: route.reposition.place for index, route in enumerate(routes) if route.reposition
+    }
     for waypoint, index in enumerate(moves, start=scenario.size):
         whole[index] = (*locked[index], waypoint, *stops[index][len(locked[index]) :])
         locked[index], pins[index] = (*locked[index], waypoint), ()

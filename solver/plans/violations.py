@@ -21,7 +21,10 @@ _WORDS: dict[Rule, tuple[ViolationCode, str]] = {
     Rule.BREAK: ("break", "cannot take break {pause} until {amount} s after its window"),
     Rule.NOT_LOADED: ("not_loaded", "does not have the goods for {stop} on board"),
     Rule.NOT_HANDED_OVER: ("not_loaded", "collects from {stop}, and never drops the goods off"),
-    Rule.WRONG_VEHICLE: ("wrong_vehicle", "may not serve {stop}, which is bound to another vehicle"),
+    Rule.WRONG_VEHICLE: (
+        "wrong_vehicle",
+        "may not serve {stop}, which is bound to another vehicle",
+    ),
     Rule.DEPOT: ("depot", "may not use the depot that its stop at {stop} needs"),
     Rule.NOT_UNLOADED: ("depot", "comes home with pickups that belong at {depot}"),
     Rule.UNREACHABLE: ("unreachable", "has no road to {stop}"),
@@ -29,19 +32,23 @@ _WORDS: dict[Rule, tuple[ViolationCode, str]] = {
 _OF_THE_WHOLE_ROUTE = Rule.MAX_STOPS | Rule.MAX_DISTANCE | Rule.MAX_DURATION | Rule.BREAK
 
 
-def violations_of(problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], breaches: Sequence[Breach]) -> list[Violation]:
+def violations_of(
+    problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], breaches: Sequence[Breach]
+) -> list[Violation]:
     """In the route's order. A load that does not fit counts once a trip, where it is largest."""
     worst: dict[object, Breach] = {}
     for breach in sorted(breaches, key=lambda breach: breach.amount):
         where = breach.rank
         if breach.rule == Rule.CAPACITY:
             where = sum(stop.customer is None for stop in stops[: breach.rank + 1])
-        worst[breach.rule, None if breach.rule == Rule.RELOADS else where, breach.index] = breach
+        worst[breach.rule, None if breach.rule == Rule.RELOADS else where, breach.which] = breach
     in_order = sorted(worst.values(), key=lambda breach: breach.rank)
     return [violation_of(problem, vehicle, stops, breach) for breach in in_order]
 
 
-def violation_of(problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], breach: Breach) -> Violation:
+def violation_of(
+    problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], breach: Breach
+) -> Violation:
     """One of them."""
     (code, words), rule = _WORDS[breach.rule], breach.rule
     stop = stops[breach.rank] if 0 <= breach.rank < len(stops) else None
@@ -49,18 +56,28 @@ def violation_of(problem: Problem, vehicle: Vehicle, stops: Sequence[Stop], brea
     message = words.format(
         stop=stop_in_words(problem, stop) if stop else "its end",
         amount=amount,
-        pause=repr(vehicle.breaks[breach.index].id) if rule == Rule.BREAK else "",
-        depot=_depot_in_words(problem, breach.index) if rule == Rule.NOT_UNLOADED else "",
+        pause=repr(vehicle.breaks[breach.which].id) if rule == Rule.BREAK else "",
+        depot=_depot_in_words(problem, breach.which) if rule == Rule.NOT_UNLOADED else "",
     )
     customer = stop.customer_id if stop and rule not in _OF_THE_WHOLE_ROUTE else None
-    return Violation(code, vehicle.id, customer, amount, f"Vehicle {vehicle.id!r} {message}.", breach.index)
+    return Violation(
+        code, vehicle.id, customer, amount, f"Vehicle {vehicle.id!r} {message}.", breach.which
+    )
 
 
 def stop_in_words(problem: Problem, stop: Stop) -> str:
     """Such as "customer 'mill'"."""
-    return f"customer {stop.customer.id!r}" if stop.customer else _depot_in_words(problem, stop.depot)
+    return (
+        f"customer {stop.customer.id!r}" if stop.customer else _depot_in_words(problem, stop.depot)
+    )
 
 
 def _depot_in_words(problem: Problem, index: int) -> str:
     name = problem.depots[index].id if index >= 0 else None
-    return f"depot {name!r}" if name is not None else "the depot" if len(problem.depots) == 1 else "a depot"
+    return (
+        f"depot {name!r}"
+        if name is not None
+        else "the depot"
+        if len(problem.depots) == 1
+        else "a depot"
+    )

@@ -13,7 +13,9 @@ def support_in(scenario: Scenario, plans: Sequence[Solution]) -> dict[int, float
     """For each known customer's stop, the share of plans that set off for it in this interval."""
     votes = Counter(stop for plan in plans for stops in plan.this_interval for stop in stops)
     return {
-        stop: count / len(plans) for stop, count in sorted(votes.items()) if stop not in scenario.depots
+        stop: count / len(plans)
+        for stop, count in sorted(votes.items())
+        if stop not in scenario.depots
     }
 
 

@@ -33,9 +33,7 @@ def _reoptimise(context: Context) -> Solution:
     baseline = context.baseline
     if not context.problem.customers:
         return baseline
-    iterations = effort_for(context.problem, context.options).iterations(
-        _SEARCH, _RESTARTS
-    )
+    iterations = effort_for(context.problem, context.options).iterations(_SEARCH, _RESTARTS)
     job = SearchJob(iterations, start=baseline.routes, start_temperature=FREE_TEMPERATURE)
     jobs = [replace(job, seed=context.next_seed()) for _ in range(_RESTARTS)]
     found = context.solve([(context.known_scenario, job) for job in jobs])

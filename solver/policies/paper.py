@@ -129,7 +129,9 @@ def _sequence(vote: _Vote) -> None:
         vehicle, (*_, stop) = pairs[0]
         locked_stops = list(vote.locks.locked_stops)
         locked_stops[vehicle] += pairs[0][1]
-        if not vote.impose(Locks(tuple(locked_stops), vote.locks.forced_stops - {*pairs[0][1]}), stop):
+        if not vote.impose(
+            Locks(tuple(locked_stops), vote.locks.forced_stops - {*pairs[0][1]}), stop
+        ):
             tried.add(pairs[0])
 
 
@@ -167,6 +169,7 @@ def _relabelled(scenario: Scenario, plan: Solution, locks: Locks) -> Solution:
 def _obeys(plan: Solution, locks: Locks) -> bool:
     now = plan.this_interval
     in_order = all(
-        stops[: len(locked)] == locked for stops, locked in zip(now, locks.locked_stops, strict=True)
+        stops[: len(locked)] == locked
+        for stops, locked in zip(now, locks.locked_stops, strict=True)
     )
     return in_order and locks.forced_stops <= stops_in(now)

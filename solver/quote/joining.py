@@ -50,7 +50,9 @@ class Joining:
         self.engine = engine_for(build_known_scenario(self.problem))
         self.start = planned_routes(self.problem, self.engine.scenario)
         is_callers = self.engine.scenario.stops.customer == len(held.customers)
-        self.stops: list[int] = np.flatnonzero(is_callers).tolist()  # the one that finishes it first
+        self.stops: list[int] = np.flatnonzero(
+            is_callers
+        ).tolist()  # the one that finishes it first
 
     def serves_all(self, routes: Routes) -> bool:
         """The caller and everyone else."""
@@ -106,7 +108,9 @@ class Joining:
         before = self.timed(self.without_caller(found.routes))
         route = next(route for route in routes if caller in route.served)
         visits = (v for v in with_chances(problem, route).visits if v.stop.customer_id == caller.id)
-        cost, old = (added_up(route_cost(r, problem.now) for r in plan) for plan in (routes, before))
+        cost, old = (
+            added_up(route_cost(r, problem.now) for r in plan) for plan in (routes, before)
+        )
         return Offer(
             vehicle=route.vehicle.id,
             visits=tuple(visits),

@@ -34,9 +34,7 @@ def holding_places(
     return replace(planned, customers=customers), left_out
 
 
-def _routes(
-    problem: Problem, engine: Engine, options: Options, deadline: Deadline
-) -> Routes:
+def _routes(problem: Problem, engine: Engine, options: Options, deadline: Deadline) -> Routes:
     """As last planned. A customer that was not gets a place if it fits, and pays for it."""
     start = planned_routes(problem, engine.scenario)
     unplanned = set(range(len(problem.customers))) - engine.scenario.orders_in(start)

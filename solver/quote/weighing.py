@@ -53,4 +53,6 @@ def weighed(
                 plans, dict(zip(plans, outlook.costs, strict=True)), outlook.future_count
             )
     size = scenario.unit.size
-    return Weighing(plans, {at: max(plan.cost - before.cost, 0) * size for at, plan in plans.items()})
+    return Weighing(
+        plans, {at: max(plan.cost - before.cost, 0) * size for at, plan in plans.items()}
+    )

@@ -39,7 +39,7 @@ class _Table(types.Type):  # type: ignore[misc]
         return types.int64 if isinstance(self.item, types.Integer) else self.item
 
 
-@register_model(_Table)  # type: ignore[untyped-decorator]
+@register_model(_Table)
 class _TableModel(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, table: _Table) -> None:
         sizes = [(name, types.int64) for name in ("stride", "length", "width")]
@@ -168,7 +168,12 @@ class Bundle:
             elif value is not self._arrays.get(name):
                 self._require_layout(name, value)
                 self._arrays[name] = value
-                self._record[name] = value.ctypes.data, value.strides[0], len(value), value.shape[-1]
+                self._record[name] = (
+                    value.ctypes.data,
+                    value.strides[0],
+                    len(value),
+                    value.shape[-1],
+                )
 
     def _require_layout(self, name: str, array: NDArray[Any]) -> None:
         dtype, axes = self._kind.tables[name]

@@ -67,7 +67,6 @@ class Kernels:
 
     def _call(self, context: Any, builder: Any, function: Any, given: Any) -> Any:
 
-
         word = ir.IntType(64)
         table = builder.load(builder.bitcast(given[0], word.as_pointer().as_pointer()))
         address = builder.load(builder.gep(table, [word(self._functions.index(function))]))
@@ -82,7 +81,9 @@ class Kernels:
             for function in self._functions:
                 if function not in self._compiled:
                     signature = _signature(function)
-                    self._compiled[function] = cached(function, self._module, numba.cfunc, signature)
+                    self._compiled[function] = cached(
+                        function, self._module, numba.cfunc, signature
+                    )
             if not len(self._addresses):
                 self._addresses = np.array([self._compiled[f].address for f in self._functions])
         return self._addresses
@@ -91,5 +92,9 @@ class Kernels:
     def for_python(self, function: Any) -> Callable[..., Any]:
         """It takes the bundle's address and numbers, and releases the GIL."""
         _, *arguments, result = function.__annotations__.values()
-        kinds = [_C_TYPES[result], ctypes.c_void_p, *map(_C_TYPES.__getitem__, arguments)]
+        kinds: list[Any] = [
+            _C_TYPES[result],
+            ctypes.c_void_p,
+            *map(_C_TYPES.__getitem__, arguments),
+        ]
         return ctypes.CFUNCTYPE(*kinds)(int(self.addresses[self._functions.index(function)]))

@@ -63,7 +63,10 @@ def _order_stops(problem: Problem, unit: SearchUnit) -> Stops:
     partner = np.zeros(len(owner), dtype=np.int64)
     partner[count:] = owner[count:] - np.arange(count, len(owner))
     partner[to_collect] = -partner[count:]
-    kinds = [Kind.DROPOFF if c.dropoff else Kind.DELIVERY if c.delivery else Kind.PICKUP for c in customers]
+    kinds = [
+        Kind.DROPOFF if c.dropoff else Kind.DELIVERY if c.delivery else Kind.PICKUP
+        for c in customers
+    ]
     values = np.array([c.value if problem.may_decline(c) else None for c in customers], np.float64)
     depots = _integers([ANY_DEPOT if c.depot is None else c.depot for c in customers])
     stops = Stops.of(
@@ -130,7 +133,10 @@ def _without_orders(
 def with_waypoints(scenario: Scenario, places: Places) -> Scenario:
     """The scenario with these places added as stops at which a vehicle may wait."""
     all_day = ((scenario.now, max(vehicle.home_by for vehicle in scenario.vehicles)),)
-    sites, depots = [Site(as_place(place), 0, all_day) for place in places], [ANY_DEPOT] * len(places)
+    sites, depots = (
+        [Site(as_place(place), 0, all_day) for place in places],
+        [ANY_DEPOT] * len(places),
+    )
     more = _without_orders(scenario.vehicles, scenario.now, Kind.WAYPOINT, sites, _integers(depots))
     return replace(scenario, stops=scenario.stops.followed_by(more))
 

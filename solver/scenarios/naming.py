@@ -10,7 +10,12 @@ from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.stops import NOBODY, Kind
 
 
-def numbered(problem: Problem, scenario: Scenario, lists: Iterable[Sequence[StopName]], from_the_end: bool = False) -> Routes:
+def numbered(
+    problem: Problem,
+    scenario: Scenario,
+    lists: Iterable[Sequence[StopName]],
+    from_the_end: bool = False,
+) -> Routes:
     """Each list's stops, but for unknown customers, and for those that an earlier list has.
 
     A shipment that stands once is its first stop, or its last if they are numbered `from_the_end`.
@@ -41,7 +46,11 @@ def stop_at(problem: Problem, scenario: Scenario, stop: int) -> Stop:
         depot = scenario.depots.index(stop)
         return Stop("depot", problem.depots[depot].site, depot=depot)
     customer = problem.customers[scenario.stops.customer[stop]]
-    return Stop.collect(customer) if scenario.stops.kind[stop] == Kind.COLLECT else Stop.visit(customer)
+    return (
+        Stop.collect(customer)
+        if scenario.stops.kind[stop] == Kind.COLLECT
+        else Stop.visit(customer)
+    )
 
 
 def with_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Problem:

@@ -26,7 +26,7 @@ def keeps_pins(scenario: Scenario, locks: Locks) -> bool:
 def first_errands(scenario: Scenario, locks: Locks, vehicle: int) -> list[Errand]:
     """What the vehicle must begin with: its locked stops, and then the rest of its pins."""
     locked, pins, errands = locks.of(vehicle), scenario.pins[vehicle], []
-    for rank, stop in enumerate(max(locked, pins, key=len)):
+    for rank, stop in enumerate(locked + pins[len(locked) :]):
         is_locked, is_depot = rank < len(locked), stop in scenario.depots
         sealed = is_depot and is_locked and locks.seals(vehicle)
         waits = is_depot and rank + 1 == len(locked) and vehicle in locks.returning

@@ -39,5 +39,3 @@ class Solution:
     def this_interval(self) -> Routes:
         """The stops that each vehicle sets off for before the boundary."""
         return tuple(route[:due] for route, due in zip(self.routes, self.due_counts, strict=True))
-
-

@@ -68,8 +68,12 @@ class Driver:
         for rank, leg in enumerate(legs):
             self._rest(rests, leg.depart)
             is_there = leg is route.home and vehicle.spec.end is None
-            depart, arrive = self._drive(leg, 0 if is_there else vehicle.drive_seconds(seconds[rank]))
-            drive = DrivenLeg(vehicle.id, places[rank], leg.place, leg.metres, depart, arrive, arrive, arrive)
+            depart, arrive = self._drive(
+                leg, 0 if is_there else vehicle.drive_seconds(seconds[rank])
+            )
+            drive = DrivenLeg(
+                vehicle.id, places[rank], leg.place, leg.metres, depart, arrive, arrive, arrive
+            )
             if isinstance(leg, Visit):
                 self._rest(rests, leg.start)
                 drive = self._serve(drive, leg, orders)
@@ -87,8 +91,13 @@ class Driver:
         free = self._seen_free
         for activity in self._unseen:
             free = max(max(free, activity.not_before) + activity.planned_seconds, now)
-        cargo = self._seen_cargo.after(filter(None, (activity.planned_stop for activity in self._unseen)))
-        return replace(self._vehicle, state=replace(self._vehicle.state, cargo=cargo, available_at=max(free, now)))
+        cargo = self._seen_cargo.after(
+            filter(None, (activity.planned_stop for activity in self._unseen))
+        )
+        return replace(
+            self._vehicle,
+            state=replace(self._vehicle.state, cargo=cargo, available_at=max(free, now)),
+        )
 
     def _subject(self, leg: Visit | Move) -> object:
         """What its luck hangs on: the same under every policy, as far as that can be."""

@@ -109,9 +109,7 @@ def _rolled_out(
     problem, options, known = question.problem, question.options, question.known_scenario
     calls = _MOST_CALLS_PLAYED * options.scenarios / _USUAL_SCENARIOS
     calls = min(options.effort * calls, _MOST_CALLS_IN_MEMORY)
-    count = min(
-        _PLAYED_PER_SCENARIO * options.scenarios, int(calls / problem.expected_calls) + 1
-    )
+    count = min(_PLAYED_PER_SCENARIO * options.scenarios, int(calls / problem.expected_calls) + 1)
     futures = sample_futures(with_valued_calls(problem), count, rng)
     without = WaitingPlan(question.routes)
     known = replace(known, penalty=missed_call_penalty(known, futures))
@@ -122,7 +120,11 @@ def _rolled_out(
         for addition in question.additions:
             if deadline.cuts_short():
                 return
-            stage = rollout.with_window(addition.first_stop, addition.window) if addition.window else rollout
+            stage = (
+                rollout.with_window(addition.first_stop, addition.window)
+                if addition.window
+                else rollout
+            )
             trials.append(stage.play(WaitingPlan(addition.routes), futures=part))
         costs = [trial.costs for trial in trials if trial]
         if len(costs) < len(trials):
@@ -162,9 +164,7 @@ def _solved(question: Question, rng: np.random.Generator, deadline: Deadline) ->
         yield np.array(costs, dtype=np.float64)
 
 
-def _added_cost(
-    engine: Engine, addition: Addition, plan: Solution, seed: int, loss: int
-) -> int:
+def _added_cost(engine: Engine, addition: Addition, plan: Solution, seed: int, loss: int) -> int:
     """What the search gains near the order counts for the plan without it too.
 
     A call without a value is served if it can be, and costs `loss` if the order crowds it out.

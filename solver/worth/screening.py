@@ -112,9 +112,7 @@ def _choices_beside_calls(
     starts = [*dict.fromkeys([context.baseline.routes, alone.routes])]
     iterations = effort.iterations(_SCENARIO_SEARCH, len(starts) * len(scenarios))
     choosing = [scenario.with_optional(optional) for scenario in scenarios]
-    found = (
-        context.solve_freely(choosing, start, iterations, _TEMPERATURE) for start in starts
-    )
+    found = (context.solve_freely(choosing, start, iterations, _TEMPERATURE) for start in starts)
     return [min(plans, key=lambda plan: plan.value) for plans in zip(*found, strict=True)]
 
 
@@ -135,7 +133,9 @@ def _costs(
     """What each order adds. A look ahead has time only for the first few."""
     problem, known = context.problem, context.known_scenario
     if not looks_ahead:
-        return {at: shown((plan.cost - base.cost) * known.unit.size) for at, plan in fitting.items()}
+        return {
+            at: shown((plan.cost - base.cost) * known.unit.size) for at, plan in fitting.items()
+        }
     seconds = _COSTING_SHARE * effort_for(problem, context.options).seconds
     asked = list(fitting)[: int(seconds / _SECONDS_PER_COST) + 1]
     additions = [Addition(at, at, fitting[at].routes) for at in asked]
@@ -154,7 +154,7 @@ def _outranking(context: Context, crowded_out: Sequence[int]) -> set[int]:
     optional = [at for at, c in open_to_loss.items() if problem.may_decline(c)]
     priorities = sorted({problem.customers[at].priority for at in crowded_out}, reverse=True)
     found = set[int]()
-    for priority in priorities[: _PRIORITIES_TRIED]:
+    for priority in priorities[:_PRIORITIES_TRIED]:
         if lower := [at for at, c in open_to_loss.items() if c.priority < priority]:
             engine = engine_for(known.with_optional(optional)).without(lower)
             job = _known_job(context)

@@ -17,7 +17,7 @@ from hedgeroute.solver.runtime.compiling import inline
 @inline
 def rested_at(pause: Record, free: int) -> int:
     """When the break is over, if it is taken as soon as can be."""
-    return max(free, pause.opens) + pause.duration if free <= pause.closes else NEVER  # type: ignore[no-any-return]
+    return max(free, pause.opens) + pause.duration if free <= pause.closes else NEVER
 
 
 @inline
@@ -89,7 +89,9 @@ def step_backwards(
     slot, count = search.slots[at], search.vehicles[vehicle].breaks
     after, labels = search.labels[source], search.labels[target]
     for taken in range(count + 1):
-        labels[taken].late = latest_start(search, slot, min(after[taken].late - slot.stay, start_by))
+        labels[taken].late = latest_start(
+            search, slot, min(after[taken].late - slot.stay, start_by)
+        )
     rest_backwards(search, vehicle, target)
     for taken in range(count + 1):
         arrive = min(labels[taken].late, arrive_by)

@@ -84,10 +84,15 @@ class CompiledEngine(Engine):
         if not valued or not job.iterations or job.focus or valued & stops_in(job.start):
             return self._saving_vehicles(job, deadline)
         # Calls that pay for a trip only together are never inserted one by one.
-        eager, half = self._with_nodes([*valued], penalty=self.scenario.penalty), job.iterations // 2
+        eager, half = (
+            self._with_nodes([*valued], penalty=self.scenario.penalty),
+            job.iterations // 2,
+        )
         everyone = eager._search(replace(job, iterations=0), deadline)
         starts = (job.start, everyone.routes) if everyone else (job.start,)
-        found = (self._saving_vehicles(replace(job, iterations=half, start=s), deadline) for s in starts)
+        found = (
+            self._saving_vehicles(replace(job, iterations=half, start=s), deadline) for s in starts
+        )
         return min(filter(None, found), key=lambda solution: solution.value, default=None)
 
     def _saving_vehicles(self, job: SearchJob, deadline: Deadline) -> Solution | None:
@@ -100,7 +105,9 @@ class CompiledEngine(Engine):
             if penalised := with_stop_penalty(self.instance, self.scenario, job.start, job.locks):
                 found = self._on(penalised)._search(replace(job, iterations=each), deadline)
                 start = found.routes if found else job.start
-                job = replace(job, iterations=job.iterations - each, seed=job.seed + each, start=start)
+                job = replace(
+                    job, iterations=job.iterations - each, seed=job.seed + each, start=start
+                )
         return min(first, self._search(job, deadline) or first, key=lambda solution: solution.value)
 
     def fit_more(self, job: SearchJob, deadline: Deadline) -> Solution:
@@ -125,8 +132,13 @@ class CompiledEngine(Engine):
         first_legs = accumulate((len(route) + 1 for route in routes[:-1]), initial=0)
         return [self._space.timetable(*pair) for pair in enumerate(first_legs)]
 
-    def evaluate(self, vehicle: int, errands: Sequence[Errand], home: int, amounts: bool) -> Timetable:
-        space, errands = self._space, [*errands, Errand(self.instance.vehicles["end"][vehicle], home)]
+    def evaluate(
+        self, vehicle: int, errands: Sequence[Errand], home: int, amounts: bool
+    ) -> Timetable:
+        space, errands = (
+            self._space,
+            [*errands, Errand(self.instance.vehicles["end"][vehicle], home)],
+        )
         if len(errands) > space.longest:
             space = Workspace(self.instance, len(errands))
         ask = evaluating.with_amounts if amounts else evaluating.timetable_of
@@ -135,7 +147,9 @@ class CompiledEngine(Engine):
     def prospects(self, orders: Sequence[int], vehicles: Sequence[int]) -> Records:
         return evaluating.prospects_of(self._space, self.instance, self.scenario, orders, vehicles)
 
-    def costs_later(self, routes: Routes, locks: Locks, goods: Sequence[int], loading: int) -> Floats:
+    def costs_later(
+        self, routes: Routes, locks: Locks, goods: Sequence[int], loading: int
+    ) -> Floats:
         costs, space = np.full(len(goods), np.inf), self._space
         if self.trimmed(routes, locks) is None:
             return costs
@@ -157,11 +171,15 @@ class CompiledEngine(Engine):
         space.use(under_locks(self.instance, scenario, job.locks))
         if job.iterations or (fills and scenario.size >= self.instance["nearby_from"]):
             _ = space.neighbours
-        space.set(random=(job.seed + 1) * 0x9E3779B97F4A7C15 % 2**63, chosen=np.array(job.focus, np.int64))
+        space.set(
+            random=(job.seed + 1) * 0x9E3779B97F4A7C15 % 2**63, chosen=np.array(job.focus, np.int64)
+        )
         pinned = [first_errands(scenario, job.locks, v) for v in range(len(scenario.vehicles))]
         if not space.load(pinned, _hints(scenario, job.start, job.locks, pinned), fills):
             return None
-        step = _CHECKS_ITERATIONS // (20 if scenario.size > _LARGE and not scenario.pickups_only else 1)
+        step = _CHECKS_ITERATIONS // (
+            20 if scenario.size > _LARGE and not scenario.pickups_only else 1
+        )
         for first in range(0, job.iterations, step):
             if deadline.cuts_short():
                 break
@@ -170,11 +188,16 @@ class CompiledEngine(Engine):
         return space.best()
 
 
-def _hints(scenario: Scenario, start: Routes, locks: Locks, pinned: Sequence[Sequence[Errand]]) -> Routes:
+def _hints(
+    scenario: Scenario, start: Routes, locks: Locks, pinned: Sequence[Sequence[Errand]]
+) -> Routes:
     """The start without the stops that the errands make, nor as many of its visits to depots."""
     if not start or not any(pinned):
         return start or ((),) * len(pinned)
-    fixed, hints = {errand.stop for errands in pinned for errand in errands}.difference(scenario.depots), []
+    fixed, hints = (
+        {errand.stop for errands in pinned for errand in errands}.difference(scenario.depots),
+        [],
+    )
     for errands, route in zip(pinned, scenario.aligned(start, locks.bound), strict=True):
         rest = [stop for stop in route if stop not in fixed]
         for errand in errands if scenario.uses_depots else ():

@@ -71,11 +71,16 @@ def added_time_cost(
         return math.inf
     cost, home = 0.0, search.slots[route.end].free
     if vehicle.max_duration < UNLIMITED and not route.started:
-        until_next = start_slot.least_work - before.least_work + approach.work + there + stay + onward
+        until_next = (
+            start_slot.least_work - before.least_work + approach.work + there + stay + onward
+        )
         leave_by = min(after.latest - next_stay, node.closes + stay + onward) - until_next
         earliest_home = max(next_free + after.least_work, home * search.metric)
         shortest = max(until_next + next_stay + after.least_work, earliest_home - leave_by)
-        if max(shortest, earliest_home - max(start_slot.latest, home * (1 - search.metric))) > vehicle.max_duration:
+        if (
+            max(shortest, earliest_home - max(start_slot.latest, home * (1 - search.metric)))
+            > vehicle.max_duration
+        ):
             return math.inf
     if len(search.slowdown):
         there = arrive - max(approach.free, node.release)
@@ -86,9 +91,14 @@ def added_time_cost(
         until_there = start_slot.work - before.work + approach.work + there
         # Whoever is late anyway is only not to be later.
         start_by = max(min(node.due, after.punctual - onward - stay), arrive)
-        work, leave_by = until_there + stay + onward + next_stay + after.work, start_by - until_there
+        work, leave_by = (
+            until_there + stay + onward + next_stay + after.work,
+            start_by - until_there,
+        )
         last_drive = search.slots[route.end - 1].drive if at + 1 < route.end else onward
-        paid = paid_seconds(search, route, later_home, last_drive, work, min(approach.leave_by, leave_by))
+        paid = paid_seconds(
+            search, route, later_home, last_drive, work, min(approach.leave_by, leave_by)
+        )
         cost = vehicle.per_second * (paid - route.duration)
     if cost >= most:
         return math.inf
@@ -111,7 +121,9 @@ def added_time_cost(
 
 
 @kernel
-def _finish_with_breaks(search: Search, route: Route, at: int, node: Node, stay: int, next_stay: int) -> int:
+def _finish_with_breaks(
+    search: Search, route: Route, at: int, node: Node, stay: int, next_stay: int
+) -> int:
     """The stop's first. The spare labels are then those of the next stop."""
     vehicle, speed = route.vehicle, search.vehicles[route.vehicle].speed_factor
     there = at_speed(search.seconds_in[node.place][search.slots[at].place], speed)

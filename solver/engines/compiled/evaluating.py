@@ -18,7 +18,9 @@ from hedgeroute.solver.scenarios.timetable import Breach, Errand, Timetable
 _LONGEST_DELAY = 2**40  # seconds
 
 
-def timetable_of(space: Workspace, instance: Instance, vehicle: int, errands: Sequence[Errand]) -> Timetable:
+def timetable_of(
+    space: Workspace, instance: Instance, vehicle: int, errands: Sequence[Errand]
+) -> Timetable:
     """The last errand is the way home. A missed break and a duration have no amount yet."""
     space.use(instance)
     space.set(errands=as_records(errands))
@@ -28,7 +30,9 @@ def timetable_of(space: Workspace, instance: Instance, vehicle: int, errands: Se
     return space.timetable(vehicle, 0)._replace(breaches=breaches)
 
 
-def with_amounts(space: Workspace, instance: Instance, vehicle: int, errands: Sequence[Errand]) -> Timetable:
+def with_amounts(
+    space: Workspace, instance: Instance, vehicle: int, errands: Sequence[Errand]
+) -> Timetable:
     """Those amounts are how far the break's window, or the `max_duration`, would have to stretch."""
     stretched: list[Breach] = []
     while True:
@@ -36,11 +40,13 @@ def with_amounts(space: Workspace, instance: Instance, vehicle: int, errands: Se
         missed = [b for b in timetable.breaches if b.rule in _STRETCHES and not b.amount]
         if not missed:
             return timetable._replace(breaches=timetable.breaches + stretched)
-        stretch = partial(_STRETCHES[missed[0].rule], instance, vehicle, missed[0].index)
+        stretch = partial(_STRETCHES[missed[0].rule], instance, vehicle, missed[0].which)
 
-        def is_enough(seconds: int, stretch: Callable[[int], Instance] = stretch, breach: Breach = missed[0]) -> bool:
+        def is_enough(
+            seconds: int, stretch: Callable[[int], Instance] = stretch, breach: Breach = missed[0]
+        ) -> bool:
             found = timetable_of(space, stretch(seconds), vehicle, errands).breaches
-            return all((b.rule, b.index, b.amount) != (breach.rule, breach.index, 0) for b in found)
+            return all((b.rule, b.which, b.amount) != (breach.rule, breach.which, 0) for b in found)
 
         amount = bisect_left(range(_LONGEST_DELAY), True, key=is_enough)
         instance = stretch(amount)
@@ -64,13 +70,19 @@ _STRETCHES = {Rule.BREAK: _with_later_break, Rule.MAX_DURATION: _with_longer_day
 
 
 def prospects_of(
-    space: Workspace, instance: Instance, scenario: Scenario, orders: Sequence[int], vehicles: Sequence[int]
+    space: Workspace,
+    instance: Instance,
+    scenario: Scenario,
+    orders: Sequence[int],
+    vehicles: Sequence[int],
 ) -> Records:
     """As if each vehicle had handed over the goods that it carries."""
     goods = [vehicle.state.cargo.goods for vehicle in scenario.vehicles]
     space.use(instance.with_fields(room=instance["room"] + goods))
     prospects, stops = np.zeros((len(orders), len(vehicles)), PROSPECT), space["stops"]
-    space.set(prospects=prospects, stops=np.array(orders, np.int64), chosen=np.array(vehicles, np.int64))
+    space.set(
+        prospects=prospects, stops=np.array(orders, np.int64), chosen=np.array(vehicles, np.int64)
+    )
     space.run(tasks.find_prospects)
     space.set(stops=stops)
     return prospects

@@ -76,7 +76,11 @@ def _try_each_way(search: Search, route: Route, node: Node, prospect: Record) ->
     """Straight there, or by way of each depot, and in each window: any may be the nearest miss."""
     for choice in range(-1, search.vehicles[route.vehicle].depot_count):
         depot = NONE if choice < 0 else search.depots[route.vehicle][choice]
-        if choice >= 0 and not (is_depot_for(search, depot, node.depot) if is_at_depot(node) else prospect.rules & _CAPACITY):
+        if choice >= 0 and not (
+            is_depot_for(search, depot, node.depot)
+            if is_at_depot(node)
+            else prospect.rules & _CAPACITY
+        ):
             continue
         for window in range(node.window_count):
             begin_route(search, route.vehicle, 0, 0)
@@ -100,12 +104,19 @@ def _keep_if_nearer(search: Search, prospect: Record) -> None:
     for index in range(search.breach_count):
         breach = search.breaches[index]
         if breach.rule == _TIME_WINDOW:
-            late, at_depot = max(late, breach.amount), at_depot | (search.slots[breach.rank].kind == DEPOT)
+            late, at_depot = (
+                max(late, breach.amount),
+                at_depot | (search.slots[breach.rank].kind == DEPOT),
+            )
         overtime = breach.amount if breach.rule == _SHIFT else overtime
-        pause = breach.index if breach.rule == _BREAK else pause
+        pause = breach.which if breach.rule == _BREAK else pause
     distance = late + overtime + (search.violated > 0)
     for rule in (_NOT_LOADED, _CAPACITY):
         distance += (search.violated & rule) << 40
     if distance < prospect.distance:
         prospect.rules, prospect.distance = search.violated, distance
-        prospect.late, prospect.overtime, prospect.pause = NONE if at_depot else late, overtime, pause
+        prospect.late, prospect.overtime, prospect.pause = (
+            NONE if at_depot else late,
+            overtime,
+            pause,
+        )

@@ -105,7 +105,10 @@ def _may_take(search: Search, route: Route, node: Node) -> bool:
 def _has_room_somewhere(search: Search, route: Route, node: Node) -> bool:
     holds, fits = search.holds[route.vehicle], True
     for dimension in range(len(holds) * (node.carrier == NONE)):
-        demand, delivery = search.demand[node.stop][dimension], search.delivery[node.stop][dimension]
+        demand, delivery = (
+            search.demand[node.stop][dimension],
+            search.delivery[node.stop][dimension],
+        )
         fits &= delivery == 0 or delivery <= holds[dimension].to_load
         fits &= demand <= holds[dimension].to_pick_up or (demand == 0 and not search.pickups_only)
     return fits
@@ -115,13 +118,15 @@ def _has_room_somewhere(search: Search, route: Route, node: Node) -> bool:
 def _depots_to_try(search: Search, route: Route, node: Node) -> int:
     """None, unless the order's goods are at a depot, or the route is somewhere too full for it."""
     vehicle, holds = search.vehicles[route.vehicle], search.holds[route.vehicle]
-    has_loaded = vehicle.away or (route.lowest > route.start and route.visits and vehicle.depot_count == 1)
+    has_loaded = vehicle.away or (
+        route.lowest > route.start and route.visits and vehicle.depot_count == 1
+    )
     if node.sealed or (has_loaded and route.reloads >= vehicle.reloads_left):
         return 0
     needs, taking = is_at_depot(node), node.stop if node.partner == NONE else node.partner
     for dimension in range(len(holds)):
         needs |= holds[dimension].least < search.demand[taking][dimension]
-    return vehicle.depot_count if needs else 0  # type: ignore[no-any-return]
+    return vehicle.depot_count if needs else 0
 
 
 @inline

@@ -19,7 +19,11 @@ def price_later(search: Search, loading: int) -> None:
             set_aside(search, position_of(search, node.stop))
             repair(search, route)
         terms = node.ready_at, node.load_by, node.priority_weight
-        node.ready_at, node.load_by, node.priority_weight = max(node.ready_at, loading), UNLIMITED, 1
+        node.ready_at, node.load_by, node.priority_weight = (
+            max(node.ready_at, loading),
+            UNLIMITED,
+            1,
+        )
         find_cheapest_way(search, node, False)
         search.costs[index] = search.way_cost
         node.ready_at, node.load_by, node.priority_weight = terms

@@ -23,7 +23,6 @@ DELIVERY, COLLECT = int(Kind.DELIVERY), int(Kind.COLLECT)
 DEPOT, WAYPOINT = int(Kind.DEPOT), int(Kind.WAYPOINT)
 
 
-
 def _record(*whole: str, real: tuple[str, ...] = ()) -> np.dtype[Any]:
     return np.dtype([*((name, np.int64) for name in whole), *((name, np.float64) for name in real)])
 
@@ -47,7 +46,14 @@ VEHICLE = _record(
     *("start", "end", "ready", "is_out", "away", "vehicle_class", "breaks", "depot_count"),
     *("fixed_cost", "stranded_cost", "stays_until", "closed_after", "first_lot", "lot_count"),
     *("reloads_left", "stops_left", "metres_left", "max_duration", "duration_ends", "home_by"),
-    real=("per_metre", "per_second", "per_stop", "speed_factor", "ready_variance", "margin_spreads"),
+    real=(
+        "per_metre",
+        "per_second",
+        "per_stop",
+        "speed_factor",
+        "ready_variance",
+        "margin_spreads",
+    ),
 )
 SPAN = _record("opens", "closes", "duration")  # a break, or one of several windows
 

@@ -19,7 +19,9 @@ from hedgeroute.solver.runtime.compiling import inline
 expected_excess = inline(risk.expected_excess)
 
 _CAPACITY = int(Rule.CAPACITY)
-_NEGLIGIBLE_SPREADS = 6.0  # with more room than this, a load's risk of not fitting is not worked out
+_NEGLIGIBLE_SPREADS = (
+    6.0  # with more room than this, a load's risk of not fitting is not worked out
+)
 
 
 @kernel

@@ -30,7 +30,9 @@ def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instanc
     return with_homeward(instance, last_stops, boundary if locks.others_wait else scenario.now)
 
 
-def with_homeward(instance: Instance, stop_counts: Mapping[int, int], others_stay_until: int) -> Instance:
+def with_homeward(
+    instance: Instance, stop_counts: Mapping[int, int], others_stay_until: int
+) -> Instance:
     """The instance in which these vehicles go home after so many stops."""
     vehicles, homeward = copied(instance.vehicles), list(stop_counts)
     vehicles["stays_until"] = others_stay_until

@@ -28,7 +28,10 @@ def recreate(
         if index < skipped or not insert_order(search, node.stop):
             search.absent[search.absent_count] = node.stop
             search.absent_count += 1
-            unserved_weight, penalties = unserved_weight + node.priority_weight, penalties + node.penalty
+            unserved_weight, penalties = (
+                unserved_weight + node.priority_weight,
+                penalties + node.penalty,
+            )
         is_too_dear = index >= skipped and search.cost + penalties > hopeless_cost
         if unserved_weight + is_too_dear > most_unserved_weight:
             return False
@@ -49,7 +52,9 @@ def _sort_absent(search: Search, skipped: int, by_priority: int) -> None:
     deadline, and 5 a plain shuffle. In 12, goods on board go before all others, to make room.
     """
     rule, keys, absent = below(search, 14), search.keys, search.absent
-    home = search.metres[search.nodes[search.vehicles[below(search, len(search.vehicles))].end].place]
+    home = search.metres[
+        search.nodes[search.vehicles[below(search, len(search.vehicles))].end].place
+    ]
     for index in range(skipped, search.absent_count):
         node, key = search.nodes[absent[index]], uniform(search)
         if rule < 3:
@@ -62,7 +67,9 @@ def _sort_absent(search: Search, skipped: int, by_priority: int) -> None:
             key -= _AHEAD_OF_ALL
         at = index
         while at > skipped:
-            ahead = (search.nodes[absent[at - 1]].priority_weight - node.priority_weight) * by_priority
+            ahead = (
+                search.nodes[absent[at - 1]].priority_weight - node.priority_weight
+            ) * by_priority
             if ahead > 0 or (ahead == 0 and keys[at - 1] <= key):
                 break
             keys[at], absent[at] = keys[at - 1], absent[at - 1]

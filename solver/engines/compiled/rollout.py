@@ -47,7 +47,10 @@ class CompiledRollout(Rollout):
         calls = calls._replace(places=_thinned(calls.places, known_scenario.travel.geographic))
         stand_ins = as_array(vehicle.state.place for vehicle in known_scenario.vehicles)
         known, sizes = with_waypoints(known_scenario, stand_ins), [len(f.kind) for f in futures]
-        self.scenario, self._edges = known.with_sampled(calls), np.array([*accumulate(sizes, initial=known.size)])
+        self.scenario, self._edges = (
+            known.with_sampled(calls),
+            np.array([*accumulate(sizes, initial=known.size)]),
+        )
         instance = build_instance(self.scenario, share_places=True)
         self._space = Workspace(instance, known.size + sum(map(len, known.pins)) + max(sizes))
         # Loading looks at every stop that is counted, so only the known ones are.
@@ -79,10 +82,16 @@ class CompiledRollout(Rollout):
             best = min(best, best._replace(starts_all=True), key=cost)
         if self._instance["usual_load"].any():
             best = min((best._replace(room_price=price) for price in _BID_PRICES), key=cost)
-        return self._under(min((best._replace(time_price=price) for price in _BID_PRICES), key=cost))
+        return self._under(
+            min((best._replace(time_price=price) for price in _BID_PRICES), key=cost)
+        )
 
     def _under(self, bids: _Bids) -> "CompiledRollout":
-        other, calls, vehicles = copy(self), self._instance["calls"], copied(self._instance.vehicles)
+        other, calls, vehicles = (
+            copy(self),
+            self._instance["calls"],
+            copied(self._instance.vehicles),
+        )
         usual_value = float(calls["loss"][calls["is_valued"] > 0].mean())
         started = bids.starts_all & ~self._instance["barred"][self._edges[0] :].all(axis=0)
         other._paid_in_advance = int(vehicles["fixed_cost"][started].sum())
@@ -94,9 +103,13 @@ class CompiledRollout(Rollout):
 
     def seconds_from(self, vehicle: int, stops: Integers) -> Integers:
         place = self._instance.nodes["place"]
-        return np.asarray(self._instance["seconds"][place[self.scenario.size + vehicle], place[stops]])
+        return np.asarray(
+            self._instance["seconds"][place[self.scenario.size + vehicle], place[stops]]
+        )
 
-    def play(self, plan: WaitingPlan, rival: Trial | None = None, futures: range | None = None) -> Trial | None:
+    def play(
+        self, plan: WaitingPlan, rival: Trial | None = None, futures: range | None = None
+    ) -> Trial | None:
         scenario, space, nodes = self.scenario, self._space, self._instance.nodes
         nodes["release"][: self._edges[0]] = scenario.now
         for stop, until in plan.holds.items():
@@ -119,7 +132,12 @@ class CompiledRollout(Rollout):
         space.set(chosen=edges, costs=costs, rival_costs=to_beat)
         if not space.run(tasks.play_futures):
             return None
-        return Trial(plan, due_counts, costs + self._paid_in_advance, np.flatnonzero(missed * self._has_a_chance))
+        return Trial(
+            plan,
+            due_counts,
+            costs + self._paid_in_advance,
+            np.flatnonzero(missed * self._has_a_chance),
+        )
 
 
 def _with_calls(instance: Instance, scenario: Scenario, future_count: int) -> Instance:
@@ -129,8 +147,12 @@ def _with_calls(instance: Instance, scenario: Scenario, future_count: int) -> In
     count, releases = max(int(is_call.sum()), 1), np.sort(stops.release[is_call])
     stays = stops.setup + stops.service
     calls["loss"], calls["is_valued"] = instance.nodes["penalty"][: scenario.size], stops.is_valued
-    calls["service"] = stays + stays[np.arange(scenario.size) + stops.partner] * (stops.partner != 0)
-    calls["calls_left"] = np.maximum((len(releases) - np.searchsorted(releases, stops.release)) / future_count, 1)
+    calls["service"] = stays + stays[np.arange(scenario.size) + stops.partner] * (
+        stops.partner != 0
+    )
+    calls["calls_left"] = np.maximum(
+        (len(releases) - np.searchsorted(releases, stops.release)) / future_count, 1
+    )
     has_road = instance["seconds"][0] < NO_ROAD
     seconds, metres = (float(instance[legs][0, has_road].sum()) for legs in ("seconds", "metres"))
     seconds /= vehicles["speed_factor"].mean()
@@ -139,7 +161,8 @@ def _with_calls(instance: Instance, scenario: Scenario, future_count: int) -> In
     return instance.with_fields(
         calls=calls,
         usual_service=calls["service"][is_call].sum() / count,
-        usual_load=np.maximum(stops.demand, stops.delivery)[is_call].sum(axis=0, dtype=float) / count,
+        usual_load=np.maximum(stops.demand, stops.delivery)[is_call].sum(axis=0, dtype=float)
+        / count,
         seconds_per_cost=seconds / cost,
         paid=pay / cost,
         time_price=0.0,
@@ -159,7 +182,7 @@ def _could_be_served(instance: Instance) -> Flags:
 def _thinned(places: Places, geographic: bool) -> Places:
     """Move calls to the nearest of a few hundred of them."""
     placed = np.isfinite(places[:, 0])
-    if min(np.count_nonzero(placed), len(np.unique(places[:, 0]))) <= _PLACES:
+    if len(np.unique(places[placed, 0])) <= _PLACES:
         return places
     thinned, anchors = places.copy(), places[placed][:_PLACES]
     once, which = distinct(places[placed])

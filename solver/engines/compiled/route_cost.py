@@ -16,7 +16,9 @@ _MOST_COST = 2.0**50  # of one route, so that a fleet's fit in 64 bits
 def _set_cost(search: Search, route: Route, for_times: float) -> None:
     vehicle, size = search.vehicles[route.vehicle], size_of(route)
     cost = vehicle.per_metre * route.metres + vehicle.per_stop * size + for_times
-    cost += (vehicle.fixed_cost if size else vehicle.stranded_cost) + search.overflow_cost * route.overflow
+    cost += (
+        vehicle.fixed_cost if size else vehicle.stranded_cost
+    ) + search.overflow_cost * route.overflow
     whole = int(min(cost, _MOST_COST) + 0.5)
     search.cost, route.cost = search.cost + whole - route.cost, whole
 
@@ -27,7 +29,7 @@ def paid_seconds(
 ) -> int:
     """Of a route that can be home at `home`, if it sets off as late as helps."""
     home = max(home, search.vehicles[route.vehicle].stays_until + last_drive)
-    return max(work, home - max(leave_by, route.leaves))  # type: ignore[no-any-return]
+    return max(work, home - max(leave_by, route.leaves))
 
 
 @kernel

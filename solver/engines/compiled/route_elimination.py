@@ -24,13 +24,17 @@ def iterations_a_round(instance: Instance, job: SearchJob) -> int:
     return int(tries * _SHARE * job.iterations / ROUNDS)
 
 
-def with_stop_penalty(instance: Instance, scenario: Scenario, routes: Routes, locks: Locks) -> Instance | None:
+def with_stop_penalty(
+    instance: Instance, scenario: Scenario, routes: Routes, locks: Locks
+) -> Instance | None:
     """On the shortest route that need not start, and on the idle vehicles that could replace it.
 
     None if no vehicle can be saved.
     """
     fixed_costs = instance.vehicles["fixed_cost"]
-    unstarted = [v for v, cost in enumerate(fixed_costs) if cost and not (locks.of(v) or scenario.pins[v])]
+    unstarted = [
+        v for v, cost in enumerate(fixed_costs) if cost and not (locks.of(v) or scenario.pins[v])
+    ]
     working = [vehicle for vehicle in unstarted if routes[vehicle]]
     if not working or sum(map(bool, routes)) + instance.vehicles["is_out"].sum() < 2:
         return None

@@ -206,5 +206,5 @@ def _first_hopeful_departure(search: Search, route: Route, home: int) -> int:
     if work > vehicle.max_duration:
         return first_rested
     if work + delay > vehicle.max_duration:
-        return min(first_rested, rush_ends - vehicle.max_duration)  # type: ignore[no-any-return]
+        return min(first_rested, rush_ends - vehicle.max_duration)
     return route.leaves  # type: ignore[no-any-return]

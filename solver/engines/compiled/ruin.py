@@ -80,7 +80,11 @@ def empty_a_route(search: Search) -> None:
     for vehicle in range(len(search.vehicles)):
         route = search.routes[vehicle]
         length = size_of(route) * uniform(search)
-        if search.vehicles[vehicle].fixed_cost and route.pinned == route.start and 0 < length < shortest:
+        if (
+            search.vehicles[vehicle].fixed_cost
+            and route.pinned == route.start
+            and 0 < length < shortest
+        ):
             chosen, shortest = vehicle, length
     if chosen != NONE:
         route = search.routes[chosen]
@@ -99,7 +103,10 @@ def hand_over(search: Search, seed: int) -> None:
     taker = search.routes[below(search, fleet)]
     while size_of(taker) == 0:  # an idle one would cost its start
         taker = search.routes[(taker.vehicle + 1) % fleet]
-    first, after = max(slots[at].visit, giver.pinned + 1), unloading_for(search, giver, at, ANY_DEPOT)
+    first, after = (
+        max(slots[at].visit, giver.pinned + 1),
+        unloading_for(search, giver, at, ANY_DEPOT),
+    )
     if taker.end + after - first >= taker.room or not search.vehicles[taker.vehicle].depot_count:
         return
     cut, gaps = taker.end - 1, 1

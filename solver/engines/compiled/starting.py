@@ -44,7 +44,11 @@ def load(search: Search, fills: int) -> bool:
         begin_route(search, vehicle, errand, given.pinned)
         for index in range(hint, hint + given.size):
             node = search.nodes[search.stops[index]]
-            order = search.nodes[node.partner] if node.kind == COLLECT and node.partner != NONE else node
+            order = (
+                search.nodes[node.partner]
+                if node.kind == COLLECT and node.partner != NONE
+                else node
+            )
             is_new = _is_wanted(order) and search.route_of[node.stop] == NONE
             if (is_new or node.kind == DEPOT) and route.end < route.room:
                 search.slots[route.end].stop, route.end = node.stop, route.end + 1

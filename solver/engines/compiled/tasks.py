@@ -7,4 +7,13 @@ from hedgeroute.solver.engines.compiled.playing import play_futures
 from hedgeroute.solver.engines.compiled.readout import read_best
 from hedgeroute.solver.engines.compiled.starting import load
 
-__all__ = ["anneal", "evaluate", "find_neighbours", "find_prospects", "load", "play_futures", "price_later", "read_best"]
+__all__ = [
+    "anneal",
+    "evaluate",
+    "find_neighbours",
+    "find_prospects",
+    "load",
+    "play_futures",
+    "price_later",
+    "read_best",
+]

@@ -12,7 +12,9 @@ from hedgeroute.solver.engines.compiled.timeline import find_last_departures, la
 from hedgeroute.solver.runtime.compiling import inline
 
 LAG_SPREADS = 0.5  # a driver who is early waits for the planned time, so only delays add up
-_FADING = 1 / 1800  # of a delay, in a second of work, since later plans move stops to make up for it
+_FADING = (
+    1 / 1800
+)  # of a delay, in a second of work, since later plans move stops to make up for it
 
 
 @kernel
@@ -67,13 +69,19 @@ def _price_delays(search: Search, route: Route) -> float:
         if slot.window_count > 1:
             opens, due = _window_used(search, route, slot, times.start)
         step = drive * (search.drive_variance * drive + search.day_variance * (2 * driven + drive))
-        variance, unabsorbed = _absorbed(variance, times.depart - times.rested) + step, unabsorbed + step
+        variance, unabsorbed = (
+            _absorbed(variance, times.depart - times.rested) + step,
+            unabsorbed + step,
+        )
         spread = math.sqrt(variance)
         cost += node.late_rate * expected_excess(due - times.there - LAG_SPREADS * spread, spread)
         cost += node.wait_rate * (times.start - opens)
         times.margin = math.ceil(vehicle.margin_spreads * math.sqrt(unabsorbed))
         times.safe = max(due, times.there) - times.margin
-        fade, step = max(1 - _FADING * (drive + slot.stay), 0.0), search.service_variance * float(slot.stay) ** 2
+        fade, step = (
+            max(1 - _FADING * (drive + slot.stay), 0.0),
+            search.service_variance * float(slot.stay) ** 2,
+        )
         variance = fade * _absorbed(variance, times.start - times.there) + step
         unabsorbed, driven = fade * unabsorbed + step, fade * (driven + drive)
     return cost
@@ -92,7 +100,11 @@ def _window_used(search: Search, route: Route, slot: Record, start: int) -> tupl
     while used > 0 and windows[used].opens > start:
         used -= 1
     due = windows[used].closes - (node.closes - node.due)
-    if start > due and used + 1 < slot.window_count and windows[used + 1].opens + slot.stay <= slot.latest:
+    if (
+        start > due
+        and used + 1 < slot.window_count
+        and windows[used + 1].opens + slot.stay <= slot.latest
+    ):
         # The plan may wait for the next window, so the lateness costs no more than that.
         wait_cost = search.vehicles[route.vehicle].per_second * (windows[used + 1].opens - start)
         due = int(max(due, start - wait_cost / max(node.late_rate, 1e-9)))

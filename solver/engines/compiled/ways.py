@@ -56,7 +56,9 @@ def try_alone(search: Search, route: Route, node: Node, base: float) -> None:
         if is_at_depot(node):
             first = loading_for(search, route, at, node.depot, node.sealed)
             free = NEVER if first == NONE else _free_once_loaded(search, route, first, at, node)
-        approach = Approach(free, slot.stop, slot.place, 0, route.leave_by, base + per_metre * detour)
+        approach = Approach(
+            free, slot.stop, slot.place, 0, route.leave_by, base + per_metre * detour
+        )
         if free < NEVER and _consider(search, route, node, first, NONE, at, approach):
             longest = longest_detour(search, route, node, search.way_cost - base)
 
@@ -104,12 +106,20 @@ def try_after_others(search: Search, route: Route, node: Node, depot: int, base:
 @kernel
 def _is_worth_a_visit(search: Search, route: Route, node: Node, first: int, depot: int) -> bool:
     """A new one after `first` is allowed, and loads the order's goods or makes room that it lacks."""
-    slot, may_reload = search.slots[first], route.reloads < search.vehicles[route.vehicle].reloads_left
-    if slot.stop == depot or ((slot.away or search.slots[first + 1].stop == depot) and not may_reload):
+    slot, may_reload = (
+        search.slots[first],
+        route.reloads < search.vehicles[route.vehicle].reloads_left,
+    )
+    if slot.stop == depot or (
+        (slot.away or search.slots[first + 1].stop == depot) and not may_reload
+    ):
         return False
     if is_at_depot(node):
         return True
-    taking, trip_end = node.stop if node.partner == NONE else node.partner, unloading_for(search, route, first, ANY_DEPOT)
+    taking, trip_end = (
+        node.stop if node.partner == NONE else node.partner,
+        unloading_for(search, route, first, ANY_DEPOT),
+    )
     for dimension in range(len(search.loads[first])):
         is_short = least_room(search, first, trip_end, dimension) < search.demand[taking][dimension]
         if is_short and search.loads[first][dimension].pickups:
@@ -141,7 +151,12 @@ def _try_from(
     moved = _moved_on(search, route, first + 1, approach)
     for at in range(first, route.highest + 1 if moved.free <= following.latest else first + 1):
         slot = slots[at]
-        if at > first and slot.kind == DEPOT and node.partner == NONE and is_depot_for(search, slot.stop, node.depot):
+        if (
+            at > first
+            and slot.kind == DEPOT
+            and node.partner == NONE
+            and is_depot_for(search, slot.stop, node.depot)
+        ):
             break  # from here on, the new visit would be of no use to it
         if node.partner != NONE and not _has_room(search, route, node, at, at + 1, first, depot):
             break
@@ -166,7 +181,10 @@ def _by_way_of(
     search: Search, route: Route, first: int, approach: Approach, other: Node, node: Node
 ) -> Approach:
     """The approach after one more of the stops that the order needs."""
-    speed, loads = search.vehicles[route.vehicle].speed_factor, other.kind == DEPOT and is_at_depot(node)
+    speed, loads = (
+        search.vehicles[route.vehicle].speed_factor,
+        other.kind == DEPOT and is_at_depot(node),
+    )
     drive = at_speed(search.seconds_in[other.place][approach.place], speed)
     free = max(approach.free, node.release) if loads and search.blind else approach.free
     arrive = arrival_at(search, other, free, drive)
@@ -191,14 +209,18 @@ def _moved_on(search: Search, route: Route, at: int, approach: Approach) -> Appr
     slot, speed = search.slots[at], search.vehicles[route.vehicle].speed_factor
     drive = at_speed(search.seconds[approach.place][slot.place], speed)
     arrive = arrival_at(search, slot, approach.free, drive)
-    stay = stay_at(search, approach.stop, search.nodes[slot.stop]) if search.has_setup else slot.stay
+    stay = (
+        stay_at(search, approach.stop, search.nodes[slot.stop]) if search.has_setup else slot.stay
+    )
     work = approach.work + drive - search.slots[at - 1].drive + stay - slot.stay
     leave_by, cost = approach.leave_by, approach.cost
     if search.timed and arrive < NEVER:
         until_there = search.slots[route.start].work - slot.work - slot.stay + work
         leave_by = min(leave_by, max(slot.punctual, arrive) - until_there)
         cost += push_cost(search, slot, slot.punctual - arrive, arrive - slot.arrive, drive)
-    return Approach(start_at(search, slot, arrive) + stay, slot.stop, slot.place, work, leave_by, cost)
+    return Approach(
+        start_at(search, slot, arrive) + stay, slot.stop, slot.place, work, leave_by, cost
+    )
 
 
 @kernel
@@ -213,7 +235,9 @@ def _consider(
     cost += added_time_cost(search, route, at, node, approach, most)
     cost = 0.0 if is_free and cost < math.inf else cost
     code = (at << 32) + ((first - route.start) << 16) + depot
-    was_refused = cost < search.refused_cost or (cost == search.refused_cost and code <= search.refused_code)
+    was_refused = cost < search.refused_cost or (
+        cost == search.refused_cost and code <= search.refused_code
+    )
     if cost >= search.way_cost or was_refused:
         return False
     if not search.pickups_only:
@@ -238,13 +262,18 @@ def _has_room(
     """
     for_pickup = until == NONE
     until = unloading_for(search, route, since, node.depot) if for_pickup else until
-    relieved = since if depot == NONE else max(unloading_for(search, route, first, ANY_DEPOT), since)
+    relieved = (
+        since if depot == NONE else max(unloading_for(search, route, first, ANY_DEPOT), since)
+    )
     for dimension in range(len(search.loads[since])):
         needed = handed_over = search.delivery[node.stop][dimension]
         if for_pickup:
             needed = search.demand[node.stop][dimension]
         room = least_room(search, since, min(relieved, until), dimension)
-        room = min(room + search.loads[first][dimension].pickups, least_room(search, relieved, until, dimension))
+        room = min(
+            room + search.loads[first][dimension].pickups,
+            least_room(search, relieved, until, dimension),
+        )
         if needed and needed > room + handed_over * (node.carrier != NONE):
             return False
     return True
@@ -253,14 +282,24 @@ def _has_room(
 @kernel
 def _unloading_cost(search: Search, route: Route, node: Node, at: int) -> float:
     """Of a last visit to a depot, if the pickup would be the first to need one."""
-    if unloading_for(search, route, at, node.depot) < route.end or comes_off_at_home(search, route, node.depot):
+    if unloading_for(search, route, at, node.depot) < route.end or comes_off_at_home(
+        search, route, node.depot
+    ):
         return 0.0
-    vehicle, last, home = search.vehicles[route.vehicle], search.slots[route.end - 1], search.slots[route.end].place
+    vehicle, last, home = (
+        search.vehicles[route.vehicle],
+        search.slots[route.end - 1],
+        search.slots[route.end].place,
+    )
     place = node.place if at + 1 == route.end else last.place
     stop = last_depot(search, route, node.depot, place, last.free)
     if stop == NONE:
         return math.inf
     depot = search.nodes[stop]
-    metres = search.metres[place][depot.place] + search.metres[depot.place][home] - search.metres[place][home]
+    metres = (
+        search.metres[place][depot.place]
+        + search.metres[depot.place][home]
+        - search.metres[place][home]
+    )
     seconds = depot.service + metres * search.pace / vehicle.speed_factor
     return vehicle.per_metre * metres + vehicle.per_second * seconds  # type: ignore[no-any-return]

@@ -28,16 +28,26 @@ class Workspace(Bundle):
     def __init__(self, instance: Instance, stops: int) -> None:
         super().__init__(SEARCH, KERNELS)
         self._rest: object = None
-        fleet, dimensions, size = *instance["room"].shape, instance["stop_count"]
+        (fleet, dimensions), size = instance["room"].shape, instance["stop_count"]
         breaks, last_visits = instance["breaks"].shape[1], instance["depots"].shape[1] + 4
         stops *= 3 if instance["uses_depots"] else 1
         self.longest, in_all = stops + last_visits, stops + fleet * (last_visits + 2)
         starts = 1 + (self.longest + 2) * np.arange(fleet + 1)
-        slot = [("slot", layout.SLOT), ("loads", layout.LOAD, (dimensions,)), ("labels", layout.LABEL, (breaks + 1,))]
+        slot = [
+            ("slot", layout.SLOT),
+            ("loads", layout.LOAD, (dimensions,)),
+            ("labels", layout.LABEL, (breaks + 1,)),
+        ]
         slots = _mostly_unused((int(starts[-1]) + in_all,), slot)
-        routes = np.zeros(2 * fleet, [("route", layout.ROUTE), ("holds", layout.HOLD, (dimensions,))])
+        routes = np.zeros(
+            2 * fleet, [("route", layout.ROUTE), ("holds", layout.HOLD, (dimensions,))]
+        )
         route = routes["route"][:fleet]
-        route["vehicle"], route["start"], route["room"] = np.arange(fleet), starts[:-1], starts[1:] - 1
+        route["vehicle"], route["start"], route["room"] = (
+            np.arange(fleet),
+            starts[:-1],
+            starts[1:] - 1,
+        )
         self.set(
             slots=slots["slot"],
             loads=slots["loads"],
@@ -56,7 +66,9 @@ class Workspace(Bundle):
             keys=np.empty(size, np.float64),
             scratch=np.empty(self.longest + 3, np.int64),
             stamps=np.zeros(size, np.int64),
-            **{name: np.empty(size, np.int64) for name in ("route_of", "absent", "accepted_absent")},
+            **{
+                name: np.empty(size, np.int64) for name in ("route_of", "absent", "accepted_absent")
+            },
             **{name: np.empty(fleet, np.int64) for name in ("touched", "listed")},
         )
         self.use(instance)

@@ -13,9 +13,14 @@ from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
-_REPAIRING = frozenset({"make_active", "make_inactive", "swap_active", "relocate", "relocate_pair", "two_opt"})
+_REPAIRING = frozenset(
+    {"make_active", "make_inactive", "swap_active", "relocate", "relocate_pair", "two_opt"}
+)
 _DESCENDING = _REPAIRING | {"exchange", "cross", "or_opt", "light_relocate_pair", "exchange_pair"}
-_REBUILDING = _DESCENDING | {"local_cheapest_insertion_path_lns", "local_cheapest_insertion_close_nodes_lns"}
+_REBUILDING = _DESCENDING | {
+    "local_cheapest_insertion_path_lns",
+    "local_cheapest_insertion_close_nodes_lns",
+}
 # The moves for a job with at least so many iterations a stop. Rebuilding whole routes is what saves
 # a vehicle, and takes six times as long.
 _OPERATORS = ((30, _REBUILDING), (4, _DESCENDING), (0, _REPAIRING))
@@ -53,9 +58,7 @@ class OrToolsAlone:
         for _ in range(int((per_stop - _KICKS_FROM) / _ITERATIONS_A_KICK)):
             if deadline.cuts_short():
                 break
-            found = self._descended(
-                self._kicked(best, locks, rng), locks, _DESCENDING, deadline
-            )
+            found = self._descended(self._kicked(best, locks, rng), locks, _DESCENDING, deadline)
             if found and found.value < best.value and timer.measure(found.routes, locks):
                 best = found
         return timer.measure(best.routes, locks)
@@ -63,7 +66,9 @@ class OrToolsAlone:
     def _kicked(self, plan: Solution, locks: Locks, rng: np.random.Generator) -> Routes:
         """The routes without some neighbouring stops, for OR-Tools to put back in another way."""
         scenario = self._timer.scenario
-        near = self._timer.neighbours(int(rng.integers(scenario.size)))[: rng.integers(*_STOPS_KICKED)]
+        near = self._timer.neighbours(int(rng.integers(scenario.size)))[
+            : rng.integers(*_STOPS_KICKED)
+        ]
         gone = set(near).difference(locks.all_stops, scenario.depots)
         routes = tuple(tuple(stop for stop in route if stop not in gone) for route in plan.routes)
         return (self._timer.trimmed(routes, locks) or plan).routes
@@ -76,7 +81,9 @@ class OrToolsAlone:
         if deadline.left < _BUILD_SECONDS_PER_LEG * scenario.size**2:
             deadline.mark_hit()
             return None
-        participants = Participants.in_search(scenario, under_locks(timer.instance, scenario, locks), locks, start)
+        participants = Participants.in_search(
+            scenario, under_locks(timer.instance, scenario, locks), locks, start
+        )
         if not participants.fleet:
             return None
         plan = timer.trimmed(start, locks)

@@ -20,7 +20,12 @@ class Legs:
     stays: Integers  # at each node, as far as that is the same whichever leg leads there
 
     def __init__(
-        self, instance: Instance, nodes: Records, vehicles: Records, origins: Integers, targets: Integers
+        self,
+        instance: Instance,
+        nodes: Records,
+        vehicles: Records,
+        origins: Integers,
+        targets: Integers,
     ) -> None:
         self._nodes, self._origins, self._targets = nodes, origins, targets
         places, fleet = (nodes["place"][origins], nodes["place"][targets]), len(vehicles)
@@ -36,7 +41,10 @@ class Legs:
         self.metres = instance["metres"][places].astype(np.int64) * driven(is_out)
         seconds = instance["seconds"][places] * driven(is_out & (vehicles["stranded_cost"] == 0))
         self.seconds = [legs_at_speeds(seconds, speed) for speed in speeds]  # for each speed class
-        x, y, row = (nodes[axis][origins] == nodes[axis][targets] for axis in ("door_x", "door_y", "door_row"))
+        x, y, row = (
+            nodes[axis][origins] == nodes[axis][targets]
+            for axis in ("door_x", "door_y", "door_row")
+        )
         self._setups = nodes["setup"][targets] * ~((x & y) | row)  # at the end of each leg
 
     def register(self, routing: Any, values: Integers) -> int:
@@ -45,7 +53,9 @@ class Legs:
 
     def register_times(self, routing: Any, horizon: int) -> list[int]:
         """For each vehicle: from the start at one stop to the arrival at the next."""
-        steps = (np.minimum(drives, horizon + 1) + self.stays[self._origins] for drives in self.seconds)
+        steps = (
+            np.minimum(drives, horizon + 1) + self.stays[self._origins] for drives in self.seconds
+        )
         by_speed = [self.register(routing, seconds) for seconds in steps]
         return [by_speed[speed] for speed in self.speed_class]
 
@@ -80,7 +90,9 @@ class DrivenLegs(Legs):
             arrival = following["release"][index] - now + drives[index]
             time.CumulVar(int(self._targets[index])).SetMin(int(arrival))
         for index in np.flatnonzero(following["depart_by"] < UNLIMITED).tolist():
-            time.CumulVar(index).SetMax(int(following["depart_by"][index] - now - self.stays[index]))
+            time.CumulVar(index).SetMax(
+                int(following["depart_by"][index] - now - self.stays[index])
+            )
 
 
 class EveryLeg(Legs):
@@ -107,11 +119,16 @@ class EveryLeg(Legs):
         previous = [solver.IntVar(0, size - 1) for _ in range(size)]
         solver.Add(solver.InversePermutationConstraint(following, previous))
         for index in np.flatnonzero(self._shares_a_door).tolist():  # its set-up is a wait there
-            solver.Add(time.SlackVar(index) >= solver.Element(self._setups[:, index].tolist(), previous[index]))
+            solver.Add(
+                time.SlackVar(index)
+                >= solver.Element(self._setups[:, index].tolist(), previous[index])
+            )
         for index in np.flatnonzero(releases).tolist():
             self._add_release(routing, time, index, previous[index], int(releases[index]), horizon)
 
-    def _add_release(self, routing: Any, time: Any, index: int, previous: Any, release: int, horizon: int) -> None:
+    def _add_release(
+        self, routing: Any, time: Any, index: int, previous: Any, release: int, horizon: int
+    ) -> None:
         """Service starts no earlier than the release plus the drive from the stop before."""
         solver = routing.solver()
         arrivals = np.minimum([drives[:, index] for drives in self.seconds], horizon + 1) + release
@@ -120,7 +137,9 @@ class EveryLeg(Legs):
         arrivals[:, index] = 0  # a stop that is left out precedes itself
         if len(arrivals) > 1:
             lines = [0, *(len(self._nodes) * self.speed_class).tolist()]
-            previous = (solver.Element(lines, (routing.VehicleVar(index) + 1).Var()) + previous).Var()
+            previous = (
+                solver.Element(lines, (routing.VehicleVar(index) + 1).Var()) + previous
+            ).Var()
         solver.Add(time.CumulVar(index) >= solver.Element(arrivals.ravel().tolist(), previous))
 
     def _add_forced_visits(self, routing: Any, time: Any, now: int, horizon: int) -> None:
@@ -128,6 +147,10 @@ class EveryLeg(Legs):
         solver, depart_by = routing.solver(), self._nodes["depart_by"]
         is_forced = depart_by < UNLIMITED
         for index in range(routing.Size() if is_forced.any() else 0):
-            latest = np.where(is_forced, depart_by - now - self.stays[index], horizon).clip(-1, horizon)
+            latest = np.where(is_forced, depart_by - now - self.stays[index], horizon).clip(
+                -1, horizon
+            )
             latest[index] = horizon  # a stop that is left out follows itself
-            solver.Add(time.CumulVar(index) <= solver.Element(latest.tolist(), routing.NextVar(index)))
+            solver.Add(
+                time.CumulVar(index) <= solver.Element(latest.tolist(), routing.NextVar(index))
+            )

@@ -41,8 +41,14 @@ def _ways(scenario: Scenario, routes: Routes, locks: Locks, stop: int) -> Iterat
     order = tuple(dict.fromkeys((stop + int(scenario.stops.partner[stop]), stop)))
     for vehicle in set(scenario.representatives(routes)):
         route, fixed = routes[vehicle], max(len(locks.of(vehicle)), len(scenario.pins[vehicle]))
-        ranks = {fixed, len(route), *(at for at in range(fixed, len(route)) if route[at] in scenario.depots)}
-        depots = [] if scenario.stops.barred[stop, vehicle] else scenario.vehicles[vehicle].spec.depots
+        ranks = {
+            fixed,
+            len(route),
+            *(at for at in range(fixed, len(route)) if route[at] in scenario.depots),
+        }
+        depots = (
+            [] if scenario.stops.barred[stop, vehicle] else scenario.vehicles[vehicle].spec.depots
+        )
         for rank, depot in product(sorted(ranks), depots):
             changed = (*route[:rank], scenario.depots[depot], *order, *route[rank:])
             yield (*routes[:vehicle], changed, *routes[vehicle + 1 :])

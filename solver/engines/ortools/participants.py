@@ -35,23 +35,35 @@ class Participants:
     visits: list[list[int]]  # the depots' stops, for each of the fleet
 
     @classmethod
-    def in_routes(cls, scenario: Scenario, instance: Instance, locks: Locks, routes: Routes) -> "Participants":
+    def in_routes(
+        cls, scenario: Scenario, instance: Instance, locks: Locks, routes: Routes
+    ) -> "Participants":
         """Those of the routes, and no others."""
-        fleet, served = [v for v, route in enumerate(routes) if route], np.zeros(scenario.size, np.bool_)
+        fleet, served = (
+            [v for v, route in enumerate(routes) if route],
+            np.zeros(scenario.size, np.bool_),
+        )
         served[list(stops_in(routes))] = True
         visits = [[stop for stop in routes[v] if stop in scenario.depots] for v in fleet]
         return cls(scenario, instance, locks, fleet, served, visits)
 
     @classmethod
-    def in_search(cls, scenario: Scenario, instance: Instance, locks: Locks, start: Routes) -> "Participants":
+    def in_search(
+        cls, scenario: Scenario, instance: Instance, locks: Locks, start: Routes
+    ) -> "Participants":
         """All that could be of use. One late vehicle would spoil the model."""
         fleet = [v for v, route in enumerate(start) if route or _is_fit(scenario, instance, v)]
         nodes, visits = instance.nodes[: scenario.size], []
-        last = min(max((scenario.vehicles[v].home_by for v in fleet), default=0), scenario.now + LONGEST_HORIZON)
+        last = min(
+            max((scenario.vehicles[v].home_by for v in fleet), default=0),
+            scenario.now + LONGEST_HORIZON,
+        )
         is_open = np.maximum(nodes["opens"], nodes["release"]) <= np.minimum(nodes["closes"], last)
         for index in fleet:
             vehicle = scenario.vehicles[index]
-            usable = [scenario.depots[at] for at in vehicle.spec.depots if is_open[scenario.depots[at]]]
+            usable = [
+                scenario.depots[at] for at in vehicle.spec.depots if is_open[scenario.depots[at]]
+            ]
             each = min(vehicle.reloads_left + 2, max(_SPARE_VISITS // max(len(usable), 1), 1))
             visits.append([stop for stop in start[index] if stop in scenario.depots])
             visits[-1] += usable * each * scenario.uses_depots
@@ -62,16 +74,23 @@ class Participants:
     @cached_property
     def horizon(self) -> int:
         """Seconds from now."""
-        last = max((self.scenario.vehicles[v].home_by for v in self.fleet), default=self.scenario.now)
+        last = max(
+            (self.scenario.vehicles[v].home_by for v in self.fleet), default=self.scenario.now
+        )
         return min(last - self.scenario.now, LONGEST_HORIZON)
 
     @cached_property
     def stops(self) -> Integers:
         """The candidates that are at no depot, and can be served within the horizon."""
         nodes, windows = self.instance.nodes[: self.scenario.size], self.instance["windows"]
-        last, earliest = self.scenario.now + self.horizon, np.maximum(nodes["opens"], nodes["release"])
+        last, earliest = (
+            self.scenario.now + self.horizon,
+            np.maximum(nodes["opens"], nodes["release"]),
+        )
         possible = (nodes["kind"] != Kind.DEPOT) & (earliest <= np.minimum(nodes["closes"], last))
-        possible &= ((windows["closes"] >= earliest[:, None]) & (windows["opens"] <= last)).any(axis=1)
+        possible &= ((windows["closes"] >= earliest[:, None]) & (windows["opens"] <= last)).any(
+            axis=1
+        )
         is_waiting = (nodes["kind"] == Kind.DELIVERY) & (nodes["carrier"] < 0)
         possible &= ~is_waiting | (nodes["ready_at"] <= np.minimum(nodes["load_by"], last))
         paired, wanted = np.flatnonzero(nodes["partner"] >= 0), self.candidates.copy()
@@ -83,7 +102,9 @@ class Participants:
     def depots(self) -> list[range]:
         """The model's indices of each vehicle's visits."""
         ends = (len(self.stops) + np.cumsum([*map(len, self.visits)], dtype=np.int64)).tolist()
-        return [range(end - len(visits), end) for end, visits in zip(ends, self.visits, strict=True)]
+        return [
+            range(end - len(visits), end) for end, visits in zip(ends, self.visits, strict=True)
+        ]
 
     @cached_property
     def errands(self) -> list[list[Errand]]:
@@ -106,7 +127,11 @@ class Participants:
                 if node["kind"] == Kind.DEPOT and errand.depart_by < UNLIMITED:
                     node["release"], node["depart_by"] = self.scenario.now, errand.depart_by
                     node["sealed"] = errand.sealed
-                    node["opens"] = max(node["opens"], self.scenario.boundary) if errand.waits else node["opens"]
+                    node["opens"] = (
+                        max(node["opens"], self.scenario.boundary)
+                        if errand.waits
+                        else node["opens"]
+                    )
         return nodes
 
     def indices(self, routes: Routes) -> list[list[int]]:
@@ -127,16 +152,25 @@ class Participants:
 
     def routes(self, indices: list[list[int]]) -> Routes:
         """The other way round."""
-        routes, stops = [tuple[int, ...]()] * len(self.scenario.vehicles), self.nodes["stop"].tolist()
+        routes, stops = (
+            [tuple[int, ...]()] * len(self.scenario.vehicles),
+            self.nodes["stop"].tolist(),
+        )
         for vehicle, route in zip(self.fleet, indices, strict=True):
             routes[vehicle] = tuple(stops[index] for index in route)
         return tuple(routes)
 
 
 def _is_fit(scenario: Scenario, instance: Instance, index: int) -> bool:
-    vehicle, row, place = scenario.vehicles[index], instance.vehicles[index], instance.nodes["place"]
+    vehicle, row, place = (
+        scenario.vehicles[index],
+        instance.vehicles[index],
+        instance.nodes["place"],
+    )
     way_home = row["is_out"] * instance["metres"][place[row["start"]], place[row["end"]]]
     is_stranded = row["stranded_cost"] > 0 or way_home > vehicle.metres_left
-    has_stuck_load = any(to not in scenario.unloads_at_home[index] for to, _ in vehicle.state.cargo.pickups)
+    has_stuck_load = any(
+        to not in scenario.unloads_at_home[index] for to, _ in vehicle.state.cargo.pickups
+    )
     is_free = vehicle.state.available_at <= vehicle.home_by and not vehicle.is_done
     return is_free and not (is_stranded or has_stuck_load)

@@ -71,12 +71,19 @@ class RoutingModel:
         for index, (stop, opens, release, closes, window_count) in enumerate(hours):
             start = self.time.CumulVar(index)
             start.SetRange(max(opens, release) - now, min(closes - now, horizon))
-            windows = self._instance["windows"][stop, :window_count].tolist() if window_count > 1 else []
-            if gaps := [(a[1] + 1 - now, b[0] - 1 - now) for a, b in pairwise(windows) if b[0] > a[1] + 1]:
+            windows = (
+                self._instance["windows"][stop, :window_count].tolist() if window_count > 1 else []
+            )
+            if gaps := [
+                (a[1] + 1 - now, b[0] - 1 - now) for a, b in pairwise(windows) if b[0] > a[1] + 1
+            ]:
                 firsts, lasts = map(list, zip(*gaps, strict=True))
                 routing.solver().Add(routing.solver().NotMemberCt(start, firsts, lasts))
         for slot, vehicle in enumerate(self._fleet):
-            leaves, ready = self.time.CumulVar(routing.Start(slot)), vehicle.state.available_at - now
+            leaves, ready = (
+                self.time.CumulVar(routing.Start(slot)),
+                vehicle.state.available_at - now,
+            )
             leaves.SetMin(ready)
             if vehicle.is_out and vehicle.spec.per_hour:  # it is paid from now on
                 leaves.SetMax(ready)
@@ -88,12 +95,23 @@ class RoutingModel:
         now, solver = self._now, self.routing.solver()
         for slot, vehicle in enumerate(self._fleet):
             pauses, free_by = [], vehicle.state.available_at
-            for pause in (p for p in vehicle.breaks if p.duration and p.window[1] < now + self._horizon):
-                opens, closes = max(pause.window[0], vehicle.state.available_at) - now, pause.window[1] - now
+            for pause in (
+                p for p in vehicle.breaks if p.duration and p.window[1] < now + self._horizon
+            ):
+                opens, closes = (
+                    max(pause.window[0], vehicle.state.available_at) - now,
+                    pause.window[1] - now,
+                )
                 is_crowded = pause.window[1] < free_by
-                pauses.append(solver.FixedDurationIntervalVar(opens, closes, pause.duration, is_crowded, "break"))
+                pauses.append(
+                    solver.FixedDurationIntervalVar(
+                        opens, closes, pause.duration, is_crowded, "break"
+                    )
+                )
                 if is_crowded:
-                    is_over = solver.IsLessOrEqualCstVar(self.time.CumulVar(self.routing.End(slot)), closes)
+                    is_over = solver.IsLessOrEqualCstVar(
+                        self.time.CumulVar(self.routing.End(slot)), closes
+                    )
                     solver.Add(pauses[-1].PerformedExpr() + is_over == 1)
                 free_by = max(free_by, pause.window[1]) + pause.duration
             # Left unordered, they can cost a hundred thousand failures to accept one route.
@@ -105,11 +123,18 @@ class RoutingModel:
     def _add_limits(self) -> None:
         routing, limits = self.routing, self.vehicles
         if (limits["stops_left"] < UNLIMITED // 2).any():
-            counts = (self.nodes["kind"] < Kind.DEPOT) & (self.nodes["stop"] < self.participants.scenario.size)
+            counts = (self.nodes["kind"] < Kind.DEPOT) & (
+                self.nodes["stop"] < self.participants.scenario.size
+            )
             stops = routing.RegisterUnaryTransitVector(counts.astype(int).tolist())
-            routing.AddDimensionWithVehicleCapacity(stops, 0, limits["stops_left"].tolist(), True, "stops")
+            routing.AddDimensionWithVehicleCapacity(
+                stops, 0, limits["stops_left"].tolist(), True, "stops"
+            )
         if (limits["metres_left"] < UNLIMITED // 2).any():
-            metres, most = self.legs.register(routing, self.legs.metres), limits["metres_left"].clip(0)
+            metres, most = (
+                self.legs.register(routing, self.legs.metres),
+                limits["metres_left"].clip(0),
+            )
             routing.AddDimensionWithVehicleCapacity(metres, 0, most.tolist(), True, "metres")
         for slot, (longest, is_out) in enumerate(limits[["max_duration", "is_out"]].tolist()):
             if longest < UNLIMITED and not is_out:
@@ -119,11 +144,15 @@ class RoutingModel:
         """One that is sent home serves only its first stops."""
         taking_part, fleet = self.participants, np.array(self.participants.fleet)
         only = self.nodes["only_vehicle"][: len(taking_part.stops), None]
-        may_serve = (self._instance["barred"][taking_part.stops][:, fleet] == 0) & ((only < 0) | (only == fleet))
+        may_serve = (self._instance["barred"][taking_part.stops][:, fleet] == 0) & (
+            (only < 0) | (only == fleet)
+        )
         for slot in np.flatnonzero(self.vehicles["closed_after"] < UNLIMITED).tolist():
             may_serve[:, slot] &= np.isin(np.arange(len(only)), taking_part.first_nodes[slot])
         for index in np.flatnonzero(~may_serve.all(axis=1)).tolist():
-            self.routing.VehicleVar(index).SetValues([-1, *np.flatnonzero(may_serve[index]).tolist()])
+            self.routing.VehicleVar(index).SetValues(
+                [-1, *np.flatnonzero(may_serve[index]).tolist()]
+            )
         for vehicle, visits in zip(taking_part.fleet, taking_part.visits, strict=True):
             if self._instance["barred"][visits, vehicle].any():
                 raise ModelRefused

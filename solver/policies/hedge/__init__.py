@@ -9,9 +9,7 @@ from dataclasses import replace
 from hedgeroute.solver.model.options import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.hedge import delay_price, dispatching, pricing, refining, scarcity
-from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.locks import Decision
 
 

@@ -40,7 +40,9 @@ def suits(context: Context, scenarios: Sequence[Scenario]) -> bool:
 
     A vote sees only the next calls, so it misjudges starts and shifts.
     """
-    if any(vehicle.spec.fixed_cost or vehicle.spec.per_hour for vehicle in context.problem.vehicles):
+    if any(
+        vehicle.spec.fixed_cost or vehicle.spec.per_hour for vehicle in context.problem.vehicles
+    ):
         return False
     calls = np.concatenate([s.stops.kind[s.stops.sampled & s.stops.is_order] for s in scenarios])
     share = TUNING.wave_share
@@ -50,7 +52,9 @@ def suits(context: Context, scenarios: Sequence[Scenario]) -> bool:
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Vote on what goes, top that up, and route it at length. Each step gives a decision."""
-    effort = replace(effort, stop_count=max(_cut_short(context, scenario).size for scenario in scenarios))
+    effort = replace(
+        effort, stop_count=max(_cut_short(context, scenario).size for scenario in scenarios)
+    )
     known, least_unserved = context.known_scenario, math.inf
     for wave in _better_waves(context, effort):
         plan = completed(context, effort, wave)
@@ -89,7 +93,10 @@ def _voted(
         ]
         found, votes = zip(*context.runner.map(_vote, ballots), strict=True)
         solved, context.scenario_count = context.accepted(found), len(found)
-        plans = [plan.routes if plan else job.start for plan, (*_, job) in zip(solved, ballots, strict=True)]
+        plans = [
+            plan.routes if plan else job.start
+            for plan, (*_, job) in zip(solved, ballots, strict=True)
+        ]
         starts, temperature = [*map(known.known_only, plans)], _LATER_TEMPERATURE
         locks = _settled(known, locks, votes)
     return locks.forced_loads, scenarios, plans

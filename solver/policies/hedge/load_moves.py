@@ -26,12 +26,16 @@ def with_loads(
     else:
         loaded = _usual_load(scenario, vehicle, visits, plans)
     elsewhere = stops_in((*locks.bound[:vehicle], *locks.bound[vehicle + 1 :]))
-    yield locks.with_part(vehicle, VehicleLocks(stops, tuple(sorted(loaded - elsewhere - set(stops)))))
+    yield locks.with_part(
+        vehicle, VehicleLocks(stops, tuple(sorted(loaded - elsewhere - set(stops))))
+    )
     if stops[-1] in scenario.depots:
         yield locks.with_part(vehicle, VehicleLocks(stops, returns=True))
 
 
-def _usual_load(scenario: Scenario, vehicle: int, visits: int, plans: Sequence[Solution]) -> set[int]:
+def _usual_load(
+    scenario: Scenario, vehicle: int, visits: int, plans: Sequence[Solution]
+) -> set[int]:
     """What most plans have the vehicle take at so many first visits to depots."""
     routes = scenario.known_only(tuple(plan.routes[vehicle] for plan in plans))
     trips = [[*takes_along(scenario, route).values()] for route in routes]

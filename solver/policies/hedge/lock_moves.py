@@ -35,7 +35,11 @@ def neighbours(
                 if alone := known_engine.alone(staying):
                     moves.append(staying)
                     may_end = changed == stops or changed in longer
-                    if may_end and vehicle in alone.homeward and scenario.without_unloading(alone.routes[vehicle]) == changed:
+                    if (
+                        may_end
+                        and vehicle in alone.homeward
+                        and scenario.without_unloading(alone.routes[vehicle]) == changed
+                    ):
                         moves.append(replace(staying, homeward=staying.homeward | {vehicle}))
     return [move for move in dict.fromkeys(moves) if move != locks]
 
@@ -46,7 +50,9 @@ def _shorter(
     if stops:
         yield from (stops[:keep] for keep in (len(stops) - 1, len(stops) // 2, 0))
     doubtful = min(
-        (s for s in stops[:-1] if s not in depots), key=lambda stop: support.get(stop, 0), default=None
+        (s for s in stops[:-1] if s not in depots),
+        key=lambda stop: support.get(stop, 0),
+        default=None,
     )
     if doubtful is not None and support.get(doubtful, 0) < _DOUBTFUL_SUPPORT:
         yield tuple(stop for stop in stops if stop != doubtful)
@@ -81,7 +87,9 @@ def combined(base: Locks, changes: Sequence[Locks], depots: range) -> Locks:
     result = base
     for change in changes:
         for vehicle, bound in enumerate(change.bound):
-            others = stops_in((*result.bound[:vehicle], *result.bound[vehicle + 1 :])).difference(depots)
+            others = stops_in((*result.bound[:vehicle], *result.bound[vehicle + 1 :])).difference(
+                depots
+            )
             if result.part(vehicle) == base.part(vehicle) and others.isdisjoint(bound):
                 result = result.with_part(vehicle, change.part(vehicle))
     return result

@@ -41,7 +41,9 @@ def scenario_count(effort: Effort, asked: int) -> int:
     0 if the day is too large to price.
     """
     if effort.has_goods:
-        can_afford = effort.scenario_count(_FEWEST_WITH_GOODS, _LEAST_WITH_GOODS) == _FEWEST_WITH_GOODS
+        can_afford = (
+            effort.scenario_count(_FEWEST_WITH_GOODS, _LEAST_WITH_GOODS) == _FEWEST_WITH_GOODS
+        )
         return can_afford * effort.scenario_count(asked, _LEAST_WITH_GOODS)
     if effort.stop_count > TUNING.most_stops_to_price:
         return 0
@@ -59,7 +61,10 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     start = context.resumed_routes if effort.has_goods else context.baseline.routes
     plans = context.solve_freely(scenarios, start, effort.iterations(_SOLVE, len(scenarios)))
     yield least_decision(scenarios, plans)
-    support, ranking = support_in(context.known_scenario, plans), CandidateRanking(context, effort, scenarios)
+    support, ranking = (
+        support_in(context.known_scenario, plans),
+        CandidateRanking(context, effort, scenarios),
+    )
     proposals = [Candidate(locks, tuple(plans)) for locks in _proposals(scenarios, plans)]
     for best in _search(context, effort, ranking, proposals, support):
         routes = [plan.routes for plan in best.plans]
@@ -76,7 +81,10 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
 def _proposals(scenarios: Sequence[Scenario], plans: Sequence[Solution]) -> list[Locks]:
     """What the most typical scenarios do in this interval, and the least that the first must."""
     typical = most_typical_first(scenarios[0], [plan.this_interval for plan in plans])
-    chosen = [_locks(scenarios[at], plans[at], plans[at].this_interval) for at in typical[: TUNING.typical_scenarios]]
+    chosen = [
+        _locks(scenarios[at], plans[at], plans[at].this_interval)
+        for at in typical[: TUNING.typical_scenarios]
+    ]
     scenario, plan = scenarios[typical[0]], plans[typical[0]]
     least = patient_decision(engine_for(scenario), plan).locks.locked_stops
     return list(dict.fromkeys([*chosen, _locks(scenario, plan, least)]))
@@ -84,7 +92,9 @@ def _proposals(scenarios: Sequence[Scenario], plans: Sequence[Solution]) -> list
 
 def _locks(scenario: Scenario, plan: Solution, locked_stops: Routes) -> Locks:
     """A vehicle goes home as it does in the plan, if all of its stops there are locked."""
-    homeward = (v for v in plan.homeward if scenario.without_unloading(plan.routes[v]) == locked_stops[v])
+    homeward = (
+        v for v in plan.homeward if scenario.without_unloading(plan.routes[v]) == locked_stops[v]
+    )
     return replace(locks_along(scenario, plan.routes, locked_stops), homeward=frozenset(homeward))
 
 

@@ -75,7 +75,9 @@ class CandidateRanking:
             )
             for at in part
         ]
-        columns = zip(*map(context.accepted, context.runner.map(repair_around_each, tasks)), strict=True)
+        columns = zip(
+            *map(context.accepted, context.runner.map(repair_around_each, tasks)), strict=True
+        )
         self.seconds_spent += len(part) * len(candidates) * self._seconds_per_repair(iterations)
         return [
             Candidate(

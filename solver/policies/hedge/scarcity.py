@@ -50,7 +50,9 @@ def is_scarce(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -
 def share_missed(known_scenario: Scenario, futures: Sequence[Stops], routes: Routes) -> float:
     """Of the calls, how many these routes would have no room or time for, whatever their values."""
     unvalued = [future._replace(value=np.full_like(future.value, NO_VALUE)) for future in futures]
-    rollout = rollout_of(replace(known_scenario, penalty=missed_call_penalty(known_scenario, futures)), unvalued)
+    rollout = rollout_of(
+        replace(known_scenario, penalty=missed_call_penalty(known_scenario, futures)), unvalued
+    )
     trial = rollout.play(WaitingPlan(routes))
     return len(trial.missed) / max(rollout.call_count, 1) if trial else 0.0
 
@@ -93,7 +95,7 @@ def _starts(context: Context, plans: Sequence[Solution]) -> list[Routes]:
     scenario, routes = context.known_scenario, [plan.routes for plan in plans]
     resume = SearchJob(0, start=context.planned_routes)
     last = context.known_engine.search(resume, context.runner.deadline).routes
-    typical = most_typical_first(scenario, routes)[: _TYPICAL_ROUTES]
+    typical = most_typical_first(scenario, routes)[:_TYPICAL_ROUTES]
     repaired = (context.known_engine.repaired(scenario.known_only(routes[at])) for at in typical)
     proposed = (solution.routes for solution in repaired if solution)
     return list(dict.fromkeys([last, context.baseline.routes, *proposed]))

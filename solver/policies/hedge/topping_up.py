@@ -24,7 +24,9 @@ _HOLDING = Budget(30, 0.1)  # fitting in all the goods that wait, to see what ea
 _TOPPING_UP = Budget(500, 0.1)  # choosing which goods are worth taking now
 _FEWEST_VEHICLES_TO_THIN = 4
 _DETOUR_FACTOR = 1.4  # a stop's detour understates its cost, since the routes were bent to suit it
-_WAITING_DISCOUNT = 0.25  # for goods that can wait for two boundaries, and so have more trips to join
+_WAITING_DISCOUNT = (
+    0.25  # for goods that can wait for two boundaries, and so have more trips to join
+)
 
 
 def topped_up(

@@ -83,9 +83,7 @@ def best_waiting_plan(search: WaitingSearch, deadline: Deadline) -> Decision | N
     free = _free_vehicles(search.known_scenario, descent.best, rng)
     ways = (way for vehicle in free for way in _ways_to_wait(rollout, descent.best, vehicle, rng))
     descent.through(ways, trials, _WAITING_ERRORS)
-    descent.through(
-        _going_home(rollout.scenario, descent, free), len(free), _ROUTE_ERRORS
-    )
+    descent.through(_going_home(rollout.scenario, descent, free), len(free), _ROUTE_ERRORS)
     return _decision(rollout, descent.best)
 
 
@@ -116,11 +114,15 @@ def _shaken(
     }
     pool = newcomers if newcomers and rng.random() < _NEWCOMER_RATE else list(vehicle_of)
     stop = int(rng.choice(pool))
-    near = set(engine.neighbours(stop)[: rng.choice(_STOPS_MOVED)]).difference(engine.scenario.depots)
+    near = set(engine.neighbours(stop)[: rng.choice(_STOPS_MOVED)]).difference(
+        engine.scenario.depots
+    )
     closed = rng.random(len(routes)) >= rng.choice(_OPEN_VEHICLE_SHARES)
     closed[vehicle_of[stop]] = True
     start = tuple(tuple(other for other in route if other not in near) for route in routes)
-    found = engine.barring(stop, closed).solve(SearchJob(0, int(rng.integers(2**31)), start), Deadline())
+    found = engine.barring(stop, closed).solve(
+        SearchJob(0, int(rng.integers(2**31)), start), Deadline()
+    )
     return found.routes if found and engine.scenario.orders_in(found.routes) == orders else None
 
 

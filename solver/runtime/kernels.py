@@ -26,11 +26,7 @@ _C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_int8, No
 
 def _numba_type(hint: Any) -> Any:
     """A record's hint is annotated with its type."""
-    if get_origin(hint) is Annotated:
-        return get_args(hint)[1]
-    if hint in _NUMBA_TYPES:
-        return _NUMBA_TYPES[hint]
-    return types.BaseTuple.from_types([*map(_numba_type, hint.__annotations__.values())], hint)
+    return get_args(hint)[1] if get_origin(hint) is Annotated else _NUMBA_TYPES[hint]
 
 
 def _signature(function: Any) -> Any:
@@ -82,7 +78,7 @@ class Kernels:
                 if function not in self._compiled:
                     signature = _signature(function)
                     self._compiled[function] = cached(
-                        function, self._module, numba.cfunc, signature
+                        function, self._module, numba.cfunc, signature, forceinline=True
                     )
             if not len(self._addresses):
                 self._addresses = np.array([self._compiled[f].address for f in self._functions])

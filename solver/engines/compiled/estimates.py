@@ -51,7 +51,7 @@ def longest_detour(search: Search, route: Route, node: Node, most: float) -> int
     return int(max(longest, -NEVER))
 
 
-@kernel
+@inline
 def added_time_cost(
     search: Search, route: Route, at: int, node: Node, approach: Approach, most: float
 ) -> float:

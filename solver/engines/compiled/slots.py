@@ -38,7 +38,7 @@ def position_of(search: Search, stop: int) -> int:
     return at
 
 
-@kernel
+@inline
 def fill_slot(search: Search, at: int, stop: int) -> None:
     """With a stop on its own terms."""
     slot, node = search.slots[at], search.nodes[stop]

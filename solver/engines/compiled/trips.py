@@ -115,7 +115,7 @@ def follow_stops(search: Search, route: Route) -> None:
     route.highest = (route.end if may_reload or not returned else returned) - 1
 
 
-@kernel
+@inline
 def _open_visit(search: Search, at: int) -> None:
     """Its deliveries then narrow its hours."""
     slot, depot = search.slots[at], search.nodes[search.slots[at].stop]
@@ -125,7 +125,7 @@ def _open_visit(search: Search, at: int) -> None:
         search.loads[at][dimension].takes = search.loads[at][dimension].unloads = 0
 
 
-@kernel
+@inline
 def _load(search: Search, route: Route, at: int, node: Node) -> None:
     loading = search.slots[at].loading = loading_for(
         search, route, at, node.depot, search.slots[at].sealed

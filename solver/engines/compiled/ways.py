@@ -148,6 +148,7 @@ def _try_from(
             approach = _by_way_of(search, route, first, approach, search.nodes[other], node)
     if approach.free > min(node.closes, following.latest):
         return longest
+    trip_end = first if depot == NONE else unloading_for(search, route, first, ANY_DEPOT)
     moved = _moved_on(search, route, first + 1, approach)
     for at in range(first, route.highest + 1 if moved.free <= following.latest else first + 1):
         slot = slots[at]
@@ -158,7 +159,7 @@ def _try_from(
             and is_depot_for(search, slot.stop, node.depot)
         ):
             break  # from here on, the new visit would be of no use to it
-        if node.partner != NONE and not _has_room(search, route, node, at, at + 1, first, depot):
+        if node.partner != NONE and not _has_room_at(search, node, at, first if at < trip_end else NONE):
             break
         detour, way = adjacent, approach
         if at > first:
@@ -176,7 +177,7 @@ def _try_from(
     return longest
 
 
-@kernel
+@inline
 def _by_way_of(
     search: Search, route: Route, first: int, approach: Approach, other: Node, node: Node
 ) -> Approach:
@@ -203,7 +204,7 @@ def _by_way_of(
     )
 
 
-@kernel
+@inline
 def _moved_on(search: Search, route: Route, at: int, approach: Approach) -> Approach:
     """The approach once the route's own next slot is served too."""
     slot, speed = search.slots[at], search.vehicles[route.vehicle].speed_factor
@@ -223,7 +224,7 @@ def _moved_on(search: Search, route: Route, at: int, approach: Approach) -> Appr
     )
 
 
-@kernel
+@inline
 def _consider(
     search: Search, route: Route, node: Node, first: int, depot: int, at: int, approach: Approach
 ) -> bool:
@@ -240,11 +241,8 @@ def _consider(
     )
     if cost >= search.way_cost or was_refused:
         return False
-    if not search.pickups_only:
-        if is_at_depot(node) and not _has_room(search, route, node, first, at + 1, first, depot):
-            return False
-        if node.has_pickup and not _has_room(search, route, node, at, NONE, first, depot):
-            return False
+    if not (search.pickups_only or _has_room(search, route, node, first, depot, at)):
+        return False
     if uniform(search) < search.blink_rate:
         return False
     search.way_cost, search.way_code, search.way_vehicle = cost, code, route.vehicle
@@ -252,29 +250,29 @@ def _consider(
     return True
 
 
-@kernel
-def _has_room(
-    search: Search, route: Route, node: Node, since: int, until: int, first: int, depot: int
-) -> bool:
-    """For the order's goods at these positions, or with no end to them, for its pickup.
+@inline
+def _has_room_at(search: Search, node: Node, at: int, unloaded_at: int) -> bool:
+    """For the order's goods. A new visit to a depot after `unloaded_at` is taken to unload all."""
+    fits, goods = True, search.delivery[node.stop]
+    for dimension in range(len(goods)):
+        freed = 0 if unloaded_at == NONE else search.loads[unloaded_at][dimension].pickups
+        fits &= goods[dimension] == 0 or goods[dimension] <= search.loads[at][dimension].room + freed
+    return fits
 
-    A new visit to a depot is taken to unload all pickups.
-    """
-    for_pickup = until == NONE
-    until = unloading_for(search, route, since, node.depot) if for_pickup else until
-    relieved = (
-        since if depot == NONE else max(unloading_for(search, route, first, ANY_DEPOT), since)
-    )
-    for dimension in range(len(search.loads[since])):
-        needed = handed_over = search.delivery[node.stop][dimension]
-        if for_pickup:
-            needed = search.demand[node.stop][dimension]
-        room = least_room(search, since, min(relieved, until), dimension)
-        room = min(
-            room + search.loads[first][dimension].pickups,
-            least_room(search, relieved, until, dimension),
-        )
-        if needed and needed > room + handed_over * (node.carrier != NONE):
+
+@kernel
+def _has_room(search: Search, route: Route, node: Node, first: int, depot: int, at: int) -> bool:
+    """For its delivery from the loading on, and for its pickup until that comes off."""
+    trip_end = first if depot == NONE else unloading_for(search, route, first, ANY_DEPOT)
+    for position in range(first, (at + 1) * is_at_depot(node)):
+        if not _has_room_at(search, node, position, first if position < trip_end else NONE):
+            return False
+    until, relieved = unloading_for(search, route, at, node.depot), max(trip_end, at)
+    for dimension in range(len(search.loads[at]) * node.has_pickup):
+        room = least_room(search, at, min(relieved, until), dimension) + search.loads[first][dimension].pickups
+        room = min(room, least_room(search, relieved, until, dimension))
+        handed_over = search.delivery[node.stop][dimension] * (node.carrier != NONE)
+        if search.demand[node.stop][dimension] > max(room + handed_over, 0):
             return False
     return True
 

@@ -78,7 +78,7 @@ class Kernels:
                 if function not in self._compiled:
                     signature = _signature(function)
                     self._compiled[function] = cached(
-                        function, self._module, numba.cfunc, signature, forceinline=True
+                        function, self._module, numba.cfunc, signature
                     )
             if not len(self._addresses):
                 self._addresses = np.array([self._compiled[f].address for f in self._functions])

@@ -9,7 +9,7 @@ import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Floats
 from hedgeroute.solver.engines.compiled import evaluating, tasks
-from hedgeroute.solver.engines.compiled.instance import Instance, Records, build_instance, copied
+from hedgeroute.solver.engines.compiled.instance import Instance, Records, build_instance, copied, rush_hours
 from hedgeroute.solver.engines.compiled.locking import under_locks
 from hedgeroute.solver.engines.compiled.route_elimination import (
     ROUNDS,
@@ -71,7 +71,7 @@ class CompiledEngine(Engine):
         return engine
 
     def in_free_flow(self) -> "CompiledEngine":
-        return self._on(self.instance.with_fields(slowdown=self.instance["slowdown"][:0]))
+        return self._on(self.instance.with_fields(**rush_hours(())))
 
     def without(self, orders: Sequence[int]) -> "CompiledEngine":
         return self._with_nodes(orders, priority_weight=0, penalty=0)

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Integers
-from hedgeroute.solver.engines.compiled.layout import NODE, NONE, SPAN, VEHICLE
+from hedgeroute.solver.engines.compiled.layout import NEVER, NODE, NONE, SPAN, VEHICLE
 from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.model.cost import cost_to_use
 from hedgeroute.solver.model.orders import Window
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.stops import Kind
-from hedgeroute.solver.travel import NO_ROAD, Table, as_array
+from hedgeroute.solver.travel import NO_ROAD, Slowdown, Table, as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN, distinct, near_ones_together
 from hedgeroute.solver.travel.slowdown import arrival
 
@@ -99,7 +99,7 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         "metres_in": inward.metres,
         "seconds": table.seconds,
         "seconds_in": inward.seconds,
-        "slowdown": np.array(scenario.slowdown, dtype=np.float64).reshape(-1, 3),
+        **rush_hours(scenario.slowdown),
         "windows": windows,
         "breaks": _breaks(scenario),
         "barred": np.ascontiguousarray(stops.barred),
@@ -110,6 +110,13 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         **_risk(scenario, table, nodes, vehicles),
     }
     return Instance(nodes, vehicles, rest)
+
+
+def rush_hours(spans: Slowdown) -> dict[str, Any]:
+    """The spans, and when the first begins and the last ends."""
+    begins, ends = (math.floor(spans[0][0]), math.ceil(spans[-1][1])) if spans else (NEVER, -NEVER)
+    table = np.array(spans, dtype=np.float64).reshape(-1, 3)
+    return {"slowdown": table, "rush_begins": begins, "rush_ends": ends}
 
 
 def _measure(scenario: Scenario, share: bool) -> tuple[Table, Integers]:

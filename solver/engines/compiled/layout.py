@@ -103,7 +103,7 @@ PROSPECT = _record("rules", "late", "overtime", "pause", "distance")
 CALL = _record("loss", "is_valued", "service", "missed", real=("calls_left",))
 
 _INSTANCE = _record(
-    *("now", "boundary", "stop_count", "nearby_from", "nearby_reach"),
+    *("now", "boundary", "stop_count", "nearby_from", "nearby_reach", "rush_begins", "rush_ends"),
     *("timed", "prices_waiting", "has_setup", "metric", "uses_depots", "pickups_only"),
     *("reloads", "must_unload", "blind"),
     real=(

@@ -33,12 +33,17 @@ def _out_of_gaps(search: Search, stop: int, time: int, goes_on: bool) -> int:
 
 
 @inline
+def _meets_rush(search: Search, depart: int, arrive: int) -> bool:
+    return bool(depart < search.rush_ends and arrive > search.rush_begins)
+
+
+@inline
 def arrival_at(search: Search, stop: Record, free: int, drive: int) -> int:
     """After a drive of so many free-flowing seconds, by a vehicle that is free then."""
     depart: int = max(free, stop.release)
     if depart > stop.depart_by or drive >= NO_ROAD:
         return NEVER
-    return _arrival_in_traffic(search, depart, drive) if len(search.slowdown) else depart + drive
+    return _arrival_in_traffic(search, depart, drive) if _meets_rush(search, depart, depart + drive) else depart + drive
 
 
 @inline
@@ -74,7 +79,7 @@ def latest_start(search: Search, stop: Record, start_by: int) -> int:
 def latest_departure(search: Search, stop: Record, arrive_by: int, drive: int) -> int:
     """The last moment to set off for the stop."""
     depart = arrive_by - drive
-    if len(search.slowdown):
+    if _meets_rush(search, depart, arrive_by):
         depart = _departure_in_traffic(search, arrive_by, drive)
     depart = min(depart, stop.depart_by)
     return depart if depart >= stop.release else -NEVER

@@ -21,6 +21,7 @@ from hedgeroute.solver.engines.compiled.time_cost import LAG_SPREADS
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
 
+_ROUNDING = 8  # the most seconds, or metres, that whole numbers can hide in a detour
 _TAIL_WEIGHT = 2.0  # the tightest later stop counts so often, for others that are nearly as tight
 
 
@@ -40,6 +41,9 @@ def longest_detour(search: Search, route: Route, node: Node, most: float) -> int
     """In metres: any longer one passes the limit, or costs over `most` in driving and hours alone."""
     vehicle = search.vehicles[route.vehicle]
     longest = float(vehicle.metres_left - route.metres)
+    if vehicle.max_duration < UNLIMITED and search.pace > 0 and not search.has_setup:
+        spare = vehicle.max_duration - search.slots[route.start].least_work - node.service
+        longest = min(longest, (spare + _ROUNDING) * vehicle.speed_factor / search.pace + _ROUNDING)
     if size_of(route) == 0 and route.vehicle == search.favoured:
         return int(longest)
     if vehicle.per_metre > 0:

@@ -30,21 +30,21 @@ _MOST_REFUSALS = 6  # of ways for one order, before a route is passed over
 @kernel
 def insert_order(search: Search, stop: int) -> bool:
     """Say whether it has a way. An estimate may let one through that the route's check refuses."""
-    node, nearby = search.nodes[stop], search.stop_count >= search.nearby_from
-    if nearby:
+    node, is_large = search.nodes[stop], search.stop_count >= search.nearby_from
+    if is_large:
         _mark_nearby_routes(search, stop)
     search.placing, search.refused_cost = search.placing + 1, -math.inf
     while True:
-        find_cheapest_way(search, node, nearby)
+        search.way_vehicle, search.way_cost = NONE, math.inf if node.priority_weight > 0 else float(node.penalty)
+        find_cheapest_way(search, node, True, not is_large)
+        if is_large and (search.way_vehicle == NONE or size_of(search.routes[search.way_vehicle]) == 0):
+            find_cheapest_way(search, node, False, True)
         route = search.routes[max(search.way_vehicle, 0)]
-        if nearby and (search.way_vehicle == NONE or size_of(route) == 0):
-            nearby = False
-        elif search.way_vehicle == NONE or _take(search, route, node):
+        if search.way_vehicle == NONE or _take(search, route, node):
             return bool(search.way_vehicle != NONE)
-        else:
-            search.refused_cost, search.refused_code = search.way_cost, search.way_code
-            route.refusals = route.refusals + 1 if route.refused_at == search.placing else 1
-            route.refused_at = search.placing
+        search.refused_cost, search.refused_code = search.way_cost, search.way_code
+        route.refusals = route.refusals + 1 if route.refused_at == search.placing else 1
+        route.refused_at = search.placing
 
 
 @inline
@@ -60,16 +60,17 @@ def _mark_nearby_routes(search: Search, stop: int) -> None:
 
 
 @kernel
-def find_cheapest_way(search: Search, node: Node, nearby: bool) -> None:
-    """First with the visits to depots that the routes have, then with one more."""
-    search.way_cost = math.inf if node.priority_weight > 0 else float(node.penalty)
-    search.way_vehicle, count, last_empty = NONE, 0, NONE
+def find_cheapest_way(search: Search, node: Node, near: bool, far: bool) -> None:
+    """Among the nearby and the empty routes, the others, or all. First with the visits to depots
+    that they have, then with one more.
+    """
+    count, last_empty = 0, NONE
     for index in range(len(search.vehicles)):
         route, kind = search.routes[index], search.vehicles[index].vehicle_class
         if size_of(route) == 0:
-            if kind == last_empty and index != search.favoured:
+            if not near or (kind == last_empty and index != search.favoured):
                 continue
-        elif nearby and route.mark != search.mark:
+        elif not (near if route.mark == search.mark else far):
             continue
         if not _may_take(search, route, node):
             continue

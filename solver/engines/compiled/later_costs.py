@@ -1,5 +1,7 @@
 """What single deliveries would cost on a later trip."""
 
+import math
+
 from hedgeroute.solver.engines.compiled.insertion import find_cheapest_way
 from hedgeroute.solver.engines.compiled.layout import NONE, Search, kernel
 from hedgeroute.solver.engines.compiled.repair import repair
@@ -10,7 +12,7 @@ from hedgeroute.solver.model.vehicles import UNLIMITED
 @kernel
 def price_later(search: Search, loading: int) -> None:
     """Each `chosen` one in turn is taken out, and its cheapest way back is written to `costs`."""
-    search.blink_rate, search.refused_cost, search.placing = 0.0, -1e300, search.placing + 1
+    search.blink_rate, search.refused_cost, search.placing = 0.0, -math.inf, search.placing + 1
     for index in range(len(search.chosen)):
         node = search.nodes[search.chosen[index]]
         if search.route_of[node.stop] != NONE:
@@ -24,7 +26,8 @@ def price_later(search: Search, loading: int) -> None:
             UNLIMITED,
             1,
         )
-        find_cheapest_way(search, node, False)
+        search.way_cost = math.inf
+        find_cheapest_way(search, node, True, True)
         search.costs[index] = search.way_cost
         node.ready_at, node.load_by, node.priority_weight = terms
         undo(search)

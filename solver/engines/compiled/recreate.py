@@ -22,7 +22,7 @@ def recreate(
     count, search.absent_count = search.absent_count, 0
     unserved_weight = penalties = 0
     search.blink_rate = _BLINK_RATE if most_unserved_weight < NEVER else 0.0
-    hopeless_cost = most_cost + _SPARE_VISIT_LEGS * search.average_leg * search.uses_depots
+    hopeless_cost = most_cost + _SPARE_VISIT_LEGS * search.average_leg * search.reloads
     for index in range(count):
         node = search.nodes[search.absent[index]]
         if index < skipped or not insert_order(search, node.stop):

@@ -6,7 +6,7 @@ import random
 from typing import Any
 
 from hedgeroute.app.files.json_text import Json
-from tests.support.audit import total
+from tests.support.asked import total
 from tests.support.conditions import EXACT
 
 CLOSES = 7200
@@ -31,7 +31,7 @@ _ODD_VALUES: list[Any] = [
 ]
 
 
-class _Dice(random.Random):
+class Dice(random.Random):
     def span(self, shortest: int = 0) -> list[int]:
         opens = self.randrange(CLOSES - 600)
         return [opens, opens + self.randint(shortest, CLOSES // 2)]
@@ -55,11 +55,11 @@ class _Dice(random.Random):
 
 def random_request(seed: int) -> Json:
     """Two in three have deliveries, shipments, reloads and limits among their pickups."""
-    request, dice = pickup_request(seed), _Dice(f"goods {seed}")
+    request, dice = pickup_request(seed), Dice(f"goods {seed}")
     if dice.random() < 1 / 3:
         return request
     forecast, customers = request["forecast"], request["customers"]
-    places = [own["location"] for own in (*customers, *forecast["history"], request["depot"])]
+    places = [site["location"] for site in (*customers, *forecast["history"], request["depot"])]
     request["depot"] |= dice.some(service=dice.choice([60, 400]))
     for order in (*customers, *forecast["history"], *forecast["sources"][0]["profiles"]):
         load, kind = order["demand"], dice.random()
@@ -97,7 +97,7 @@ def random_request(seed: int) -> Json:
 
 def with_values(request: Json, seed: int) -> Json:
     """Most of its orders, known and to come, earn somewhere between nothing and a fortune."""
-    dice, request = _Dice(f"values {seed}"), copy.deepcopy(request)
+    dice, request = Dice(f"values {seed}"), copy.deepcopy(request)
     request["costs"] = {"per_km": 1000} | request.get("costs", {})
     forecast = request["forecast"]
     for order in (*request["customers"], *forecast["history"], *forecast["sources"][0]["profiles"]):
@@ -108,14 +108,14 @@ def with_values(request: Json, seed: int) -> Json:
 
 def as_quote(request: Json, seed: int) -> Json:
     """Its last customer is on the phone, maybe with some slots."""
-    dice, (*known, caller) = _Dice(f"slots {seed}"), request["customers"]
+    dice, (*known, caller) = Dice(f"slots {seed}"), request["customers"]
     slots = dice.some(slots=[dice.span() for _ in range(dice.randint(1, 4))])
     return request | {"customers": known, "customer": caller} | slots
 
 
 def at_midday(request: Json, seed: int) -> Json:
     """Its first vehicle is out with some of the goods, maybe overloaded or past a limit."""
-    dice, (first, *others) = _Dice(f"midday {seed}"), request["vehicles"]
+    dice, (first, *others) = Dice(f"midday {seed}"), request["vehicles"]
     goods = {
         c["id"]: c["demand"] if "dropoff" in c else c["delivery"]
         for c in request["customers"]
@@ -140,7 +140,7 @@ def at_midday(request: Json, seed: int) -> Json:
 
 def pickup_request(seed: int) -> Json:
     """Most have some prices, tolerances and spreads, on the request and on its parts."""
-    request, dice = _unpriced(seed), _Dice(f"prices {seed}")
+    request, dice = _unpriced(seed), Dice(f"prices {seed}")
 
     def prices(*names: str) -> Json:
         usual = {"per_km": 1000, "per_hour": 50_000, "late_per_hour": 500_000}
@@ -162,12 +162,12 @@ def pickup_request(seed: int) -> Json:
         order |= dice.some(costs=prices(*serving), max_late=tolerance())
     spreads: Any = dice.choice([EXACT, {}, {name: dice.random() for name in EXACT}])
     costs = {"per_hour": 35_000} | prices(*driving, *serving)
-    own = dice.some(max_late=tolerance(), max_overtime=tolerance())
-    return request | own | {"costs": costs, "uncertainty": dict(spreads)}
+    extras = dice.some(max_late=tolerance(), max_overtime=tolerance())
+    return request | extras | {"costs": costs, "uncertainty": dict(spreads)}
 
 
 def _unpriced(seed: int) -> Json:
-    dice = _Dice(seed)
+    dice = Dice(seed)
     size, named = dice.choice([0, 7]), dice.random() < 0.5
 
     def place() -> Json:
@@ -185,24 +185,24 @@ def _unpriced(seed: int) -> Json:
             for n in range(dice.randint(1, 2))
         ]
         shift = [dice.randrange(2000), dice.randrange(4000, CLOSES)]
-        own = dice.some(
+        extras = dice.some(
             start=place(), end=place(), shift=shift, breaks=breaks, fixed_cost=dice.randrange(3000)
         )
-        return {"id": f"v{number}", "capacity": load(8, 20), **own, **dice.some(skills=["cold"])}
+        return {"id": f"v{number}", "capacity": load(8, 20), **extras, **dice.some(skills=["cold"])}
 
     def customer(number: int) -> Json:
         windows: Any = dice.choice(
             [{}, {"window": dice.span()}, {"windows": [dice.span(), dice.span()]}]
         )
         rare: Any = dice.choice([{}, {}, {}, {"skills": ["cold"]}, {"vehicle": "v0"}])
-        own = dice.some(service=dice.uniform(0, 400), priority=dice.randint(0, 100))
+        extras = dice.some(service=dice.uniform(0, 400), priority=dice.randint(0, 100))
         return {
             "id": f"c{number}",
             "location": place(),
             "demand": load(0, 5),
             **windows,
             **rare,
-            **own,
+            **extras,
         }
 
     profile = {

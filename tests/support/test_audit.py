@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support.audit import Foul, audit
+from tests.support.audit import audit
+from tests.support.fouls import Foul
 from tests.support.builders import customer, request
 
 

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import timedelta
 from importlib.util import find_spec
 from typing import Any
@@ -13,10 +12,11 @@ from benchmarks.static import Static, Tours
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.ortools.participants import Participants
 from hedgeroute.solver.engines.ortools.searching import RoutingSearch
-from hedgeroute.solver.model.orders import Customer, Site
+from hedgeroute.solver.model.orders import Customer, Depot, Site
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.policies.parameters import FREE_TEMPERATURE
+from hedgeroute.solver.model.stops import Cargo
+from hedgeroute.solver.model.vehicles import Spec, State, Vehicle
+from hedgeroute.solver.policies.context import FREE_TEMPERATURE
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Locks
@@ -37,23 +37,22 @@ def _engine_input(static: Static) -> tuple[Scenario, list[int]]:
     customers = tuple(
         Customer(
             str(node),
-            own.place,
+            site(node),
             (static.pickup[node],),
-            own.service,
-            own.windows,
             delivery=(static.delivery[node],) if static.delivery[node] else (),
             ready_at=static.ready[node],
             dropoff=site(static.dropoffs[node]) if node in static.dropoffs else None,
         )
         for node in (*static.singles, *static.dropoffs)
-        for own in [site(node)]
     )
-    depot, closes = site(0).place, static.windows[0][1]
-    first = Vehicle("", (static.capacity,), (0,), depot, 0, depot, closes, static.fixed_cost)
-    first = replace(first, reloads_left=len(customers) * static.reloads)
-    fleet = tuple(replace(first, id=str(number)) for number in range(static.vehicles))
+    depot, closes, reloads = site(0), static.windows[0][1], len(customers) * static.reloads
+    spec = Spec(
+        (static.capacity,), depot.place, closes, reloads=reloads, fixed_cost=static.fixed_cost
+    )
+    state = State(depot.place, 0, Cargo((0,)))
+    fleet = tuple(Vehicle(str(number), spec, state) for number in range(static.vehicles))
     travel = Matrix(Table(static.legs, static.legs), as_array([]))
-    scenario = build_known_scenario(Problem(0, 1, customers, fleet, travel, depot=site(0)))
+    scenario = build_known_scenario(Problem(0, 1, customers, fleet, (Depot(depot),), travel))
     return scenario, scenario.stops.places[:, 2].astype(int).tolist()
 
 

@@ -137,12 +137,12 @@ def main() -> None:
     rows: list[tuple[str, ...]] = [
         (
             strategy,
-            estimate(each(own, "unserved")).text(2),
-            difference(each(own, "unserved"), each(results["myopic"], "unserved")).text(2, "+"),
-            f"{fmean(km(own)):.0f}",
-            f"{fmean(each(own, 'seconds')):.1f}",
+            estimate(each(played, "unserved")).text(2),
+            difference(each(played, "unserved"), each(results["myopic"], "unserved")).text(2, "+"),
+            f"{fmean(km(played)):.0f}",
+            f"{fmean(each(played, 'seconds')):.1f}",
         )
-        for strategy, own in results.items()
+        for strategy, played in results.items()
     ]
     rows += _published(args.folder, list(texts)) if args.folder else []
     header = ("policy", "unserved", "against myopic", "km", "core-seconds")

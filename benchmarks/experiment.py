@@ -31,7 +31,7 @@ def dealt_days(count: int, like: Town, terms: Json) -> list[Day]:
     return [days_of(file)[0] for file in dealt_day_files(count, like, terms)]
 
 
-def own_days(count: int, orders: int = 132) -> list[Day]:
+def town_days(count: int, orders: int = 132) -> list[Day]:
     """On exact roads."""
     return dealt_days(count, Town(orders_a_day=orders), {"uncertainty": EXACT})
 
@@ -39,14 +39,14 @@ def own_days(count: int, orders: int = 132) -> list[Day]:
 def _table(results: dict[Strategy, list[Outcome]]) -> None:
     myopic, best = km(results["myopic"]), km(results["hindsight"])
     gap, rows = [m - b for m, b in zip(myopic, best, strict=True)], []
-    for strategy, own in results.items():
-        saved = [m - o for m, o in zip(myopic, km(own), strict=True)]
-        extra = difference(each(own, "vehicles"), each(results["myopic"], "vehicles"))
-        means = (f"{fmean(each(own, measure)):.2f}" for measure in ("vehicles", "unserved"))
+    for strategy, played in results.items():
+        saved = [m - o for m, o in zip(myopic, km(played), strict=True)]
+        extra = difference(each(played, "vehicles"), each(results["myopic"], "vehicles"))
+        means = (f"{fmean(each(played, measure)):.2f}" for measure in ("vehicles", "unserved"))
         shares = (ratio(saved, base).times(100).text() for base in (myopic, gap))
-        times = (f"{fmean(each(own, 'seconds')):.1f}", sum(each(own, "timeouts")))
+        times = (f"{fmean(each(played, 'seconds')):.1f}", sum(each(played, "timeouts")))
         rows.append(
-            (strategy, f"{fmean(km(own)):.1f}", *means, *shares, extra.text(2, "+"), *times)
+            (strategy, f"{fmean(km(played)):.1f}", *means, *shares, extra.text(2, "+"), *times)
         )
     header = (
         "policy,km,vehicles,unserved,% below myopic,% of gap closed,extra vehicles,core-seconds,"
@@ -61,9 +61,9 @@ def _sweep(on: Workers, days: Sequence[Day], options: Options) -> Curves:
     for knob, values in SWEEPS.items():
         for strategy in STRATEGIES[3 if knob == "scenarios" else 1 :]:
             for value in values:
-                own = outcomes(on, *_turned(days, strategy, options, knob, value))
-                excess = [o - b for o, b in zip(km(own), km(best), strict=True)]
-                extra = difference(each(own, "vehicles"), each(best, "vehicles"))
+                played = outcomes(on, *_turned(days, strategy, options, knob, value))
+                excess = [o - b for o, b in zip(km(played), km(best), strict=True)]
+                extra = difference(each(played, "vehicles"), each(best, "vehicles"))
                 point = (value, ratio(excess, km(best)).times(100), extra)
                 curves.setdefault((knob, strategy), []).append(point)
     return curves
@@ -123,11 +123,11 @@ def main() -> None:
     if args.file:
         days = days_of(json.loads(args.file.read_bytes()), args.days)
     else:
-        days = own_days(2, orders=12) if args.quick else own_days(args.days, args.orders)
+        days = town_days(2, orders=12) if args.quick else town_days(args.days, args.orders)
     with harness.pool() as on:
         asked = replace(options, engine=args.engine, time_limit=args.time_limit)
-        results = {own: outcomes(on, days, own, options) for own in STRATEGIES[:2]}
-        _table(results | {own: outcomes(on, days, own, asked) for own in args.policies})
+        results = {policy: outcomes(on, days, policy, options) for policy in STRATEGIES[:2]}
+        _table(results | {policy: outcomes(on, days, policy, asked) for policy in args.policies})
         if not args.sweep_days:
             return
         curves = _sweep(on, days[: 1 if args.quick else args.sweep_days], options)

@@ -22,13 +22,13 @@ def _median_calls(server: Server, request: Json, repeats: int) -> list[str]:
     """For each engine. They take turns, so that a slow spell of the machine hits them all."""
     calls: dict[str, list[tuple[float, Json]]] = {engine: [] for engine in ENGINES}
     for seed in range(repeats):
-        for engine, own in calls.items():
+        for engine, timings in calls.items():
             options = request["options"] | {"engine": engine, "seed": seed}
-            own.append(_seconds(server, "/v1/plan", request | {"options": options}))
+            timings.append(_seconds(server, "/v1/plan", request | {"options": options}))
     return [
-        f"{median(seconds for seconds, _ in own):.1f}"
-        + " (timed out)" * any(answer["diagnostics"]["timed_out"] for _, answer in own)
-        for own in calls.values()
+        f"{median(seconds for seconds, _ in timings):.1f}"
+        + " (timed out)" * any(answer["diagnostics"]["timed_out"] for _, answer in timings)
+        for timings in calls.values()
     ]
 
 

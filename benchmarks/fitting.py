@@ -12,7 +12,7 @@ from itertools import count, islice
 from pathlib import Path
 
 from benchmarks import harness
-from benchmarks.experiment import own_days
+from benchmarks.experiment import town_days
 from benchmarks.harness import km, outcomes
 from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.schemas.forecast import ForecastRequest
@@ -54,7 +54,7 @@ def _speed(rows: int) -> tuple[int, str, str]:
 
 
 def _quality(days: int, orders: int, quick: bool) -> None:
-    raw, forecasts, shares = own_days(days, orders), [], []
+    raw, forecasts, shares = town_days(days, orders), [], []
     for number in range(TOWNS):
         file = Town(10 + number, orders).day_file(1, uncertainty=EXACT)
         history = file["common"]["forecast"]
@@ -67,8 +67,8 @@ def _quality(days: int, orders: int, quick: bool) -> None:
     ]
     with harness.pool() as on:
         before, after = (
-            km(outcomes(on, own, "hedge", QUICK if quick else harness.FULL))
-            for own in (raw, fitted)
+            km(outcomes(on, variant, "hedge", QUICK if quick else harness.FULL))
+            for variant in (raw, fitted)
         )
     change = ratio([a - b for a, b in zip(after, before, strict=True)], before).times(100)
     header = ("days", "bytes, % of the history's (largest)", "distance, % over the history's")

@@ -34,11 +34,11 @@ def main() -> None:
             rows = [
                 (
                     strategy,
-                    *figures(own, results[best]),
-                    *(sum(each(own, count)) for count in ("unserved", "timeouts")),
-                    f"{fmean(each(own, 'seconds')):.0f}",
+                    *figures(played, results[best]),
+                    *(sum(each(played, count)) for count in ("unserved", "timeouts")),
+                    f"{fmean(each(played, 'seconds')):.0f}",
                 )
-                for strategy, own in results.items()
+                for strategy, played in results.items()
             ]
             header = ("policy", *COLUMNS, "unserved", "timeouts", "seconds")
             print_table(f"{len(days)} {name} days, against {best}", header, rows)

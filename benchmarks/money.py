@@ -35,26 +35,26 @@ def as_served(
     return results, min(BASELINES, key=lambda strategy: fmean(each(results[strategy], "money")))
 
 
-def figures(own: Sequence[Outcome], baseline: Sequence[Outcome]) -> list[str]:
+def figures(played: Sequence[Outcome], baseline: Sequence[Outcome]) -> list[str]:
     """Under `COLUMNS`. The differences are from the baseline, on the same days."""
-    pairs, orders = list(zip(own, baseline, strict=True)), each(own, "orders")
+    pairs, orders = list(zip(played, baseline, strict=True)), each(played, "orders")
     cheaper = ratio([b.money - o.money for o, b in pairs], each(baseline, "money"))
     more = ratio([o.on_time - b.on_time for o, b in pairs], orders)
     return [
-        f"{fmean(each(own, 'money')):.0f}",
+        f"{fmean(each(played, 'money')):.0f}",
         cheaper.times(100).text(),
-        ratio(each(own, "on_time"), orders).times(100).text(2),
+        ratio(each(played, "on_time"), orders).times(100).text(2),
         more.times(100).text(2, "+"),
-        f"{fmean(each(own, 'hours')):.1f}",
-        f"{fmean(km(own)):.0f}",
-        f"{fmean(each(own, 'vehicles')):.2f}",
+        f"{fmean(each(played, 'hours')):.1f}",
+        f"{fmean(km(played)):.0f}",
+        f"{fmean(each(played, 'vehicles')):.2f}",
     ]
 
 
-def _details(own: Sequence[Outcome]) -> list[str]:
-    totals = (sum(each(own, name)) for name in ("late", "expected_late", "unserved", "timeouts"))
-    means = (fmean(each(own, name)) for name in ("wait_minutes", "seconds"))
-    lateness = fmean(result.cost.lateness + result.cost.overtime for result in own)
+def _details(played: Sequence[Outcome]) -> list[str]:
+    totals = (sum(each(played, name)) for name in ("late", "expected_late", "unserved", "timeouts"))
+    means = (fmean(each(played, name)) for name in ("wait_minutes", "seconds"))
+    lateness = fmean(result.cost.lateness + result.cost.overtime for result in played)
     return [*(f"{total:.3g}" for total in totals), *(f"{mean:.0f}" for mean in (*means, lateness))]
 
 
@@ -68,7 +68,10 @@ def main() -> None:
         for tight, name in ((False, "mostly wide windows"), (True, "tight windows")):
             days = paid_days(2, tight, orders=12) if args.quick else paid_days(args.days, tight)
             results, best = as_served(on, days, options)
-            rows = [(s, *figures(own, results[best]), *_details(own)) for s, own in results.items()]
+            rows = [
+                (s, *figures(played, results[best]), *_details(played))
+                for s, played in results.items()
+            ]
             title = f"{len(days)} days with {name}, against {best}"
             print_table(title, ("policy", *COLUMNS, *details), rows)
 

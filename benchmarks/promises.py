@@ -25,7 +25,7 @@ def delivery_days(count: int, orders: int, terms: Json) -> list[Day]:
         for order in (*common["forecast"]["history"], *file["days"][0]["customers"]):
             order |= {"delivery": order.pop("demand"), "ready_at": order["called_at"]}
         common["depot"]["service"] = 600
-        common["vehicles"] = [own | {"capacity": 2500, "reloads": 4} for own in common["vehicles"]]
+        common["vehicles"] = [van | {"capacity": 2500, "reloads": 4} for van in common["vehicles"]]
         common |= {"promises": True, "costs": PAID["costs"] if number // 4 % 2 else {}} | terms
         days += days_of(file)
     return days
@@ -35,7 +35,11 @@ def broken_promises(day: Day, options: Options) -> tuple[int, Outcome]:
     """How many orders were left unserved once they were promised or on board."""
     played = list(steps_of(day, options.policy, options, None, 2))
     warnings = (notice for step in played for notice in step.plan.notices)
-    broken = {own.customer for own in warnings if own.code in ("promise_broken", "goods_on_board")}
+    broken = {
+        warning.customer
+        for warning in warnings
+        if warning.code in ("promise_broken", "goods_on_board")
+    }
     return len(broken), outcome(day, played)
 
 
@@ -49,9 +53,12 @@ def main() -> None:
         for name, terms in TOLERANCES.items():
             calls = [(day, options) for day in delivery_days(count, orders, terms)]
             broken, results = zip(*harness.run_all(on, broken_promises, calls), strict=True)
-            totals = (sum(each(results, own)) for own in ("orders", "unserved", "late", "timeouts"))
+            totals = (
+                sum(each(results, count)) for count in ("orders", "unserved", "late", "timeouts")
+            )
             means = (
-                f"{fmean(own):.1f}" for own in (harness.km(results), each(results, "vehicles"))
+                f"{fmean(series):.1f}"
+                for series in (harness.km(results), each(results, "vehicles"))
             )
             rows.append((name, sum(broken), sum(map(bool, broken)), *totals, *means))
     header = ("tolerances", "broken", "on days", "orders", "unserved", "late", "timeouts", "km")

@@ -37,7 +37,7 @@ def _foretold(day: Day, now: int) -> tuple[bool, float]:
     """Whether the 80% interval holds the calls after `now`, and by how many the mean is off."""
     assert day.morning.forecast is not None
     forecast = day.morning.forecast.given(now, day.calls_by(now))
-    counts = [own.size for own in forecast.sample(now, _FUTURES, np.random.default_rng(0))]
+    counts = [future.size for future in forecast.sample(now, _FUTURES, np.random.default_rng(0))]
     low, high = np.percentile(counts, [10, 90])
     actual = sum(called > now for called in day.called_at.values())
     return low <= actual <= high, abs(actual - forecast.expected(now))
@@ -50,20 +50,24 @@ def _forecasts(replay: Backtest) -> None:
     kinds = {
         "steady": steady,
         "history": days,
-        "history without dates": _with_forecast(file, lambda own: {"history": own["history"]}),
-        "sources": _with_forecast(file, lambda own: _fitted(own) | {"today": own["today"]}),
+        "history without dates": _with_forecast(
+            file, lambda forecast: {"history": forecast["history"]}
+        ),
+        "sources": _with_forecast(
+            file, lambda forecast: _fitted(forecast) | {"today": forecast["today"]}
+        ),
         "sources without a date": _with_forecast(file, _fitted),
     }
 
-    def figures(own: Sequence[Day], hour: int) -> list[str]:
-        held, errors = zip(*(_foretold(day, 3600 * hour) for day in own), strict=True)
+    def figures(variant: Sequence[Day], hour: int) -> list[str]:
+        held, errors = zip(*(_foretold(day, 3600 * hour) for day in variant), strict=True)
         less = difference([_foretold(day, 3600 * hour)[1] for day in steady], errors)
         return [f"{sum(held)} of {len(held)}", f"{fmean(errors):.1f}", less.text()]
 
     header = [f"{h}:00, {what}" for h in _ASKED_AT for what in ("held", "error", "below steady")]
     rows = [
-        [name, *(cell for hour in _ASKED_AT for cell in figures(own, hour))]
-        for name, own in kinds.items()
+        [name, *(cell for hour in _ASKED_AT for cell in figures(variant, hour))]
+        for name, variant in kinds.items()
     ]
     print_table(f"Calls still to come, {days[0].name} to {days[-1].name}", ["", *header], rows)
 
@@ -85,7 +89,7 @@ def _money(replay: Backtest, name: str, quick: bool) -> None:
             findings = comparison.findings()
             print_table(title, *findings.table())
             print(findings.headline, findings.verdict, sep="\n")
-            print(f"Calls that ran out of time: {sum(own.outcome.timeouts for own in played)}")
+            print(f"Calls that ran out of time: {sum(game.outcome.timeouts for game in played)}")
             bills.append(comparison.series("hedge", "money"))
     saved = difference(bills[1], bills[0]).percent_of(fmean(bills[1]))
     print(f"\nHedge is {saved.text()}% cheaper than with a steady forecast.")

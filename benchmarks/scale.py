@@ -48,8 +48,8 @@ def _rows(one: Server, two: Server, size: int, effort: float, repeats: int) -> l
     calls = {engine: (list[Json](), list[Json]()) for engine in ENGINES}
     for seed in range(repeats):
         for engine in ENGINES:
-            for server, own in zip((one, two), calls[engine], strict=True):
-                own.append(_call(server, body(engine, seed))["diagnostics"])
+            for server, reports in zip((one, two), calls[engine], strict=True):
+                reports.append(_call(server, body(engine, seed))["diagnostics"])
     return [
         [
             size,

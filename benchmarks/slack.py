@@ -43,17 +43,19 @@ def _told(problem: Problem, padding: float, margin: int) -> Problem:
     if not isinstance(travel, StraightLine):
         raise ValueError("the day has a matrix")
 
-    def told(own: Customer) -> Customer:
-        windows = tuple((opens, max(closes - margin, opens)) for opens, closes in own.windows)
-        service = round(padding * own.service)
-        return replace(own, windows=windows, service=service, max_late=own.max_late + margin)
+    def told(order: Customer) -> Customer:
+        windows = tuple(
+            (opens, max(closes - margin, opens)) for opens, closes in order.site.windows
+        )
+        site = replace(order.site, windows=windows, service=round(padding * order.site.service))
+        return replace(order, site=site, max_late=order.max_late + margin)
 
     past = history.orders
     past = past._replace(
         service=(padding * past.service).round().astype(past.service.dtype),
         window=past.window - np.array([0, margin], np.int64),
     )
-    terms = tuple(own._replace(max_late=own.max_late + margin) for own in forecast.terms)
+    terms = tuple(kind._replace(max_late=kind.max_late + margin) for kind in forecast.terms)
     return replace(
         problem,
         customers=tuple(map(told, problem.customers)),
@@ -76,7 +78,9 @@ def _with_true_customers(planned: Plan, problem: Problem) -> Plan:
     return replace(
         planned,
         routes=tuple(replace(r, locked=tuple(map(restored, r.locked))) for r in planned.routes),
-        unserved=tuple(replace(own, customer=true[own.customer.id]) for own in planned.unserved),
+        unserved=tuple(
+            replace(entry, customer=true[entry.customer.id]) for entry in planned.unserved
+        ),
     )
 
 
@@ -103,8 +107,8 @@ def main() -> None:
             for name, way in WAYS.items()
         }
     rows = [
-        (name, *figures(own, results[OURS]), f"{fmean(o.cost.lateness for o in own):.0f}")
-        for name, own in results.items()
+        (name, *figures(played, results[OURS]), f"{fmean(o.cost.lateness for o in played):.0f}")
+        for name, played in results.items()
     ]
     header = ("room for delays", *COLUMNS, "lateness in the money")
     harness.print_table(f"Hedge over {len(days)} days, against {OURS}", header, rows)

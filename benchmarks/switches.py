@@ -11,12 +11,12 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks import harness
-from benchmarks.experiment import own_days
+from benchmarks.experiment import town_days
 from benchmarks.harness import each, km
 from hedgeroute.app.studies.statistics import difference
 from hedgeroute.app.studies.town import TOWNS, Town
 from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.policies.hedge.parameters import DISPATCHING, PRICING, REHEARSING
+from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
@@ -28,9 +28,8 @@ ALWAYS, NEVER = -1, 10**9
 
 @dataclass(frozen=True)
 class Switch:
-    """A threshold among hedge's parameters, and the ways below and above it."""
+    """A threshold in hedge's tuning, and the ways below and above it."""
 
-    parameters: object
     threshold: str
     below: str
     above: str
@@ -38,20 +37,20 @@ class Switch:
 
 
 SWITCHES = {
-    "size": Switch(PRICING, "most_stops", "pricing", "refining", PRICING.most_stops),
-    "fleet": Switch(REHEARSING, "scarce_share", "pricing", "rehearsing"),
-    "deliveries": Switch(DISPATCHING, "least_share", "pricing", "dispatching"),
+    "size": Switch("most_stops_to_price", "pricing", "refining", TUNING.most_stops_to_price),
+    "fleet": Switch("scarce_share", "pricing", "rehearsing"),
+    "deliveries": Switch("wave_share", "pricing", "dispatching"),
 }
 
 
 @contextmanager
 def _set_to(switch: Switch, value: int) -> Iterator[None]:
-    usual = getattr(switch.parameters, switch.threshold)
-    object.__setattr__(switch.parameters, switch.threshold, value)  # they are frozen
+    usual = getattr(TUNING, switch.threshold)
+    object.__setattr__(TUNING, switch.threshold, value)  # it is frozen
     try:
         yield
     finally:
-        object.__setattr__(switch.parameters, switch.threshold, usual)
+        object.__setattr__(TUNING, switch.threshold, usual)
 
 
 def played_with_threshold(day: Day, options: Options, switch: str, value: int) -> Outcome:
@@ -61,7 +60,7 @@ def played_with_threshold(day: Day, options: Options, switch: str, value: int) -
 
 def _with_least_fleet(on: Workers, days: list[Day], options: Options) -> list[Day]:
     """Only as many vehicles as hindsight uses."""
-    used = (own.vehicles for own in harness.outcomes(on, days, "hindsight", options))
+    used = (result.vehicles for result in harness.outcomes(on, days, "hindsight", options))
     return [
         replace(day, morning=replace(day.morning, vehicles=day.morning.vehicles[:count]))
         for day, count in zip(days, used, strict=True)
@@ -73,16 +72,16 @@ def _mostly_deliveries(number: int, orders: int) -> Day:
     file = Town(10 + number % TOWNS, orders).day_file(1, number, uncertainty=EXACT)
     rng, common = np.random.default_rng(number), file["common"]
     for order in (*common["forecast"]["history"], *file["days"][0]["customers"]):
-        if rng.random() < DISPATCHING.least_share:
+        if rng.random() < TUNING.wave_share:
             order |= {"delivery": order.pop("demand"), "ready_at": order["called_at"]}
-    common["vehicles"] = [own | {"reloads": 2, "fixed_cost": 0} for own in common["vehicles"]]
+    common["vehicles"] = [van | {"reloads": 2, "fixed_cost": 0} for van in common["vehicles"]]
     return days_of(file)[0]
 
 
 def _days_at(switch: str, on: Workers, count: int, orders: int, options: Options) -> list[Day]:
     if switch == "deliveries":
         return [_mostly_deliveries(number, orders) for number in range(count)]
-    days = own_days(count, orders)
+    days = town_days(count, orders)
     return _with_least_fleet(on, days, options) if switch == "fleet" else days
 
 
@@ -109,7 +108,9 @@ def main() -> None:
                 calls = [(day, options, name, value) for day in days]
                 results[way] = harness.run_all(on, played_with_threshold, calls)
             results["myopic"] = harness.outcomes(on, days, "myopic", options)
-            rows += [(name, by, *_row(own, results["the defaults"])) for by, own in results.items()]
+            rows += [
+                (name, by, *_row(games, results["the defaults"])) for by, games in results.items()
+            ]
     header = "switch,way,km,vehicles,unserved,more km with fixed costs,more unserved"
     harness.print_table(f"Means over {count} days, against the defaults", header.split(","), rows)
 

@@ -63,14 +63,14 @@ class Streets:
 
 def _chances(streets: Streets, places: str) -> Floats:
     """For each node and hour, the chance that a call comes from there."""
-    first, second = (streets.crow_flies(own) <= CLUSTER_METRES for own in CLUSTERS)
+    first, second = (streets.crow_flies(centre) <= CLUSTER_METRES for centre in CLUSTERS)
     shifting, half = 0.1 + 0.3 * (np.arange(10) + 0.5) / 10, np.full(10, 0.5)
     zones = {
         "UTI": [(np.ones_like(first), 2 * half)],
         "CTI": [(~(first | second), half), (first | second, half)],
         "CTD": [(~(first | second), half), (first, half - shifting), (second, shifting)],
     }[places]
-    return np.asarray(np.sum([np.outer(own / own.sum(), share) for own, share in zones], axis=0))
+    return np.asarray(np.sum([np.outer(zone / zone.sum(), share) for zone, share in zones], axis=0))
 
 
 def read_case(folder: Path, streets: Streets, row: dict[str, str]) -> Case:
@@ -132,7 +132,9 @@ class Dispatcher:
         van = {"capacity": 1, "fixed_cost": 0}
         return self._common | {
             "now": now,
-            "vehicles": [van | {"id": name, "state": own} for name, own in self._states.items()],
+            "vehicles": [
+                van | {"id": name, "state": state} for name, state in self._states.items()
+            ],
             "customers": list(self._promised.values()),
             "travel": {"matrix": {"distances": metres.tolist(), "durations": seconds.tolist()}},
         }
@@ -198,8 +200,8 @@ def main() -> None:
         for name, value in (("whatever fits", None), ("looking ahead", args.value)):
             shares[name] = harness.run_all(on, share_taken, [(c, value, options) for c in cases])
     table = [
-        (name, estimate(own).text(), difference(own, shares["looking ahead"]).text(1, "+"))
-        for name, own in shares.items()
+        (name, estimate(taken).text(), difference(taken, shares["looking ahead"]).text(1, "+"))
+        for name, taken in shares.items()
     ]
     header = ("quotes", "% of calls taken", "points against looking ahead")
     harness.print_table(f"Means over {len(cases)} days", header, table)

@@ -61,15 +61,15 @@ class Waves:
 
     def seconds(self, now: int, route: list[Order]) -> int | None:
         """Of driving, or None if the route is not legal."""
-        own = self.nodes
+        known = self.nodes
         places, windows, loads, services = map(list, zip(Order(0, 0, 0, 0), *route, strict=True))
         wave = replace(
-            own,
-            legs=own.legs[np.ix_(places, places)],
+            known,
+            legs=known.legs[np.ix_(places, places)],
             pickup=[0] * len(places),
-            delivery=[own.delivery[node] for node in loads],
-            windows=[own.windows[node] for node in windows],
-            service=[own.service[node] for node in services],
+            delivery=[known.delivery[node] for node in loads],
+            windows=[known.windows[node] for node in windows],
+            service=[known.service[node] for node in services],
             ready=[now] * len(places),
         )
         return wave.distance([[*wave.customers]])
@@ -155,7 +155,7 @@ def _published_days(folder: Path) -> list[tuple[Waves, int, dict[str, int]]]:
     rows = list(csv.DictReader((folder / "published.csv").read_text().splitlines()))
     days = [(read_instance(folder / f"{r.pop('instance')}.txt"), int(r.pop("seed"))) for r in rows]
     costs = [{name: int(cost) for name, cost in row.items()} for row in rows]
-    return [(*day, own) for day, own in zip(days, costs, strict=True)]
+    return [(*day, cost) for day, cost in zip(days, costs, strict=True)]
 
 
 def main() -> None:
@@ -168,7 +168,7 @@ def main() -> None:
         flags.error("give the folder of instances")
     days = _made_up_days() if args.quick else _published_days(args.folder)
     options = {"engine": "fast", "time_limit": args.time_limit, "effort": 0.1 if args.quick else 1}
-    costs = {name: [own[name] for _, _, own in days] for name in days[0][2]}
+    costs = {name: [by_policy[name] for _, _, by_policy in days] for name in days[0][2]}
     slowest = {}
     with harness.pool() as on:
         for policy in args.policies:
@@ -178,17 +178,17 @@ def main() -> None:
             costs[policy], slowest[policy] = [day[0] for day in played], max(d[1] for d in played)
     best = costs.pop("hindsight")
     excess = {
-        name: [100 * (cost / least - 1) for cost, least in zip(own, best, strict=True)]
-        for name, own in costs.items()
+        name: [100 * (cost / least - 1) for cost, least in zip(series, best, strict=True)]
+        for name, series in costs.items()
     }
     rows = [
         (
             name,
-            estimate(own).text(2),
-            difference(own, excess[args.policies[0]]).text(2, "+"),
+            estimate(series).text(2),
+            difference(series, excess[args.policies[0]]).text(2, "+"),
             f"{slowest[name]:.0f}" if name in slowest else "",
         )
-        for name, own in sorted(excess.items(), key=lambda row: fmean(row[1]))
+        for name, series in sorted(excess.items(), key=lambda row: fmean(row[1]))
     ]
     header = ("by", "% over hindsight", f"against {args.policies[0]}", "slowest call (s)")
     harness.print_table(f"Means over {len(days)} days", header, rows)

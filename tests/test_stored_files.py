@@ -20,7 +20,9 @@ from tests.support.builders import at, problem_of, request
 from tests.support.days import QUICK, days_of
 
 STORED = Path(__file__).parent / "stored"
-each_version = pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda own: own.name)
+each_version = pytest.mark.parametrize(
+    "folder", sorted(STORED.iterdir()), ids=lambda path: path.name
+)
 
 
 @each_version
@@ -57,7 +59,7 @@ def test_a_paid_and_mixed_day_file():
         assert [(c.id, c.value, bool(c.dropoff), any(c.delivery)) for c in morning.customers] == [
             (c["id"], c.get("value"), "dropoff" in c, "delivery" in c) for c in stored["customers"]
         ]
-        assert {van.per_hour for van in morning.vehicles} == {common["costs"]["per_hour"]}
+        assert {van.spec.per_hour for van in morning.vehicles} == {common["costs"]["per_hour"]}
         assert morning.uncertainty.demand == common["uncertainty"]["demand"]
         legs = (leg for track in play(0, day, "hedge", QUICK).tracks for leg in track.legs)
         served = sorted(leg.customer for leg in legs if leg.customer)
@@ -66,19 +68,22 @@ def test_a_paid_and_mixed_day_file():
 
 def test_a_plain_day_file_opens_whole():
     file = json.loads((STORED / "1/days.json").read_text())
-    for day, own in zip(days_of(file), file["days"], strict=True):
-        stored, morning = file["common"] | own, day.morning
+    for day, entry in zip(days_of(file), file["days"], strict=True):
+        stored, morning = file["common"] | entry, day.morning
         assert (day.name, day.promises) == (stored["name"], stored.get("promises", False))
         assert [morning.now, day.closes] == stored["depot"]["window"]
         [van], [stored_van] = morning.vehicles, stored["vehicles"]
-        assert (van.id, at(van.end.x, van.end.y)) == (stored_van["id"], stored["depot"]["location"])
+        assert (van.id, at(van.spec.end.x, van.spec.end.y)) == (
+            stored_van["id"],
+            stored["depot"]["location"],
+        )
         assert stored["customers"] == [
             {
                 "id": c.id,
-                "location": at(c.place.x, c.place.y),
-                "demand": c.demand[0] * stored_van["capacity"] / van.capacity[0],
-                "service": c.service,
-                "window": list(*c.windows),
+                "location": at(c.site.place.x, c.site.place.y),
+                "demand": c.demand[0] * stored_van["capacity"] / van.spec.capacity[0],
+                "service": c.site.service,
+                "window": list(*c.site.windows),
                 "called_at": day.called_at[c.id],
             }
             for c in morning.customers

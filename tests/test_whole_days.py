@@ -49,12 +49,14 @@ def test_promises_are_kept_and_everyone_comes_home(server):
 
 def _check_the_day_against_the_limits(vehicle, routes):
     """From what was locked, so that a wrong count in `next_state` cannot hide."""
-    own = [route for route in routes if route["vehicle"] == vehicle["id"]]
-    away = [False] + [entry["kind"] != "depot" for route in own for entry in route["locked"]]
+    driven = [route for route in routes if route["vehicle"] == vehicle["id"]]
+    away = [False] + [entry["kind"] != "depot" for route in driven for entry in route["locked"]]
     assert sum(a and not b for a, b in pairwise(away)) <= vehicle.get("reloads", 0)
     assert sum(away) <= vehicle.get("max_stops", math.inf)
-    assert sum(route["locked_distance"] for route in own) <= vehicle.get("max_distance", math.inf)
-    legs = [leg for r in own for leg in (*r["locked"], r["reposition"], r["home"]) if leg]
+    assert sum(route["locked_distance"] for route in driven) <= vehicle.get(
+        "max_distance", math.inf
+    )
+    legs = [leg for r in driven for leg in (*r["locked"], r["reposition"], r["home"]) if leg]
     if legs := [leg for leg in legs if leg.get("locked", True)]:
         assert legs[-1]["arrive"] - legs[0]["depart"] <= vehicle.get("max_duration", math.inf)
 

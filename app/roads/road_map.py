@@ -53,12 +53,12 @@ class RoadMap:
         for home in homes[:_MOST_POINTS_PROBED]:
             if snapped[points.index(home)] > limit >= self._snap(home, home, deadline):
                 # This part of the fleet lives on a small network, and serves the points on it.
-                own = np.flatnonzero([self._is_with(home, point, deadline) for point in points])
-                island, snapped[own] = self._measure(
-                    [points[at] for at in own.tolist()], home, "own", deadline
+                members = np.flatnonzero([self._is_with(home, point, deadline) for point in points])
+                island, snapped[members] = self._measure(
+                    [points[at] for at in members.tolist()], home, "island", deadline
                 )
-                legs[:, own, :] = legs[:, :, own] = np.nan
-                legs[:, own[:, None], own] = island
+                legs[:, members, :] = legs[:, :, members] = np.nan
+                legs[:, members[:, None], members] = island
         far = np.flatnonzero(snapped > limit)
         legs[:, far, :] = legs[:, :, far] = np.nan
         off_road = {

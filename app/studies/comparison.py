@@ -52,7 +52,7 @@ class Comparison:
         self.days, self.strategies, self.briefing = days, strategies, briefing
         self.played = {(each.day_index, each.strategy): each for each in played}
         self.priced = any(map(is_priced, days))
-        self._first_challenger = next((own for own in _CHALLENGERS if own in strategies), None)
+        self._first_challenger = next((name for name in _CHALLENGERS if name in strategies), None)
         self.challenger = self._first_challenger if "myopic" in strategies else None
         self.rivals = self._rivals()
 
@@ -99,7 +99,7 @@ class Comparison:
         plain = [s for s in allowed if s in self.strategies and s != challenger]
         if challenger is None or not plain:
             return None
-        return challenger, min(plain, key=lambda own: fmean(self.series(own, "money")))
+        return challenger, min(plain, key=lambda name: fmean(self.series(name, "money")))
 
     def _less(self, measure: Measure, strategy: Strategy, baseline: Strategy) -> Estimate:
         return difference(self.series(baseline, measure), self.series(strategy, measure))
@@ -114,8 +114,8 @@ class Comparison:
             on_time=on_time.percent_of(fmean(self.series(baseline, "orders"))),
             unserved=self._less("unserved", strategy, baseline),
             days_won=sum(
-                own < other
-                for own, other in zip(
+                ours < other
+                for ours, other in zip(
                     *(self.series(s, "money") for s in (strategy, baseline)), strict=True
                 )
             ),

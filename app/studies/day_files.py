@@ -28,10 +28,10 @@ def read_days(
 ) -> list[Day]:
     """The first `most` days of a day file, checked and ready to play."""
     file, days = validated(DayFile, document), []
-    for index, own in enumerate(file.days[:most]):
+    for index, entry in enumerate(file.days[:most]):
         try:
-            limits.check_lengths(file.common | own, service.settings)
-            stored = under(conditions, validated(StoredDay, file.common | own))
+            limits.check_lengths(file.common | entry, service.settings)
+            stored = under(conditions, validated(StoredDay, file.common | entry))
             day = _day(stored, f"day {index + 1}", service)
             days.append(replace(day, seed=conditions.world_seed))
         except RequestError as error:

@@ -76,7 +76,7 @@ def play_all(
     # A served call has all the workers. With one, it needs that much longer for the same plan.
     play_alone = partial(play, patience=workers.count)
     for _ in range(3):
-        running = {workers.executor.submit(play_alone, *own): own for own in to_play}
+        running = {workers.executor.submit(play_alone, *game): game for game in to_play}
         to_play = []
         for future in as_completed(running):
             if isinstance(future.exception(), NoWorkers):

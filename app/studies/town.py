@@ -122,7 +122,7 @@ class Town:
             "forecast": {"history": self.history()},
             **more,
         }
-        own = [
+        entries = [
             {
                 "name": f"day {day + 1}",
                 "customers": [
@@ -131,7 +131,7 @@ class Town:
             }
             for day in range(first, first + days)
         ]
-        return {"version": 1, "common": common, "days": own}
+        return {"version": 1, "common": common, "days": entries}
 
 
 def dealt_day_files(count: int, like: Town, terms: Json) -> Iterator[Json]:

@@ -54,12 +54,12 @@ class Clock:
         """
         if not isinstance(time, datetime) or not isinstance(first := self._first, datetime):
             return 0
-        offsets = [own.utcoffset() or timedelta() for own in (time, first)]
+        offsets = [moment.utcoffset() or timedelta() for moment in (time, first)]
         change = offsets[0] - offsets[1]
         if not change or abs(change) > _CLOCK_CHANGE:
             return 0
         is_local = all(offsets) or any(
-            [own.astimezone(ZoneInfo(name)).utcoffset() for own in (time, first)] == offsets
+            [moment.astimezone(ZoneInfo(name)).utcoffset() for moment in (time, first)] == offsets
             for name in _SOMETIMES_ON_UTC
         )
         return int(change.total_seconds()) if is_local else 0

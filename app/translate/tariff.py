@@ -34,12 +34,12 @@ class Tariff:
         # A vehicle without prices must not count metres beside others that count money.
         dearest = max((price for price in given if price is not None), default=cost.KM)
         is_paid = any(
-            own.get("per_hour") for own in (spec.costs, *(v.costs for v in spec.vehicles))
+            costs.get("per_hour") for costs in (spec.costs, *(v.costs for v in spec.vehicles))
         )
         self.usual_per_km = dearest if is_paid or dearest < _FEWEST_METRES_A_KM else cost.KM
         # Where driving is free, being late must still cost something.
         self._token_price = max(vehicle.fixed_cost or 0 for vehicle in spec.vehicles) or 1
-        prices = (cost.default_late_per_hour(*self._driving(own)) for own in spec.vehicles)
+        prices = (cost.default_late_per_hour(*self._driving(vehicle)) for vehicle in spec.vehicles)
         self._late_per_hour = max(prices) or self._token_price
 
     def of_vehicle(self, vehicle: wire.Vehicle) -> VehicleTerms:
@@ -48,22 +48,26 @@ class Tariff:
         usual = cost.default_overtime_per_hour(per_km, per_hour) or self._token_price
         overtime = spec.costs.get("overtime_per_hour", usual)
         return VehicleTerms(
-            fixed_cost=_own_or(vehicle.fixed_cost, cost.default_fixed_cost(per_km)),
+            fixed_cost=_given_or(vehicle.fixed_cost, cost.default_fixed_cost(per_km)),
             per_km=per_km,
             per_hour=per_hour,
             overtime_per_hour=vehicle.costs.get("overtime_per_hour", overtime),
-            max_overtime=math.floor(_own_or(vehicle.max_overtime, spec.max_overtime or 0)),
+            max_overtime=math.floor(_given_or(vehicle.max_overtime, spec.max_overtime or 0)),
             grace=_grace(vehicle.max_overtime, spec.max_overtime),
         )
 
-    def of_order(self, skills: Iterable[str], max_late: float | None, own: CustomerCosts) -> Terms:
+    def of_order(
+        self, skills: Iterable[str], max_late: float | None, given: CustomerCosts
+    ) -> Terms:
         """The terms of a customer, a past order or a profile."""
         costs = self._spec.costs
         return Terms(
             skills=frozenset(skills),
-            max_late=math.floor(_own_or(max_late, self._spec.max_late or 0)),
-            late_per_hour=own.get("late_per_hour", costs.get("late_per_hour", self._late_per_hour)),
-            wait_per_hour=own.get("wait_per_hour", costs.get("wait_per_hour", 0.0)),
+            max_late=math.floor(_given_or(max_late, self._spec.max_late or 0)),
+            late_per_hour=given.get(
+                "late_per_hour", costs.get("late_per_hour", self._late_per_hour)
+            ),
+            wait_per_hour=given.get("wait_per_hour", costs.get("wait_per_hour", 0.0)),
         )
 
     def grace_of(self, customer: wire.Customer) -> int:
@@ -72,19 +76,19 @@ class Tariff:
 
     def _driving(self, vehicle: wire.Vehicle) -> tuple[float, float]:
         per_hour = vehicle.costs.get("per_hour", self._spec.costs.get("per_hour", 0.0))
-        return _own_or(self._given_per_km(vehicle), self.usual_per_km), per_hour
+        return _given_or(self._given_per_km(vehicle), self.usual_per_km), per_hour
 
     def _given_per_km(self, vehicle: wire.Vehicle) -> float | None:
-        own, costs = vehicle.costs, self._spec.costs
-        per_hour = own.get("per_hour") or costs.get("per_hour")
+        given, costs = vehicle.costs, self._spec.costs
+        per_hour = given.get("per_hour") or costs.get("per_hour")
         by_the_minute = cost.default_per_km(per_hour) if per_hour else None
-        return own.get("per_km", costs.get("per_km", by_the_minute))
+        return given.get("per_km", costs.get("per_km", by_the_minute))
 
 
-def _grace(own: float | None, general: float | None) -> int:
+def _grace(given: float | None, general: float | None) -> int:
     """A tolerance that is given, even 0, is a hard limit."""
-    return _GRACE if own is None and general is None else 0
+    return _GRACE if given is None and general is None else 0
 
 
-def _own_or(own: float | None, general: float) -> float:
-    return general if own is None else own
+def _given_or(given: float | None, general: float) -> float:
+    return general if given is None else given

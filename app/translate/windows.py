@@ -20,7 +20,7 @@ def all_windows(
         raise path.at("windows").wrong("conflict", windows, "but window is given too")
     if window:
         return [clock.window(window, path.at("window"))]
-    return [clock.window(own, path.at("windows", at)) for at, own in enumerate(windows or ())]
+    return [clock.window(window, path.at("windows", at)) for at, window in enumerate(windows or ())]
 
 
 def merged(windows: Sequence[Window]) -> tuple[Window, ...]:
@@ -41,7 +41,11 @@ def one_window(
     several: Sequence[_Span] | None = terms.get("windows")  # type: ignore[assignment]
     windows = all_windows(terms.get("window"), several, path, clock)
     if not (after := terms.get("window_after_call")):
-        span = (min(own[0] for own in windows), max(own[1] for own in windows)) if windows else None
+        span = (
+            (min(window[0] for window in windows), max(window[1] for window in windows))
+            if windows
+            else None
+        )
         return span, False
     if windows:
         raise path.at("window_after_call").wrong("conflict", after, "but window is given too")

@@ -1,10 +1,8 @@
 """The engines and OR-Tools' models, as tests call them."""
 
-from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines import engine_for, judge, solve
 from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
 from hedgeroute.solver.engines.ortools.searching import RoutingSearch
-from hedgeroute.solver.engines.ortools.verdict import accepts
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import NO_LOCKS
 
@@ -12,12 +10,12 @@ ENGINES = ("ortools", "fast", "ortools_only")
 
 
 def solution(name, scenario, job):
-    return engine_for(name, CompiledEngine(scenario)).solve(job, Deadline())
+    return solve(name, engine_for(scenario), job, Deadline())
 
 
 def verdict(engine, routes, locks=NO_LOCKS):
     """That of the model which knows only these routes' legs."""
-    return accepts(engine.scenario, engine.instance, locks, routes, Deadline())
+    return judge(engine, locks, routes, Deadline())
 
 
 def model_cost(engine, routes, locks=NO_LOCKS):

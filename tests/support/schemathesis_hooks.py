@@ -33,8 +33,8 @@ def _graft_of(body):
 def _grafted(graft, seed):
     request = random_request(seed)
     for kind in FREE_FIELDS:
-        for own, generated in zip(request[kind], graft[kind], strict=False):
-            own |= generated
+        for entry, generated in zip(request[kind], graft[kind], strict=False):
+            entry |= generated
     request["options"] |= graft["options"]
     request |= {"interval": 1800} | {key: graft[key] for key in FREE_KEYS if key in graft}
     if "customer" in graft:

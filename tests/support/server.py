@@ -56,14 +56,18 @@ def serving(
 ) -> Iterator[Server]:
     """`settings` are named as in `Settings`. `prefix` goes before the command."""
     port = free_port()
-    own = {f"HEDGEROUTE_{name.upper()}": str(value) for name, value in settings.items()}
+    variables = {f"HEDGEROUTE_{name.upper()}": str(value) for name, value in settings.items()}
     command = [*prefix, sys.executable, "-m", "hedgeroute.app.cli", "serve", "--port", str(port)]
     url = f"http://127.0.0.1:{port}"
-    limits = httpx.Limits(keepalive_expiry=2)  # under the server's own, so that the two never race
+    limits = httpx.Limits(
+        keepalive_expiry=2
+    )  # under the server's variables, so that the two never race
     with (
         tempfile.NamedTemporaryFile() as log,
         httpx.Client(base_url=url, timeout=120, trust_env=False, limits=limits) as client,
-        psutil.Popen(command, env=os.environ | own, cwd=ROOT, stdout=log, stderr=log) as process,
+        psutil.Popen(
+            command, env=os.environ | variables, cwd=ROOT, stdout=log, stderr=log
+        ) as process,
     ):
         server = Server(process, url, client, Path(log.name))
         try:

@@ -78,9 +78,13 @@ def fetched(monkeypatch):
 @pytest.fixture
 def plan_on_roads(osrm_url):
     """Plans on one service, so that its cache carries over from call to call."""
-    with closing(PlanningService(Settings(osrm_url=osrm_url, osrm_table_side=TABLE_SIDE))) as own:
+    with closing(
+        PlanningService(Settings(osrm_url=osrm_url, osrm_table_side=TABLE_SIDE))
+    ) as service:
         options = {"engine": "fast", "effort": 0.05}
-        yield lambda document: own.plan(own.read(PlanRequest, document | {"options": options}))
+        yield lambda document: service.plan(
+            service.read(PlanRequest, document | {"options": options})
+        )
 
 
 def on_mainland(count):

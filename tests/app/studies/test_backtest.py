@@ -87,7 +87,7 @@ def test_every_guess_can_be_typed_back(orders):
 def test_no_driver_works_over_ten_hours_and_everyone_is_served(orders):
     day = days_of(backtest(orders).day_file())[0]
     assert (
-        max(vehicle.shift_end - vehicle.available_at for vehicle in day.morning.vehicles)
+        max(van.spec.shift_end - van.state.available_at for van in day.morning.vehicles)
         <= 10 * HOUR
     )
     result = played(day, "myopic", QUICK)
@@ -159,7 +159,7 @@ def with_prices(fixed_cost=None, **costs):
 )
 def test_the_prices_that_are_stated_are_the_ones_used(fleet, flags, prices):
     replay = backtest(NIGHT, 1, fleet, **flags)
-    van = days_of(replay.day_file())[0].morning.vehicles[0]
+    van = days_of(replay.day_file())[0].morning.vehicles[0].spec
     assert [van.per_km, van.per_hour, van.fixed_cost] == prices
     for price, forms in zip(
         prices,
@@ -190,7 +190,7 @@ def test_a_mixed_fleet_s_prices_are_stated_by_vehicle():
 def test_a_backtest_plans_with_the_services_own_tolerances_and_prices_waiting():
     [day] = days_of(backtest(NIGHT, 1).day_file())
     order, van = day.morning.customers[0], day.morning.vehicles[0]
-    assert (day.promises, order.max_late, order.grace, van.grace) == (True, 0, 3600, 3600)
+    assert (day.promises, order.max_late, order.grace, van.spec.grace) == (True, 0, 3600, 3600)
     assert order.wait_per_hour == 0.6
     [day] = days_of(backtest(NIGHT, 1, max_late="10min").day_file())
     assert (day.morning.customers[0].max_late, day.morning.customers[0].grace) == (600, 0)

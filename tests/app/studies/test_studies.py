@@ -72,20 +72,20 @@ def findings(money, late=0, unserved=0, priced=True, orders=50):
             Outcome(
                 1000 * amount,
                 1,
-                unserved * own,
+                unserved * is_hedge,
                 Cost(amount),
                 0,
                 0,
                 orders,
                 0,
-                late * own,
+                late * is_hedge,
                 0,
-                30 + 60 * own,
+                30 + 60 * is_hedge,
             ),
             [],
         )
         for policy, amounts in money.items()
-        for own in [policy == "hedge"]
+        for is_hedge in [policy == "hedge"]
         for day, amount in enumerate(amounts)
     ]
     day = Day("", problem_of(request(costs={"per_hour": 35 * priced})), {})
@@ -137,8 +137,8 @@ def test_a_wage_alone_converts_a_day_in_metres():
         0
     ].morning
     prices = (
-        morning.vehicles[0].per_km,
-        morning.vehicles[0].fixed_cost,
+        morning.vehicles[0].spec.per_km,
+        morning.vehicles[0].spec.fixed_cost,
         morning.customers[0].value,
     )
     assert prices == (0.5, 15, 3)

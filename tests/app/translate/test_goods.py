@@ -17,7 +17,7 @@ ORDERS = [
 def carrying(*on_board, **state):
     return request(
         ORDERS,
-        [vehicle(f"v{n}", state=out(0, on_board=own, **state)) for n, own in enumerate(on_board)],
+        [vehicle(f"v{n}", state=out(0, on_board=ids, **state)) for n, ids in enumerate(on_board)],
     )
 
 

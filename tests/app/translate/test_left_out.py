@@ -38,7 +38,7 @@ def test_a_vehicle_with_only_a_wage_competes_in_money(plan):
 
 
 @pytest.mark.parametrize(
-    ("general", "own", "per_km"),
+    ("general", "per_vehicle", "per_km"),
     [
         ({}, [{}], [1000]),
         ({"per_hour": 0}, [{}], [1000]),
@@ -49,8 +49,8 @@ def test_a_vehicle_with_only_a_wage_competes_in_money(plan):
         ({}, [{"per_km": 500}, {}], [500, 1000]),
     ],
 )
-def test_the_price_of_a_kilometre(general, own, per_km):
-    fleet = [vehicle(f"v{index}", costs=costs) for index, costs in enumerate(own)]
+def test_the_price_of_a_kilometre(general, per_vehicle, per_km):
+    fleet = [vehicle(f"v{index}", costs=costs) for index, costs in enumerate(per_vehicle)]
     assert [v.per_km for v in problem_of(request([], fleet, costs=general)).vehicles] == per_km
 
 

@@ -79,23 +79,23 @@ def assert_planned_locally(plan, expected):
 @pytest.mark.parametrize("harm", [signal.SIGTERM, signal.SIGKILL, signal.SIGSTOP], ids=repr)
 def test_calls_are_planned_locally_until_the_scheduler_is_back(expected, harm):
     with (
-        dask_cluster(1) as own,
-        serving(dask_scheduler=own.address) as remote,
+        dask_cluster(1) as private,
+        serving(dask_scheduler=private.address) as remote,
         ThreadPoolExecutor(1) as thread,
     ):
-        worker = psutil.Process(own.workers[0].pid)
+        worker = psutil.Process(private.workers[0].pid)
         idle = worker.cpu_times().user
         call = thread.submit(remote.client.post, "/v1/plan", json=REQUEST)
         until(lambda: worker.cpu_times().user > idle + 0.1)
-        own.scheduler.send_signal(harm)
+        private.scheduler.send_signal(harm)
         assert_planned_locally(call.result().json(), expected)
         until(lambda: "scheduler is away" in remote.log.read_text())
         assert remote.client.get("/health").status_code == 503
         assert_planned_locally(remote.client.post("/v1/plan", json=REQUEST).json(), expected)
-        for process in (own.scheduler, *own.workers):
+        for process in (private.scheduler, *private.workers):
             process.kill()
             process.wait()
-        own.start(1)
+        private.start(1)
         until(lambda: remote.client.get("/health").is_success)
         plan = remote.client.post("/v1/plan", json=REQUEST).json()
         assert (plan["routes"], plan["warnings"]) == (expected["routes"], [])
@@ -104,9 +104,9 @@ def test_calls_are_planned_locally_until_the_scheduler_is_back(expected, harm):
 
 def test_a_worker_that_cannot_work_does_not_count():
     with (
-        dask_cluster(1) as own,
-        closing(cluster_module.Cluster(own.address)) as backend,
-        distributed.Client(own.address) as client,
+        dask_cluster(1) as private,
+        closing(cluster_module.Cluster(private.address)) as backend,
+        distributed.Client(private.address) as client,
     ):
         assert backend.workers().count == 1
         for share, count in ((1e-9, 0), (0.8, 1)):  # of its memory, at which it pauses
@@ -126,10 +126,10 @@ def test_a_worker_counts_only_once_it_has_compiled():
 
 def test_trying_to_reconnect_leaks_no_thread(monkeypatch):
     monkeypatch.setattr(cluster_module, "_RETRY_SECONDS", 0.01)
-    with dask_cluster(0) as own, closing(cluster_module.Cluster(own.address)) as backend:
+    with dask_cluster(0) as private, closing(cluster_module.Cluster(private.address)) as backend:
         attempts, connect = [], backend._connect
         backend._connect = lambda _: attempts.append(threading.active_count()) or connect(0.05)
-        own.scheduler.kill()
+        private.scheduler.kill()
         until(lambda: len(attempts) >= 12)
     assert attempts[11] - attempts[1] < 5
 
@@ -137,8 +137,8 @@ def test_trying_to_reconnect_leaks_no_thread(monkeypatch):
 @pytest.mark.parametrize("lacking", ["scheduler", "worker"])
 def test_the_log_says_that_hedgeroute_is_missing(expected, lacking):
     with (
-        dask_cluster(1, lacking) as own,
-        serving(healthy=False, dask_scheduler=own.address) as remote,
+        dask_cluster(1, lacking) as private,
+        serving(healthy=False, dask_scheduler=private.address) as remote,
     ):
         assert_planned_locally(remote.client.post("/v1/plan", json=REQUEST).json(), expected)
         [error] = [line for line in remote.log.read_text().splitlines() if "our tasks" in line]

@@ -55,12 +55,12 @@ def test_the_response_says_what_the_plan_costs_by_part(plan):
 def test_the_default_prices_follow_the_callers_unit():
     problem = problem_of(request([customer("c", 1)], costs={"per_km": 0.6, "per_hour": 35}))
     [van], [order] = problem.vehicles, problem.customers
-    assert (van.fixed_cost, van.overtime_per_hour, order.late_per_hour) == (30, 53, 474)
+    assert (van.spec.fixed_cost, van.spec.overtime_per_hour, order.late_per_hour) == (30, 53, 474)
 
 
 def test_a_vehicles_own_prices_replace_the_requests(plan):
     fleet = [vehicle("thirsty", costs={"per_km": 2}), vehicle("well paid", costs={"per_hour": 100})]
-    fleet = [own | {"fixed_cost": 0} for own in fleet]
+    fleet = [van | {"fixed_cost": 0} for van in fleet]
     far, slow = customer("far", 30_000), customer("slow", 100, service=3000)
     costs = {"per_km": 0.1, "per_hour": 50}
     assert tours(plan(request([far], fleet, costs=costs))) == [[], ["far"]]
@@ -69,8 +69,10 @@ def test_a_vehicles_own_prices_replace_the_requests(plan):
 
 def test_the_customer_whose_lateness_costs_less_is_the_late_one(plan):
     for dear, cheap in ("ab", "ba"):
-        own = {dear: {"costs": {"late_per_hour": 1e7}}, cheap: {}}
-        both = [customer(n, x, window=[0, 100], **own[n]) for n, x in (("a", 1000), ("b", -1000))]
+        prices = {dear: {"costs": {"late_per_hour": 1e7}}, cheap: {}}
+        both = [
+            customer(n, x, window=[0, 100], **prices[n]) for n, x in (("a", 1000), ("b", -1000))
+        ]
         assert tours(plan(request(both, max_late=200))) == [[dear, cheap]]
 
 
@@ -92,17 +94,21 @@ def test_a_quote_is_in_the_same_money_and_says_how_late(server):
 
 
 def test_a_forecasts_orders_have_their_own_terms_and_fitting_keeps_them(server):
-    own = {"max_late": 60, "costs": {"wait_per_hour": 5}}
-    terms = problem_of(request(forecast=calls_near(0, **own), max_late=30)).forecast.terms
+    given = {"max_late": 60, "costs": {"wait_per_hour": 5}}
+    terms = problem_of(request(forecast=calls_near(0, **given), max_late=30)).forecast.terms
     assert [(each.max_late, each.wait_per_hour) for each in terms] == [(30, 0), (60, 5)]
-    history = [{"day": 1, "called_at": 100, "location": {"x": 0, "y": 0}, **own}]
+    history = [{"day": 1, "called_at": 100, "location": {"x": 0, "y": 0}, **given}]
     [source] = server.client.post("/v1/forecast", json={"history": history}).json()["sources"]
-    assert own.items() <= source["profiles"][0].items()
+    assert given.items() <= source["profiles"][0].items()
 
 
 def with_one_window(order):
-    dropoff = order.dropoff and replace(order.dropoff, windows=order.dropoff.windows[:1])
-    return replace(order, windows=order.windows[:1], dropoff=dropoff)
+    site, dropoff = (s and replace(s, windows=s.windows[:1]) for s in (order.site, order.dropoff))
+    return replace(order, site=site, dropoff=dropoff)
+
+
+def with_spec(van, **fields):
+    return replace(van, spec=replace(van.spec, **fields))
 
 
 def simple_problem(seed):
@@ -111,7 +117,7 @@ def simple_problem(seed):
     return replace(
         problem,
         customers=tuple(map(with_one_window, problem.customers)),
-        vehicles=tuple(replace(v, breaks=()) for v in problem.vehicles),
+        vehicles=tuple(with_spec(v, breaks=()) for v in problem.vehicles),
         interval=10**6,
         slowdown=(),
         forecast=None,
@@ -139,7 +145,7 @@ def test_the_model_counts_the_same(seed):
     problem = replace(
         problem,
         customers=tuple(replace(c, **dear) for c in problem.customers),
-        vehicles=tuple(replace(v, overtime_per_hour=1e6) for v in problem.vehicles),
+        vehicles=tuple(with_spec(v, overtime_per_hour=1e6) for v in problem.vehicles),
     )
     engine = CompiledEngine(build_known_scenario(problem))
     found = engine.search(SearchJob(50, seed), Deadline())
@@ -158,11 +164,11 @@ def test_the_model_counts_waiting_too():
 
 def in_unit(part, factor):
     if isinstance(part, list):
-        return [in_unit(own, factor) for own in part]
+        return [in_unit(item, factor) for item in part]
     if not isinstance(part, dict):
         return part
     priced = (*PRICES, "fixed_cost")
-    return {k: own * factor if k in priced else in_unit(own, factor) for k, own in part.items()}
+    return {k: item * factor if k in priced else in_unit(item, factor) for k, item in part.items()}
 
 
 @settings(max_examples=60)
@@ -171,7 +177,7 @@ def test_metres_euros_and_cents_give_the_same_plan(seed):
     document = random_request(seed)
     document["costs"] = {"per_km": 1000} | document.get("costs", {})
     assume(document["costs"]["per_km"])
-    has_breaks = any(own.get("breaks") for own in document["vehicles"])
+    has_breaks = any(van.get("breaks") for van in document["vehicles"])
     if has_breaks and document["options"]["engine"] == "ortools_only":
         document["options"]["engine"] = "ortools"  # OR-Tools' own search is then not repeatable
     plans = {factor: hedgeroute.plan(in_unit(document, factor)) for factor in (1, 0.0006, 0.06)}

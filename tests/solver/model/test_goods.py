@@ -208,7 +208,7 @@ def test_a_break_after_coming_home_is_no_part_of_the_duration(plan):
 def test_a_limit_that_is_passed_gets_a_plan_and_a_warning(plan, limit, used):
     fleet = [vehicle("over", state=out(1000, **used), **limit), vehicle("fresh")]
     answer = plan(request([customer("c", 1000, delivery=5)], fleet))
-    [warning] = [own for own in answer["warnings"] if own["code"] == "limit_passed"]
+    [warning] = [entry for entry in answer["warnings"] if entry["code"] == "limit_passed"]
     assert (warning["vehicle"], next(iter(limit)) in warning["message"]) == ("over", True)
     assert tours(answer) == [[], [None, "c"]]
 

@@ -42,7 +42,7 @@ def test_the_chances_come_true_in_the_simulated_world():
         world = World(replace(day, seed=seed))
         world.reset()
         world.step(planned)
-        return [leg.start <= leg.served.windows[0][1] for leg in world.driven if leg.served]
+        return [leg.start <= leg.served.site.windows[0][1] for leg in world.driven if leg.served]
 
     shares = [fmean(column) for column in zip(*map(in_time, range(2000)), strict=True)]
     assert [visit.on_time for visit in planned.routes[0].locked] == pytest.approx(shares, abs=0.03)

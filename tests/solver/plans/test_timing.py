@@ -62,7 +62,7 @@ def played(plan):
             pairs = zip(document["vehicles"], answer["routes"], strict=True)
             document = document | {
                 "now": answer["interval"]["end"],
-                "vehicles": [own | {"state": dict(route["next_state"])} for own, route in pairs],
+                "vehicles": [van | {"state": dict(route["next_state"])} for van, route in pairs],
                 "customers": [c for c in document["customers"] if c["id"] not in locked(answer)],
             }
         return plans
@@ -256,7 +256,7 @@ def test_a_paid_van_that_has_to_start_does_not_idle_until_the_boundary(customers
     document["depot"]["service"] = 600
     problem = problem_of(document)
     engine = CompiledEngine(build_known_scenario(problem))
-    stops = (engine.scenario.depot, 0) if len(customers) == 1 else (0, 1)
+    stops = (engine.scenario.depots[0], 0) if len(customers) == 1 else (0, 1)
     [route] = timed_routes(problem, engine, Decision(NO_LOCKS, (stops,)))
     [first], [second] = route.locked, route.tentative
     assert first.depart == clock("08:20")

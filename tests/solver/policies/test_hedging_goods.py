@@ -4,7 +4,7 @@ import pytest
 
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan as plan_problem
-from hedgeroute.solver.policies.hedge import haste
+from hedgeroute.solver.policies.hedge import delay_price
 from tests.support.builders import calls_near, customer, one_call, problem_of, request, vehicle
 from tests.support.conditions import EXACT
 
@@ -60,12 +60,12 @@ def test_goods_stay_at_the_depot_to_leave_room_for_a_pickup_still_to_come(plan):
 
 
 @pytest.fixture
-def haste_of(monkeypatch):
+def delay_price_of(monkeypatch):
     """Of a day of 10,000 s with one van, and five orders at the depot's door."""
 
     def planned(service, **terms):
-        rates, rate = [], haste.rate
-        monkeypatch.setattr(haste, "rate", lambda on: rates.append(rate(on)) or rates[-1])
+        rates, rate = [], delay_price.rate
+        monkeypatch.setattr(delay_price, "rate", lambda on: rates.append(rate(on)) or rates[-1])
         known = [customer(n, 0, service=service, **terms) for n in range(5)]
         document = request(known, forecast=calls_near(0, expected=4), uncertainty=EXACT)
         plan_problem(problem_of(document), Options(engine="fast", scenarios=2, effort=0.1))
@@ -75,10 +75,12 @@ def haste_of(monkeypatch):
 
 
 @pytest.mark.parametrize(("service", "share"), [(500, 0), (7000 / 9, 0.5), (1000, 1)])
-def test_haste_grows_with_the_share_of_the_day_that_work_will_fill(haste_of, service, share):
+def test_the_price_of_delay_grows_with_the_share_of_the_day_that_work_will_fill(
+    delay_price_of, service, share
+):
     in_full = 2 * 50_000 * service / 10_000**2
-    assert haste_of(service, delivery=1) == pytest.approx(share * in_full, rel=0.01)
+    assert delay_price_of(service, delivery=1) == pytest.approx(share * in_full, rel=0.01)
 
 
-def test_a_day_of_pickups_has_no_haste(haste_of):
-    assert haste_of(1000, demand=1) == 0
+def test_a_day_of_pickups_has_no_price_of_delay(delay_price_of):
+    assert delay_price_of(1000, demand=1) == 0

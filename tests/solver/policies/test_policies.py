@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hedgeroute
-from hedgeroute.solver.engines.compiled.rehearsal import Rehearsal, WaitingPlan
+from hedgeroute.solver.engines import WaitingPlan, rollout_of
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.planner import plan as plan_problem
 from hedgeroute.solver.policies.hedge import waiting_search
@@ -122,8 +122,8 @@ def test_an_empty_move_ends_a_vehicles_locks_though_the_depot_is_due_after_it(mo
     document = request([customer("crate", 2000, delivery=5)], [van], forecast=calls_near(100))
     problem = problem_of(document)
     futures = sample_futures(problem, 8, np.random.default_rng(0))
-    rehearsal = Rehearsal(replace(build_known_scenario(problem), penalty=10**6), futures)
-    [waypoint], depot = rehearsal.scenario.waypoints, rehearsal.scenario.depot
-    trial = rehearsal.play(WaitingPlan(((waypoint, depot, 0),), {0: waypoint + 1}))
+    rollout = rollout_of(replace(build_known_scenario(problem), penalty=10**6), futures)
+    [waypoint], depot = rollout.scenario.waypoints, rollout.scenario.depots[0]
+    trial = rollout.play(WaitingPlan(((waypoint, depot, 0),), {0: waypoint + 1}))
     assert trial.due_counts == (3,)
-    assert waiting_search._decision(rehearsal, trial).locks.locked_stops == ((waypoint,),)
+    assert waiting_search._decision(rollout, trial).locks.locked_stops == ((waypoint,),)

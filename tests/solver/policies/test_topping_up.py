@@ -27,7 +27,7 @@ def after_topping_up(vans):
     engine, options = CompiledEngine(build_known_scenario(problem)), Options(engine="fast")
     baseline = engine.search(SearchJob(100), Deadline())
     context = Context(problem, options, TaskRunner(Workers(), Deadline()), engine, baseline)
-    effort, depot = effort_for(problem, options), engine.scenario.depot
+    effort, depot = effort_for(problem, options), engine.scenario.depots[0]
     routes = ((depot, 2, EAST), *((depot, 2 + n) for n in range(1, vans)), (), ())
     wave = Wave(engine.scenario.at_depot - {WEST}, routes)
     scenarios = context.sample_scenarios(context.options.scenarios)[:2]

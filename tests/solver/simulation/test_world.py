@@ -40,8 +40,8 @@ def test_luck_has_the_spreads_that_were_asked_for():
 def test_every_policy_meets_the_same_day_and_another_seed_is_another():
     [day] = days_of(Town(orders_a_day=30).day_file(1, **PAID))
 
-    def services(own, options):
-        legs = [leg for step in steps(own, options) for leg in step.driven if leg.served]
+    def services(variant, options):
+        legs = [leg for step in steps(variant, options) for leg in step.driven if leg.served]
         return {leg.served.id: leg.finish - leg.start for leg in legs}
 
     assert services(day, MYOPIC) == services(day, QUICK) != services(replace(day, seed=1), MYOPIC)
@@ -85,7 +85,7 @@ def test_a_load_that_does_not_fit_is_left_and_planned_again_with_its_true_weight
     fleet = [vehicle("small", 100, fixed_cost=0), vehicle("large", 900, fixed_cost=10**6)]
     day = day_of(request([customer("c", 1000, demand=100)], fleet, uncertainty={"demand": 0.2}))
     results = [played(replace(day, seed=seed), "myopic", QUICK) for seed in range(12)]
-    assert {(own.left_standing, own.vehicles, own.unserved) for own in results} == {
+    assert {(result.left_standing, result.vehicles, result.unserved) for result in results} == {
         (0, 1, 0),
         (1, 2, 0),
     }
@@ -111,8 +111,8 @@ def test_any_rough_day_ends_with_nobody_served_twice_and_no_van_in_two_places(se
     served = [leg.served.id for leg in legs if leg.served]
     assert len(set(served)) == len(served) == len(day.called_at) - outcome(day, all_steps).unserved
     for van in day.morning.vehicles:
-        place, free = van.place, van.available_at
-        for leg in (own for own in legs if own.vehicle == van.id):
+        place, free = van.state.place, van.state.available_at
+        for leg in (driven for driven in legs if driven.vehicle == van.id):
             assert leg.origin == place and free <= leg.depart <= leg.arrive <= leg.start
             orders = filter(None, [leg.stop.customer, *leg.stop.takes]) if leg.stop else ()
             assert all(leg.depart >= day.called_at[order.id] for order in orders)
@@ -127,7 +127,7 @@ def test_a_shipment_that_a_heavy_pickup_crowds_out_is_collected_by_another_van()
     ]
     day = day_of(request(orders, fleet, uncertainty={"demand": 0.1}))
     results = [played(replace(day, seed=seed), "myopic", QUICK) for seed in range(12)]
-    assert {(own.left_standing > 0, own.vehicles, own.unserved) for own in results} == {
+    assert {(result.left_standing > 0, result.vehicles, result.unserved) for result in results} == {
         (False, 1, 0),
         (True, 2, 0),
     }

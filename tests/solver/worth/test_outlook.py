@@ -64,7 +64,9 @@ def test_a_likely_neighbour_pays_its_share():
     forecast = {"sources": [{"location": at(9000), "calls": calls}]}
     caller = customer("new", 9000, value=1)
     answers = [quote(caller, forecast=forecast, options={"seed": seed}) for seed in range(8)]
-    assert fmean(own["expected_cost"] for own in answers) == pytest.approx(0.3 * 18_000, rel=0.1)
+    assert fmean(answer["expected_cost"] for answer in answers) == pytest.approx(
+        0.3 * 18_000, rel=0.1
+    )
 
 
 @pytest.mark.parametrize(("value", "pays"), [(50_000, False), (60_000, True)])
@@ -118,7 +120,7 @@ def test_a_slot_that_would_be_missed_is_not_offered():
 
 def test_a_busy_fleet_keeps_the_shape_of_its_routes():
     known = [customer("a", 1000), customer("b", 1100)]
-    fleet = [vehicle(own["id"], state=out(0, planned=[own["id"]])) for own in known]
+    fleet = [vehicle(order["id"], state=out(0, planned=[order["id"]])) for order in known]
     busy = calls_near(100, expected=60, between=(0, 9000), service=500, value=10_000)
     plain, ahead = (
         quote(customer("new", 1050, **value), known, fleet, forecast=busy)["planned"]
@@ -204,7 +206,7 @@ def test_a_quote_that_runs_out_of_time_answers_from_the_futures_it_has(expected)
     assert 0 == none["futures"] < some["futures"] < whole["futures"]
     assert none["expected_cost"] == pytest.approx(none["extra_cost"], abs=1)
     assert f"{some['futures']} futures" in some["warnings"][0]["message"]
-    assert [set(warned(own)) for own in (none, some, whole)] == [{"timed_out"}] * 2 + [set()]
+    assert [set(warned(answer)) for answer in (none, some, whole)] == [{"timed_out"}] * 2 + [set()]
 
 
 @settings(max_examples=40)

@@ -92,15 +92,15 @@ def test_values_cost_no_other_customer_its_place(server, seed):
     document = random_request(seed)
     document["costs"] = {"per_km": 1000} | document.get("costs", {})
     valued = document["customers"][::2]
-    for number, own in enumerate(valued):
-        own |= {"value": 10 ** (number % 7), "priority": 0, "promised": False}
-    for own in document["customers"][1::2]:
-        own |= {"priority": 0, "promised": False}
+    for number, order in enumerate(valued):
+        order |= {"value": 10 ** (number % 7), "priority": 0, "promised": False}
+    for order in document["customers"][1::2]:
+        order |= {"priority": 0, "promised": False}
     alone = document | {"customers": document["customers"][1::2]}
     left_out = [
-        set(reasons(server.client.post("/v1/plan", json=own).json())) for own in (document, alone)
+        set(reasons(server.client.post("/v1/plan", json=body).json())) for body in (document, alone)
     ]
-    assert len(left_out[0] - {own["id"] for own in valued}) <= len(left_out[1])
+    assert len(left_out[0] - {order["id"] for order in valued}) <= len(left_out[1])
 
 
 def test_an_order_that_there_was_no_time_to_try_goes_to_the_policy(monkeypatch):

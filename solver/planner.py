@@ -177,7 +177,7 @@ def _baseline(problem: Problem, options: Options, engine: Engine, deadline: Dead
     found = engine.search(
         SearchJob(quick, seed, planned_routes(problem, engine.scenario)), deadline
     )
-    if found.unserved_weight == 0:
+    if found.unserved_weight == 0 or deadline.cuts_short():
         return found
     thorough = replace(effort, priced_times=False).iterations(_FITTING_SEARCH, 1)
     fuller = engine.fit_more(SearchJob(thorough, seed, found.routes), deadline)

@@ -49,7 +49,8 @@ def _keeping_everyone(
     """The decision with routes for the known customers alone, and the locks that were kept."""
     start = engine.scenario.known_only(decision.routes)
     for locks, iterations in _attempts(decision):
-        found = engine.solve(SearchJob(iterations, seed, start, locks), deadline)
+        job = SearchJob(iterations or 0, seed, start, locks)
+        found = engine.repaired(start, locks) if iterations is None else engine.solve(job, deadline)
         if found and found.unserved_weight <= baseline.unserved_weight:
             kept = replace(locks, homeward=decision.locks.homeward)
             return replace(decision, routes=found.routes, locks=kept)
@@ -58,7 +59,9 @@ def _keeping_everyone(
     return prompt_decision(engine, baseline)
 
 
-def _attempts(decision: Decision) -> Iterator[tuple[Locks, int]]:
+def _attempts(decision: Decision) -> Iterator[tuple[Locks, int | None]]:
+    """Locks, and iterations. With None, not even an order is put back."""
+    yield decision.locks, None
     yield decision.locks, 0
     locks = replace(decision.locks, homeward=frozenset())
     yield locks, _REPAIR_ITERATIONS

@@ -26,15 +26,14 @@ _EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.1, 0.05, 0.1
 @kernel
 def anneal(search: Search, start_temperature: float, first: int, last: int, total: int) -> None:
     """Run the iterations from `first` up to `last`, of `total`."""
-    cooling = (min(_LAST_TEMPERATURE, start_temperature) / start_temperature) ** (1 / total)
-    temperature = search.average_leg * start_temperature * cooling ** float(first)
-    for _ in range(first, last):
+    cooling = math.log(min(_LAST_TEMPERATURE, start_temperature) / start_temperature) / total
+    for iteration in range(first, last):
+        temperature = search.average_leg * start_temperature * math.exp(cooling * iteration)
         most_cost = search.cost + _penalties(search) - temperature * math.log(uniform(search))
         if _change(search, most_cost):
             accept(search)
         else:
             undo(search)
-        temperature *= cooling
 
 
 @kernel

@@ -9,7 +9,13 @@ import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Floats
 from hedgeroute.solver.engines.compiled import evaluating, tasks
-from hedgeroute.solver.engines.compiled.instance import Instance, Records, build_instance, copied, rush_hours
+from hedgeroute.solver.engines.compiled.instance import (
+    Instance,
+    Records,
+    build_instance,
+    copied,
+    rush_hours,
+)
 from hedgeroute.solver.engines.compiled.locking import under_locks
 from hedgeroute.solver.engines.compiled.route_elimination import (
     ROUNDS,
@@ -28,9 +34,6 @@ from hedgeroute.solver.scenarios.obligations import first_errands, keeps_pins, o
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.scenarios.timetable import Errand, Timetable
-
-_CHECKS_ITERATIONS = 1000  # between looks at the clock: a few milliseconds
-_LARGE = 1000  # stops, at which an iteration with goods may itself take milliseconds
 
 
 class CompiledEngine(Engine):
@@ -177,14 +180,7 @@ class CompiledEngine(Engine):
         pinned = [first_errands(scenario, job.locks, v) for v in range(len(scenario.vehicles))]
         if not space.load(pinned, _hints(scenario, job.start, job.locks, pinned), fills):
             return None
-        step = _CHECKS_ITERATIONS // (
-            20 if scenario.size > _LARGE and not scenario.pickups_only else 1
-        )
-        for first in range(0, job.iterations, step):
-            if deadline.cuts_short():
-                break
-            last = min(first + step, job.iterations)
-            space.run(tasks.anneal, job.start_temperature, first, last, job.iterations)
+        space.anneal(job.start_temperature, job.iterations, deadline)
         return space.best()
 
 

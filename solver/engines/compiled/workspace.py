@@ -2,6 +2,7 @@
 
 import math
 import mmap
+import time
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
@@ -14,11 +15,13 @@ from hedgeroute.solver.engines.compiled import layout, tasks
 from hedgeroute.solver.engines.compiled.instance import Instance
 from hedgeroute.solver.engines.compiled.layout import KERNELS, SEARCH
 from hedgeroute.solver.runtime.bundles import Bundle
+from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import Solution
 from hedgeroute.solver.scenarios.timetable import Errand, Leg, Timetable
 
 _NEIGHBOURS = 40  # listed for each stop: enough to reach the few routes that a ruin opens
+_FIRST_ITERATIONS, _QUICK_SECONDS = 16, 0.003
 _HUGE_PAGES_FROM = 2**22  # bytes
 
 
@@ -97,6 +100,14 @@ class Workspace(Bundle):
         is_legal = self.run(tasks.load, fills)
         self.set(stops=stops)
         return is_legal
+
+    def anneal(self, temperature: float, iterations: int, deadline: Deadline) -> None:
+        """In parts that take a few milliseconds each. Their lengths do not change the result."""
+        first, step = 0, _FIRST_ITERATIONS
+        while first < iterations and not deadline.cuts_short():
+            began, last = time.perf_counter(), min(first + step, iterations)
+            self.run(tasks.anneal, temperature, first, last, iterations)
+            first, step = last, 4 * step if time.perf_counter() - began < _QUICK_SECONDS else step
 
     def best(self) -> Solution:
         """The best routes since the last `load`."""

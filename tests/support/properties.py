@@ -11,10 +11,12 @@ from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.simulation.play import steps
 from tests.support import asked
 from tests.support.audit import audit, reloads_in
+from tests.support.brute_force import least_costs
 from tests.support.builders import reasons, visits, warned
 from tests.support.days import days_of
 from tests.support.mixed_requests import mixed_request, morning_request
 from tests.support.random_requests import CLOSES, as_quote
+from tests.support.tiny_goods import tiny_with_every_rule
 
 _NO_HURRY = {"time_limit": 60}
 
@@ -129,3 +131,16 @@ def check_simulation(seed: int, tally: Counter[str]) -> None:
             assert leg.origin == place and free <= leg.depart <= leg.arrive <= leg.start
             place, free = leg.destination, leg.finish
     tally.update(served=len(served), orders=len(orders))
+
+
+def check_against_brute_force(seed: int, tally: Counter[str]) -> None:
+    """Nobody who is left out could be served beside those who are."""
+    request = tiny_with_every_rule(seed)
+    plan = sound_plan(request)
+    if {"pickups_on_board", "break_missed"} & {*warned(plan)}:
+        return  # the plan waives a rule that brute force keeps
+    served = frozenset(asked.customers_of(request).keys() - reasons(plan).keys())
+    possible = least_costs(request)
+    assert served in possible
+    assert [sorted(more) for more in possible if more > served] == []
+    tally.update(plans=1, served=len(served), unserved=len(plan["unserved"]))

@@ -20,13 +20,14 @@ def read_best(search: Search) -> None:
         route = search.routes[vehicle]
         route.end = route.start + route.best_size + 1
         for rank in range(route.best_size):
-            stop = search.stops[first + rank] = search.best[vehicle][rank]
+            stop = search.best[vehicle][rank]
             search.slots[route.start + 1 + rank].stop = stop
             search.route_of[stop] = NONE if search.nodes[stop].kind == DEPOT else vehicle
         repair(search, route)
         settle(search, route)  # a rollout goes on from here
         read_route(search, route, first + vehicle)
-        first += route.best_size
+        for at in range(route.start + 1, route.end):  # `repair` chooses some last visits anew
+            search.stops[first], first = search.slots[at].stop, first + 1
     search.accepted_cost = search.cost
 
 

@@ -2,8 +2,9 @@
 
 from hedgeroute.solver.engines.compiled.layout import DEPOT, NEVER, NONE, Route, Search, kernel
 from hedgeroute.solver.engines.compiled.loads import least_room
-from hedgeroute.solver.engines.compiled.rules import NOT_UNLOADED, is_legal
+from hedgeroute.solver.engines.compiled.rules import is_legal
 from hedgeroute.solver.engines.compiled.slots import fill_slot, put_after, set_aside, take_out
+from hedgeroute.solver.engines.compiled.trips import NOT_UNLOADED
 
 
 @kernel

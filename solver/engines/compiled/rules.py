@@ -5,10 +5,15 @@ from hedgeroute.solver.engines.compiled.loads import weigh
 from hedgeroute.solver.engines.compiled.route_cost import set_floor
 from hedgeroute.solver.engines.compiled.route_times import measure, time_route
 from hedgeroute.solver.engines.compiled.slots import put_after, report, size_of
-from hedgeroute.solver.engines.compiled.trips import follow_stops, last_depot, unload_pickups
+from hedgeroute.solver.engines.compiled.trips import (
+    NOT_UNLOADED,
+    follow_stops,
+    last_depot,
+    unload_pickups,
+)
 from hedgeroute.solver.model.violations import Rule
 
-_MAX_DISTANCE, NOT_UNLOADED = int(Rule.MAX_DISTANCE), int(Rule.NOT_UNLOADED)
+_MAX_DISTANCE = int(Rule.MAX_DISTANCE)
 
 
 @kernel
@@ -39,7 +44,8 @@ def is_legal(search: Search, route: Route, adds_last_visits: int) -> bool:
         set_floor(search, route)
         if not stuck:
             return not search.violated
-        report(search, NOT_UNLOADED, stuck, 0, search.wanted_depot)
+        if not search.explains:
+            report(search, NOT_UNLOADED, stuck, 0, search.wanted_depot)
         last = search.slots[route.end - 1]
         depot = last_depot(search, route, search.wanted_depot, last.place, last.free)
         if not adds_last_visits or depot == NONE or route.end >= route.room:

@@ -20,6 +20,7 @@ from hedgeroute.solver.runtime.compiling import inline
 _HOPELESS, _WRONG_VEHICLE = int(Rule.HOPELESS), int(Rule.WRONG_VEHICLE)
 _RELOADS, _MAX_STOPS = int(Rule.RELOADS), int(Rule.MAX_STOPS)
 _NOT_LOADED, _NOT_HANDED_OVER = int(Rule.NOT_LOADED), int(Rule.NOT_HANDED_OVER)
+NOT_UNLOADED = int(Rule.NOT_UNLOADED)
 
 
 @inline
@@ -180,5 +181,8 @@ def unload_pickups(search: Search, route: Route) -> int:
             for dimension in range(len(amounts) if unloading < route.end else 0):
                 search.loads[unloading][dimension].unloads += amounts[dimension]
             if unloading == route.end and not comes_off_at_home(search, route, wanted):
-                stuck, search.wanted_depot = at, wanted
+                if search.explains:
+                    report(search, NOT_UNLOADED, at, 0, wanted)
+                if not stuck or wanted != ANY_DEPOT:  # a visit for those unloads the others too
+                    stuck, search.wanted_depot = at, wanted
     return stuck

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
-from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.plan import Reason, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
@@ -21,6 +21,7 @@ from hedgeroute.solver.scenarios.building import build_known_scenario
 _PROMISES_TRIED = 5  # broken ones that are timed among the other work, which is slow
 _VEHICLES_NAMED = 3  # for each obstacle; the others are counted
 _ORDERS_AT_ONCE = 256  # which bounds the table of their prospects
+_EVERY_BREAK = -1
 
 _LATE, _OFF_ROAD = Rule.TIME_WINDOW | Rule.SHIFT, Rule.UNREACHABLE
 _NO_DEPOT = Rule.DEPOT | Rule.NOT_LOADED | Rule.NOT_UNLOADED
@@ -87,35 +88,52 @@ class _Inquiry:
             self._engine.scenario.vehicle_class, return_inverse=True
         )
         self._ids = np.array([vehicle.id for vehicle in problem.vehicles], dtype=object)
-        self._verdict = cache(
-            self._work_out_verdict
-        )  # thousands may be left out for the same reason
+        # Thousands may be left out for the same reason.
+        self._verdict, self._without_break = cache(self._work_out_verdict), cache(self._lacking)
 
     def findings(self) -> Iterator[tuple[Reason, str]]:
         """For each customer in turn."""
         customers, vehicles = self._problem.customers, self._vehicles.tolist()
         free_flowing = self._engine.in_free_flow()
         for first in range(0, len(customers), _ORDERS_AT_ONCE):
-            orders = range(first, min(first + _ORDERS_AT_ONCE, len(customers)))
-            lines = self._engine.prospects(orders, vehicles)
-            in_rush = np.zeros(len(lines), np.bool_)
-            if (
-                self._problem.slowdown
-                and (hopeless := np.flatnonzero(lines["rules"].all(axis=1))).size
-            ):
-                in_rush[hopeless] = ~free_flowing.prospects((first + hopeless).tolist(), vehicles)[
-                    "rules"
-                ].all(axis=1)
-            for at, line, is_held_up in zip(orders, lines, in_rush.tolist(), strict=True):
-                yield self._finding(customers[at], line, is_held_up)
+            orders = np.arange(first, min(first + _ORDERS_AT_ONCE, len(customers)))
+            lines = self._engine.prospects(orders.tolist(), vehicles)
+            hopeless, in_rush = lines["rules"].all(axis=1), np.zeros(len(lines), np.bool_)
+            if self._problem.slowdown and hopeless.any():
+                unhindered = free_flowing.prospects(orders[hopeless].tolist(), vehicles)
+                in_rush[hopeless] = ~unhindered["rules"].all(axis=1)
+            blamed = self._blamed(orders, (lines["rules"] == Rule.BREAK) & hopeless[:, None])
+            for at, line, pauses, is_held_up in zip(orders, lines, blamed, in_rush, strict=True):
+                yield self._finding(customers[at], line, pauses.tobytes(), is_held_up)
 
-    def _finding(self, customer: Customer, prospects: Any, is_held_up: bool) -> tuple[Reason, str]:
+    def _blamed(self, orders: Integers, resting: Flags) -> Integers:
+        """By order and class: the first break without which it is served, or else `_EVERY_BREAK`."""
+        blamed = np.full(resting.shape, _EVERY_BREAK)
+        named = resting & (resting.cumsum(axis=1) <= _VEHICLES_NAMED)
+        for column in np.flatnonzero(named.any(axis=0)):
+            index, rows = int(self._vehicles[column]), np.flatnonzero(named[:, column])
+            count = len(self._problem.vehicles[index].breaks)
+            for rank in reversed(range(count if count > 1 else 0)):
+                found = self._without_break(rank).prospects(orders[rows].tolist(), [index])
+                blamed[rows[found["rules"][:, 0] == 0], column] = rank
+        return blamed
+
+    def _lacking(self, rank: int) -> Engine:
+        """In which no vehicle has that one of its breaks."""
+        fleet = (
+            replace(v, spec=replace(v.spec, breaks=v.breaks[:rank] + v.breaks[rank + 1 :]))
+            for v in self._engine.scenario.vehicles
+        )
+        return engine_for(replace(self._engine.scenario, vehicles=tuple(fleet)))
+
+    def _finding(
+        self, customer: Customer, prospects: Any, pauses: bytes, is_held_up: bool
+    ) -> tuple[Reason, str]:
         """The reason is what alone rules out every vehicle, or else `fleet_full`."""
         if customer.off_road:
             return "unreachable", customer.off_road
         if not prospects["rules"].all():
             return "fleet_full", _FLEET_FULL
-        pauses = prospects["pause"].tobytes()
         reason, detail, nearest = self._verdict(
             prospects["rules"].tobytes(), pauses, customer.skills
         )
@@ -178,9 +196,10 @@ class _Inquiry:
     def _resting(self, rules: Integers, pauses: Integers) -> Iterator[str]:
         resting = np.flatnonzero((rules == Rule.BREAK)[self._class_of]).tolist()
         for index in resting[:_VEHICLES_NAMED]:
-            vehicle = self._problem.vehicles[index]
-            pause = vehicle.breaks[pauses[self._class_of[index]]]
-            yield f"{vehicle.id!r} would be late because of its break {pause.id!r}"
+            vehicle, rank = self._problem.vehicles[index], pauses[self._class_of[index]]
+            blamed = vehicle.breaks if rank == _EVERY_BREAK else [vehicle.breaks[rank]]
+            names = f"break{'s' * (len(blamed) > 1)} {_named([pause.id for pause in blamed])}"
+            yield f"{vehicle.id!r} would be late because of its {names}"
         if len(resting) > _VEHICLES_NAMED:
             yield f"breaks hold up {len(resting) - _VEHICLES_NAMED} more"
 

@@ -3,24 +3,29 @@ import sys
 
 from tests.support.paths import ROOT
 
+# Numba takes its compiler's lock for any function that it compiles or loads from the cache.
 SCRIPT = """
-import hedgeroute
-from tests.support.random_requests import random_request
-from hedgeroute.solver.engines.compiled import anneal, readout, replay
-from hedgeroute.solver.travel import straight
-from hedgeroute.solver.warm_up import warm_up
+from numba.core.event import install_recorder
 
-entries = [anneal.load, anneal.anneal, readout.read_best, anneal.find_neighbours]
-entries += [replay.replay, straight._measure]
-warm_up()
-print([len(entry.signatures) for entry in entries])
-for seed in range(40):
-    hedgeroute.plan(random_request(seed))
-print([len(entry.signatures) for entry in entries])
+import hedgeroute
+from hedgeroute.solver.warm_up import warm_up
+from tests.support.builders import calls_near, customer, out, request, vehicle
+from tests.support.random_requests import random_request
+
+with install_recorder("numba:compiler_lock") as warming:
+    warm_up()
+with install_recorder("numba:compiler_lock") as serving:
+    for seed in range(40):
+        hedgeroute.plan(random_request(seed))
+    van = vehicle(state=out(0, planned=["c"]))
+    day = request([customer("c", 1000)], [van], forecast=calls_near(500))
+    hedgeroute.quote(day | {"customer": customer("new", 2000, value=10**4)})
+    hedgeroute.evaluate(day)
+print(len(warming.buffer), len(serving.buffer))
 """
 
 
-def test_no_call_compiles_anything_after_warming_up():
+def test_no_call_compiles_or_loads_anything_after_warming_up():
     words = [sys.executable, "-c", SCRIPT]
-    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines() == [str([1] * 6)] * 2
+    warming, serving = map(int, subprocess.check_output(words, cwd=ROOT, text=True).split())
+    assert warming > 0 and serving == 0

@@ -93,7 +93,7 @@ def _other_routes(
     yield from map(WaitingPlan, search.starts[1:])
     engine, tried, in_vain = engine_for(search.known_scenario), {*search.starts}, 0
     moves = min(search.most_moves, _MOVES_PER_TRIAL * search.most_trials)
-    for _ in range(moves if any(search.starts[0]) else 0):
+    for _ in range(moves if search.known_scenario.orders_in(search.starts[0]) else 0):
         routes = _shaken(engine, descent.best.plan.routes, search.newcomers, rng)
         in_vain += 1
         if routes and routes not in tried:

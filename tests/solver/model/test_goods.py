@@ -188,12 +188,12 @@ def test_a_delivery_needs_a_reload_once_the_van_is_out(plan):
     assert (entry["reason"], "reloads" in entry["detail"]) == ("limits", True)
 
 
-def test_a_break_after_coming_home_is_no_part_of_the_duration(plan):
+def test_a_break_after_coming_home_is_neither_listed_nor_part_of_the_duration(plan):
     lunch = {"id": "lunch", "window": [5000, 6000], "duration": 1000}
     route = only_route(
         plan, [customer("c", 1000, window=[0, 100])], [vehicle(max_duration=200, breaks=[lunch])]
     )
-    assert (route["home"]["arrive"], route["breaks"][0]["start"]) == (200, 5000)
+    assert (route["home"]["arrive"], route["breaks"]) == (200, [])
 
 
 @pytest.mark.parametrize(

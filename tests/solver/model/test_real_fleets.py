@@ -98,12 +98,12 @@ def test_a_visit_that_a_break_pushes_past_the_boundary_is_not_locked(plan):
     assert [(v["customer"], v["depart"]) for v in visits(route)] == [("a", 0), ("b", 1000)]
 
 
-def test_a_break_must_end_within_the_shift(plan):
-    fleet = [
-        vehicle(shift=[0, 1000], breaks=[{"id": "tea", "window": [500, 1000], "duration": 300}])
-    ]
-    answer = plan(request([customer("a", 2000), customer("b", 4000)], fleet))
-    assert (tours(answer), reasons(answer)) == ([["a"]], {"b": "time_window"})
+@pytest.mark.parametrize(("last_start", "left_out"), [(799, {"b": "time_window"}), (800, {})])
+def test_a_break_that_is_owed_must_end_within_the_shift(plan, last_start, left_out):
+    """With b, the van is home at 800 if it takes no break."""
+    tea = {"id": "tea", "window": [500, last_start], "duration": 300}
+    fleet = [vehicle(shift=[0, 1000], breaks=[tea])]
+    assert reasons(plan(request([customer("a", 2000), customer("b", 4000)], fleet))) == left_out
 
 
 def test_a_break_that_can_no_longer_be_taken(plan):

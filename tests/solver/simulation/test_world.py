@@ -66,7 +66,7 @@ def test_the_dispatcher_knows_nothing_of_work_that_is_not_over():
     for seed in range(10):
         world = World(replace(day, seed=seed))
         [van] = world.step(plan(world.reset(), MYOPIC)).vehicles
-        seen.add((van.available_at, van.load))
+        seen.add((van.state.available_at, van.state.cargo.load))
         arrivals.add(world.driven[0].arrive)
     assert seen == {(2600, day.morning.customers[0].demand)} and len(arrivals) == 10
 

@@ -26,11 +26,7 @@ _C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_int8, No
 
 def _numba_type(hint: Any) -> Any:
     """A record's hint is annotated with its type."""
-    if get_origin(hint) is Annotated:
-        return get_args(hint)[1]
-    if hint in _NUMBA_TYPES:
-        return _NUMBA_TYPES[hint]
-    return types.BaseTuple.from_types([*map(_numba_type, hint.__annotations__.values())], hint)
+    return get_args(hint)[1] if get_origin(hint) is Annotated else _NUMBA_TYPES[hint]
 
 
 def _signature(function: Any) -> Any:

@@ -152,9 +152,11 @@ def _waive(search: Search, route: Route, missed: int) -> None:
     """Lateness is reported later, from the times that come of this."""
     slot, count = search.slots[abs(missed)], search.vehicles[route.vehicle].breaks
     if missed < 0:
-        pause = 0
-        for taken in range(count):
+        pause = count - 1  # the last that is due by then, or else the first that may be left
+        for taken in range(count - 1, -1, -1):
             pause = taken if search.labels[-missed - 1][taken].early < NEVER else pause
+        for taken in range(pause, count):
+            pause = taken if search.breaks[route.vehicle][taken].closes < slot.free else pause
         report(search, _BREAK, -missed, 0, pause)
         route.takes_breaks = 0
     elif slot.arrive >= NEVER:

@@ -109,11 +109,9 @@ def accept(search: Search) -> None:
     """The routes as they are become those to go back to, and the best if they are."""
     for index in range(search.touched_count):
         search.routes[search.touched[index]].saved_at = NONE
-    search.accepted_cost, search.touched_count, search.saving_at = (
-        search.cost,
-        0,
-        search.saving_from,
-    )
+    search.accepted_cost = search.cost
+    search.touched_count = 0
+    search.saving_at = search.saving_from
     search.accepted_absent_count, search.unserved_weight = search.absent_count, 0
     for index in range(search.absent_count):
         stop = search.accepted_absent[index] = search.absent[index]

@@ -87,10 +87,8 @@ class CompiledEngine(Engine):
         if not valued or not job.iterations or job.focus or valued & stops_in(job.start):
             return self._saving_vehicles(job, deadline)
         # Calls that pay for a trip only together are never inserted one by one.
-        eager, half = (
-            self._with_nodes([*valued], penalty=self.scenario.penalty),
-            job.iterations // 2,
-        )
+        eager = self._with_nodes([*valued], penalty=self.scenario.penalty)
+        half = job.iterations // 2
         everyone = eager._search(replace(job, iterations=0), deadline)
         starts = (job.start, everyone.routes) if everyone else (job.start,)
         found = (
@@ -138,10 +136,8 @@ class CompiledEngine(Engine):
     def evaluate(
         self, vehicle: int, errands: Sequence[Errand], home: int, amounts: bool
     ) -> Timetable:
-        space, errands = (
-            self._space,
-            [*errands, Errand(self.instance.vehicles["end"][vehicle], home)],
-        )
+        space = self._space
+        errands = [*errands, Errand(self.instance.vehicles["end"][vehicle], home)]
         if len(errands) > space.longest:
             space = Workspace(self.instance, len(errands))
         ask = evaluating.with_amounts if amounts else evaluating.timetable_of
@@ -190,10 +186,8 @@ def _hints(
     """The start without the stops that the errands make, nor as many of its visits to depots."""
     if not start or not any(pinned):
         return start or ((),) * len(pinned)
-    fixed, hints = (
-        {errand.stop for errands in pinned for errand in errands}.difference(scenario.depots),
-        [],
-    )
+    fixed = {errand.stop for errands in pinned for errand in errands}.difference(scenario.depots)
+    hints = []
     for errands, route in zip(pinned, scenario.aligned(start, locks.bound), strict=True):
         rest = [stop for stop in route if stop not in fixed]
         for errand in errands if scenario.uses_depots else ():

@@ -95,10 +95,8 @@ def added_time_cost(
         until_there = start_slot.work - before.work + approach.work + there
         # Whoever is late anyway is only not to be later.
         start_by = max(min(node.due, after.punctual - onward - stay), arrive)
-        work, leave_by = (
-            until_there + stay + onward + next_stay + after.work,
-            start_by - until_there,
-        )
+        work = until_there + stay + onward + next_stay + after.work
+        leave_by = start_by - until_there
         last_drive = search.slots[route.end - 1].drive if at + 1 < route.end else onward
         paid = paid_seconds(
             search, route, later_home, last_drive, work, min(approach.leave_by, leave_by)

@@ -104,10 +104,8 @@ def _keep_if_nearer(search: Search, prospect: Record) -> None:
     for index in range(search.breach_count):
         breach = search.breaches[index]
         if breach.rule == _TIME_WINDOW:
-            late, at_depot = (
-                max(late, breach.amount),
-                at_depot | (search.slots[breach.rank].kind == DEPOT),
-            )
+            late = max(late, breach.amount)
+            at_depot = at_depot | (search.slots[breach.rank].kind == DEPOT)
         overtime = breach.amount if breach.rule == _SHIFT else overtime
         pause = breach.which if breach.rule == _BREAK else pause
     distance = late + overtime + (search.violated > 0)
@@ -115,8 +113,6 @@ def _keep_if_nearer(search: Search, prospect: Record) -> None:
         distance += (search.violated & rule) << 40
     if distance < prospect.distance:
         prospect.rules, prospect.distance = search.violated, distance
-        prospect.late, prospect.overtime, prospect.pause = (
-            NONE if at_depot else late,
-            overtime,
-            pause,
-        )
+        prospect.late = NONE if at_depot else late
+        prospect.overtime = overtime
+        prospect.pause = pause

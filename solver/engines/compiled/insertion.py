@@ -35,9 +35,14 @@ def insert_order(search: Search, stop: int) -> bool:
         _mark_nearby_routes(search, stop)
     search.placing, search.refused_cost = search.placing + 1, -math.inf
     while True:
-        search.way_vehicle, search.way_cost = NONE, math.inf if node.priority_weight > 0 else float(node.penalty)
+        search.way_vehicle, search.way_cost = (
+            NONE,
+            math.inf if node.priority_weight > 0 else float(node.penalty),
+        )
         find_cheapest_way(search, node, True, not is_large)
-        if is_large and (search.way_vehicle == NONE or size_of(search.routes[search.way_vehicle]) == 0):
+        if is_large and (
+            search.way_vehicle == NONE or size_of(search.routes[search.way_vehicle]) == 0
+        ):
             find_cheapest_way(search, node, False, True)
         route = search.routes[max(search.way_vehicle, 0)]
         if search.way_vehicle == NONE or _take(search, route, node):
@@ -106,10 +111,8 @@ def _may_take(search: Search, route: Route, node: Node) -> bool:
 def _has_room_somewhere(search: Search, route: Route, node: Node) -> bool:
     holds, fits = search.holds[route.vehicle], True
     for dimension in range(len(holds) * (node.carrier == NONE)):
-        demand, delivery = (
-            search.demand[node.stop][dimension],
-            search.delivery[node.stop][dimension],
-        )
+        demand = search.demand[node.stop][dimension]
+        delivery = search.delivery[node.stop][dimension]
         fits &= delivery == 0 or delivery <= holds[dimension].to_load
         fits &= demand <= holds[dimension].to_pick_up or (demand == 0 and not search.pickups_only)
     return fits

@@ -44,18 +44,14 @@ def read_route(search: Search, route: Route, first_leg: int) -> None:
     summary.size, summary.due, summary.departure = size, 0, route.departure
     summary.rests, served, next_prompt = search.times[size + 1].taken, 0, UNLIMITED
     for rank in range(size + 1, 0, -1):
-        slot, before, times = (
-            slots[route.start + rank],
-            slots[route.start + rank - 1],
-            search.times[rank],
-        )
+        slot = slots[route.start + rank]
+        before = slots[route.start + rank - 1]
+        times = search.times[rank]
         leg = search.legs[first_leg + rank - 1]
-        leg.metres, leg.drive, leg.depart, leg.arrive = (
-            before.leg,
-            before.drive,
-            times.depart,
-            times.arrive,
-        )
+        leg.metres = before.leg
+        leg.drive = before.drive
+        leg.depart = times.depart
+        leg.arrive = times.arrive
         leg.start, leg.finish = times.start, times.start + slot.stay
         is_loaded = rank <= size and is_at_depot(search.nodes[slot.stop]) and slot.loading != NONE
         leg.loading = slot.loading - route.start - 1 if is_loaded else NONE

@@ -28,10 +28,8 @@ def recreate(
         if index < skipped or not insert_order(search, node.stop):
             search.absent[search.absent_count] = node.stop
             search.absent_count += 1
-            unserved_weight, penalties = (
-                unserved_weight + node.priority_weight,
-                penalties + node.penalty,
-            )
+            unserved_weight = unserved_weight + node.priority_weight
+            penalties = penalties + node.penalty
         is_too_dear = index >= skipped and search.cost + penalties > hopeless_cost
         if unserved_weight + is_too_dear > most_unserved_weight:
             return False

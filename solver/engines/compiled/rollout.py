@@ -47,10 +47,8 @@ class CompiledRollout(Rollout):
         calls = calls._replace(places=_thinned(calls.places, known_scenario.travel.geographic))
         stand_ins = as_array(vehicle.state.place for vehicle in known_scenario.vehicles)
         known, sizes = with_waypoints(known_scenario, stand_ins), [len(f.kind) for f in futures]
-        self.scenario, self._edges = (
-            known.with_sampled(calls),
-            np.array([*accumulate(sizes, initial=known.size)]),
-        )
+        self.scenario = known.with_sampled(calls)
+        self._edges = np.array([*accumulate(sizes, initial=known.size)])
         instance = build_instance(self.scenario, share_places=True)
         self._space = Workspace(instance, known.size + sum(map(len, known.pins)) + max(sizes))
         # Loading looks at every stop that is counted, so only the known ones are.
@@ -87,11 +85,9 @@ class CompiledRollout(Rollout):
         )
 
     def _under(self, bids: _Bids) -> "CompiledRollout":
-        other, calls, vehicles = (
-            copy(self),
-            self._instance["calls"],
-            copied(self._instance.vehicles),
-        )
+        other = copy(self)
+        calls = self._instance["calls"]
+        vehicles = copied(self._instance.vehicles)
         usual_value = float(calls["loss"][calls["is_valued"] > 0].mean())
         started = bids.starts_all & ~self._instance["barred"][self._edges[0] :].all(axis=0)
         other._paid_in_advance = int(vehicles["fixed_cost"][started].sum())

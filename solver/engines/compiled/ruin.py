@@ -103,10 +103,8 @@ def hand_over(search: Search, seed: int) -> None:
     taker = search.routes[below(search, fleet)]
     while size_of(taker) == 0:  # an idle one would cost its start
         taker = search.routes[(taker.vehicle + 1) % fleet]
-    first, after = (
-        max(slots[at].visit, giver.pinned + 1),
-        unloading_for(search, giver, at, ANY_DEPOT),
-    )
+    first = max(slots[at].visit, giver.pinned + 1)
+    after = unloading_for(search, giver, at, ANY_DEPOT)
     if taker.end + after - first >= taker.room or not search.vehicles[taker.vehicle].depot_count:
         return
     cut, gaps = taker.end - 1, 1

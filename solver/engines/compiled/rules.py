@@ -27,10 +27,8 @@ def is_legal(search: Search, route: Route, adds_last_visits: int) -> bool:
         follow_stops(search, route)
         if search.violated and not search.explains:
             return False
-        stuck, route.overflow = (
-            unload_pickups(search, route) if search.uses_depots or route.visits else 0,
-            0.0,
-        )
+        stuck = unload_pickups(search, route) if search.uses_depots or route.visits else 0
+        route.overflow = 0.0
         for dimension in range(len(search.holds[route.vehicle])):
             weigh(search, route, dimension)
         measure(search, route, route.start + 1, route.end)

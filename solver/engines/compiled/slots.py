@@ -55,10 +55,8 @@ def fill_errand(search: Search, at: int, index: int) -> None:
     if errand.passes:
         slot.kind, slot.opens, slot.closes = WAYPOINT, search.now, UNLIMITED
     release = search.now if errand.depart_by < UNLIMITED else slot.release
-    slot.release, slot.depart_by = (
-        max(release, errand.not_before),
-        min(slot.depart_by, errand.depart_by),
-    )
+    slot.release = max(release, errand.not_before)
+    slot.depart_by = min(slot.depart_by, errand.depart_by)
     slot.opens, slot.closes = max(slot.opens, errand.opens), min(slot.closes, errand.closes)
     slot.sealed, slot.kept, slot.waits = slot.sealed | errand.sealed, errand.kept, errand.waits
 
@@ -117,11 +115,9 @@ def undo(search: Search) -> None:
         for at in range(route.start + 1, route.end):
             if search.slots[at].kind != DEPOT:
                 search.route_of[search.slots[at].stop] = vehicle
-    search.cost, search.touched_count, search.saving_at = (
-        search.accepted_cost,
-        0,
-        search.saving_from,
-    )
+    search.cost = search.accepted_cost
+    search.touched_count = 0
+    search.saving_at = search.saving_from
     search.absent_count = search.accepted_absent_count
     for index in range(search.absent_count):
         stop = search.absent[index] = search.accepted_absent[index]

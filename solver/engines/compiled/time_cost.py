@@ -69,19 +69,15 @@ def _price_delays(search: Search, route: Route) -> float:
         if slot.window_count > 1:
             opens, due = _window_used(search, route, slot, times.start)
         step = drive * (search.drive_variance * drive + search.day_variance * (2 * driven + drive))
-        variance, unabsorbed = (
-            _absorbed(variance, times.depart - times.rested) + step,
-            unabsorbed + step,
-        )
+        variance = _absorbed(variance, times.depart - times.rested) + step
+        unabsorbed = unabsorbed + step
         spread = math.sqrt(variance)
         cost += node.late_rate * expected_excess(due - times.there - LAG_SPREADS * spread, spread)
         cost += node.wait_rate * (times.start - opens)
         times.margin = math.ceil(vehicle.margin_spreads * math.sqrt(unabsorbed))
         times.safe = max(due, times.there) - times.margin
-        fade, step = (
-            max(1 - _FADING * (drive + slot.stay), 0.0),
-            search.service_variance * float(slot.stay) ** 2,
-        )
+        fade = max(1 - _FADING * (drive + slot.stay), 0.0)
+        step = search.service_variance * float(slot.stay) ** 2
         variance = fade * _absorbed(variance, times.start - times.there) + step
         unabsorbed, driven = fade * unabsorbed + step, fade * (driven + drive)
     return cost

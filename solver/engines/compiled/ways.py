@@ -106,20 +106,16 @@ def try_after_others(search: Search, route: Route, node: Node, depot: int, base:
 @kernel
 def _is_worth_a_visit(search: Search, route: Route, node: Node, first: int, depot: int) -> bool:
     """A new one after `first` is allowed, and loads the order's goods or makes room that it lacks."""
-    slot, may_reload = (
-        search.slots[first],
-        route.reloads < search.vehicles[route.vehicle].reloads_left,
-    )
+    slot = search.slots[first]
+    may_reload = route.reloads < search.vehicles[route.vehicle].reloads_left
     if slot.stop == depot or (
         (slot.away or search.slots[first + 1].stop == depot) and not may_reload
     ):
         return False
     if is_at_depot(node):
         return True
-    taking, trip_end = (
-        node.stop if node.partner == NONE else node.partner,
-        unloading_for(search, route, first, ANY_DEPOT),
-    )
+    taking = node.stop if node.partner == NONE else node.partner
+    trip_end = unloading_for(search, route, first, ANY_DEPOT)
     for dimension in range(len(search.loads[first])):
         is_short = least_room(search, first, trip_end, dimension) < search.demand[taking][dimension]
         if is_short and search.loads[first][dimension].pickups:
@@ -159,7 +155,9 @@ def _try_from(
             and is_depot_for(search, slot.stop, node.depot)
         ):
             break  # from here on, the new visit would be of no use to it
-        if node.partner != NONE and not _has_room_at(search, node, at, first if at < trip_end else NONE):
+        if node.partner != NONE and not _has_room_at(
+            search, node, at, first if at < trip_end else NONE
+        ):
             break
         detour, way = adjacent, approach
         if at > first:
@@ -182,10 +180,8 @@ def _by_way_of(
     search: Search, route: Route, first: int, approach: Approach, other: Node, node: Node
 ) -> Approach:
     """The approach after one more of the stops that the order needs."""
-    speed, loads = (
-        search.vehicles[route.vehicle].speed_factor,
-        other.kind == DEPOT and is_at_depot(node),
-    )
+    speed = search.vehicles[route.vehicle].speed_factor
+    loads = other.kind == DEPOT and is_at_depot(node)
     drive = at_speed(search.seconds_in[other.place][approach.place], speed)
     free = max(approach.free, node.release) if loads and search.blind else approach.free
     arrive = arrival_at(search, other, free, drive)
@@ -256,7 +252,9 @@ def _has_room_at(search: Search, node: Node, at: int, unloaded_at: int) -> bool:
     fits, goods = True, search.delivery[node.stop]
     for dimension in range(len(goods)):
         freed = 0 if unloaded_at == NONE else search.loads[unloaded_at][dimension].pickups
-        fits &= goods[dimension] == 0 or goods[dimension] <= search.loads[at][dimension].room + freed
+        fits &= (
+            goods[dimension] == 0 or goods[dimension] <= search.loads[at][dimension].room + freed
+        )
     return fits
 
 
@@ -269,7 +267,10 @@ def _has_room(search: Search, route: Route, node: Node, first: int, depot: int, 
             return False
     until, relieved = unloading_for(search, route, at, node.depot), max(trip_end, at)
     for dimension in range(len(search.loads[at]) * node.has_pickup):
-        room = least_room(search, at, min(relieved, until), dimension) + search.loads[first][dimension].pickups
+        room = (
+            least_room(search, at, min(relieved, until), dimension)
+            + search.loads[first][dimension].pickups
+        )
         room = min(room, least_room(search, relieved, until, dimension))
         handed_over = search.delivery[node.stop][dimension] * (node.carrier != NONE)
         if search.demand[node.stop][dimension] > max(room + handed_over, 0):
@@ -284,11 +285,9 @@ def _unloading_cost(search: Search, route: Route, node: Node, at: int) -> float:
         search, route, node.depot
     ):
         return 0.0
-    vehicle, last, home = (
-        search.vehicles[route.vehicle],
-        search.slots[route.end - 1],
-        search.slots[route.end].place,
-    )
+    vehicle = search.vehicles[route.vehicle]
+    last = search.slots[route.end - 1]
+    home = search.slots[route.end].place
     place = node.place if at + 1 == route.end else last.place
     stop = last_depot(search, route, node.depot, place, last.free)
     if stop == NONE:

@@ -46,11 +46,9 @@ class Workspace(Bundle):
             2 * fleet, [("route", layout.ROUTE), ("holds", layout.HOLD, (dimensions,))]
         )
         route = routes["route"][:fleet]
-        route["vehicle"], route["start"], route["room"] = (
-            np.arange(fleet),
-            starts[:-1],
-            starts[1:] - 1,
-        )
+        route["vehicle"] = np.arange(fleet)
+        route["start"] = starts[:-1]
+        route["room"] = starts[1:] - 1
         self.set(
             slots=slots["slot"],
             loads=slots["loads"],

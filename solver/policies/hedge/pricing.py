@@ -61,10 +61,8 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     start = context.resumed_routes if effort.has_goods else context.baseline.routes
     plans = context.solve_freely(scenarios, start, effort.iterations(_SOLVE, len(scenarios)))
     yield least_decision(scenarios, plans)
-    support, ranking = (
-        support_in(context.known_scenario, plans),
-        CandidateRanking(context, effort, scenarios),
-    )
+    support = support_in(context.known_scenario, plans)
+    ranking = CandidateRanking(context, effort, scenarios)
     proposals = [Candidate(locks, tuple(plans)) for locks in _proposals(scenarios, plans)]
     for best in _search(context, effort, ranking, proposals, support):
         routes = [plan.routes for plan in best.plans]

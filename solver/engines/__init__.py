@@ -54,4 +54,4 @@ def judge(engine: Engine, locks: Locks, routes: Routes, deadline: Deadline) -> b
     """Do the routes keep the constraints of the OR-Tools model? None if it reaches no verdict."""
     from hedgeroute.solver.engines.ortools.verdict import verdict
 
-    return verdict(engine.scenario, cast(CompiledEngine, engine).instance, locks, routes, deadline)
+    return verdict(cast(CompiledEngine, engine), locks, routes, deadline)

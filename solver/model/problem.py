@@ -7,6 +7,7 @@ from functools import cached_property
 from hedgeroute.solver.forecast import Forecast, Terms
 from hedgeroute.solver.model.orders import Customer, Depot
 from hedgeroute.solver.model.risk import EXACT, Uncertainty
+from hedgeroute.solver.model.stops import Cargo, Lot
 from hedgeroute.solver.model.vehicles import UNLIMITED, Vehicle
 from hedgeroute.solver.travel import Slowdown, Travel
 
@@ -68,10 +69,10 @@ class Problem:
         at_home, spec = self.home_depots(vehicle), vehicle.spec
         return {*at_home, None} if at_home or not (spec.reloads and spec.depots) else set()
 
-    def must_unload(self, vehicle: Vehicle) -> bool:
-        """It carries pickups that may not come home with it."""
-        pickups = () if vehicle.is_done else vehicle.state.cargo.pickups
-        return any(to not in self.unloads_at_home(vehicle) for to, _ in pickups)
+    def to_unload(self, vehicle: Vehicle, cargo: Cargo) -> list[Lot]:
+        """The pickups in that cargo which may not come home with it."""
+        pickups = () if vehicle.is_done else cargo.pickups
+        return [lot for lot in pickups if lot[0] not in self.unloads_at_home(vehicle)]
 
     @cached_property
     def highest_value(self) -> float:

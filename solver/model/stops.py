@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from hedgeroute.solver.model.orders import Customer, Load, Site, Window, added
 
 StopKind = Literal["visit", "collect", "depot"]
+Lot = tuple[int | None, Load]  # pickups, with the depot that they go to, or None for any
 
 
 class DepotStop(NamedTuple):
@@ -62,7 +63,7 @@ class Cargo:
 
     goods: Load  # bound for customers
     on_board: tuple[str, ...] = ()  # those customers' ids
-    pickups: tuple[tuple[int | None, Load], ...] = ()  # by the depot they go to, or None for any
+    pickups: tuple[Lot, ...] = ()
 
     @property
     def load(self) -> Load:

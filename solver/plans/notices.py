@@ -1,6 +1,7 @@
 """What a dispatcher should know about a day that has gone wrong."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from hedgeroute.solver.model.plan import Notice, Route, Unserved, Visit
 from hedgeroute.solver.model.problem import Problem
@@ -68,6 +69,8 @@ def _goods_left(problem: Problem, route: Route, unserved: Sequence[Unserved]) ->
         if (name := entry.customer.id) in cargo.on_board:
             message = f"The goods for customer {name!r} stay on vehicle {vehicle.id!r}."
             yield Notice("goods_on_board", message, vehicle=vehicle.id, customer=name)
-    if problem.must_unload(vehicle) and all(visit.stop.customer for visit in route.visits):
+    depot_stops = (visit.stop for visit in route.visits if visit.stop.kind == "depot")
+    stuck = problem.to_unload(vehicle, cargo)
+    if stuck and replace(cargo, pickups=(*stuck,)).after(depot_stops).pickups:
         message = f"Vehicle {vehicle.id!r} does not bring its pickups to their depot."
         yield Notice("pickups_on_board", message, vehicle=vehicle.id)

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.model.orders import added
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model.stops import Lot
 from hedgeroute.solver.model.vehicles import Break, Commitment, Vehicle
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.scenarios.building import build_known_scenario
@@ -47,29 +49,38 @@ def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Brea
 
 def with_unloading_settled(problem: Problem) -> Problem:
     """Pickups that belong at a depot are owed, so a vehicle gets the overtime that they need. If
-    that is not enough, they stay on board like goods that nobody takes.
+    that is not enough, they stay on board like goods that nobody takes. Depot by depot.
     """
-    fleet = list(problem.vehicles)
-    if not (
-        laden := [index for index, vehicle in enumerate(fleet) if problem.must_unload(vehicle)]
-    ):
+    fleet, undecided = list(problem.vehicles), {}
+    for index, vehicle in enumerate(problem.vehicles):
+        if lots := problem.to_unload(vehicle, vehicle.state.cargo):
+            undecided[index], fleet[index] = lots, _with_pickups(vehicle, lots, -1)
+    if not undecided:
         return problem
-    lenient = [
-        fleet[at].allowed_overtime(fleet[at].spec.max_overtime + fleet[at].spec.grace)
-        for at in laden
-    ]
-    engine = engine_for(build_known_scenario(_idling(problem, lenient)))
-    found = engine.repaired(((),) * len(laden))
-    timetables = found and engine.timetables(found.routes)
-    for index, timetable in zip(laden, timetables or (), strict=True):
-        vehicle, (*visits, home) = fleet[index], timetable.legs
-        overtime = max(home.arrive - vehicle.spec.shift_end, vehicle.spec.max_overtime)
-        fleet[index] = vehicle.allowed_overtime(overtime) if visits else _keeping_pickups(vehicle)
+    while undecided:
+        trials = [_with_pickups(fleet[index], [lots.pop()], 1) for index, lots in undecided.items()]
+        lenient = [
+            trial.allowed_overtime(problem.vehicles[index].spec.max_overtime + trial.spec.grace)
+            for index, trial in zip(undecided, trials, strict=True)
+        ]
+        engine = engine_for(build_known_scenario(_idling(problem, lenient)))
+        found = engine.repaired(((),) * len(trials))
+        timetables = found and engine.timetables(found.routes)
+        for index, trial, timetable in zip(undecided, trials, timetables or (), strict=True):
+            *visits, home = timetable.legs
+            overtime = max(home.arrive - trial.spec.shift_end, trial.spec.max_overtime)
+            fleet[index] = trial.allowed_overtime(overtime) if visits else fleet[index]
+        undecided = {index: lots for index, lots in undecided.items() if lots}
     return replace(problem, vehicles=tuple(fleet))
 
 
-def _keeping_pickups(vehicle: Vehicle) -> Vehicle:
-    cargo = replace(vehicle.state.cargo, goods=vehicle.state.cargo.load, pickups=())
+def _with_pickups(vehicle: Vehicle, lots: list[Lot], sign: int) -> Vehicle:
+    """These count as pickups again, or with the sign -1 as goods."""
+    cargo, goods = vehicle.state.cargo, vehicle.state.cargo.goods
+    for _, load in lots:
+        goods = added(goods, load, -sign)
+    pickups = (*(lot for lot in cargo.pickups if lot not in lots), *lots * sign)
+    cargo = replace(cargo, goods=goods, pickups=pickups)
     return replace(vehicle, state=replace(vehicle.state, cargo=cargo))
 
 

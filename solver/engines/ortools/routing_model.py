@@ -14,6 +14,7 @@ from hedgeroute.solver.engines.ortools.participants import ModelRefused, Partici
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.stops import Kind
+from hedgeroute.solver.scenarios.timetable import Timetable
 
 # Timing a break takes the model some tens of dead ends, but now and then tens of thousands.
 FAILURES_PER_BREAK = 300
@@ -60,6 +61,12 @@ class RoutingModel:
             self._add_limits()
             self._add_allowed_vehicles()
             self._add_first_visits()
+
+    def fix_times(self, routes: list[list[int]], timetables: list[Timetable]) -> None:
+        """Each stop starts as in its vehicle's timetable, which leaves little to search."""
+        for route, vehicle in zip(routes, self.participants.fleet, strict=True):
+            for index, leg in zip(route, timetables[vehicle].legs, strict=False):
+                self.time.CumulVar(index).SetValue(leg.start - self._now)
 
     def _add_times(self) -> None:
         """A node's time is its start, counted from now."""

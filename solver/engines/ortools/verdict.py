@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ortools.constraint_solver import pywrapcp
 
-from hedgeroute.solver.engines.compiled.instance import Instance
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.compiled.locking import under_locks
 from hedgeroute.solver.engines.ortools.participants import (
     LONGEST_HORIZON,
@@ -19,25 +19,29 @@ from hedgeroute.solver.engines.ortools.routing_model import (
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.obligations import keeps_pins, owed_stops
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
+from hedgeroute.solver.scenarios.scenario import Routes, stops_in
+from hedgeroute.solver.scenarios.timetable import Timetable
 
 _STOPS_JUDGED_TOGETHER = 250  # each model has a fixed cost, and one that grows faster than its size
 
 
 def verdict(
-    scenario: Scenario, instance: Instance, locks: Locks, routes: Routes, deadline: Deadline
+    engine: CompiledEngine, locks: Locks, routes: Routes, deadline: Deadline
 ) -> bool | None:
     """None if time is up, the day is too long for the model, or it cannot time the breaks."""
+    scenario = engine.scenario
     obliged = locks.all_stops | owed_stops(scenario, locks) | stops_in(scenario.pins)
     if not (keeps_pins(scenario, locks) and stops_in(routes) >= obliged):
         return False
-    instance, is_sure = under_locks(instance, scenario, locks), True
+    instance, is_sure = under_locks(engine.instance, scenario, locks), True
     for part in _parts(routes):
         if deadline.cuts_short():
             return None
         participants = Participants.in_routes(scenario, instance, locks, part)
         try:
-            is_sure &= accepts(participants, part)
+            if not accepts(participants, part):  # it has given up, so show it the engine's times
+                timetables = engine.timetables(routes, locks)
+                is_sure &= bool(timetables) and accepts(participants, part, timetables)
         except ModelRefused:
             return None if participants.horizon == LONGEST_HORIZON else False
     return is_sure or None
@@ -54,7 +58,9 @@ def _parts(routes: Routes) -> Iterator[Routes]:
             chosen, size = set(), 0
 
 
-def accepts(participants: Participants, routes: Routes) -> bool:
+def accepts(
+    participants: Participants, routes: Routes, timetables: list[Timetable] | None = None
+) -> bool:
     """Raise `ModelRefused` if the routes break a constraint. False if it gives up first."""
     model, indices = RoutingModel(participants, routes), participants.indices(routes)
     routing, parameters = model.routing, pywrapcp.DefaultRoutingSearchParameters()
@@ -65,6 +71,8 @@ def accepts(participants: Participants, routes: Routes) -> bool:
                 [routing.Start(slot), *route], [*route, routing.End(slot)], strict=True
             ):
                 routing.NextVar(before).SetValue(after)
+        if timetables:
+            model.fix_times(indices, timetables)
         routing.CloseModelWithParameters(parameters)
     if patience := FAILURES_PER_BREAK * int(model.vehicles["breaks"].sum()):
         routing.AddSearchMonitor(routing.solver().FailuresLimit(patience))

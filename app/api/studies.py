@@ -21,7 +21,7 @@ from hedgeroute.app.files.json_text import json_bytes, read_json
 from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.planning import limits
 from hedgeroute.app.schemas.forecast import ForecastRequest, ForecastResponse
-from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
+from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.web.demo import demo_study
@@ -30,7 +30,8 @@ from hedgeroute.app.web.uploads import preview, upload_study
 from hedgeroute.solver.runtime.deadline import Deadline
 
 _PATIENCE = 5  # seconds in the queue
-_DRAWN = {"now", "depot", "vehicles", "customers", "customer"}
+_DRAWN = {"now", "depot", "depots", "vehicles", "customers", "customer", "routes"}
+_KNOWN_BY_KEY: dict[str, type[PlanRequest]] = {"customer": QuoteRequest, "routes": EvaluateRequest}
 _EVENTS = "application/x-ndjson"
 _STREAM: dict[int | str, dict[str, Any]] = {
     200: {
@@ -93,12 +94,13 @@ async def read(
 
 @router.post("/v1/read-request", include_in_schema=False)
 async def read_request(request: Request, runtime: CurrentRuntime) -> Response:
-    """What the page draws a plan or a quote from. A browser would misread long ids."""
+    """What the page draws its answer from. A browser would misread long ids."""
 
     def work() -> str:
         document, _ = read_json(body, runtime.settings)
-        is_quote = isinstance(document, dict) and "customer" in document
-        asked = runtime.service.read(QuoteRequest if is_quote else PlanRequest, document)
+        keys = document if isinstance(document, dict) else {}
+        model = next((model for key, model in _KNOWN_BY_KEY.items() if key in keys), PlanRequest)
+        asked = runtime.service.read(model, document)
         return asked.model_dump_json(include=_DRAWN, exclude_none=True)
 
     with runtime.previews.admitted():

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from hedgeroute.app.cli import backtest, fit, plan, read, serve, simulate
+from hedgeroute.app.cli import backtest, evaluate, fit, plan, read, serve, simulate
 from hedgeroute.app.cli.console import say
 from hedgeroute.app.errors import RequestError
 from hedgeroute.app.version import VERSION
@@ -16,7 +16,15 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (serve.serve, plan.plan, simulate.simulate, read.read, fit.fit, backtest.backtest):
+for command in (
+    serve.serve,
+    plan.plan,
+    evaluate.evaluate,
+    simulate.simulate,
+    read.read,
+    fit.fit,
+    backtest.backtest,
+):
     cli.command()(command)
 
 

@@ -74,6 +74,10 @@ Seed = Annotated[int, _search("Seed of the sampling and the search.")]
 TimeLimit = Annotated[float, _search("Seconds for each boundary.")]
 Effort = Annotated[float | None, _search("Multiplies the search's iterations.")]
 
+FormatName = Literal["json", "table", "csv", "geojson"]
+Format = Annotated[
+    FormatName, Option("--format", help="`table` and `csv` are a run sheet for drivers.")
+]
 Report = Annotated[Path | None, _output("Write a self-contained HTML report.")]
 CsvFile = Annotated[Path | None, _output("Write each day's figures as CSV.", "--csv")]
 JsonFile = Annotated[Path | None, _output("Write all figures as JSON.", "--json")]

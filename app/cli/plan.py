@@ -1,15 +1,13 @@
 """`hedgeroute plan`"""
 
-import json
-import sys
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from hedgeroute.app.cli.console import print_table, read_document, say
-from hedgeroute.app.cli.flags import WorkerCount
+from hedgeroute.app.cli.console import read_document
+from hedgeroute.app.cli.flags import Format, WorkerCount
 from hedgeroute.app.settings import load_settings
 
 
@@ -17,16 +15,11 @@ def plan(
     path: Annotated[
         Path, Argument(metavar="REQUEST", help="A plan request, or - for standard input.")
     ],
-    output: Annotated[
-        Literal["json", "table", "csv", "geojson"],
-        Option("--format", help="`table` and `csv` are a run sheet for drivers."),
-    ] = "json",
+    output: Format = "json",
     workers: WorkerCount = None,
 ) -> None:
     """Plan one saved request, as the service would."""
-    from hedgeroute.app.exports.geojson import geojson
-    from hedgeroute.app.exports.run_sheet import RUN_SHEET, run_sheet
-    from hedgeroute.app.exports.spreadsheet import csv_text
+    from hedgeroute.app.cli.routes_out import print_routes
     from hedgeroute.app.planning.service import PlanningService
     from hedgeroute.app.schemas.request import PlanRequest
     from hedgeroute.app.workers import started
@@ -36,14 +29,4 @@ def plan(
         request = service.read(PlanRequest, read_document(path))
         with started(settings) as backend:
             response = service.plan(request, backend.workers())
-    if output == "json":
-        print(json.dumps(response, indent=2))
-        return
-    if output == "geojson":
-        print(json.dumps(geojson(request, response), indent=2))
-    elif output == "csv":
-        sys.stdout.buffer.write(csv_text(RUN_SHEET, run_sheet(request, response)).encode())
-    else:
-        print_table(RUN_SHEET, run_sheet(request, response))
-    for warning in response["warnings"]:
-        say(f"Warning: {warning['message']}")
+    print_routes(output, request, response)

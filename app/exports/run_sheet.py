@@ -1,44 +1,71 @@
 """A plan as a run sheet for drivers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from hedgeroute.app.exports.stops import kind_of_order, stops_of
 from hedgeroute.app.schemas.request import PlanRequest
-from hedgeroute.app.schemas.response import Amount, Moment, PlanResponse
+from hedgeroute.app.schemas.response import Amount, Moment, PlanResponse, Violation
 from hedgeroute.app.schemas.values import Location, tidy
 from hedgeroute.solver.forecast.daily import DAY
 
-RUN_SHEET = (
-    "vehicle",
-    "stop",
-    "status",
-    "customer",
-    "depart",
-    "arrive",
-    "start",
-    "finish",
-    "load",
-    "place",
-    "note",
-)
+_Row = dict[str, Any]
+
+_TIMES = ("depart", "arrive", "start", "finish")
+_COLUMNS = ("vehicle", "stop", "status", "customer", "depot", *_TIMES, "load", "place", "note")
 
 
-def run_sheet(request: PlanRequest, plan: PlanResponse) -> Iterator[tuple[Any, ...]]:
-    """Rows under `RUN_SHEET`. The unserved come last, so that no customer is missing."""
+def run_sheet(
+    request: PlanRequest, plan: PlanResponse, violations: Sequence[Violation] = ()
+) -> tuple[list[str], list[list[Any]]]:
+    """The header and the rows. Violations come first, so that nobody drives off without seeing
+    them. The unserved come last, so that no customer is missing.
+    """
+    header = [column for column in _COLUMNS if column != "depot" or request.depots]
+    rows = [*map(_violation, violations), *_stops(request, plan), *_unserved(request, plan)]
+    return header, [[row.get(column, "") for column in header] for row in rows]
+
+
+def _violation(violation: Violation) -> _Row:
+    return {
+        "vehicle": violation["vehicle"],
+        "status": "violation",
+        "customer": violation["customer"] or "",
+        "note": f"{violation['code']}: {violation['message']}",
+    }
+
+
+def _stops(request: PlanRequest, plan: PlanResponse) -> Iterator[_Row]:
     for vehicle, route in zip(request.vehicles, plan["routes"], strict=True):
         for stop in stops_of(request, vehicle, route):
             name, note = ("", stop.name) if stop.kind == "break" else (stop.name, "")
-            note = f"load {', '.join(stop.takes)}" if stop.takes else note
-            described = (_load(stop.load), _place(stop.location), note)
-            yield vehicle.id, stop.kind, stop.status, name, *map(_clock, stop.times), *described
+            yield {
+                "vehicle": vehicle.id,
+                "stop": stop.kind,
+                "status": stop.status,
+                "customer": name,
+                "depot": stop.depot or "",
+                **dict(zip(_TIMES, map(_clock, stop.times), strict=True)),
+                "load": _load(stop.load),
+                "place": _place(stop.location),
+                "note": f"load {', '.join(stop.takes)}" if stop.takes else note,
+            }
+
+
+def _unserved(request: PlanRequest, plan: PlanResponse) -> Iterator[_Row]:
     customers = {customer.id: customer for customer in request.customers}
     carriers = {name: r["vehicle"] for r in plan["routes"] for name in r["next_state"]["on_board"]}
     for entry in plan["unserved"]:
-        customer, note = customers[entry["customer"]], f"{entry['reason']}: {entry['detail']}"
-        who = (carriers.get(customer.id, ""), kind_of_order(customer), "unserved", customer.id)
-        yield *who, "", "", "", "", "", _place(customer.location), note
+        customer = customers[entry["customer"]]
+        yield {
+            "vehicle": carriers.get(customer.id, ""),
+            "stop": kind_of_order(customer),
+            "status": "unserved",
+            "customer": customer.id,
+            "place": _place(customer.location),
+            "note": f"{entry['reason']}: {entry['detail']}",
+        }
 
 
 def _clock(moment: Moment | None) -> str:

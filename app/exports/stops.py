@@ -20,6 +20,7 @@ class Stop(NamedTuple):
     times: tuple[Moment | None, ...]  # depart, arrive, start, finish
     load: Amount | None = None
     takes: Sequence[str] = ()
+    depot: str | None = None  # the id of the one that it is at, if the request has `depots`
 
     @property
     def status(self) -> str:
@@ -32,21 +33,35 @@ def kind_of_order(customer: Customer) -> str:
     if customer.dropoff:
         return "shipment"
     loads = (customer.delivery, customer.demand)
-    delivers, picks_up = (any(own.values()) if isinstance(own, dict) else own for own in loads)
+    delivers, picks_up = (any(load.values()) if isinstance(load, dict) else load for load in loads)
     return "pickup" if not delivers else "exchange" if picks_up else "delivery"
+
+
+def depots_of(request: PlanRequest) -> dict[str | None, Location]:
+    """By id. A request's one `depot` has none."""
+    if request.depot:
+        return {None: request.depot.location}
+    return {depot.id: depot.location for depot in request.depots or ()}
+
+
+def _depot(request: PlanRequest, name: str | None) -> tuple[str | None, Location]:
+    """The id and the place of that depot. The only one need not be named."""
+    depots = depots_of(request)
+    name = next(iter(depots)) if name is None else name
+    return name, depots[name]
 
 
 def start_of(request: PlanRequest, vehicle: Vehicle) -> Location:
     """Where its route begins."""
-    return (vehicle.state and vehicle.state.location) or vehicle.start or request.depot.location
+    _, at_base = _depot(request, vehicle.depot)
+    return (vehicle.state and vehicle.state.location) or vehicle.start or at_base
 
 
 def _stop(request: PlanRequest, customer: Customer | None, visit: Visit, locked: bool) -> Stop:
     times = (visit["depart"], visit["arrive"], visit["start"], visit["finish"])
     if customer is None:
-        return Stop(
-            "depot", locked, "", request.depot.location, times, visit["load"], visit["takes"]
-        )
+        depot, location = _depot(request, visit.get("depot"))
+        return Stop("depot", locked, "", location, times, visit["load"], visit["takes"], depot)
     kind, location = kind_of_order(customer), customer.location
     if customer.dropoff:
         collects = visit["kind"] == "collect"
@@ -58,7 +73,7 @@ def _stop(request: PlanRequest, customer: Customer | None, visit: Visit, locked:
 
 def stops_of(request: PlanRequest, vehicle: Vehicle, route: Route) -> list[Stop]:
     """Everything on the route, in the order in which it happens."""
-    customers: dict[str | None, Customer] = {own.id: own for own in request.customers}
+    customers: dict[str | None, Customer] = {c.id: c for c in request.customers}
     stops = [
         _stop(request, customers.get(visit["customer"]), visit, locked)
         for locked, visits in ((True, route["locked"]), (False, route["tentative"]))
@@ -69,10 +84,11 @@ def stops_of(request: PlanRequest, vehicle: Vehicle, route: Route) -> list[Stop]
         stops.insert(len(route["locked"]), Stop("reposition", True, "", move["location"], times))
     if home := route["home"]:
         last = stops[-1].location if stops else start_of(request, vehicle)
-        end = last if vehicle.end == "anywhere" else vehicle.end or request.depot.location
-        stops.append(
-            Stop("home", home["locked"], "", end, (home["depart"], home["arrive"], None, None))
-        )
+        base, at_base = _depot(request, vehicle.depot)
+        end = last if vehicle.end == "anywhere" else vehicle.end or at_base
+        times = (home["depart"], home["arrive"], None, None)
+        depot = base if end == at_base else None
+        stops.append(Stop("home", home["locked"], "", end, times, depot=depot))
     stops += [
         Stop(
             "break",

@@ -44,10 +44,10 @@ def observed(orders: PastOrders) -> Observed:
         called_at=orders.called_at,
         window=_closed(orders.window),
         bulk=orders.bulk,
-        setup=np.zeros(len(orders)),
+        setup=np.nan_to_num(orders.setup),
         service=np.nan_to_num(orders.service),
         trade=Trade.DELIVERY * orders.is_delivery + Trade.SHIPMENT * orders.is_shipment,
-        depot=np.zeros(len(orders), dtype=np.int64),
+        depot=np.unique(orders.depot, return_inverse=True)[1],
         ready_at=np.where(orders.is_delivery, orders.ready_at, np.nan),
         dropoff_window=_closed(orders.dropoff_window),
     )

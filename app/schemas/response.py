@@ -92,7 +92,7 @@ class Home(TypedDict):
     on_time: Annotated[
         float,
         Field(
-            description="The chance, 0 to 1, that it arrives within the shift and its `max_duration`."
+            description="The chance, 0 to 1, that it arrives within the shift and `max_duration`."
         ),
     ]
 
@@ -154,7 +154,8 @@ class Unserved(TypedDict):
         Reason,
         Field(
             description="What alone rules out every vehicle, or else `fleet_full`. `not_worth_it` "
-            "means that it fits, but would cost more than its `value`. `not_planned` means that no route of an evaluation has it."
+            "means that it fits, but would cost more than its `value`. `not_planned` means that "
+            "no route of an evaluation has it."
         ),
     ]
     detail: Annotated[str, Field(description="The reason in words.")]
@@ -196,13 +197,15 @@ class Diagnostics(TypedDict):
     judged: Annotated[
         bool,
         Field(
-            description="OR-Tools has accepted this very plan. False under `fast`, and if it reached no verdict in time."
+            description="OR-Tools has accepted this very plan. False under `fast`, and if it "
+            "reached no verdict in time."
         ),
     ]
     refusals: Annotated[
         int,
         Field(
-            description="How many plans OR-Tools refused, of scenarios or this call's own. As a rule 0."
+            description="How many plans OR-Tools refused, those of scenarios included. "
+            "Anything but 0 is a bug in Hedgeroute."
         ),
     ]
 

@@ -19,6 +19,7 @@ _OWNERS = {
     "customer": "customer",
     "vehicles": "vehicle",
     "breaks": "break",
+    "depots": "depot",
 }
 _OTHER_TOOLS_WORDS = {"lng": "lon", "weight": "demand", "amount": "demand", "jobs": "customers"}
 _PLAINER = {

@@ -11,7 +11,7 @@ from hedgeroute.app.exports.html import render
 from hedgeroute.app.orders.tables.row_warnings import strays
 from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.play import Strategy
-from hedgeroute.app.studies.trace import Point, scene
+from hedgeroute.app.studies.trace import Base, Point, scene
 from hedgeroute.solver.simulation.outcome import Outcome
 
 _SIDE = 400
@@ -51,7 +51,7 @@ class _Panel:
 @dataclass(frozen=True)
 class _DayMaps:
     name: str
-    depots: list[Point]
+    depots: list[Base]
     panels: list[_Panel]
 
 
@@ -88,10 +88,11 @@ def _chart(comparison: Comparison) -> _Chart:
 def _maps(comparison: Comparison, index: int) -> _DayMaps:
     day = scene(comparison.days[index])
     places = [(c.id, at) for c in day.customers for at in (c.at, c.dropoff) if at]
-    points = np.array([at for _, at in places] + day.depots)
-    nearest = np.linalg.norm(points[:, None] - np.array(day.depots), axis=2).argmin(axis=1)
+    depots = [depot.at for depot in day.depots]
+    points = np.array([at for _, at in places] + depots)
+    nearest = np.linalg.norm(points[:, None] - np.array(depots), axis=2).argmin(axis=1)
     near = points[~strays(points, nearest, day.geographic)]  # a stray place would shrink the rest
-    project = _projection([*near.tolist(), *day.depots], day.geographic)
+    project = _projection([*near.tolist(), *depots], day.geographic)
     panels = []
     for strategy in comparison.strategies:
         played = comparison.played[index, strategy]
@@ -106,7 +107,7 @@ def _maps(comparison: Comparison, index: int) -> _DayMaps:
         ]
         stops = [_DrawnStop(name, project(at), name in served) for name, at in places]
         panels.append(_Panel(strategy, played.outcome, routes, stops))
-    return _DayMaps(day.name, [project(at) for at in day.depots], panels)
+    return _DayMaps(day.name, [Base(project(d.at), d.name) for d in day.depots], panels)
 
 
 def _projection(points: Sequence[Point], geographic: bool) -> Callable[[Point], Point]:

@@ -30,6 +30,14 @@ class Call:
 
 
 @dataclass(frozen=True)
+class Base:
+    """A depot, or another place where a vehicle ends its day."""
+
+    at: Point
+    name: str  # the ids of the `depots` there, if any
+
+
+@dataclass(frozen=True)
 class Scene:
     """What is the same about a day under every strategy."""
 
@@ -37,7 +45,7 @@ class Scene:
     geographic: bool
     opens: int
     closes: int
-    depots: list[Point]
+    depots: list[Base]
     customers: list[Call]
     expected: list[Call]  # a few futures, to show where the forecast expects calls
 
@@ -78,13 +86,12 @@ class Track:
 def scene(day: Day) -> Scene:
     """The day's depots and orders."""
     morning = day.morning
-    depots = [depot.site.place for depot in morning.depots] + [v.home for v in morning.vehicles]
     return Scene(
         name=day.name,
         geographic=morning.travel.geographic,
         opens=morning.now,
         closes=day.closes,
-        depots=[_point(day, place) for place in dict.fromkeys(depots)],
+        depots=_bases(day),
         customers=[
             Call(
                 _point(day, c.site.place),
@@ -121,6 +128,15 @@ def _point(day: Day, place: Place) -> Point:
     if day.morning.travel.geographic and math.isfinite(depot.x):
         x += 360 * round((depot.x - x) / 360)  # across the date line, stay on the depot's side
     return round(x, 6), round(place.y, 6)
+
+
+def _bases(day: Day) -> list[Base]:
+    places = [(depot.site.place, depot.id) for depot in day.morning.depots]
+    places += [(vehicle.home, None) for vehicle in day.morning.vehicles]
+    ids: dict[Point, list[str | None]] = {}
+    for place, name in places:
+        ids.setdefault(_point(day, place), []).append(name)
+    return [Base(at, ", ".join(filter(None, names))) for at, names in ids.items()]
 
 
 def _expected(day: Day) -> list[Call]:

@@ -8,10 +8,15 @@ import * as service from "./service.js";
 import { asking, takeRefusedAction } from "./status.js";
 import { runStudy } from "./study.js";
 
+function routeFor(request) {
+  if (request.customer) return ["v1/quote", showQuote];
+  return [request.routes ? "v1/evaluate" : "v1/plan", showPlan];
+}
+
 function plan(file) {
   return asking.run(`Planning ${file.name}…`, async (signal) => {
     const request = await service.json("v1/read-request", file, signal);
-    const [path, show] = request.customer ? ["v1/quote", showQuote] : ["v1/plan", showPlan];
+    const [path, show] = routeFor(request);
     const answer = await service.json(path, file, signal);
     find("#plan").hidden = find("#quote").hidden = true;
     show(request, answer, file.name);

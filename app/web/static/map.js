@@ -53,6 +53,11 @@ export function marker(point, sign, title, { colour = "", className = "badge", r
   return L.marker(latLng(point), { icon, title, keyboard: false, zIndexOffset: raised });
 }
 
+export function depotMarker(point, name, options) {
+  const sign = marker(point, "D", name ? `Depot ${name}` : "Depot", options);
+  return name ? sign.bindTooltip(tooltip(name), { permanent: true, direction: "auto", offset: [12, 0], className: "depot-name" }) : sign;
+}
+
 export const LOCKED = { weight: 4.5, opacity: 1, interactive: false };
 export const TENTATIVE = { weight: 1.4, opacity: 0.75, dashArray: "3 5", interactive: false };
 const OPEN_STOP = { radius: 4, stroke: true, color: "#333", weight: 1.5, fillColor: "#fff", fillOpacity: 1 };

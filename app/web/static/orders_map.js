@@ -1,7 +1,7 @@
 // The orders of a table on a map, on which a click moves a depot or adds one.
 
 import { element, find } from "./dom.js";
-import { latLng, marker, newMap, tooltip } from "./map.js";
+import { depotMarker, latLng, newMap } from "./map.js";
 
 const DOT = { radius: 2.5, stroke: false, fillColor: "#0072b2", fillOpacity: 0.45, interactive: false };
 const NEW = "new";
@@ -33,11 +33,6 @@ function offer(depots) {
   known = depots;
 }
 
-function depotMarker({ id, at }) {
-  const sign = marker(at, "D", id ? `Depot ${id}` : "Depot");
-  return id ? sign.bindTooltip(tooltip(id), { permanent: true, direction: "right", offset: [12, 0] }) : sign;
-}
-
 export function showOrders({ points, geographic, depots }, onDepots) {
   find("#places").hidden = !points.length;
   if (depots.length || !points.length) offer(depots);
@@ -56,5 +51,5 @@ export function showOrders({ points, geographic, depots }, onDepots) {
     drawn = { key, map };
   }
   drawn.depots?.remove();
-  drawn.depots = L.layerGroup(placed.map(depotMarker)).addTo(drawn.map);
+  drawn.depots = L.layerGroup(placed.map(({ id, at }) => depotMarker(at, id))).addTo(drawn.map);
 }

@@ -1,7 +1,7 @@
 // One policy's day at one moment: its map, its totals and its timelines.
 
 import { clock, counted, element } from "./dom.js";
-import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, openStop, tooltip } from "./map.js";
+import { LOCKED, TENTATIVE, colourOf, depotMarker, filledStop, latLng, marker, newMap, openStop, tooltip } from "./map.js";
 
 const share = (leg, time) => Math.min(Math.max((time - leg.depart) / (leg.arrive - leg.depart || 1), 0), 1);
 const between = (leg, part) => leg.origin.map((value, axis) => value + (leg.destination[axis] - value) * part);
@@ -20,8 +20,9 @@ export class Panel {
   constructor(section, day, tracks) {
     Object.assign(this, { section, day });
     const stops = day.customers.flatMap(stopsOf);
-    const points = [...stops.map((stop) => stop.at), ...day.depots];
-    const map = (this.map = newMap(section.querySelector(".map"), points, day.geographic, day.depots));
+    const depots = day.depots.map((depot) => depot.at);
+    const points = [...stops.map((stop) => stop.at), ...depots];
+    const map = (this.map = newMap(section.querySelector(".map"), points, day.geographic, depots));
     const haze = { radius: 17, stroke: false, fillColor: "#e9a800", fillOpacity: 0.06, interactive: false };
     this.expected = day.expected.map((call) => ({ ...call, layer: L.circleMarker(latLng(call.at), haze) }));
     this.vehicles = tracks.map((track, index) => this.#vehicle(track, index));
@@ -32,7 +33,7 @@ export class Panel {
       visit: (stop.finishes ? finished : collected).get(stop.id),
       layer: L.circleMarker(latLng(stop.at)).bindTooltip(tooltip(`${stop.id}, ${stop.role}, called at ${clock(stop.called)}`)),
     }));
-    for (const depot of day.depots) marker(depot, "D", "Depot", { raised: 500 }).addTo(map);
+    for (const { at, name } of day.depots) depotMarker(at, name, { raised: 500 }).addTo(map);
     this.#drawTimelines();
   }
 

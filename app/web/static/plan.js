@@ -1,7 +1,8 @@
-// One request's plan.
+// One request's plan, or the evaluation of its routes.
 
+import { depotOf, mapWithDepots, startOf, stopName } from "./depots.js";
 import { clockFor, counted, find, items, money, table } from "./dom.js";
-import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, newMap, openStop, pointNear, tooltip } from "./map.js";
+import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, openStop, tooltip } from "./map.js";
 
 const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
 const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
@@ -11,7 +12,8 @@ const hasLoad = (load) => Object.values(typeof load === "object" ? load : [load]
 // Where a stop is, and what is done there.
 function described(stop, request, customers) {
   if (stop.kind === "depot") {
-    return { name: "(depot)", to: request.depot.location, task: stop.takes.length ? `load ${stop.takes.join(", ")}` : "unload" };
+    const depot = depotOf(request, stop.depot);
+    return { name: stopName(depot), to: depot.location, task: stop.takes.length ? `load ${stop.takes.join(", ")}` : "unload" };
   }
   const { location, dropoff, delivery = 0, demand = 0 } = customers.get(stop.customer);
   const name = stop.customer;
@@ -28,8 +30,10 @@ function legsOf(route, vehicle, from, request, customers) {
     ...(route.reposition ? [{ ...route.reposition, locked: true, name: "(reposition)", to: route.reposition.location }] : []),
     ...route.tentative.map(visit(false)),
   ];
-  const end = vehicle.end === "anywhere" ? (legs.at(-1)?.to ?? from) : (vehicle.end ?? request.depot.location);
-  return route.home ? [...legs, { ...route.home, name: "(home)", to: end }] : legs;
+  const base = depotOf(request, vehicle.depot);
+  const end = vehicle.end === "anywhere" ? (legs.at(-1)?.to ?? from) : (vehicle.end ?? base.location);
+  const name = base.id && !vehicle.end ? `(home to ${base.id})` : "(home)";
+  return route.home ? [...legs, { ...route.home, name, to: end }] : legs;
 }
 
 // The route's legs and breaks, in the order in which they begin.
@@ -40,14 +44,10 @@ function withBreaks(legs, route) {
 }
 
 function draw(request, plan, working, places, clock) {
-  const container = find("#plan .map");
-  const point = pointNear(request.depot.location);
   const ends = working.flatMap(({ from, legs }) => [from, ...legs.map((leg) => leg.to)]);
-  const locations = [request.depot.location, ...places.values(), ...ends];
-  container.hidden = find("#plan .legend").hidden = locations.some((place) => point(place)[0] === undefined);
-  if (container.hidden) return; // a matrix with no coordinates
-  const map = newMap(container, locations.map(point), "lat" in locations[0]);
-  marker(point(request.depot.location), "D", "Depot").addTo(map);
+  const { map, point } = mapWithDepots(find("#plan .map"), request, [...places.values(), ...ends]) ?? {};
+  find("#plan .legend").hidden = !map;
+  if (!map) return;
   working.forEach(({ route, from, legs }, index) => {
     const colour = colourOf(index);
     legs.forEach((leg, rank) => {
@@ -57,11 +57,37 @@ function draw(request, plan, working, places, clock) {
       const style = leg.locked ? { ...filledStop(colour), radius: 6 } : openStop(leg.order);
       L.circleMarker(path[1], style).bindTooltip(tooltip(`${leg.name}, ${leg.task}, ${clock(leg.start)}`)).addTo(map);
     });
+    for (const leg of legs) {
+      const messages = (plan.violations ?? []).filter(({ customer }) => customer && customer === leg.customer).map(({ message }) => message);
+      if (messages.length) marker(point(leg.to), "!", messages.join(" "), { className: "badge violation", raised: 2000 }).addTo(map);
+    }
     marker(point(from), `${index + 1}`, route.vehicle, { colour, raised: 1000 }).addTo(map);
   });
   for (const entry of plan.unserved) {
     marker(point(places.get(entry.customer)), "✕", `${entry.customer}: ${entry.reason}`, { className: "cross" }).addTo(map);
   }
+}
+
+function verdict(plan, clock) {
+  const count = (kind) => plan.routes.reduce((sum, route) => sum + route[kind].length, 0);
+  const cost = `The routes cost ${money(plan.cost.total)}.`;
+  if (plan.violations) return `${counted(count("tentative"), "stop")} as given, and ${counted(plan.unserved.length, "customer")} unserved. ${cost}`;
+  return (
+    `${clock(plan.interval.start)} to ${clock(plan.interval.end)}: ${count("locked")} locked, ` +
+    `${count("tentative")} tentative and ${plan.unserved.length} unserved, from ` +
+    `${counted(plan.diagnostics.scenarios, "scenario")}. ${cost}${plan.diagnostics.timed_out ? " Time ran out." : ""}`
+  );
+}
+
+// Only an evaluation has the list, even if it is empty.
+function showViolations(violations) {
+  const rows = (violations ?? []).map(({ code, message }) => [code, message]);
+  const headline = find("#plan .headline");
+  headline.hidden = !violations;
+  headline.textContent = rows.length ? counted(rows.length, "violation") : "No violation";
+  headline.classList.toggle("broken", rows.length > 0);
+  find("#violations").hidden = find("#violation-key").hidden = !rows.length;
+  find("#violations").replaceChildren(table("The rules that these routes break", ["Rule", "Detail"], rows));
 }
 
 export function showPlan(request, plan, name) {
@@ -70,18 +96,15 @@ export function showPlan(request, plan, name) {
   const working = plan.routes
     .map((route, index) => {
       const vehicle = request.vehicles[index];
-      const from = vehicle.state?.location ?? vehicle.start ?? request.depot.location;
+      const from = startOf(request, vehicle);
       return { route, from, legs: legsOf(route, vehicle, from, request, customers) };
     })
     .filter(({ legs, route }) => legs.length || route.breaks.length);
   const clock = clockFor([plan.interval.start, ...working.flatMap(({ legs }) => legs.map((leg) => leg.start ?? leg.arrive))]);
-  const count = (kind) => plan.routes.reduce((sum, route) => sum + route[kind].length, 0);
   find("#plan").hidden = false;
-  find("#plan h2").textContent = `Plan for ${name}`;
-  find("#plan .verdict").textContent =
-    `${clock(plan.interval.start)} to ${clock(plan.interval.end)}: ${count("locked")} locked, ` +
-    `${count("tentative")} tentative and ${plan.unserved.length} unserved, from ` +
-    `${counted(plan.diagnostics.scenarios, "scenario")}. The routes cost ${money(plan.cost.total)}.${plan.diagnostics.timed_out ? " Time ran out." : ""}`;
+  find("#plan h2").textContent = `${plan.violations ? "Evaluation of" : "Plan for"} ${name}`;
+  showViolations(plan.violations);
+  find("#plan .verdict").textContent = verdict(plan, clock);
   find("#warnings").replaceChildren(...items(plan.warnings.map((warning) => `Warning: ${warning.message}`)));
   const unserved = plan.unserved.map((entry) => [entry.customer, entry.reason, entry.detail]);
   find("#unserved").hidden = !unserved.length;

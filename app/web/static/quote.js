@@ -1,7 +1,8 @@
 // One quote, and its slots.
 
+import { depotOf, mapWithDepots, startOf, stopName } from "./depots.js";
 import { clockFor, counted, find, items, money, table } from "./dom.js";
-import { LOCKED, TENTATIVE, colourOf, latLng, marker, newMap, openStop, pointNear, tooltip } from "./map.js";
+import { LOCKED, TENTATIVE, colourOf, latLng, marker, openStop, tooltip } from "./map.js";
 
 const estimate = (cost) => money(cost, 4);
 
@@ -33,33 +34,30 @@ function slotRow(slot, quote, span) {
 }
 
 // A shipment stands twice in a route, unless it is on board. Its last stop is the drop-off.
-function placesOf(ids, customers, depot) {
-  return ids.map((id, rank) => {
-    const customer = customers.get(id);
-    return !customer ? depot : (ids.lastIndexOf(id) === rank && customer.dropoff?.location) || customer.location;
+function routeOf(request, vehicle, planned, customers) {
+  const stops = planned.map((entry, rank) => {
+    if (typeof entry !== "string") {
+      const depot = depotOf(request, entry?.depot ?? vehicle.depot);
+      return { name: stopName(depot), location: depot.location };
+    }
+    const { location, dropoff } = customers.get(entry);
+    return { name: entry, location: (planned.lastIndexOf(entry) === rank && dropoff?.location) || location };
   });
+  return { vehicle, names: stops.map(({ name }) => name), path: [startOf(request, vehicle), ...stops.map(({ location }) => location)] };
 }
 
-function draw(request, quote) {
-  const [container, depot] = [find("#quote .map"), request.depot.location];
-  const customers = new Map([...request.customers, request.customer].map((own) => [own.id, own]));
-  const routes = request.vehicles.map((vehicle) => {
-    const ids = quote.planned?.[vehicle.id] ?? [];
-    return { vehicle, path: [vehicle.state?.location ?? vehicle.start ?? depot, ...placesOf(ids, customers, depot)] };
-  });
-  const point = pointNear(depot);
-  const points = [depot, ...[...customers.values()].map((own) => own.location), ...routes.flatMap(({ path }) => path)].map(point);
-  container.hidden = find("#quote .caption").hidden = points.some(([x]) => x === undefined);
-  if (container.hidden) return; // a matrix with no coordinates
-  const map = newMap(container, points, "lat" in depot);
+function draw(request, quote, routes, customers) {
+  const locations = [...[...customers.values()].map(({ location }) => location), ...routes.flatMap(({ path }) => path)];
+  const { map, point } = mapWithDepots(find("#quote .map"), request, locations) ?? {};
+  find("#quote .caption").hidden = !map;
+  if (!map) return;
   routes.forEach(({ vehicle, path }, index) => {
     const style = vehicle.id === quote.vehicle ? LOCKED : TENTATIVE;
     L.polyline(path.map(point).map(latLng), { ...style, color: colourOf(index) }).addTo(map);
   });
-  for (const [id, own] of customers) {
-    L.circleMarker(latLng(point(own.location)), openStop()).bindTooltip(tooltip(id)).addTo(map);
+  for (const [id, { location }] of customers) {
+    L.circleMarker(latLng(point(location)), openStop()).bindTooltip(tooltip(id)).addTo(map);
   }
-  marker(point(depot), "D", "Depot").addTo(map);
   marker(point(request.customer.location), "★", quote.customer, { className: "star", raised: 1000 }).addTo(map);
 }
 
@@ -76,6 +74,10 @@ export function showQuote(request, quote) {
   const rows = (quote.slots ?? []).map((slot) => slotRow(slot, quote, span));
   find("#slots").hidden = !rows.length;
   find("#slots").replaceChildren(table(caption, ["Slot", "Cost", "Advice"], rows));
-  draw(request, quote);
+  const customers = new Map([...request.customers, request.customer].map((customer) => [customer.id, customer]));
+  const routes = request.vehicles.map((vehicle) => routeOf(request, vehicle, quote.planned?.[vehicle.id] ?? [], customers));
+  const serving = routes.find(({ vehicle }) => vehicle.id === quote.vehicle);
+  find("#quote-route").textContent = serving ? `Its stops after a yes: ${serving.names.join(", ")}.` : "";
+  draw(request, quote, routes, customers);
   find("#quote").scrollIntoView({ block: "start" });
 }

@@ -53,11 +53,27 @@ def test_geojson_has_every_customer(command, nasty_request):
     assert sum(feature["geometry"]["type"] == "LineString" for feature in features) == 4
 
 
+def test_evaluate_shows_the_services_violations_in_every_format(command, server, tmp_path):
+    routes = [{"vehicle": "v1", "stops": ["late"]}]
+    document = request([customer("late", 1000, window=[0, 40])], routes=routes)
+    (path := tmp_path / "routes.json").write_text(json.dumps(document))
+    served = server.client.post("/v1/evaluate", json=document).json()
+    printed = json.loads(command("evaluate", path).stdout)
+    assert printed | {"diagnostics": None} == served | {"diagnostics": None}
+    [violation] = printed["violations"]
+    assert (violation["code"], violation["amount"]) == ("time_window", 60)
+    for output in ("table", "csv", "geojson"):
+        done = command("evaluate", path, "--format", output)
+        assert violation["message"] in done.stdout
+        assert done.stderr.endswith("The routes cost 52,000, and have 1 violation.\n")
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         (["plan", "missing.json"], "Cannot read missing.json"),
         (["plan", "README.md"], "not valid JSON"),
+        (["evaluate", EXAMPLES / "request.json"], "routes is required"),
         (["simulate", EXAMPLES / "request.json"], "not a known key"),
         (["simulate", "--scenarios", 0], "--scenarios is 0"),
         (["simulate", "--per-hour", -35], "--per-hour is -35"),
@@ -167,7 +183,9 @@ def test_a_backtest_serves_each_town_from_its_own_depot(command, tmp_path):
     summary = json.loads((tmp_path / "r.json").read_text())["summary"]
     assert [row["unserved"] for row in summary] == [0] * 4
     assert summary[-1]["km"] < 2 * 44  # nobody drives to the other town and back
-    assert (tmp_path / "r.html").read_text().count(">D</text>") == 2 * len(summary)
+    report = (tmp_path / "r.html").read_text()
+    assert report.count(">D</text>") == 2 * len(summary)
+    assert report.count(">north</text>") == report.count(">south</text>") == len(summary)
 
 
 @pytest.mark.parametrize(

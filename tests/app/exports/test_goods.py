@@ -2,7 +2,7 @@
 
 import hedgeroute
 from hedgeroute.app.exports.geojson import geojson
-from hedgeroute.app.exports.run_sheet import RUN_SHEET, run_sheet
+from hedgeroute.app.exports.run_sheet import run_sheet
 from hedgeroute.app.schemas.request import PlanRequest
 from tests.support.builders import at, customer, request, vehicle
 
@@ -17,8 +17,9 @@ DOCUMENT = request(ORDERS, [vehicle(end="anywhere", state=LOADED)], max_late=0)
 
 
 def test_the_run_sheet_says_what_to_do_where():
-    rows = run_sheet(PlanRequest.model_validate(DOCUMENT), hedgeroute.plan(DOCUMENT))
-    rows = [dict(zip(RUN_SHEET, row, strict=True)) for row in rows]
+    header, rows = run_sheet(PlanRequest.model_validate(DOCUMENT), hedgeroute.plan(DOCUMENT))
+    assert "depot" not in header
+    rows = [dict(zip(header, row, strict=True)) for row in rows]
     assert [(row["stop"], row["customer"], row["load"], row["place"]) for row in rows] == [
         ("depot", "", 22, "x 0 y 0"),
         ("delivery", "box", 12, "x 1000 y 0"),
@@ -33,8 +34,8 @@ def test_the_run_sheet_says_what_to_do_where():
 
 def test_geojson_has_both_ends_of_a_shipment():
     features = geojson(PlanRequest.model_validate(DOCUMENT), hedgeroute.plan(DOCUMENT))["features"]
-    ends = [own for own in features if own["properties"].get("customer") == "parcel"]
-    assert [(own["properties"]["kind"], own["geometry"]["coordinates"]) for own in ends] == [
+    ends = [feature for feature in features if feature["properties"].get("customer") == "parcel"]
+    assert [(end["properties"]["kind"], end["geometry"]["coordinates"]) for end in ends] == [
         ("collect", [3000, 0]),
         ("dropoff", [4000, 0]),
     ]

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import DESKTOP, NASTY, once, upload
 from tests.support.builders import at, calls_near, customer, out, request, vehicle
+from tests.support.paths import EXAMPLES
 from tests.support.server import serving
 
 
@@ -77,6 +78,42 @@ def test_a_quote_shows_the_figure_that_decides(page):
     expect(page.locator("#quote .verdict")).to_contain_text(
         f"it costs {cost:,}, which is more than its value of 6,100"
     )
+
+
+def two_depots(**fields):
+    text = (EXAMPLES / "depots_request.json").read_text().replace("west", NASTY)
+    return json.loads(text) | fields
+
+
+def test_a_plan_names_its_depots(page):
+    paste(page, two_depots())
+    expect(page.locator("#plan .depot-name")).to_have_text([NASTY, "east"])
+    stops = page.locator("#visits tr", has_text="truck").locator("td:nth-child(2)")
+    expect(stops).to_have_text(
+        ["(depot east)", "school", "mill", f"(depot {NASTY})", "(home to east)"]
+    )
+    expect(page.locator("#plan .headline")).to_be_hidden()
+
+
+def test_a_quote_names_its_depots(page):
+    document = two_depots()
+    paste(page, document | {"customer": document["customers"].pop()})
+    expect(page.locator("#quote .depot-name")).to_have_text([NASTY, "east"])
+    expect(page.locator("#quote-route")).to_have_text(
+        f"Its stops after a yes: (depot east), school, mill, (depot {NASTY})."
+    )
+
+
+def test_a_request_with_routes_shows_its_violations_first(page):
+    routes = [{"vehicle": "van", "stops": ["bakery"]}]
+    upload(page, "#request", "mine.json", json.dumps(two_depots(routes=routes)))
+    expect(page.locator("#plan h2 + *")).to_have_text("1 violation")
+    expect(page.locator("#violations td")).to_contain_text(["not_loaded", "customer 'bakery'"])
+    expect(page.locator("#plan .violation")).to_have_count(1)
+    expect(page.locator("#unserved td:nth-child(2)")).to_have_text(["not_planned"] * 2)
+    paste(page, two_depots(routes=[{"vehicle": "van", "stops": [None, "bakery"]}]))
+    expect(page.locator("#plan .headline")).to_have_text("No violation")
+    expect(page.locator("#violations")).to_be_hidden()
 
 
 def test_a_stray_place_does_not_set_the_zoom(page):

@@ -258,6 +258,7 @@ def test_the_replay_draws_every_depot(page):
     expect(page.locator("#study .headline")).to_be_visible()
     for side in ("#baseline", "#hedge"):
         assert page.locator(f"{side} .badge", has_text="D").count() == 2
+        expect(page.locator(f"{side} .depot-name")).to_have_text(["north", "south"])
 
 
 @once(DESKTOP)

@@ -1,4 +1,4 @@
-"""Writes the requests and the order tables beside this file. All are synthetic."""
+"""Writes the order tables beside this file, and the requests with a forecast. All are synthetic."""
 
 import json
 from pathlib import Path

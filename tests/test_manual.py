@@ -57,6 +57,43 @@ def test_the_mixed_request_gets_the_stops_that_are_shown():
         assert all(a.items() <= b.items() for a, b in zip(stops, route[part], strict=True))
 
 
+def blocks_of(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+
+
+def table_lines(text):
+    """The manual leaves out the rule under the header, and the padding."""
+    return [line.rstrip() for line in text.splitlines() if line.strip(" ─")]
+
+
+def test_the_request_with_depots_gets_the_run_sheet_that_is_shown(command):
+    path = ROOT / "examples/depots_request.json"
+    asked, state = map(json.loads, blocks_of("depots.md", "json"))
+    assert asked == json.loads(path.read_text())
+    assert hedgeroute.plan(asked)["routes"][1]["next_state"] == state
+    [sheet] = blocks_of("depots.md", "text")
+    assert table_lines(command("plan", path, "--format", "table").stdout) == table_lines(sheet)
+
+
+def test_the_flats_share_their_set_up_as_shown():
+    asked, shown = map(json.loads, blocks_of("set-up.md", "json"))
+    [route] = hedgeroute.plan(asked)["routes"]
+    assert all(a.items() <= b.items() for a, b in zip(shown, route["locked"], strict=True))
+
+
+def test_the_evaluation_and_the_broken_pin_are_as_shown(command, tmp_path):
+    asked, violations, state, warning = map(json.loads, blocks_of("evaluating.md", "json"))
+    assert hedgeroute.evaluate(asked)["violations"] == violations
+    (path := tmp_path / "mine.json").write_text(json.dumps(asked))
+    [sheet] = blocks_of("evaluating.md", "text")
+    assert table_lines(command("evaluate", path, "--format", "table").stdout) == table_lines(sheet)
+    del asked["routes"]
+    asked["vehicles"][0]["state"] = state
+    plan = hedgeroute.plan(asked)
+    assert warning in plan["warnings"]
+    assert [entry["customer"] for entry in plan["unserved"]] == ["bakery"]
+
+
 def test_the_table_is_read_as_shown(command, tmp_path):
     page = (ROOT / "docs/tables.md").read_text()
     table, clean, account, *_ = re.findall(r"```text\n(.*?)```", page, re.S)

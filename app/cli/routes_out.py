@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Sequence
 
-from hedgeroute.app.cli.console import print_table, say
+from hedgeroute.app.cli.console import print_table, printable, say
 from hedgeroute.app.cli.flags import FormatName
 from hedgeroute.app.exports.geojson import geojson
 from hedgeroute.app.exports.run_sheet import run_sheet
@@ -28,6 +28,8 @@ def print_routes(
     elif output == "csv":
         sys.stdout.buffer.write(csv_text(*run_sheet(request, response, violations)).encode())
     else:
-        print_table(*run_sheet(request, response, violations))
+        for violation in violations:  # as rows, they would squeeze every column of a terminal
+            print(printable(f"Violation ({violation['code']}): {violation['message']}"))
+        print_table(*run_sheet(request, response))
     for warning in response["warnings"]:
         say(f"Warning: {warning['message']}")

@@ -119,7 +119,7 @@ def _schema(model: type[BaseModel]) -> dict[str, Any]:
 
 def _keys_at(model: type[BaseModel], steps: Steps) -> Iterable[str]:
     def resolved(node: Any) -> Any:
-        node = node.get("anyOf", [node])[0]
+        node = next(form for form in node.get("anyOf", [node]) if form.keys() & {"$ref", "items"})
         return _schema(model)["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else node
 
     node = _schema(model)

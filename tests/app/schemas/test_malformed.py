@@ -24,6 +24,16 @@ CASES = [
     (with_customer(time_window=[0, 9]), "customers[1].time_window", ["c7", "[0, 9]", "'window'"]),
     (with_customer(location={"lat": 1, "lng": 2}), "customers[1].location.lng", ["c7", "'lon'"]),
     (request(vehicles=[{"id": "v9", "capcity": 1}]), "vehicles[0].capcity", ["v9", "'capacity'"]),
+    (
+        request(vehicles=[vehicle(state={"planned": [{"depo": "west"}]})]),
+        "vehicles[0].state.planned[0].depo",
+        ["v1", "west", "'depot'"],
+    ),
+    (
+        request(depot=None, depots=[{"id": "west", "location": at(0), "window": [1]}]),
+        "depots[0].window",
+        ["depot 'west'", "[1]"],
+    ),
     (with_customer(id="fine"), "customers[1].id", ["fine"]),
     (request(vehicles=[vehicle(1), vehicle("1")]), "vehicles[1].id", ['"1"']),
     (with_customer(window=[900, 800]), "customers[1].window", ["c7", "[900, 800]"]),

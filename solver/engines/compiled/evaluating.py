@@ -34,29 +34,30 @@ def with_amounts(
     space: Workspace, instance: Instance, vehicle: int, errands: Sequence[Errand]
 ) -> Timetable:
     """Those amounts are how far the break's window, or the `max_duration`, would have to stretch."""
-    stretched: list[Breach] = []
-    while True:
-        timetable = timetable_of(space, instance, vehicle, errands)
-        missed = [b for b in timetable.breaches if b.rule in _STRETCHES and not b.amount]
-        if not missed:
-            return timetable._replace(breaches=timetable.breaches + stretched)
-        stretch = partial(_STRETCHES[missed[0].rule], instance, vehicle, missed[0].which)
+    stretched, timetable = [], timetable_of(space, instance, vehicle, errands)
 
-        def is_enough(
-            seconds: int, stretch: Callable[[int], Instance] = stretch, breach: Breach = missed[0]
-        ) -> bool:
-            found = timetable_of(space, stretch(seconds), vehicle, errands).breaches
-            return all((b.rule, b.which, b.amount) != (breach.rule, breach.which, 0) for b in found)
+    def missed(rule: Rule, timetable: Timetable) -> list[Breach]:
+        return [breach for breach in timetable.breaches if breach.rule == rule and not breach.amount]
 
-        amount = bisect_left(range(_LONGEST_DELAY), True, key=is_enough)
-        instance = stretch(amount)
-        stretched.append(missed[0]._replace(amount=amount))
+    def is_enough(rule: Rule, which: int, seconds: int) -> bool:
+        trial = _STRETCHES[rule](instance, vehicle, which, seconds)
+        if rule == Rule.BREAK:  # the later ones get their turn
+            trial = _with_later_break(trial, vehicle, slice(which + 1, None), _LONGEST_DELAY)
+        return not missed(rule, timetable_of(space, trial, vehicle, errands))
+
+    breaks = [(Rule.BREAK, which) for which in range(instance.vehicles["breaks"][vehicle])]
+    for rule, which in (*breaks, (Rule.MAX_DURATION, 0)):
+        for breach in missed(rule, timetable):
+            amount = bisect_left(range(_LONGEST_DELAY), True, key=partial(is_enough, rule, which))
+            stretched += [breach._replace(amount=amount, which=which)] * (amount > 0)
+            instance = _STRETCHES[rule](instance, vehicle, which, amount)
+            timetable = timetable_of(space, instance, vehicle, errands)
+    return timetable._replace(breaches=timetable.breaches + stretched)
 
 
-def _with_later_break(instance: Instance, vehicle: int, index: int, seconds: int) -> Instance:
+def _with_later_break(instance: Instance, vehicle: int, which: int | slice, seconds: int) -> Instance:
     breaks = instance["breaks"].copy()
-    closes = breaks["closes"][vehicle, index:]
-    closes[:] = np.maximum(closes, closes[0] + seconds)
+    breaks["closes"][vehicle, which] += seconds
     return instance.with_fields(breaks=breaks)
 
 
@@ -66,7 +67,10 @@ def _with_longer_day(instance: Instance, vehicle: int, _: int, seconds: int) -> 
     return replace(instance, vehicles=vehicles)
 
 
-_STRETCHES = {Rule.BREAK: _with_later_break, Rule.MAX_DURATION: _with_longer_day}
+_STRETCHES: dict[Rule, Callable[[Instance, int, int, int], Instance]] = {
+    Rule.BREAK: _with_later_break,
+    Rule.MAX_DURATION: _with_longer_day,
+}
 
 
 def prospects_of(

@@ -78,7 +78,9 @@ def check_day(seed: int, tally: Counter[str]) -> None:
     for now in range(0, 2 * CLOSES, spec["interval"]):
         known = [customer for customer in left if called_at[customer["id"]] <= now]
         plan = sound_plan(spec | {"now": now, "vehicles": fleet, "customers": known})
-        trouble = {"promise_broken", "limit_passed", "goods_on_board", "pickups_on_board", "pin_broken"}
+        trouble = {"promise_broken", "limit_passed", "goods_on_board", "pickups_on_board"}
+        # On a matrix, the way home from a pin may be longer than by the stops that were to follow.
+        trouble |= set() if "matrix" in spec["travel"] else {"pin_broken"}
         assert not trouble & {*warned(plan)}, (now, plan["warnings"])
         assert not [w for w in plan["warnings"] if "will still be" in w["message"]], now
         routes += plan["routes"]

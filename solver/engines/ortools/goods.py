@@ -110,14 +110,6 @@ class GoodsRules:
         ):
             for index in visits:
                 routing.VehicleVar(index).SetValues([-1, slot])
-                twins = [
-                    at
-                    for at in visits
-                    if at != index and self._nodes["stop"][at] == self._nodes["stop"][index]
-                ]
-                routing.NextVar(index).RemoveValues(
-                    twins if index not in self._participants.first_nodes[slot] else []
-                )
             if len(visits) > vehicle.reloads_left:
                 no_customer = [*visits, *waypoints, routing.End(slot)]
                 no_reloads = solver.Sum(

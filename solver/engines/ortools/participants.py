@@ -77,7 +77,7 @@ class Participants:
         last = max(
             (self.scenario.vehicles[v].home_by for v in self.fleet), default=self.scenario.now
         )
-        return min(last - self.scenario.now, LONGEST_HORIZON)
+        return min(max(last - self.scenario.now, 0), LONGEST_HORIZON)
 
     @cached_property
     def stops(self) -> Integers:

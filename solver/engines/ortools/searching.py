@@ -39,6 +39,7 @@ class RoutingSearch:
         )
         locked = {index for indices in participants.first_nodes for index in indices}
         with refusing():
+            self._forbid_repeated_visits(locked)
             self._objective.add_driving()
             self._objective.add_times(model.time, model.transits)
             for index in range(len(model.nodes) - 2 * len(model.vehicles)):
@@ -46,6 +47,14 @@ class RoutingSearch:
                     model.routing.AddDisjunction(
                         [index], self._objective.price_of_leaving_out(index)
                     )
+
+    def _forbid_repeated_visits(self, locked: set[int]) -> None:
+        """Two in a row to one depot are legal, but of no use."""
+        stops = self._model.nodes["stop"]
+        for visits in self._participants.depots:
+            for index in set(visits) - locked:
+                twins = [at for at in visits if at != index and stops[at] == stops[index]]
+                self._routing.NextVar(index).RemoveValues(twins)
 
     def cost_of(self, routes: Routes) -> float | None:
         """The model's own objective for these routes, in search units. None if it refuses them."""

@@ -5,6 +5,7 @@
 
 import json
 import math
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -96,8 +97,9 @@ def test_a_plain_day_file_opens_whole():
 def test_a_plain_day_file_plays_to_the_end():
     """Every order is served once, in its window, and the metres are those of the legs driven."""
     file = json.loads((STORED / "1/days.json").read_text())
+    options = replace(QUICK, scenarios=8, effort=0.1)  # the one van has little time to spare
     for day, stored in zip(days_of(file), file["days"], strict=True):
-        played = play(0, day, "hedge", QUICK)
+        played = play(0, day, "hedge", options)
         [track], orders = played.tracks, {order["id"]: order for order in stored["customers"]}
         visits = [leg for leg in track.legs if leg.customer]
         assert sorted(leg.customer for leg in visits) == sorted(orders)

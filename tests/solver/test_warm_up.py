@@ -20,7 +20,7 @@ with install_recorder("numba:compiler_lock") as serving:
     van = vehicle(state=out(0, planned=["c"]))
     day = request([customer("c", 1000)], [van], forecast=calls_near(500))
     hedgeroute.quote(day | {"customer": customer("new", 2000, value=10**4)})
-    hedgeroute.evaluate(day)
+    hedgeroute.evaluate(day | {"routes": [{"vehicle": "v1", "stops": ["c"]}]})
 print(len(warming.buffer), len(serving.buffer))
 """
 

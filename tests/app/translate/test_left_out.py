@@ -51,7 +51,7 @@ def test_a_vehicle_with_only_a_wage_competes_in_money(plan):
 )
 def test_the_price_of_a_kilometre(general, per_vehicle, per_km):
     fleet = [vehicle(f"v{index}", costs=costs) for index, costs in enumerate(per_vehicle)]
-    assert [v.per_km for v in problem_of(request([], fleet, costs=general)).vehicles] == per_km
+    assert [v.spec.per_km for v in problem_of(request([], fleet, costs=general)).vehicles] == per_km
 
 
 def test_values_in_money_need_a_price(refused):
@@ -84,7 +84,7 @@ def test_a_plain_quote_counts_the_values_of_the_forecast_that_it_skips():
 
 
 def state_of(state, orders=(), **fields):
-    return problem_of(request(orders, [vehicle(state=state, **fields)])).vehicles[0]
+    return problem_of(request(orders, [vehicle(state=state, **fields)])).vehicles[0].state
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_the_status(state, status):
 
 def test_the_same_row_of_a_matrix_is_the_same_place():
     van = vehicle(state={"location": {"index": 0} | at(0)})
-    assert problem_of(on_matrix([[0]], [], vehicles=[van])).vehicles[0].status == "idle"
+    assert problem_of(on_matrix([[0]], [], vehicles=[van])).vehicles[0].state.status == "idle"
 
 
 def test_a_start_is_not_charged_again():
@@ -132,7 +132,7 @@ def test_what_is_on_board(fields, on_board):
         customer("pickup", 1, demand=2),
         customer("ship", 1, demand=2, dropoff={"location": at(2)}),
     ]
-    assert state_of(out(5, **fields), orders).on_board == on_board
+    assert state_of(out(5, **fields), orders).cargo.on_board == on_board
 
 
 def test_goods_that_another_vehicle_declares_are_not_taken_to_be_on_board():

@@ -35,7 +35,7 @@ def test_a_whole_response(plan):
         "distance": 3000,
         "locked_distance": 1000,
         "cost": {"total": 3000, "distance": 3000, **free},
-        "next_state": out(2000, available_at=420, load=80, on_board=[], planned=[]),
+        "next_state": out(2000, available_at=420, load=80, on_board=[], planned=[], at_door=True),
     }
     idle = {"status": "idle", "location": at(0), "available_at": 1000, "load": 0, "planned": []}
     assert answer["routes"][1]["vehicle"] == "2"

@@ -150,7 +150,9 @@ def test_the_model_counts_the_same(seed):
     engine = CompiledEngine(build_known_scenario(problem))
     found = engine.search(SearchJob(50, seed), Deadline())
     assume(any(found.routes) and not found.unserved_weight)
-    assert model_cost(engine, found.routes) == pytest.approx(found.cost, rel=1e-3, abs=3)
+    # The model rounds each leg's price. A share of the whole would hide hours behind fixed costs.
+    legs = sum(len(route) + 1 for route in found.routes)
+    assert model_cost(engine, found.routes) == pytest.approx(found.cost, abs=legs / 2 + 1)
 
 
 def test_the_model_counts_waiting_too():
@@ -188,7 +190,7 @@ def test_metres_euros_and_cents_give_the_same_plan(seed):
 
 @settings(max_examples=120)
 @given(SEEDS, st.data())
-def test_no_price_or_spread_overflows_or_loses_a_customer(seed, data):
+def test_no_price_or_spread_loses_a_customer(seed, data):
     plain = random_request(seed)
     plain["options"] |= {"effort": 1}
     extreme, price = copy.deepcopy(plain), st.sampled_from([0, 5e-324, 1e-9, 1, 1e9])
@@ -199,8 +201,25 @@ def test_no_price_or_spread_overflows_or_loses_a_customer(seed, data):
         "costs": {"per_km": data.draw(price)},
     }
     audit(extreme, answer := hedgeroute.plan(extreme))
-    assert math.isfinite(answer["cost"]["total"])
     assert len(answer["unserved"]) == len(hedgeroute.plan(plain)["unserved"])
+
+
+@pytest.mark.parametrize("cheap", [5e-324, 1e-9, 1])
+@pytest.mark.parametrize("dear", [*PRICES, "fixed_cost"])
+def test_no_price_overflows_in_the_search(dear, cheap):
+    """The search counts in 64 bits. If they wrapped round, the dearer van would look the better."""
+    prices = dict.fromkeys((*PRICES, "fixed_cost"), cheap) | {dear: 1e9}
+    fixed_cost = prices.pop("fixed_cost")
+    fleet = [
+        vehicle("slow", shift=[5000, 6000], fixed_cost=fixed_cost, speed_factor=0.5),
+        vehicle("quick", fixed_cost=0, costs={"per_km": 0}),
+    ]
+    far = customer("far", 40_000, window=[0, 4000])
+    document = request([far], fleet, costs=prices, max_late=20_000, max_overtime=20_000)
+    engine = CompiledEngine(build_known_scenario(problem_of(document)))
+    slow, quick = (engine.measure(routes).cost for routes in (((0,), ()), ((), (0,))))
+    assert 0 <= quick < slow < 2**60
+    assert tours(hedgeroute.plan(document)) == [[], ["far"]]
 
 
 def test_a_huge_price_on_lateness_still_leaves_routes_short(plan):

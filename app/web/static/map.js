@@ -15,15 +15,16 @@ export const pointNear = (depot) => (location) =>
 export const tooltip = (text) => element("span", {}, text);
 
 // A stray place would shrink the rest to a dot. It is still drawn, and zooming out shows it.
-function withoutStrays(points, geographic) {
+function withoutStrays(points, geographic, depots) {
   const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
-  const [x, y] = [0, 1].map((axis) => quantile(points.map((point) => point[axis]), 0.5));
-  const metres = points.map((point) => Math.hypot(point[0] - x, point[1] - y) * (geographic ? METRES_A_DEGREE : 1));
+  const centres = [[0, 1].map((axis) => quantile(points.map((point) => point[axis]), 0.5)), ...depots];
+  const toNearest = (point) => Math.min(...centres.map(([x, y]) => Math.hypot(point[0] - x, point[1] - y)));
+  const metres = points.map((point) => toNearest(point) * (geographic ? METRES_A_DEGREE : 1));
   const reach = Math.max(5 * quantile(metres, 0.75), LEAST_STRAY_METRES);
   return points.length < FEWEST_WITH_A_STRAY ? points : points.filter((_, index) => metres[index] <= reach);
 }
 
-// Of several `depots`, none is a stray.
+// Of several `depots`, none is a stray, and nor are the orders around it.
 export function newMap(container, points, geographic, depots = []) {
   shown.get(container)?.remove();
   const flat = { crs: L.CRS.Simple, minZoom: -20, maxZoom: 2 };
@@ -42,7 +43,8 @@ export function newMap(container, points, geographic, depots = []) {
     L.tileLayer(tileUrl, { opacity: 0.6 }).addTo(map);
     L.control.attribution({ prefix: false }).addAttribution(tooltip(tileCredit).innerHTML).addTo(map);
   }
-  const framed = [...withoutStrays(points, geographic), ...(depots.length > 1 ? depots : [])].map(latLng);
+  const several = depots.length > 1 ? depots : [];
+  const framed = [...withoutStrays(points, geographic, several), ...several].map(latLng);
   const fit = () => map.fitBounds(framed, { padding: [16, 16], animate: false });
   return fit().on("resize", () => container.clientWidth && fit());
 }

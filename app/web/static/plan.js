@@ -71,7 +71,7 @@ function draw(request, plan, working, places, clock) {
 function verdict(plan, clock) {
   const count = (kind) => plan.routes.reduce((sum, route) => sum + route[kind].length, 0);
   const cost = `The routes cost ${money(plan.cost.total)}.`;
-  if (plan.violations) return `${counted(count("tentative"), "stop")} as given, and ${counted(plan.unserved.length, "customer")} unserved. ${cost}`;
+  if (plan.violations) return `${counted(count("tentative"), "stop")} as given, and ${plan.unserved.length} unserved. ${cost}`;
   return (
     `${clock(plan.interval.start)} to ${clock(plan.interval.end)}: ${count("locked")} locked, ` +
     `${count("tentative")} tentative and ${plan.unserved.length} unserved, from ` +

@@ -122,6 +122,16 @@ def test_a_stray_place_does_not_set_the_zoom(page):
     expect(page.locator("#plan .leaflet-control-scale")).to_have_text(re.compile(r"^\d+ m$"))
 
 
+def test_an_order_near_a_small_distant_depot_is_no_stray(page):
+    document = two_depots()
+    document["depots"][1]["location"] = at(0, 60_000)
+    outermost = customer("outermost", 0, 80_000, demand=999)
+    paste(page, document | {"customers": [*(customer(n, 100 * n) for n in range(20)), outermost]})
+    cross, frame = (page.locator(f"#plan {part}") for part in (".cross", ".map"))
+    expect(cross).to_be_visible()
+    assert cross.bounding_box()["y"] >= frame.bounding_box()["y"]
+
+
 @pytest.mark.parametrize(
     ("status", "body", "words"),
     [(403, '{"message": "no"}', "403 Forbidden"), (502, "<html>", "502 Bad Gateway")],

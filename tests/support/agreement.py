@@ -44,7 +44,9 @@ def require_agreement(document: Json, tally: Counter[str]) -> None:
         faults = faults_of(problem, Plan(evaluated.routes, evaluated.unserved))
         faults = [fault for fault in faults if fault.startswith(f"{vehicle.id}:")]
         # Only a search can tell whether pickups that were on board already could be unloaded.
-        may_differ = all("comes home with pickups" in b for b in broken) and vehicle.state.cargo.pickups
+        may_differ = (
+            all("comes home with pickups" in b for b in broken) and vehicle.state.cargo.pickups
+        )
         assert bool(broken) == bool(faults) or (broken and may_differ), (index, broken, faults)
         tally["illegal" if broken else "legal"] += 1
         # The model bounds these from below, so there it may accept more.

@@ -47,7 +47,11 @@ def base_of(request: Json, vehicle: Json) -> Json:
 
 
 def usable_depots(request: Json, vehicle: Json) -> list[str | None]:
-    return [*map(str, vehicle["depots"])] if "depots" in vehicle else [id_of(base_of(request, vehicle))]
+    return (
+        [*map(str, vehicle["depots"])]
+        if "depots" in vehicle
+        else [id_of(base_of(request, vehicle))]
+    )
 
 
 def start_of(request: Json, vehicle: Json) -> Any:
@@ -70,7 +74,11 @@ def windows_of(request: Json, site: Json) -> list[Any]:
 
 def may_come_home(request: Json, vehicle: Json) -> set[str | None]:
     """The depots whose pickups need no stop of their own, and None for those that name none."""
-    usable, depots, end = usable_depots(request, vehicle), depots_of(request), end_of(request, vehicle)
+    usable, depots, end = (
+        usable_depots(request, vehicle),
+        depots_of(request),
+        end_of(request, vehicle),
+    )
     at_home = {name for name in usable if is_same_place(depots[name]["location"], end)}
     return at_home | {None} if at_home or not (vehicle.get("reloads") and usable) else set()
 
@@ -91,7 +99,9 @@ def drive(request: Json, here: Json, there: Any) -> tuple[float, float] | None:
         return 0, 0
     if "matrix" in travel:
         row, column = here["index"], there["index"]
-        metres, seconds = (travel["matrix"][name][row][column] for name in ("distances", "durations"))
+        metres, seconds = (
+            travel["matrix"][name][row][column] for name in ("distances", "durations")
+        )
         if row == column:
             return metres or 0, seconds or 0
         return (math.inf, math.inf) if None in (metres, seconds) else (metres, seconds)

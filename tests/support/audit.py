@@ -18,7 +18,9 @@ def audit_coverage(request: Json, plan: Json) -> None:
     entries = [v for route in plan["routes"] for v in route["locked"] + route["tentative"]]
     visits = [entry for entry in entries if entry["kind"] == "visit"]
     answered = Counter(entry["customer"] for entry in visits + plan["unserved"])
-    require(answered == Counter(map(asked.id_of, request.get("customers", []))), "a customer is lost")
+    require(
+        answered == Counter(map(asked.id_of, request.get("customers", []))), "a customer is lost"
+    )
     named = [route["vehicle"] for route in plan["routes"]]
     require(named == [*map(asked.id_of, request["vehicles"])], "not one route a vehicle")
 
@@ -66,7 +68,9 @@ def _audit_pins(request: Json, vehicle: Json, route: Json, broken: list[Json]) -
     """Each is followed, in order, or has a warning. It gives how many are followed."""
     state, customers = vehicle.get("state", {}), asked.customers_of(request)
     base = {"depot": asked.id_of(asked.base_of(request, vehicle))} if "depots" in request else None
-    listed = (base if pin is None else pin for pin in state.get("planned", [])[: state.get("pinned", 0)])
+    listed = (
+        base if pin is None else pin for pin in state.get("planned", [])[: state.get("pinned", 0)]
+    )
     pins = [pin for pin in listed if not isinstance(pin, str) or pin in customers]
     followed, left = len(pins) - len(broken), iter(pins)
     head = [*map(asked.as_planned, route["locked"] + route["tentative"])][:followed]
@@ -92,14 +96,19 @@ def _audit_limits(request: Json, vehicle: Json, route: Json) -> None:
     if state.get("status") == "out":
         departs = state.get("started_at", asked.shift_of(request, vehicle)[0])
     uses = {
-        "reloads": (state.get("reloads_made", 0), reloads_in([away, *serves]) + (is_due and any(serves))),
+        "reloads": (
+            state.get("reloads_made", 0),
+            reloads_in([away, *serves]) + (is_due and any(serves)),
+        ),
         "max_stops": (state.get("stops_made", 0), sum(serves)),
         "max_distance": (state.get("distance_driven", 0), route["distance"]),
         "max_duration": (0, route["home"]["arrive"] - departs),
     }
     for limit, (so_far, more) in uses.items():
         most = {"reloads": 0} | vehicle
-        require(not more or so_far + more <= most.get(limit, math.inf), f"passes its {limit}: {route}")
+        require(
+            not more or so_far + more <= most.get(limit, math.inf), f"passes its {limit}: {route}"
+        )
 
 
 def reloads_in(serves: list[bool]) -> int:

@@ -44,7 +44,9 @@ class _Hold:
             return sum(map(self._take, entry["takes"]), Counter())
         customer = self._customers[entry["customer"]]
         if customer.get("dropoff") or total([goods_of(customer)]):
-            require(self.goods.pop(entry["customer"], None) is not None, f"lacks the goods: {entry}")
+            require(
+                self.goods.pop(entry["customer"], None) is not None, f"lacks the goods: {entry}"
+            )
         if pickup := +amounts(0 if customer.get("dropoff") else customer.get("demand", 0)):
             self.pickups[asked.id_of(customer, "depot")] += pickup
             self.new.add(asked.id_of(customer, "depot"))

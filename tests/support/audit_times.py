@@ -24,7 +24,9 @@ def _legs(request: Json, vehicle: Json, route: Json) -> list[Json]:
     legs = [leg | {"locked": True} for leg in fixed]
     legs += [leg | {"locked": False} for leg in route["tentative"]]
     legs += [route["home"] | {"location": asked.end_of(request, vehicle)}] if route["home"] else []
-    return [leg | {"location": leg.get("location") or _site(request, leg)["location"]} for leg in legs]
+    return [
+        leg | {"location": leg.get("location") or _site(request, leg)["location"]} for leg in legs
+    ]
 
 
 def _is_owed(request: Json, vehicle: Json, entry: Json) -> bool:
@@ -67,12 +69,16 @@ def audit_times(request: Json, vehicle: Json, route: Json) -> None:
         drives.append(asked.drive(request, here, leg["location"]) or (math.nan, 0))
         early = leg["depart"] < request["now"] + request.get("interval", 1800)
         require(early == leg["locked"], f"wrongly locked: {leg}")
-        require(free <= leg["depart"] and leg["arrive"] <= leg.get("start", math.inf), f"early: {leg}")
+        require(
+            free <= leg["depart"] and leg["arrive"] <= leg.get("start", math.inf), f"early: {leg}"
+        )
         seconds = drives[-1][1] / vehicle.get("speed_factor", 1)
         require(_covered(request, leg) >= seconds - SLACK, f"fast: {leg}")
         here, free = leg["location"], leg.get("finish", leg["arrive"])
     metres = sum(metres for metres, _ in drives)
-    require(math.isnan(metres) or abs(metres - route["distance"]) <= len(legs), f"drives {metres} m")
+    require(
+        math.isnan(metres) or abs(metres - route["distance"]) <= len(legs), f"drives {metres} m"
+    )
     grace = _GRACE * any(_is_owed(request, vehicle, leg) for leg in legs)
     last = closes + vehicle.get("max_overtime", request.get("max_overtime", grace))
     home = route["home"]

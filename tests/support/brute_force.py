@@ -23,7 +23,10 @@ def least_costs(request: Json) -> Costs:
     """In metres, for each set of customers that the fleet can serve."""
     best: Costs = {frozenset(): 0}
     for vehicle in request["vehicles"]:
-        joined, routes = defaultdict[frozenset[str], float](lambda: math.inf), _Van(request, vehicle).costs()
+        joined, routes = (
+            defaultdict[frozenset[str], float](lambda: math.inf),
+            _Van(request, vehicle).costs(),
+        )
         for served, cost in best.items():
             for more in (more for more in routes if not more & served):
                 joined[served | more] = min(joined[served | more], cost + routes[more])
@@ -54,7 +57,9 @@ class _Van:
         self._request, self._vehicle, self._state = request, vehicle, vehicle.get("state", {})
         self._start, self._end = asked.start_of(request, vehicle), asked.end_of(request, vehicle)
         self._opens, self._closes = asked.shift_of(request, vehicle)
-        self._depots = {n: asked.depots_of(request)[n] for n in asked.usable_depots(request, vehicle)}
+        self._depots = {
+            n: asked.depots_of(request)[n] for n in asked.usable_depots(request, vehicle)
+        }
         self._had = frozenset(self._state.get("on_board", []))
         self._orders = {c["id"]: c for c in request["customers"] if self._may_serve(c)}
 
@@ -62,7 +67,8 @@ class _Van:
         states = (vehicle.get("state", {}) for vehicle in self._request["vehicles"])
         is_waiting = all(customer["id"] not in state.get("on_board", []) for state in states)
         return set(customer.get("skills", [])) <= set(self._vehicle.get("skills", [])) and (
-            customer["id"] in self._had or (is_waiting and customer.get("depot") in (None, *self._depots))
+            customer["id"] in self._had
+            or (is_waiting and customer.get("depot") in (None, *self._depots))
         )
 
     def costs(self) -> Costs:
@@ -75,11 +81,15 @@ class _Van:
             route = to_extend.pop()
             if route.on_board <= self._had and all(to in may_come_home for to, _ in route.pickups):
                 finished.append(route)
-            to_extend += filter(self._is_possible, (*self._to_customers(route), *self._to_depots(route)))
+            to_extend += filter(
+                self._is_possible, (*self._to_customers(route), *self._to_depots(route))
+            )
         best: Costs = {} if self._state else {frozenset(): 0}
         for route in sorted(finished, key=self._metres):
             if route.served not in best and (not route.stops or self._is_legal(route)):
-                best[route.served] = self._metres(route) + (not self._state) * self._vehicle["fixed_cost"]
+                best[route.served] = (
+                    self._metres(route) + (not self._state) * self._vehicle["fixed_cost"]
+                )
         return best
 
     def _goods(self, name: str) -> Any:
@@ -103,7 +113,10 @@ class _Van:
         stay = site["service"] + site.get("setup", 0) * (route.door != site["location"])
         stop = _Stop(site["location"], sorted(asked.windows_of(self._request, site)), stay)
         return self._after(route, stop)._replace(
-            door=stop.place, returning=False, visits=route.visits + 1, reloads=route.reloads + route.returning
+            door=stop.place,
+            returning=False,
+            visits=route.visits + 1,
+            reloads=route.reloads + route.returning,
         )
 
     def _to_depots(self, route: _SoFar) -> Iterator[_SoFar]:
@@ -126,8 +139,12 @@ class _Van:
                     )
 
     def _after(self, route: _SoFar, stop: _Stop) -> _SoFar:
-        arrive = route.free + self._seconds(route.stops[-1].place if route.stops else self._start, stop.place)
-        start = min((max(arrive, a) for a, b in stop.windows if max(arrive, a) <= b), default=math.inf)
+        arrive = route.free + self._seconds(
+            route.stops[-1].place if route.stops else self._start, stop.place
+        )
+        start = min(
+            (max(arrive, a) for a, b in stop.windows if max(arrive, a) <= b), default=math.inf
+        )
         return route._replace(stops=(*route.stops, stop), free=start + stop.stay)
 
     def _is_possible(self, route: _SoFar) -> bool:
@@ -156,7 +173,10 @@ class _Van:
         """`free` has a line for each number of breaks taken, and a column for each departure."""
         if self._metres(route) > self._vehicle.get("max_distance", math.inf):
             return False
-        longest, pauses = self._vehicle.get("max_duration", math.inf), self._vehicle.get("breaks", [])
+        longest, pauses = (
+            self._vehicle.get("max_duration", math.inf),
+            self._vehicle.get("breaks", []),
+        )
         may_choose = longest < math.inf and not self._state
         leaves = np.arange(self._opens, self._closes if may_choose else self._opens + 1)
         free = np.full((len(pauses) + 1, len(leaves)), math.inf)
@@ -165,7 +185,10 @@ class _Van:
             free = self._arrivals(np.maximum(_rested(free, pauses), leaves), self._seconds(*leg))
             if stop:
                 free = _rested(free, pauses)
-                starts = [np.where(np.maximum(free, a) <= b, np.maximum(free, a), math.inf) for a, b in stop.windows]
+                starts = [
+                    np.where(np.maximum(free, a) <= b, np.maximum(free, a), math.inf)
+                    for a, b in stop.windows
+                ]
                 free = np.min(starts, axis=0) + stop.stay
         latest = np.minimum([*(pause["window"][1] for pause in pauses), math.inf], self._closes)
         began = self._state.get("started_at", leaves)
@@ -180,7 +203,9 @@ class _Van:
             covered += [covered[-1] + (ends - begins) / span["factor"]]
             clock += [begins, ends]
         clock, covered = [*clock, clock[-1] + 2e6], [*covered, covered[-1] + 2e6]
-        return np.ceil(np.interp(np.interp(departures, clock, covered) + seconds, covered, clock) - 1e-6)
+        return np.ceil(
+            np.interp(np.interp(departures, clock, covered) + seconds, covered, clock) - 1e-6
+        )
 
 
 def _rested(free: Any, pauses: list[Json]) -> Any:
@@ -188,6 +213,8 @@ def _rested(free: Any, pauses: list[Json]) -> Any:
     free = free.copy()
     for taken, pause in enumerate(pauses):
         opens, closes = pause["window"]
-        over = np.where(free[taken] <= closes, np.maximum(free[taken], opens) + pause["duration"], math.inf)
+        over = np.where(
+            free[taken] <= closes, np.maximum(free[taken], opens) + pause["duration"], math.inf
+        )
         free[taken + 1] = np.minimum(free[taken + 1], over)
     return free

@@ -15,4 +15,6 @@ def require(holds: object, what: str) -> None:
 
 
 def warnings_of(plan: Json, route: Json, code: str) -> list[Json]:
-    return [w for w in plan["warnings"] if (w["code"], w.get("vehicle")) == (code, route["vehicle"])]
+    return [
+        w for w in plan["warnings"] if (w["code"], w.get("vehicle")) == (code, route["vehicle"])
+    ]

@@ -87,7 +87,9 @@ def _add_depots(request: Json, dice: Dice) -> None:
     for vehicle in request["vehicles"]:
         vehicle["depot"] = dice.choice(names)
         if dice.random() < 0.6:
-            vehicle["depots"] = dice.choice([names, dice.sample(names, dice.randint(0, len(names)))])
+            vehicle["depots"] = dice.choice(
+                [names, dice.sample(names, dice.randint(0, len(names)))]
+            )
         if dice.random() < 0.2:
             vehicle["end"] = dice.choice(depots)["location"]
     for order in _orders(request):

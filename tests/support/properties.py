@@ -103,7 +103,11 @@ def check_day(seed: int, tally: Counter[str]) -> None:
 def _check_limits(vehicle: Json, routes: list[Json]) -> None:
     """From what was locked all day, so that a wrong count in `next_state` cannot hide."""
     serves = [False] + [entry["kind"] != "depot" for route in routes for entry in route["locked"]]
-    assert reloads_in(serves) == routes[-1]["next_state"].get("reloads_made", 0) <= vehicle.get("reloads", 0)
+    assert (
+        reloads_in(serves)
+        == routes[-1]["next_state"].get("reloads_made", 0)
+        <= vehicle.get("reloads", 0)
+    )
     assert sum(serves) <= vehicle.get("max_stops", math.inf)
     assert sum(r["locked_distance"] for r in routes) <= vehicle.get("max_distance", math.inf)
     taken = [rest["id"] for route in routes for rest in route["breaks"] if rest["locked"]]
@@ -111,7 +115,11 @@ def _check_limits(vehicle: Json, routes: list[Json]) -> None:
     legs = [leg for r in routes for leg in (*r["locked"], r["reposition"], r["home"]) if leg]
     if legs := [leg for leg in legs if leg.get("locked", True)]:
         assert legs[-1]["arrive"] - legs[0]["depart"] <= vehicle.get("max_duration", math.inf)
-        owed = {p["id"] for p in vehicle.get("breaks", []) if legs[0]["depart"] <= p["window"][0] and p["window"][1] < legs[-1]["arrive"]}
+        owed = {
+            p["id"]
+            for p in vehicle.get("breaks", [])
+            if legs[0]["depart"] <= p["window"][0] and p["window"][1] < legs[-1]["arrive"]
+        }
         assert owed <= set(taken) or len(vehicle["breaks"]) > 1  # two may rule each other out
 
 
@@ -123,7 +131,9 @@ def check_simulation(seed: int, tally: Counter[str]) -> None:
     del spec["now"]
     [day] = days_of({"days": [spec | {"customers": orders, "promises": dice.random() < 0.5}]})
     played = list(steps(day, options))
-    assert {(step.plan.judged, step.plan.refusals) for step in played} <= {(options.engine != "fast", 0)}
+    assert {(step.plan.judged, step.plan.refusals) for step in played} <= {
+        (options.engine != "fast", 0)
+    }
     legs = [leg for step in played for leg in step.driven]
     served = [leg.served.id for leg in legs if leg.served]
     assert len(served) == len(set(served))

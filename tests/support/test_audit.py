@@ -1,8 +1,8 @@
 import pytest
 
 from tests.support.audit import audit
-from tests.support.fouls import Foul
 from tests.support.builders import customer, request
+from tests.support.fouls import Foul
 
 
 @pytest.mark.parametrize(

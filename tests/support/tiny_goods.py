@@ -83,7 +83,8 @@ def tiny_with_every_rule(seed: int) -> Json:
     for vehicle in fleet:
         opens = sorted(dice.sample(range(300, 5000, 1200), dice.choice([0, 0, 1, 2])))
         vehicle["breaks"] = [
-            {"id": f"b{at}", "window": [at, at + dice.choice([100, 700])], "duration": 400} for at in opens
+            {"id": f"b{at}", "window": [at, at + dice.choice([100, 700])], "duration": 400}
+            for at in opens
         ]
         vehicle |= {"max_duration": dice.randint(900, 3500)} if dice.random() < 0.3 else {}
     if maybe():

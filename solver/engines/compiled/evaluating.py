@@ -37,7 +37,9 @@ def with_amounts(
     stretched, timetable = [], timetable_of(space, instance, vehicle, errands)
 
     def missed(rule: Rule, timetable: Timetable) -> list[Breach]:
-        return [breach for breach in timetable.breaches if breach.rule == rule and not breach.amount]
+        return [
+            breach for breach in timetable.breaches if breach.rule == rule and not breach.amount
+        ]
 
     def is_enough(rule: Rule, which: int, seconds: int) -> bool:
         trial = _STRETCHES[rule](instance, vehicle, which, seconds)
@@ -55,7 +57,9 @@ def with_amounts(
     return timetable._replace(breaches=timetable.breaches + stretched)
 
 
-def _with_later_break(instance: Instance, vehicle: int, which: int | slice, seconds: int) -> Instance:
+def _with_later_break(
+    instance: Instance, vehicle: int, which: int | slice, seconds: int
+) -> Instance:
     breaks = instance["breaks"].copy()
     breaks["closes"][vehicle, which] += seconds
     return instance.with_fields(breaks=breaks)

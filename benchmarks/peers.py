@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from benchmarks.static import Static, Tours
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
@@ -75,11 +76,18 @@ def fast(static: Static, seconds: float) -> Tours:
 
 
 def cold_ortools(static: Static, seconds: float) -> Tours:
+    """OR-Tools' usual recipe, on our model."""
     deadline, (scenario, nodes) = Deadline.after(seconds), _engine_input(static)
     timer, empty = CompiledEngine(scenario), ((),) * len(scenario.vehicles)
-    search = RoutingSearch(Participants.in_search(scenario, timer.instance, Locks(), empty))
-    routes = search.guided_from_nothing(max(deadline.left, 0.001))
-    return _tours(timer.measure(routes) if routes else None, nodes)
+    search = RoutingSearch(Participants.in_search(timer, Locks(), empty))
+    parameters = pywrapcp.DefaultRoutingSearchParameters()
+    strategies = routing_enums_pb2.FirstSolutionStrategy
+    parameters.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION
+    escapes = routing_enums_pb2.LocalSearchMetaheuristic
+    parameters.local_search_metaheuristic = escapes.GUIDED_LOCAL_SEARCH
+    parameters.time_limit.FromMilliseconds(max(round(1000 * deadline.left), 1))
+    found = search.routing.SolveWithParameters(parameters)
+    return _tours(timer.measure(search.routes_in(found)) if found else None, nodes)
 
 
 def pyvrp_search(static: Static, seconds: float) -> Tours:

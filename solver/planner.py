@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model.options import Options, PolicyName
 from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
@@ -21,7 +21,6 @@ from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost, Workers
-from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Decision, Locks
 from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
@@ -75,14 +74,11 @@ def plan(
     routes, verdict = _judged(context, decision, deadline)
     routes = routes if context.problem is problem else as_asked(problem, routes)
     unserved = _unserved(problem, routes, screening)
+    notices += [_REFUSED] * (verdict is False)
     result = Plan(
         routes=routes,
         unserved=unserved,
-        notices=(
-            *notices,
-            *[_REFUSED] * (verdict is False),
-            *warnings_about(problem, routes, unserved),
-        ),
+        notices=(*notices, *warnings_about(problem, routes, unserved)),
         policy=policy,
         decided_by=decision.way,
         scenarios=context.scenario_count,
@@ -97,11 +93,11 @@ def plan(
 
 def _context(problem: Problem, options: Options, workers: Workers, deadline: Deadline) -> Context:
     soon = deadline.share(_BASELINE_SHARE)
-    engine = engine_for(build_known_scenario(problem))
+    engine = engine_for_known(problem)
     baseline = _baseline(problem, options, engine, soon)
     eased = with_grace(problem, engine, baseline.routes, options.seed, soon)
     if eased is not problem:
-        engine = engine_for(build_known_scenario(eased))
+        engine = engine_for_known(eased)
         baseline = _baseline(eased, options, engine, soon)
     runner = TaskRunner(workers, deadline.share(_POLICY_SHARE))
     return Context(eased, options, runner, engine, baseline)
@@ -115,11 +111,8 @@ def _baseline_by_ortools(context: Context) -> Solution:
     hurried = replace(context, runner=replace(context.runner, deadline=deadline))
     with suppress(OutOfTime, WorkerLost):
         [found] = hurried.solve([(context.known_scenario, job)])
-        if (
-            found
-            and not deadline.was_hit
-            and found.unserved_weight <= context.baseline.unserved_weight
-        ):
+        serves_all = found and found.unserved_weight <= context.baseline.unserved_weight
+        if found and serves_all and not deadline.was_hit:
             return found
     return context.baseline
 
@@ -128,9 +121,8 @@ def _with_pins_of(eased: Problem, problem: Problem) -> Problem:
     if eased is problem:
         return problem
     pairs = zip(problem.vehicles, eased.vehicles, strict=True)
-    return replace(
-        problem, vehicles=tuple(replace(v, commitment=other.commitment) for v, other in pairs)
-    )
+    fleet = (replace(vehicle, commitment=other.commitment) for vehicle, other in pairs)
+    return replace(problem, vehicles=tuple(fleet))
 
 
 def _judged(
@@ -174,14 +166,13 @@ def _baseline(problem: Problem, options: Options, engine: Engine, deadline: Dead
     """The known customers alone, starting from the last plan. It tries harder to fit everyone."""
     effort, seed = effort_for(problem, options).compiled, options.seed
     quick = effort.iterations(_BASELINE_SEARCH, 1)
-    found = engine.search(
-        SearchJob(quick, seed, planned_routes(problem, engine.scenario)), deadline
-    )
+    start = planned_routes(problem, engine.scenario)
+    found = engine.search(SearchJob(quick, seed, start), deadline)
     if found.unserved_weight == 0 or deadline.cuts_short():
         return found
     thorough = replace(effort, priced_times=False).iterations(_FITTING_SEARCH, 1)
     fuller = engine.fit_more(SearchJob(thorough, seed, found.routes), deadline)
-    return min(fuller, found, key=lambda solution: solution.value)
+    return min(fuller, found)
 
 
 def _decide(policy: PolicyName, context: Context, notices: list[Notice]) -> Decision:

@@ -13,7 +13,6 @@ def warm_up(engine: EngineName = "fast") -> None:
     """Plan a tiny problem, so that every compiled function, and the engine, is loaded."""
     depot, door = (Site(Place(x, 0), 60, ((0, 3600),)) for x in (0, 100))
     vehicle = Vehicle("v", Spec((10,), depot.place, 3600), State(depot.place, 0, Cargo((0,))))
-    problem = Problem(
-        0, 1800, (Customer("c", door, (1,)),), (vehicle,), (Depot(depot),), StraightLine()
-    )
+    customer = Customer("c", door, (1,))
+    problem = Problem(0, 1800, (customer,), (vehicle,), (Depot(depot),), StraightLine())
     plan(problem, Options(policy="myopic", engine=engine, effort=0.01, time_limit=3600))

@@ -8,7 +8,9 @@ from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.compiled.rollout import CompiledRollout
 from hedgeroute.solver.engines.protocol import Engine, Rollout, Trial, WaitingPlan
 from hedgeroute.solver.model.options import EngineName
+from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
@@ -20,6 +22,7 @@ __all__ = [
     "Trial",
     "WaitingPlan",
     "engine_for",
+    "engine_for_known",
     "judge",
     "rollout_of",
     "solve",
@@ -31,6 +34,11 @@ __all__ = [
 def engine_for(scenario: Scenario) -> Engine:
     """The compiled search, which times and prices routes under every engine name."""
     return CompiledEngine(scenario)
+
+
+def engine_for_known(problem: Problem) -> Engine:
+    """The same for a problem's known customers alone."""
+    return CompiledEngine(build_known_scenario(problem))
 
 
 def rollout_of(known_scenario: Scenario, futures: Sequence[Stops]) -> Rollout:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Flags, Floats, Integers
+from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model.orders import Window
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
@@ -36,7 +37,7 @@ class Engine(Protocol):
         """
 
     def repaired(self, routes: Routes, locks: Locks = NO_LOCKS) -> Solution | None:
-        """The routes without the stops that break a rule, and the visits to depots that are spare."""
+        """The routes without the stops that break a rule, and without spare visits to depots."""
 
     def measure(self, routes: Routes, locks: Locks = NO_LOCKS) -> Solution | None:
         """The value of exactly these routes, or None if they are not legal."""
@@ -49,18 +50,16 @@ class Engine(Protocol):
     def timetables(self, routes: Routes, locks: Locks = NO_LOCKS) -> list[Timetable] | None:
         """One for each of exactly these routes, or None if they are not legal."""
 
-    def evaluate(
-        self, vehicle: int, errands: Sequence[Errand], home: int, amounts: bool
-    ) -> Timetable:
-        """One route as it is, whatever rules it breaks. It sets off for `home` no sooner than then.
+    def evaluate(self, vehicle: int, errands: Sequence[Errand], home: int = LONG_AGO) -> Timetable:
+        """One route as it is, whatever rules it breaks. It sets off for `home` no sooner."""
 
-        Without `amounts`, it does not work out by how much a break or a `max_duration` is missed.
-        """
+    def evaluate_in_full(self, vehicle: int, errands: Sequence[Errand]) -> Timetable:
+        """The same, and by how much a break or a `max_duration` is missed, which takes longer."""
 
     def prospects(self, orders: Sequence[int], vehicles: Sequence[int]) -> NDArray[Any]:
         """For each order and vehicle with no other work, its nearest miss: the `rules` broken, the
-        seconds `late` (-1 at a depot) and of `overtime`, a missed break's index as `pause`, and a `distance` to
-        rank by. An order's line ends at the first vehicle that breaks no rule.
+        seconds `late` (-1 at a depot) and of `overtime`, and a `distance` to rank by. An order's
+        line ends at the first vehicle that breaks no rule.
         """
 
     def neighbours(self, stop: int) -> list[int]:

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hedgeroute.solver.array_types import Floats
+from hedgeroute.solver.array_types import Floats, Integers
 
 _SPREADS_PER_MEDIAN = 1.4826  # of a normal distribution's distances from its mean
 _LEAST_VARIANCE = 1e-9  # a factor that varies less is taken to be certain
@@ -62,7 +61,7 @@ def _tamed(misses: Floats, usual: Floats) -> Floats:
     return np.asarray(misses * (most / np.maximum(surprise, most))[:, None])
 
 
-def day_spread(day: NDArray[np.int64]) -> float:
+def day_spread(day: Integers) -> float:
     """The standard deviation of a day's factor, from each order's day. 0 if chance explains it."""
     daily_calls = np.unique(day, return_counts=True)[1]
     freedom, mean = len(daily_calls) - 1, daily_calls.mean()

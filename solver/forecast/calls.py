@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Flags, Floats, Integers
 from hedgeroute.solver.travel import Places
 
 LONG_AGO = -(2**50)
@@ -25,27 +26,27 @@ class Terms(NamedTuple):
 class Goods(NamedTuple):
     """What orders have beside a pickup, one order a line."""
 
-    delivery: NDArray[np.int64]  # a column for each load dimension
-    ready_at: NDArray[np.int64]
-    is_shipment: NDArray[np.bool_]
+    delivery: Integers  # a column for each load dimension
+    ready_at: Integers
+    is_shipment: Flags
     dropoff_places: Places  # these four mean nothing unless it is a shipment
-    dropoff_setup: NDArray[np.int64]
-    dropoff_service: NDArray[np.int64]
-    dropoff_window: NDArray[np.int64]
+    dropoff_setup: Integers
+    dropoff_service: Integers
+    dropoff_window: Integers
 
 
 class Calls(NamedTuple):
     """One order a line."""
 
     places: Places
-    called_at: NDArray[np.int64]
-    demand: NDArray[np.int64]  # a column for each load dimension
-    setup: NDArray[np.int64]
-    service: NDArray[np.int64]
-    value: NDArray[np.float64]  # NaN for an order without one
-    window: NDArray[np.int64]  # opens, closes
-    terms: NDArray[np.int64]  # an index into `Forecast.terms`
-    depot: NDArray[np.int64]  # its index, or `ANY_DEPOT`
+    called_at: Integers
+    demand: Integers  # a column for each load dimension
+    setup: Integers
+    service: Integers
+    value: Floats  # NaN for an order without one
+    window: Integers  # opens, closes
+    terms: Integers  # an index into `Forecast.terms`
+    depot: Integers  # its index, or `ANY_DEPOT`
     goods: Goods
 
     @property
@@ -59,7 +60,7 @@ class Calls(NamedTuple):
         return Calls._make((*(column[which] for column in self[:-1]), goods))
 
     def moved(
-        self, shift: NDArray[np.int64], moves_window: NDArray[Any], moves_dropoff: NDArray[Any]
+        self, shift: Integers, moves_window: NDArray[Any], moves_dropoff: NDArray[Any]
     ) -> "Calls":
         """Each order called so many seconds later. Its windows follow where the masks say so."""
         window = self.window + (shift * moves_window)[:, None]
@@ -75,7 +76,7 @@ class Calls(NamedTuple):
         return Calls._make((*map(np.concatenate, columns), joined_goods))
 
 
-Drawn = tuple[Calls, NDArray[np.int64]]  # with the future that each call is in
+Drawn = tuple[Calls, Integers]  # with the future that each call is in
 
 
 class Stream(Protocol):

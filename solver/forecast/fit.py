@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.array_types import Floats
+from hedgeroute.solver.array_types import Floats, Integers
 from hedgeroute.solver.travel.places import (
     METRES_PER_DEGREE,
     Place,
@@ -64,14 +64,14 @@ class Observed(NamedTuple):
     """One past order a line. Times count from its own day's midnight."""
 
     places: Places
-    day: NDArray[np.int64]
+    day: Integers
     called_at: Floats
     window: Floats  # NaN where it had none
     bulk: Floats  # its load as one number, to sort by
     setup: Floats
     service: Floats
-    trade: NDArray[np.int64]  # a `Trade`
-    depot: NDArray[np.int64]  # a number for each, which keeps its share of the calls too
+    trade: Integers  # a `Trade`
+    depot: Integers  # a number for each, which keeps its share of the calls too
     ready_at: Floats  # NaN where it had none, as is the next
     dropoff_window: Floats
 
@@ -177,7 +177,7 @@ def _districts(places: Places, rows: Rows, geographic: bool) -> list[Rows]:
     return groups
 
 
-def _edges(called_at: Floats) -> NDArray[np.int64]:
+def _edges(called_at: Floats) -> Integers:
     """Bin b holds the calls after edge b, up to edge b + 1. Bin 0 is the morning's orders."""
     same_day = called_at[called_at >= 0] if called_at.max() >= 0 else called_at
     early, late = np.percentile(same_day, _DAY_PERCENTILES, method="nearest")

@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.forecast.busyness import day_spread
 from hedgeroute.solver.forecast.fit import Fitted, Observed, fit_sources
 from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
 
 _CLEAR_CONTRAST = 0.5
 _FEWEST_WEEKS = 2
-_Days = TypeVar("_Days", int, NDArray[np.int64])
+_Days = TypeVar("_Days", int, Integers)
 
 
 class FittedWeek(NamedTuple):

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hedgeroute.solver.array_types import Floats
+from hedgeroute.solver.array_types import Flags, Floats, Integers
 from hedgeroute.solver.forecast.busyness import Busyness, day_spread, variation
 from hedgeroute.solver.forecast.calls import Calls, Drawn
 from hedgeroute.solver.forecast.weekdays import Weekdays, tallied
@@ -18,7 +17,7 @@ class History:
     """Each future draws its orders from all days pooled, so no day is replayed."""
 
     orders: Calls
-    day: NDArray[np.int64]  # of each order, numbered from 0
+    day: Integers  # of each order, numbered from 0
     weekdays: Weekdays
     today: int = 0  # its weekday
     busyness: Busyness = Busyness()
@@ -49,7 +48,7 @@ class History:
         chances = self._weights[later] / usual if self.weekdays.contrast and usual else None
         return self.orders.pick(rng.choice(later, len(future), p=chances)), future
 
-    def _usual(self, which: NDArray[np.bool_]) -> float:
+    def _usual(self, which: Flags) -> float:
         return round(float(self._weights[which].sum()), 9)  # so that whole counts stay whole
 
     @cached_property

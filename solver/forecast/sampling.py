@@ -20,7 +20,6 @@ class Forecast:
     terms: tuple[Terms, ...] = (Terms(),)
     has_deliveries: bool = False
     has_shipments: bool = False
-    has_setup: bool = False
     names_depots: bool = False
     highest_value: float = 0.0
     usual_value: float = math.nan  # for the calls that have none of their own
@@ -60,9 +59,8 @@ class Forecast:
         demand = (calls.demand + calls.goods.delivery).astype(np.float64)
         bulk = (demand / np.maximum(demand.sum(axis=0), 1)).sum(axis=1) + 1e-12
         ranking = np.argsort(np.bincount(future, bulk, minlength=count * stride), kind="stable")
-        kept = rng.permutation(
-            ranking[np.arange(count) * stride + rng.integers(stride, size=count)]
-        )
+        one_of_each = np.arange(count) * stride + rng.integers(stride, size=count)
+        kept = rng.permutation(ranking[one_of_each])
         order = np.lexsort((calls.called_at, future))
         edges = np.searchsorted(future[order], np.arange(count * stride + 1))
         return [calls.pick(order[edges[one] : edges[one + 1]]) for one in kept]

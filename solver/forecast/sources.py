@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hedgeroute.solver.array_types import Floats
+from hedgeroute.solver.array_types import Flags, Floats, Integers
 from hedgeroute.solver.forecast.busyness import Busyness, Variation
 from hedgeroute.solver.forecast.calls import Calls, Drawn
 from hedgeroute.solver.travel.places import Places, scatter
@@ -16,20 +15,20 @@ from hedgeroute.solver.travel.places import Places, scatter
 class Spans(NamedTuple):
     """One span of one source a line."""
 
-    source: NDArray[np.int64]
-    between: NDArray[np.int64]
+    source: Integers
+    between: Integers
     amount: Floats
-    single: NDArray[np.bool_]  # the amount is the chance of one call, not a Poisson mean
+    single: Flags  # the amount is the chance of one call, not a Poisson mean
 
 
 class Profiles(NamedTuple):
     """One kind of order a line, sorted by source."""
 
-    source: NDArray[np.int64]
+    source: Integers
     weight: Floats
     orders: Calls  # each as if called at time 0, with no place yet
-    after_call: NDArray[np.bool_]  # the window counts from the call
-    dropoff_after_call: NDArray[np.bool_]
+    after_call: Flags  # the window counts from the call
+    dropoff_after_call: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +89,7 @@ class Sources:
 
     def _draw_spans(
         self, now: int, futures: int, rng: np.random.Generator
-    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    ) -> tuple[Integers, Integers]:
         usual, single = self._amounts_left(now), self.spans.single
         spans, calls_in = np.arange(len(usual)), []
         for factor in self.busyness.draw(futures, usual.sum(), rng).tolist():
@@ -99,9 +98,7 @@ class Sources:
             calls_in.append(np.repeat(spans, counts))
         return np.concatenate(calls_in), np.repeat(np.arange(futures), [len(c) for c in calls_in])
 
-    def _draw_profiles(
-        self, source: NDArray[np.int64], rng: np.random.Generator
-    ) -> NDArray[np.int64]:
+    def _draw_profiles(self, source: Integers, rng: np.random.Generator) -> Integers:
         owner, weight = self.profiles.source, self.profiles.weight
         # Each source's shares add up to one, so source s owns the stretch from s to s + 1.
         edges = np.cumsum(weight / np.bincount(owner, weight)[owner])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.array_types import Floats
+from hedgeroute.solver.array_types import Floats, Integers
 from hedgeroute.solver.travel import Places
 
 DAYS_A_WEEK = 7
@@ -16,7 +16,7 @@ _LEAST_CONTRAST = 0.03
 class Weekdays(NamedTuple):
     """Each past day's weekday, and how much weekdays matter."""
 
-    of_day: NDArray[np.int64]
+    of_day: Integers
     contrast: float = 0.0  # the variance between weekdays, over that within one
 
     def weights(self, today: int) -> Floats:
@@ -37,7 +37,7 @@ class Weekdays(NamedTuple):
 
 
 def weekdays_of(
-    called_at: NDArray[Any], places: Places, day: NDArray[np.int64], weekday: NDArray[np.int64]
+    called_at: NDArray[Any], places: Places, day: Integers, weekday: Integers
 ) -> Weekdays:
     """Weekdays may differ in when their calls come, or in where. The clearer difference counts."""
     if len(np.unique(weekday)) < 2:
@@ -49,13 +49,13 @@ def weekdays_of(
     return Weekdays(weekday, max(*found, _LEAST_CONTRAST))
 
 
-def tallied(day: NDArray[np.int64], cell: NDArray[np.int64], cells: int) -> Floats:
+def tallied(day: Integers, cell: Integers, cells: int) -> Floats:
     """The number of orders, with a row for each day and a column for each cell."""
     counts = np.bincount(day * cells + cell, minlength=(day.max() + 1) * cells)
     return counts.reshape(-1, cells).astype(np.float64)
 
 
-def _contrast(counts: Floats, weekday: NDArray[np.int64]) -> float:
+def _contrast(counts: Floats, weekday: Integers) -> float:
     """By an analysis of variance. Few repeats of a weekday allow only a small contrast."""
     group, sizes = np.unique(weekday, return_inverse=True, return_counts=True)[1:]
     means = (np.eye(len(sizes))[group].T @ counts / sizes[:, None])[group]

@@ -137,13 +137,8 @@ class SearchUnit:
         starts = [spec.fixed_cost for spec in specs]
         delays = [spec.overtime_per_hour for spec in specs]
         delays += [max(order.late_per_hour, order.wait_per_hour) for order in problem.order_terms]
-        usual_start = _DEFAULT_FIXED_KM * KM
-        yardsticks = (
-            (metres, 1),
-            (seconds, _FINE),
-            (starts, usual_start),
-            ([max(delays) / HOUR], _FINE**2),
-        )
+        usual_start, delay = _DEFAULT_FIXED_KM * KM, max(delays) / HOUR
+        yardsticks = (metres, 1), (seconds, _FINE), (starts, usual_start), ([delay], _FINE**2)
         sizes = (min(filter(None, prices), default=0) / units for prices, units in yardsticks)
         fine = next(filter(None, sizes), 1.0)
         largest = max(*starts, problem.highest_value)

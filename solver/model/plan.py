@@ -92,10 +92,14 @@ class Route:
         return self.locked + self.tentative
 
     @property
+    def stops(self) -> list[Stop]:
+        """Those of its visits."""
+        return [visit.stop for visit in self.visits]
+
+    @property
     def served(self) -> list[Customer]:
         """Those whose orders it finishes."""
-        stops = (visit.stop for visit in self.visits)
-        return [stop.customer for stop in stops if stop.customer and stop.kind == "visit"]
+        return [stop.customer for stop in self.stops if stop.customer and stop.kind == "visit"]
 
     @property
     def legs(self) -> list[Visit | Move]:

@@ -1,7 +1,8 @@
 """What is to be planned at one boundary."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hedgeroute.solver.forecast import Forecast, Terms
@@ -45,6 +46,10 @@ class Problem:
         cargoes = enumerate(vehicle.state.cargo for vehicle in self.vehicles)
         return {name: index for index, cargo in cargoes for name in cargo.on_board}
 
+    def only(self, customers: Iterable[Customer], vehicles: Iterable[Vehicle]) -> "Problem":
+        """The problem with just these, and no calls to come."""
+        return replace(self, customers=(*customers,), vehicles=(*vehicles,), forecast=None)
+
     def owes(self, customer: Customer) -> bool:
         """It is promised, or its goods are on board, which is as good as a promise."""
         return customer.promised or customer.id in self.carriers
@@ -56,8 +61,7 @@ class Problem:
 
     @cached_property
     def _pinned(self) -> set[object]:
-        commitments = (vehicle.commitment for vehicle in self.vehicles)
-        return {name for each in commitments for name in each.planned[: each.pinned]}
+        return {name for vehicle in self.vehicles for name in vehicle.commitment.pins}
 
     def home_depots(self, vehicle: Vehicle) -> list[int]:
         """Those of its depots at which it ends."""

@@ -81,9 +81,8 @@ class Cargo:
                 pickups = {to: load for to, load in pickups.items() if to not in (None, stop.depot)}
             elif stop.kind == "visit":
                 if any(customer.pickup):
-                    pickups[customer.depot] = added(
-                        customer.pickup, pickups.get(customer.depot, ())
-                    )
+                    to = customer.depot
+                    pickups[to] = added(customer.pickup, pickups.get(to, ()))
                 if customer.id in on_board:
                     on_board.remove(customer.id)
                     goods = added(goods, customer.goods, -1)

@@ -1,6 +1,7 @@
 """A vehicle: what it is, where it stands, and what it is committed to."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -17,7 +18,7 @@ UNLIMITED = 2**58
 
 @dataclass(frozen=True)
 class Break:
-    """A driver's break. It must start within its window, unless the day is over by the end of it."""
+    """A driver's break. It must start within its window, unless the day is over before that is."""
 
     id: str
     window: Window
@@ -108,6 +109,11 @@ class Commitment:
     planned: tuple[StopName, ...] = ()
     pinned: int = 0
 
+    @property
+    def pins(self) -> tuple[StopName, ...]:
+        """Those first ones."""
+        return self.planned[: self.pinned]
+
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -141,10 +147,13 @@ class Vehicle:
     @property
     def duration_ends(self) -> int:
         """When its `max_duration` runs out, if it has started."""
-        started_at = self.state.started_at
-        return (
-            UNLIMITED if started_at is None else min(started_at + self.spec.max_duration, UNLIMITED)
-        )
+        started_at = UNLIMITED if self.state.started_at is None else self.state.started_at
+        return min(started_at + self.spec.max_duration, UNLIMITED)
+
+    def due_home(self, leaves: int) -> int:
+        """To keep both its shift and its `max_duration`, if it next sets off then."""
+        duration_ends = self.duration_ends if self.is_out else leaves + self.spec.max_duration
+        return min(self.spec.shift_end, duration_ends)
 
     @cached_property
     def breaks(self) -> tuple[Break, ...]:
@@ -190,6 +199,10 @@ class Vehicle:
     def drive_seconds(self, usual: int) -> int:
         """What a free-flowing leg takes it."""
         return at_speed(usual, self.spec.speed_factor)
+
+    def committed_to(self, planned: Iterable[StopName], pinned: int = 0) -> "Vehicle":
+        """The same vehicle with those stops planned."""
+        return replace(self, commitment=Commitment(tuple(planned), pinned))
 
     def allowed_overtime(self, seconds: int) -> "Vehicle":
         """The same vehicle with that `max_overtime`."""

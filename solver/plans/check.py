@@ -29,16 +29,7 @@ def faults_of(problem: Problem, plan: Plan) -> list[str]:
     """Every rule that the plan breaks, in words."""
     found = list(_coverage(problem, plan))
     for route in plan.routes:
-        for rule in (
-            _assignment,
-            _staying,
-            carrying,
-            _limits,
-            _locking,
-            _driving,
-            _resting,
-            _handover,
-        ):
+        for rule in _RULES:
             found += [f"{route.vehicle.id}: {fault}" for fault in rule(problem, route)]
     return found
 
@@ -46,7 +37,7 @@ def faults_of(problem: Problem, plan: Plan) -> list[str]:
 def _coverage(problem: Problem, plan: Plan) -> Iterator[str]:
     if tuple(route.vehicle for route in plan.routes) != problem.vehicles:
         yield "not one route a vehicle, in order"
-    stops = (visit.stop for route in plan.routes for visit in route.visits)
+    stops = (stop for route in plan.routes for stop in route.stops)
     answers = Counter(stop.customer for stop in stops if stop.kind == "visit")
     answers.update(entry.customer for entry in plan.unserved)
     if answers != Counter(problem.customers):
@@ -81,21 +72,16 @@ def _assignment(problem: Problem, route: Route) -> Iterator[str]:
     vehicle, pinned = route.vehicle, route.vehicle.commitment.pinned
     if vehicle.is_done and route.legs:
         yield "has gone home but moves"
-    if (
-        tuple(visit.stop.name for visit in route.visits[:pinned])
-        != vehicle.commitment.planned[:pinned]
-    ):
+    if tuple(stop.name for stop in route.stops[:pinned]) != vehicle.commitment.pins:
         yield "does not begin with its pins"
-    for stop in (visit.stop for visit in route.visits):
+    on_board = vehicle.state.cargo.on_board
+    for stop in route.stops:
         if (customer := stop.customer) is None:
             if stop.depot not in vehicle.spec.depots:
                 yield "stops at a depot that is not its own"
         elif customer.skills - vehicle.spec.skills or customer.vehicle not in (None, vehicle.id):
             yield f"may not serve {customer.id}"
-        elif (
-            customer.depot not in (None, *vehicle.spec.depots)
-            and customer.id not in vehicle.state.cargo.on_board
-        ):
+        elif customer.depot not in (None, *vehicle.spec.depots) and customer.id not in on_board:
             yield f"does not use the depot of {customer.id}"
 
 
@@ -124,12 +110,10 @@ def _staying(problem: Problem, route: Route) -> Iterator[str]:
 def _reloads(route: Route, count: int) -> int:
     """Among its first so many stops. A return is one only if a customer comes later."""
     state, serves = route.vehicle.state, [visit.stop.kind != "depot" for visit in route.visits]
-    returns = (
-        at for at, (was, now) in enumerate(pairwise([state.away, *serves])) if was and not now
-    )
-    return (state.reload_due and count > 0 and any(serves)) + sum(
-        at < count and any(serves[at:]) for at in returns
-    )
+    pairs = enumerate(pairwise([state.away, *serves]))
+    returns = (at for at, (was, now) in pairs if was and not now)
+    was_due = state.reload_due and count > 0 and any(serves)
+    return was_due + sum(at < count and any(serves[at:]) for at in returns)
 
 
 def _limits(problem: Problem, route: Route) -> Iterator[str]:
@@ -137,7 +121,7 @@ def _limits(problem: Problem, route: Route) -> Iterator[str]:
     spec, state, legs = route.vehicle.spec, route.vehicle.state, route.legs
     if _reloads(route, len(route.visits)) > max(spec.reloads - state.reloads_made, 0):
         yield "reloads too often"
-    if sum(visit.stop.kind != "depot" for visit in route.visits) > max(
+    if sum(stop.kind != "depot" for stop in route.stops) > max(
         spec.max_stops - state.stops_made, 0
     ):
         yield "makes too many stops"
@@ -183,9 +167,8 @@ def _driving(problem: Problem, route: Route) -> Iterator[str]:
         free = leg.finish if isinstance(leg, Visit) else leg.arrive
     if route.home is None:
         ends = as_array([vehicle.state.place, vehicle.home])
-        if legs or problem.travel.table(ends).seconds[0, 1] < NO_ROAD * min(
-            vehicle.spec.speed_factor, 1
-        ):
+        no_road = NO_ROAD * min(vehicle.spec.speed_factor, 1)
+        if legs or problem.travel.table(ends).seconds[0, 1] < no_road:
             yield "has no way home"
     elif route.home.place != (vehicle.spec.end or [vehicle.state, *legs][-2].place):
         yield "ends in the wrong place"
@@ -203,9 +186,7 @@ def _free_flow_covered(problem: Problem, leg: Visit | Move) -> float:
 
 def _resting(problem: Problem, route: Route) -> Iterator[str]:
     vehicle, rests = route.vehicle, route.rests
-    still_due = [
-        pause for pause in vehicle.spec.breaks if pause.id not in vehicle.state.breaks_taken
-    ]
+    still_due = [b for b in vehicle.spec.breaks if b.id not in vehicle.state.breaks_taken]
     home_at = route.home.arrive if route.home and len(route.legs) > 1 else -math.inf
     is_skipped = any(pause.window[1] < home_at for pause in still_due[len(rests) :])
     if is_skipped or [rest.taken for rest in rests] != still_due[: len(rests)]:
@@ -240,3 +221,6 @@ def _handover(problem: Problem, route: Route) -> Iterator[str]:
         yield "next_state does not say whose goods it has"
     if after.reloads_made - before.reloads_made != _reloads(route, len(route.locked)):
         yield "next_state miscounts its reloads"
+
+
+_RULES = (_assignment, _staying, carrying, _limits, _locking, _driving, _resting, _handover)

@@ -23,9 +23,8 @@ class Hold(NamedTuple):
 
 
 def _plus(load: Load, *more: Load, sign: int = 1) -> Load:
-    return tuple(
-        held + sign * sum(each[at] for each in more if each) for at, held in enumerate(load)
-    )
+    given = [each for each in more if each]
+    return tuple(held + sign * sum(each[at] for each in given) for at, held in enumerate(load))
 
 
 def _goods(customer: Customer) -> Load:
@@ -40,9 +39,8 @@ def _taken_on(visit: Visit) -> tuple[Customer, ...]:
 def holds_along(route: Route) -> list[Hold]:
     """At the start, and after each stop."""
     cargo = route.vehicle.state.cargo
-    holds = [
-        Hold(tuple((*lot, False) for lot in cargo.pickups), cargo.goods, frozenset(cargo.on_board))
-    ]
+    had = tuple((*lot, False) for lot in cargo.pickups)
+    holds = [Hold(had, cargo.goods, frozenset(cargo.on_board))]
     for visit in route.visits:
         (pickups, goods, owners), customer, taken = holds[-1], visit.stop.customer, _taken_on(visit)
         if customer is None:
@@ -50,14 +48,11 @@ def holds_along(route: Route) -> list[Hold]:
         elif visit.stop.kind == "visit":
             goods, owners = _plus(goods, _goods(customer), sign=-1), owners - {customer.id}
             if not customer.dropoff and any(customer.demand):
-                same = [
-                    load for depot, load, is_new in pickups if is_new and depot == customer.depot
-                ]
+                same = [load for to, load, is_new in pickups if is_new and to == customer.depot]
                 others = (lot for lot in pickups if not lot[2] or lot[0] != customer.depot)
                 pickups = (*others, (customer.depot, _plus(customer.demand, *same), True))
-        holds.append(
-            Hold(pickups, _plus(goods, *map(_goods, taken)), owners | {c.id for c in taken})
-        )
+        goods, owners = _plus(goods, *map(_goods, taken)), owners | {c.id for c in taken}
+        holds.append(Hold(pickups, goods, owners))
     return holds
 
 
@@ -67,11 +62,8 @@ def carrying(problem: Problem, route: Route) -> Iterator[str]:
     for visit, (before, after) in zip(route.visits, pairwise(holds), strict=True):
         customer, taken = visit.stop.customer, _taken_on(visit)
         for order in taken:
-            is_there = (
-                order.dropoff
-                if customer
-                else order.delivery and order.depot in (None, visit.stop.depot)
-            )
+            lies_here = order.delivery and order.depot in (None, visit.stop.depot)
+            is_there = order.dropoff if customer else lies_here
             if order.id in had or order.id in problem.carriers or not is_there:
                 yield f"cannot take on the goods of {order.id}"
             had.add(order.id)
@@ -79,23 +71,18 @@ def carrying(problem: Problem, route: Route) -> Iterator[str]:
         if customer and hands_over and customer.id not in before.owners:
             yield f"does not have the goods of {customer.id}"
         # One that is overloaded may still hand over and unload, but takes on no more of that kind.
-        gained = _plus(
-            (0,) * len(spec.capacity), *map(_goods, taken), customer.pickup if customer else ()
-        )
-        loads, lightens = (
-            zip(after.load, spec.capacity, gained, strict=True),
-            hands_over or customer is None,
-        )
+        nothing, pickup = (0,) * len(spec.capacity), customer.pickup if customer else ()
+        gained = _plus(nothing, *map(_goods, taken), pickup)
+        loads = zip(after.load, spec.capacity, gained, strict=True)
+        lightens = hands_over or customer is None
         if any(held > limit and (more > 0 or not lightens) for held, limit, more in loads):
             yield "is overloaded"
     if not holds[-1].owners <= holds[0].owners:
         yield "takes on goods that it never hands over"
-    at_home = {
-        at for at in spec.depots if spec.end and problem.depots[at].site.place.is_at(spec.end)
-    }
+    places = {at: problem.depots[at].site.place for at in spec.depots}
+    at_home = {at for at, place in places.items() if spec.end and place.is_at(spec.end)}
+    takes_any = bool(at_home) or not (spec.reloads and spec.depots)
     for depot, _, is_new in holds[-1].pickups:
-        may_stay = depot in at_home or (
-            depot is None and bool(at_home or not (spec.reloads and spec.depots))
-        )
+        may_stay = takes_any if depot is None else depot in at_home
         if is_new and not may_stay:
             yield "does not bring its pickups to their depot"

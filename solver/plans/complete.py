@@ -16,9 +16,7 @@ from hedgeroute.solver.scenarios.naming import stop_at
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 _REPAIR_ITERATIONS = 200  # for each attempt; few, since this runs at the end of the time limit
-_MOST_VEHICLES_UNLOCKED = (
-    12  # one in each attempt; on a larger fleet, trying all would take too long
-)
+_MOST_VEHICLES_UNLOCKED = 12  # one in each attempt; trying all of a large fleet takes too long
 
 
 def complete(
@@ -37,9 +35,7 @@ def complete(
     timed = (with_chances(problem, route) for route in timed_routes(problem, engine, kept))
     if decision.support is None:
         return tuple(timed)
-    support = {
-        stop_at(problem, engine.scenario, at): share for at, share in decision.support.items()
-    }
+    support = {stop_at(problem, engine.scenario, at): s for at, s in decision.support.items()}
     return tuple(_with_support(route, support) for route in timed)
 
 

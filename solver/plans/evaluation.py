@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model.plan import Plan, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import StopName
@@ -14,7 +14,6 @@ from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
 from hedgeroute.solver.plans.routes import parked, route_of
 from hedgeroute.solver.plans.violations import violations_of
-from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.naming import numbered
 from hedgeroute.solver.scenarios.timetable import Errand
 
@@ -23,25 +22,17 @@ def evaluate(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Plan:
     """A list of stops for each vehicle. Nothing is searched or locked."""
     problem, notices = without_missed_breaks(replace(problem, interval=0, forecast=None))
     eased = with_grace_along(with_unloading_settled(problem), lists)
-    engine = engine_for(build_known_scenario(eased))
+    engine = engine_for_known(eased)
     stops = numbered(eased, engine.scenario, lists, from_the_end=True)
     found = [_evaluated(eased, engine, index, route) for index, route in enumerate(stops)]
-    routes = tuple(
-        with_chances(problem, route) for route in as_asked(problem, [r for r, _ in found])
-    )
+    as_given = as_asked(problem, [route for route, _ in found])
+    routes = tuple(with_chances(problem, route) for route in as_given)
     served = {customer.id for route in routes for customer in route.served}
-    unserved = tuple(
-        Unserved(c, "not_planned", "It is on no route.")
-        for c in problem.customers
-        if c.id not in served
-    )
+    left_out = (customer for customer in problem.customers if customer.id not in served)
+    unserved = tuple(Unserved(c, "not_planned", "It is on no route.") for c in left_out)
     violations = tuple(violation for _, broken in found for violation in broken)
-    return Plan(
-        routes,
-        unserved,
-        (*notices, *warnings_about(problem, routes, unserved)),
-        violations=violations,
-    )
+    notices += warnings_about(problem, routes, unserved)
+    return Plan(routes, unserved, tuple(notices), violations=violations)
 
 
 def _evaluated(
@@ -51,15 +42,13 @@ def _evaluated(
     vehicle, errands = problem.vehicles[index], [Errand(stop) for stop in stops]
     if not stops and not vehicle.is_out:
         return parked(problem, vehicle), []
-    timetable = engine.evaluate(index, errands, problem.now, amounts=True)
+    timetable = engine.evaluate_in_full(index, errands)
     if stops and not timetable.breaches and not vehicle.is_out:  # it sets off as a plan would
         paced = [errands[0]._replace(not_before=timetable.legs[0].prompt), *errands[1:]]
-        later = engine.evaluate(index, paced, problem.now, amounts=False)
+        later = engine.evaluate(index, paced)
         timetable = timetable if later.breaches else later
     route = route_of(problem, engine.scenario, vehicle, errands, timetable)
-    broken = violations_of(
-        problem, vehicle, [visit.stop for visit in route.visits], timetable.breaches
-    )
+    broken = violations_of(problem, vehicle, route.stops, timetable.breaches)
     if not stops and any(violation.code == "unreachable" for violation in broken):
         route = parked(problem, vehicle)
     return route, broken if stops else []

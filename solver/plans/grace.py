@@ -8,14 +8,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model.plan import Route, Visit
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import StopName
 from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.plans.routes import with_next_state
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.locks import NO_LOCKS
 from hedgeroute.solver.scenarios.naming import planned_routes, stop_at, with_planned
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob
@@ -73,9 +73,8 @@ def with_grace_along(problem: Problem, lists: Sequence[Sequence[StopName]]) -> P
     owed = {customer.id for customer in problem.customers if problem.owes(customer)}
     pairs = zip(problem.vehicles, lists, strict=True)
     strict = {_Party("vehicle", vehicle.id) for vehicle, names in pairs if owed.isdisjoint(names)}
-    return _allowing(
-        problem, {party: by for party, by in _all_grace(problem).items() if party not in strict}
-    )
+    grace = {party: by for party, by in _all_grace(problem).items() if party not in strict}
+    return _allowing(problem, grace)
 
 
 def with_grace_needed(
@@ -96,12 +95,9 @@ def as_asked(problem: Problem, routes: Sequence[Route]) -> tuple[Route, ...]:
         return replace(visit, stop=replace(stop, customer=customer, takes=takes))
 
     def whole(route: Route, vehicle: Vehicle) -> Route:
-        locked, tentative = (
-            tuple(map(restored, visits)) for visits in (route.locked, route.tentative)
-        )
-        return with_next_state(
-            problem, replace(route, vehicle=vehicle, locked=locked, tentative=tentative)
-        )
+        locked, tentative = (tuple(map(restored, part)) for part in (route.locked, route.tentative))
+        route = replace(route, vehicle=vehicle, locked=locked, tentative=tentative)
+        return with_next_state(problem, route)
 
     return tuple(map(whole, routes, problem.vehicles))
 
@@ -114,23 +110,18 @@ def _all_grace(problem: Problem) -> _Delays:
 
 
 def _allowing(problem: Problem, delays: _Delays) -> Problem:
-    customers = (
-        replace(c, max_late=max(late, c.max_late))
-        if (late := delays.get(_Party("customer", c.id)))
-        else c
-        for c in problem.customers
-    )
-    vehicles = (
-        v.allowed_overtime(max(late, v.spec.max_overtime))
-        if (late := delays.get(_Party("vehicle", v.id)))
-        else v
-        for v in problem.vehicles
-    )
+    customers, vehicles = list(problem.customers), list(problem.vehicles)
+    for at, customer in enumerate(customers):
+        if (late := delays.get(_Party("customer", customer.id), 0)) > customer.max_late:
+            customers[at] = replace(customer, max_late=late)
+    for at, vehicle in enumerate(vehicles):
+        if (late := delays.get(_Party("vehicle", vehicle.id), 0)) > vehicle.spec.max_overtime:
+            vehicles[at] = vehicle.allowed_overtime(late)
     return replace(problem, customers=tuple(customers), vehicles=tuple(vehicles))
 
 
 def _engine(problem: Problem, delays: _Delays, left_out: Sequence[int]) -> Engine:
-    return engine_for(build_known_scenario(_allowing(problem, delays))).without(left_out)
+    return engine_for_known(_allowing(problem, delays)).without(left_out)
 
 
 def _fullest(
@@ -139,9 +130,8 @@ def _fullest(
     """Only put the missing orders in, if that will do: a search would buy savings with lateness."""
     found = engine.search(SearchJob(0, start=on_time), deadline)
     if found.unserved_weight:
-        resumed = engine.search(
-            SearchJob(0, start=planned_routes(problem, engine.scenario)), deadline
-        )
+        resume = SearchJob(0, start=planned_routes(problem, engine.scenario))
+        resumed = engine.search(resume, deadline)
         found = min(found, resumed, key=lambda solution: solution.unserved_weight)
     if found.unserved_weight:
         fuller = engine.fit_more(SearchJob(_FITTING_ITERATIONS, seed, found.routes), deadline)
@@ -163,23 +153,15 @@ def _fewest_late(
     for party in sorted(delays, key=delays.__getitem__)[:_MOST_SPARED]:
         if party not in delays or deadline.cuts_short():
             continue
-        still_late = {
-            other: max(by, _MOST_FOR_OTHERS) for other, by in delays.items() if other != party
-        }
-        job = SearchJob(
-            _SPARING_ITERATIONS,
-            seed,
-            routes,
-            start_temperature=_SPARING_TEMPERATURE,
-            focus=_route_of(party, problem, scenario, routes),
-        )
+        still_late = {other: max(by, _MOST_FOR_OTHERS) for other, by in delays.items()}
+        del still_late[party]
+        focus = _route_of(party, problem, scenario, routes)
+        job = SearchJob(_SPARING_ITERATIONS, seed, routes, NO_LOCKS, _SPARING_TEMPERATURE, focus)
         stricter = _engine(problem, still_late, left_out)
         found = stricter.solve(job, deadline)
         if found and orders <= scenario.orders_in(found.routes):
-            routes, delays = (
-                found.routes,
-                dict(_delays(problem, stricter, found.routes, still_late)),
-            )
+            routes = found.routes
+            delays = dict(_delays(problem, stricter, routes, still_late))
     return routes, delays
 
 
@@ -201,11 +183,10 @@ def _delays(
     for index, (vehicle, stops) in enumerate(zip(problem.vehicles, routes, strict=True)):
         if not stops:
             continue
-        *legs, home = engine.evaluate(index, [*map(Errand, stops)], problem.now, amounts=False).legs
+        *legs, home = engine.evaluate(index, [*map(Errand, stops)]).legs
         late = {_Party("vehicle", vehicle.id): home.arrive - vehicle.spec.shift_end}
-        for stop, leg in zip(
-            (stop_at(problem, engine.scenario, at) for at in stops), legs, strict=True
-        ):
+        for at, leg in zip(stops, legs, strict=True):
+            stop = stop_at(problem, engine.scenario, at)
             if stop.customer:  # a shipment counts at its worse stop
                 party = _Party("customer", stop.customer.id)
                 late[party] = max(leg.start - stop.window_at(leg.start)[1], late.get(party, 0))

@@ -32,10 +32,8 @@ def stay_of(
     away = [vehicle.state.away, *(stop.customer is not None for stop in work)]
     may_reload = vehicle.reloads_left > sum(was and not now for was, now in pairwise(away))
     is_used_up = vehicle.stops_left <= served or vehicle.metres_left <= 0
-    no_more_calls, load = (
-        problem.forecast is not None and problem.expected_calls == 0,
-        vehicle.state.cargo.after(work).load,
-    )
+    no_more_calls = problem.forecast is not None and problem.expected_calls == 0
+    load = vehicle.state.cargo.after(work).load
     is_full = not fits_in(load, vehicle.spec.capacity) or _is_full(problem, vehicle, load)
     depot = None
     if no_more_calls or is_used_up or is_full:
@@ -88,11 +86,8 @@ def _is_full(problem: Problem, vehicle: Vehicle, load: Load) -> bool:
     used_up = (loads >= vehicle.spec.capacity) & (loads > 0)
     if not used_up.any():
         return False
-    orders = [
-        np.array([c.delivery if c.delivery else c.demand for c in problem.customers]).reshape(
-            -1, len(loads)
-        )
-    ]
+    known = [customer.delivery or customer.demand for customer in problem.customers]
+    orders = [np.array(known).reshape(-1, len(loads))]
     if problem.forecast:
         rng = np.random.default_rng(0)
         futures = problem.forecast.sample(problem.now, _FUTURES_TO_TELL_FULL, rng)

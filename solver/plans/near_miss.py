@@ -1,18 +1,15 @@
 """By how much a customer is missed, and which tolerance would let it be served."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.plan import Route
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import StopName
-from hedgeroute.solver.model.vehicles import Commitment, Vehicle
+from hedgeroute.solver.model.vehicles import Vehicle
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.plans.grace import with_all_grace
-from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.naming import numbered
 from hedgeroute.solver.scenarios.timetable import Errand
 
@@ -38,18 +35,12 @@ class NearMiss(NamedTuple):
 
     def in_words(self, advises: bool) -> str:
         """A sentence, after a space."""
-        parts = [
-            (self.late, f"start {self.late} s after a window", f"max_late {self.late}"),
-            (
-                self.overtime,
-                f"be home {self.overtime} s after its shift",
-                f"max_overtime {self.overtime}",
-            ),
-        ]
-        delays = " and ".join(delay for seconds, delay, _ in parts if seconds)
-        fields = " and ".join(field for seconds, _, field in parts if seconds)
+        delays = [f"start {self.late} s after a window"] * bool(self.late)
+        delays += [f"be home {self.overtime} s after its shift"] * bool(self.overtime)
+        needs = {"max_late": self.late, "max_overtime": self.overtime}
+        fields = " and ".join(f"{field} {seconds}" for field, seconds in needs.items() if seconds)
         advice = f", which needs {fields}" if advises or not self.late else ""
-        return f" At best, {self.vehicle!r} would {delays}{advice}."
+        return f" At best, {self.vehicle!r} would {' and '.join(delays)}{advice}."
 
 
 def beside_other_work(
@@ -57,23 +48,16 @@ def beside_other_work(
 ) -> NearMiss | None:
     """Of the customer at each place of some routes, where nothing but time is in the way."""
     carrier = problem.carriers.get(customer.id)
-    willing = [
-        r
-        for r in routes
-        if customer.vehicle in (None, r.vehicle.id) and customer.skills <= r.vehicle.spec.skills
-    ]
+    asked_for = (route for route in routes if customer.vehicle in (None, route.vehicle.id))
+    willing = [route for route in asked_for if customer.skills <= route.vehicle.spec.skills]
     routes = willing[:_MOST_ROUTES] if carrier is None else [routes[carrier]]
     if not routes:
         return None
     customers = (customer, *(served for route in routes for served in route.served))
-    fleet = tuple(replace(route.vehicle, commitment=Commitment()) for route in routes)
-    eased = with_all_grace(replace(problem, customers=customers, vehicles=fleet, forecast=None))
-    engine = engine_for(build_known_scenario(eased))
-    lists: list[list[StopName]] = [
-        [customer.id] * 2,
-        *([visit.stop.name for visit in route.visits] for route in routes),
-    ]
-    added, *others = numbered(eased, engine.scenario, lists)
+    eased = with_all_grace(problem.only(customers, (r.vehicle.committed_to(()) for r in routes)))
+    engine = engine_for_known(eased)
+    lists = ([stop.name for stop in route.stops] for route in routes)
+    added, *others = numbered(eased, engine.scenario, [[customer.id] * 2, *lists])
     misses = (_misses(eased, engine, index, stops, added) for index, stops in enumerate(others))
     return min((miss for some in misses for miss in some), default=None)
 
@@ -85,23 +69,16 @@ def _misses(
     if added[0] in scenario.at_depot and vehicle.spec.depots:
         depot = problem.customers[0].depot
         added = (scenario.depots[vehicle.spec.depots[0] if depot is None else depot], *added)
-    for rank in range(
-        min(len(stops), _MOST_VISITS_TIMED // (len(problem.vehicles) * (len(stops) + 1))) + 1
-    ):
+    most_ranks = _MOST_VISITS_TIMED // (len(problem.vehicles) * (len(stops) + 1))
+    for rank in range(min(len(stops), most_ranks) + 1):
         route = (*stops[:rank], *added, *stops[rank:])
-        breaches = engine.evaluate(
-            index, [*map(Errand, route)], problem.now, amounts=False
-        ).breaches
-        if all(
-            b.rule == Rule.SHIFT
-            or (b.rule == Rule.TIME_WINDOW and route[b.rank] not in scenario.depots)
-            for b in breaches
-        ):
-            late = (
-                b.amount + int(scenario.stops.max_late[route[b.rank]])
-                for b in breaches
-                if b.rule == Rule.TIME_WINDOW
-            )
-            overtime = sum(breach.amount for breach in breaches if breach.rule == Rule.SHIFT)
-            if miss := NearMiss.beyond(vehicle, 0, max(late, default=0), overtime):
-                yield miss
+        breaches = engine.evaluate(index, [*map(Errand, route)]).breaches
+        overtime = [breach.amount for breach in breaches if breach.rule == Rule.SHIFT]
+        late = [
+            breach.amount + int(scenario.stops.max_late[route[breach.rank]])
+            for breach in breaches
+            if breach.rule == Rule.TIME_WINDOW and route[breach.rank] not in scenario.depots
+        ]
+        miss = NearMiss.beyond(vehicle, 0, max(late, default=0), sum(overtime))
+        if miss and len(late) + len(overtime) == len(breaches):
+            yield miss

@@ -33,10 +33,9 @@ def warnings_about(
             yield Notice("no_road_home", message, vehicle=name)
     for entry in unserved:
         if entry.customer.promised:
-            message = (
-                f"The promise to customer {entry.customer.id!r} cannot be kept. {entry.detail}"
-            )
-            yield Notice("promise_broken", message, customer=entry.customer.id)
+            name = entry.customer.id
+            message = f"The promise to customer {name!r} cannot be kept. {entry.detail}"
+            yield Notice("promise_broken", message, customer=name)
 
 
 def _how_late(route: Route) -> str:
@@ -69,7 +68,7 @@ def _goods_left(problem: Problem, route: Route, unserved: Sequence[Unserved]) ->
         if (name := entry.customer.id) in cargo.on_board:
             message = f"The goods for customer {name!r} stay on vehicle {vehicle.id!r}."
             yield Notice("goods_on_board", message, vehicle=vehicle.id, customer=name)
-    depot_stops = (visit.stop for visit in route.visits if visit.stop.kind == "depot")
+    depot_stops = (stop for stop in route.stops if stop.kind == "depot")
     stuck = problem.to_unload(vehicle, cargo)
     if stuck and replace(cargo, pickups=(*stuck,)).after(depot_stops).pickups:
         message = f"Vehicle {vehicle.id!r} does not bring its pickups to their depot."

@@ -31,11 +31,8 @@ def timed_routes(problem: Problem, engine: Engine, decision: Decision) -> list[R
     for index, holder in enumerate(holders):
         if routes[holder] or problem.vehicles[index].is_out:
             sent_home = holder in decision.locks.homeward if decision.chose_homeward else spare
-            timed.append(
-                _Pacer(problem, engine, index, decision, holder).route(
-                    timetables[holder], sent_home
-                )
-            )
+            pacer = _Pacer(problem, engine, index, decision, holder)
+            timed.append(pacer.route(timetables[holder], sent_home))
         else:
             timed.append(parked(problem, problem.vehicles[index]))
     return timed
@@ -72,9 +69,8 @@ class _Draft(NamedTuple):
 
     def with_move(self, rank: int, depot: int) -> "_Draft":
         """An empty drive to that depot ends the locked part."""
-        return _Draft(
-            [*self.errands[:rank], Errand(depot, passes=True), *self.errands[rank:]], rank + 1
-        )
+        move = Errand(depot, passes=True)
+        return _Draft([*self.errands[:rank], move, *self.errands[rank:]], rank + 1)
 
 
 @dataclass(frozen=True)
@@ -100,18 +96,16 @@ class _Pacer:
         for draft in self._drafts(errands, planned.legs, served, stay):
             if timed := self._timed(draft, stay):
                 return self._in_better_windows(*self._by_way_of_depot(*timed, stay, depot), stay)
-        # It cannot be home in time, and leaves at once. If it had customers, the checker misses them.
-        home = self.engine.evaluate(self.index, [], problem.now, amounts=False)
+        # It cannot be home in time, and leaves at once. The checker would miss any customers.
+        home = self.engine.evaluate(self.index, [])
         has_road = all(breach.rule != Rule.UNREACHABLE for breach in home.breaches)
         return self._as_route(_Draft([], 0), home) if has_road else parked(problem, self._vehicle)
 
     def _errands(self, legs: Sequence[Leg]) -> list[Errand]:
         scenario, locks, decision = self.engine.scenario, self.decision.locks, self.decision
-        sealed = {
-            rank
-            for rank, errand in enumerate(first_errands(scenario, locks, self.holder))
-            if errand.sealed
-        }
+        first = first_errands(scenario, locks, self.holder)
+        sealed = {rank for rank, errand in enumerate(first) if errand.sealed}
+        stops = zip(decision.routes[self.holder], legs, strict=False)
         return [
             Errand(
                 stop,
@@ -119,9 +113,7 @@ class _Pacer:
                 sealed=rank in sealed or leg.loading in sealed,
                 passes=stop in scenario.waypoints,
             )
-            for rank, (stop, leg) in enumerate(
-                zip(decision.routes[self.holder], legs, strict=False)
-            )
+            for rank, (stop, leg) in enumerate(stops)
         ]
 
     def _drafts(
@@ -138,21 +130,18 @@ class _Pacer:
                 errands[rank] = errands[rank]._replace(not_before=lasts[rank])
             elif stay == "none" and max(locked, due_count(lasts[:served], boundary)) >= served:
                 lasts[rank] = legs[rank].prompt
-        draft = _Draft(
-            self._with_start(errands, legs, locked, max(locked, due_count(lasts, boundary))), locked
-        )
+        due = max(locked, due_count(lasts, boundary))
+        draft = _Draft(self._with_start(errands, legs, locked, due), locked)
         if locked and errands[locked - 1].passes:
             yield draft
             draft, lasts = draft.without(locked - 1), [*lasts[: locked - 1], *lasts[locked:]]
         elif self.holder in locks.returning:
-            yield from self._ways_to_wait_at_depot(
-                draft, any(leg.loading == locked - 1 for leg in legs)
-            )
+            loads_there = any(leg.loading == locked - 1 for leg in legs)
+            yield from self._ways_to_wait_at_depot(draft, loads_there)
             draft = draft._replace(locked=locked - 1)
         due, size = max(draft.locked, due_count(lasts, boundary)), len(draft.errands)
-        yield from (
-            draft._replace(locked=count) for count in (*range(due, size + 1), *reversed(range(due)))
-        )
+        for count in (*range(due, size + 1), *reversed(range(due))):
+            yield draft._replace(locked=count)
 
     def _with_start(
         self, errands: list[Errand], legs: Sequence[Leg], locked: int, due: int
@@ -164,7 +153,7 @@ class _Pacer:
         if self.holder in self.decision.departures:
             start = min(self.decision.departures[self.holder], legs[0].last)
         elif not locked and due < len(errands):
-            # Only what cannot wait is locked, so an early start would idle on pay until the boundary.
+            # Only what cannot wait is locked, so an early start would then idle on pay.
             busy = sum(leg.arrive - leg.depart + leg.finish - leg.start for leg in legs[:due])
             start = max(start, min(self.problem.boundary - max(busy, 1), legs[0].patient))
         return [errands[0]._replace(not_before=start), *errands[1:]]
@@ -178,9 +167,8 @@ class _Pacer:
     def _is_at(self, draft: _Draft, rank: int, depot: int) -> bool:
         """After so many errands."""
         places = self.engine.scenario.stops.places
-        return tuple(
-            places[draft.errands[rank - 1].stop] if rank else self._vehicle.state.place
-        ) == tuple(places[depot])
+        place = places[draft.errands[rank - 1].stop] if rank else self._vehicle.state.place
+        return tuple(place) == tuple(places[depot])
 
     def _timed(self, draft: _Draft, stay: Stay) -> tuple[_Draft, Route] | None:
         """At its best pace if that is legal, or else as soon as can be."""
@@ -198,16 +186,10 @@ class _Pacer:
         """A drive that is due is locked at the boundary before it, and then sets off at once. Only
         a first one waits for its moment, if the hours are paid or limited.
         """
-        problem, spec, time = (
-            self.problem,
-            self._vehicle.spec,
-            errand.not_before if is_paced else self.problem.now,
-        )
-        counts_hours = (
-            rank == 0
-            and not self._vehicle.is_out
-            and (spec.per_hour or spec.max_duration < UNLIMITED)
-        )
+        problem, spec = self.problem, self._vehicle.spec
+        time = errand.not_before if is_paced else problem.now
+        starts_day = rank == 0 and not self._vehicle.is_out
+        counts_hours = starts_day and (spec.per_hour or spec.max_duration < UNLIMITED)
         if rank < locked:
             start = min(time, problem.boundary - 1) if counts_hours else problem.now
             return errand._replace(not_before=start, depart_by=problem.boundary - 1)
@@ -216,15 +198,11 @@ class _Pacer:
 
     def _staying(self, errands: Sequence[Errand], timetable: Timetable, stay: Stay) -> Timetable:
         """With the way home put off, as far as that brings it home in time."""
-        vehicle, first, last = self._vehicle, timetable.legs[0], timetable.legs[-1]
-        duration_ends = (
-            vehicle.duration_ends if vehicle.is_out else first.depart + vehicle.spec.max_duration
-        )
-        due = min(vehicle.spec.shift_end, duration_ends)
+        last, due = timetable.legs[-1], self._vehicle.due_home(timetable.legs[0].depart)
         leaves = home_departure(self.problem, due, last.depart, last.drive, stay)
         if leaves <= last.depart:
             return timetable
-        later = self.engine.evaluate(self.index, errands, leaves, amounts=False)
+        later = self.engine.evaluate(self.index, errands, leaves)
         return timetable if later.breaches or later.legs[-1].arrive > due else later
 
     def _as_route(self, draft: _Draft, timetable: Timetable) -> Route:

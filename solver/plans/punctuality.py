@@ -76,30 +76,18 @@ def _chances(problem: Problem, route: Route) -> list[float]:
 
 def _steps(route: Route) -> Iterator[_Step]:
     """Each leg is a drive and then a service, which takes no time at a waypoint or at home."""
-    rests, vehicle = list(route.rests), route.vehicle
-    duration_ends = (
-        vehicle.duration_ends
-        if vehicle.is_out
-        else route.legs[0].depart + vehicle.spec.max_duration
-    )
+    rests, due = list(route.rests), route.vehicle.due_home(route.legs[0].depart)
     for rank, leg in enumerate(route.legs):
         shuffle = rank % _SHUFFLES
         yield from _breaks_over_by(leg.depart, rests)
         yield _Step(_DRIVE, leg.depart, leg.arrive - leg.depart, shuffle)
         if isinstance(leg, Move):
-            yield _Step(
-                _SERVICE, leg.depart, 0, shuffle, min(vehicle.spec.shift_end, duration_ends)
-            )
+            yield _Step(_SERVICE, leg.depart, 0, shuffle, due)
         else:
             opens, closes = leg.stop.window_at(leg.start)
             yield from _breaks_over_by(leg.start, rests)
-            yield _Step(
-                _SERVICE,
-                max([opens, *(c.ready_at for c in leg.stop.takes)]),
-                leg.finish - leg.start,
-                shuffle,
-                closes,
-            )
+            ready = max([opens, *(customer.ready_at for customer in leg.stop.takes)])
+            yield _Step(_SERVICE, ready, leg.finish - leg.start, shuffle, closes)
 
 
 def _breaks_over_by(time: int, rests: list[TimedBreak]) -> Iterator[_Step]:

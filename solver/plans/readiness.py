@@ -1,15 +1,15 @@
 """What a vehicle could not do even with no other work: take a break, or unload its pickups."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model.orders import added
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import Lot
-from hedgeroute.solver.model.vehicles import Break, Commitment, Vehicle
+from hedgeroute.solver.model.vehicles import Break, Vehicle
 from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.scenarios.building import build_known_scenario
 
 
 def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:
@@ -35,13 +35,12 @@ def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Brea
                 missed.setdefault(index, pause)
             free = max(free, pause.window[0]) + pause.duration
     if out := [index for index, vehicle in fleet.items() if vehicle.is_out and index not in missed]:
-        engine = engine_for(build_known_scenario(_idling(problem, [fleet[index] for index in out])))
+        engine = _idle_engine(problem, (fleet[index] for index in out))
         for at, index in enumerate(out):
-            _, rests, breaches = engine.evaluate(at, [], problem.now, amounts=False)
+            _, rests, breaches = engine.evaluate(at, [])
             is_late = any(breach.rule in Rule.SHIFT | Rule.MAX_DURATION for breach in breaches)
-            blamed = [b.which for b in breaches if b.rule == Rule.BREAK] or [
-                len(rests) - 1
-            ] * is_late
+            blamed = [breach.which for breach in breaches if breach.rule == Rule.BREAK]
+            blamed += [len(rests) - 1] * is_late
             if blamed and blamed[0] >= 0:
                 missed[index] = fleet[index].breaks[blamed[0]]
     return missed
@@ -63,7 +62,7 @@ def with_unloading_settled(problem: Problem) -> Problem:
             trial.allowed_overtime(problem.vehicles[index].spec.max_overtime + trial.spec.grace)
             for index, trial in zip(undecided, trials, strict=True)
         ]
-        engine = engine_for(build_known_scenario(_idling(problem, lenient)))
+        engine = _idle_engine(problem, lenient)
         found = engine.repaired(((),) * len(trials))
         timetables = found and engine.timetables(found.routes)
         for index, trial, timetable in zip(undecided, trials, timetables or (), strict=True):
@@ -84,6 +83,5 @@ def _with_pickups(vehicle: Vehicle, lots: list[Lot], sign: int) -> Vehicle:
     return replace(vehicle, state=replace(vehicle.state, cargo=cargo))
 
 
-def _idling(problem: Problem, fleet: list[Vehicle]) -> Problem:
-    vehicles = tuple(replace(vehicle, commitment=Commitment()) for vehicle in fleet)
-    return replace(problem, customers=(), vehicles=vehicles, forecast=None)
+def _idle_engine(problem: Problem, fleet: Iterable[Vehicle]) -> Engine:
+    return engine_for_known(problem.only((), (vehicle.committed_to(()) for vehicle in fleet)))

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
-from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.engines import Engine, engine_for, engine_for_known
 from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.plan import Reason, Route, Unserved
 from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.vehicles import Commitment
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.plans.grace import with_all_grace
 from hedgeroute.solver.plans.near_miss import NearMiss, beside_other_work
-from hedgeroute.solver.scenarios.building import build_known_scenario
 
 _PROMISES_TRIED = 5  # broken ones that are timed among the other work, which is slow
 _VEHICLES_NAMED = 3  # for each obstacle; the others are counted
@@ -49,20 +47,16 @@ def explain(
     routes: Sequence[Route] = (),
     may_be_late: bool = True,
 ) -> tuple[Unserved, ...]:
-    """Why each of these is in none of the routes. Unless it `may_be_late`, no tolerance is advised."""
+    """Why each is in none of the routes. Unless it `may_be_late`, no tolerance is advised."""
     found: dict[int, tuple[Reason, str]] = {}
     for is_owed in (False, True):
         if group := {at: c for at, c in enumerate(customers) if problem.owes(c) == is_owed}:
-            fleet = tuple(
-                replace(vehicle, commitment=Commitment(vehicle.commitment.planned))
-                for vehicle in problem.vehicles
-            )
-            alone = replace(problem, customers=(*group.values(),), vehicles=fleet, forecast=None)
+            fleet = (v.committed_to(v.commitment.planned) for v in problem.vehicles)
+            alone = problem.only(group.values(), fleet)
             inquiry = _Inquiry(with_all_grace(alone) if is_owed else alone, may_be_late)
             found |= zip(group, inquiry.findings(), strict=True)
-    crowded_out = [
-        at for at, c in enumerate(customers) if c.promised and found[at][1] == _FLEET_FULL
-    ]
+    full = (at for at in range(len(customers)) if found[at][1] == _FLEET_FULL)
+    crowded_out = [at for at in full if customers[at].promised]
     for at in crowded_out[: _PROMISES_TRIED * bool(routes)]:
         miss = beside_other_work(problem, routes, customers[at])
         found[at] = "fleet_full", _FLEET_FULL + (miss.in_words(advises=True) if miss else "")
@@ -83,10 +77,9 @@ class _Inquiry:
 
     def __init__(self, problem: Problem, may_be_late: bool) -> None:
         self._problem, self._may_be_late = problem, may_be_late
-        self._engine = engine_for(build_known_scenario(problem))
-        self._vehicles, self._class_of = np.unique(
-            self._engine.scenario.vehicle_class, return_inverse=True
-        )
+        self._engine = engine_for_known(problem)
+        classes = self._engine.scenario.vehicle_class
+        self._vehicles, self._class_of = np.unique(classes, return_inverse=True)
         self._ids = np.array([vehicle.id for vehicle in problem.vehicles], dtype=object)
         # Thousands may be left out for the same reason.
         self._verdict, self._without_break = cache(self._work_out_verdict), cache(self._lacking)
@@ -98,16 +91,17 @@ class _Inquiry:
         for first in range(0, len(customers), _ORDERS_AT_ONCE):
             orders = np.arange(first, min(first + _ORDERS_AT_ONCE, len(customers)))
             lines = self._engine.prospects(orders.tolist(), vehicles)
-            hopeless, in_rush = lines["rules"].all(axis=1), np.zeros(len(lines), np.bool_)
+            hopeless = np.asarray(lines["rules"].all(axis=1))
+            in_rush = np.zeros(len(lines), np.bool_)
             if self._problem.slowdown and hopeless.any():
                 unhindered = free_flowing.prospects(orders[hopeless].tolist(), vehicles)
                 in_rush[hopeless] = ~unhindered["rules"].all(axis=1)
             blamed = self._blamed(orders, (lines["rules"] == Rule.BREAK) & hopeless[:, None])
             for at, line, pauses, is_held_up in zip(orders, lines, blamed, in_rush, strict=True):
-                yield self._finding(customers[at], line, pauses.tobytes(), is_held_up)
+                yield self._finding(customers[at], line, pauses.tobytes(), bool(is_held_up))
 
     def _blamed(self, orders: Integers, resting: Flags) -> Integers:
-        """By order and class: the first break without which it is served, or else `_EVERY_BREAK`."""
+        """By order and class: the first break without which it is served, or `_EVERY_BREAK`."""
         blamed = np.full(resting.shape, _EVERY_BREAK)
         named = resting & (resting.cumsum(axis=1) <= _VEHICLES_NAMED)
         for column in np.flatnonzero(named.any(axis=0)):
@@ -134,9 +128,8 @@ class _Inquiry:
             return "unreachable", customer.off_road
         if not prospects["rules"].all():
             return "fleet_full", _FLEET_FULL
-        reason, detail, nearest = self._verdict(
-            prospects["rules"].tobytes(), pauses, customer.skills
-        )
+        rules = prospects["rules"].tobytes()
+        reason, detail, nearest = self._verdict(rules, pauses, customer.skills)
         if is_held_up:
             detail += " But for the rush hour (travel.slowdown), it could be served."
         if reason == "time_window" and nearest.any():
@@ -145,9 +138,8 @@ class _Inquiry:
             ready_in = customer.ready_at - self._problem.now
             if ready_in > 0 and customer.delivery and customer.id not in self._problem.carriers:
                 detail += f" Its goods are not ready for another {ready_in} s (ready_at)."
-            if miss := NearMiss.beyond(
-                vehicle, customer.max_late, *prospects[["late", "overtime"]][at].item()
-            ):
+            late, overtime = prospects[["late", "overtime"]][at].item()
+            if miss := NearMiss.beyond(vehicle, customer.max_late, late, overtime):
                 detail += miss.in_words(self._may_be_late)
         return reason, detail
 
@@ -156,10 +148,8 @@ class _Inquiry:
     ) -> tuple[Reason, str, Flags]:
         """Also the vehicles among which to look for the nearest miss."""
         rules = np.frombuffer(line, np.int64)
-        asked_for, pool = (
-            rules & Rule.WRONG_VEHICLE == 0,
-            rules & (Rule.WRONG_VEHICLE | Rule.OFF_DUTY) == 0,
-        )
+        asked_for = rules & Rule.WRONG_VEHICLE == 0
+        pool = asked_for & (rules & Rule.OFF_DUTY == 0)
         if not pool.any():
             return "no_vehicle", _NO_VEHICLE, pool
         connected = pool & (rules & _OFF_ROAD == 0)
@@ -178,10 +168,8 @@ class _Inquiry:
             **_LIMITS,
             _LATE: "cannot start within its window and be home in time",
         }
-        words = [
-            *self._ruled_out(rules, asked_for, obstacles),
-            *self._resting(rules, np.frombuffer(pauses, np.int64)),
-        ]
+        words = [*self._ruled_out(rules, asked_for, obstacles)]
+        words += self._resting(rules, np.frombuffer(pauses, np.int64))
         is_in_time = (pool & (rules & (_LATE | Rule.BREAK) == 0)).any()
         detail = f"No vehicle can serve it, even alone: {'; '.join(words)}."
         return "fleet_full" if is_in_time else "time_window", detail, rules & ~int(_LATE) == 0

@@ -17,9 +17,8 @@ def stops_of(
     problem: Problem, scenario: Scenario, errands: Sequence[Errand], timetable: Timetable
 ) -> dict[int, Stop]:
     """By rank, each with what it takes. An empty move is no stop."""
-    stops = {
-        rank: stop_at(problem, scenario, e.stop) for rank, e in enumerate(errands) if not e.passes
-    }
+    made = (rank for rank, errand in enumerate(errands) if not errand.passes)
+    stops = {rank: stop_at(problem, scenario, errands[rank].stop) for rank in made}
     takes: dict[int, list[int]] = {}
     for errand, leg in zip(errands, timetable.legs, strict=False):
         if leg.loading in stops:
@@ -42,21 +41,14 @@ def route_of(
     place = visits[-1].place if visits else vehicle.state.place
     for errand, leg in zip(errands, legs, strict=False):
         if errand.passes:
-            move = Move(
-                as_place(scenario.stops.places[errand.stop]), leg.metres, leg.depart, leg.arrive
-            )
+            there = as_place(scenario.stops.places[errand.stop])
+            move = Move(there, leg.metres, leg.depart, leg.arrive)
             place = move.place if errand is errands[-1] else place
     last, locked = legs[-1], [visit for visit in visits if visit.depart < problem.boundary]
-    home = Move(
-        vehicle.spec.end or place,
-        last.metres,
-        last.depart,
-        last.arrive,
-        last.depart < problem.boundary,
-    )
-    busy_until = max(
-        [problem.boundary, *(leg.finish for leg in legs if leg.depart < problem.boundary)]
-    )
+    goes_home = last.depart < problem.boundary
+    home = Move(vehicle.spec.end or place, last.metres, last.depart, last.arrive, goes_home)
+    finishes = (leg.finish for leg in legs if leg.depart < problem.boundary)
+    busy_until = max([problem.boundary, *finishes])
     rests = (
         TimedBreak(pause, start, home.locked or start < busy_until)
         for pause, start in zip(vehicle.breaks, timetable.rests, strict=False)
@@ -79,9 +71,7 @@ def parked(problem: Problem, vehicle: Vehicle) -> Route:
 def with_next_state(problem: Problem, route: Route) -> Route:
     """Each locked event in turn, applied to the vehicle's state."""
     vehicle, state = route.vehicle, route.vehicle.state
-    served = max(
-        (rank for rank, visit in enumerate(route.visits) if visit.stop.customer), default=-1
-    )
+    served = max((rank for rank, stop in enumerate(route.stops) if stop.customer), default=-1)
     for rank, leg in enumerate(route.locked_legs):
         state = state.after_drive(leg.place, leg.metres, leg.depart, leg.arrive)
         if isinstance(leg, Visit):

@@ -1,4 +1,4 @@
-"""OR-Tools' word on the plan that is returned, with the locks and the loading that it really has."""
+"""OR-Tools' word on the plan that is returned, with its real locks and loading."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,10 +19,8 @@ from hedgeroute.solver.travel import as_array
 def verdict_on(
     problem: Problem, scenario: Scenario, routes: Sequence[Route], runner: TaskRunner
 ) -> bool | None:
-    """None if there is none in time. A worker asks, so that OR-Tools cannot bring the service down."""
-    stops = numbered(
-        problem, scenario, ([visit.stop.name for visit in route.visits] for route in routes)
-    )
+    """None if there is none in time. A worker asks, so that a crash spares the service."""
+    stops = numbered(problem, scenario, ([stop.name for stop in r.stops] for r in routes))
     locked = [route[: len(timed.locked)] for route, timed in zip(stops, routes, strict=True)]
     taken = ([c.id for visit in route.locked for c in visit.stop.takes] for route in routes)
     loaded = tuple(
@@ -30,9 +28,7 @@ def verdict_on(
         for goods, first in zip(numbered(problem, scenario, taken), locked, strict=True)
     )
     whole, pins = list(stops), list(scenario.pins)
-    moves = {
-        index: route.reposition.place for index, route in enumerate(routes) if route.reposition
-    }
+    moves = {index: r.reposition.place for index, r in enumerate(routes) if r.reposition}
     for waypoint, index in enumerate(moves, start=scenario.size):
         whole[index] = (*locked[index], waypoint, *stops[index][len(locked[index]) :])
         locked[index], pins[index] = (*locked[index], waypoint), ()

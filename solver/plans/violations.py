@@ -21,10 +21,7 @@ _WORDS: dict[Rule, tuple[ViolationCode, str]] = {
     Rule.BREAK: ("break", "cannot take break {pause} until {amount} s after its window"),
     Rule.NOT_LOADED: ("not_loaded", "does not have the goods for {stop} on board"),
     Rule.NOT_HANDED_OVER: ("not_loaded", "collects from {stop}, and never drops the goods off"),
-    Rule.WRONG_VEHICLE: (
-        "wrong_vehicle",
-        "may not serve {stop}, which is bound to another vehicle",
-    ),
+    Rule.WRONG_VEHICLE: ("wrong_vehicle", "may not serve {stop}, which is another vehicle's"),
     Rule.DEPOT: ("depot", "may not use the depot that its stop at {stop} needs"),
     Rule.NOT_UNLOADED: ("depot", "comes home with pickups that belong at {depot}"),
     Rule.UNREACHABLE: ("unreachable", "has no road to {stop}"),
@@ -60,24 +57,18 @@ def violation_of(
         depot=_depot_in_words(problem, breach.which) if rule == Rule.NOT_UNLOADED else "",
     )
     customer = stop.customer_id if stop and rule not in _OF_THE_WHOLE_ROUTE else None
-    return Violation(
-        code, vehicle.id, customer, amount, f"Vehicle {vehicle.id!r} {message}.", breach.which
-    )
+    message = f"Vehicle {vehicle.id!r} {message}."
+    return Violation(code, vehicle.id, customer, amount, message, breach.which)
 
 
 def stop_in_words(problem: Problem, stop: Stop) -> str:
     """Such as "customer 'mill'"."""
-    return (
-        f"customer {stop.customer.id!r}" if stop.customer else _depot_in_words(problem, stop.depot)
-    )
+    if stop.customer:
+        return f"customer {stop.customer.id!r}"
+    return _depot_in_words(problem, stop.depot)
 
 
 def _depot_in_words(problem: Problem, index: int) -> str:
     name = problem.depots[index].id if index >= 0 else None
-    return (
-        f"depot {name!r}"
-        if name is not None
-        else "the depot"
-        if len(problem.depots) == 1
-        else "a depot"
-    )
+    unnamed = "the depot" if len(problem.depots) == 1 else "a depot"
+    return unnamed if name is None else f"depot {name!r}"

@@ -1,7 +1,7 @@
 """What the scenarios' plans have in common."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median_low
 
@@ -12,28 +12,20 @@ from hedgeroute.solver.scenarios.search import Solution
 def support_in(scenario: Scenario, plans: Sequence[Solution]) -> dict[int, float]:
     """For each known customer's stop, the share of plans that set off for it in this interval."""
     votes = Counter(stop for plan in plans for stops in plan.this_interval for stop in stops)
-    return {
-        stop: count / len(plans)
-        for stop, count in sorted(votes.items())
-        if stop not in scenario.depots
-    }
+    return {stop: votes[stop] / len(plans) for stop in sorted(votes) if stop not in scenario.depots}
 
 
 def most_typical_first(scenario: Scenario, plans: Sequence[Routes]) -> list[int]:
     """Indices of the plans, starting with the one whose legs the others share most."""
-    legs = [
-        [
-            leg
-            for vehicle_class, route in zip(
-                scenario.vehicle_class, scenario.known_only(plan), strict=True
-            )
-            for leg in pairwise((-1 - vehicle_class, *route))
-        ]
-        for plan in plans
-    ]
+    legs = [[*_legs(scenario, plan)] for plan in plans]
     shared = Counter(leg for driven in legs for leg in driven)
     agreement = [sum(2 * shared[leg] - len(plans) for leg in driven) for driven in legs]
     return sorted(range(len(plans)), key=lambda index: -agreement[index])
+
+
+def _legs(scenario: Scenario, plan: Routes) -> Iterator[tuple[int, int]]:
+    for kind, route in zip(scenario.vehicle_class, scenario.known_only(plan), strict=True):
+        yield from pairwise((-1 - kind, *route))
 
 
 def popular(support: dict[int, float], threshold: float) -> frozenset[int]:

@@ -68,9 +68,8 @@ class Context:
 
     def solve(self, work: Sequence[tuple[Scenario, SearchJob]]) -> list[Solution | None]:
         """Run the jobs on the workers, under the engine that was asked for."""
-        return self.accepted(
-            self.runner.map(_solve, [(self.options.engine, *item) for item in work])
-        )
+        tasks = [(self.options.engine, scenario, job) for scenario, job in work]
+        return self.accepted(self.runner.map(_solve, tasks))
 
     def accepted(self, solutions: Sequence[Solution | None]) -> list[Solution | None]:
         """Count these searches, and put None for each result that OR-Tools refused."""

@@ -37,4 +37,4 @@ def _reoptimise(context: Context) -> Solution:
     job = SearchJob(iterations, start=baseline.routes, start_temperature=FREE_TEMPERATURE)
     jobs = [replace(job, seed=context.next_seed()) for _ in range(_RESTARTS)]
     found = context.solve([(context.known_scenario, job) for job in jobs])
-    return min((baseline, *filter(None, found)), key=lambda solution: solution.value)
+    return min((baseline, *filter(None, found)))

@@ -35,7 +35,7 @@ class _Vote:
     context: Context
     scenarios: list[Scenario]
     plans: list[Solution]
-    repair_iterations: int
+    repair: SearchJob
     locks: Locks
 
     def impose(self, locks: Locks, stop: int) -> bool:
@@ -47,16 +47,9 @@ class _Vote:
         fallback = _plan_for_known(context, locks, start.routes)
         if fallback is None:
             return False
-        repair = SearchJob(
-            self.repair_iterations,
-            locks=locks,
-            start_temperature=_REPAIR_TEMPERATURE,
-            focus=(stop,),
-        )
+        repair = replace(self.repair, locks=locks, focus=(stop,))
         jobs = [replace(repair, seed=context.next_seed(), start=plans[i].routes) for i in disagree]
-        solved = context.solve(
-            [(self.scenarios[i], j) for i, j in zip(disagree, jobs, strict=True)]
-        )
+        solved = context.solve([*zip((self.scenarios[i] for i in disagree), jobs, strict=True)])
         for index, plan in zip(disagree, solved, strict=True):
             plans[index] = plan or fallback
         self.plans, self.locks = plans, locks
@@ -67,9 +60,8 @@ def paper(context: Context) -> Iterator[Decision]:
     """Sample and solve, select this interval's customers by vote, then sequence them by vote."""
     vote = _sample(context)
     support = support_in(context.known_scenario, vote.plans)
-    typical = most_typical_first(
-        context.known_scenario, [plan.this_interval for plan in vote.plans]
-    )[0]
+    first_stops = [plan.this_interval for plan in vote.plans]
+    typical = most_typical_first(context.known_scenario, first_stops)[0]
     chosen, provisional = popular(support, context.options.threshold), vote.plans[typical]
     locked_stops = only(context.known_scenario, chosen, provisional.this_interval)
     yield Decision(Locks(locked_stops), provisional.routes, support, chose_homeward=True)
@@ -93,7 +85,8 @@ def _sample(context: Context) -> _Vote:
     first_solve = effort.iterations(_FIRST_SOLVE, len(scenarios))
     repair = effort.iterations(_REPAIR, len(scenarios) * _REPAIRS_PER_SCENARIO)
     plans = context.solve_freely(scenarios, context.baseline.routes, first_solve)
-    return _Vote(context, scenarios, plans, repair, Locks(context.nothing_locked))
+    job = SearchJob(repair, start_temperature=_REPAIR_TEMPERATURE)
+    return _Vote(context, scenarios, plans, job, Locks(context.nothing_locked))
 
 
 def _plan_for_known(context: Context, locks: Locks, start: Routes) -> Solution | None:
@@ -117,9 +110,8 @@ def _select(vote: _Vote) -> None:
         if favourite is None or shares[favourite] < vote.context.options.threshold:
             return
         tried.add(favourite)
-        vote.impose(
-            replace(vote.locks, forced_stops=vote.locks.forced_stops | {favourite}), favourite
-        )
+        forced = vote.locks.forced_stops | {favourite}
+        vote.impose(replace(vote.locks, forced_stops=forced), favourite)
 
 
 def _sequence(vote: _Vote) -> None:
@@ -129,9 +121,8 @@ def _sequence(vote: _Vote) -> None:
         vehicle, (*_, stop) = pairs[0]
         locked_stops = list(vote.locks.locked_stops)
         locked_stops[vehicle] += pairs[0][1]
-        if not vote.impose(
-            Locks(tuple(locked_stops), vote.locks.forced_stops - {*pairs[0][1]}), stop
-        ):
+        forced = vote.locks.forced_stops.difference(pairs[0][1])
+        if not vote.impose(Locks(tuple(locked_stops), forced), stop):
             tried.add(pairs[0])
 
 
@@ -141,9 +132,8 @@ def _next_visits(vote: _Vote) -> list[_NextVisit]:
     representative = scenario.representatives(locks.locked_stops)
     direct, later = Counter[_NextVisit](), Counter[_NextVisit]()
     for plan in vote.plans:
-        for vehicle, (route, locked) in enumerate(
-            zip(plan.routes, locks.locked_stops, strict=True)
-        ):
+        for vehicle, route in enumerate(plan.routes):
+            locked = locks.of(vehicle)
             stop = next((stop for stop in route if stop in locks.forced_stops), None)
             if stop is not None:
                 before = route[len(locked) : route.index(stop)]
@@ -168,8 +158,6 @@ def _relabelled(scenario: Scenario, plan: Solution, locks: Locks) -> Solution:
 
 def _obeys(plan: Solution, locks: Locks) -> bool:
     now = plan.this_interval
-    in_order = all(
-        stops[: len(locked)] == locked
-        for stops, locked in zip(now, locks.locked_stops, strict=True)
-    )
+    pairs = zip(now, locks.locked_stops, strict=True)
+    in_order = all(stops[: len(locked)] == locked for stops, locked in pairs)
     return in_order and locks.forced_stops <= stops_in(now)

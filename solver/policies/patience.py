@@ -30,12 +30,8 @@ def patient_decision(
         for vehicle, stops, pace in zip(fleet, plan.this_interval, paces, strict=True)
     )
     departures = {v: paces[v][0] for v, stops in enumerate(locked_stops) if stops}
-    return Decision(
-        locks_along(scenario, plan.routes, locked_stops),
-        plan.routes,
-        departures=departures,
-        patient=True,
-    )
+    locks = locks_along(scenario, plan.routes, locked_stops)
+    return Decision(locks, plan.routes, departures=departures, patient=True)
 
 
 def _with_reserve(legs: Sequence[Leg], share: float) -> list[int]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model.cost import added_up, cost_to_use, route_cost
 from hedgeroute.solver.model.orders import Customer, Window
 from hedgeroute.solver.model.plan import Plan, Route, Visit
@@ -15,9 +15,9 @@ from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import iteration_share
-from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.locks import NO_LOCKS
 from hedgeroute.solver.scenarios.naming import planned_routes
-from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.scenario import Routes, without_stops
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 # A caller is on the phone, so these searches are counted to take milliseconds.
@@ -47,12 +47,10 @@ class Joining:
 
     def __init__(self, held: Problem, caller: Customer) -> None:
         self.problem = replace(held, customers=(*held.customers, replace(caller, promised=False)))
-        self.engine = engine_for(build_known_scenario(self.problem))
+        self.engine = engine_for_known(self.problem)
         self.start = planned_routes(self.problem, self.engine.scenario)
         is_callers = self.engine.scenario.stops.customer == len(held.customers)
-        self.stops: list[int] = np.flatnonzero(
-            is_callers
-        ).tolist()  # the one that finishes it first
+        self.stops: list[int] = np.flatnonzero(is_callers).tolist()  # the last to be made first
 
     def serves_all(self, routes: Routes) -> bool:
         """The caller and everyone else."""
@@ -72,13 +70,8 @@ class Joining:
     def fitted(self, window: Window | None, seed: int, deadline: Deadline) -> Solution | None:
         """Routes for everyone, with the caller in that window or else in its own."""
         engine = self._engine_for(window)
-        job = SearchJob(
-            round(_ITERATIONS * iteration_share(self.problem.priced_times)),
-            seed,
-            self.start,
-            start_temperature=_TEMPERATURE,
-            focus=tuple(self.stops),
-        )
+        iterations = round(_ITERATIONS * iteration_share(self.problem.priced_times))
+        job = SearchJob(iterations, seed, self.start, NO_LOCKS, _TEMPERATURE, tuple(self.stops))
         found = engine.search(job, deadline)
         if found.unserved_weight:
             job = SearchJob(_ITERATIONS_BEFORE_NO, seed, found.routes)
@@ -90,12 +83,9 @@ class Joining:
 
         What a search gained elsewhere in town is not the caller's doing.
         """
-        stripped = (
-            tuple(tuple(stop for stop in route if stop not in self.stops) for route in routes)
-            for routes in candidates
-        )
+        stripped = (without_stops(routes, self.stops) for routes in candidates)
         repaired = filter(None, map(self.engine.repaired, (self.start, *stripped)))
-        return min(repaired, key=lambda found: found.value)
+        return min(repaired)
 
     def timed(self, found: Solution) -> tuple[Route, ...]:
         """Every vehicle sets off as soon as is any use, so the quoted time is the earliest."""
@@ -108,13 +98,11 @@ class Joining:
         before = self.timed(self.without_caller(found.routes))
         route = next(route for route in routes if caller in route.served)
         visits = (v for v in with_chances(problem, route).visits if v.stop.customer_id == caller.id)
-        cost, old = (
-            added_up(route_cost(r, problem.now) for r in plan) for plan in (routes, before)
-        )
+        cost, old = (added_up(route_cost(r, problem.now) for r in day) for day in (routes, before))
         return Offer(
             vehicle=route.vehicle.id,
             visits=tuple(visits),
             extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
             extra_cost=cost.total - old.total,
-            planned={r.vehicle.id: [v.stop.name for v in r.visits] for r in routes},
+            planned={r.vehicle.id: [stop.name for stop in r.stops] for r in routes},
         )

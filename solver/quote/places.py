@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.engines import Engine, engine_for, engine_for_known
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.orders import Customer
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.grace import with_grace
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import iteration_share
-from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.naming import planned_routes, with_planned
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import SearchJob
@@ -22,11 +21,11 @@ def holding_places(
     problem: Problem, options: Options, deadline: Deadline
 ) -> tuple[Problem, list[Customer]]:
     """The problem with only those who are served, promised and planned, and all the others."""
-    engine = engine_for(build_known_scenario(problem))
+    engine = engine_for_known(problem)
     routes = _routes(problem, engine, options, deadline)
     eased = with_grace(problem, engine, routes, options.seed, deadline)
     if eased is not problem:
-        routes = _routes(eased, engine_for(build_known_scenario(eased)), options, deadline)
+        routes = _routes(eased, engine_for_known(eased), options, deadline)
     planned = with_planned(eased, engine.scenario, routes)
     served = {name for vehicle in planned.vehicles for name in vehicle.commitment.planned}
     customers = tuple(replace(c, promised=True) for c in eased.customers if c.id in served)

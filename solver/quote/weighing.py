@@ -45,14 +45,9 @@ def weighed(
     if looks_ahead and plans:
         additions = [Addition(stops[0], stops[-1], plan.routes, at) for at, plan in plans.items()]
         routes = standing if scarce else before.routes
-        outlook = look_ahead(
-            Question(problem, options, scenario, routes, additions, scarce), deadline
-        )
-        if outlook.future_count:
-            return Weighing(
-                plans, dict(zip(plans, outlook.costs, strict=True)), outlook.future_count
-            )
-    size = scenario.unit.size
-    return Weighing(
-        plans, {at: max(plan.cost - before.cost, 0) * size for at, plan in plans.items()}
-    )
+        question = Question(problem, options, scenario, routes, additions, scarce)
+        costs, future_count = look_ahead(question, deadline)
+        if future_count:
+            return Weighing(plans, dict(zip(plans, costs, strict=True)), future_count)
+    added = {at: max(plan.cost - before.cost, 0) * scenario.unit.size for at, plan in plans.items()}
+    return Weighing(plans, added)

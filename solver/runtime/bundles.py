@@ -168,12 +168,8 @@ class Bundle:
             elif value is not self._arrays.get(name):
                 self._require_layout(name, value)
                 self._arrays[name] = value
-                self._record[name] = (
-                    value.ctypes.data,
-                    value.strides[0],
-                    len(value),
-                    value.shape[-1],
-                )
+                words = value.ctypes.data, value.strides[0], len(value), value.shape[-1]
+                self._record[name] = words
 
     def _require_layout(self, name: str, array: NDArray[Any]) -> None:
         dtype, axes = self._kind.tables[name]

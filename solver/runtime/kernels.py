@@ -41,7 +41,7 @@ class Kernels:
         """That module must import them all."""
         self._module, self._lock = module, threading.Lock()
         self._functions: list[Any] = []
-        self._compiled: dict[Any, Any] = {}
+        self._compiled: list[Any] = []
         self._addresses: Integers = np.zeros(0, dtype=np.int64)
 
     def add(self, function: Function) -> Function:
@@ -62,7 +62,6 @@ class Kernels:
         return function
 
     def _call(self, context: Any, builder: Any, function: Any, given: Any) -> Any:
-
         word = ir.IntType(64)
         table = builder.load(builder.bitcast(given[0], word.as_pointer().as_pointer()))
         address = builder.load(builder.gep(table, [word(self._functions.index(function))]))
@@ -74,23 +73,18 @@ class Kernels:
     def addresses(self) -> Integers:
         """Asking for them compiles the kernels, or loads them from the cache."""
         with self._lock:
-            for function in self._functions:
-                if function not in self._compiled:
-                    signature = _signature(function)
-                    self._compiled[function] = cached(
-                        function, self._module, numba.cfunc, signature
-                    )
-            if not len(self._addresses):
-                self._addresses = np.array([self._compiled[f].address for f in self._functions])
+            if not self._compiled:
+                self._compiled = [
+                    cached(function, self._module, numba.cfunc, _signature(function))
+                    for function in self._functions
+                ]
+                self._addresses = np.array([kernel.address for kernel in self._compiled])
         return self._addresses
 
     @cache  # noqa: B019 (a program's kernels live as long as the process)
     def for_python(self, function: Any) -> Callable[..., Any]:
         """It takes the bundle's address and numbers, and releases the GIL."""
         _, *arguments, result = function.__annotations__.values()
-        kinds: list[Any] = [
-            _C_TYPES[result],
-            ctypes.c_void_p,
-            *map(_C_TYPES.__getitem__, arguments),
-        ]
+        kinds: list[Any] = [_C_TYPES[result], ctypes.c_void_p]
+        kinds += (_C_TYPES[argument] for argument in arguments)
         return ctypes.CFUNCTYPE(*kinds)(int(self.addresses[self._functions.index(function)]))

@@ -48,7 +48,7 @@ def build_known_scenario(problem: Problem) -> Scenario:
         unloads_at_home=tuple(map(problem.unloads_at_home, vehicles)),
         pins=(),
     )
-    pins = [vehicle.commitment.planned[: vehicle.commitment.pinned] for vehicle in vehicles]
+    pins = [vehicle.commitment.pins for vehicle in vehicles]
     return replace(scenario, pins=numbered(problem, scenario, pins))
 
 
@@ -133,11 +133,9 @@ def _without_orders(
 def with_waypoints(scenario: Scenario, places: Places) -> Scenario:
     """The scenario with these places added as stops at which a vehicle may wait."""
     all_day = ((scenario.now, max(vehicle.home_by for vehicle in scenario.vehicles)),)
-    sites, depots = (
-        [Site(as_place(place), 0, all_day) for place in places],
-        [ANY_DEPOT] * len(places),
-    )
-    more = _without_orders(scenario.vehicles, scenario.now, Kind.WAYPOINT, sites, _integers(depots))
+    sites = [Site(as_place(place), 0, all_day) for place in places]
+    depots = np.full(len(places), ANY_DEPOT)
+    more = _without_orders(scenario.vehicles, scenario.now, Kind.WAYPOINT, sites, depots)
     return replace(scenario, stops=scenario.stops.followed_by(more))
 
 

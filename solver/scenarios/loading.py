@@ -52,9 +52,8 @@ def only_loading(scenario: Scenario, goods: frozenset[int]) -> Locks:
 
 def only(scenario: Scenario, chosen: Collection[int], routes: Routes) -> Routes:
     """The routes with just the chosen stops, and what has to come before them."""
-    partner = scenario.stops.partner
     wanted = {*chosen, *scenario.depots}
-    wanted |= {stop + int(partner[stop]) for stop in chosen if scenario.is_dropoff(stop)}
+    wanted |= {scenario.partner_of(stop) for stop in chosen if not scenario.is_collect(stop)}
     kept = []
     for route, pins in zip(routes, scenario.pins, strict=True):
         stops = [stop for rank, stop in enumerate(route) if stop in wanted or rank < len(pins)]

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.stops import Stop, StopName
-from hedgeroute.solver.model.vehicles import Commitment
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.stops import NOBODY, Kind
+from hedgeroute.solver.scenarios.stops import NOBODY
 
 
 def numbered(
@@ -46,18 +45,17 @@ def stop_at(problem: Problem, scenario: Scenario, stop: int) -> Stop:
         depot = scenario.depots.index(stop)
         return Stop("depot", problem.depots[depot].site, depot=depot)
     customer = problem.customers[scenario.stops.customer[stop]]
-    return (
-        Stop.collect(customer)
-        if scenario.stops.kind[stop] == Kind.COLLECT
-        else Stop.visit(customer)
-    )
+    return Stop.collect(customer) if scenario.is_collect(stop) else Stop.visit(customer)
+
+
+def names_of(problem: Problem, scenario: Scenario, stops: Iterable[int]) -> list[StopName]:
+    """As they stand in a vehicle's `planned`."""
+    return [stop_at(problem, scenario, stop).name for stop in stops]
 
 
 def with_planned(problem: Problem, scenario: Scenario, routes: Routes) -> Problem:
     """The problem in which these routes of its scenario are the last planned ones."""
-    lists = (tuple(stop_at(problem, scenario, stop).name for stop in route) for route in routes)
-    fleet = (
-        replace(vehicle, commitment=Commitment(names, vehicle.commitment.pinned))
-        for vehicle, names in zip(problem.vehicles, lists, strict=True)
-    )
+    lists = (names_of(problem, scenario, route) for route in routes)
+    pairs = zip(problem.vehicles, lists, strict=True)
+    fleet = (vehicle.committed_to(names, vehicle.commitment.pinned) for vehicle, names in pairs)
     return replace(problem, vehicles=tuple(fleet))

@@ -13,7 +13,7 @@ def owed_stops(scenario: Scenario, locks: Locks) -> frozenset[int]:
     if scenario.pickups_only:
         return locks.forced_stops
     collects = set(filter(scenario.is_collect, chain(locks.all_stops, *scenario.pins)))
-    dropoffs = {stop + int(scenario.stops.partner[stop]) for stop in collects}
+    dropoffs = {scenario.partner_of(stop) for stop in collects}
     return locks.forced_loads.union(locks.forced_stops - collects, dropoffs, *locks.loaded)
 
 

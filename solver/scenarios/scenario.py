@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,6 +21,11 @@ Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its sto
 def stops_in(routes: Routes) -> set[int]:
     """The stops of all the routes together."""
     return {stop for route in routes for stop in route}
+
+
+def without_stops(routes: Routes, gone: Container[int]) -> Routes:
+    """The routes with their other stops."""
+    return tuple(tuple(stop for stop in route if stop not in gone) for route in routes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +66,12 @@ class Scenario:
         """The stops of that kind: one for each vehicle, or none."""
         return tuple(np.flatnonzero(self.stops.kind == Kind.WAYPOINT).tolist())
 
-    def is_dropoff(self, stop: int) -> bool:
-        """It ends a shipment."""
-        return bool(self.stops.kind[stop] == Kind.DROPOFF)
+    def partner_of(self, stop: int) -> int:
+        """A shipment's other stop, or else the stop itself."""
+        return stop + int(self.stops.partner[stop])
 
     def is_collect(self, stop: int) -> bool:
-        """It begins one."""
+        """It begins a shipment."""
         return bool(self.stops.kind[stop] == Kind.COLLECT)
 
     def orders_in(self, routes: Routes) -> set[int]:
@@ -131,8 +136,6 @@ class Scenario:
                 del unplaced[holder]
         for vehicle, kind in enumerate(self.vehicle_class):
             if vehicle not in source:
-                source[vehicle] = next(
-                    spare for spare in unplaced if self.vehicle_class[spare] == kind
-                )
+                source[vehicle] = next(v for v in unplaced if self.vehicle_class[v] == kind)
                 del unplaced[source[vehicle]]
         return tuple(routes[source[vehicle]] for vehicle in range(len(routes)))

@@ -35,6 +35,9 @@ class Solution:
         """Lower is better. Serving known customers comes before any cost."""
         return self.unserved_weight, self.cost
 
+    def __lt__(self, other: "Solution") -> bool:
+        return self.value < other.value
+
     @property
     def this_interval(self) -> Routes:
         """The stops that each vehicle sets off for before the boundary."""

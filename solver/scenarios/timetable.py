@@ -43,7 +43,7 @@ class Breach(NamedTuple):
     rule: Rule
     rank: int  # of the leg at which it shows
     amount: int  # past the limit
-    which: int  # the index of the dimension of a load, of a break or of a depot, where the rule has one
+    which: int  # the index of a load's dimension, a break or a depot, where the rule has one
 
 
 class Timetable(NamedTuple):

@@ -68,12 +68,10 @@ class Driver:
         for rank, leg in enumerate(legs):
             self._rest(rests, leg.depart)
             is_there = leg is route.home and vehicle.spec.end is None
-            depart, arrive = self._drive(
-                leg, 0 if is_there else vehicle.drive_seconds(seconds[rank])
-            )
-            drive = DrivenLeg(
-                vehicle.id, places[rank], leg.place, leg.metres, depart, arrive, arrive, arrive
-            )
+            needed = 0 if is_there else vehicle.drive_seconds(seconds[rank])
+            depart, arrive = self._drive(leg, needed)
+            way = places[rank], leg.place, leg.metres
+            drive = DrivenLeg(vehicle.id, *way, depart, arrive, arrive, arrive)
             if isinstance(leg, Visit):
                 self._rest(rests, leg.start)
                 drive = self._serve(drive, leg, orders)
@@ -91,13 +89,9 @@ class Driver:
         free = self._seen_free
         for activity in self._unseen:
             free = max(max(free, activity.not_before) + activity.planned_seconds, now)
-        cargo = self._seen_cargo.after(
-            filter(None, (activity.planned_stop for activity in self._unseen))
-        )
-        return replace(
-            self._vehicle,
-            state=replace(self._vehicle.state, cargo=cargo, available_at=max(free, now)),
-        )
+        expected = filter(None, (activity.planned_stop for activity in self._unseen))
+        state = replace(self._vehicle.state, cargo=self._seen_cargo.after(expected))
+        return replace(self._vehicle, state=replace(state, available_at=max(free, now)))
 
     def _subject(self, leg: Visit | Move) -> object:
         """What its luck hangs on: the same under every policy, as far as that can be."""
@@ -118,10 +112,8 @@ class Driver:
     def _serve(self, leg: DrivenLeg, visit: Visit, orders: Mapping[str, Customer]) -> DrivenLeg:
         planned = stop = visit.stop
         if planned.customer and planned.kind == "visit":  # only its pickup can differ
-            stop = replace(
-                planned,
-                customer=replace(planned.customer, demand=orders[planned.customer.id].demand),
-            )
+            true_load = orders[planned.customer.id].demand
+            stop = replace(planned, customer=replace(planned.customer, demand=true_load))
         opens = max([planned.window_at(visit.start)[0], *(c.ready_at for c in planned.takes)])
         stay = visit.finish - visit.start
         start = max(self._free, opens)
@@ -141,9 +133,8 @@ class Driver:
             return stop
         if customer.dropoff and stop.kind == "visit":
             return stop if customer.id in self._cargo.on_board else None
-        if not any(customer.demand) or fits_in(
-            self._cargo.after([stop]).load, self._vehicle.spec.capacity
-        ):
+        load = self._cargo.after([stop]).load
+        if not any(customer.demand) or fits_in(load, self._vehicle.spec.capacity):
             return stop
         handed_over = replace(customer, demand=(0,) * len(customer.demand))
         return replace(stop, customer=handed_over) if customer.delivery else None

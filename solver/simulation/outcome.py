@@ -57,10 +57,8 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
     costs, paid_seconds = [visit_cost(*visit) for visit in done], 0
     for vehicle in day.morning.vehicles:
         if driven := by_vehicle.get(vehicle.id):
-            left, home = (
-                day.morning.now if vehicle.is_out else driven[0].depart,
-                driven[-1].finish,
-            )
+            left = day.morning.now if vehicle.is_out else driven[0].depart
+            home = driven[-1].finish
             # The day pays for the start of a vehicle that was already out in the morning, too.
             costs.append(vehicle_cost(vehicle.spec, sum(leg.metres for leg in driven), left, home))
             paid_seconds += home - left

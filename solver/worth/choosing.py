@@ -6,6 +6,7 @@ import numpy as np
 
 from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.scenario import without_stops
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 
@@ -18,7 +19,7 @@ def paying_choice(engine: Engine, job: SearchJob, deadline: Deadline) -> Solutio
     optional = set(np.flatnonzero(engine.scenario.stops.is_valued).tolist())
     for vehicle in range(len(best.routes)):
         if (doubted := optional.intersection(best.routes[vehicle])) and not deadline.cuts_short():
-            routes = tuple(tuple(s for s in route if s not in doubted) for route in best.routes)
+            routes = without_stops(best.routes, doubted)
             trial = engine.search(replace(job, iterations=0, start=routes), deadline)
-            best = min(best, trial, key=lambda found: found.value)
+            best = min(best, trial)
     return best

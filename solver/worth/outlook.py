@@ -7,6 +7,7 @@ so where they are scarce, each is rolled out instead.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from hedgeroute.solver.policies import effort_for
 from hedgeroute.solver.policies.hedge.scarcity import share_missed
 from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.scenarios.locks import NO_LOCKS
 from hedgeroute.solver.scenarios.sampling import missed_call_penalty, sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
@@ -45,8 +47,7 @@ class Addition:
     window: Window | None = None  # in place of its first stop's own
 
 
-@dataclass(frozen=True)
-class Outlook:
+class Outlook(NamedTuple):
     """Each addition's expected cost, in the request's unit."""
 
     costs: tuple[float, ...]  # empty if there was no time for any future
@@ -120,11 +121,8 @@ def _rolled_out(
         for addition in question.additions:
             if deadline.cuts_short():
                 return
-            stage = (
-                rollout.with_window(addition.first_stop, addition.window)
-                if addition.window
-                else rollout
-            )
+            window = addition.window
+            stage = rollout.with_window(addition.first_stop, window) if window else rollout
             trials.append(stage.play(WaitingPlan(addition.routes), futures=part))
         costs = [trial.costs for trial in trials if trial]
         if len(costs) < len(trials):
@@ -174,13 +172,7 @@ def _added_cost(engine: Engine, addition: Addition, plan: Solution, seed: int, l
 
     def repaired(variant: Engine, start: Routes) -> Solution:
         focus = (addition.first_stop, addition.order)
-        job = SearchJob(
-            _REPAIR_ITERATIONS,
-            seed,
-            start,
-            start_temperature=_TEMPERATURE,
-            focus=focus,
-        )
+        job = SearchJob(_REPAIR_ITERATIONS, seed, start, NO_LOCKS, _TEMPERATURE, focus)
         return variant.search(job, Deadline())
 
     with_it, others = repaired(engine, plan.routes), engine.without([addition.order])
@@ -188,9 +180,7 @@ def _added_cost(engine: Engine, addition: Addition, plan: Solution, seed: int, l
         with_it = repaired(engine, addition.routes)
     without = repaired(others, with_it.routes)
     again = repaired(engine, without.routes)
-    best_with, best_without = (
-        min(pair, key=lambda found: found.value) for pair in ((with_it, again), (plan, without))
-    )
+    best_with, best_without = min(with_it, again), min(plan, without)
     scenario = engine.scenario
     calls_with, calls_without = (
         sum(stop >= scenario.known_count for stop in scenario.orders_in(found.routes))

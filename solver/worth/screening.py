@@ -113,7 +113,7 @@ def _choices_beside_calls(
     iterations = effort.iterations(_SCENARIO_SEARCH, len(starts) * len(scenarios))
     choosing = [scenario.with_optional(optional) for scenario in scenarios]
     found = (context.solve_freely(choosing, start, iterations, _TEMPERATURE) for start in starts)
-    return [min(plans, key=lambda plan: plan.value) for plans in zip(*found, strict=True)]
+    return [min(plans) for plans in zip(*found, strict=True)]
 
 
 def _with_order(
@@ -133,9 +133,8 @@ def _costs(
     """What each order adds. A look ahead has time only for the first few."""
     problem, known = context.problem, context.known_scenario
     if not looks_ahead:
-        return {
-            at: shown((plan.cost - base.cost) * known.unit.size) for at, plan in fitting.items()
-        }
+        size = known.unit.size
+        return {at: shown((plan.cost - base.cost) * size) for at, plan in fitting.items()}
     seconds = _COSTING_SHARE * effort_for(problem, context.options).seconds
     asked = list(fitting)[: int(seconds / _SECONDS_PER_COST) + 1]
     additions = [Addition(at, at, fitting[at].routes) for at in asked]

@@ -1,7 +1,6 @@
 """The engines and OR-Tools' models, as tests call them."""
 
 from hedgeroute.solver.engines import engine_for, judge, solve
-from hedgeroute.solver.engines.compiled.locking import under_locks
 from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
 from hedgeroute.solver.engines.ortools.searching import RoutingSearch
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -22,10 +21,12 @@ def verdict(engine, routes, locks=NO_LOCKS):
 
 
 def model_cost(engine, routes, locks=NO_LOCKS):
-    """By the model that knows every leg. None if it refuses the routes."""
-    instance = under_locks(engine.instance, engine.scenario, locks)
+    """By the model that knows every leg, in search units. None if it refuses the routes."""
     try:
-        participants = Participants.in_search(engine.scenario, instance, locks, routes)
-        return RoutingSearch(participants).cost_of(routes)
+        participants = Participants.in_search(engine, locks, routes)
+        search, indices = RoutingSearch(participants), participants.indices(routes)
     except ModelRefused:
         return None
+    search.routing.CloseModel()
+    accepted = search.routing.ReadAssignmentFromRoutes(indices, False)
+    return accepted.ObjectiveValue() / search.objective.scale if accepted else None

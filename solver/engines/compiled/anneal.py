@@ -1,5 +1,6 @@
-"""The search: ruin, repair and recreate, and accept by simulated annealing. A rate is a share of the
-iterations, and a temperature is in average legs.
+"""The search: ruin, repair and recreate, and accept by simulated annealing.
+
+A rate is a share of the iterations, and a temperature is in average legs.
 """
 
 import math

@@ -33,7 +33,7 @@ def _rest(pauses: Record, count: int, labels: Record, on_a_tie: int) -> None:
 def step_forwards(
     search: Search, vehicle: int, source: int, target: int, at: int, drive: int, stay: int
 ) -> int:
-    """From the labels at one position to those at another, past the slot `at`. It gives the earliest."""
+    """From one position's labels to another's, past the slot `at`. It gives the earliest."""
     before, labels, stop = search.labels[source], search.labels[target], search.slots[at]
     pauses, count, first = search.breaks[vehicle], search.vehicles[vehicle].breaks, NEVER
     for taken in range(count + 1):
@@ -89,9 +89,8 @@ def step_backwards(
     slot, count = search.slots[at], search.vehicles[vehicle].breaks
     after, labels = search.labels[source], search.labels[target]
     for taken in range(count + 1):
-        labels[taken].late = latest_start(
-            search, slot, min(after[taken].late - slot.stay, start_by)
-        )
+        start = min(after[taken].late - slot.stay, start_by)
+        labels[taken].late = latest_start(search, slot, start)
     rest_backwards(search, vehicle, target)
     for taken in range(count + 1):
         arrive = min(labels[taken].late, arrive_by)

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Floats
-from hedgeroute.solver.engines.compiled import evaluating, tasks
+from hedgeroute.solver.engines.compiled import tasks
 from hedgeroute.solver.engines.compiled.instance import (
     Instance,
     Records,
@@ -22,8 +22,10 @@ from hedgeroute.solver.engines.compiled.route_elimination import (
     iterations_a_round,
     with_stop_penalty,
 )
+from hedgeroute.solver.engines.compiled.stretching import with_amounts
 from hedgeroute.solver.engines.compiled.workspace import Workspace
 from hedgeroute.solver.engines.protocol import Engine
+from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model.orders import Window
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.model.violations import Rule
@@ -34,6 +36,8 @@ from hedgeroute.solver.scenarios.obligations import first_errands, keeps_pins, o
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.scenarios.timetable import Errand, Timetable
+
+_SEED_MIXER = 0x9E3779B97F4A7C15  # so that seeds in a row give unlike searches
 
 
 class CompiledEngine(Engine):
@@ -88,13 +92,11 @@ class CompiledEngine(Engine):
             return self._saving_vehicles(job, deadline)
         # Calls that pay for a trip only together are never inserted one by one.
         eager = self._with_nodes([*valued], penalty=self.scenario.penalty)
-        half = job.iterations // 2
+        half = replace(job, iterations=job.iterations // 2)
         everyone = eager._search(replace(job, iterations=0), deadline)
         starts = (job.start, everyone.routes) if everyone else (job.start,)
-        found = (
-            self._saving_vehicles(replace(job, iterations=half, start=s), deadline) for s in starts
-        )
-        return min(filter(None, found), key=lambda solution: solution.value, default=None)
+        found = (self._saving_vehicles(replace(half, start=start), deadline) for start in starts)
+        return min(filter(None, found), default=None)
 
     def _saving_vehicles(self, job: SearchJob, deadline: Deadline) -> Solution | None:
         each = iterations_a_round(self.instance, job)
@@ -106,10 +108,9 @@ class CompiledEngine(Engine):
             if penalised := with_stop_penalty(self.instance, self.scenario, job.start, job.locks):
                 found = self._on(penalised)._search(replace(job, iterations=each), deadline)
                 start = found.routes if found else job.start
-                job = replace(
-                    job, iterations=job.iterations - each, seed=job.seed + each, start=start
-                )
-        return min(first, self._search(job, deadline) or first, key=lambda solution: solution.value)
+                left = job.iterations - each
+                job = replace(job, iterations=left, seed=job.seed + each, start=start)
+        return min(first, self._search(job, deadline) or first)
 
     def fit_more(self, job: SearchJob, deadline: Deadline) -> Solution:
         packed = self._on(self.instance.by_distance()).search(job, deadline)
@@ -133,18 +134,24 @@ class CompiledEngine(Engine):
         first_legs = accumulate((len(route) + 1 for route in routes[:-1]), initial=0)
         return [self._space.timetable(*pair) for pair in enumerate(first_legs)]
 
-    def evaluate(
-        self, vehicle: int, errands: Sequence[Errand], home: int, amounts: bool
-    ) -> Timetable:
+    def evaluate(self, vehicle: int, errands: Sequence[Errand], home: int = LONG_AGO) -> Timetable:
         space = self._space
         errands = [*errands, Errand(self.instance.vehicles["end"][vehicle], home)]
         if len(errands) > space.longest:
             space = Workspace(self.instance, len(errands))
-        ask = evaluating.with_amounts if amounts else evaluating.timetable_of
-        return ask(space, self.instance, vehicle, errands)
+        space.use(self.instance)
+        return space.evaluate(vehicle, errands)
+
+    def evaluate_in_full(self, vehicle: int, errands: Sequence[Errand]) -> Timetable:
+        return with_amounts(
+            self.instance, vehicle, lambda i: self._on(i).evaluate(vehicle, errands)
+        )
 
     def prospects(self, orders: Sequence[int], vehicles: Sequence[int]) -> Records:
-        return evaluating.prospects_of(self._space, self.instance, self.scenario, orders, vehicles)
+        # As if each vehicle had handed over the goods that it carries.
+        goods = [vehicle.state.cargo.goods for vehicle in self.scenario.vehicles]
+        self._space.use(self.instance.with_fields(room=self.instance["room"] + goods))
+        return self._space.prospects(orders, vehicles)
 
     def costs_later(
         self, routes: Routes, locks: Locks, goods: Sequence[int], loading: int
@@ -170,9 +177,7 @@ class CompiledEngine(Engine):
         space.use(under_locks(self.instance, scenario, job.locks))
         if job.iterations or (fills and scenario.size >= self.instance["nearby_from"]):
             _ = space.neighbours
-        space.set(
-            random=(job.seed + 1) * 0x9E3779B97F4A7C15 % 2**63, chosen=np.array(job.focus, np.int64)
-        )
+        space.set(random=(job.seed + 1) * _SEED_MIXER % 2**63, chosen=np.array(job.focus, np.int64))
         pinned = [first_errands(scenario, job.locks, v) for v in range(len(scenario.vehicles))]
         if not space.load(pinned, _hints(scenario, job.start, job.locks, pinned), fills):
             return None

@@ -38,7 +38,7 @@ class Approach(NamedTuple):
 
 @inline
 def longest_detour(search: Search, route: Route, node: Node, most: float) -> int:
-    """In metres: any longer one passes the limit, or costs over `most` in driving and hours alone."""
+    """In metres: any longer one passes a limit, or costs over `most` in driving and hours."""
     vehicle = search.vehicles[route.vehicle]
     longest = float(vehicle.metres_left - route.metres)
     if vehicle.max_duration < UNLIMITED and search.pace > 0 and not search.has_setup:
@@ -75,16 +75,13 @@ def added_time_cost(
         return math.inf
     cost, home = 0.0, search.slots[route.end].free
     if vehicle.max_duration < UNLIMITED and not route.started:
-        until_next = (
-            start_slot.least_work - before.least_work + approach.work + there + stay + onward
-        )
+        until_next = start_slot.least_work - before.least_work + approach.work + there
+        until_next += stay + onward
         leave_by = min(after.latest - next_stay, node.closes + stay + onward) - until_next
         earliest_home = max(next_free + after.least_work, home * search.metric)
         shortest = max(until_next + next_stay + after.least_work, earliest_home - leave_by)
-        if (
-            max(shortest, earliest_home - max(start_slot.latest, home * (1 - search.metric)))
-            > vehicle.max_duration
-        ):
+        last_leaving = max(start_slot.latest, home * (1 - search.metric))
+        if max(shortest, earliest_home - last_leaving) > vehicle.max_duration:
             return math.inf
     if len(search.slowdown):
         there = arrive - max(approach.free, node.release)
@@ -96,11 +93,9 @@ def added_time_cost(
         # Whoever is late anyway is only not to be later.
         start_by = max(min(node.due, after.punctual - onward - stay), arrive)
         work = until_there + stay + onward + next_stay + after.work
-        leave_by = start_by - until_there
+        leave_by = min(approach.leave_by, start_by - until_there)
         last_drive = search.slots[route.end - 1].drive if at + 1 < route.end else onward
-        paid = paid_seconds(
-            search, route, later_home, last_drive, work, min(approach.leave_by, leave_by)
-        )
+        paid = paid_seconds(search, route, later_home, last_drive, work, leave_by)
         cost = vehicle.per_second * (paid - route.duration)
     if cost >= most:
         return math.inf

@@ -1,4 +1,4 @@
-"""Working out routes that may break rules: a given one, and each order's on a vehicle of its own."""
+"""Routes that may break rules: a given one, and each order's on a vehicle of its own."""
 
 from hedgeroute.solver.engines.compiled.layout import (
     DEPOT,
@@ -20,9 +20,8 @@ from hedgeroute.solver.engines.compiled.trips import is_depot_for
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
 
-_TIME_WINDOW, _SHIFT, _BREAK = int(Rule.TIME_WINDOW), int(Rule.SHIFT), int(Rule.BREAK)
+_TIME_WINDOW, _SHIFT, _NOT_LOADED = int(Rule.TIME_WINDOW), int(Rule.SHIFT), int(Rule.NOT_LOADED)
 _MAX_DURATION, _CAPACITY = int(Rule.MAX_DURATION), int(Rule.CAPACITY)
-_NOT_LOADED = int(Rule.NOT_LOADED)
 
 
 @kernel
@@ -45,24 +44,22 @@ def _explain(search: Search, route: Route, adds_last_visits: int) -> None:
 
 
 @kernel
-def evaluate(search: Search, vehicle: int, adds_last_visits: int) -> None:
+def evaluate(search: Search, vehicle: int) -> None:
     """The vehicle's route, which is all the `errands`. The last is the way home."""
     route, count = search.routes[vehicle], len(search.errands) - 1
     begin_route(search, route.vehicle, 0, count)
     fill_errand(search, route.end, count)
-    _explain(search, route, adds_last_visits)
+    _explain(search, route, 0)
     read_route(search, route, 0)
-    for rank in range(route.end - route.start - 1):
-        search.stops[rank] = search.slots[route.start + 1 + rank].stop
     for index in range(search.breach_count):
         search.breaches[index].rank -= route.start + 1
 
 
 @kernel
 def find_prospects(search: Search) -> None:
-    """Each of the orders in `stops` alone, on each `chosen` vehicle, until one could serve it."""
+    """Each of the `given` orders alone, on each `chosen` vehicle, until one could serve it."""
     for line in range(len(search.prospects)):
-        node = search.nodes[search.stops[line]]
+        node = search.nodes[search.given[line]]
         for column in range(len(search.chosen)):
             prospect, vehicle = search.prospects[line][column], search.chosen[column]
             prospect.distance = NEVER
@@ -76,11 +73,9 @@ def _try_each_way(search: Search, route: Route, node: Node, prospect: Record) ->
     """Straight there, or by way of each depot, and in each window: any may be the nearest miss."""
     for choice in range(-1, search.vehicles[route.vehicle].depot_count):
         depot = NONE if choice < 0 else search.depots[route.vehicle][choice]
-        if choice >= 0 and not (
-            is_depot_for(search, depot, node.depot)
-            if is_at_depot(node)
-            else prospect.rules & _CAPACITY
-        ):
+        unloads = not is_at_depot(node) and prospect.rules & _CAPACITY > 0
+        loads = is_at_depot(node) and choice >= 0 and is_depot_for(search, depot, node.depot)
+        if choice >= 0 and not (loads or unloads):
             continue
         for window in range(node.window_count):
             begin_route(search, route.vehicle, 0, 0)
@@ -100,19 +95,16 @@ def _try_each_way(search: Search, route: Route, node: Node, prospect: Record) ->
 @inline
 def _keep_if_nearer(search: Search, prospect: Record) -> None:
     """Goods that are not loaded are the farthest miss, then a load that does not fit."""
-    late = overtime = pause = at_depot = 0
+    late = overtime = at_depot = 0
     for index in range(search.breach_count):
         breach = search.breaches[index]
         if breach.rule == _TIME_WINDOW:
             late = max(late, breach.amount)
             at_depot = at_depot | (search.slots[breach.rank].kind == DEPOT)
         overtime = breach.amount if breach.rule == _SHIFT else overtime
-        pause = breach.which if breach.rule == _BREAK else pause
     distance = late + overtime + (search.violated > 0)
     for rule in (_NOT_LOADED, _CAPACITY):
         distance += (search.violated & rule) << 40
     if distance < prospect.distance:
         prospect.rules, prospect.distance = search.violated, distance
-        prospect.late = NONE if at_depot else late
-        prospect.overtime = overtime
-        prospect.pause = pause
+        prospect.late, prospect.overtime = NONE if at_depot else late, overtime

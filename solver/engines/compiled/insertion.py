@@ -35,14 +35,11 @@ def insert_order(search: Search, stop: int) -> bool:
         _mark_nearby_routes(search, stop)
     search.placing, search.refused_cost = search.placing + 1, -math.inf
     while True:
-        search.way_vehicle, search.way_cost = (
-            NONE,
-            math.inf if node.priority_weight > 0 else float(node.penalty),
-        )
+        search.way_vehicle = NONE
+        search.way_cost = math.inf if node.priority_weight > 0 else float(node.penalty)
         find_cheapest_way(search, node, True, not is_large)
-        if is_large and (
-            search.way_vehicle == NONE or size_of(search.routes[search.way_vehicle]) == 0
-        ):
+        vehicle = search.way_vehicle
+        if is_large and (vehicle == NONE or size_of(search.routes[vehicle]) == 0):
             find_cheapest_way(search, node, False, True)
         route = search.routes[max(search.way_vehicle, 0)]
         if search.way_vehicle == NONE or _take(search, route, node):
@@ -122,10 +119,8 @@ def _has_room_somewhere(search: Search, route: Route, node: Node) -> bool:
 def _depots_to_try(search: Search, route: Route, node: Node) -> int:
     """None, unless the order's goods are at a depot, or the route is somewhere too full for it."""
     vehicle, holds = search.vehicles[route.vehicle], search.holds[route.vehicle]
-    has_loaded = vehicle.away or (
-        route.lowest > route.start and route.visits and vehicle.depot_count == 1
-    )
-    if node.sealed or (has_loaded and route.reloads >= vehicle.reloads_left):
+    began_loading = route.lowest > route.start and route.visits and vehicle.depot_count == 1
+    if node.sealed or ((vehicle.away or began_loading) and route.reloads >= vehicle.reloads_left):
         return 0
     needs, taking = is_at_depot(node), node.stop if node.partner == NONE else node.partner
     for dimension in range(len(holds)):

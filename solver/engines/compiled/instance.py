@@ -33,6 +33,7 @@ _USUAL_STEPS = 10  # an insertion is judged as if so many drives and services bu
 # From so many stops, an insertion first tries the routes of so many nearest ones. Routes with goods
 # or limits take longer to try.
 _NEARBY_PICKUPS, _NEARBY_OTHERS = (300, 40), (120, 20)
+_AS_IN_THE_SCENARIO = ("kind", "depot", "carrier", "setup", "service", "release")
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,16 +146,7 @@ def _nodes(scenario: Scenario, place_of: Integers, windows: Records) -> Records:
     nodes["closes"] = nodes["due"] = nodes["load_by"] = UNLIMITED
     nodes["partner"] = nodes["carrier"] = nodes["only_vehicle"] = NONE
     known, ends = nodes[:size], nodes[-len(fleet) :]
-    for name in (
-        "kind",
-        "depot",
-        "carrier",
-        "setup",
-        "service",
-        "release",
-        "late_rate",
-        "wait_rate",
-    ):
+    for name in (*_AS_IN_THE_SCENARIO, "late_rate", "wait_rate"):
         known[name] = getattr(stops, name)
     known["opens"], known["closes"] = windows["opens"][:, 0], windows["closes"][:, -1]
     known["window_count"] = 1 + np.count_nonzero(np.diff(windows["opens"]), axis=1)
@@ -176,9 +168,8 @@ def _nodes(scenario: Scenario, place_of: Integers, windows: Records) -> Records:
 def _set_doors(scenario: Scenario, nodes: Records) -> None:
     """NaN equals nothing, so it stands for what is not known, or is no customer's door."""
     fleet, stops = scenario.vehicles, scenario.stops
-    doors = np.concatenate(
-        [stops.doors, as_array(vehicle.state.place for vehicle in (*fleet, *fleet))]
-    )
+    standing = as_array(vehicle.state.place for vehicle in fleet)
+    doors = np.concatenate([stops.doors, standing, standing])
     at_door = [vehicle.state.at_door for vehicle in fleet]
     doors[~np.concatenate([stops.kind < Kind.DEPOT, at_door, [False] * len(fleet)])] = np.nan
     doors[doors[:, 0] == UNKNOWN, :2] = np.nan
@@ -203,18 +194,16 @@ def _vehicles(scenario: Scenario, table: Table, terminals: Integers) -> Records:
     vehicles["fixed_cost"] = unit.amount([cost_to_use(vehicle) for vehicle in fleet])
     vehicles["per_metre"] = unit.per_metre([spec.per_km for spec in specs])
     vehicles["per_second"] = unit.per_second([spec.per_hour for spec in specs])
-    vehicles["margin_spreads"] = np.where(
-        vehicles["per_second"], _MARGIN_SPREADS, _UNPAID_MARGIN_SPREADS
-    )
+    is_paid = vehicles["per_second"] > 0
+    vehicles["margin_spreads"] = np.where(is_paid, _MARGIN_SPREADS, _UNPAID_MARGIN_SPREADS)
     vehicles["ready_variance"] = np.square(scenario.ready_spreads)
     vehicles["vehicle_class"] = scenario.vehicle_class
     vehicles["stays_until"], vehicles["closed_after"] = scenario.now, UNLIMITED
     for index in np.flatnonzero(vehicles["is_out"]).tolist():
-        vehicle, seconds = fleet[index], int(table.seconds[tuple(terminals[:, index])])
-        home = arrival(
-            scenario.slowdown, vehicle.state.available_at, vehicle.drive_seconds(seconds)
-        )
-        if home > min(vehicle.home_by, vehicle.duration_ends) or seconds >= NO_ROAD:
+        vehicle = fleet[index]
+        drive = vehicle.drive_seconds(int(table.seconds[tuple(terminals[:, index])]))
+        home = arrival(scenario.slowdown, vehicle.state.available_at, drive)
+        if home > min(vehicle.home_by, vehicle.duration_ends) or drive >= NO_ROAD:
             vehicles["stranded_cost"][index] = _STRANDED
     return vehicles
 
@@ -234,15 +223,13 @@ def _depots(scenario: Scenario) -> dict[str, Any]:
     usable = np.zeros((len(fleet), max(len(v.spec.depots) for v in fleet)), np.int32)
     at_home: NDArray[np.int32] = np.zeros((len(fleet), 1 + len(scenario.depots)), np.int32)
     for index, (vehicle, depots) in enumerate(zip(fleet, scenario.unloads_at_home, strict=True)):
-        usable[index, : len(vehicle.spec.depots)] = [
-            scenario.depots[at] for at in vehicle.spec.depots
-        ]
+        usable[index, : len(vehicle.spec.depots)] = vehicle.spec.depots
         at_home[index, [0 if at is None else at + 1 for at in depots]] = True
     lots = [lot for vehicle in fleet for lot in vehicle.state.cargo.pickups]
     lot_depots = np.array([ANY_DEPOT if at is None else at for at, _ in lots], dtype=np.int64)
     width = len(fleet[0].spec.capacity)
     return {
-        "depots": usable,
+        "depots": usable + scenario.depots.start,
         "off_at_home": at_home,
         "must_unload": not at_home[:, 1 + np.append(named, lot_depots)].all(),
         "lot_depots": lot_depots,

@@ -20,12 +20,10 @@ def price_later(search: Search, loading: int) -> None:
             touch(search, route)
             set_aside(search, position_of(search, node.stop))
             repair(search, route)
-        terms = node.ready_at, node.load_by, node.priority_weight
-        node.ready_at = max(node.ready_at, loading)
-        node.load_by = UNLIMITED
-        node.priority_weight = 1
+        terms = node.ready_at, node.load_by
+        node.ready_at, node.load_by = max(node.ready_at, loading), UNLIMITED
         search.way_cost = math.inf
         find_cheapest_way(search, node, True, True)
         search.costs[index] = search.way_cost
-        node.ready_at, node.load_by, node.priority_weight = terms
+        node.ready_at, node.load_by = terms
         undo(search)

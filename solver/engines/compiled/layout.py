@@ -39,6 +39,7 @@ NODE = _record(
     *("priority_weight", "penalty"),
     real=("late_rate", "wait_rate", "door_x", "door_y", "door_row"),
 )
+_PRICES = ("per_metre", "per_second", "per_stop")
 # It pays `fixed_cost` if it has stops, and `stranded_cost` if it has none. It is paid for waiting
 # until `stays_until`. After `closed_after` stops it serves nobody. Its *lots* are what it has
 # picked up so far, a lot for each destination.
@@ -46,14 +47,7 @@ VEHICLE = _record(
     *("start", "end", "ready", "is_out", "away", "vehicle_class", "breaks", "depot_count"),
     *("fixed_cost", "stranded_cost", "stays_until", "closed_after", "first_lot", "lot_count"),
     *("reloads_left", "stops_left", "metres_left", "max_duration", "duration_ends", "home_by"),
-    real=(
-        "per_metre",
-        "per_second",
-        "per_stop",
-        "speed_factor",
-        "ready_variance",
-        "margin_spreads",
-    ),
+    real=(*_PRICES, "speed_factor", "ready_variance", "margin_spreads"),
 )
 SPAN = _record("opens", "closes", "duration")  # a break, or one of several windows
 
@@ -96,10 +90,9 @@ HOLD = _record("to_load", "to_pick_up", "least", real=("squares",))
 ERRAND, LEG, BREACH = (_record(*kind._fields) for kind in (Errand, Leg, Breach))
 # A route as Python hands it over or reads it back.
 SUMMARY = _record("size", "pinned", "due", "departure", "homeward", "rests")
-# What keeps one vehicle from serving one order alone: rules, seconds, the index of a break, and
-# how far all that is from legal.
-PROSPECT = _record("rules", "late", "overtime", "pause", "distance")
-# A call of a rollout. `bid_prices.py` explains these.
+# What keeps one vehicle from serving one order alone: rules, seconds, and how far from legal.
+PROSPECT = _record("rules", "late", "overtime", "distance")
+# A call of a rollout. `playing.py` explains these.
 CALL = _record("loss", "is_valued", "service", "missed", real=("calls_left",))
 
 _INSTANCE = _record(
@@ -139,7 +132,9 @@ SEARCH = BundleKind(
         "loads": Column(LOAD, 2),
         "labels": Column(LABEL, 2),
         "times": Column(TIMES),
-        **dict.fromkeys(("lot_depots", "route_of", "absent", "accepted_absent"), _INTEGERS),
+        **dict.fromkeys(
+            ("lot_depots", "route_of", "absent", "accepted_absent", "given"), _INTEGERS
+        ),
         **dict.fromkeys(("touched", "listed", "stamps", "scratch", "stops", "chosen"), _INTEGERS),
         **dict.fromkeys(("keys", "usual_load", "costs", "rival_costs"), _FLOATS),
         "errands": Column(ERRAND),

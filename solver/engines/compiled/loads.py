@@ -19,9 +19,7 @@ from hedgeroute.solver.runtime.compiling import inline
 expected_excess = inline(risk.expected_excess)
 
 _CAPACITY = int(Rule.CAPACITY)
-_NEGLIGIBLE_SPREADS = (
-    6.0  # with more room than this, a load's risk of not fitting is not worked out
-)
+_NEGLIGIBLE_SPREADS = 6.0  # with more room, the risk that a load does not fit is ignored
 
 
 @kernel

@@ -46,7 +46,7 @@ def _bind_goods(nodes: Records, scenario: Scenario, locks: Locks) -> None:
     going = set(locks.all_stops)
     for vehicle, pins in enumerate(scenario.pins):
         if collects := [stop for stop in (*locks.of(vehicle), *pins) if scenario.is_collect(stop)]:
-            dropoffs = [stop + int(scenario.stops.partner[stop]) for stop in collects]
+            dropoffs = [scenario.partner_of(stop) for stop in collects]
             nodes["partner"][collects + dropoffs] = NONE
             nodes["carrier"][dropoffs] = nodes["only_vehicle"][dropoffs] = vehicle
         if locks.seals(vehicle) and locks.of(vehicle):

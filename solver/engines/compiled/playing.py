@@ -81,12 +81,8 @@ def _drive_on(search: Search, route: Route, now: int) -> None:
             break
         route.pinned += 1
         # A break may come before the departure, so a later `ready` could make it illegal.
-        if (
-            vehicle.per_second > 0
-            and not route.started
-            and not vehicle.breaks
-            and vehicle.max_duration >= UNLIMITED
-        ):
+        is_plain = not vehicle.breaks and vehicle.max_duration >= UNLIMITED
+        if vehicle.per_second > 0 and not route.started and is_plain:
             touch(search, route)
             route.ready, route.started = route.departure, 1
             is_legal(search, route, 0)
@@ -104,9 +100,8 @@ def _most_cost(search: Search, node: Node, call: Record) -> int:
         load = max(search.demand[node.stop][dimension], search.delivery[node.stop][dimension])
         most -= search.room_price * load / (search.usual_load[dimension] + share * room + 1)
     if search.time_price > 0:
-        per_second = search.time_price / (
-            search.usual_service + share * _spare_time(search, node) + 1
-        )
+        allowance = search.usual_service + share * _spare_time(search, node) + 1
+        per_second = search.time_price / allowance
         most -= per_second * call.service * (1 - search.paid)
         most /= 1 + per_second * search.seconds_per_cost
     return int(most)

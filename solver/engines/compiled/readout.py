@@ -44,14 +44,10 @@ def read_route(search: Search, route: Route, first_leg: int) -> None:
     summary.size, summary.due, summary.departure = size, 0, route.departure
     summary.rests, served, next_prompt = search.times[size + 1].taken, 0, UNLIMITED
     for rank in range(size + 1, 0, -1):
-        slot = slots[route.start + rank]
-        before = slots[route.start + rank - 1]
-        times = search.times[rank]
-        leg = search.legs[first_leg + rank - 1]
-        leg.metres = before.leg
-        leg.drive = before.drive
-        leg.depart = times.depart
-        leg.arrive = times.arrive
+        slot, before = slots[route.start + rank], slots[route.start + rank - 1]
+        times, leg = search.times[rank], search.legs[first_leg + rank - 1]
+        leg.metres, leg.drive = before.leg, before.drive
+        leg.depart, leg.arrive = times.depart, times.arrive
         leg.start, leg.finish = times.start, times.start + slot.stay
         is_loaded = rank <= size and is_at_depot(search.nodes[slot.stop]) and slot.loading != NONE
         leg.loading = slot.loading - route.start - 1 if is_loaded else NONE
@@ -60,9 +56,8 @@ def read_route(search: Search, route: Route, first_leg: int) -> None:
             start = max(start, next_prompt - slot.stay)
         # A prompt vehicle waits on arrival only to keep a margin.
         just_in_time = min(latest_departure(search, slot, start, before.drive), times.last)
-        leg.prompt = max(
-            just_in_time, times.depart, route.departure + sums_up * (total_work - before.work)
-        )
+        without_waiting = route.departure + sums_up * (total_work - before.work)
+        leg.prompt = max(just_in_time, times.depart, without_waiting)
         leg.last = leg.patient = max(times.last, leg.prompt)
         next_prompt = leg.prompt
         served = rank if not served and rank <= size and slot.kind != DEPOT else served

@@ -50,9 +50,8 @@ def _sort_absent(search: Search, skipped: int, by_priority: int) -> None:
     deadline, and 5 a plain shuffle. In 12, goods on board go before all others, to make room.
     """
     rule, keys, absent = below(search, 14), search.keys, search.absent
-    home = search.metres[
-        search.nodes[search.vehicles[below(search, len(search.vehicles))].end].place
-    ]
+    vehicle = search.vehicles[below(search, len(search.vehicles))]
+    home = search.metres[search.nodes[vehicle.end].place]
     for index in range(skipped, search.absent_count):
         node, key = search.nodes[absent[index]], uniform(search)
         if rule < 3:
@@ -63,11 +62,9 @@ def _sort_absent(search: Search, skipped: int, by_priority: int) -> None:
             key += node.closes - (max(node.opens, node.release) if rule < 8 else search.now)
         if rule < 12 and (node.carrier != NONE or node.sealed):
             key -= _AHEAD_OF_ALL
-        at = index
+        at, weight = index, node.priority_weight
         while at > skipped:
-            ahead = (
-                search.nodes[absent[at - 1]].priority_weight - node.priority_weight
-            ) * by_priority
+            ahead = by_priority * (search.nodes[absent[at - 1]].priority_weight - weight)
             if ahead > 0 or (ahead == 0 and keys[at - 1] <= key):
                 break
             keys[at], absent[at] = keys[at - 1], absent[at - 1]

@@ -60,10 +60,8 @@ def _culprit(search: Search, route: Route) -> int:
     is_pinned = offender <= route.pinned
     if offender > last or (is_pinned and search.violated == NOT_UNLOADED):
         return last  # type: ignore[no-any-return]
-    culprit, latest = offender, -NEVER
-    for at in range(
-        route.pinned + 1, route.end if is_pinned or slots[offender].kind == DEPOT else 0
-    ):
+    culprit, latest, may_load = offender, -NEVER, is_pinned or slots[offender].kind == DEPOT
+    for at in range(route.pinned + 1, route.end if may_load else 0):
         loading, ready_at = slots[at].loading, search.nodes[slots[at].stop].ready_at
         if (loading == offender or (is_pinned and 0 < loading < offender)) and ready_at >= latest:
             culprit, latest = at, ready_at
@@ -104,13 +102,12 @@ def _seems_spare(search: Search, route: Route, at: int) -> bool:
     """The trip that begins at this visit could go on from the one before, and no later."""
     slot, before = search.slots[at], search.slots[at - 1].visit
     earlier = search.slots[before]
-    could_load = (
-        before > route.start and not earlier.sealed and slot.opens <= earlier.free - earlier.stay
-    )
+    is_open = before > route.start and not earlier.sealed
+    could_load = is_open and slot.opens <= earlier.free - earlier.stay
     for dimension in range(len(search.loads[at])):
         load = search.loads[at][dimension]
-        if load.takes and not (
-            could_load and least_room(search, before, at, dimension) >= load.takes
+        if load.takes and (
+            not could_load or least_room(search, before, at, dimension) < load.takes
         ):
             return False
         if load.unloads and least_room(search, at + 1, slot.next_visit, dimension) < load.unloads:

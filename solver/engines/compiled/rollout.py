@@ -80,9 +80,8 @@ class CompiledRollout(Rollout):
             best = min(best, best._replace(starts_all=True), key=cost)
         if self._instance["usual_load"].any():
             best = min((best._replace(room_price=price) for price in _BID_PRICES), key=cost)
-        return self._under(
-            min((best._replace(time_price=price) for price in _BID_PRICES), key=cost)
-        )
+        best = min((best._replace(time_price=price) for price in _BID_PRICES), key=cost)
+        return self._under(best)
 
     def _under(self, bids: _Bids) -> "CompiledRollout":
         other = copy(self)
@@ -99,9 +98,8 @@ class CompiledRollout(Rollout):
 
     def seconds_from(self, vehicle: int, stops: Integers) -> Integers:
         place = self._instance.nodes["place"]
-        return np.asarray(
-            self._instance["seconds"][place[self.scenario.size + vehicle], place[stops]]
-        )
+        from_there = self._instance["seconds"][place[self.scenario.size + vehicle]]
+        return np.asarray(from_there[place[stops]])
 
     def play(
         self, plan: WaitingPlan, rival: Trial | None = None, futures: range | None = None
@@ -128,12 +126,8 @@ class CompiledRollout(Rollout):
         space.set(chosen=edges, costs=costs, rival_costs=to_beat)
         if not space.run(tasks.play_futures):
             return None
-        return Trial(
-            plan,
-            due_counts,
-            costs + self._paid_in_advance,
-            np.flatnonzero(missed * self._has_a_chance),
-        )
+        avoidable = np.flatnonzero(missed * self._has_a_chance)
+        return Trial(plan, due_counts, costs + self._paid_in_advance, avoidable)
 
 
 def _with_calls(instance: Instance, scenario: Scenario, future_count: int) -> Instance:
@@ -143,12 +137,11 @@ def _with_calls(instance: Instance, scenario: Scenario, future_count: int) -> In
     count, releases = max(int(is_call.sum()), 1), np.sort(stops.release[is_call])
     stays = stops.setup + stops.service
     calls["loss"], calls["is_valued"] = instance.nodes["penalty"][: scenario.size], stops.is_valued
-    calls["service"] = stays + stays[np.arange(scenario.size) + stops.partner] * (
-        stops.partner != 0
-    )
-    calls["calls_left"] = np.maximum(
-        (len(releases) - np.searchsorted(releases, stops.release)) / future_count, 1
-    )
+    at_other_end = stays[np.arange(scenario.size) + stops.partner] * (stops.partner != 0)
+    calls["service"] = stays + at_other_end
+    later = len(releases) - np.searchsorted(releases, stops.release)
+    calls["calls_left"] = np.maximum(later / future_count, 1)
+    loads = np.maximum(stops.demand, stops.delivery)[is_call]
     has_road = instance["seconds"][0] < NO_ROAD
     seconds, metres = (float(instance[legs][0, has_road].sum()) for legs in ("seconds", "metres"))
     seconds /= vehicles["speed_factor"].mean()
@@ -157,8 +150,7 @@ def _with_calls(instance: Instance, scenario: Scenario, future_count: int) -> In
     return instance.with_fields(
         calls=calls,
         usual_service=calls["service"][is_call].sum() / count,
-        usual_load=np.maximum(stops.demand, stops.delivery)[is_call].sum(axis=0, dtype=float)
-        / count,
+        usual_load=loads.sum(axis=0, dtype=float) / count,
         seconds_per_cost=seconds / cost,
         paid=pay / cost,
         time_price=0.0,

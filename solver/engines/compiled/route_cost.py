@@ -16,9 +16,8 @@ _MOST_COST = 2.0**50  # of one route, so that a fleet's fit in 64 bits
 def _set_cost(search: Search, route: Route, for_times: float) -> None:
     vehicle, size = search.vehicles[route.vehicle], size_of(route)
     cost = vehicle.per_metre * route.metres + vehicle.per_stop * size + for_times
-    cost += (
-        vehicle.fixed_cost if size else vehicle.stranded_cost
-    ) + search.overflow_cost * route.overflow
+    cost += vehicle.fixed_cost if size else vehicle.stranded_cost
+    cost += search.overflow_cost * route.overflow
     whole = int(min(cost, _MOST_COST) + 0.5)
     search.cost, route.cost = search.cost + whole - route.cost, whole
 

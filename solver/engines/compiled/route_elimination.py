@@ -6,6 +6,8 @@ routes to tighten first. A penalty on the stops of the route to be saved rewards
 
 from dataclasses import replace
 
+import numpy as np
+
 from hedgeroute.solver.engines.compiled.instance import Instance, copied
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Routes, Scenario
@@ -32,9 +34,7 @@ def with_stop_penalty(
     None if no vehicle can be saved.
     """
     fixed_costs = instance.vehicles["fixed_cost"]
-    unstarted = [
-        v for v, cost in enumerate(fixed_costs) if cost and not (locks.of(v) or scenario.pins[v])
-    ]
+    unstarted = [v for v in np.flatnonzero(fixed_costs) if not (locks.of(v) or scenario.pins[v])]
     working = [vehicle for vehicle in unstarted if routes[vehicle]]
     if not working or sum(map(bool, routes)) + instance.vehicles["is_out"].sum() < 2:
         return None

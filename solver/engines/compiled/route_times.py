@@ -47,7 +47,7 @@ def measure(search: Search, route: Route, first: int, last: int) -> None:
 
 @kernel
 def time_forwards(search: Search, route: Route, first: int, changed_until: int) -> int:
-    """Breaks aside, from `first` on, until nothing changes. It gives a slot that is missed, or 0."""
+    """Breaks aside, from `first` on, until nothing changes. It gives a missed slot, or 0."""
     slots = search.slots
     for at in range(first, route.end + 1):
         before, slot = slots[at - 1], slots[at]

@@ -1,4 +1,4 @@
-"""Ways to break routes open. Each only changes and marks their stops, and `repair` does the rest."""
+"""Ways to break routes open. Each only changes their stops, and `repair` does the rest."""
 
 from hedgeroute.solver.engines.compiled.chance import below, uniform
 from hedgeroute.solver.engines.compiled.layout import DEPOT, NONE, Route, Search, kernel
@@ -80,11 +80,8 @@ def empty_a_route(search: Search) -> None:
     for vehicle in range(len(search.vehicles)):
         route = search.routes[vehicle]
         length = size_of(route) * uniform(search)
-        if (
-            search.vehicles[vehicle].fixed_cost
-            and route.pinned == route.start
-            and 0 < length < shortest
-        ):
+        may_stay_home = search.vehicles[vehicle].fixed_cost and route.pinned == route.start
+        if may_stay_home and 0 < length < shortest:
             chosen, shortest = vehicle, length
     if chosen != NONE:
         route = search.routes[chosen]

@@ -1,4 +1,4 @@
-"""Every rule, checked along one route. The search and the evaluation of given routes both ask here."""
+"""Every rule, checked along one route, for the search and for given routes alike."""
 
 from hedgeroute.solver.engines.compiled.layout import NONE, Route, Search, kernel
 from hedgeroute.solver.engines.compiled.loads import weigh

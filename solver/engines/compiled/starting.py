@@ -33,8 +33,8 @@ def begin_route(search: Search, vehicle: int, first_errand: int, count: int) -> 
 
 @kernel
 def load(search: Search, fills: int) -> bool:
-    """Each route is its pinned `errands`, and as many of its `stops` as fit. False if the pinned
-    ones are not legal. If it `fills`, the orders that are left over are then put in.
+    """Each route is its pinned `errands`, and as many of its `given` stops as fit. False if the
+    pinned ones are not legal. If it `fills`, the orders that are left over are then put in.
     """
     search.touched_count, search.favoured, errand, hint = 0, NONE, 0, 0
     for stop in range(search.stop_count):
@@ -43,12 +43,9 @@ def load(search: Search, fills: int) -> bool:
         route, given = search.routes[vehicle], search.summaries[vehicle]
         begin_route(search, vehicle, errand, given.pinned)
         for index in range(hint, hint + given.size):
-            node = search.nodes[search.stops[index]]
-            order = (
-                search.nodes[node.partner]
-                if node.kind == COLLECT and node.partner != NONE
-                else node
-            )
+            node = search.nodes[search.given[index]]
+            is_first_half = node.kind == COLLECT and node.partner != NONE
+            order = search.nodes[node.partner if is_first_half else node.stop]
             is_new = _is_wanted(order) and search.route_of[node.stop] == NONE
             if (is_new or node.kind == DEPOT) and route.end < route.room:
                 search.slots[route.end].stop, route.end = node.stop, route.end + 1

@@ -43,11 +43,9 @@ def arrival_at(search: Search, stop: Record, free: int, drive: int) -> int:
     depart: int = max(free, stop.release)
     if depart > stop.depart_by or drive >= NO_ROAD:
         return NEVER
-    return (
-        _arrival_in_traffic(search, depart, drive)
-        if _meets_rush(search, depart, depart + drive)
-        else depart + drive
-    )
+    if _meets_rush(search, depart, depart + drive):
+        return _arrival_in_traffic(search, depart, drive)
+    return depart + drive
 
 
 @inline

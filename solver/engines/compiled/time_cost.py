@@ -12,9 +12,7 @@ from hedgeroute.solver.engines.compiled.timeline import find_last_departures, la
 from hedgeroute.solver.runtime.compiling import inline
 
 LAG_SPREADS = 0.5  # a driver who is early waits for the planned time, so only delays add up
-_FADING = (
-    1 / 1800
-)  # of a delay, in a second of work, since later plans move stops to make up for it
+_FADING = 1 / 1800  # of a delay, in a second of work, as later plans make up for it
 
 
 @kernel
@@ -37,7 +35,7 @@ def time_cost(search: Search, route: Route) -> float:
 
 @kernel
 def _set_off_later(search: Search, route: Route, home_at: int) -> float:
-    """As much as saves waiting and keeps every margin. It gives the cost of customers' longer waits."""
+    """As much as saves waiting and keeps every margin. It gives the cost of longer waits."""
     per_second, wait_rates, cost = search.vehicles[route.vehicle].per_second, 0.0, 0.0
     for at in range(route.start + 1, route.end + 1):
         times = search.times[at - route.start]
@@ -96,11 +94,8 @@ def _window_used(search: Search, route: Route, slot: Record, start: int) -> tupl
     while used > 0 and windows[used].opens > start:
         used -= 1
     due = windows[used].closes - (node.closes - node.due)
-    if (
-        start > due
-        and used + 1 < slot.window_count
-        and windows[used + 1].opens + slot.stay <= slot.latest
-    ):
+    has_next = used + 1 < slot.window_count
+    if start > due and has_next and windows[used + 1].opens + slot.stay <= slot.latest:
         # The plan may wait for the next window, so the lateness costs no more than that.
         wait_cost = search.vehicles[route.vehicle].per_second * (windows[used + 1].opens - start)
         due = int(max(due, start - wait_cost / max(node.late_rate, 1e-9)))

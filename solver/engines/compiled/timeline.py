@@ -50,9 +50,8 @@ def find_last_departures(search: Search, route: Route) -> None:
     for at in range(route.end, route.start, -1):
         slot, times = search.slots[at], search.times[at - route.start]
         # To come sooner than its margin only waits longer here, which is no help to a later stop.
-        for_the_rest = max(
-            latest_start(search, slot, leave_by - slot.stay), times.start - times.margin
-        )
+        start_by = latest_start(search, slot, leave_by - slot.stay)
+        for_the_rest = max(start_by, times.start - times.margin)
         times.limit = max(min(times.limit, for_the_rest), times.arrive)
         leave_by = latest_departure(search, slot, times.limit, search.slots[at - 1].drive)
         times.last = leave_by = max(leave_by, times.depart)

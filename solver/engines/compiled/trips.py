@@ -128,9 +128,8 @@ def _open_visit(search: Search, at: int) -> None:
 
 @inline
 def _load(search: Search, route: Route, at: int, node: Node) -> None:
-    loading = search.slots[at].loading = loading_for(
-        search, route, at, node.depot, search.slots[at].sealed
-    )
+    slot = search.slots[at]
+    loading = slot.loading = loading_for(search, route, at, node.depot, slot.sealed)
     if loading == NONE:
         report(search, _NOT_LOADED, at, 0, 0)
         return

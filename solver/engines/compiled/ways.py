@@ -18,6 +18,7 @@ from hedgeroute.solver.engines.compiled.layout import (
     DEPOT,
     NEVER,
     NONE,
+    WAYPOINT,
     Node,
     Route,
     Search,
@@ -56,9 +57,8 @@ def try_alone(search: Search, route: Route, node: Node, base: float) -> None:
         if is_at_depot(node):
             first = loading_for(search, route, at, node.depot, node.sealed)
             free = NEVER if first == NONE else _free_once_loaded(search, route, first, at, node)
-        approach = Approach(
-            free, slot.stop, slot.place, 0, route.leave_by, base + per_metre * detour
-        )
+        cost = base + per_metre * detour
+        approach = Approach(free, slot.stop, slot.place, 0, route.leave_by, cost)
         if free < NEVER and _consider(search, route, node, first, NONE, at, approach):
             longest = longest_detour(search, route, node, search.way_cost - base)
 
@@ -105,12 +105,11 @@ def try_after_others(search: Search, route: Route, node: Node, depot: int, base:
 
 @kernel
 def _is_worth_a_visit(search: Search, route: Route, node: Node, first: int, depot: int) -> bool:
-    """A new one after `first` is allowed, and loads the order's goods or makes room that it lacks."""
+    """A new one after `first` is allowed, and loads the order's goods or makes room for it."""
     slot = search.slots[first]
     may_reload = route.reloads < search.vehicles[route.vehicle].reloads_left
-    if slot.stop == depot or (
-        (slot.away or search.slots[first + 1].stop == depot) and not may_reload
-    ):
+    is_a_reload = slot.away or search.slots[first + 1].stop == depot
+    if slot.stop == depot or (is_a_reload and not may_reload):
         return False
     if is_at_depot(node):
         return True
@@ -148,16 +147,10 @@ def _try_from(
     moved = _moved_on(search, route, first + 1, approach)
     for at in range(first, route.highest + 1 if moved.free <= following.latest else first + 1):
         slot = slots[at]
-        if (
-            at > first
-            and slot.kind == DEPOT
-            and node.partner == NONE
-            and is_depot_for(search, slot.stop, node.depot)
-        ):
+        is_later_visit = at > first and slot.kind == DEPOT and node.partner == NONE
+        if is_later_visit and is_depot_for(search, slot.stop, node.depot):
             break  # from here on, the new visit would be of no use to it
-        if node.partner != NONE and not _has_room_at(
-            search, node, at, first if at < trip_end else NONE
-        ):
+        if node.partner != NONE and not _has_room_at(search, node, at, first, trip_end):
             break
         detour, way = adjacent, approach
         if at > first:
@@ -190,14 +183,10 @@ def _by_way_of(
         return Approach(NEVER, other.stop, other.place, 0, 0, 0.0)
     work = search.slots[route.start].work - search.slots[first].work + approach.work + drive
     stay = stay_at(search, approach.stop, other)
-    return Approach(
-        start + stay,
-        other.stop,
-        other.place,
-        approach.work + drive + stay,
-        min(approach.leave_by, min(max(other.due, arrive), other.depart_by + drive) - work),
-        approach.cost + search.timed * delay_cost(search, other, drive, arrive, start),
-    )
+    leave_by = min(approach.leave_by, min(max(other.due, arrive), other.depart_by + drive) - work)
+    cost = approach.cost + search.timed * delay_cost(search, other, drive, arrive, start)
+    work = approach.work + drive + stay
+    return Approach(start + stay, other.stop, other.place, work, leave_by, cost)
 
 
 @inline
@@ -206,18 +195,15 @@ def _moved_on(search: Search, route: Route, at: int, approach: Approach) -> Appr
     slot, speed = search.slots[at], search.vehicles[route.vehicle].speed_factor
     drive = at_speed(search.seconds[approach.place][slot.place], speed)
     arrive = arrival_at(search, slot, approach.free, drive)
-    stay = (
-        stay_at(search, approach.stop, search.nodes[slot.stop]) if search.has_setup else slot.stay
-    )
+    stay = stay_at(search, approach.stop, search.nodes[slot.stop]) * (slot.kind != WAYPOINT)
     work = approach.work + drive - search.slots[at - 1].drive + stay - slot.stay
     leave_by, cost = approach.leave_by, approach.cost
     if search.timed and arrive < NEVER:
         until_there = search.slots[route.start].work - slot.work - slot.stay + work
         leave_by = min(leave_by, max(slot.punctual, arrive) - until_there)
         cost += push_cost(search, slot, slot.punctual - arrive, arrive - slot.arrive, drive)
-    return Approach(
-        start_at(search, slot, arrive) + stay, slot.stop, slot.place, work, leave_by, cost
-    )
+    free = start_at(search, slot, arrive) + stay
+    return Approach(free, slot.stop, slot.place, work, leave_by, cost)
 
 
 @inline
@@ -232,9 +218,8 @@ def _consider(
     cost += added_time_cost(search, route, at, node, approach, most)
     cost = 0.0 if is_free and cost < math.inf else cost
     code = (at << 32) + ((first - route.start) << 16) + depot
-    was_refused = cost < search.refused_cost or (
-        cost == search.refused_cost and code <= search.refused_code
-    )
+    is_a_tie = cost == search.refused_cost
+    was_refused = code <= search.refused_code if is_a_tie else cost < search.refused_cost
     if cost >= search.way_cost or was_refused:
         return False
     if not (search.pickups_only or _has_room(search, route, node, first, depot, at)):
@@ -247,14 +232,12 @@ def _consider(
 
 
 @inline
-def _has_room_at(search: Search, node: Node, at: int, unloaded_at: int) -> bool:
-    """For the order's goods. A new visit to a depot after `unloaded_at` is taken to unload all."""
-    fits, goods = True, search.delivery[node.stop]
+def _has_room_at(search: Search, node: Node, at: int, first: int, trip_end: int) -> bool:
+    """For the order's goods. Until `trip_end`, a new visit after `first` has unloaded all."""
+    fits, goods, loads = True, search.delivery[node.stop], search.loads[at]
     for dimension in range(len(goods)):
-        freed = 0 if unloaded_at == NONE else search.loads[unloaded_at][dimension].pickups
-        fits &= (
-            goods[dimension] == 0 or goods[dimension] <= search.loads[at][dimension].room + freed
-        )
+        freed = search.loads[first][dimension].pickups if at < trip_end else 0
+        fits &= goods[dimension] == 0 or goods[dimension] <= loads[dimension].room + freed
     return fits
 
 
@@ -263,14 +246,12 @@ def _has_room(search: Search, route: Route, node: Node, first: int, depot: int, 
     """For its delivery from the loading on, and for its pickup until that comes off."""
     trip_end = first if depot == NONE else unloading_for(search, route, first, ANY_DEPOT)
     for position in range(first, (at + 1) * is_at_depot(node)):
-        if not _has_room_at(search, node, position, first if position < trip_end else NONE):
+        if not _has_room_at(search, node, position, first, trip_end):
             return False
     until, relieved = unloading_for(search, route, at, node.depot), max(trip_end, at)
     for dimension in range(len(search.loads[at]) * node.has_pickup):
-        room = (
-            least_room(search, at, min(relieved, until), dimension)
-            + search.loads[first][dimension].pickups
-        )
+        freed = search.loads[first][dimension].pickups
+        room = least_room(search, at, min(relieved, until), dimension) + freed
         room = min(room, least_room(search, relieved, until, dimension))
         handed_over = search.delivery[node.stop][dimension] * (node.carrier != NONE)
         if search.demand[node.stop][dimension] > max(room + handed_over, 0):
@@ -281,9 +262,8 @@ def _has_room(search: Search, route: Route, node: Node, first: int, depot: int, 
 @kernel
 def _unloading_cost(search: Search, route: Route, node: Node, at: int) -> float:
     """Of a last visit to a depot, if the pickup would be the first to need one."""
-    if unloading_for(search, route, at, node.depot) < route.end or comes_off_at_home(
-        search, route, node.depot
-    ):
+    has_visit = unloading_for(search, route, at, node.depot) < route.end
+    if has_visit or comes_off_at_home(search, route, node.depot):
         return 0.0
     vehicle = search.vehicles[route.vehicle]
     last = search.slots[route.end - 1]
@@ -293,10 +273,7 @@ def _unloading_cost(search: Search, route: Route, node: Node, at: int) -> float:
     if stop == NONE:
         return math.inf
     depot = search.nodes[stop]
-    metres = (
-        search.metres[place][depot.place]
-        + search.metres[depot.place][home]
-        - search.metres[place][home]
-    )
+    metres = search.metres[place][depot.place] + search.metres[depot.place][home]
+    metres -= search.metres[place][home]
     seconds = depot.service + metres * search.pace / vehicle.speed_factor
     return vehicle.per_metre * metres + vehicle.per_second * seconds  # type: ignore[no-any-return]

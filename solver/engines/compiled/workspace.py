@@ -3,7 +3,7 @@
 import math
 import mmap
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
 from typing import Any
@@ -14,14 +14,16 @@ from numpy.typing import DTypeLike, NDArray
 from hedgeroute.solver.engines.compiled import layout, tasks
 from hedgeroute.solver.engines.compiled.instance import Instance
 from hedgeroute.solver.engines.compiled.layout import KERNELS, SEARCH
+from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.bundles import Bundle
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.scenarios.search import Solution
-from hedgeroute.solver.scenarios.timetable import Errand, Leg, Timetable
+from hedgeroute.solver.scenarios.timetable import Breach, Errand, Leg, Timetable
 
 _NEIGHBOURS = 40  # listed for each stop: enough to reach the few routes that a ruin opens
 _FIRST_ITERATIONS, _QUICK_SECONDS = 16, 0.003
+_FOR_EACH_STOP = ("route_of", "absent", "accepted_absent")
 _HUGE_PAGES_FROM = 2**22  # bytes
 
 
@@ -36,15 +38,13 @@ class Workspace(Bundle):
         stops *= 3 if instance["uses_depots"] else 1
         self.longest, in_all = stops + last_visits, stops + fleet * (last_visits + 2)
         starts = 1 + (self.longest + 2) * np.arange(fleet + 1)
-        slot = [
-            ("slot", layout.SLOT),
+        loads, labels = (
             ("loads", layout.LOAD, (dimensions,)),
             ("labels", layout.LABEL, (breaks + 1,)),
-        ]
-        slots = _mostly_unused((int(starts[-1]) + in_all,), slot)
-        routes = np.zeros(
-            2 * fleet, [("route", layout.ROUTE), ("holds", layout.HOLD, (dimensions,))]
         )
+        slots = _mostly_unused((int(starts[-1]) + in_all,), [("slot", layout.SLOT), loads, labels])
+        holds = ("holds", layout.HOLD, (dimensions,))
+        routes = np.zeros(2 * fleet, [("route", layout.ROUTE), holds])
         route = routes["route"][:fleet]
         route["vehicle"] = np.arange(fleet)
         route["start"] = starts[:-1]
@@ -67,9 +67,7 @@ class Workspace(Bundle):
             keys=np.empty(size, np.float64),
             scratch=np.empty(self.longest + 3, np.int64),
             stamps=np.zeros(size, np.int64),
-            **{
-                name: np.empty(size, np.int64) for name in ("route_of", "absent", "accepted_absent")
-            },
+            **{name: np.empty(size, np.int64) for name in _FOR_EACH_STOP},
             **{name: np.empty(fleet, np.int64) for name in ("touched", "listed")},
         )
         self.use(instance)
@@ -91,13 +89,11 @@ class Workspace(Bundle):
 
     def load(self, pinned: Sequence[Sequence[Errand]], hints: Routes, fills: bool) -> bool:
         """Each route begins with its errands. False if those are not legal."""
-        summaries, stops = self["summaries"], self["stops"]
+        summaries = self["summaries"]
         summaries["pinned"], summaries["size"] = [*map(len, pinned)], [*map(len, hints)]
-        self.set(errands=as_records(list(chain.from_iterable(pinned))))
-        self.set(stops=np.fromiter(chain.from_iterable(hints), np.int64))
-        is_legal = self.run(tasks.load, fills)
-        self.set(stops=stops)
-        return is_legal
+        self.set(errands=_as_records(chain.from_iterable(pinned)))
+        self.set(given=np.fromiter(chain.from_iterable(hints), np.int64))
+        return self.run(tasks.load, fills)
 
     def anneal(self, temperature: float, iterations: int, deadline: Deadline) -> None:
         """In parts that take a few milliseconds each. Their lengths do not change the result."""
@@ -122,6 +118,21 @@ class Workspace(Bundle):
             homeward=frozenset(vehicle for vehicle, goes in enumerate(homeward) if goes),
         )
 
+    def evaluate(self, vehicle: int, errands: Sequence[Errand]) -> Timetable:
+        """The last errand is the way home. A missed break and a duration have no amount."""
+        self.set(errands=_as_records(errands))
+        self.run(tasks.evaluate, vehicle)
+        found = self["breaches"][: self["breach_count"]].tolist()
+        breaches = [Breach(rule, *details) for rules, *details in found for rule in Rule(rules)]
+        return self.timetable(vehicle, 0)._replace(breaches=breaches)
+
+    def prospects(self, orders: Sequence[int], vehicles: Sequence[int]) -> NDArray[Any]:
+        """A line for each order."""
+        self.set(prospects=np.zeros((len(orders), len(vehicles)), layout.PROSPECT))
+        self.set(given=np.array(orders, np.int64), chosen=np.array(vehicles, np.int64))
+        self.run(tasks.find_prospects)
+        return self["prospects"]  # type: ignore[no-any-return]
+
     def timetable(self, vehicle: int, first_leg: int) -> Timetable:
         """Of a route that was just written out, without its breaches."""
         size, *_, rests = self["summaries"][vehicle].item()
@@ -129,8 +140,7 @@ class Workspace(Bundle):
         return Timetable([*map(Leg._make, legs)], self["rests"][vehicle, :rests].tolist(), [])
 
 
-def as_records(errands: Sequence[Errand]) -> NDArray[Any]:
-    """As the kernels read them."""
+def _as_records(errands: Iterable[Errand]) -> NDArray[Any]:
     return np.fromiter(chain.from_iterable(errands), np.int64).view(layout.ERRAND)
 
 

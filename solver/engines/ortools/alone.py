@@ -3,14 +3,13 @@
 import numpy as np
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.compiled.locking import under_locks
 from hedgeroute.solver.engines.ortools.opening import with_new_trips
 from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
 from hedgeroute.solver.engines.ortools.searching import RoutingSearch
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.effort import FEWEST_STOPS
 from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.scenarios.scenario import Routes, without_stops
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 _REPAIRING = frozenset(
@@ -66,12 +65,10 @@ class OrToolsAlone:
     def _kicked(self, plan: Solution, locks: Locks, rng: np.random.Generator) -> Routes:
         """The routes without some neighbouring stops, for OR-Tools to put back in another way."""
         scenario = self._timer.scenario
-        near = self._timer.neighbours(int(rng.integers(scenario.size)))[
-            : rng.integers(*_STOPS_KICKED)
-        ]
+        centre = int(rng.integers(scenario.size))
+        near = self._timer.neighbours(centre)[: rng.integers(*_STOPS_KICKED)]
         gone = set(near).difference(locks.all_stops, scenario.depots)
-        routes = tuple(tuple(stop for stop in route if stop not in gone) for route in plan.routes)
-        return (self._timer.trimmed(routes, locks) or plan).routes
+        return (self._timer.trimmed(without_stops(plan.routes, gone), locks) or plan).routes
 
     def _descended(
         self, start: Routes, locks: Locks, operators: frozenset[str], deadline: Deadline
@@ -81,9 +78,7 @@ class OrToolsAlone:
         if deadline.left < _BUILD_SECONDS_PER_LEG * scenario.size**2:
             deadline.mark_hit()
             return None
-        participants = Participants.in_search(
-            scenario, under_locks(timer.instance, scenario, locks), locks, start
-        )
+        participants = Participants.in_search(timer, locks, start)
         if not participants.fleet:
             return None
         plan = timer.trimmed(start, locks)

@@ -3,15 +3,17 @@
 Handing OR-Tools every leg takes quadratic time. To judge given routes it needs one for each node.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
-from hedgeroute.solver.engines.compiled.instance import Instance, Records
+from hedgeroute.solver.engines.ortools.participants import Participants
 from hedgeroute.solver.model.vehicles import UNLIMITED
+from hedgeroute.solver.scenarios.scenario import Routes
 from hedgeroute.solver.travel.speed import legs_at_speeds
+
+_DOOR = ("door_x", "door_y", "door_row")
 
 
 class Legs:
@@ -19,14 +21,8 @@ class Legs:
 
     stays: Integers  # at each node, as far as that is the same whichever leg leads there
 
-    def __init__(
-        self,
-        instance: Instance,
-        nodes: Records,
-        vehicles: Records,
-        origins: Integers,
-        targets: Integers,
-    ) -> None:
+    def __init__(self, participants: Participants, origins: Integers, targets: Integers) -> None:
+        instance, nodes, vehicles = participants.instance, participants.nodes, participants.vehicles
         self._nodes, self._origins, self._targets = nodes, origins, targets
         places, fleet = (nodes["place"][origins], nodes["place"][targets]), len(vehicles)
         speeds, self.speed_class = np.unique(vehicles["speed_factor"], return_inverse=True)
@@ -41,10 +37,7 @@ class Legs:
         self.metres = instance["metres"][places].astype(np.int64) * driven(is_out)
         seconds = instance["seconds"][places] * driven(is_out & (vehicles["stranded_cost"] == 0))
         self.seconds = [legs_at_speeds(seconds, speed) for speed in speeds]  # for each speed class
-        x, y, row = (
-            nodes[axis][origins] == nodes[axis][targets]
-            for axis in ("door_x", "door_y", "door_row")
-        )
+        x, y, row = (nodes[axis][origins] == nodes[axis][targets] for axis in _DOOR)
         self._setups = nodes["setup"][targets] * ~((x & y) | row)  # at the end of each leg
 
     def register(self, routing: Any, values: Integers) -> int:
@@ -53,9 +46,8 @@ class Legs:
 
     def register_times(self, routing: Any, horizon: int) -> list[int]:
         """For each vehicle: from the start at one stop to the arrival at the next."""
-        steps = (
-            np.minimum(drives, horizon + 1) + self.stays[self._origins] for drives in self.seconds
-        )
+        stays = self.stays[self._origins]
+        steps = (np.minimum(drives, horizon + 1) + stays for drives in self.seconds)
         by_speed = [self.register(routing, seconds) for seconds in steps]
         return [by_speed[speed] for speed in self.speed_class]
 
@@ -67,16 +59,15 @@ class Legs:
 class DrivenLegs(Legs):
     """Those of given routes. Each node has one successor, so those rules are plain bounds."""
 
-    def __init__(
-        self, instance: Instance, nodes: Records, vehicles: Records, routes: Sequence[Sequence[int]]
-    ) -> None:
+    def __init__(self, participants: Participants, routes: Routes) -> None:
+        nodes, vehicles = participants.nodes, participants.vehicles
         following, first_start = np.arange(len(nodes)), len(nodes) - 2 * len(vehicles)
         self._slot = np.zeros(len(nodes), dtype=np.int64)
-        for slot, route in enumerate(routes):
+        for slot, route in enumerate(participants.indices(routes)):
             start = first_start + slot
             following[[start, *route]] = [*route, start + len(vehicles)]
             self._slot[[start, *route]] = slot
-        super().__init__(instance, nodes, vehicles, np.arange(len(nodes)), following)
+        super().__init__(participants, np.arange(len(nodes)), following)
         self.stays = nodes["service"].copy()
         np.add.at(self.stays, following, self._setups)
 
@@ -90,17 +81,16 @@ class DrivenLegs(Legs):
             arrival = following["release"][index] - now + drives[index]
             time.CumulVar(int(self._targets[index])).SetMin(int(arrival))
         for index in np.flatnonzero(following["depart_by"] < UNLIMITED).tolist():
-            time.CumulVar(index).SetMax(
-                int(following["depart_by"][index] - now - self.stays[index])
-            )
+            start_by = following["depart_by"][index] - now - self.stays[index]
+            time.CumulVar(index).SetMax(int(start_by))
 
 
 class EveryLeg(Legs):
     """From each node to each other."""
 
-    def __init__(self, instance: Instance, nodes: Records, vehicles: Records) -> None:
-        indices = np.arange(len(nodes))
-        super().__init__(instance, nodes, vehicles, indices[:, None], indices[None, :])
+    def __init__(self, participants: Participants) -> None:
+        nodes, indices = participants.nodes, np.arange(len(participants.nodes))
+        super().__init__(participants, indices[:, None], indices[None, :])
         np.fill_diagonal(self._setups, nodes["setup"])
         self._shares_a_door = self._setups.min(axis=0) < nodes["setup"]
         self.stays = nodes["service"] + nodes["setup"] * ~self._shares_a_door
@@ -119,10 +109,8 @@ class EveryLeg(Legs):
         previous = [solver.IntVar(0, size - 1) for _ in range(size)]
         solver.Add(solver.InversePermutationConstraint(following, previous))
         for index in np.flatnonzero(self._shares_a_door).tolist():  # its set-up is a wait there
-            solver.Add(
-                time.SlackVar(index)
-                >= solver.Element(self._setups[:, index].tolist(), previous[index])
-            )
+            setup = solver.Element(self._setups[:, index].tolist(), previous[index])
+            solver.Add(time.SlackVar(index) >= setup)
         for index in np.flatnonzero(releases).tolist():
             self._add_release(routing, time, index, previous[index], int(releases[index]), horizon)
 
@@ -137,9 +125,8 @@ class EveryLeg(Legs):
         arrivals[:, index] = 0  # a stop that is left out precedes itself
         if len(arrivals) > 1:
             lines = [0, *(len(self._nodes) * self.speed_class).tolist()]
-            previous = (
-                solver.Element(lines, (routing.VehicleVar(index) + 1).Var()) + previous
-            ).Var()
+            line = solver.Element(lines, (routing.VehicleVar(index) + 1).Var())
+            previous = (line + previous).Var()
         solver.Add(time.CumulVar(index) >= solver.Element(arrivals.ravel().tolist(), previous))
 
     def _add_forced_visits(self, routing: Any, time: Any, now: int, horizon: int) -> None:
@@ -147,10 +134,7 @@ class EveryLeg(Legs):
         solver, depart_by = routing.solver(), self._nodes["depart_by"]
         is_forced = depart_by < UNLIMITED
         for index in range(routing.Size() if is_forced.any() else 0):
-            latest = np.where(is_forced, depart_by - now - self.stays[index], horizon).clip(
-                -1, horizon
-            )
+            latest = np.where(is_forced, depart_by - now - self.stays[index], horizon)
             latest[index] = horizon  # a stop that is left out follows itself
-            solver.Add(
-                time.CumulVar(index) <= solver.Element(latest.tolist(), routing.NextVar(index))
-            )
+            start_by = solver.Element(latest.clip(-1, horizon).tolist(), routing.NextVar(index))
+            solver.Add(time.CumulVar(index) <= start_by)

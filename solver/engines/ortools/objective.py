@@ -1,14 +1,13 @@
 """The routing model's objective: the compiled search's prices, as whole coefficients."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hedgeroute.solver.engines.compiled.instance import Records
+from hedgeroute.solver.engines.ortools.routing_model import RoutingModel
 from hedgeroute.solver.travel import NO_ROAD
 
 _MOST_COST = 2**44  # of a plan; the priorities multiply it
@@ -16,21 +15,20 @@ _MOST_PENALTIES = 2**60
 _PRECISION = 1000  # model units in a search unit, where rates are fractions
 
 
-@dataclass(frozen=True, eq=False)
 class Objective:
-    """Its nodes are the stops, then the vehicles' starts, then their ends. Times count from `now`.
+    """A soft bound is a single hinge, so the risk of a delay becomes a fixed margin."""
 
-    A soft bound is a single hinge, so the risk of a delay becomes a fixed margin.
-    """
-
-    routing: Any
-    nodes: Records
-    vehicles: Records
-    metres: NDArray[np.int64]
-    margin: float  # lateness is priced from this far before a due time
-    now: int
-    horizon: int
-    timed: bool
+    def __init__(self, model: RoutingModel) -> None:
+        participants, self.routing, self.metres = (
+            model.participants,
+            model.routing,
+            model.legs.metres,
+        )
+        self.nodes, self.vehicles = participants.nodes, participants.vehicles
+        self.now, self.horizon = participants.scenario.now, participants.horizon
+        self.margin, self.timed = (
+            participants.instance[name] for name in ("usual_spread", "timed")
+        )
 
     @cached_property
     def scale(self) -> float:
@@ -68,10 +66,8 @@ class Objective:
         routing, fleet = self.routing, len(self.vehicles)
         stops = self.nodes[: -2 * fleet]
         indices = [*range(len(stops)), *map(routing.End, range(fleet))]
-        priced = np.concatenate([stops, self.nodes[-fleet:]])
-        for index, (due, closes, rate) in zip(
-            indices, priced[["due", "closes", "late_rate"]].tolist(), strict=True
-        ):
+        priced = np.concatenate([stops, self.nodes[-fleet:]])[["due", "closes", "late_rate"]]
+        for index, (due, closes, rate) in zip(indices, priced.tolist(), strict=True):
             bound = math.floor(due - self.margin) - self.now
             if rate and bound < min(closes - self.now, self.horizon):
                 time.SetCumulVarSoftUpperBound(index, max(bound, 0), self._whole(rate))
@@ -86,10 +82,8 @@ class Objective:
         That holds the earliest times, and so bounds the cost from below. Tying it to the first
         made OR-Tools meet tens of thousands of dead ends on some routes.
         """
-        routing = self.routing
-        routing.AddDimensionWithVehicleTransits(
-            transits, self.horizon, self.horizon, False, "earliest"
-        )
+        routing, horizon = self.routing, self.horizon
+        routing.AddDimensionWithVehicleTransits(transits, horizon, horizon, False, "earliest")
         earliest = routing.GetDimensionOrDie("earliest")
         for index in (*range(len(stops)), *map(routing.Start, range(len(self.vehicles)))):
             earliest.CumulVar(index).SetMin(time.CumulVar(index).Min())

@@ -21,16 +21,14 @@ def with_new_trips(timer: CompiledEngine, plan: Solution, locks: Locks) -> Route
     wanted = np.flatnonzero((weight > 0) | (penalty > 0)).tolist()
     left = [stop for stop in wanted if stop not in served]
     left.sort(key=lambda stop: (-weight[stop], nodes["closes"][stop]))
-    loads = np.maximum(scenario.stops.demand, scenario.stops.delivery)[left].sum(
-        axis=0, dtype=float
-    )
+    loads = np.maximum(scenario.stops.demand, scenario.stops.delivery)[left]
     largest = np.max([vehicle.spec.capacity for vehicle in scenario.vehicles], axis=0)
-    trips = max(math.ceil((loads / np.maximum(largest, 1)).max()), 1)
+    trips = max(math.ceil((loads.sum(axis=0, dtype=float) / np.maximum(largest, 1)).max()), 1)
     for stop in left:
         tried = (timer.trimmed(way, locks) for way in _ways(scenario, routes, locks, stop))
         needed = stops_in(routes) | {stop}
         if fitting := [way for way in tried if way and stops_in(way.routes) >= needed]:
-            routes, trips = min(fitting, key=lambda way: way.value).routes, trips - 1
+            routes, trips = min(fitting).routes, trips - 1
         if not trips:
             break
     return routes if routes != plan.routes else None
@@ -38,17 +36,11 @@ def with_new_trips(timer: CompiledEngine, plan: Solution, locks: Locks) -> Route
 
 def _ways(scenario: Scenario, routes: Routes, locks: Locks, stop: int) -> Iterator[Routes]:
     """From each depot, before each trip that is not fixed, and after the last."""
-    order = tuple(dict.fromkeys((stop + int(scenario.stops.partner[stop]), stop)))
+    order = tuple(dict.fromkeys((scenario.partner_of(stop), stop)))
     for vehicle in set(scenario.representatives(routes)):
         route, fixed = routes[vehicle], max(len(locks.of(vehicle)), len(scenario.pins[vehicle]))
-        ranks = {
-            fixed,
-            len(route),
-            *(at for at in range(fixed, len(route)) if route[at] in scenario.depots),
-        }
-        depots = (
-            [] if scenario.stops.barred[stop, vehicle] else scenario.vehicles[vehicle].spec.depots
-        )
-        for rank, depot in product(sorted(ranks), depots):
+        ranks = [at for at in range(fixed, len(route)) if route[at] in scenario.depots]
+        depots = scenario.vehicles[vehicle].spec.depots * (not scenario.stops.barred[stop, vehicle])
+        for rank, depot in product(sorted({fixed, *ranks, len(route)}), depots):
             changed = (*route[:rank], scenario.depots[depot], *order, *route[rank:])
             yield (*routes[:vehicle], changed, *routes[vehicle + 1 :])

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
+from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.compiled.instance import Instance, Records
+from hedgeroute.solver.engines.compiled.locking import under_locks
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.obligations import first_errands
@@ -35,35 +38,27 @@ class Participants:
     visits: list[list[int]]  # the depots' stops, for each of the fleet
 
     @classmethod
-    def in_routes(
-        cls, scenario: Scenario, instance: Instance, locks: Locks, routes: Routes
-    ) -> "Participants":
+    def in_routes(cls, engine: CompiledEngine, locks: Locks, routes: Routes) -> "Participants":
         """Those of the routes, and no others."""
-        fleet, served = (
-            [v for v, route in enumerate(routes) if route],
-            np.zeros(scenario.size, np.bool_),
-        )
+        scenario, fleet = engine.scenario, [v for v, route in enumerate(routes) if route]
+        served = np.zeros(scenario.size, np.bool_)
         served[list(stops_in(routes))] = True
         visits = [[stop for stop in routes[v] if stop in scenario.depots] for v in fleet]
-        return cls(scenario, instance, locks, fleet, served, visits)
+        return cls(
+            scenario, under_locks(engine.instance, scenario, locks), locks, fleet, served, visits
+        )
 
     @classmethod
-    def in_search(
-        cls, scenario: Scenario, instance: Instance, locks: Locks, start: Routes
-    ) -> "Participants":
+    def in_search(cls, engine: CompiledEngine, locks: Locks, start: Routes) -> "Participants":
         """All that could be of use. One late vehicle would spoil the model."""
+        scenario, instance = engine.scenario, under_locks(engine.instance, engine.scenario, locks)
         fleet = [v for v, route in enumerate(start) if route or _is_fit(scenario, instance, v)]
         nodes, visits = instance.nodes[: scenario.size], []
-        last = min(
-            max((scenario.vehicles[v].home_by for v in fleet), default=0),
-            scenario.now + LONGEST_HORIZON,
-        )
-        is_open = np.maximum(nodes["opens"], nodes["release"]) <= np.minimum(nodes["closes"], last)
+        is_open = _is_open(nodes, scenario.now + _horizon(scenario, fleet))
         for index in fleet:
             vehicle = scenario.vehicles[index]
-            usable = [
-                scenario.depots[at] for at in vehicle.spec.depots if is_open[scenario.depots[at]]
-            ]
+            depots = (scenario.depots[at] for at in vehicle.spec.depots)
+            usable = [stop for stop in depots if is_open[stop]]
             each = min(vehicle.reloads_left + 2, max(_SPARE_VISITS // max(len(usable), 1), 1))
             visits.append([stop for stop in start[index] if stop in scenario.depots])
             visits[-1] += usable * each * scenario.uses_depots
@@ -74,23 +69,21 @@ class Participants:
     @cached_property
     def horizon(self) -> int:
         """Seconds from now."""
-        last = max(
-            (self.scenario.vehicles[v].home_by for v in self.fleet), default=self.scenario.now
-        )
-        return min(max(last - self.scenario.now, 0), LONGEST_HORIZON)
+        return _horizon(self.scenario, self.fleet)
+
+    @cached_property
+    def vehicles(self) -> Records:
+        """The fleet's records."""
+        return self.instance.vehicles[self.fleet]
 
     @cached_property
     def stops(self) -> Integers:
         """The candidates that are at no depot, and can be served within the horizon."""
         nodes, windows = self.instance.nodes[: self.scenario.size], self.instance["windows"]
-        last, earliest = (
-            self.scenario.now + self.horizon,
-            np.maximum(nodes["opens"], nodes["release"]),
-        )
-        possible = (nodes["kind"] != Kind.DEPOT) & (earliest <= np.minimum(nodes["closes"], last))
-        possible &= ((windows["closes"] >= earliest[:, None]) & (windows["opens"] <= last)).any(
-            axis=1
-        )
+        last = self.scenario.now + self.horizon
+        earliest = np.maximum(nodes["opens"], nodes["release"])[:, None]
+        possible = (nodes["kind"] != Kind.DEPOT) & _is_open(nodes, last)
+        possible &= ((windows["closes"] >= earliest) & (windows["opens"] <= last)).any(axis=1)
         is_waiting = (nodes["kind"] == Kind.DELIVERY) & (nodes["carrier"] < 0)
         possible &= ~is_waiting | (nodes["ready_at"] <= np.minimum(nodes["load_by"], last))
         paired, wanted = np.flatnonzero(nodes["partner"] >= 0), self.candidates.copy()
@@ -101,10 +94,8 @@ class Participants:
     @cached_property
     def depots(self) -> list[range]:
         """The model's indices of each vehicle's visits."""
-        ends = (len(self.stops) + np.cumsum([*map(len, self.visits)], dtype=np.int64)).tolist()
-        return [
-            range(end - len(visits), end) for end, visits in zip(ends, self.visits, strict=True)
-        ]
+        edges = accumulate(map(len, self.visits), initial=len(self.stops))
+        return [range(first, after) for first, after in pairwise(edges)]
 
     @cached_property
     def errands(self) -> list[list[Errand]]:
@@ -119,7 +110,7 @@ class Participants:
     @cached_property
     def nodes(self) -> Records:
         """The model's, with the locked visits to depots on their errands' terms."""
-        terminals = (self.instance.vehicles[end][self.fleet] for end in ("start", "end"))
+        terminals = self.vehicles["start"], self.vehicles["end"]
         visits = np.array([stop for stops in self.visits for stop in stops], dtype=np.int64)
         nodes = self.instance.nodes[np.concatenate([self.stops, visits, *terminals])]
         for errands, indices in zip(self.errands, self.first_nodes, strict=True):
@@ -127,11 +118,8 @@ class Participants:
                 if node["kind"] == Kind.DEPOT and errand.depart_by < UNLIMITED:
                     node["release"], node["depart_by"] = self.scenario.now, errand.depart_by
                     node["sealed"] = errand.sealed
-                    node["opens"] = (
-                        max(node["opens"], self.scenario.boundary)
-                        if errand.waits
-                        else node["opens"]
-                    )
+                    if errand.waits:
+                        node["opens"] = max(node["opens"], self.scenario.boundary)
         return nodes
 
     def indices(self, routes: Routes) -> list[list[int]]:
@@ -152,25 +140,27 @@ class Participants:
 
     def routes(self, indices: list[list[int]]) -> Routes:
         """The other way round."""
-        routes, stops = (
-            [tuple[int, ...]()] * len(self.scenario.vehicles),
-            self.nodes["stop"].tolist(),
-        )
+        routes = [tuple[int, ...]()] * len(self.scenario.vehicles)
         for vehicle, route in zip(self.fleet, indices, strict=True):
-            routes[vehicle] = tuple(stops[index] for index in route)
+            routes[vehicle] = tuple(self.nodes["stop"][route].tolist())
         return tuple(routes)
 
 
+def _horizon(scenario: Scenario, fleet: list[int]) -> int:
+    last = max([scenario.now, *(scenario.vehicles[index].home_by for index in fleet)])
+    return min(last - scenario.now, LONGEST_HORIZON)
+
+
+def _is_open(nodes: Records, until: int) -> Flags:
+    earliest = np.maximum(nodes["opens"], nodes["release"])
+    return np.asarray(earliest <= np.minimum(nodes["closes"], until))
+
+
 def _is_fit(scenario: Scenario, instance: Instance, index: int) -> bool:
-    vehicle, row, place = (
-        scenario.vehicles[index],
-        instance.vehicles[index],
-        instance.nodes["place"],
-    )
+    vehicle, row = scenario.vehicles[index], instance.vehicles[index]
+    place, at_home = instance.nodes["place"], scenario.unloads_at_home[index]
     way_home = row["is_out"] * instance["metres"][place[row["start"]], place[row["end"]]]
     is_stranded = row["stranded_cost"] > 0 or way_home > vehicle.metres_left
-    has_stuck_load = any(
-        to not in scenario.unloads_at_home[index] for to, _ in vehicle.state.cargo.pickups
-    )
+    has_stuck_load = any(to not in at_home for to, _ in vehicle.state.cargo.pickups)
     is_free = vehicle.state.available_at <= vehicle.home_by and not vehicle.is_done
     return is_free and not (is_stranded or has_stuck_load)

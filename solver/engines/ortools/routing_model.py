@@ -38,13 +38,8 @@ class RoutingModel:
         self.participants, self._instance = participants, participants.instance
         self._now, self._horizon = participants.scenario.now, participants.horizon
         self._fleet = [participants.scenario.vehicles[v] for v in participants.fleet]
-        self.nodes = participants.nodes
-        self.vehicles = self._instance.vehicles[participants.fleet]
-        self.legs = (
-            EveryLeg(self._instance, self.nodes, self.vehicles)
-            if routes is None
-            else DrivenLegs(self._instance, self.nodes, self.vehicles, participants.indices(routes))
-        )
+        self.nodes, self.vehicles = participants.nodes, participants.vehicles
+        self.legs = EveryLeg(participants) if routes is None else DrivenLegs(participants, routes)
         size, fleet = len(self.nodes), len(self._fleet)
         starts, ends = np.arange(size - 2 * fleet, size).reshape(2, fleet).tolist()
         self._manager = pywrapcp.RoutingIndexManager(size, fleet, starts, ends)
@@ -78,19 +73,14 @@ class RoutingModel:
         for index, (stop, opens, release, closes, window_count) in enumerate(hours):
             start = self.time.CumulVar(index)
             start.SetRange(max(opens, release) - now, min(closes - now, horizon))
-            windows = (
-                self._instance["windows"][stop, :window_count].tolist() if window_count > 1 else []
-            )
-            if gaps := [
-                (a[1] + 1 - now, b[0] - 1 - now) for a, b in pairwise(windows) if b[0] > a[1] + 1
-            ]:
+            windows = self._instance["windows"][stop, :window_count] if window_count > 1 else ()
+            gaps = [(int(a[1]) + 1 - now, int(b[0]) - 1 - now) for a, b in pairwise(windows)]
+            if gaps := [(first, last) for first, last in gaps if first <= last]:
                 firsts, lasts = map(list, zip(*gaps, strict=True))
                 routing.solver().Add(routing.solver().NotMemberCt(start, firsts, lasts))
         for slot, vehicle in enumerate(self._fleet):
-            leaves, ready = (
-                self.time.CumulVar(routing.Start(slot)),
-                vehicle.state.available_at - now,
-            )
+            leaves = self.time.CumulVar(routing.Start(slot))
+            ready = vehicle.state.available_at - now
             leaves.SetMin(ready)
             if vehicle.is_out and vehicle.spec.per_hour:  # it is paid from now on
                 leaves.SetMax(ready)
@@ -98,29 +88,21 @@ class RoutingModel:
             self.time.CumulVar(routing.End(slot)).SetMax(back_by - now)
 
     def _add_breaks(self) -> None:
-        """One that the day ends before is put after it. Only where it has no room is it left out."""
+        """One that the day ends before is put after it, or left out if it has no room there."""
         now, solver = self._now, self.routing.solver()
         for slot, vehicle in enumerate(self._fleet):
             pauses, free_by = [], vehicle.state.available_at
-            for pause in (
-                p for p in vehicle.breaks if p.duration and p.window[1] < now + self._horizon
-            ):
-                opens, closes = (
-                    max(pause.window[0], vehicle.state.available_at) - now,
-                    pause.window[1] - now,
-                )
-                is_crowded = pause.window[1] < free_by
-                pauses.append(
-                    solver.FixedDurationIntervalVar(
-                        opens, closes, pause.duration, is_crowded, "break"
-                    )
-                )
+            home = self.time.CumulVar(self.routing.End(slot))
+            for pause in vehicle.breaks:
+                opens, closes = max(pause.window[0], vehicle.state.available_at), pause.window[1]
+                if not pause.duration or closes >= now + self._horizon:
+                    continue
+                span, is_crowded = (opens - now, closes - now, pause.duration), closes < free_by
+                pauses.append(solver.FixedDurationIntervalVar(*span, is_crowded, "break"))
                 if is_crowded:
-                    is_over = solver.IsLessOrEqualCstVar(
-                        self.time.CumulVar(self.routing.End(slot)), closes
-                    )
+                    is_over = solver.IsLessOrEqualCstVar(home, closes - now)
                     solver.Add(pauses[-1].PerformedExpr() + is_over == 1)
-                free_by = max(free_by, pause.window[1]) + pause.duration
+                free_by = max(free_by, closes) + pause.duration
             # Left unordered, they can cost a hundred thousand failures to accept one route.
             for earlier, later in pairwise(pauses):
                 solver.Add(later.StartsAfterEnd(earlier))
@@ -130,18 +112,14 @@ class RoutingModel:
     def _add_limits(self) -> None:
         routing, limits = self.routing, self.vehicles
         if (limits["stops_left"] < UNLIMITED // 2).any():
-            counts = (self.nodes["kind"] < Kind.DEPOT) & (
-                self.nodes["stop"] < self.participants.scenario.size
-            )
+            is_stop = self.nodes["stop"] < self.participants.scenario.size
+            counts = is_stop & (self.nodes["kind"] < Kind.DEPOT)
             stops = routing.RegisterUnaryTransitVector(counts.astype(int).tolist())
-            routing.AddDimensionWithVehicleCapacity(
-                stops, 0, limits["stops_left"].tolist(), True, "stops"
-            )
+            most = limits["stops_left"]
+            routing.AddDimensionWithVehicleCapacity(stops, 0, most.tolist(), True, "stops")
         if (limits["metres_left"] < UNLIMITED // 2).any():
-            metres, most = (
-                self.legs.register(routing, self.legs.metres),
-                limits["metres_left"].clip(0),
-            )
+            metres = self.legs.register(routing, self.legs.metres)
+            most = limits["metres_left"].clip(0)
             routing.AddDimensionWithVehicleCapacity(metres, 0, most.tolist(), True, "metres")
         for slot, (longest, is_out) in enumerate(limits[["max_duration", "is_out"]].tolist()):
             if longest < UNLIMITED and not is_out:
@@ -151,15 +129,13 @@ class RoutingModel:
         """One that is sent home serves only its first stops."""
         taking_part, fleet = self.participants, np.array(self.participants.fleet)
         only = self.nodes["only_vehicle"][: len(taking_part.stops), None]
-        may_serve = (self._instance["barred"][taking_part.stops][:, fleet] == 0) & (
-            (only < 0) | (only == fleet)
-        )
+        may_serve = self._instance["barred"][taking_part.stops][:, fleet] == 0
+        may_serve &= (only < 0) | (only == fleet)
         for slot in np.flatnonzero(self.vehicles["closed_after"] < UNLIMITED).tolist():
             may_serve[:, slot] &= np.isin(np.arange(len(only)), taking_part.first_nodes[slot])
         for index in np.flatnonzero(~may_serve.all(axis=1)).tolist():
-            self.routing.VehicleVar(index).SetValues(
-                [-1, *np.flatnonzero(may_serve[index]).tolist()]
-            )
+            slots = np.flatnonzero(may_serve[index]).tolist()
+            self.routing.VehicleVar(index).SetValues([-1, *slots])
         for vehicle, visits in zip(taking_part.fleet, taking_part.visits, strict=True):
             if self._instance["barred"][visits, vehicle].any():
                 raise ModelRefused

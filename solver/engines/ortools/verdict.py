@@ -1,11 +1,11 @@
 """The routing model's last word on a plan, in time that grows in step with its stops."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ortools.constraint_solver import pywrapcp
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.compiled.locking import under_locks
 from hedgeroute.solver.engines.ortools.participants import (
     LONGEST_HORIZON,
     ModelRefused,
@@ -33,11 +33,11 @@ def verdict(
     obliged = locks.all_stops | owed_stops(scenario, locks) | stops_in(scenario.pins)
     if not (keeps_pins(scenario, locks) and stops_in(routes) >= obliged):
         return False
-    instance, is_sure = under_locks(engine.instance, scenario, locks), True
+    is_sure = True
     for part in _parts(routes):
         if deadline.cuts_short():
             return None
-        participants = Participants.in_routes(scenario, instance, locks, part)
+        participants = Participants.in_routes(engine, locks, part)
         try:
             if not accepts(participants, part):  # it has given up, so show it the engine's times
                 timetables = engine.timetables(routes, locks)
@@ -67,9 +67,7 @@ def accepts(
     parameters.disable_scheduling_beware_this_may_degrade_performance = True  # any times will do
     with refusing():
         for slot, route in enumerate(indices):
-            for before, after in zip(
-                [routing.Start(slot), *route], [*route, routing.End(slot)], strict=True
-            ):
+            for before, after in pairwise([routing.Start(slot), *route, routing.End(slot)]):
                 routing.NextVar(before).SetValue(after)
         if timetables:
             model.fix_times(indices, timetables)

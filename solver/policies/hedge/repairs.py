@@ -63,7 +63,7 @@ def repair_around_each(task: RepairTask, deadline: Deadline) -> list[Solution | 
 
 
 def _better(*plans: Solution | None) -> Solution | None:
-    return min(filter(None, plans), key=lambda plan: plan.value, default=None)
+    return min(filter(None, plans), default=None)
 
 
 def _changed(start: Solution, locks: Locks) -> tuple[int, ...]:

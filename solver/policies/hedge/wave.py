@@ -43,7 +43,7 @@ def rerouted(
     tasks = [(known, prizes, replace(job, seed=context.next_seed())) for _ in range(restarts)]
     found = context.runner.map(_collect_prizes, tasks)
     context.solve_count += restarts
-    best = min(filter(None, found), key=lambda plan: plan.value, default=None)
+    best = min(filter(None, found), default=None)
     return Wave(known.at_depot & stops_in(best.routes), best.routes) if best else wave
 
 

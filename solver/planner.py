@@ -5,9 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model.options import Options, PolicyName
-from hedgeroute.solver.model.plan import Notice, Plan, Route, Unserved
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Notice, Options, Plan, PolicyName, Problem, Route, Unserved
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.complete import complete
 from hedgeroute.solver.plans.grace import as_asked, with_grace
@@ -18,12 +16,9 @@ from hedgeroute.solver.plans.readiness import with_unloading_settled, without_mi
 from hedgeroute.solver.plans.reasons import explain
 from hedgeroute.solver.plans.verdict import verdict_on
 from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Budget
-from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost, Workers
-from hedgeroute.solver.scenarios.locks import Decision, Locks
+from hedgeroute.solver.runtime import Budget, Deadline, OutOfTime, TaskRunner, WorkerLost, Workers
+from hedgeroute.solver.scenarios import Decision, Locks, SearchJob, Solution
 from hedgeroute.solver.scenarios.naming import planned_routes
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
 from hedgeroute.solver.worth.screening import Screening, screened
 
 _BASELINE_SEARCH = Budget(10, 0.05)  # quick, since the policy searches on from it

@@ -1,10 +1,17 @@
 """Compile the search, or load it from the cache, before the first real call."""
 
-from hedgeroute.solver.model.options import EngineName, Options
-from hedgeroute.solver.model.orders import Customer, Depot, Site
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Cargo
-from hedgeroute.solver.model.vehicles import Spec, State, Vehicle
+from hedgeroute.solver.model import (
+    Cargo,
+    Customer,
+    Depot,
+    EngineName,
+    Options,
+    Problem,
+    Site,
+    Spec,
+    State,
+    Vehicle,
+)
 from hedgeroute.solver.planner import plan
 from hedgeroute.solver.travel import Place, StraightLine
 

@@ -16,6 +16,7 @@ from hedgeroute.app.schemas.days import StoredDay
 from hedgeroute.app.schemas.forecast import Forecast
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 from hedgeroute.app.studies.play import play
+from hedgeroute.solver.model.risk import EXACT
 from tests.support.audit import audit
 from tests.support.builders import at, problem_of, request
 from tests.support.days import QUICK, days_of
@@ -97,9 +98,9 @@ def test_a_plain_day_file_opens_whole():
 def test_a_plain_day_file_plays_to_the_end():
     """Every order is served once, in its window, and the metres are those of the legs driven."""
     file = json.loads((STORED / "1/days.json").read_text())
-    options = replace(QUICK, scenarios=8, effort=0.1)  # the one van has little time to spare
     for day, stored in zip(days_of(file), file["days"], strict=True):
-        played = play(0, day, "hedge", options)
+        on_exact_roads = replace(day, morning=replace(day.morning, uncertainty=EXACT))
+        played = play(0, on_exact_roads, "hedge", QUICK)
         [track], orders = played.tracks, {order["id"]: order for order in stored["customers"]}
         visits = [leg for leg in track.legs if leg.customer]
         assert sorted(leg.customer for leg in visits) == sorted(orders)

@@ -4,12 +4,11 @@ import json
 import math
 import random
 from collections import Counter
-from itertools import pairwise
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.audit import audit_coverage
+from tests.support.audit import audit_coverage, reloads_in
 from tests.support.builders import warned
 from tests.support.dispatcher import play_day
 from tests.support.random_requests import as_quote, mutated, random_request, with_values
@@ -51,7 +50,7 @@ def _check_the_day_against_the_limits(vehicle, routes):
     """From what was locked, so that a wrong count in `next_state` cannot hide."""
     driven = [route for route in routes if route["vehicle"] == vehicle["id"]]
     away = [False] + [entry["kind"] != "depot" for route in driven for entry in route["locked"]]
-    assert sum(a and not b for a, b in pairwise(away)) <= vehicle.get("reloads", 0)
+    assert reloads_in(away) <= vehicle.get("reloads", 0)
     assert sum(away) <= vehicle.get("max_stops", math.inf)
     assert sum(route["locked_distance"] for route in driven) <= vehicle.get(
         "max_distance", math.inf

@@ -27,7 +27,6 @@ def to_forecast(forecast: wire.Forecast, units: Units, horizon: Horizon) -> Fore
         terms=tuple(reader.terms),
         has_deliveries=any(calls.goods.delivery.any() for calls in orders),
         has_shipments=any(calls.goods.is_shipment.any() for calls in orders),
-        has_setup=any(calls.setup.any() or calls.goods.dropoff_setup.any() for calls in orders),
         names_depots=any((calls.depot != ANY_DEPOT).any() for calls in orders),
         highest_value=reader.highest_value,
         laid_out=frozenset(index for index, part in enumerate(parts) if part.is_laid_out),

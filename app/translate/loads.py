@@ -36,7 +36,7 @@ class Loads:
         return len(self._scales)
 
     def amount(self, units: int, dimension: int) -> tuple[str, float]:
-        """So many units in the caller's own terms: the load's name, if it has one, and an amount."""
+        """So many units as the caller says it: the load's name, if it has one, and an amount."""
         name = self._names[dimension] if self._names else ""
         return name, values.tidy(float(f"{units / self._scales[dimension]:.12g}"))
 

@@ -4,29 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
-from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.compiled.rollout import CompiledRollout
-from hedgeroute.solver.engines.protocol import Engine, Rollout, Trial, WaitingPlan
-from hedgeroute.solver.model.options import EngineName
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.model import EngineName, Problem
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import Locks, Routes, Scenario, SearchJob, Solution, Stops
 from hedgeroute.solver.scenarios.building import build_known_scenario
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.scenarios.stops import Stops
-
-__all__ = [
-    "Engine",
-    "Rollout",
-    "Trial",
-    "WaitingPlan",
-    "engine_for",
-    "engine_for_known",
-    "judge",
-    "rollout_of",
-    "solve",
-]
+from .compiled.engine import CompiledEngine
+from .compiled.rollout import CompiledRollout
+from .protocol import Engine, Rollout, Trial, WaitingPlan
 
 # OR-Tools is slow to import, and not always needed. So its modules are imported late.
 
@@ -49,7 +33,7 @@ def rollout_of(known_scenario: Scenario, futures: Sequence[Stops]) -> Rollout:
 def solve(name: EngineName, engine: Engine, job: SearchJob, deadline: Deadline) -> Solution | None:
     """`Engine.solve`, as the engine of that name does it. Under `ortools`, it may be `refused`."""
     if name == "ortools_only":
-        from hedgeroute.solver.engines.ortools.alone import OrToolsAlone
+        from .ortools.alone import OrToolsAlone
 
         return OrToolsAlone(cast(CompiledEngine, engine)).solve(job, deadline)
     found = engine.solve(job, deadline)
@@ -60,6 +44,6 @@ def solve(name: EngineName, engine: Engine, job: SearchJob, deadline: Deadline) 
 
 def judge(engine: Engine, locks: Locks, routes: Routes, deadline: Deadline) -> bool | None:
     """Do the routes keep the constraints of the OR-Tools model? None if it reaches no verdict."""
-    from hedgeroute.solver.engines.ortools.verdict import verdict
+    from .ortools.verdict import verdict
 
     return verdict(cast(CompiledEngine, engine), locks, routes, deadline)

@@ -8,12 +8,18 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Flags, Floats, Integers
 from hedgeroute.solver.forecast import LONG_AGO
-from hedgeroute.solver.model.orders import Window
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.scenarios.timetable import Errand, Timetable
+from hedgeroute.solver.model import Window
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import (
+    NO_LOCKS,
+    Errand,
+    Locks,
+    Routes,
+    Scenario,
+    SearchJob,
+    Solution,
+    Timetable,
+)
 
 
 class Engine(Protocol):

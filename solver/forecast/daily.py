@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeroute.solver.forecast.calls import Calls, Drawn, Stream
+from .calls import Calls, Drawn, Stream
 
 DAY = 86_400
 _MOST_DAYS_AHEAD = 7  # calls further off hardly bear on the next interval

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from hedgeroute.solver.array_types import Integers
-from hedgeroute.solver.forecast.busyness import day_spread
-from hedgeroute.solver.forecast.fit import Fitted, Observed, fit_sources
-from hedgeroute.solver.forecast.weekdays import DAYS_A_WEEK, weekdays_of
+from .busyness import day_spread
+from .fit import Fitted, Observed, fit_sources
+from .weekdays import DAYS_A_WEEK, weekdays_of
 
 _CLEAR_CONTRAST = 0.5
 _FEWEST_WEEKS = 2

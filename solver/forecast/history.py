@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Floats, Integers
-from hedgeroute.solver.forecast.busyness import Busyness, day_spread, variation
-from hedgeroute.solver.forecast.calls import Calls, Drawn
-from hedgeroute.solver.forecast.weekdays import Weekdays, tallied
+from .busyness import Busyness, day_spread, variation
+from .calls import Calls, Drawn
+from .weekdays import Weekdays, tallied
 
 
 @dataclass(frozen=True, eq=False)

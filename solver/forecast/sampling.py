@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedgeroute.solver.forecast.calls import Calls, Stream, Terms
+from .calls import Calls, Stream, Terms
 
 _OVERSAMPLING = 8  # futures drawn for each one kept, since drawing is cheap beside solving
 _MOST_FUTURES_DRAWN = 256  # so many cover the range of loads by themselves

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Floats, Integers
-from hedgeroute.solver.forecast.busyness import Busyness, Variation
-from hedgeroute.solver.forecast.calls import Calls, Drawn
 from hedgeroute.solver.travel.places import Places, scatter
+from .busyness import Busyness, Variation
+from .calls import Calls, Drawn
 
 
 class Spans(NamedTuple):

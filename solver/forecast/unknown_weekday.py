@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hedgeroute.solver.forecast.calls import Calls, Drawn
-from hedgeroute.solver.forecast.sources import Sources
+from .calls import Calls, Drawn
+from .sources import Sources
 
 _LEAST_SPREAD = 0.1  # so that no weekday is ruled out by a few calls
 _LEAST_CALLS = 0.1  # expected so far, likewise

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.model.vehicles import Spec, Vehicle
+from .plan import Route
+from .problem import Problem
+from .stops import Stop
+from .vehicles import Spec, Vehicle
 
 HOUR, KM = 3600, 1000
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from hedgeroute.solver.model.options import HedgeWay, PolicyName
-from hedgeroute.solver.model.orders import Customer
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.model.vehicles import Break, Vehicle
-from hedgeroute.solver.model.violations import Violation
 from hedgeroute.solver.travel import Place
+from .options import HedgeWay, PolicyName
+from .orders import Customer
+from .stops import Stop
+from .vehicles import Break, Vehicle
+from .violations import Violation
 
 Reason = Literal[
     "capacity",

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hedgeroute.solver.forecast import Forecast, Terms
-from hedgeroute.solver.model.orders import Customer, Depot
-from hedgeroute.solver.model.risk import EXACT, Uncertainty
-from hedgeroute.solver.model.stops import Cargo, Lot
-from hedgeroute.solver.model.vehicles import UNLIMITED, Vehicle
 from hedgeroute.solver.travel import Slowdown, Travel
+from .orders import Customer, Depot
+from .risk import EXACT, Uncertainty
+from .stops import Cargo, Lot
+from .vehicles import UNLIMITED, Vehicle
 
 _LONGEST_UNSEEN = 900  # seconds of work in hand that count as a drive; beyond them it also waits
 _BETWEEN_JOBS = 0.5  # of a service's spread, for a vehicle that is reported free but may not be

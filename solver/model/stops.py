@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from hedgeroute.solver.model.orders import Customer, Load, Site, Window, added
+from .orders import Customer, Load, Site, Window, added
 
 StopKind = Literal["visit", "collect", "depot"]
 Lot = tuple[int | None, Load]  # pickups, with the depot that they go to, or None for any

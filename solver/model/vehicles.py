@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from hedgeroute.solver.model.orders import Load, Window, added
-from hedgeroute.solver.model.stops import Cargo, Stop, StopName
 from hedgeroute.solver.travel import Place
 from hedgeroute.solver.travel.speed import at_speed
+from .orders import Load, Window, added
+from .stops import Cargo, Stop, StopName
 
 Status = Literal["idle", "out", "done"]
 

@@ -5,12 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from hedgeroute.solver.model.orders import Customer, Site
-from hedgeroute.solver.model.plan import Move, Plan, Route, Visit
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.plans.check_loads import carrying, holds_along
+from hedgeroute.solver.model import Customer, Move, Plan, Problem, Route, Site, Vehicle, Visit
 from hedgeroute.solver.travel import NO_ROAD, as_array
+from .check_loads import carrying, holds_along
 
 _TOLERANCE = 1e-6
 

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from hedgeroute.solver.model.orders import Customer, Load
-from hedgeroute.solver.model.plan import Route, Visit
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Customer, Load, Problem, Route, Visit
 
 
 class Hold(NamedTuple):

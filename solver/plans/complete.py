@@ -4,16 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for
-from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
-from hedgeroute.solver.plans.punctuality import with_chances
-from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.model import Problem, Route, Stop
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import Decision, Locks, SearchJob, Solution, VehicleLocks
 from hedgeroute.solver.scenarios.building import with_waypoints
-from hedgeroute.solver.scenarios.locks import Decision, Locks, VehicleLocks
 from hedgeroute.solver.scenarios.naming import stop_at
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from .pacing import prompt_decision, timed_routes
+from .punctuality import with_chances
 
 _REPAIR_ITERATIONS = 200  # for each attempt; few, since this runs at the end of the time limit
 _MOST_VEHICLES_UNLOCKED = 12  # one in each attempt; trying all of a large fleet takes too long

@@ -4,18 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model.plan import Plan, Route, Unserved
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import StopName
-from hedgeroute.solver.model.violations import Violation
-from hedgeroute.solver.plans.grace import as_asked, with_grace_along
-from hedgeroute.solver.plans.notices import warnings_about
-from hedgeroute.solver.plans.punctuality import with_chances
-from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
-from hedgeroute.solver.plans.routes import parked, route_of
-from hedgeroute.solver.plans.violations import violations_of
+from hedgeroute.solver.model import Plan, Problem, Route, StopName, Unserved, Violation
+from hedgeroute.solver.scenarios import Errand
 from hedgeroute.solver.scenarios.naming import numbered
-from hedgeroute.solver.scenarios.timetable import Errand
+from .grace import as_asked, with_grace_along
+from .notices import warnings_about
+from .punctuality import with_chances
+from .readiness import with_unloading_settled, without_missed_breaks
+from .routes import parked, route_of
+from .violations import violations_of
 
 
 def evaluate(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Plan:

@@ -9,17 +9,11 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model.plan import Route, Visit
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import StopName
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.plans.routes import with_next_state
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.locks import NO_LOCKS
+from hedgeroute.solver.model import Problem, Route, StopName, Vehicle, Visit
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import NO_LOCKS, Errand, Routes, Scenario, SearchJob
 from hedgeroute.solver.scenarios.naming import planned_routes, stop_at, with_planned
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob
-from hedgeroute.solver.scenarios.timetable import Errand
+from .routes import with_next_state
 
 _FITTING_ITERATIONS = 1500  # before an order is given up, as for a quote's no
 _SPARING_ITERATIONS = 100  # around one late customer or vehicle

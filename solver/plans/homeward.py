@@ -7,10 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from hedgeroute.solver.model.orders import Load, fits_in
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.model.vehicles import Vehicle
+from hedgeroute.solver.model import Load, Problem, Stop, Vehicle, fits_in
 from hedgeroute.solver.travel.slowdown import arrival, latest_departure
 
 # How long it waits for more calls: not at all, until the next boundary, or as long as is safe.

@@ -4,14 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model.orders import Customer
-from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.plans.grace import with_all_grace
+from hedgeroute.solver.model import Customer, Problem, Route, Rule, Vehicle
+from hedgeroute.solver.scenarios import Errand
 from hedgeroute.solver.scenarios.naming import numbered
-from hedgeroute.solver.scenarios.timetable import Errand
+from .grace import with_all_grace
 
 _MOST_VISITS_TIMED = 3000  # for one customer: a few hundredths of a second
 _MOST_ROUTES = 20  # which keeps their table of legs small

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.model.plan import Notice, Route, Unserved, Visit
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Notice, Problem, Route, Unserved, Visit
 
 
 def late_notice(vehicle: str, visit: Visit) -> Notice:

@@ -5,19 +5,24 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hedgeroute.solver.engines import Engine
+from hedgeroute.solver.model import UNLIMITED, Problem, Route, Rule, Vehicle
 from hedgeroute.solver.model.cost import route_cost
-from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.vehicles import UNLIMITED, Vehicle
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.plans.homeward import Stay, can_spare_vehicles, home_departure, stay_of
-from hedgeroute.solver.plans.routes import parked, route_of, stops_of
-from hedgeroute.solver.scenarios.locks import NO_LOCKS, Decision, Locks
+from hedgeroute.solver.scenarios import (
+    NO_LOCKS,
+    Decision,
+    Errand,
+    Leg,
+    Locks,
+    Routes,
+    Scenario,
+    Solution,
+    Timetable,
+    due_count,
+)
 from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.obligations import first_errands
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import Solution
-from hedgeroute.solver.scenarios.timetable import Errand, Leg, Timetable, due_count
+from .homeward import Stay, can_spare_vehicles, home_departure, stay_of
+from .routes import parked, route_of, stops_of
 
 
 def timed_routes(problem: Problem, engine: Engine, decision: Decision) -> list[Route]:
@@ -177,7 +182,7 @@ class _Pacer:
                 self._on_time(rank, errand, draft.locked, is_paced)
                 for rank, errand in enumerate(draft.errands)
             ]
-            timetable = self.engine.evaluate(self.index, errands, self.problem.now, amounts=False)
+            timetable = self.engine.evaluate(self.index, errands)
             if not timetable.breaches:
                 return draft, self._as_route(draft, self._staying(errands, timetable, stay))
         return None

@@ -4,16 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model.plan import Notice
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import StopName
-from hedgeroute.solver.model.vehicles import Commitment
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.plans.grace import with_grace_along, with_grace_needed
-from hedgeroute.solver.plans.violations import stop_in_words, violation_of
-from hedgeroute.solver.scenarios.locks import NO_LOCKS
+from hedgeroute.solver.model import Commitment, Notice, Problem, Rule, StopName
+from hedgeroute.solver.scenarios import NO_LOCKS, Breach, Errand
 from hedgeroute.solver.scenarios.naming import names_of, stop_at
-from hedgeroute.solver.scenarios.timetable import Breach, Errand
+from .grace import with_grace_along, with_grace_needed
+from .violations import stop_in_words, violation_of
 
 _FOR_LATER = Rule.NOT_HANDED_OVER | Rule.NOT_UNLOADED  # stops after the pins may yet see to these
 _DROPPED_ONE_BY_ONE = 20  # on one vehicle; after that, a broken pin takes all later ones with it

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.model.plan import Move, Route, TimedBreak
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Move, Problem, Route, TimedBreak
 from hedgeroute.solver.model.risk import factors
 from hedgeroute.solver.runtime.compiling import entry
 

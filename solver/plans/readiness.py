@@ -4,12 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model.orders import added
-from hedgeroute.solver.model.plan import Notice
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Lot
-from hedgeroute.solver.model.vehicles import Break, Vehicle
-from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.model import Break, Lot, Notice, Problem, Rule, Vehicle, added
 
 
 def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:

@@ -9,12 +9,9 @@ import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
 from hedgeroute.solver.engines import Engine, engine_for, engine_for_known
-from hedgeroute.solver.model.orders import Customer
-from hedgeroute.solver.model.plan import Reason, Route, Unserved
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.plans.grace import with_all_grace
-from hedgeroute.solver.plans.near_miss import NearMiss, beside_other_work
+from hedgeroute.solver.model import Customer, Problem, Reason, Route, Rule, Unserved
+from .grace import with_all_grace
+from .near_miss import NearMiss, beside_other_work
 
 _PROMISES_TRIED = 5  # broken ones that are timed among the other work, which is slow
 _VEHICLES_NAMED = 3  # for each obstacle; the others are counted

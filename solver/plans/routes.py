@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.model.vehicles import Commitment, Vehicle
+from hedgeroute.solver.model import (
+    Commitment,
+    Move,
+    Problem,
+    Route,
+    Stop,
+    TimedBreak,
+    Vehicle,
+    Visit,
+)
+from hedgeroute.solver.scenarios import Errand, Scenario, Timetable
 from hedgeroute.solver.scenarios.naming import stop_at
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.timetable import Errand, Timetable
 from hedgeroute.solver.travel import as_place
 
 

@@ -5,14 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for, judge
-from hedgeroute.solver.model.plan import Route
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.tasks import OutOfTime, TaskRunner, WorkerLost
+from hedgeroute.solver.model import Problem, Route
+from hedgeroute.solver.runtime import Deadline, OutOfTime, TaskRunner, WorkerLost
+from hedgeroute.solver.scenarios import Locks, Routes, Scenario
 from hedgeroute.solver.scenarios.building import with_waypoints
-from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.naming import numbered
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
 from hedgeroute.solver.travel import as_array
 
 

@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.model.violations import Rule, Violation, ViolationCode
-from hedgeroute.solver.scenarios.timetable import Breach
+from hedgeroute.solver.model import Problem, Rule, Stop, Vehicle, Violation, ViolationCode
+from hedgeroute.solver.scenarios import Breach
 
 _WORDS: dict[Rule, tuple[ViolationCode, str]] = {
     Rule.TIME_WINDOW: ("time_window", "starts at {stop} {amount} s later than it may"),

@@ -1,10 +1,10 @@
 """Policies decide what to lock in this interval."""
 
-from hedgeroute.solver.model.options import PolicyName
-from hedgeroute.solver.policies.context import Context, Policy, effort_for
-from hedgeroute.solver.policies.hedge import hedge
-from hedgeroute.solver.policies.myopic import myopic, waiting
-from hedgeroute.solver.policies.paper import paper
+from hedgeroute.solver.model import PolicyName
+from .context import Context, Policy, effort_for
+from .hedge import hedge
+from .myopic import myopic, waiting
+from .paper import paper
 
 POLICIES: dict[PolicyName, Policy] = {
     "hedge": hedge,
@@ -13,5 +13,3 @@ POLICIES: dict[PolicyName, Policy] = {
     "waiting": waiting,
 }
 SAMPLING: frozenset[PolicyName] = frozenset({"hedge", "paper"})
-
-__all__ = ["POLICIES", "SAMPLING", "Context", "effort_for"]

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median_low
 
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.scenarios import Routes, Scenario, Solution
 
 
 def support_in(scenario: Scenario, plans: Sequence[Solution]) -> dict[int, float]:

@@ -6,16 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hedgeroute.solver.engines import Engine, engine_for, solve
-from hedgeroute.solver.model.options import EngineName, Options
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Effort
-from hedgeroute.solver.runtime.tasks import TaskRunner
-from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.model import EngineName, Options, Problem
+from hedgeroute.solver.runtime import Deadline, Effort, TaskRunner
+from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Solution
 from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 FREE_TEMPERATURE = 3.0  # without locks; high, so that searches leave the start that they share
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hedgeroute.solver.policies.context import FREE_TEMPERATURE, Context, effort_for
-from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.runtime.effort import Budget
-from hedgeroute.solver.scenarios.locks import Decision, Locks
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.runtime import Budget
+from hedgeroute.solver.scenarios import Decision, Locks, SearchJob, Solution
+from .context import FREE_TEMPERATURE, Context, effort_for
+from .patience import patient_decision
 
 _SEARCH = Budget(120, 0.6)  # long, since these policies have nothing else to spend time on
 _RESTARTS = 4  # independent searches, of which the best counts; several keep the workers busy

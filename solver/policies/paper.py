@@ -4,19 +4,19 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from hedgeroute.solver.policies.consensus import (
-    most_typical_first,
-    popular,
-    support_in,
-    usual_departures,
-    voted_homeward,
+from hedgeroute.solver.runtime import Budget
+from hedgeroute.solver.scenarios import (
+    Decision,
+    Locks,
+    Routes,
+    Scenario,
+    SearchJob,
+    Solution,
+    stops_in,
 )
-from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.runtime.effort import Budget
 from hedgeroute.solver.scenarios.loading import only
-from hedgeroute.solver.scenarios.locks import Decision, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from .consensus import most_typical_first, popular, support_in, usual_departures, voted_homeward
+from .context import Context, effort_for
 
 _NextVisit = tuple[int, tuple[int, ...]]  # a vehicle and its next stop, maybe by way of others
 

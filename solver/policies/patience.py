@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 
 from hedgeroute.solver.engines import Engine
+from hedgeroute.solver.scenarios import Decision, Leg, Solution, due_count
 from hedgeroute.solver.scenarios.loading import locks_along
-from hedgeroute.solver.scenarios.locks import Decision
-from hedgeroute.solver.scenarios.search import Solution
-from hedgeroute.solver.scenarios.timetable import Leg, due_count
 
 
 def patient_decision(

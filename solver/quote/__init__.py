@@ -3,20 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from hedgeroute.solver.model import Customer, Notice, Options, Problem, Unserved, Window
 from hedgeroute.solver.model.cost import shown
-from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.orders import Customer, Window
-from hedgeroute.solver.model.plan import Notice, Unserved
-from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.plans.notices import late_notice, warnings_about
 from hedgeroute.solver.plans.pins import with_legal_pins
 from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
 from hedgeroute.solver.plans.reasons import explain
-from hedgeroute.solver.quote.joining import Joining, Offer, in_windows
-from hedgeroute.solver.quote.nearest_window import nearest_window
-from hedgeroute.solver.quote.places import holding_places
-from hedgeroute.solver.quote.weighing import Choice, weighed
-from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime import Deadline
+from .joining import Joining, Offer, in_windows
+from .nearest_window import nearest_window
+from .places import holding_places
+from .weighing import Choice, weighed
 
 
 @dataclass(frozen=True)

@@ -5,20 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hedgeroute.solver.engines import Engine, engine_for_known
+from hedgeroute.solver.model import Customer, Plan, Problem, Route, StopName, Visit, Window
 from hedgeroute.solver.model.cost import added_up, cost_to_use, route_cost
-from hedgeroute.solver.model.orders import Customer, Window
-from hedgeroute.solver.model.plan import Plan, Route, Visit
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import StopName
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
 from hedgeroute.solver.plans.punctuality import with_chances
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import iteration_share
-from hedgeroute.solver.scenarios.locks import NO_LOCKS
+from hedgeroute.solver.runtime import Deadline, iteration_share
+from hedgeroute.solver.scenarios import NO_LOCKS, Routes, SearchJob, Solution, without_stops
 from hedgeroute.solver.scenarios.naming import planned_routes
-from hedgeroute.solver.scenarios.scenario import Routes, without_stops
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 # A caller is on the phone, so these searches are counted to take milliseconds.
 _ITERATIONS = 600  # around the caller only, since the other routes need not change

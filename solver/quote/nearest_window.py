@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.model.orders import Customer, Window
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.quote.joining import Joining, in_windows
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.search import SearchJob
+from hedgeroute.solver.model import Customer, Problem, Window
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import SearchJob
+from .joining import Joining, in_windows
 
 _WINDOW_STEP = 60  # seconds, as nobody is told a finer time
 

@@ -3,15 +3,11 @@
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for, engine_for_known
-from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.orders import Customer
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Customer, Options, Problem
 from hedgeroute.solver.plans.grace import with_grace
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import iteration_share
+from hedgeroute.solver.runtime import Deadline, iteration_share
+from hedgeroute.solver.scenarios import Routes, SearchJob
 from hedgeroute.solver.scenarios.naming import planned_routes, with_planned
-from hedgeroute.solver.scenarios.scenario import Routes
-from hedgeroute.solver.scenarios.search import SearchJob
 from hedgeroute.solver.worth.choosing import paying_choice
 
 _ITERATIONS = 1200  # to route the known customers, if `state.planned` does not already

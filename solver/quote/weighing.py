@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.orders import Window
-from hedgeroute.solver.quote.joining import Joining
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.model import Options, Window
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import Solution
 from hedgeroute.solver.worth.outlook import Addition, Question, is_scarce, look_ahead
+from .joining import Joining
 
 Choice = Window | None  # a slot, or else the caller's own windows
 

@@ -15,7 +15,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
-from hedgeroute.solver.runtime.kernels import Kernels
+from .kernels import Kernels
 
 _WORDS = _ADDRESS, _STRIDE, _LENGTH, _WIDTH = range(4)
 

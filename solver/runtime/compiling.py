@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
-from hedgeroute.solver.runtime.source_digest import source_digest
+from .source_digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -18,7 +18,7 @@ from numba import types
 from numba.extending import lower_builtin, type_callable
 
 from hedgeroute.solver.array_types import Integers
-from hedgeroute.solver.runtime.compiling import Function, cached
+from .compiling import Function, cached
 
 _NUMBA_TYPES = {int: types.int64, float: types.float64, bool: types.boolean, None: types.none}
 _C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_int8, None: None}

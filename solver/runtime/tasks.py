@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from hedgeroute.solver.runtime.deadline import Deadline
+from .deadline import Deadline
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

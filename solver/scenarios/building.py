@@ -8,16 +8,13 @@ import numpy as np
 
 from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.forecast import ANY_DEPOT, LONG_AGO
+from hedgeroute.solver.model import Commitment, Load, Problem, Rule, Site, Vehicle, Window
 from hedgeroute.solver.model.cost import SearchUnit
-from hedgeroute.solver.model.orders import Load, Site, Window
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.vehicles import Commitment, Vehicle
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.scenarios import eligibility
-from hedgeroute.solver.scenarios.naming import numbered
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.stops import NOBODY, Kind, Stops
 from hedgeroute.solver.travel import Places, as_array, as_place
+from . import eligibility
+from .naming import numbered
+from .scenario import Scenario
+from .stops import NOBODY, Kind, Stops
 
 _MOST_WEIGHT = 2**50  # leaves room in 64 bits for forced stops, which outrank all others
 _NEVER_OPEN = ((LONG_AGO, LONG_AGO),)

@@ -8,11 +8,8 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Flags, Integers
 from hedgeroute.solver.forecast import ANY_DEPOT
-from hedgeroute.solver.model.orders import Load, added
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.scenarios.stops import NOBODY
+from hedgeroute.solver.model import Load, Problem, Rule, Vehicle, added
+from .stops import NOBODY
 
 Barred = NDArray[np.int32]
 Need = TypeVar("Need", bound=Hashable)

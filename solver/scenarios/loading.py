@@ -7,8 +7,8 @@ last visit to its depot before it is served, unless a lock has it on board alrea
 from collections.abc import Collection, Sequence
 
 from hedgeroute.solver.forecast import ANY_DEPOT
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
+from .locks import Locks
+from .scenario import Routes, Scenario
 
 
 def takes_along(scenario: Scenario, route: Sequence[int]) -> dict[int, list[int]]:

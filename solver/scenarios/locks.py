@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from hedgeroute.solver.model.options import HedgeWay
-from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.model import HedgeWay
 from hedgeroute.solver.travel import Places
+from .scenario import Routes
 
 
 class VehicleLocks(NamedTuple):

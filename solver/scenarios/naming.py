@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop, StopName
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.stops import NOBODY
+from hedgeroute.solver.model import Problem, Stop, StopName
+from .scenario import Routes, Scenario
+from .stops import NOBODY
 
 
 def numbered(

@@ -2,10 +2,10 @@
 
 from itertools import chain
 
-from hedgeroute.solver.model.vehicles import UNLIMITED
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.timetable import Errand
+from hedgeroute.solver.model import UNLIMITED
+from .locks import Locks
+from .scenario import Scenario
+from .timetable import Errand
 
 
 def owed_stops(scenario: Scenario, locks: Locks) -> frozenset[int]:

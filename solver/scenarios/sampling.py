@@ -9,14 +9,13 @@ import numpy as np
 from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.forecast import Calls, Terms
 from hedgeroute.solver.forecast.daily import DAY
+from hedgeroute.solver.model import Problem, Rule
 from hedgeroute.solver.model.cost import SearchUnit
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.scenarios import eligibility
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.stops import Kind, Stops
 from hedgeroute.solver.travel import NO_ROAD, as_array
 from hedgeroute.solver.travel.places import UNKNOWN
+from . import eligibility
+from .scenario import Scenario
+from .stops import Kind, Stops
 
 # The longest leg only sets a penalty's order of magnitude, so a few places are enough to find it.
 _ENDS_MEASURED, _CALLS_MEASURED_PER_FUTURE, _CALLS_MEASURED = 20, 50, 100

@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
+from hedgeroute.solver.model import Vehicle
 from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.risk import Uncertainty
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.scenarios.stops import Kind, Stops
 from hedgeroute.solver.travel import Slowdown, Travel
+from .stops import Kind, Stops
 
 Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its stops in order
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
-from hedgeroute.solver.scenarios.scenario import Routes
+from .locks import NO_LOCKS, Locks
+from .scenario import Routes
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -84,8 +85,12 @@ class Stops(NamedTuple):
     def followed_by(self, others: Stops) -> Stops:
         """These stops and then the others, which have one window each."""
         padded = np.repeat(others.windows[:, :1], self.windows.shape[1], axis=1)
-        pairs = zip(self, others._replace(windows=padded), strict=True)
-        return Stops._make(np.concatenate(pair) for pair in pairs)
+        return Stops.join([self, others._replace(windows=padded)])
+
+    @classmethod
+    def join(cls, parts: Iterable[Sequence[Any]]) -> Stops:
+        """All the parts' lines, end to end."""
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 _USUAL: dict[str, Any] = {

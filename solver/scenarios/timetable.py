@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hedgeroute.solver.forecast import LONG_AGO
-from hedgeroute.solver.model.vehicles import UNLIMITED
-from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.model import UNLIMITED, Rule
 
 
 class Errand(NamedTuple):

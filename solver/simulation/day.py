@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from hedgeroute.solver.forecast.daily import DAY
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Problem
 
 
 @dataclass(frozen=True)

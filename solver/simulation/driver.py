@@ -5,14 +5,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from hedgeroute.solver.model.orders import Customer, fits_in
-from hedgeroute.solver.model.plan import Move, Route, TimedBreak, Visit
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.model.vehicles import Vehicle
-from hedgeroute.solver.simulation.luck import Luck
+from hedgeroute.solver.model import (
+    Customer,
+    Move,
+    Problem,
+    Route,
+    Stop,
+    TimedBreak,
+    Vehicle,
+    Visit,
+    fits_in,
+)
 from hedgeroute.solver.travel import Place, as_array
 from hedgeroute.solver.travel.slowdown import arrival
+from .luck import Luck
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from hedgeroute.solver.model.risk import factors
-from hedgeroute.solver.simulation.day import Day
+from .day import Day
 
 
 def _words(name: str) -> str:

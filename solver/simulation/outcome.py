@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hedgeroute.solver.model.cost import HOUR, Cost, added_up, vehicle_cost, visit_cost
-from hedgeroute.solver.simulation.day import Day
-from hedgeroute.solver.simulation.driver import DrivenLeg
-from hedgeroute.solver.simulation.play import Step
+from .day import Day
+from .driver import DrivenLeg
+from .play import Step
 
 
 @dataclass(frozen=True)

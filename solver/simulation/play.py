@@ -4,16 +4,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.plan import Plan
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Options, Plan, Problem
 from hedgeroute.solver.model.risk import EXACT
 from hedgeroute.solver.planner import plan
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.tasks import Workers
-from hedgeroute.solver.simulation.day import Day
-from hedgeroute.solver.simulation.driver import DrivenLeg
-from hedgeroute.solver.simulation.world import World
+from hedgeroute.solver.runtime import Deadline, Workers
+from .day import Day
+from .driver import DrivenLeg
+from .world import World
 
 # Hindsight is one search a day and the yardstick for all others, so it gets more of both.
 _HINDSIGHT_EFFORT, _HINDSIGHT_TIME_LIMIT = 3, 120

@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from hedgeroute.solver.model.orders import Customer
-from hedgeroute.solver.model.plan import Plan
-from hedgeroute.solver.model.problem import Problem
-from hedgeroute.solver.simulation.day import Day
-from hedgeroute.solver.simulation.driver import DrivenLeg, Driver
-from hedgeroute.solver.simulation.luck import Luck
+from hedgeroute.solver.model import Customer, Plan, Problem
+from .day import Day
+from .driver import DrivenLeg, Driver
+from .luck import Luck
 
 
 class World:

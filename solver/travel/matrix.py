@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.travel.places import NO_INDEX, NO_ROAD, Places, Table, nearest
+from .places import NO_INDEX, NO_ROAD, Places, Table, nearest
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hedgeroute.solver.travel.places import NO_ROAD
+from .places import NO_ROAD
 
 _FLOAT_NOISE = 1e-9
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.runtime.compiling import entry
-from hedgeroute.solver.travel.places import EARTH_RADIUS, NO_ROAD, Places, Table
+from .places import EARTH_RADIUS, NO_ROAD, Places, Table
 
 _FLOAT_NOISE = 1e-9
 

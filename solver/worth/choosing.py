@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hedgeroute.solver.engines import Engine
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.scenario import without_stops
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import SearchJob, Solution, without_stops
 
 
 def paying_choice(engine: Engine, job: SearchJob, deadline: Deadline) -> Solution:

@@ -13,17 +13,13 @@ import numpy as np
 
 from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.engines import Engine, WaitingPlan, engine_for, rollout_of
-from hedgeroute.solver.model.options import Options
-from hedgeroute.solver.model.orders import Window
-from hedgeroute.solver.model.problem import Problem
+from hedgeroute.solver.model import Options, Problem, Window
 from hedgeroute.solver.policies import effort_for
 from hedgeroute.solver.policies.hedge.scarcity import share_missed
 from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.locks import NO_LOCKS
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import NO_LOCKS, Routes, Scenario, SearchJob, Solution
 from hedgeroute.solver.scenarios.sampling import missed_call_penalty, sample_futures, scenarios_of
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 _USUAL_SCENARIOS = 30  # the counts below hold for so many, and for an `effort` of 1
 _SECONDS = 0.12  # nominal, for one order, since a caller is on the phone

@@ -5,24 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.model import Customer, Problem, Unserved
 from hedgeroute.solver.model.cost import shown
-from hedgeroute.solver.model.orders import Customer
-from hedgeroute.solver.model.plan import Unserved
-from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.policies import Context, effort_for
-from hedgeroute.solver.runtime.effort import Budget
-from hedgeroute.solver.runtime.tasks import OutOfTime, WorkerLost
+from hedgeroute.solver.runtime import Budget, OutOfTime, WorkerLost
+from hedgeroute.solver.scenarios import SearchJob, Solution
 from hedgeroute.solver.scenarios.naming import with_planned
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.worth.choosing import paying_choice
-from hedgeroute.solver.worth.outlook import (
-    Addition,
-    Question,
-    is_scarce,
-    look_ahead,
-    with_valued_calls,
-)
+from .choosing import paying_choice
+from .outlook import Addition, Question, is_scarce, look_ahead, with_valued_calls
 
 _KNOWN_SEARCH = Budget(20, 0.03)  # choosing among the known orders alone
 _LEAST_PER_SCENARIO = Budget(6, 0.12)  # with less search, a scenario's choice is noise

@@ -32,6 +32,17 @@ def request(customers=(), vehicles=None, **fields):
     }
 
 
+def two_depots(customers, vehicles, **fields):
+    """`west` is at 0, and `east` 30 km on."""
+    depots = [
+        {"id": name, "location": at(x), "window": [0, 20_000]}
+        for name, x in (("west", 0), ("east", 30_000))
+    ]
+    document = request(customers, vehicles, **{"depots": depots} | fields)
+    del document["depot"]
+    return document
+
+
 def calls_near(x, y=0, expected=2, between=(0, 4000), **profile):
     span = {"between": list(between), "expected": expected}
     return {

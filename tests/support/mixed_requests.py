@@ -35,7 +35,7 @@ def mixed_request(seed: int) -> Json:
 
 
 def random_routes(request: Json, seed: int) -> list[Json]:
-    """A few orders for each vehicle, mostly with the stops that they need, and some needless ones."""
+    """A few orders for each vehicle, mostly with the stops that they need, and a few more."""
     dice, routes = Dice(f"routes {seed}"), []
     left = dice.sample(request["customers"], len(request["customers"]))
     carried = {n for v in request["vehicles"] for n in v.get("state", {}).get("on_board", [])}

@@ -5,13 +5,13 @@ A rate is a share of the iterations, and a temperature is in average legs.
 
 import math
 
-from hedgeroute.solver.engines.compiled import ruin
-from hedgeroute.solver.engines.compiled.chance import below, uniform
-from hedgeroute.solver.engines.compiled.layout import NONE, Search, kernel
-from hedgeroute.solver.engines.compiled.recreate import recreate
-from hedgeroute.solver.engines.compiled.repair import repair
-from hedgeroute.solver.engines.compiled.slots import size_of, undo
 from hedgeroute.solver.runtime.compiling import inline
+from . import ruin
+from .chance import below, uniform
+from .layout import NONE, Search, kernel
+from .recreate import recreate
+from .repair import repair
+from .slots import size_of, undo
 
 _LAST_TEMPERATURE = 0.02  # so cold that the search ends as a plain descent
 _RETRIED = 6  # absent orders in one iteration; trying all would slow a day that has hundreds

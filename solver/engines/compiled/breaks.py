@@ -4,14 +4,9 @@ A slot has a *label* for each number of breaks taken so far. One whose next brea
 start is lost, so a break is left out only if the vehicle is home by the end of its window.
 """
 
-from hedgeroute.solver.engines.compiled.layout import NEVER, SPARE, Record, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.step import (
-    arrival_at,
-    latest_departure,
-    latest_start,
-    start_at,
-)
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import NEVER, SPARE, Record, Route, Search, kernel
+from .step import arrival_at, latest_departure, latest_start, start_at
 
 
 @inline

@@ -1,7 +1,7 @@
 """Random numbers kept in the search's own state, so that threads and workers cannot interfere."""
 
-from hedgeroute.solver.engines.compiled.layout import Search
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import Search
 
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
 

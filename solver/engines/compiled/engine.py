@@ -8,34 +8,29 @@ from itertools import accumulate
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Floats
-from hedgeroute.solver.engines.compiled import tasks
-from hedgeroute.solver.engines.compiled.instance import (
-    Instance,
-    Records,
-    build_instance,
-    copied,
-    rush_hours,
-)
-from hedgeroute.solver.engines.compiled.locking import under_locks
-from hedgeroute.solver.engines.compiled.route_elimination import (
-    ROUNDS,
-    iterations_a_round,
-    with_stop_penalty,
-)
-from hedgeroute.solver.engines.compiled.stretching import with_amounts
-from hedgeroute.solver.engines.compiled.workspace import Workspace
 from hedgeroute.solver.engines.protocol import Engine
 from hedgeroute.solver.forecast import LONG_AGO
-from hedgeroute.solver.model.orders import Window
-from hedgeroute.solver.model.vehicles import UNLIMITED
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.model import UNLIMITED, Rule, Window
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import (
+    NO_LOCKS,
+    Errand,
+    Locks,
+    Routes,
+    Scenario,
+    SearchJob,
+    Solution,
+    Timetable,
+    stops_in,
+)
 from hedgeroute.solver.scenarios.eligibility import bar
-from hedgeroute.solver.scenarios.locks import NO_LOCKS, Locks
 from hedgeroute.solver.scenarios.obligations import first_errands, keeps_pins, owed_stops
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.scenarios.timetable import Errand, Timetable
+from . import tasks
+from .instance import Instance, Records, build_instance, copied, rush_hours
+from .locking import under_locks
+from .route_elimination import ROUNDS, iterations_a_round, with_stop_penalty
+from .stretching import with_amounts
+from .workspace import Workspace
 
 _SEED_MIXER = 0x9E3779B97F4A7C15  # so that seeds in a row give unlike searches
 

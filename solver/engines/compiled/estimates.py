@@ -3,23 +3,15 @@
 import math
 from typing import NamedTuple
 
-from hedgeroute.solver.engines.compiled import breaks
-from hedgeroute.solver.engines.compiled.layout import (
-    NEVER,
-    SPARE,
-    Node,
-    Record,
-    Route,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.loads import expected_excess
-from hedgeroute.solver.engines.compiled.route_cost import paid_seconds
-from hedgeroute.solver.engines.compiled.slots import fill_slot, size_of
-from hedgeroute.solver.engines.compiled.step import arrival_at, at_speed, start_at, stay_at
-from hedgeroute.solver.engines.compiled.time_cost import LAG_SPREADS
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
+from . import breaks
+from .layout import NEVER, SPARE, Node, Record, Route, Search, kernel
+from .loads import expected_excess
+from .route_cost import paid_seconds
+from .slots import fill_slot, size_of
+from .step import arrival_at, at_speed, start_at, stay_at
+from .time_cost import LAG_SPREADS
 
 _ROUNDING = 8  # the most seconds, or metres, that whole numbers can hide in a detour
 _TAIL_WEIGHT = 2.0  # the tightest later stop counts so often, for others that are nearly as tight

@@ -1,24 +1,14 @@
 """Routes that may break rules: a given one, and each order's on a vehicle of its own."""
 
-from hedgeroute.solver.engines.compiled.layout import (
-    DEPOT,
-    NEVER,
-    NONE,
-    WAYPOINT,
-    Node,
-    Record,
-    Route,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.readout import read_route
-from hedgeroute.solver.engines.compiled.rules import is_legal
-from hedgeroute.solver.engines.compiled.slots import fill_errand, is_at_depot, put_after, report
-from hedgeroute.solver.engines.compiled.starting import begin_route
-from hedgeroute.solver.engines.compiled.timeline import lay_out_times
-from hedgeroute.solver.engines.compiled.trips import is_depot_for
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import DEPOT, NEVER, NONE, WAYPOINT, Node, Record, Route, Search, kernel
+from .readout import read_route
+from .rules import is_legal
+from .slots import fill_errand, is_at_depot, put_after, report
+from .starting import begin_route
+from .timeline import lay_out_times
+from .trips import is_depot_for
 
 _TIME_WINDOW, _SHIFT, _NOT_LOADED = int(Rule.TIME_WINDOW), int(Rule.SHIFT), int(Rule.NOT_LOADED)
 _MAX_DURATION, _CAPACITY = int(Rule.MAX_DURATION), int(Rule.CAPACITY)

@@ -2,27 +2,16 @@
 
 import math
 
-from hedgeroute.solver.engines.compiled.layout import NONE, Node, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.loads import overflow_with
-from hedgeroute.solver.engines.compiled.route_cost import set_floor
-from hedgeroute.solver.engines.compiled.route_times import (
-    label_forwards,
-    measure,
-    time_backwards,
-    time_forwards,
-)
-from hedgeroute.solver.engines.compiled.rules import is_legal
-from hedgeroute.solver.engines.compiled.slots import (
-    is_at_depot,
-    put_after,
-    size_of,
-    take_out,
-    touch,
-)
-from hedgeroute.solver.engines.compiled.trips import is_depot_for
-from hedgeroute.solver.engines.compiled.ways import try_after_others, try_alone
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import NONE, Node, Route, Search, kernel
+from .loads import overflow_with
+from .route_cost import set_floor
+from .route_times import label_forwards, measure, time_backwards, time_forwards
+from .rules import is_legal
+from .slots import is_at_depot, put_after, size_of, take_out, touch
+from .trips import is_depot_for
+from .ways import try_after_others, try_alone
 
 _MOST_REFUSALS = 6  # of ways for one order, before a route is passed over
 

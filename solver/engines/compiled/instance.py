@@ -9,16 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Integers
-from hedgeroute.solver.engines.compiled.layout import NEVER, NODE, NONE, SPAN, VEHICLE
 from hedgeroute.solver.forecast import ANY_DEPOT
+from hedgeroute.solver.model import UNLIMITED, Window
 from hedgeroute.solver.model.cost import cost_to_use
-from hedgeroute.solver.model.orders import Window
-from hedgeroute.solver.model.vehicles import UNLIMITED
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.stops import Kind
+from hedgeroute.solver.scenarios import Kind, Scenario
 from hedgeroute.solver.travel import NO_ROAD, Slowdown, Table, as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN, distinct, near_ones_together
 from hedgeroute.solver.travel.slowdown import arrival
+from .layout import NEVER, NODE, NONE, SPAN, VEHICLE
 
 Records = Any  # a structured array
 

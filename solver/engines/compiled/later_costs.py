@@ -2,11 +2,11 @@
 
 import math
 
-from hedgeroute.solver.engines.compiled.insertion import find_cheapest_way
-from hedgeroute.solver.engines.compiled.layout import NONE, Search, kernel
-from hedgeroute.solver.engines.compiled.repair import repair
-from hedgeroute.solver.engines.compiled.slots import position_of, set_aside, touch, undo
 from hedgeroute.solver.model.vehicles import UNLIMITED
+from .insertion import find_cheapest_way
+from .layout import NONE, Search, kernel
+from .repair import repair
+from .slots import position_of, set_aside, touch, undo
 
 
 @kernel

@@ -2,19 +2,11 @@
 
 import math
 
-from hedgeroute.solver.engines.compiled.layout import (
-    COLLECT,
-    DEPOT,
-    NEVER,
-    NONE,
-    Route,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.slots import report
 from hedgeroute.solver.model import risk
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import COLLECT, DEPOT, NEVER, NONE, Route, Search, kernel
+from .slots import report
 
 expected_excess = inline(risk.expected_excess)
 

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeroute.solver.engines.compiled.instance import Instance, Records, copied
-from hedgeroute.solver.engines.compiled.layout import NEVER, NONE
-from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.scenarios import Locks, Scenario
 from hedgeroute.solver.scenarios.obligations import owed_stops
-from hedgeroute.solver.scenarios.scenario import Scenario
+from .instance import Instance, Records, copied
+from .layout import NEVER, NONE
 
 
 def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instance:

@@ -6,22 +6,14 @@ it uses up. Those prices rise as the fleet's spare time and room run short of th
 
 import math
 
-from hedgeroute.solver.engines.compiled.insertion import insert_order
-from hedgeroute.solver.engines.compiled.layout import (
-    COLLECT,
-    NEVER,
-    Node,
-    Record,
-    Route,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.route_cost import settle_touched
-from hedgeroute.solver.engines.compiled.rules import is_legal
-from hedgeroute.solver.engines.compiled.slots import touch, undo
-from hedgeroute.solver.engines.compiled.step import latest_departure
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
+from .insertion import insert_order
+from .layout import COLLECT, NEVER, Node, Record, Route, Search, kernel
+from .route_cost import settle_touched
+from .rules import is_legal
+from .slots import touch, undo
+from .step import latest_departure
 
 _FUTURES_BETWEEN_TESTS = 16  # of whether it is losing; fewer would be mostly noise
 _GIVE_UP_ERRORS = 0.7  # standard errors behind its rival; low, since most changes lose

@@ -1,13 +1,13 @@
 """Writing routes out: their legs, and when their vehicles would set off for each."""
 
-from hedgeroute.solver.engines.compiled.layout import DEPOT, NONE, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.repair import repair
-from hedgeroute.solver.engines.compiled.route_cost import settle
-from hedgeroute.solver.engines.compiled.slots import is_at_depot, size_of
-from hedgeroute.solver.engines.compiled.step import latest_departure
-from hedgeroute.solver.engines.compiled.time_cost import time_cost
-from hedgeroute.solver.engines.compiled.timeline import find_last_departures
 from hedgeroute.solver.model.vehicles import UNLIMITED
+from .layout import DEPOT, NONE, Route, Search, kernel
+from .repair import repair
+from .route_cost import settle
+from .slots import is_at_depot, size_of
+from .step import latest_departure
+from .time_cost import time_cost
+from .timeline import find_last_departures
 
 _PATIENCE = 0.1  # in average legs: what putting a stop off may save, and so what its wait may cost
 

@@ -2,11 +2,11 @@
 
 import math
 
-from hedgeroute.solver.engines.compiled.chance import below, uniform
-from hedgeroute.solver.engines.compiled.insertion import insert_order
-from hedgeroute.solver.engines.compiled.layout import NEVER, NONE, Search, kernel
-from hedgeroute.solver.engines.compiled.repair import drop_spare_visits
-from hedgeroute.solver.engines.compiled.route_cost import settle_touched
+from .chance import below, uniform
+from .insertion import insert_order
+from .layout import NEVER, NONE, Search, kernel
+from .repair import drop_spare_visits
+from .route_cost import settle_touched
 
 _BLINK_RATE = 0.01  # the chance of passing over the best position, so that greed does not repeat
 _SPARE_VISIT_LEGS = 2.0  # what dropping visits to depots may yet save a change that looks lost

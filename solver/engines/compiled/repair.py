@@ -1,10 +1,10 @@
 """Making a changed route legal again, by setting aside the stops that no longer fit."""
 
-from hedgeroute.solver.engines.compiled.layout import DEPOT, NEVER, NONE, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.loads import least_room
-from hedgeroute.solver.engines.compiled.rules import is_legal
-from hedgeroute.solver.engines.compiled.slots import fill_slot, put_after, set_aside, take_out
-from hedgeroute.solver.engines.compiled.trips import NOT_UNLOADED
+from .layout import DEPOT, NEVER, NONE, Route, Search, kernel
+from .loads import least_room
+from .rules import is_legal
+from .slots import fill_slot, put_after, set_aside, take_out
+from .trips import NOT_UNLOADED
 
 
 @kernel

@@ -11,20 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
-from hedgeroute.solver.engines.compiled import tasks
-from hedgeroute.solver.engines.compiled.instance import Instance, build_instance, copied
-from hedgeroute.solver.engines.compiled.layout import CALL
-from hedgeroute.solver.engines.compiled.locking import with_homeward
-from hedgeroute.solver.engines.compiled.workspace import Workspace
 from hedgeroute.solver.engines.protocol import Rollout, Trial, WaitingPlan
-from hedgeroute.solver.model.orders import Window
-from hedgeroute.solver.model.vehicles import UNLIMITED
+from hedgeroute.solver.model import UNLIMITED, Window
+from hedgeroute.solver.scenarios import Errand, Scenario, Stops
 from hedgeroute.solver.scenarios.building import with_waypoints
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.stops import Stops
-from hedgeroute.solver.scenarios.timetable import Errand
 from hedgeroute.solver.travel import NO_ROAD, Places, as_array
 from hedgeroute.solver.travel.places import distinct, nearest
+from . import tasks
+from .instance import Instance, build_instance, copied
+from .layout import CALL
+from .locking import with_homeward
+from .workspace import Workspace
 
 _PLACES = 400  # that all calls share, which keeps the table of legs small
 _BID_PRICES = (0.0, 0.5, 0.8, 1.1)  # to try for a call's whole allowance, in mean values
@@ -43,7 +40,7 @@ class CompiledRollout(Rollout):
     """Its variants share its memory, so together they serve one thread."""
 
     def __init__(self, known_scenario: Scenario, futures: Sequence[Stops]) -> None:
-        calls = Stops._make(np.concatenate(columns) for columns in zip(*futures, strict=True))
+        calls = Stops.join(futures)
         calls = calls._replace(places=_thinned(calls.places, known_scenario.travel.geographic))
         stand_ins = as_array(vehicle.state.place for vehicle in known_scenario.vehicles)
         known, sizes = with_waypoints(known_scenario, stand_ins), [len(f.kind) for f in futures]

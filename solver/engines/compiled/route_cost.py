@@ -4,10 +4,10 @@ While a route is being changed, its cost is only a floor, which takes constant t
 distance, the start and the hours. `settle` adds the rest before the change is judged.
 """
 
-from hedgeroute.solver.engines.compiled.layout import Route, Search, kernel
-from hedgeroute.solver.engines.compiled.slots import size_of
-from hedgeroute.solver.engines.compiled.time_cost import time_cost
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import Route, Search, kernel
+from .slots import size_of
+from .time_cost import time_cost
 
 _MOST_COST = 2.0**50  # of one route, so that a fleet's fit in 64 bits
 

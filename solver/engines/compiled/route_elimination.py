@@ -8,10 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hedgeroute.solver.engines.compiled.instance import Instance, copied
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob
+from hedgeroute.solver.scenarios import Locks, Routes, Scenario, SearchJob
+from .instance import Instance, copied
 
 ROUNDS = 3  # the shortest route is chosen anew for each, since the last may be gone
 _LEAST_ITERATIONS_PER_STOP = 5  # a shorter search would not get far enough
@@ -34,7 +32,8 @@ def with_stop_penalty(
     None if no vehicle can be saved.
     """
     fixed_costs = instance.vehicles["fixed_cost"]
-    unstarted = [v for v in np.flatnonzero(fixed_costs) if not (locks.of(v) or scenario.pins[v])]
+    with_a_cost = np.flatnonzero(fixed_costs).tolist()
+    unstarted = [v for v in with_a_cost if not (locks.of(v) or scenario.pins[v])]
     working = [vehicle for vehicle in unstarted if routes[vehicle]]
     if not working or sum(map(bool, routes)) + instance.vehicles["is_out"].sum() < 2:
         return None

@@ -2,27 +2,14 @@
 
 import math
 
-from hedgeroute.solver.engines.compiled import breaks
-from hedgeroute.solver.engines.compiled.layout import (
-    NEVER,
-    WAYPOINT,
-    Route,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.slots import report, size_of
-from hedgeroute.solver.engines.compiled.step import (
-    arrival_at,
-    at_speed,
-    latest_departure,
-    latest_start,
-    start_at,
-    stay_at,
-)
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.travel import NO_ROAD
+from . import breaks
+from .layout import NEVER, WAYPOINT, Route, Search, kernel
+from .slots import report, size_of
+from .step import arrival_at, at_speed, latest_departure, latest_start, start_at, stay_at
 
 _TIME_WINDOW, _BREAK = int(Rule.TIME_WINDOW), int(Rule.BREAK)
 _MAX_DURATION, _UNREACHABLE = int(Rule.MAX_DURATION), int(Rule.UNREACHABLE)

@@ -1,12 +1,12 @@
 """Ways to break routes open. Each only changes their stops, and `repair` does the rest."""
 
-from hedgeroute.solver.engines.compiled.chance import below, uniform
-from hedgeroute.solver.engines.compiled.layout import DEPOT, NONE, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.slots import position_of, set_aside, size_of, touch
-from hedgeroute.solver.engines.compiled.trips import unloading_for
 from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.travel import NO_ROAD
+from .chance import below, uniform
+from .layout import DEPOT, NONE, Route, Search, kernel
+from .slots import position_of, set_aside, size_of, touch
+from .trips import unloading_for
 
 # These three are Christiaens and Vanden Berghe's.
 _AVERAGE_REMOVED, _LONGEST_STRING, _SPLIT_RATE = 10, 10, 0.5

@@ -1,17 +1,12 @@
 """Every rule, checked along one route, for the search and for given routes alike."""
 
-from hedgeroute.solver.engines.compiled.layout import NONE, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.loads import weigh
-from hedgeroute.solver.engines.compiled.route_cost import set_floor
-from hedgeroute.solver.engines.compiled.route_times import measure, time_route
-from hedgeroute.solver.engines.compiled.slots import put_after, report, size_of
-from hedgeroute.solver.engines.compiled.trips import (
-    NOT_UNLOADED,
-    follow_stops,
-    last_depot,
-    unload_pickups,
-)
 from hedgeroute.solver.model.violations import Rule
+from .layout import NONE, Route, Search, kernel
+from .loads import weigh
+from .route_cost import set_floor
+from .route_times import measure, time_route
+from .slots import put_after, report, size_of
+from .trips import NOT_UNLOADED, follow_stops, last_depot, unload_pickups
 
 _MAX_DISTANCE = int(Rule.MAX_DISTANCE)
 

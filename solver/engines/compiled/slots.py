@@ -1,19 +1,9 @@
 """Changing a route's slots, and taking the changes back."""
 
-from hedgeroute.solver.engines.compiled.layout import (
-    COLLECT,
-    DELIVERY,
-    DEPOT,
-    NONE,
-    WAYPOINT,
-    Node,
-    Route,
-    Search,
-    kernel,
-)
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.bundles import copy_rows
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import COLLECT, DELIVERY, DEPOT, NONE, WAYPOINT, Node, Route, Search, kernel
 
 
 @inline

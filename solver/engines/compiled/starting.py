@@ -2,21 +2,13 @@
 
 import math
 
-from hedgeroute.solver.engines.compiled.anneal import accept
-from hedgeroute.solver.engines.compiled.layout import (
-    COLLECT,
-    DEPOT,
-    NEVER,
-    NONE,
-    Node,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.recreate import recreate
-from hedgeroute.solver.engines.compiled.repair import drop_spare_visits, repair
-from hedgeroute.solver.engines.compiled.route_cost import settle
-from hedgeroute.solver.engines.compiled.slots import fill_errand, fill_slot, size_of, undo
 from hedgeroute.solver.runtime.compiling import inline
+from .anneal import accept
+from .layout import COLLECT, DEPOT, NEVER, NONE, Node, Search, kernel
+from .recreate import recreate
+from .repair import drop_spare_visits, repair
+from .route_cost import settle
+from .slots import fill_errand, fill_slot, size_of, undo
 
 
 @kernel

@@ -4,9 +4,9 @@ It drives, waits for a window, and stays. A `stop` here is a node or a slot. Wha
 takes until `NEVER`, and every later step does too.
 """
 
-from hedgeroute.solver.engines.compiled.layout import NEVER, Node, Record, Search, kernel
 from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.travel import NO_ROAD, slowdown, speed
+from .layout import NEVER, Node, Record, Search, kernel
 
 at_speed = inline(speed.at_speed)
 _arrival, _latest_departure = inline(slowdown.arrival), inline(slowdown.latest_departure)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from hedgeroute.solver.engines.compiled.instance import Instance, copied
-from hedgeroute.solver.model.violations import Rule
-from hedgeroute.solver.scenarios.timetable import Breach, Timetable
+from hedgeroute.solver.model import Rule
+from hedgeroute.solver.scenarios import Breach, Timetable
+from .instance import Instance, copied
 
 _LONGEST_DELAY = 2**40  # seconds
 

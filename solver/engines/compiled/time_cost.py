@@ -5,11 +5,11 @@ The variance of a delay is carried along the route. It grows with work and shrin
 
 import math
 
-from hedgeroute.solver.engines.compiled.layout import Record, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.loads import expected_excess
-from hedgeroute.solver.engines.compiled.slots import size_of
-from hedgeroute.solver.engines.compiled.timeline import find_last_departures, lay_out_times
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import Record, Route, Search, kernel
+from .loads import expected_excess
+from .slots import size_of
+from .timeline import find_last_departures, lay_out_times
 
 LAG_SPREADS = 0.5  # a driver who is early waits for the planned time, so only delays add up
 _FADING = 1 / 1800  # of a delay, in a second of work, as later plans make up for it

@@ -1,14 +1,9 @@
 """A legal route's exact times, with its breaks in their places: at the earliest and at the last."""
 
-from hedgeroute.solver.engines.compiled import breaks
-from hedgeroute.solver.engines.compiled.layout import NEVER, SPARE, Route, Search, kernel
-from hedgeroute.solver.engines.compiled.step import (
-    arrival_at,
-    latest_departure,
-    latest_start,
-    start_at,
-)
 from hedgeroute.solver.runtime.compiling import inline
+from . import breaks
+from .layout import NEVER, SPARE, Route, Search, kernel
+from .step import arrival_at, latest_departure, latest_start, start_at
 
 
 @kernel

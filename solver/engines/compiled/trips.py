@@ -1,21 +1,11 @@
 """A route's stops in order: who may make them, where goods are loaded and unloaded, and reloads."""
 
-from hedgeroute.solver.engines.compiled.layout import (
-    COLLECT,
-    DEPOT,
-    NEVER,
-    NONE,
-    WAYPOINT,
-    Node,
-    Route,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.slots import is_at_depot, report
-from hedgeroute.solver.engines.compiled.step import at_speed
 from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
+from .layout import COLLECT, DEPOT, NEVER, NONE, WAYPOINT, Node, Route, Search, kernel
+from .slots import is_at_depot, report
+from .step import at_speed
 
 _HOPELESS, _WRONG_VEHICLE = int(Rule.HOPELESS), int(Rule.WRONG_VEHICLE)
 _RELOADS, _MAX_STOPS = int(Rule.RELOADS), int(Rule.MAX_STOPS)

@@ -6,36 +6,15 @@ both. Those go in together, after the slot `first`. The stop itself follows the 
 
 import math
 
-from hedgeroute.solver.engines.compiled.chance import uniform
-from hedgeroute.solver.engines.compiled.estimates import (
-    Approach,
-    added_time_cost,
-    delay_cost,
-    longest_detour,
-    push_cost,
-)
-from hedgeroute.solver.engines.compiled.layout import (
-    DEPOT,
-    NEVER,
-    NONE,
-    WAYPOINT,
-    Node,
-    Route,
-    Search,
-    kernel,
-)
-from hedgeroute.solver.engines.compiled.loads import least_room
-from hedgeroute.solver.engines.compiled.slots import is_at_depot, size_of
-from hedgeroute.solver.engines.compiled.step import arrival_at, at_speed, start_at, stay_at
-from hedgeroute.solver.engines.compiled.trips import (
-    comes_off_at_home,
-    is_depot_for,
-    last_depot,
-    loading_for,
-    unloading_for,
-)
 from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.runtime.compiling import inline
+from .chance import uniform
+from .estimates import Approach, added_time_cost, delay_cost, longest_detour, push_cost
+from .layout import DEPOT, NEVER, NONE, WAYPOINT, Node, Route, Search, kernel
+from .loads import least_room
+from .slots import is_at_depot, size_of
+from .step import arrival_at, at_speed, start_at, stay_at
+from .trips import comes_off_at_home, is_depot_for, last_depot, loading_for, unloading_for
 
 
 @kernel

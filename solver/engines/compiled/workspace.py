@@ -11,15 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from hedgeroute.solver.engines.compiled import layout, tasks
-from hedgeroute.solver.engines.compiled.instance import Instance
-from hedgeroute.solver.engines.compiled.layout import KERNELS, SEARCH
-from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.model import Rule
 from hedgeroute.solver.runtime.bundles import Bundle
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.scenario import Routes
-from hedgeroute.solver.scenarios.search import Solution
-from hedgeroute.solver.scenarios.timetable import Breach, Errand, Leg, Timetable
+from hedgeroute.solver.scenarios import Breach, Errand, Leg, Routes, Solution, Timetable
+from . import layout, tasks
+from .instance import Instance
+from .layout import KERNELS, SEARCH
 
 _NEIGHBOURS = 40  # listed for each stop: enough to reach the few routes that a ruin opens
 _FIRST_ITERATIONS, _QUICK_SECONDS = 16, 0.003

@@ -3,14 +3,11 @@
 import numpy as np
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.ortools.opening import with_new_trips
-from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
-from hedgeroute.solver.engines.ortools.searching import RoutingSearch
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import FEWEST_STOPS
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, without_stops
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.runtime import FEWEST_STOPS, Deadline
+from hedgeroute.solver.scenarios import Locks, Routes, SearchJob, Solution, without_stops
+from .opening import with_new_trips
+from .participants import ModelRefused, Participants
+from .searching import RoutingSearch
 
 _REPAIRING = frozenset(
     {"make_active", "make_inactive", "swap_active", "relocate", "relocate_pair", "two_opt"}

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
-from hedgeroute.solver.engines.ortools.participants import Participants
 from hedgeroute.solver.forecast import ANY_DEPOT
-from hedgeroute.solver.scenarios.stops import Kind
+from hedgeroute.solver.scenarios import Kind
+from .participants import Participants
 
 
 class GoodsRules:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
-from hedgeroute.solver.engines.ortools.participants import Participants
-from hedgeroute.solver.model.vehicles import UNLIMITED
-from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.model import UNLIMITED
+from hedgeroute.solver.scenarios import Routes
 from hedgeroute.solver.travel.speed import legs_at_speeds
+from .participants import Participants
 
 _DOOR = ("door_x", "door_y", "door_row")
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.solver.engines.compiled.instance import Records
-from hedgeroute.solver.engines.ortools.routing_model import RoutingModel
 from hedgeroute.solver.travel import NO_ROAD
+from .routing_model import RoutingModel
 
 _MOST_COST = 2**44  # of a plan; the priorities multiply it
 _MOST_PENALTIES = 2**60

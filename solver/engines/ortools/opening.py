@@ -7,9 +7,7 @@ from itertools import product
 import numpy as np
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.scenarios import Locks, Routes, Scenario, Solution, stops_in
 
 
 def with_new_trips(timer: CompiledEngine, plan: Solution, locks: Locks) -> Routes | None:

@@ -11,12 +11,9 @@ from hedgeroute.solver.array_types import Flags, Integers
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.compiled.instance import Instance, Records
 from hedgeroute.solver.engines.compiled.locking import under_locks
-from hedgeroute.solver.model.vehicles import UNLIMITED
-from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.model import UNLIMITED
+from hedgeroute.solver.scenarios import Errand, Kind, Locks, Routes, Scenario, stops_in
 from hedgeroute.solver.scenarios.obligations import first_errands
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.stops import Kind
-from hedgeroute.solver.scenarios.timetable import Errand
 
 LONGEST_HORIZON = 2**21  # seconds, or 24 days: OR-Tools may keep a bit for each, and aborts on more
 _SPARE_VISITS = 3  # to depots, for each vehicle in a search, beyond those that its start has

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp
 
-from hedgeroute.solver.engines.ortools.goods import GoodsRules
-from hedgeroute.solver.engines.ortools.legs import DrivenLegs, EveryLeg
-from hedgeroute.solver.engines.ortools.participants import ModelRefused, Participants
-from hedgeroute.solver.model.vehicles import UNLIMITED
-from hedgeroute.solver.scenarios.scenario import Routes
-from hedgeroute.solver.scenarios.stops import Kind
-from hedgeroute.solver.scenarios.timetable import Timetable
+from hedgeroute.solver.model import UNLIMITED
+from hedgeroute.solver.scenarios import Kind, Routes, Timetable
+from .goods import GoodsRules
+from .legs import DrivenLegs, EveryLeg
+from .participants import ModelRefused, Participants
 
 # Timing a break takes the model some tens of dead ends, but now and then tens of thousands.
 FAILURES_PER_BREAK = 300

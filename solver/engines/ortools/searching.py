@@ -5,15 +5,11 @@ from typing import Any
 from ortools.constraint_solver import pywrapcp
 from ortools.util import optional_boolean_pb2
 
-from hedgeroute.solver.engines.ortools.objective import Objective
-from hedgeroute.solver.engines.ortools.participants import Participants
-from hedgeroute.solver.engines.ortools.routing_model import (
-    FAILURES_PER_BREAK,
-    RoutingModel,
-    refusing,
-)
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.scenario import Routes
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import Routes
+from .objective import Objective
+from .participants import Participants
+from .routing_model import FAILURES_PER_BREAK, RoutingModel, refusing
 
 _LONGEST_SOLVE = 3600.0
 # Moves that the constraints may refuse in one descent. A count, so that the clock decides nothing.

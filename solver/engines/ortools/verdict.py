@@ -6,21 +6,11 @@ from itertools import pairwise
 from ortools.constraint_solver import pywrapcp
 
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
-from hedgeroute.solver.engines.ortools.participants import (
-    LONGEST_HORIZON,
-    ModelRefused,
-    Participants,
-)
-from hedgeroute.solver.engines.ortools.routing_model import (
-    FAILURES_PER_BREAK,
-    RoutingModel,
-    refusing,
-)
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.locks import Locks
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import Locks, Routes, Timetable, stops_in
 from hedgeroute.solver.scenarios.obligations import keeps_pins, owed_stops
-from hedgeroute.solver.scenarios.scenario import Routes, stops_in
-from hedgeroute.solver.scenarios.timetable import Timetable
+from .participants import LONGEST_HORIZON, ModelRefused, Participants
+from .routing_model import FAILURES_PER_BREAK, RoutingModel, refusing
 
 _STOPS_JUDGED_TOGETHER = 250  # each model has a fixed cost, and one that grows faster than its size
 

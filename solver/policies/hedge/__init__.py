@@ -6,17 +6,15 @@ It has four ways of deciding, which docs/method.md explains.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hedgeroute.solver.model.options import HedgeWay
+from hedgeroute.solver.model import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
-from hedgeroute.solver.policies.hedge import delay_price, dispatching, pricing, refining, scarcity
 from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.scenarios import Decision
+from . import delay_price, dispatching, pricing, refining, scarcity
 
 
 def hedge(context: Context) -> Iterator[Decision]:
-    """Dispatch waves of deliveries, and roll futures out if vehicles are scarce. Otherwise price, or refine
-    if the day is too large.
-    """
+    """Choose a way of deciding by the kind of day, and yield its decisions."""
     yield replace(patient_decision(context.known_engine, context.baseline), chose_homeward=True)
     effort = effort_for(context.problem, context.options, context.problem.expected_calls)
     if rate := delay_price.rate(context):

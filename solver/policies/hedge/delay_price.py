@@ -10,8 +10,8 @@ from statistics import fmean
 import numpy as np
 
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.scenarios.scenario import Scenario
+from hedgeroute.solver.scenarios import Scenario
+from .tuning import TUNING
 
 # Expected work, as a share of the time that the working vehicles have left. There is no price below
 # the first, and the full one from the second.

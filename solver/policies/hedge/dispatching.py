@@ -12,18 +12,14 @@ from itertools import cycle
 import numpy as np
 
 from hedgeroute.solver.engines import engine_for, solve
-from hedgeroute.solver.model.options import EngineName
+from hedgeroute.solver.model import EngineName
 from hedgeroute.solver.policies.context import FREE_TEMPERATURE, Context
-from hedgeroute.solver.policies.hedge.topping_up import topped_up
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.policies.hedge.wave import Wave, completed, rerouted
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Budget, Effort
+from hedgeroute.solver.runtime import Budget, Deadline, Effort
+from hedgeroute.solver.scenarios import Decision, Kind, Locks, Routes, Scenario, SearchJob, Solution
 from hedgeroute.solver.scenarios.loading import locks_along, takes_along
-from hedgeroute.solver.scenarios.locks import Decision, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.scenarios.stops import Kind
+from .topping_up import topped_up
+from .tuning import TUNING
+from .wave import Wave, completed, rerouted
 
 # A scenario ends one interval after it has brought so many calls for each delivery at a depot.
 _CALLS_AHEAD = 0.35

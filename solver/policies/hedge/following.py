@@ -6,9 +6,7 @@ from dataclasses import replace
 from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.consensus import most_typical_first, support_in, voted_homeward
 from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.scenarios.locks import Decision
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.scenarios import Decision, Scenario, Solution
 
 _HOMEWARD_SHARE = 0.5  # of the scenarios must also send a paid driver home, since that is for good
 

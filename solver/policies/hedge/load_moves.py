@@ -3,10 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from hedgeroute.solver.scenarios import Locks, Scenario, Solution, VehicleLocks, stops_in
 from hedgeroute.solver.scenarios.loading import depot_visits, takes_along
-from hedgeroute.solver.scenarios.locks import Locks, VehicleLocks
-from hedgeroute.solver.scenarios.scenario import Scenario, stops_in
-from hedgeroute.solver.scenarios.search import Solution
 
 
 def with_loads(

@@ -5,10 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine
-from hedgeroute.solver.policies.hedge.load_moves import with_loads
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.scenarios import Locks, Routes, Scenario, Solution, stops_in
+from .load_moves import with_loads
 
 # Locks grow by so many stops, in so many ways. Scenarios agree less on the longer ones.
 _EXTENSIONS = ((1, 2), (2, 1), (3, 1), (5, 1))

@@ -4,22 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.policies.consensus import (
-    most_typical_first,
-    support_in,
-    usual_departures,
-)
+from hedgeroute.solver.policies.consensus import most_typical_first, support_in, usual_departures
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge import lock_moves
-from hedgeroute.solver.policies.hedge.following import least_decision
-from hedgeroute.solver.policies.hedge.ranking import Candidate, CandidateRanking
-from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.runtime.effort import Budget, Effort
+from hedgeroute.solver.runtime import Budget, Effort
+from hedgeroute.solver.scenarios import Decision, Locks, Routes, Scenario, Solution
 from hedgeroute.solver.scenarios.loading import locks_along
-from hedgeroute.solver.scenarios.locks import Decision, Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import Solution
+from . import lock_moves
+from .following import least_decision
+from .ranking import Candidate, CandidateRanking
+from .tuning import TUNING
 
 # With less search than this a scenario's plan is noise, so fewer are sampled instead. With goods
 # it needs more, or its number of vehicles is left to chance.

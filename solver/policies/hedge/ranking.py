@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
-from hedgeroute.solver.model.options import EngineName
+from hedgeroute.solver.model import EngineName
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.repairs import RepairTask, repair_around_each
-from hedgeroute.solver.runtime.effort import Effort
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.runtime import Effort
+from hedgeroute.solver.scenarios import Locks, Scenario, Solution
+from .repairs import RepairTask, repair_around_each
 
 _FIRST_ROUND_SHARE = 1 / 3  # of the scenarios: enough to show a clear loser
 _FEWEST_TO_DROP_FROM = 4  # with fewer candidates, a first round would save nothing

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.following import least_decision
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.effort import Budget, Effort
-from hedgeroute.solver.scenarios.locks import Decision
-from hedgeroute.solver.scenarios.scenario import Scenario
-from hedgeroute.solver.scenarios.search import Solution
+from hedgeroute.solver.runtime import Budget, Effort
+from hedgeroute.solver.scenarios import Decision, Scenario, Solution
+from .following import least_decision
+from .tuning import TUNING
 
 LEAST_PER_SCENARIO = Budget(40, 0.9)  # one plan is followed, so a few good ones beat many poor ones
 _SOLVE = Budget(80, 0.9)  # nearly the whole call, since nothing comes after it

@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from hedgeroute.solver.engines import engine_for, solve
-from hedgeroute.solver.model.options import EngineName
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Scenario, stops_in
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
+from hedgeroute.solver.model import EngineName
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import Locks, Scenario, SearchJob, Solution, stops_in
+from .tuning import TUNING
 
 _REPAIR_TEMPERATURE = 0.3  # low, so that candidates differ by their locks and not by luck
 _SECOND_CHANCE_SHARE = 2.0  # of a repair, for one that is far behind: the repair may have failed

@@ -13,15 +13,12 @@ from hedgeroute.solver.engines import WaitingPlan, rollout_of
 from hedgeroute.solver.model.cost import NO_VALUE
 from hedgeroute.solver.policies.consensus import most_typical_first, support_in
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.following import least_decision
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.policies.hedge.waiting_search import WaitingSearch, best_waiting_plan
-from hedgeroute.solver.runtime.effort import Budget, Effort
-from hedgeroute.solver.scenarios.locks import Decision
+from hedgeroute.solver.runtime import Budget, Effort
+from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Solution, Stops
 from hedgeroute.solver.scenarios.sampling import missed_call_penalty, sample_futures
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.scenarios.stops import Stops
+from .following import least_decision
+from .tuning import TUNING
+from .waiting_search import WaitingSearch, best_waiting_plan
 
 _MOST_STOPS_TO_JUDGE = 3000  # with more it takes seconds, and an unused vehicle settles it
 _CALLS_TO_JUDGE_BY = 1200  # enough to know a share of 5% to about a point

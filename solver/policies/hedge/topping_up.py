@@ -11,14 +11,11 @@ import numpy as np
 from hedgeroute.solver.array_types import Floats, Integers
 from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.policies.hedge.wave import HOLDING_TEMPERATURE, Wave, rerouted
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Budget, Effort
+from hedgeroute.solver.runtime import Budget, Deadline, Effort
+from hedgeroute.solver.scenarios import NO_LOCKS, Routes, Scenario, SearchJob, stops_in
 from hedgeroute.solver.scenarios.loading import only_loading
-from hedgeroute.solver.scenarios.locks import NO_LOCKS
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.search import SearchJob
+from .tuning import TUNING
+from .wave import HOLDING_TEMPERATURE, Wave, rerouted
 
 _HOLDING = Budget(30, 0.1)  # fitting in all the goods that wait, to see what each then costs
 _TOPPING_UP = Budget(500, 0.1)  # choosing which goods are worth taking now
@@ -54,7 +51,7 @@ def topped_up(
         plans, costs = zip(*context.runner.map(_later_costs, tasks), strict=True)
         context.solve_count += len(tasks)
         if solved := [each for each in costs if each is not None]:
-            prizes = _prizes(context, goods, np.mean(solved, axis=0))
+            prizes = _prizes(context, goods, np.array(solved))
             wave = rerouted(context, effort, _TOPPING_UP, wave, prizes)
     return wave
 
@@ -87,7 +84,9 @@ def _prizes(context: Context, goods: Integers, later: Floats) -> dict[int, float
         engine.costs_later(context.nothing_locked, NO_LOCKS, goods.tolist(), known.boundary + wait)
         for wait in (0, context.problem.interval)
     )
-    prizes = later + TUNING.room_share * filled * np.nan_to_num(next_trip, posinf=0)
+    # Goods that fit no later trip of a scenario need one of their own.
+    prizes = np.where(np.isfinite(later), later, next_trip).mean(axis=0)
+    prizes += TUNING.room_share * filled * np.nan_to_num(next_trip, posinf=0)
     prizes[np.isfinite(trip_after)] *= 1 - _WAITING_DISCOUNT
     can_wait = np.isfinite(prizes)
     return dict(zip(goods[can_wait].tolist(), prizes[can_wait].tolist(), strict=True))

@@ -6,22 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from hedgeroute.solver.engines import (
-    Engine,
-    Rollout,
-    Trial,
-    WaitingPlan,
-    engine_for,
-    rollout_of,
-)
+from hedgeroute.solver.engines import Engine, Rollout, Trial, WaitingPlan, engine_for, rollout_of
 from hedgeroute.solver.model.cost import HOUR
-from hedgeroute.solver.policies.hedge.tuning import TUNING
-from hedgeroute.solver.runtime.deadline import Deadline
+from hedgeroute.solver.runtime import Deadline
+from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Stops
 from hedgeroute.solver.scenarios.loading import locks_along
-from hedgeroute.solver.scenarios.locks import Decision
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario
-from hedgeroute.solver.scenarios.search import SearchJob
-from hedgeroute.solver.scenarios.stops import Stops
+from .tuning import TUNING
 
 _MOVES_PER_TRIAL = 4  # most give routes that were tried before, so more are drawn than are played
 _MOST_MOVES_IN_VAIN = 200  # in a row, as happens with few customers

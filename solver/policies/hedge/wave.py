@@ -6,12 +6,9 @@ from typing import NamedTuple
 
 from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.context import Context
-from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.runtime.effort import Budget, Effort
+from hedgeroute.solver.runtime import Budget, Deadline, Effort
+from hedgeroute.solver.scenarios import Locks, Routes, Scenario, SearchJob, Solution, stops_in
 from hedgeroute.solver.scenarios.loading import only_loading
-from hedgeroute.solver.scenarios.locks import Locks
-from hedgeroute.solver.scenarios.scenario import Routes, Scenario, stops_in
-from hedgeroute.solver.scenarios.search import SearchJob, Solution
 
 HOLDING_TEMPERATURE = 0.5  # low, since few goods change sides
 _COMPLETING = Budget(50, 0.015)  # short, since the routes of the goods that wait are only tentative

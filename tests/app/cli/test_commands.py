@@ -65,7 +65,7 @@ def test_evaluate_shows_the_services_violations_in_every_format(command, server,
     for output in ("table", "csv", "geojson"):
         done = command("evaluate", path, "--format", output)
         assert violation["message"] in done.stdout
-        assert done.stderr.endswith("The routes cost 52,000, and have 1 violation.\n")
+        assert done.stderr.endswith("The routes cost 53,500, and have 1 violation.\n")
 
 
 @pytest.mark.parametrize(

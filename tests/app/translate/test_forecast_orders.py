@@ -69,18 +69,10 @@ def test_setup_and_depot_reach_the_sampled_calls(written):
 
 
 @pytest.mark.parametrize("written", [as_history, as_profiles])
-@pytest.mark.parametrize(
-    ("kind", "has_setup", "names_depots"),
-    [
-        ({"setup": 0, "depot": None}, False, False),
-        ({"setup": 1}, True, False),
-        ({"dropoff": {"location": at(9), "setup": 1}}, True, False),
-        ({"depot": "north"}, False, True),
-    ],
-)
-def test_a_forecast_knows_what_some_call_has(written, kind, has_setup, names_depots):
-    forecast = problem_of(with_depots(request(forecast=written([{}, kind])), "north")).forecast
-    assert (forecast.has_setup, forecast.names_depots) == (has_setup, names_depots)
+@pytest.mark.parametrize("depot", [None, "north"])
+def test_a_forecast_knows_whether_some_call_names_a_depot(written, depot):
+    document = with_depots(request(forecast=written([{}, {"depot": depot}])), "north")
+    assert problem_of(document).forecast.names_depots == bool(depot)
 
 
 @pytest.mark.parametrize(

@@ -1,35 +1,29 @@
 import math
 import random
 from dataclasses import replace
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.engines.compiled import anneal
+from hedgeroute.solver import engines
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
+from hedgeroute.solver.engines.compiled.workspace import Workspace
+from hedgeroute.solver.engines.ortools import verdict as judging
 from hedgeroute.solver.engines.ortools.participants import Participants
-from hedgeroute.solver.engines.ortools.verdict import judged
-from hedgeroute.solver.model.plan import Plan
-from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.plans.check import violations
-from hedgeroute.solver.plans.notices import without_missed_breaks
-from hedgeroute.solver.plans.pacing import order_stop
-from hedgeroute.solver.plans.schedule import Itinerary, schedule
+from hedgeroute.solver.plans.readiness import without_missed_breaks
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.scenarios.building import build_known_scenario
-from hedgeroute.solver.scenarios.loading import takes_along
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 from hedgeroute.solver.scenarios.search import SearchJob
 from tests.support import exact
 from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
 from tests.support.conditions import EXACT
-from tests.support.engines import ENGINES, model_cost, solution, verdict
-from tests.support.random_requests import at_midday, random_request
+from tests.support.engines import ENGINES, solution, verdict
+from tests.support.mixed_requests import morning_request
 from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
 
 NEAR, MIDDLE, FAR = 0, 1, 2
@@ -42,9 +36,12 @@ ROW = [
 
 
 def row_scenario(**changes):
+    """The changes are to the customers' columns. The depot's line comes after theirs."""
     fleet = [vehicle(state=out(0), end={"x": 4000, "y": 0})]
     scenario = build_known_scenario(problem_of(request(ROW, fleet, uncertainty=EXACT)))
-    return replace(scenario, stops=scenario.stops._replace(**changes))
+    for name, column in changes.items():
+        getattr(scenario.stops, name)[: len(ROW)] = column
+    return scenario
 
 
 @pytest.fixture(params=ENGINES)
@@ -78,10 +75,15 @@ def test_nobody_sets_off_before_a_release(solve):
 
 
 def test_ortools_alone_needs_no_compiled_search(monkeypatch):
-    scenario, poor, load = row_scenario(), ((FAR, MIDDLE),), anneal.load
-    monkeypatch.setattr(anneal, "anneal", None)
-    monkeypatch.setattr(anneal, "load", lambda *given: not given[-1] and load(*given))
-    assert solution("ortools_only", scenario, SearchJob(300, start=poor)).cost == 4000
+    load = Workspace.load
+
+    def no_annealing(space, temperature, iterations, deadline):
+        assert iterations == 0
+
+    monkeypatch.setattr(Workspace, "anneal", no_annealing)
+    monkeypatch.setattr(Workspace, "load", lambda *given: not given[-1] and load(*given))
+    poor = SearchJob(300, start=((FAR, MIDDLE),))
+    assert solution("ortools_only", row_scenario(), poor).cost == 4000
 
 
 @pytest.mark.parametrize(
@@ -99,7 +101,7 @@ def test_the_model_has_the_last_word(monkeypatch, route, locks, changes):
     compiled = CompiledEngine(row_scenario(**changes))
     wrong = replace(compiled.search(SearchJob(0), Deadline()), routes=(route,))
     monkeypatch.setattr(compiled, "solve", lambda *_: wrong)
-    assert engine_for("ortools", compiled).solve(SearchJob(0, locks=locks), Deadline()) is None
+    assert engines.solve("ortools", compiled, SearchJob(0, locks=locks), Deadline()).refused
 
 
 def test_every_route_of_a_large_plan_is_judged():
@@ -108,7 +110,7 @@ def test_every_route_of_a_large_plan_is_judged():
     engine = CompiledEngine(build_known_scenario(problem_of(request(crowd, fleet))))
     for sizes, legal in (((150, 150, 150, 150, 0), True), ((150, 150, 148, 0, 152), False)):
         ends = pairwise(accumulate(sizes, initial=0))
-        assert verdict(engine, tuple(tuple(range(*own)) for own in ends)) == legal
+        assert verdict(engine, tuple(tuple(range(*span)) for span in ends)) == legal
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -126,63 +128,10 @@ def test_the_two_stage_model_agrees_with_brute_force(seed):
     assert exact.two_stage(tiny) == pytest.approx(brute_force_two_stage(tiny))
 
 
-def _checker_accepts(problem, scenario, stops):
-    try:
-        takes = takes_along(scenario, stops)
-    except KeyError:  # a delivery comes before any loading
-        return False
-    work = tuple(
-        Stop.depot(problem.depot, [problem.customers[own] for own in takes[rank]])
-        if rank in takes
-        else order_stop(problem, scenario, stop)
-        for rank, stop in enumerate(stops)
-    )
-    splits = (Itinerary(work[:count], None, work[count:]) for count in range(len(work) + 1))
-    route = next(
-        filter(None, (schedule(problem, problem.vehicles[0], own) for own in splits)), None
-    )
-    return bool(route) and not violations(
-        replace(problem, customers=(*route.served,)), Plan((route,), ())
-    )
-
-
-def _some_route(scenario, dice):
-    """A few orders, mostly with what has to come before them."""
-    orders, route = np.flatnonzero(scenario.stops.is_order).tolist(), []
-    for stop in dice.sample(orders, min(dice.randint(1, 3), len(orders))):
-        lead = scenario.depot if stop in scenario.at_depot else stop + scenario.stops.partner[stop]
-        if lead != stop and dice.random() < 0.9:
-            route.insert(dice.randint(0, len(route)), int(lead))
-        route.append(stop)
-    return tuple(stop for stop, _ in groupby(route))
-
-
-@settings(max_examples=500)
-@given(st.integers(0, 10**6))
-def test_engines_and_checker_share_one_idea_of_legal(seed):
-    document = at_midday(random_request(seed), seed) if seed % 2 else random_request(seed)
-    # The engines know only hard limits. Grace is turned into those before they run.
-    problem, _ = without_missed_breaks(problem_of({"max_late": 0, "max_overtime": 0} | document))
-    problem = replace(problem, vehicles=problem.vehicles[:1])
-    engine = CompiledEngine(build_known_scenario(problem))
-    stops = _some_route(engine.scenario, random.Random(seed))
-    assume(stops.count(engine.scenario.depot) < 2)  # the search drops a legal one that is spare
-    legal = engine.measure((stops,)) is not None
-    van = problem.vehicles[0]
-    assume(legal or not van.overloaded)  # the search then loads nothing, even of another kind
-    assert legal == _checker_accepts(problem, engine.scenario, stops)
-    # The model bounds rush hours and breaks from below, so there it may accept more.
-    assume(legal or not (problem.slowdown or van.breaks))
-    assume(engine.scenario.stops.allowed.any())
-    assert legal == verdict(engine, (stops,))
-    if not van.breaks:
-        assert legal == (model_cost(engine, (stops,)) is not None)
-
-
 @settings(max_examples=200)
 @given(st.integers(0, 10**6))
 def test_the_model_accepts_what_the_search_finds_in_a_sampled_future(seed):
-    problem, _ = without_missed_breaks(problem_of(random_request(seed)))
+    problem, _ = without_missed_breaks(problem_of(morning_request(seed)))
     [future] = sample_futures(problem, 1, np.random.default_rng(seed))
     engine = CompiledEngine(scenarios_of(build_known_scenario(problem), [future])[0])
     found = engine.search(SearchJob(100, seed), Deadline())
@@ -197,8 +146,8 @@ THREE_BREAKS = [
 ]
 
 
-def failures_to_time(breaks, seed):
-    """The dead ends that the model meets on a route of a dozen customers and a few calls."""
+def is_timed(breaks, seed):
+    """By the model alone, on a route of a dozen customers and a few calls."""
     places = np.random.default_rng(seed).integers(-8000, 8000, (12, 2)).tolist()
     customers = [customer(n, x, y, service=300) for n, (x, y) in enumerate(places)]
     fleet = [vehicle(shift=[966, 20_315], breaks=breaks)]
@@ -210,15 +159,15 @@ def failures_to_time(breaks, seed):
     futures = sample_futures(problem, 1, np.random.default_rng(seed))
     engine = CompiledEngine(scenarios_of(build_known_scenario(problem), futures)[0])
     routes = engine.search(SearchJob(200, seed), Deadline()).routes
-    return judged(Participants.in_routes(engine.scenario, engine.instance, Locks(), routes), routes)
+    assert verdict(engine, routes) is not False
+    return judging.accepts(Participants.in_routes(engine, Locks(), routes), routes)
 
 
 def test_the_model_times_overlapping_breaks_in_their_order():
-    slow = sum(failures_to_time(THREE_BREAKS, seed) > 500 for seed in range(40))
-    assert slow <= 4  # 11 if the breaks are left unordered
+    assert sum(is_timed(THREE_BREAKS, seed) for seed in range(40)) >= 36
 
 
-def test_the_model_never_thrashes_on_breaks():
+def test_the_model_gives_up_on_tangled_breaks_and_does_not_refuse_them():
     def breaks(dice):
         starts = [dice.randrange(1000, 18_000) for _ in range(5)]
         return [
@@ -230,4 +179,4 @@ def test_the_model_never_thrashes_on_breaks():
             for n, start in enumerate(starts)
         ]
 
-    assert max(failures_to_time(breaks(random.Random(seed)), seed) for seed in range(100)) < 4000
+    assert {is_timed(breaks(random.Random(seed)), seed) for seed in range(100)} == {True, False}

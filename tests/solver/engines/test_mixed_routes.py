@@ -8,10 +8,11 @@ from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.search import SearchJob
+from tests.support.brute_force import least_costs
 from tests.support.builders import at, customer, problem_of, request, vehicle
 from tests.support.conditions import EXACT
 from tests.support.engines import ENGINES, model_cost, solution, verdict
-from tests.support.tiny_goods import KINDS, least_cost, tiny_request
+from tests.support.tiny_goods import KINDS, tiny_request
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -19,7 +20,9 @@ def test_both_engines_find_what_brute_force_finds(kind):
     solvable = 0
     for seed in range(15):
         document = tiny_request(kind, seed)
-        best, scenario = least_cost(document), build_known_scenario(problem_of(document))
+        everyone = frozenset(order["id"] for order in document["customers"])
+        best = least_costs(document).get(everyone, math.inf)
+        scenario = build_known_scenario(problem_of(document))
         for engine in ("ortools", "fast"):
             found = solution(engine, scenario, SearchJob(1500, start_temperature=3))
             serves_all = len(scenario.orders_in(found.routes)) == len(document["customers"])

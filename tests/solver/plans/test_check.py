@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 
 from hedgeroute.solver import planner
+from hedgeroute.solver.model import Cargo
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.stops import Stop
-from hedgeroute.solver.plans.check import IllegalPlan, violations
-from tests.support.builders import at, customer, problem_of, request, vehicle
+from hedgeroute.solver.plans.check import IllegalPlan, faults_of
+from tests.support.builders import at, customer, problem_of, request, two_depots, vehicle
 
 TEA = {"id": "tea", "window": [2000, 3000], "duration": 100}
 PROBLEM = problem_of(
@@ -43,8 +44,8 @@ def _needing(**changes):
         (lambda route: replace(route, next_state=route.vehicle), "next_state"),
         (_visit(depart=-1), "before it is free"),
         (_visit(arrive=99), "cannot make the drive"),
-        (_visit(start=501), "misses the window"),
-        (_visit(start=99), "before it arrives"),
+        (_visit(start=501, finish=561), "misses the window"),
+        (_visit(start=99, finish=159), "before it arrives"),
         (_needing(demand=(10**15,)), "overloaded"),
         (_needing(skills=frozenset({"cold"})), "may not serve"),
         (_needing(vehicle="other"), "may not serve"),
@@ -56,16 +57,18 @@ def _needing(**changes):
 )
 def test_damage_is_found(damage, fault):
     plan = planner.plan(PROBLEM, Options(engine="fast"))
-    assert fault in "; ".join(violations(PROBLEM, replace(plan, routes=(damage(plan.routes[0]),))))
+    assert fault in "; ".join(faults_of(PROBLEM, replace(plan, routes=(damage(plan.routes[0]),))))
 
 
 @pytest.mark.parametrize(("beyond", "faults"), [(0, 0), (1, 2)])
 def test_tolerances_hold_to_the_second(beyond, faults):
     document = request([customer("c", 1000, window=[0, 500])], max_late=60, max_overtime=30)
     plan = planner.plan(problem := problem_of(document), Options(engine="fast"))
-    route = _home(arrive=10_030 + beyond)(_visit(start=560 + beyond)(plan.routes[0]))
-    route = replace(route, next_state=replace(route.next_state, available_at=1000))
-    assert len(violations(problem, replace(plan, routes=(route,)))) == faults
+    route = _home(arrive=10_030 + beyond)(
+        _visit(start=560 + beyond, finish=560 + beyond)(plan.routes[0])
+    )
+    route = _state(available_at=1000)(route)
+    assert len(faults_of(problem, replace(plan, routes=(route,)))) == faults
 
 
 def test_an_illegal_plan_never_leaves(monkeypatch):
@@ -93,7 +96,9 @@ def _stops(*ranks):
 
 
 def _van(**changes):
-    return lambda route: replace(route, vehicle=replace(route.vehicle, **changes))
+    return lambda route: replace(
+        route, vehicle=replace(route.vehicle, spec=replace(route.vehicle.spec, **changes))
+    )
 
 
 def _loading(**changes):
@@ -103,7 +108,11 @@ def _loading(**changes):
 
 
 def _state(**changes):
-    return lambda route: replace(route, next_state=replace(route.next_state, **changes))
+    def damage(route):
+        state = replace(route.next_state.state, **changes)
+        return replace(route, next_state=replace(route.next_state, state=state))
+
+    return damage
 
 
 @pytest.mark.parametrize(
@@ -115,17 +124,36 @@ def _state(**changes):
         (_stops(0, 1, 2, 3, 4), "never hands over"),
         (_stops(0, 1, 2, 2, 3, 4, 5), "cannot take on the goods of parcel"),
         (_loading(start=49), "not ready"),
-        (_loading(stop=Stop.depot(MIXED.customers[0].site)), "where, or for as long as"),
-        (_van(reloads_left=0), "reloads too often"),
-        (_van(stops_left=3), "too many stops"),
-        (_van(metres_left=5999), "too far"),
+        (_loading(stop=Stop("depot", MIXED.customers[0].site)), "where, or for as long as"),
+        (_van(reloads=0), "reloads too often"),
+        (_van(max_stops=3), "too many stops"),
+        (_van(max_distance=5999), "too far"),
         (_van(max_duration=599), "too long"),
         (_van(speed_factor=0.99), "cannot make the drive"),
         (_van(end=None), "ends in the wrong place"),
-        (_state(on_board=("box",)), "whose goods"),
-        (_state(reloads_left=1), "miscounts"),
+        (_state(cargo=Cargo((0,), ("box",))), "whose goods"),
+        (_state(reloads_made=0), "miscounts"),
+        (_van(depots=()), "a depot that is not its own"),
+        (lambda route: replace(route, vehicle=route.vehicle.committed_to(["box"], 1)), "its pins"),
     ],
 )
 def test_damage_to_a_mixed_route_is_found(damage, fault):
     plan = planner.plan(MIXED, Options(engine="fast"))
-    assert fault in "; ".join(violations(MIXED, replace(plan, routes=(damage(plan.routes[0]),))))
+    assert fault in "; ".join(faults_of(MIXED, replace(plan, routes=(damage(plan.routes[0]),))))
+
+
+def test_a_set_up_that_is_left_out_is_found():
+    problem = problem_of(request([customer("c", 1000, setup=90, service=60, window=[0, 500])]))
+    plan = planner.plan(problem, Options(engine="fast"))
+    hurried = _visit(finish=160)(plan.routes[0])
+    assert "as long as" in "; ".join(faults_of(problem, replace(plan, routes=(hurried,))))
+
+
+def test_a_pickup_that_misses_its_depot_is_found():
+    order = customer("c", 1000, demand=5, depot="east")
+    problem = problem_of(
+        two_depots([order], [vehicle(depot="west", depots=["west", "east"])], interval=20_000)
+    )
+    plan = planner.plan(problem, Options(engine="fast"))
+    faults = faults_of(problem, replace(plan, routes=(_stops(0)(plan.routes[0]),)))
+    assert "v1: does not bring its pickups to their depot" in faults

@@ -261,3 +261,37 @@ def test_a_paid_van_that_has_to_start_does_not_idle_until_the_boundary(customers
     [first], [second] = route.locked, route.tentative
     assert first.depart == clock("08:20")
     assert first.finish == second.depart == clock("08:30")
+
+
+def test_a_van_with_a_short_day_leaves_when_the_rush_is_nearly_over(plan):
+    travel = {"speed_kmh": 36, "slowdown": [{"between": [0, 7200], "factor": 1.25}]}
+    document = request(
+        [customer("c", 10_000, service=300)], [vehicle(max_duration=2400)], travel=travel
+    )
+    [route] = plan(document | {"uncertainty": EXACT}, policy="myopic")["routes"]
+    assert visits(route)[0]["depart"] == 6700 and route["home"]["arrive"] == 6700 + 2400
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_van_with_a_short_day_keeps_a_margin_on_it(plan, policy):
+    orders = [
+        customer("any time", 3000, delivery=1, service=300),
+        customer("afternoon", 6000, delivery=1, service=300, window=[16_200, 19_800]),
+    ]
+    depot = {"location": at(0), "window": [0, 30_000]}
+    document = request(orders, [vehicle(max_duration=10_800)], depot=depot, interval=1800)
+    [route] = plan(document | {"forecast": {"sources": []}}, policy=policy)["routes"]
+    assert route["home"]["arrive"] - visits(route)[0]["depart"] < 10_800 - 300
+
+
+def test_on_time_counts_the_limit_on_a_day(plan):
+    [route] = plan(request([customer("c", 10_000)], [vehicle(max_duration=2000)]))["routes"]
+    assert 0.3 < route["home"]["on_time"] < 0.7
+
+
+def test_no_break_is_taken_after_the_day_has_ended(plan):
+    lunch = {"id": "lunch", "window": [14_400, 18_000], "duration": 1800}
+    depot = {"location": at(0), "window": [0, 30_000]}
+    document = request([customer("c", 3000)], [vehicle(breaks=[lunch])], depot=depot)
+    [route] = plan(document | {"forecast": {"sources": []}}, policy="myopic")["routes"]
+    assert (route["home"]["arrive"], route["breaks"]) == (600, [])

@@ -10,12 +10,7 @@ from hedgeroute.app.orders.tables.columns.call import CallFinder, CallTime
 from hedgeroute.app.orders.tables.columns.column import Candidate, Column
 from hedgeroute.app.orders.tables.columns.depot import headed_depot, not_depots
 from hedgeroute.app.orders.tables.columns.dropoff import find_dropoff, unused_places
-from hedgeroute.app.orders.tables.columns.headers import (
-    AXES,
-    DROPOFF,
-    SPELLINGS,
-    squeezed,
-)
+from hedgeroute.app.orders.tables.columns.headers import AXES, DROPOFF, SPELLINGS, squeezed
 from hedgeroute.app.orders.tables.columns.mappings import indices_of, parse_mappings
 from hedgeroute.app.orders.tables.columns.place import Clue, Place, find_place
 from hedgeroute.app.orders.tables.columns.place_units import as_columns

@@ -11,6 +11,7 @@ from .grace import with_grace_along, with_grace_needed
 from .violations import stop_in_words, violation_of
 
 _FOR_LATER = Rule.NOT_HANDED_OVER | Rule.NOT_UNLOADED  # stops after the pins may yet see to these
+_STUCK = Breach(Rule.NOT_UNLOADED, -1, 0, -1)
 _DROPPED_ONE_BY_ONE = 20  # on one vehicle; after that, a broken pin takes all later ones with it
 
 
@@ -68,7 +69,7 @@ def _legal_route(
         dropoffs = [scenario.partner_of(stop) for stop in pins if scenario.is_collect(stop)]
         stops = pins if found else pins + [stop for stop in dropoffs if stop not in pins]
         found = found or _breaches(engine, index, stops, Rule(0))
-        breach = min(found, key=lambda b: b.rank, default=Breach(Rule.NOT_UNLOADED, -1, 0, -1))
+        breach = min(found, key=lambda b: (b.rank, b.rule), default=_STUCK)
         rank = breach.rank if 0 <= breach.rank < len(pins) else len(pins) - 1
         route = [stop_at(problem, scenario, stop) for stop in stops]
         violation = violation_of(problem, vehicle, route, breach)

@@ -36,7 +36,7 @@ def violations_of(
         if breach.rule == Rule.CAPACITY:
             where = sum(stop.customer is None for stop in stops[: breach.rank + 1])
         worst[breach.rule, None if breach.rule == Rule.RELOADS else where, breach.which] = breach
-    in_order = sorted(worst.values(), key=lambda breach: breach.rank)
+    in_order = sorted(worst.values(), key=lambda breach: (breach.rank, breach.rule))
     return [violation_of(problem, vehicle, stops, breach) for breach in in_order]
 
 

@@ -175,5 +175,5 @@ def _add_pickup(search: Search, route: Route, node: Node, at: int) -> None:
     if search.vehicles[route.vehicle].breaks:
         route.takes_breaks = 1
         label_forwards(search, route, at)
-    time_backwards(search, route, at)
+    time_backwards(search, route, at, at - 1)
     set_floor(search, route)

@@ -59,14 +59,14 @@ def label_forwards(search: Search, route: Route, first: int) -> int:
 
 
 @kernel
-def time_backwards(search: Search, route: Route, last: int) -> None:
-    """The latest times and the sums, from `last` back to the start."""
+def time_backwards(search: Search, route: Route, last: int, changed_from: int) -> None:
+    """The latest times and the sums, from `last` back to the start, until nothing changes."""
     slots, sums_up = search.slots, search.timed or not search.pickups_only
     for at in range(last, route.start - 1, -1):
         slot, after = slots[at], slots[at + 1]
         start_by = latest_start(search, after, after.latest - after.stay)
         latest = latest_departure(search, after, start_by, slot.drive)
-        if not sums_up and at < last - 1 and latest == slot.latest:
+        if not sums_up and at < changed_from and latest == slot.latest:
             break
         slot.latest = latest
         if sums_up:
@@ -111,7 +111,7 @@ def time_route(search: Search, route: Route) -> None:
     end.latest, end.punctual, end.late_rate = end.closes, node.due, node.late_rate
     end.work, end.least_work, end.wait_rate = 0, 0, 0.0
     breaks.label_end(search, route.vehicle, route.end, end.closes)
-    time_backwards(search, route, route.end - 1)
+    time_backwards(search, route, route.end - 1, route.start)
 
 
 @kernel

@@ -18,6 +18,7 @@ def begin_route(search: Search, vehicle: int, first_errand: int, count: int) -> 
     route.ready, route.started, route.saved_at = spec.ready, spec.is_out, NONE
     route.pinned, route.end = route.start + count, route.start + count + 1
     fill_slot(search, route.start, spec.start)
+    search.slots[route.start].stay = 0
     for index in range(count):
         fill_errand(search, route.start + 1 + index, first_errand + index)
     fill_slot(search, route.end, spec.end)

@@ -8,7 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import hedgeroute
 from hedgeroute.solver import engines
+from hedgeroute.solver.engines.compiled import workspace
 from hedgeroute.solver.engines.compiled.engine import CompiledEngine
 from hedgeroute.solver.engines.compiled.workspace import Workspace
 from hedgeroute.solver.engines.ortools import verdict as judging
@@ -23,7 +25,7 @@ from tests.support import exact
 from tests.support.builders import at, calls_near, customer, out, problem_of, request, vehicle
 from tests.support.conditions import EXACT
 from tests.support.engines import ENGINES, solution, verdict
-from tests.support.mixed_requests import morning_request
+from tests.support.mixed_requests import mixed_request, morning_request
 from tests.support.tiny import Tiny, brute_force, brute_force_two_stage
 
 NEAR, MIDDLE, FAR = 0, 1, 2
@@ -180,3 +182,24 @@ def test_the_model_gives_up_on_tangled_breaks_and_does_not_refuse_them():
         ]
 
     assert {is_timed(breaks(random.Random(seed)), seed) for seed in range(100)} == {True, False}
+
+
+def test_no_plan_depends_on_what_its_memory_held_before(monkeypatch):
+    def plans():
+        requests = (mixed_request(seed) for seed in range(60))
+        fast = (each | {"options": each["options"] | {"engine": "fast"}} for each in requests)
+        return [hedgeroute.plan(each)["routes"] for each in fast]
+
+    def filled_with(byte):
+        def allocate(shape, dtype):
+            array = np.zeros(shape, dtype)
+            array.view(np.uint8)[...] = byte
+            return array
+
+        return allocate
+
+    found = []
+    for byte in (0, 1):
+        monkeypatch.setattr(workspace, "_mostly_unused", filled_with(byte))
+        found.append(plans())
+    assert found[0] == found[1]

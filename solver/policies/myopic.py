@@ -10,6 +10,10 @@ from .patience import patient_decision
 
 _SEARCH = Budget(120, 0.6)  # long, since these policies have nothing else to spend time on
 _RESTARTS = 4  # independent searches, of which the best counts; several keep the workers busy
+# A large day's first plan is far from settled by then. Its searches are fewer and longer. They
+# draw on the time kept for a slow machine, and leave out the hottest and the coldest part.
+_LARGE_FROM, _LARGE_SEARCH, _LARGE_RESTARTS = 200, Budget(600, 1.3), 2
+_LARGE_JOB = SearchJob(0, start_temperature=1.5, end_temperature=0.06)
 # Of a route's duration, by which `waiting` starts a paid vehicle with goods sooner than it must.
 # Such routes run out of time, so later calls and delays would make their last stops late.
 _RESERVE = 0.25
@@ -29,11 +33,14 @@ def waiting(context: Context) -> Iterator[Decision]:
 
 
 def _reoptimise(context: Context) -> Solution:
-    baseline = context.baseline
+    baseline, effort = context.baseline, effort_for(context.problem, context.options)
     if not context.problem.customers:
         return baseline
-    iterations = effort_for(context.problem, context.options).iterations(_SEARCH, _RESTARTS)
-    job = SearchJob(iterations, start=baseline.routes, start_temperature=FREE_TEMPERATURE)
-    jobs = [replace(job, seed=context.next_seed()) for _ in range(_RESTARTS)]
+    budget, restarts, job = _SEARCH, _RESTARTS, SearchJob(0, start_temperature=FREE_TEMPERATURE)
+    is_large = effort.stop_count >= _LARGE_FROM and not effort.ortools_alone
+    if is_large and not any(context.planned_routes):
+        budget, restarts, job = _LARGE_SEARCH, _LARGE_RESTARTS, _LARGE_JOB
+    job = replace(job, iterations=effort.iterations(budget, restarts), start=baseline.routes)
+    jobs = [replace(job, seed=context.next_seed()) for _ in range(restarts)]
     found = context.solve([(context.known_scenario, job) for job in jobs])
-    return min((baseline, *filter(None, found)))
+    return min([baseline, *filter(None, found)])

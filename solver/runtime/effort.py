@@ -17,7 +17,8 @@ _PRICED_TIMES_SHARE = 0.65  # of the iterations, so that such a call takes only 
 
 # Microseconds for an iteration: a fixed part, one for each stop that an insertion may try, and one
 # for every stop. OR-Tools alone has no iterations, but at its rate a dozen a stop are one descent.
-_FIXED, _PER_STOP_TRIED, _MOST_STOPS_TRIED, _PER_STOP, _PER_STOP_BY_ORTOOLS = 4, 0.02, 300, 0.008, 1
+_FIXED, _PER_STOP_TRIED, _PER_STOP, _PER_STOP_BY_ORTOOLS = 4, 0.02, 0.008, 1
+_MOST_TRIED, _MOST_TRIED_WITH_GOODS = 300, 130  # beyond these, only nearby routes are
 # How many times slower it is with breaks, several windows or rush hours; with priced times; with
 # goods or a limited duration; and with reloads or shipments, for which two places are found.
 _COMPLEX_TIMING, _PRICED_TIMES, _GOODS, _TWO_PLACES = 2.0, 2.0, 2.5, 2.0
@@ -77,8 +78,8 @@ class Effort:
     def iteration_seconds(self) -> float:
         """Nominal seconds for one iteration."""
         per_stop = _PER_STOP + _PER_STOP_BY_ORTOOLS * self.ortools_alone
-        microseconds = _FIXED + per_stop * self.stop_count
-        microseconds += _PER_STOP_TRIED * min(self.stop_count, _MOST_STOPS_TRIED)
+        tried = min(self.stop_count, _MOST_TRIED_WITH_GOODS if self.has_goods else _MOST_TRIED)
+        microseconds = _FIXED + per_stop * self.stop_count + _PER_STOP_TRIED * tried
         slower = _COMPLEX_TIMING**self.complex_timing * _PRICED_TIMES**self.priced_times
         slower *= _GOODS**self.has_goods * _TWO_PLACES**self.needs_two_places
         many = max(min(self.shipment_count, _MOST_SHIPMENTS) - _FEW_SHIPMENTS, 0)

@@ -16,6 +16,7 @@ class SearchJob:
     locks: Locks = NO_LOCKS
     start_temperature: float = 1.0  # in average legs; the hotter, the farther it roams from `start`
     focus: tuple[int, ...] = ()  # search only around these stops
+    end_temperature: float = 0.02  # so cold that the search ends as a plain descent
 
 
 @dataclass(frozen=True)

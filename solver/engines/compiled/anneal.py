@@ -13,7 +13,6 @@ from .recreate import recreate
 from .repair import repair
 from .slots import size_of, undo
 
-_LAST_TEMPERATURE = 0.02  # so cold that the search ends as a plain descent
 _RETRIED = 6  # absent orders in one iteration; trying all would slow a day that has hundreds
 # The ruin is next to an absent order: often if it is a known one, and seldom if it is sampled,
 # since those often fit nowhere.
@@ -21,15 +20,15 @@ _UNSERVED_SEED_RATE, _ABSENT_SEED_RATE = 0.5, 0.1
 _FOCUS_NEIGHBOURS = 16  # a little more than one iteration removes
 _PRIORITY_ORDER_RATE = 0.5  # other orders may fit more customers
 _FAVOUR_RATE = 0.03  # an empty vehicle's first stop is free, as greed would hardly ever start it
-_EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.1, 0.05, 0.1
+_EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.25, 0.05, 0.1
 
 
 @kernel
-def anneal(search: Search, start_temperature: float, first: int, last: int, total: int) -> None:
-    """Run the iterations from `first` up to `last`, of `total`."""
-    cooling = math.log(min(_LAST_TEMPERATURE, start_temperature) / start_temperature) / total
+def anneal(search: Search, hot: float, cold: float, first: int, last: int, total: int) -> None:
+    """Run the iterations from `first` up to `last`, of `total` that cool from `hot` to `cold`."""
+    cooling = math.log(min(cold, hot) / hot) / total
     for iteration in range(first, last):
-        temperature = search.average_leg * start_temperature * math.exp(cooling * iteration)
+        temperature = search.average_leg * hot * math.exp(cooling * iteration)
         most_cost = search.cost + _penalties(search) - temperature * math.log(uniform(search))
         if _change(search, most_cost):
             accept(search)

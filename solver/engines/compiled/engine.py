@@ -176,7 +176,7 @@ class CompiledEngine(Engine):
         pinned = [first_errands(scenario, job.locks, v) for v in range(len(scenario.vehicles))]
         if not space.load(pinned, _hints(scenario, job.start, job.locks, pinned), fills):
             return None
-        space.anneal(job.start_temperature, job.iterations, deadline)
+        space.anneal(job, deadline)
         return space.best()
 
 

@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 from hedgeroute.solver.model import Rule
 from hedgeroute.solver.runtime.bundles import Bundle
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios import Breach, Errand, Leg, Routes, Solution, Timetable
+from hedgeroute.solver.scenarios import Breach, Errand, Leg, Routes, SearchJob, Solution, Timetable
 from . import layout, tasks
 from .instance import Instance
 from .layout import KERNELS, SEARCH
@@ -93,12 +93,14 @@ class Workspace(Bundle):
         self.set(given=np.fromiter(chain.from_iterable(hints), np.int64))
         return self.run(tasks.load, fills)
 
-    def anneal(self, temperature: float, iterations: int, deadline: Deadline) -> None:
+    def anneal(self, job: SearchJob, deadline: Deadline) -> None:
         """In parts that take a few milliseconds each. Their lengths do not change the result."""
-        first, step = 0, _FIRST_ITERATIONS
+        first, step, iterations = 0, _FIRST_ITERATIONS, job.iterations
         while first < iterations and not deadline.cuts_short():
             began, last = time.perf_counter(), min(first + step, iterations)
-            self.run(tasks.anneal, temperature, first, last, iterations)
+            self.run(
+                tasks.anneal, job.start_temperature, job.end_temperature, first, last, iterations
+            )
             first, step = last, 4 * step if time.perf_counter() - began < _QUICK_SECONDS else step
 
     def best(self) -> Solution:

@@ -79,8 +79,8 @@ def test_nobody_sets_off_before_a_release(solve):
 def test_ortools_alone_needs_no_compiled_search(monkeypatch):
     load = Workspace.load
 
-    def no_annealing(space, temperature, iterations, deadline):
-        assert iterations == 0
+    def no_annealing(space, job, deadline):
+        assert job.iterations == 0
 
     monkeypatch.setattr(Workspace, "anneal", no_annealing)
     monkeypatch.setattr(Workspace, "load", lambda *given: not given[-1] and load(*given))

@@ -29,6 +29,10 @@ _BASELINE_SHARE, _SCREENING_SHARE, _POLICY_SHARE = 0.5, 0.6, 0.95
 _SHARE_AFTER_SCREENING = 0.7  # of the time limit, which the policy then works out its effort from
 # OR-Tools' verdict may come this long after the time limit: a share of it, and seconds.
 _VERDICT_SHARE, _VERDICT_SECONDS = 0.1, 0.25
+# Seconds to time, check and write out a plan, for each customer and vehicle, and to find reasons,
+# for each pair of a customer and a kind of vehicle. The clock cannot cut these short.
+_FINISHING_SECONDS, _REASON_SECONDS = 3e-4, 3e-7
+_SCENARIO_SECONDS = 4e-8  # nor building a scenario, which takes this for each pair of customers
 
 _REFUSED = Notice(
     "ortools_refused",
@@ -49,7 +53,7 @@ def plan(
     deadline: Deadline | None = None,
 ) -> Plan:
     """A legal plan for the next interval, within the deadline."""
-    deadline = deadline or Deadline.after(options.time_limit)
+    deadline = (deadline or Deadline.after(options.time_limit)).sooner(_time_to_finish(problem))
     problem, notices = without_missed_breaks(problem)
     eased, broken_pins = with_legal_pins(with_unloading_settled(problem))
     problem, notices = _with_pins_of(eased, problem), notices + broken_pins
@@ -86,6 +90,12 @@ def plan(
     return result
 
 
+def _time_to_finish(problem: Problem) -> float:
+    customers, kinds = len(problem.customers), len({(v.spec, v.state) for v in problem.vehicles})
+    items = customers + len(problem.vehicles)
+    return _FINISHING_SECONDS * items + _REASON_SECONDS * customers * kinds
+
+
 def _context(problem: Problem, options: Options, workers: Workers, deadline: Deadline) -> Context:
     soon = deadline.share(_BASELINE_SHARE)
     engine = engine_for_known(problem)
@@ -94,7 +104,8 @@ def _context(problem: Problem, options: Options, workers: Workers, deadline: Dea
     if eased is not problem:
         engine = engine_for_known(eased)
         baseline = _baseline(eased, options, engine, soon)
-    runner = TaskRunner(workers, deadline.share(_POLICY_SHARE))
+    last_start = deadline.sooner(_SCENARIO_SECONDS * len(problem.customers) ** 2)
+    runner = TaskRunner(workers, last_start.share(_POLICY_SHARE))
     return Context(eased, options, runner, engine, baseline)
 
 
@@ -126,6 +137,7 @@ def _judged(
     """The decision's routes and OR-Tools' verdict. If it refuses them, it gets the baseline's."""
     problem, engine, options = context.problem, context.known_engine, context.options
     extra = _VERDICT_SHARE * options.time_limit + _VERDICT_SECONDS
+    extra += _FINISHING_SECONDS * len(problem.customers) / 2  # it is timed by then
     for is_plain in (False, True):
         chosen = prompt_decision(engine, context.baseline) if is_plain else decision
         routes = complete(problem, chosen, engine, context.baseline, options.seed, deadline)
@@ -176,6 +188,8 @@ def _decide(policy: PolicyName, context: Context, notices: list[Notice]) -> Deci
     try:
         for better in POLICIES[policy](context):
             decision = better
+            if context.runner.deadline.cuts_short():
+                break
     except OutOfTime:
         pass
     except WorkerLost:

@@ -19,6 +19,7 @@ _ORDERS_AT_ONCE = 256  # which bounds the table of their prospects
 _EVERY_BREAK = -1
 
 _LATE, _OFF_ROAD = Rule.TIME_WINDOW | Rule.SHIFT, Rule.UNREACHABLE
+_OF_TIME = _LATE | Rule.BREAK | Rule.MAX_DURATION  # those that a rush hour can break
 _NO_DEPOT = Rule.DEPOT | Rule.NOT_LOADED | Rule.NOT_UNLOADED
 _LIMITS = {
     Rule.RELOADS: "would need more than its reloads",
@@ -91,7 +92,9 @@ class _Inquiry:
             hopeless = np.asarray(lines["rules"].all(axis=1))
             in_rush = np.zeros(len(lines), np.bool_)
             if self._problem.slowdown and hopeless.any():
-                unhindered = free_flowing.prospects(orders[hopeless].tolist(), vehicles)
+                misses = np.where(lines["rules"] & ~int(_OF_TIME), np.inf, lines["distance"])
+                nearest = np.unique(self._vehicles[misses[hopeless].argmin(axis=1)])
+                unhindered = free_flowing.prospects(orders[hopeless].tolist(), nearest.tolist())
                 in_rush[hopeless] = ~unhindered["rules"].all(axis=1)
             blamed = self._blamed(orders, (lines["rules"] == Rule.BREAK) & hopeless[:, None])
             for at, line, pauses, is_held_up in zip(orders, lines, blamed, in_rush, strict=True):

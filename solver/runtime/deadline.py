@@ -22,8 +22,7 @@ class Deadline:
     @property
     def left(self) -> float:
         """Seconds to go. Negative once it has passed."""
-        own = self.at - time.time()
-        return min(own, self.parent.left) if self.parent else own
+        return min(self.at - time.time(), self.parent.left if self.parent else math.inf)
 
     def cuts_short(self) -> bool:
         """Ask before more work. A yes is remembered: the plan is then not reproducible."""
@@ -41,6 +40,10 @@ class Deadline:
     def share(self, fraction: float) -> "Deadline":
         """A deadline for a step that may use only part of the time left."""
         return Deadline(time.time() + fraction * self.left, parent=self)
+
+    def sooner(self, seconds: float) -> "Deadline":
+        """A deadline for a step that must leave so many seconds for those after it."""
+        return Deadline(time.time() + self.left - seconds, parent=self)
 
     def cancel(self) -> None:
         """End the call's work now, from any thread."""

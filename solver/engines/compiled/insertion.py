@@ -14,6 +14,7 @@ from .trips import is_depot_for
 from .ways import try_after_others, try_alone
 
 _MOST_REFUSALS = 6  # of ways for one order, before a route is passed over
+_MOST_TOUCHED = 8  # so many changed routes count as near; a first solution changes them all
 
 
 @kernel
@@ -46,7 +47,7 @@ def _mark_nearby_routes(search: Search, stop: int) -> None:
         vehicle = search.route_of[neighbours[index]]
         if vehicle != NONE:
             search.routes[vehicle].mark = search.mark
-    for index in range(search.touched_count):
+    for index in range(max(search.touched_count - _MOST_TOUCHED, 0), search.touched_count):
         search.routes[search.touched[index]].mark = search.mark
 
 

@@ -17,6 +17,7 @@ class SearchJob:
     start_temperature: float = 1.0  # in average legs; the hotter, the farther it roams from `start`
     focus: tuple[int, ...] = ()  # search only around these stops
     end_temperature: float = 0.02  # so cold that the search ends as a plain descent
+    is_broad: bool = False  # each change opens more routes, which pays where there are dozens
 
 
 @dataclass(frozen=True)

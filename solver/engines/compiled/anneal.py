@@ -20,7 +20,8 @@ _UNSERVED_SEED_RATE, _ABSENT_SEED_RATE = 0.5, 0.1
 _FOCUS_NEIGHBOURS = 16  # a little more than one iteration removes
 _PRIORITY_ORDER_RATE = 0.5  # other orders may fit more customers
 _FAVOUR_RATE = 0.03  # an empty vehicle's first stop is free, as greed would hardly ever start it
-_EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.25, 0.05, 0.1
+_EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.1, 0.05, 0.1
+_BROAD_CROSS_RATE = 0.25
 
 
 @kernel
@@ -45,7 +46,7 @@ def _change(search: Search, most_cost: float) -> bool:
     search.mark += 1
     if draw < _EMPTYING_RATE:
         ruin.empty_a_route(search)
-    elif draw < _EMPTYING_RATE + _CROSS_RATE:
+    elif draw < _EMPTYING_RATE + (_BROAD_CROSS_RATE if search.is_broad else _CROSS_RATE):
         ruin.cross_routes(search, seed)
     elif search.reloads and draw > 1 - _HAND_OVER_RATE:
         ruin.hand_over(search, seed)

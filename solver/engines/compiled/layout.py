@@ -107,7 +107,7 @@ _INSTANCE = _record(
 _PROGRESS = _record(
     *("cost", "accepted_cost", "unserved_weight", "best_cost", "best_unserved_weight"),
     *("absent_count", "accepted_absent_count", "touched_count", "saving_from", "saving_at"),
-    *("mark", "favoured", "stamp", "placing", "random"),
+    *("mark", "favoured", "stamp", "placing", "random", "is_broad"),
     *("explains", "violated", "offender", "wanted_depot", "breach_count"),
     *("way_vehicle", "way_first", "way_depot", "way_at", "way_code", "refused_code"),
     real=("average_leg", "way_cost", "refused_cost", "blink_rate"),

@@ -37,8 +37,7 @@ def remove_strings(search: Search, seed: int) -> None:
     for vehicle in range(len(search.vehicles)):
         movable = search.routes[vehicle].end - 1 - search.routes[vehicle].pinned
         stops, routes = stops + movable, routes + (movable > 0)
-    # Half of a usual route at most, so that short routes are opened several at a time.
-    longest = min(_LONGEST_STRING, max(stops / max(2 * routes, 1), 3.0))
+    longest = min(_LONGEST_STRING, max(stops / max(routes, 1) / (1 + search.is_broad), 2.0))
     strings = 1 + int(uniform(search) * (4 * _AVERAGE_REMOVED / (1 + longest) - 1))
     for index in range(len(search.neighbours[seed])):
         stop = search.neighbours[seed][index]

@@ -96,6 +96,7 @@ class Workspace(Bundle):
     def anneal(self, job: SearchJob, deadline: Deadline) -> None:
         """In parts that take a few milliseconds each. Their lengths do not change the result."""
         first, step, iterations = 0, _FIRST_ITERATIONS, job.iterations
+        self.set(is_broad=job.is_broad)
         while first < iterations and not deadline.cuts_short():
             began, last = time.perf_counter(), min(first + step, iterations)
             self.run(

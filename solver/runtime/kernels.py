@@ -26,6 +26,8 @@ _C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_int8, No
 
 def _numba_type(hint: Any) -> Any:
     """A record's hint is annotated with its type."""
+    if hasattr(hint, "_fields"):
+        return types.NamedTuple([*map(_numba_type, hint.__annotations__.values())], hint)
     return get_args(hint)[1] if get_origin(hint) is Annotated else _NUMBA_TYPES[hint]
 
 

@@ -18,15 +18,15 @@ _MOST_TOUCHED = 8  # so many changed routes count as near; a first solution chan
 
 
 @kernel
-def insert_order(search: Search, stop: int) -> bool:
-    """Say whether it has a way. An estimate may let one through that the route's check refuses."""
+def insert_order(search: Search, stop: int, most: float) -> bool:
+    """False if no way costs less. An estimate may let one through that the check refuses."""
     node, is_large = search.nodes[stop], search.stop_count >= search.nearby_from
     if is_large:
         _mark_nearby_routes(search, stop)
     search.placing, search.refused_cost = search.placing + 1, -math.inf
     while True:
         search.way_vehicle = NONE
-        search.way_cost = math.inf if node.priority_weight > 0 else float(node.penalty)
+        search.way_cost = most if node.priority_weight > 0 else min(float(node.penalty), most)
         find_cheapest_way(search, node, True, not is_large)
         vehicle = search.way_vehicle
         if is_large and (vehicle == NONE or size_of(search.routes[vehicle]) == 0):
@@ -56,8 +56,10 @@ def find_cheapest_way(search: Search, node: Node, near: bool, far: bool) -> None
     """Among the nearby and the empty routes, the others, or all. First with the visits to depots
     that they have, then with one more.
     """
-    count, last_empty = 0, NONE
-    for index in range(len(search.vehicles)):
+    # The route that it was taken from goes first: a cheap way found early rules most others out.
+    count, last_empty, first = 0, NONE, search.taken_from[node.stop]
+    for turn in range(len(search.vehicles)):
+        index = first if turn == 0 else turn - (turn <= first)
         route, kind = search.routes[index], search.vehicles[index].vehicle_class
         if size_of(route) == 0:
             if not near or (kind == last_empty and index != search.favoured):

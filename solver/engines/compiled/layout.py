@@ -132,9 +132,8 @@ SEARCH = BundleKind(
         "loads": Column(LOAD, 2),
         "labels": Column(LABEL, 2),
         "times": Column(TIMES),
-        **dict.fromkeys(
-            ("lot_depots", "route_of", "absent", "accepted_absent", "given"), _INTEGERS
-        ),
+        **dict.fromkeys(("route_of", "taken_from", "absent", "accepted_absent"), _INTEGERS),
+        **dict.fromkeys(("lot_depots", "given"), _INTEGERS),
         **dict.fromkeys(("touched", "listed", "stamps", "scratch", "stops", "chosen"), _INTEGERS),
         **dict.fromkeys(("keys", "usual_load", "costs", "rival_costs"), _FLOATS),
         "errands": Column(ERRAND),

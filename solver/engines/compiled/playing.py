@@ -53,7 +53,7 @@ def _play(search: Search, first: int, after: int) -> int:
             for vehicle in range(len(search.vehicles)):
                 _drive_on(search, search.routes[vehicle], node.release)
             node.penalty = _most_cost(search, node, call) if call.is_valued else call.loss
-            call.missed = not (node.penalty > 0 and insert_order(search, stop))
+            call.missed = not (node.penalty > 0 and insert_order(search, stop, math.inf))
             losses += call.missed * call.loss
     settle_touched(search, math.inf)
     return search.cost + losses  # type: ignore[no-any-return]

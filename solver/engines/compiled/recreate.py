@@ -23,9 +23,11 @@ def recreate(
     unserved_weight = penalties = 0
     search.blink_rate = _BLINK_RATE if most_unserved_weight < NEVER else 0.0
     hopeless_cost = most_cost + _SPARE_VISIT_LEGS * search.average_leg * search.reloads
+    is_bounded = most_unserved_weight == 0 and not search.timed  # so only exact costs decide
     for index in range(count):
         node = search.nodes[search.absent[index]]
-        if index < skipped or not insert_order(search, node.stop):
+        most = hopeless_cost - search.cost - penalties + 1 if is_bounded else math.inf
+        if index < skipped or not insert_order(search, node.stop, most):
             search.absent[search.absent_count] = node.stop
             search.absent_count += 1
             unserved_weight = unserved_weight + node.priority_weight

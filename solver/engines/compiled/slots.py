@@ -74,10 +74,10 @@ def set_aside(search: Search, at: int) -> None:
     if node.kind == DEPOT:
         slot.stop = NONE
     elif search.route_of[stop] != NONE:
-        search.route_of[stop] = NONE
+        order = search.absent[search.absent_count] = node.partner if node.kind == COLLECT else stop
+        search.taken_from[order], search.route_of[stop] = search.route_of[stop], NONE
         if node.partner != NONE:
             search.route_of[node.partner] = NONE
-        search.absent[search.absent_count] = node.partner if node.kind == COLLECT else stop
         search.absent_count += 1
 
 

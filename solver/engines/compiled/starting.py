@@ -31,7 +31,7 @@ def load(search: Search, fills: int) -> bool:
     """
     search.touched_count, search.favoured, errand, hint = 0, NONE, 0, 0
     for stop in range(search.stop_count):
-        search.route_of[stop] = NONE
+        search.route_of[stop], search.taken_from[stop] = NONE, 0
     for vehicle in range(len(search.vehicles)):
         route, given = search.routes[vehicle], search.summaries[vehicle]
         begin_route(search, vehicle, errand, given.pinned)

@@ -21,16 +21,16 @@ from .trips import comes_off_at_home, is_depot_for, last_depot, loading_for, unl
 def try_alone(search: Search, route: Route, node: Node, base: float) -> None:
     """At each position, with the visits that the route has. `base` is what it costs anywhere."""
     slots, per_metre = search.slots, search.vehicles[route.vehicle].per_metre
-    inward, outward = search.metres_in[node.place], search.metres[node.place]
     longest = longest_detour(search, route, node, search.way_cost - base)
+    # Most of a search's time goes into this loop. So it reads locals, and has few branches.
+    inward, outward = search.metres_in[node.place], search.metres[node.place]
+    opens, closes, service = node.opens, node.closes, node.service
     for at in range(max(route.pinned, route.lowest), route.highest + 1):
-        slot = slots[at]
-        detour = inward[slot.place] + outward[slots[at + 1].place] - slot.leg
-        if detour > longest:
-            continue
-        if slot.free > node.closes:
+        slot, after = slots[at], slots[at + 1]
+        if slot.free > closes:
             break
-        if max(slot.free, node.opens) + node.service > slots[at + 1].latest:
+        detour = inward[slot.place] + outward[after.place] - slot.leg
+        if (detour > longest) | (max(slot.free, opens) + service > after.latest):
             continue
         first, free = at, slot.free
         if is_at_depot(node):
@@ -61,22 +61,27 @@ def try_after_others(search: Search, route: Route, node: Node, depot: int, base:
     slots, metres, least = search.slots, search.metres, search.scratch
     inward, outward = search.metres_in[node.place], metres[node.place]
     # For each rank, the least that the stop alone would add there or later.
-    least[route.end - route.start] = NEVER
+    start, opens, closes, service = route.start, node.opens, node.closes, node.service
+    shortest = least[route.end - start] = NEVER
     for at in range(route.end - 1, route.pinned, -1):
-        detour = inward[slots[at].place] + outward[slots[at + 1].place] - slots[at].leg
-        least[at - route.start] = min(detour, least[at - route.start + 1])
-    head = search.nodes[node.partner if depot == NONE else depot].place
+        slot, after = slots[at], slots[at + 1]
+        detour = inward[slot.place] + outward[after.place] - slot.leg
+        is_late = (slot.free > closes) | (max(slot.free, opens) + service > after.latest)
+        shortest = least[at - start] = min(detour + is_late * NEVER, shortest)
+    head = search.nodes[node.partner if depot == NONE else depot]
     tail = search.nodes[depot if node.partner == NONE else node.partner].place
-    between = metres[head][tail] if depot != NONE and node.partner != NONE else 0
+    between = metres[head.place][tail] if depot != NONE and node.partner != NONE else 0
     longest = longest_detour(search, route, node, search.way_cost - base)
     lowest = max(route.pinned, route.lowest) if node.partner != NONE else route.pinned
     for first in range(lowest, route.highest + 1):
         slot, onward = slots[first], slots[first + 1].place
-        if slot.free > node.closes:
+        if slot.free > min(closes, head.closes):
             break
-        there = search.metres_in[head][slot.place] + between - slot.leg
+        there = search.metres_in[head.place][slot.place] + between - slot.leg
         adjacent, apart = there + inward[tail] + outward[onward], there + metres[tail][onward]
-        if min(adjacent, apart + least[first + 1 - route.start]) > longest:
+        shortest = min(adjacent, apart + least[first + 1 - start])
+        is_late = max(slot.free, head.opens) + head.service > slots[first + 1].latest
+        if (shortest > longest) | is_late:
             continue
         if depot == NONE or _is_worth_a_visit(search, route, node, first, depot):
             longest = _try_from(search, route, node, first, depot, base, adjacent, apart, longest)
@@ -133,12 +138,12 @@ def _try_from(
             break
         detour, way = adjacent, approach
         if at > first:
+            if apart + search.scratch[at - route.start] > longest:
+                break
             detour = apart + search.metres_in[node.place][slot.place] - slot.leg
             detour += search.metres[node.place][slots[at + 1].place]
             free = max(slot.free, moved.free + following.least_work - slot.least_work)
             way = Approach(free, slot.stop, slot.place, moved.work, moved.leave_by, moved.cost)
-        if way.free > node.closes:
-            break
         if detour <= longest and at >= route.lowest:
             cost = way.cost + vehicle.per_metre * detour
             way = Approach(way.free, way.stop, way.place, way.work, way.leave_by, cost)
@@ -185,7 +190,7 @@ def _moved_on(search: Search, route: Route, at: int, approach: Approach) -> Appr
     return Approach(free, slot.stop, slot.place, work, leave_by, cost)
 
 
-@inline
+@kernel
 def _consider(
     search: Search, route: Route, node: Node, first: int, depot: int, at: int, approach: Approach
 ) -> bool:

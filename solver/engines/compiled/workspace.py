@@ -21,7 +21,7 @@ from .layout import KERNELS, SEARCH
 
 _NEIGHBOURS = 40  # listed for each stop: enough to reach the few routes that a ruin opens
 _FIRST_ITERATIONS, _QUICK_SECONDS = 16, 0.003
-_FOR_EACH_STOP = ("route_of", "absent", "accepted_absent")
+_FOR_EACH_STOP = ("route_of", "absent", "accepted_absent", "stamps", "taken_from")
 _HUGE_PAGES_FROM = 2**22  # bytes
 
 
@@ -64,8 +64,7 @@ class Workspace(Bundle):
             summaries=np.zeros(fleet, layout.SUMMARY),
             keys=np.empty(size, np.float64),
             scratch=np.empty(self.longest + 3, np.int64),
-            stamps=np.zeros(size, np.int64),
-            **{name: np.empty(size, np.int64) for name in _FOR_EACH_STOP},
+            **{name: np.zeros(size, np.int64) for name in _FOR_EACH_STOP},
             **{name: np.empty(fleet, np.int64) for name in ("touched", "listed")},
         )
         self.use(instance)

@@ -25,7 +25,7 @@ def create_app(settings: Settings) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         logs.configure(settings.log_level)
         logs.warn_if_exposed(settings)
-        logs.log.info("warming up; the very first start compiles the search, for about a minute")
+        logs.log.info("warming up; the very first start compiles the search, for half a minute")
         with ExitStack() as stack:
             runtime.backend = await asyncio.to_thread(
                 stack.enter_context, workers.started(settings)

@@ -46,10 +46,10 @@ def find_last_departures(search: Search, route: Route) -> None:
         slot, times = search.slots[at], search.times[at - route.start]
         # To come sooner than its margin only waits longer here, which is no help to a later stop.
         start_by = latest_start(search, slot, leave_by - slot.stay)
-        for_the_rest = max(start_by, times.start - times.margin)
-        times.limit = max(min(times.limit, for_the_rest), times.arrive)
-        leave_by = latest_departure(search, slot, times.limit, search.slots[at - 1].drive)
-        times.last = leave_by = max(leave_by, times.depart)
+        limit = min(times.limit, max(start_by, times.start - times.margin))
+        # A margin that this stop cannot have is still wanted from the stops before it.
+        leave_by = latest_departure(search, slot, limit, search.slots[at - 1].drive)
+        times.limit, times.last = max(limit, times.arrive), max(leave_by, times.depart)
     if route.takes_breaks:
         _make_room_for_breaks(search, route)
 

@@ -30,7 +30,8 @@ SMALL = request([customer("Secret Ltd", 1234.5678)])
 MEDIUM = at_boundary(60, history_days=5, engine="fast", time_limit=60)
 ENDLESS = at_boundary(history_days=5, engine="fast", effort=100, time_limit=120)
 RESTARTS = "hedgeroute_worker_restarts_total"
-WORK_ROUTES = ["/v1/plan", "/v1/quote", "/v1/forecast", "/v1/demo", "/v1/backtest", "/v1/read"]
+WORK_ROUTES = [f"/v1/{name}" for name in ("plan", "quote", "evaluate", "forecast", "demo")]
+WORK_ROUTES += ["/v1/backtest", "/v1/read"]
 
 
 def busy(server):
@@ -162,6 +163,7 @@ def test_overload_is_refused_and_a_hang_up_frees_the_workers(narrow, threads):
         assert narrow.client.post(
             "/v1/quote", json=SMALL | {"customer": customer("new", 1)}
         ).is_success
+        assert narrow.client.post("/v1/evaluate", json=SMALL | {"routes": []}).is_success
         assert isinstance(stuck.exception(), httpx.ReadTimeout)
     assert (hurried.status_code, hurried.json()["errors"][0]["code"]) == (503, "overloaded")
     assert unread.status_code == 503  # not 422: a call that only waits is never parsed

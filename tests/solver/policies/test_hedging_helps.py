@@ -65,11 +65,11 @@ def test_a_short_time_limit_prices_fewer_scenarios():
 
 
 def test_a_lead_locks_what_could_only_just_wait():
-    def locked(lead, **terms):
+    def locked(in_hand, **terms):
         urgent = [customer("a", 1000, window=[0, 1700])]  # it must leave by 1,600 s
         problem = problem_of(request(urgent, interval=1000, uncertainty=EXACT, **terms))
         engine = CompiledEngine(build_known_scenario(problem))
-        return patient_decision(engine, engine.measure(((0,),)), lead).locks.all_stops
+        return patient_decision(engine, engine.measure(((0,),)), in_hand).locks.all_stops
 
     assert [locked(600), locked(601), locked(601, costs={"per_hour": 1})] == [set(), {0}, set()]
 

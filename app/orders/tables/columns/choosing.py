@@ -185,7 +185,7 @@ class _Chooser:
             self._taken.update(window.index for window in windows if window.header.name in _VAGUE)
 
     def _finder(self, free: Sequence[Candidate]) -> CallFinder:
-        days = (day for day in self._spelt("day") if not terms.misfit("day", day))
+        days = (day for day in self._spelt("day") if not terms.what_it_lacks("day", day))
         day = self._mapped.get("day") or next(days, None)
         joins = "call_date" not in self._wishes.unmapped
         return CallFinder(free, self._mapped.get("call_date"), day, joins)
@@ -214,7 +214,7 @@ class _Chooser:
         for candidate in self._spelt(name):
             if candidate.header.name == "company" and self._is_the_carrier(candidate):
                 continue
-            if not (wanted := terms.misfit(name, candidate)):
+            if not (wanted := terms.what_it_lacks(name, candidate)):
                 fitting.append(candidate)
             elif not fitting:
                 self._pass_over(candidate, wanted)

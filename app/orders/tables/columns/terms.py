@@ -43,7 +43,7 @@ def read_like(field: str) -> str:
     return {"delivery": "demand", "ready_at": "window_start", "setup": "service"}.get(field, field)
 
 
-def misfit(field: str, candidate: Candidate) -> str | None:
+def what_it_lacks(field: str, candidate: Candidate) -> str | None:
     """What the column should have held, if it mostly holds something else."""
     if (
         field == "delivery"
@@ -64,7 +64,7 @@ def look_alike(field: str, free: Sequence[Candidate]) -> Candidate | None:
         if (
             is_hinted
             and (candidate.filled or UNCALCULATED in candidate.cells)
-            and not misfit(field, candidate)
+            and not what_it_lacks(field, candidate)
         ):
             return candidate
     return None

@@ -4,12 +4,15 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 PINS := pyproject.toml constraints.txt
 
-.PHONY: serve install test lint osrm bench schema pins
+.PHONY: serve install quick test lint osrm bench schema pins
 
 serve: install  # for example: make serve ARGS="--port 9000"
 	exec $(BIN)/hedgeroute serve $(ARGS)
 
 install: $(VENV)/.has-runtime
+
+quick: $(VENV)/.has-dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow" $(ARGS)
 
 test: $(VENV)/.has-dev osrm
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)

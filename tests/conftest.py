@@ -19,15 +19,24 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# They start browsers, clusters or many processes, or play whole days. `make quick` leaves them out.
+SLOW_FILES = {
+    *("page_requests", "page_studies", "benchmarks", "cluster", "openapi", "commands", "osrm"),
+    *("operations", "installing", "whole_days", "kernels", "compiling", "warm_up"),
+}
+
 
 def pytest_sessionstart(session):
     warm_up()  # compile once, before parallel test processes and servers start
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
-    """The longest files go first, so that neither process is left with one at the end."""
-    longest = ("test_openapi.py", "test_benchmarks.py", "test_cluster.py", "test_whole_days.py")
-    items.sort(key=lambda item: item.path.name not in longest)
+    """The slow files go first, so that neither process is left with one at the end."""
+    for item in items:
+        if item.path.stem.removeprefix("test_") in SLOW_FILES:
+            item.add_marker("slow")
+    items.sort(key=lambda item: item.get_closest_marker("slow") is None)
 
 
 @pytest.fixture(scope="session")

@@ -131,3 +131,10 @@ def test_links_and_paths_lead_somewhere(page):
 
 def test_every_setting_is_documented():
     assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in MANUAL] == []
+
+
+def test_the_code_that_the_manual_quotes_is_the_products():
+    folders = (ROOT / "solver", ROOT / "tests/solver")
+    source = " ".join(" ".join(p.read_text().split()) for top in folders for p in top.rglob("*.py"))
+    quoted = [" ".join(block.split()) for block in blocks_of("adding-a-constraint.md", "python")]
+    assert quoted and [block for block in quoted if block not in source] == []

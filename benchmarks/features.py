@@ -1,4 +1,4 @@
-"""What prices, real fleets and roads cost in time, and how long a quote takes."""
+"""What prices, real fleets and roads cost in time, and how long quotes and evaluations take."""
 
 import json
 import time
@@ -8,6 +8,7 @@ from benchmarks import harness
 from benchmarks.scale import ENGINES
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.town import PAID
+from tests.support.asked import as_planned
 from tests.support.server import Server, serving
 from tests.support.town_requests import HOUR, at_boundary, with_every_feature
 
@@ -80,11 +81,36 @@ def _quotes(server: Server, orders: int, count: int) -> None:
     harness.print_table(title, ("request", "median (ms)", "p95 (ms)"), rows)
 
 
+def _evaluations(server: Server, orders: int, repeats: int) -> None:
+    request = at_boundary(2 * orders, 8 * HOUR, policy="myopic")
+    request = request | {"customers": request["customers"][:orders], "forecast": None}
+    rows = []
+    for name, case in (("plain", request), ("paid", request | PAID)):
+        plans = [_seconds(server, "/v1/plan", case) for _ in range(repeats)]
+        routes = [
+            {
+                "vehicle": route["vehicle"],
+                "stops": [*map(as_planned, route["locked"] + route["tentative"])],
+            }
+            for route in plans[0][1]["routes"]
+        ]
+        given = [
+            _seconds(server, "/v1/evaluate", case | {"routes": routes}) for _ in range(repeats)
+        ]
+        planning, evaluating = (
+            1000 * median(took for took, _ in calls) for calls in (plans, given)
+        )
+        rows.append((name, f"{planning:.0f}", f"{evaluating:.0f}", f"{evaluating / planning:.3f}"))
+    title = f"{len(request['customers'])} stops, median of {repeats}"
+    harness.print_table(title, ("request", "myopic plan (ms)", "evaluation (ms)", "share"), rows)
+
+
 def main() -> None:
     quick = harness.parser(__doc__).parse_args().quick
     with serving() as server:
         _plans(server, *((20, 0.02, 1) if quick else (132, 1, 5)))
         _quotes(server, *((10, 3) if quick else (130, 100)))
+        _evaluations(server, *((10, 1) if quick else (130, 15)))
 
 
 if __name__ == "__main__":

@@ -19,7 +19,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# They start browsers, clusters or many processes, or play whole days. `make quick` leaves them out.
+# They start browsers, clusters or many processes, or play whole days. `make quick` leaves them out,
+# and the searches for counter-examples too.
 SLOW_FILES = {
     *("page_requests", "page_studies", "benchmarks", "cluster", "openapi", "commands", "osrm"),
     *("operations", "installing", "whole_days", "kernels", "compiling", "warm_up"),
@@ -34,7 +35,9 @@ def pytest_sessionstart(session):
 def pytest_collection_modifyitems(items):
     """The slow files go first, so that neither process is left with one at the end."""
     for item in items:
-        if item.path.stem.removeprefix("test_") in SLOW_FILES:
+        if item.path.stem.removeprefix("test_") in SLOW_FILES or item.get_closest_marker(
+            "hypothesis"
+        ):
             item.add_marker("slow")
     items.sort(key=lambda item: item.get_closest_marker("slow") is None)
 

@@ -8,6 +8,7 @@ from hedgeroute.solver.model import EngineName, Problem
 from hedgeroute.solver.runtime import Deadline
 from hedgeroute.solver.scenarios import Locks, Routes, Scenario, SearchJob, Solution, Stops
 from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.sampling import missed_call_penalty
 from .compiled.engine import CompiledEngine
 from .compiled.rollout import CompiledRollout
 from .protocol import Engine, Rollout, Trial, WaitingPlan
@@ -27,7 +28,8 @@ def engine_for_known(problem: Problem) -> Engine:
 
 def rollout_of(known_scenario: Scenario, futures: Sequence[Stops]) -> Rollout:
     """For these futures of that scenario."""
-    return CompiledRollout(known_scenario, futures)
+    penalty = missed_call_penalty(known_scenario, futures)
+    return CompiledRollout(replace(known_scenario, penalty=penalty), futures)
 
 
 def solve(name: EngineName, engine: Engine, job: SearchJob, deadline: Deadline) -> Solution | None:

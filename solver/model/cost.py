@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from hedgeroute.solver.array_types import Floats, Integers
 from .plan import Route
 from .problem import Problem
 from .stops import Stop
@@ -144,26 +145,26 @@ class SearchUnit:
         largest = max(*starts, problem.highest_value)
         return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, largest / _MOST_FIXED))
 
-    def amount(self, cost: ArrayLike) -> NDArray[np.int64]:
+    def amount(self, cost: ArrayLike) -> Integers:
         """Costs, in whole units."""
         return np.rint(_rounded(np.divide(cost, self.size))).astype(np.int64)
 
-    def values(self, values: ArrayLike) -> NDArray[np.int64]:
+    def values(self, values: ArrayLike) -> Integers:
         """Orders' values, in whole units. NaN becomes `NO_VALUE`."""
         return np.where(np.isnan(values), NO_VALUE, self.amount(np.nan_to_num(values)))
 
-    def per_metre(self, per_km: ArrayLike) -> NDArray[np.float64]:
+    def per_metre(self, per_km: ArrayLike) -> Floats:
         """Prices by the kilometre, as units a metre."""
         return self._rate(np.divide(per_km, KM))
 
-    def per_second(self, per_hour: ArrayLike) -> NDArray[np.float64]:
+    def per_second(self, per_hour: ArrayLike) -> Floats:
         """Prices by the hour, as units a second. One that dwarfs all others is capped."""
         return self._rate(np.divide(per_hour, HOUR))
 
-    def _rate(self, price: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _rate(self, price: Floats) -> Floats:
         return _rounded(np.minimum(price, _MOST_RATE * self.size) / self.size)
 
 
-def _rounded(values: ArrayLike) -> NDArray[np.float64]:
+def _rounded(values: ArrayLike) -> Floats:
     fraction, exponent = np.frexp(values)
     return np.asarray(np.ldexp(np.rint(fraction * 2.0**_BITS), exponent - _BITS))

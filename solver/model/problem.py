@@ -101,15 +101,14 @@ class Problem:
     @cached_property
     def uses_depots(self) -> bool:
         """A route may have to stop at one."""
+        lots = (lot for vehicle in self.vehicles for lot in vehicle.state.cargo.pickups)
         return (
-            self.expects_deliveries
+            self._to_come.has_deliveries
             or self._to_come.names_depots
             or any(customer.delivery or customer.depot is not None for customer in self.customers)
             or any(not isinstance(name, str) for name in self._pinned)
-            or any(
-                vehicle.spec.reloads or any(to is not None for to, _ in vehicle.state.cargo.pickups)
-                for vehicle in self.vehicles
-            )
+            or any(vehicle.spec.reloads for vehicle in self.vehicles)
+            or any(to is not None for to, _ in lots)
         )
 
     @cached_property

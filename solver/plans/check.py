@@ -118,9 +118,8 @@ def _limits(problem: Problem, route: Route) -> Iterator[str]:
     spec, state, legs = route.vehicle.spec, route.vehicle.state, route.legs
     if _reloads(route, len(route.visits)) > max(spec.reloads - state.reloads_made, 0):
         yield "reloads too often"
-    if sum(stop.kind != "depot" for stop in route.stops) > max(
-        spec.max_stops - state.stops_made, 0
-    ):
+    stops = sum(stop.kind != "depot" for stop in route.stops)
+    if stops > max(spec.max_stops - state.stops_made, 0):
         yield "makes too many stops"
     if not legs:
         return

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model import Problem, Route, Stop
 from hedgeroute.solver.runtime import Deadline
-from hedgeroute.solver.scenarios import Decision, Locks, SearchJob, Solution, VehicleLocks
+from hedgeroute.solver.scenarios import Decision, Locks, SearchJob, Solution
 from hedgeroute.solver.scenarios.building import with_waypoints
 from hedgeroute.solver.scenarios.naming import stop_at
 from .pacing import prompt_decision, timed_routes
@@ -19,13 +19,12 @@ _MOST_VEHICLES_UNLOCKED = 12  # one in each attempt; trying all of a large fleet
 def complete(
     problem: Problem,
     decision: Decision,
-    known_engine: Engine,
+    engine: Engine,
     baseline: Solution,
     seed: int,
     deadline: Deadline,
 ) -> tuple[Route, ...]:
     """Timed routes under as much of the decision as serves everyone whom the baseline does."""
-    engine = known_engine
     if decision.waypoints is not None:
         engine = engine_for(with_waypoints(engine.scenario, decision.waypoints))
     kept = _keeping_everyone(engine, decision, baseline, seed, deadline)
@@ -62,7 +61,7 @@ def _attempts(decision: Decision) -> Iterator[tuple[Locks, int | None]]:
         yield (locks := replace(locks, loaded=())), _REPAIR_ITERATIONS
     with_locks = [vehicle for vehicle, stops in enumerate(locks.locked_stops) if stops]
     for freed in with_locks[:_MOST_VEHICLES_UNLOCKED]:
-        yield locks.with_part(freed, VehicleLocks()), _REPAIR_ITERATIONS
+        yield locks.freeing(freed), _REPAIR_ITERATIONS
 
 
 def _with_support(route: Route, support: Mapping[Stop, float]) -> Route:

@@ -44,13 +44,12 @@ def with_grace(
     served = owed & scenario.orders_in(on_time)
     if served == owed or not (grace := _all_grace(problem)):
         return problem
-    others = [at for at in range(len(problem.customers)) if at not in owed]
-    lenient = _engine(problem, grace, others)
+    lenient = _engine(problem, grace)
     routes = _fullest(problem, lenient, on_time, seed, deadline)
     if len(owed & scenario.orders_in(routes)) <= len(served):
         return problem
-    routes, delays = _fewest_late(problem, lenient, routes, others, seed, deadline)
-    if before := engine.without(others).repaired(on_time):
+    routes, delays = _fewest_late(problem, lenient, routes, seed, deadline)
+    if before := engine.without(_not_owed(problem)).repaired(on_time):
         # A vehicle whose owed orders did not change keeps its other ones too.
         trios = zip(on_time, before.routes, routes, strict=True)
         routes = tuple(whole if old == new else new for whole, old, new in trios)
@@ -98,9 +97,8 @@ def as_asked(problem: Problem, routes: Sequence[Route]) -> tuple[Route, ...]:
 
 def _all_grace(problem: Problem) -> _Delays:
     owed = filter(problem.owes, problem.customers)
-    return {_Party("customer", c.id): c.grace for c in owed if c.grace} | {
-        _Party("vehicle", v.id): v.spec.grace for v in problem.vehicles if v.spec.grace
-    }
+    of_vehicles = {_Party("vehicle", v.id): v.spec.grace for v in problem.vehicles if v.spec.grace}
+    return {_Party("customer", c.id): c.grace for c in owed if c.grace} | of_vehicles
 
 
 def _allowing(problem: Problem, delays: _Delays) -> Problem:
@@ -114,8 +112,12 @@ def _allowing(problem: Problem, delays: _Delays) -> Problem:
     return replace(problem, customers=tuple(customers), vehicles=tuple(vehicles))
 
 
-def _engine(problem: Problem, delays: _Delays, left_out: Sequence[int]) -> Engine:
-    return engine_for_known(_allowing(problem, delays)).without(left_out)
+def _engine(problem: Problem, delays: _Delays) -> Engine:
+    return engine_for_known(_allowing(problem, delays)).without(_not_owed(problem))
+
+
+def _not_owed(problem: Problem) -> list[int]:
+    return [at for at, customer in enumerate(problem.customers) if not problem.owes(customer)]
 
 
 def _fullest(
@@ -137,7 +139,6 @@ def _fewest_late(
     problem: Problem,
     lenient: Engine,
     routes: Routes,
-    left_out: Sequence[int],
     seed: int,
     deadline: Deadline,
 ) -> tuple[Routes, _Delays]:
@@ -151,7 +152,7 @@ def _fewest_late(
         del still_late[party]
         focus = _route_of(party, problem, scenario, routes)
         job = SearchJob(_SPARING_ITERATIONS, seed, routes, NO_LOCKS, _SPARING_TEMPERATURE, focus)
-        stricter = _engine(problem, still_late, left_out)
+        stricter = _engine(problem, still_late)
         found = stricter.solve(job, deadline)
         if found and orders <= scenario.orders_in(found.routes):
             routes = found.routes

@@ -241,10 +241,9 @@ class _Pacer:
             if visit.late and (later := [w for w in visit.stop.site.windows if w[0] > visit.start]):
                 errands[rank] = errands[rank]._replace(opens=later[0][0])
                 other = self._timed(draft._replace(errands=errands), stay)
-                if (
-                    other
-                    and route_cost(other[1], self.problem.now).total
-                    <= route_cost(route, self.problem.now).total
-                ):
+                if other and self._cost(other[1]) <= self._cost(route):
                     draft, route = other
         return route
+
+    def _cost(self, route: Route) -> float:
+        return route_cost(route, self.problem.now).total

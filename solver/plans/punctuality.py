@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Floats, Integers
 from hedgeroute.solver.model import Move, Problem, Route, TimedBreak
 from hedgeroute.solver.model.risk import factors
 from hedgeroute.solver.runtime.compiling import entry
@@ -38,10 +39,10 @@ _STEP = np.dtype([(name, np.int64) for name in _Step._fields])
 class _Luck(NamedTuple):
     """Factors with a mean of 1. The last axis is the time that the route is driven."""
 
-    drives: NDArray[np.float64]
-    services: NDArray[np.float64]
-    day: NDArray[np.float64]
-    overrun: NDArray[np.float64]
+    drives: Floats
+    services: Floats
+    day: Floats
+    overrun: Floats
 
 
 def with_chances(problem: Problem, route: Route) -> Route:
@@ -60,12 +61,8 @@ def with_chances(problem: Problem, route: Route) -> Route:
 def _chances(problem: Problem, route: Route) -> list[float]:
     vehicle, odds = route.vehicle, problem.uncertainty
     steps = np.array(list(_steps(route)), dtype=_STEP)
-    luck = _Luck(
-        drives=_factors(odds.drive, 1),
-        services=_factors(odds.service, 2),
-        day=_factors(odds.day, 3)[0],
-        overrun=_factors(_SKEW, 4)[0],
-    )
+    drives, services = _factors(odds.drive, 1), _factors(odds.service, 2)
+    luck = _Luck(drives, services, day=_factors(odds.day, 3)[0], overrun=_factors(_SKEW, 4)[0])
     in_time = np.zeros(len(steps), dtype=np.int64)
     ready, spread = float(problem.ready(vehicle)), float(problem.ready_spread(vehicle))
     _count_in_time(steps, luck, ready, spread, in_time)
@@ -102,7 +99,7 @@ def _count_in_time(
     luck: _Luck,
     ready: float,
     ready_spread: float,
-    in_time: NDArray[np.int64],
+    in_time: Integers,
 ) -> None:
     """One compiled call: each NumPy operation would wait its turn again in a busy service."""
     for drive in range(_DRIVES):
@@ -120,12 +117,12 @@ def _count_in_time(
 
 
 @cache
-def _normals(seed: int) -> NDArray[np.float64]:
+def _normals(seed: int) -> Floats:
     """Shuffles of the same evenly spaced quantiles, so that each alone is free of noise."""
     quantiles = [NormalDist().inv_cdf((at + 0.5) / _DRIVES) for at in range(_DRIVES)]
     return np.random.default_rng(seed).permuted(np.tile(quantiles, (_SHUFFLES, 1)), axis=1)
 
 
 @lru_cache(maxsize=12)
-def _factors(spread: float, seed: int) -> NDArray[np.float64]:
+def _factors(spread: float, seed: int) -> Floats:
     return factors(spread, _normals(seed))

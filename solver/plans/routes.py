@@ -3,16 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.model import (
-    Commitment,
-    Move,
-    Problem,
-    Route,
-    Stop,
-    TimedBreak,
-    Vehicle,
-    Visit,
-)
+from hedgeroute.solver.model import Move, Problem, Route, Stop, TimedBreak, Vehicle, Visit
 from hedgeroute.solver.scenarios import Errand, Scenario, Timetable
 from hedgeroute.solver.scenarios.naming import stop_at
 from hedgeroute.solver.travel import as_place
@@ -87,6 +78,6 @@ def with_next_state(problem: Problem, route: Route) -> Route:
         state = replace(state, status="done")
     elif not route.locked_legs:
         state = state.not_before(max(problem.ready(vehicle), problem.boundary))
-    planned = tuple(visit.stop.name for visit in route.tentative)
-    commitment = Commitment(planned, max(vehicle.commitment.pinned - len(route.locked), 0))
-    return replace(route, next_state=replace(vehicle, state=state, commitment=commitment))
+    planned = (visit.stop.name for visit in route.tentative)
+    pinned = max(vehicle.commitment.pinned - len(route.locked), 0)
+    return replace(route, next_state=replace(vehicle, state=state).committed_to(planned, pinned))

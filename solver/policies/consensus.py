@@ -40,8 +40,5 @@ def voted_homeward(plans: Sequence[Solution], threshold: float) -> frozenset[int
 
 def usual_departures(plans: Sequence[Solution], locked_stops: Routes) -> dict[int, int]:
     """When each vehicle with locks sets off, in plans that keep those locks."""
-    return {
-        vehicle: median_low(plan.departures[vehicle] for plan in plans)
-        for vehicle, stops in enumerate(locked_stops)
-        if stops
-    }
+    moving = (vehicle for vehicle, stops in enumerate(locked_stops) if stops)
+    return {vehicle: median_low(plan.departures[vehicle] for plan in plans) for vehicle in moving}

@@ -1,6 +1,6 @@
 """What a policy is given, and the searches that it can ask for."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from hedgeroute.solver.engines import Engine, engine_for, solve
 from hedgeroute.solver.model import EngineName, Options, Problem
 from hedgeroute.solver.runtime import Deadline, Effort, TaskRunner
-from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Solution
+from hedgeroute.solver.scenarios import Routes, Scenario, SearchJob, Solution
 from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 
@@ -85,10 +85,6 @@ class Context:
         plans = [plan or self.baseline for plan in self.solve(work)]
         self.scenario_count = len(plans)
         return plans
-
-
-# A policy yields ever better decisions. If time runs out, the last one stands.
-Policy = Callable[[Context], Iterator[Decision]]
 
 
 def effort_for(problem: Problem, options: Options, expected_calls: float = 0) -> Effort:

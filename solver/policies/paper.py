@@ -68,13 +68,9 @@ def paper(context: Context) -> Iterator[Decision]:
     _select(vote)
     _sequence(vote)
     homeward = voted_homeward(vote.plans, context.options.threshold)
-    yield Decision(
-        Locks(vote.locks.locked_stops, homeward=homeward),
-        vote.plans[typical].routes,
-        support,
-        chose_homeward=True,
-        departures=usual_departures(vote.plans, vote.locks.locked_stops),
-    )
+    locks, routes = Locks(vote.locks.locked_stops, homeward=homeward), vote.plans[typical].routes
+    departures = usual_departures(vote.plans, locks.locked_stops)
+    yield Decision(locks, routes, support, chose_homeward=True, departures=departures)
 
 
 def _sample(context: Context) -> _Vote:

@@ -13,9 +13,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _TASKS_PER_WORKER = 5  # enough that workers finish together, and few enough to cost little
-_IN_FLIGHT_PER_WORKER = (
-    2  # one runs and one waits, so that calls which share the workers take turns
-)
+_IN_FLIGHT_PER_WORKER = 2  # one runs and one waits, so that calls take turns
 _MOST_LOSSES = 6  # a task that kills every worker it meets must not be sent out for ever
 _POLL_SECONDS = 0.05  # how soon a cancelled deadline is noticed
 _GRACE_SECONDS = 0.03  # a task that stops at the deadline needs a moment to send back what it has

@@ -32,17 +32,12 @@ def locks_along(scenario: Scenario, routes: Routes, locked_stops: Routes) -> Loc
         return Locks(locked_stops)
     loaded, returning = [], set()
     for vehicle, (route, locked) in enumerate(zip(routes, locked_stops, strict=True)):
-        visits = list(takes_along(scenario, route).values())[: depot_visits(scenario, locked)]
+        visits = [takes for at, takes in takes_along(scenario, route).items() if at < len(locked)]
         later = [stop for takes in visits for stop in takes if stop not in locked]
         if scenario.stops.sampled[later].any():
             returning.add(vehicle)
         loaded.append(() if vehicle in returning else tuple(sorted(later)))
     return Locks(locked_stops, loaded=tuple(loaded), returning=frozenset(returning))
-
-
-def depot_visits(scenario: Scenario, stops: Sequence[int]) -> int:
-    """How many of the stops are at a depot."""
-    return sum(stop in scenario.depots for stop in stops)
 
 
 def only_loading(scenario: Scenario, goods: frozenset[int]) -> Locks:

@@ -3,20 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from hedgeroute.solver.model import HedgeWay
 from hedgeroute.solver.travel import Places
 from .scenario import Routes
-
-
-class VehicleLocks(NamedTuple):
-    """One vehicle's part of `Locks`."""
-
-    stops: tuple[int, ...] = ()
-    loaded: tuple[int, ...] = ()
-    returns: bool = False
-    goes_home: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,20 +39,10 @@ class Locks:
         """They say all that its locked visits to depots take."""
         return bool(self.loaded) and vehicle not in self.returning
 
-    def part(self, vehicle: int) -> VehicleLocks:
-        """All that concerns this vehicle."""
-        returns, goes_home = vehicle in self.returning, vehicle in self.homeward
-        return VehicleLocks(self.of(vehicle), self.loaded_on(vehicle), returns, goes_home)
-
-    def with_part(self, vehicle: int, part: VehicleLocks) -> "Locks":
-        """These locks, with one vehicle's part replaced."""
-        return replace(
-            self,
-            locked_stops=_with_line(self.locked_stops, vehicle, part.stops),
-            loaded=self.loaded and _with_line(self.loaded, vehicle, part.loaded),
-            returning=self.returning | {vehicle} if part.returns else self.returning - {vehicle},
-            homeward=self.homeward | {vehicle} if part.goes_home else self.homeward - {vehicle},
-        )
+    def freeing(self, vehicle: int) -> "Locks":
+        """These locks, but none for that vehicle's stops."""
+        stops = (*self.locked_stops[:vehicle], (), *self.locked_stops[vehicle + 1 :])
+        return replace(self, locked_stops=stops, returning=self.returning - {vehicle})
 
     @property
     def bound(self) -> Routes:
@@ -76,10 +56,6 @@ class Locks:
 
 
 NO_LOCKS = Locks()
-
-
-def _with_line(routes: Routes, vehicle: int, line: tuple[int, ...]) -> Routes:
-    return (*routes[:vehicle], line, *routes[vehicle + 1 :])
 
 
 @dataclass(frozen=True)

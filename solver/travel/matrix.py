@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Floats
 from .places import NO_INDEX, NO_ROAD, Places, Table, nearest
 
 
@@ -21,8 +21,8 @@ class Matrix:
     @classmethod
     def rounded(
         cls,
-        metres: NDArray[np.float64],
-        seconds: NDArray[np.float64],
+        metres: Floats,
+        seconds: Floats,
         anchors: Places,
         geographic: bool,
     ) -> "Matrix":

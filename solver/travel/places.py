@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Floats, Integers
+
 NO_ROAD = 2**30
 EARTH_RADIUS = 6_371_008.8
 METRES_PER_DEGREE = EARTH_RADIUS * np.pi / 180
@@ -67,7 +69,7 @@ def as_place(line: Places) -> Place:
     return Place(float(line[0]), float(line[1]), int(line[2]))
 
 
-def distinct(places: Places) -> tuple[Places, NDArray[np.int64]]:
+def distinct(places: Places) -> tuple[Places, Integers]:
     """Each place once, and which of those each line is. `np.unique` is far slower on lines."""
     order = np.lexsort(places.T[::-1])
     ranked, is_new = places[order], np.ones(len(places), dtype=np.bool_)
@@ -77,14 +79,14 @@ def distinct(places: Places) -> tuple[Places, NDArray[np.int64]]:
     return ranked[is_new], which
 
 
-def near_ones_together(places: Places) -> NDArray[np.int64]:
+def near_ones_together(places: Places) -> Integers:
     """An order of the places along a Z-shaped curve that fills the plane."""
     cells = [np.argsort(np.argsort(places[:, axis])) * 256 // len(places) for axis in (0, 1)]
     key = sum((cells[axis] >> bit & 1) << (2 * bit + axis) for axis in (0, 1) for bit in range(8))
     return np.argsort(key, kind="stable")
 
 
-def scatter(places: Places, offsets: NDArray[np.float64], geographic: bool) -> Places:
+def scatter(places: Places, offsets: Floats, geographic: bool) -> Places:
     """Shift each place by its offset in metres. One that moves leaves its matrix row behind."""
     moves = offsets.any(axis=1) & np.isfinite(places[:, 0])
     moved, shift = places[moves], offsets[moves]
@@ -101,7 +103,7 @@ def scatter(places: Places, offsets: NDArray[np.float64], geographic: bool) -> P
     return result
 
 
-def nearest(places: Places, anchors: Places, geographic: bool) -> NDArray[np.int64]:
+def nearest(places: Places, anchors: Places, geographic: bool) -> Integers:
     """The index of the anchor closest to each place, as the crow flies."""
     squeeze = np.cos(np.radians(anchors[:, 1].mean())) if geographic else 1.0
     found = np.empty(len(places), dtype=np.int64)

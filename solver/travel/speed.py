@@ -8,6 +8,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hedgeroute.solver.array_types import Integers
 from .places import NO_ROAD
 
 _FLOAT_NOISE = 1e-9
@@ -20,7 +21,7 @@ def at_speed(seconds: int, speed_factor: float) -> int:
     return min(math.ceil(seconds / speed_factor - _FLOAT_NOISE), NO_ROAD)
 
 
-def legs_at_speeds(seconds: NDArray[np.int32], factors: ArrayLike) -> NDArray[np.int64]:
+def legs_at_speeds(seconds: NDArray[np.int32], factors: ArrayLike) -> Integers:
     """The same for arrays, which are broadcast against each other."""
     scaled = np.ceil(np.divide(seconds, factors) - _FLOAT_NOISE)
     return np.where(seconds >= NO_ROAD, NO_ROAD, np.minimum(scaled, NO_ROAD)).astype(np.int64)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.runtime.compiling import entry
 from .places import EARTH_RADIUS, NO_ROAD, Places, Table
 
@@ -40,7 +40,7 @@ class StraightLine:
         """Any place can be measured where it is."""
         return places
 
-    def _in_space(self, places: Places) -> NDArray[np.float64]:
+    def _in_space(self, places: Places) -> Floats:
         """The x, y and z of every place, in metres, one axis a line."""
         if not self.geographic:
             return np.array([places[:, 0], places[:, 1], np.zeros(len(places))])
@@ -50,7 +50,7 @@ class StraightLine:
 
 
 @entry
-def _measure(axes: NDArray[np.float64], geographic: bool, pace: float, table: Table) -> None:
+def _measure(axes: Floats, geographic: bool, pace: float, table: Table) -> None:
     x, y, z = axes[0], axes[1], axes[2]
     for a in range(len(x)):
         for b in range(len(x)):

@@ -19,7 +19,7 @@ from hedgeroute.solver.policies.hedge.scarcity import share_missed
 from hedgeroute.solver.policies.hedge.tuning import TUNING
 from hedgeroute.solver.runtime import Deadline
 from hedgeroute.solver.scenarios import NO_LOCKS, Routes, Scenario, SearchJob, Solution
-from hedgeroute.solver.scenarios.sampling import missed_call_penalty, sample_futures, scenarios_of
+from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of
 
 _USUAL_SCENARIOS = 30  # the counts below hold for so many, and for an `effort` of 1
 _SECONDS = 0.12  # nominal, for one order, since a caller is on the phone
@@ -109,7 +109,6 @@ def _rolled_out(
     count = min(_PLAYED_PER_SCENARIO * options.scenarios, int(calls / problem.expected_calls) + 1)
     futures = sample_futures(with_valued_calls(problem), count, rng)
     without = WaitingPlan(question.routes)
-    known = replace(known, penalty=missed_call_penalty(known, futures))
     rollout = rollout_of(known, futures).with_best_bid_prices(without)
     for first in range(0, count, _FUTURES_BETWEEN_CLOCK_CHECKS):
         part = range(first, min(first + _FUTURES_BETWEEN_CLOCK_CHECKS, count))

@@ -36,10 +36,8 @@ class Workspace(Bundle):
         stops *= 3 if instance["uses_depots"] else 1
         self.longest, in_all = stops + last_visits, stops + fleet * (last_visits + 2)
         starts = 1 + (self.longest + 2) * np.arange(fleet + 1)
-        loads, labels = (
-            ("loads", layout.LOAD, (dimensions,)),
-            ("labels", layout.LABEL, (breaks + 1,)),
-        )
+        loads = ("loads", layout.LOAD, (dimensions,))
+        labels = ("labels", layout.LABEL, (breaks + 1,))
         slots = _mostly_unused((int(starts[-1]) + in_all,), [("slot", layout.SLOT), loads, labels])
         holds = ("holds", layout.HOLD, (dimensions,))
         routes = np.zeros(2 * fleet, [("route", layout.ROUTE), holds])
@@ -95,12 +93,11 @@ class Workspace(Bundle):
     def anneal(self, job: SearchJob, deadline: Deadline) -> None:
         """In parts that take a few milliseconds each. Their lengths do not change the result."""
         first, step, iterations = 0, _FIRST_ITERATIONS, job.iterations
+        hot, cold = job.start_temperature, job.end_temperature
         self.set(is_broad=job.is_broad)
         while first < iterations and not deadline.cuts_short():
             began, last = time.perf_counter(), min(first + step, iterations)
-            self.run(
-                tasks.anneal, job.start_temperature, job.end_temperature, first, last, iterations
-            )
+            self.run(tasks.anneal, hot, cold, first, last, iterations)
             first, step = last, 4 * step if time.perf_counter() - began < _QUICK_SECONDS else step
 
     def best(self) -> Solution:

@@ -19,16 +19,11 @@ class Objective:
     """A soft bound is a single hinge, so the risk of a delay becomes a fixed margin."""
 
     def __init__(self, model: RoutingModel) -> None:
-        participants, self.routing, self.metres = (
-            model.participants,
-            model.routing,
-            model.legs.metres,
-        )
+        participants, instance = model.participants, model.participants.instance
+        self.routing, self.metres = model.routing, model.legs.metres
         self.nodes, self.vehicles = participants.nodes, participants.vehicles
         self.now, self.horizon = participants.scenario.now, participants.horizon
-        self.margin, self.timed = (
-            participants.instance[name] for name in ("usual_spread", "timed")
-        )
+        self.margin, self.timed = instance["usual_spread"], instance["timed"]
 
     @cached_property
     def scale(self) -> float:

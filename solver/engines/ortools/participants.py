@@ -41,9 +41,8 @@ class Participants:
         served = np.zeros(scenario.size, np.bool_)
         served[list(stops_in(routes))] = True
         visits = [[stop for stop in routes[v] if stop in scenario.depots] for v in fleet]
-        return cls(
-            scenario, under_locks(engine.instance, scenario, locks), locks, fleet, served, visits
-        )
+        instance = under_locks(engine.instance, scenario, locks)
+        return cls(scenario, instance, locks, fleet, served, visits)
 
     @classmethod
     def in_search(cls, engine: CompiledEngine, locks: Locks, start: Routes) -> "Participants":

@@ -22,10 +22,8 @@ def added(scenario: Scenario, rate: float) -> Scenario:
     """The scenario in which every order's wait costs that much more."""
     if not rate:
         return scenario
-    stops = scenario.stops._replace(
-        wait_rate=scenario.stops.wait_rate + rate * scenario.stops.is_order
-    )
-    return replace(scenario, stops=stops, priced_times=True)
+    wait_rate = scenario.stops.wait_rate + rate * scenario.stops.is_order
+    return replace(scenario, stops=scenario.stops._replace(wait_rate=wait_rate), priced_times=True)
 
 
 def rate(context: Context) -> float:
@@ -35,11 +33,7 @@ def rate(context: Context) -> float:
     day, an order's seconds of work grow dearer at this rate.
     """
     problem, routes = context.problem, context.baseline.routes
-    fleet = [
-        vehicle
-        for vehicle, route in zip(problem.vehicles, routes, strict=True)
-        if route or vehicle.is_out
-    ]
+    fleet = [v for v, route in zip(problem.vehicles, routes, strict=True) if route or v.is_out]
     served = len(context.known_scenario.orders_in(routes))
     if not served or not (problem.uses_depots or problem.has_shipments):
         return 0.0

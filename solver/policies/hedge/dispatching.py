@@ -36,9 +36,7 @@ def suits(context: Context, scenarios: Sequence[Scenario]) -> bool:
 
     A vote sees only the next calls, so it misjudges starts and shifts.
     """
-    if any(
-        vehicle.spec.fixed_cost or vehicle.spec.per_hour for vehicle in context.problem.vehicles
-    ):
+    if any(v.spec.fixed_cost or v.spec.per_hour for v in context.problem.vehicles):
         return False
     calls = np.concatenate([s.stops.kind[s.stops.sampled & s.stops.is_order] for s in scenarios])
     share = TUNING.wave_share
@@ -48,9 +46,8 @@ def suits(context: Context, scenarios: Sequence[Scenario]) -> bool:
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Vote on what goes, top that up, and route it at length. Each step gives a decision."""
-    effort = replace(
-        effort, stop_count=max(_cut_short(context, scenario).size for scenario in scenarios)
-    )
+    largest = max(_cut_short(context, scenario).size for scenario in scenarios)
+    effort = replace(effort, stop_count=largest)
     known, least_unserved = context.known_scenario, math.inf
     for wave in _better_waves(context, effort):
         plan = completed(context, effort, wave)
@@ -78,21 +75,15 @@ def _voted(
     starts, temperature = [context.baseline.routes], FREE_TEMPERATURE
     for _ in range(TUNING.voting_rounds):
         scenarios = _next_waves(context, effort)
-        job = SearchJob(
-            effort.iterations(_VOTE, len(scenarios)),
-            locks=locks,
-            start_temperature=temperature,
-        )
+        iterations = effort.iterations(_VOTE, len(scenarios))
+        job = SearchJob(iterations, locks=locks, start_temperature=temperature)
         ballots = [
             (context.options.engine, scenario, replace(job, seed=context.next_seed(), start=start))
             for scenario, start in zip(scenarios, cycle(starts))
         ]
         found, votes = zip(*context.runner.map(_vote, ballots), strict=True)
         solved, context.scenario_count = context.accepted(found), len(found)
-        plans = [
-            plan.routes if plan else job.start
-            for plan, (*_, job) in zip(solved, ballots, strict=True)
-        ]
+        plans = [plan.routes if plan else start for plan, start in zip(solved, cycle(starts))]
         starts, temperature = [*map(known.known_only, plans)], _LATER_TEMPERATURE
         locks = _settled(known, locks, votes)
     return locks.forced_loads, scenarios, plans

@@ -18,10 +18,5 @@ def least_decision(
     typical = most_typical_first(scenarios[0], [plan.routes for plan in plans])[0]
     decision = patient_decision(engine_for(scenarios[typical]), plans[typical], in_hand)
     homeward = plans[typical].homeward & voted_homeward(plans, _HOMEWARD_SHARE)
-    return replace(
-        decision,
-        locks=replace(decision.locks, homeward=homeward),
-        support=support_in(scenarios[0], plans),
-        chose_homeward=True,
-        patient=False,
-    )
+    locks, support = replace(decision.locks, homeward=homeward), support_in(scenarios[0], plans)
+    return replace(decision, locks=locks, support=support, chose_homeward=True, patient=False)

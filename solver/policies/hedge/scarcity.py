@@ -15,7 +15,7 @@ from hedgeroute.solver.policies.consensus import most_typical_first, support_in
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.runtime import Budget, Effort
 from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Solution, Stops
-from hedgeroute.solver.scenarios.sampling import missed_call_penalty, sample_futures
+from hedgeroute.solver.scenarios.sampling import sample_futures
 from .following import least_decision
 from .tuning import TUNING
 from .waiting_search import WaitingSearch, best_waiting_plan
@@ -47,9 +47,7 @@ def is_scarce(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -
 def share_missed(known_scenario: Scenario, futures: Sequence[Stops], routes: Routes) -> float:
     """Of the calls, how many these routes would have no room or time for, whatever their values."""
     unvalued = [future._replace(value=np.full_like(future.value, NO_VALUE)) for future in futures]
-    rollout = rollout_of(
-        replace(known_scenario, penalty=missed_call_penalty(known_scenario, futures)), unvalued
-    )
+    rollout = rollout_of(known_scenario, unvalued)
     trial = rollout.play(WaitingPlan(routes))
     return len(trial.missed) / max(rollout.call_count, 1) if trial else 0.0
 
@@ -70,12 +68,10 @@ def decide(
     newcomers = sorted(served.difference(*context.planned_routes))
     nothing_to_build_on = 2 * len(newcomers) > len(served)
     scale = effort.multiplier if nothing_to_build_on else effort.scale
-    future_count = min(
-        _FUTURES_PER_SCENARIO * context.options.scenarios,
-        int(_MOST_CALLS / problem.expected_calls) + 1,
-    )
+    affordable = int(_MOST_CALLS / problem.expected_calls) + 1
+    future_count = min(_FUTURES_PER_SCENARIO * context.options.scenarios, affordable)
     search = WaitingSearch(
-        known_scenario=replace(known, penalty=scenarios[0].penalty),
+        known_scenario=known,
         starts=[routes for routes in _starts(context, plans) if known.orders_in(routes) == served],
         futures=sample_futures(problem, future_count, context.rng),
         newcomers=newcomers,

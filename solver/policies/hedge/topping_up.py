@@ -21,9 +21,7 @@ _HOLDING = Budget(30, 0.1)  # fitting in all the goods that wait, to see what ea
 _TOPPING_UP = Budget(500, 0.1)  # choosing which goods are worth taking now
 _FEWEST_VEHICLES_TO_THIN = 4
 _DETOUR_FACTOR = 1.4  # a stop's detour understates its cost, since the routes were bent to suit it
-_WAITING_DISCOUNT = (
-    0.25  # for goods that can wait for two boundaries, and so have more trips to join
-)
+_WAITING_DISCOUNT = 0.25  # for goods that can wait twice, and so have more trips to join
 
 
 def topped_up(
@@ -38,12 +36,10 @@ def topped_up(
     kept = frozenset() if _may_shed(wave) else wave.goods
     if not (goods := np.array(sorted(known.at_depot - kept))).size:
         return wave
+    iterations = effort.iterations(_HOLDING, len(scenarios))
     for _ in range(TUNING.topping_up_passes):
-        job = SearchJob(
-            effort.iterations(_HOLDING, len(scenarios)),
-            locks=only_loading(known, wave.goods),
-            start_temperature=HOLDING_TEMPERATURE,
-        )
+        locks = only_loading(known, wave.goods)
+        job = SearchJob(iterations, locks=locks, start_temperature=HOLDING_TEMPERATURE)
         tasks = [
             (scenario, goods, replace(job, seed=context.next_seed(), start=routes))
             for scenario, routes in zip(scenarios, plans, strict=True)

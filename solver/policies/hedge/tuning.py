@@ -16,12 +16,8 @@ class Tuning:
     """Of the known orders and of the calls, which must be goods at a depot for dispatching. With
     half of them deliveries, pricing drives a tenth less."""
 
-    typical_scenarios: int = 6
+    typical_scenarios: int = 11
     """So many propose their own locks. Each costs a pricing."""
-    passes: int = 2
-    """Rounds of changes to the cheapest locks."""
-    sharing_share: float = 0.25
-    """Iterations from the best candidate's plan, as a share of a repair. It is nearly right."""
     delay_price: float = 2.0
     """With 2, the last second of a day is worth twice the mean, and the first nothing."""
     time_in_hand: int = 900

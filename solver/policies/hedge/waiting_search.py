@@ -9,7 +9,7 @@ import numpy as np
 from hedgeroute.solver.engines import Engine, Rollout, Trial, WaitingPlan, engine_for, rollout_of
 from hedgeroute.solver.model.cost import HOUR
 from hedgeroute.solver.runtime import Deadline
-from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Stops
+from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Stops, without_stops
 from hedgeroute.solver.scenarios.loading import locks_along
 from .tuning import TUNING
 
@@ -99,20 +99,15 @@ def _shaken(
 ) -> Routes | None:
     """The routes with one stop barred from its vehicle, and maybe its neighbours put back anew."""
     orders = engine.scenario.orders_in(routes)
-    vehicle_of = {
-        stop: vehicle for vehicle, route in enumerate(routes) for stop in route if stop in orders
-    }
+    vehicle_of = {stop: v for v, route in enumerate(routes) for stop in route if stop in orders}
     pool = newcomers if newcomers and rng.random() < _NEWCOMER_RATE else list(vehicle_of)
     stop = int(rng.choice(pool))
-    near = set(engine.neighbours(stop)[: rng.choice(_STOPS_MOVED)]).difference(
-        engine.scenario.depots
-    )
+    near = set(engine.neighbours(stop)[: rng.choice(_STOPS_MOVED)])
     closed = rng.random(len(routes)) >= rng.choice(_OPEN_VEHICLE_SHARES)
     closed[vehicle_of[stop]] = True
-    start = tuple(tuple(other for other in route if other not in near) for route in routes)
-    found = engine.barring(stop, closed).solve(
-        SearchJob(0, int(rng.integers(2**31)), start), Deadline()
-    )
+    start = without_stops(routes, near.difference(engine.scenario.depots))
+    job = SearchJob(0, int(rng.integers(2**31)), start)
+    found = engine.barring(stop, closed).solve(job, Deadline())
     return found.routes if found and engine.scenario.orders_in(found.routes) == orders else None
 
 
@@ -134,9 +129,8 @@ def _ways_to_wait(
     scenario, plan = rollout.scenario, best.plan
     route, due = plan.routes[vehicle], best.due_counts[vehicle]
     left = scenario.vehicles[vehicle].spec.shift_end - scenario.now
-    holds_until = {
-        max(scenario.boundary, scenario.now + int(share * left)) for share in TUNING.hold_shares
-    }
+    ends = (scenario.now + int(share * left) for share in TUNING.hold_shares)
+    holds_until = {max(scenario.boundary, end) for end in ends}
     for rank in sorted({0, due // 2}) if due else ():
         for until in sorted(holds_until):
             yield replace(plan, holds=_holding(scenario, plan, route[rank:], until))
@@ -196,18 +190,11 @@ def _up_to(waypoint: int, stops: tuple[int, ...]) -> tuple[int, ...]:
 def _decision(rollout: Rollout, best: Trial) -> Decision:
     scenario, best = rollout.scenario, _without_early_moves(rollout, best)
     plan, places = best.plan, scenario.stops.places
-    locked_stops = tuple(
-        _up_to(waypoint, route[:due])
-        for waypoint, route, due in zip(
-            scenario.waypoints, plan.routes, best.due_counts, strict=True
-        )
-    )
+    due = (route[:count] for route, count in zip(plan.routes, best.due_counts, strict=True))
+    locked_stops = tuple(map(_up_to, scenario.waypoints, due))
     waypoints = places[list(scenario.waypoints)]
     for vehicle, stop in plan.waypoints.items():
         waypoints[vehicle] = places[stop]
-    return Decision(
-        replace(locks_along(scenario, plan.routes, locked_stops), homeward=plan.homeward),
-        plan.routes,
-        waypoints=waypoints if plan.waypoints else None,
-        chose_homeward=True,
-    )
+    locks = replace(locks_along(scenario, plan.routes, locked_stops), homeward=plan.homeward)
+    moves = waypoints if plan.waypoints else None
+    return Decision(locks, plan.routes, waypoints=moves, chose_homeward=True)

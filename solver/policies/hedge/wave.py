@@ -7,7 +7,15 @@ from typing import NamedTuple
 from hedgeroute.solver.engines import engine_for
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.runtime import Budget, Deadline, Effort
-from hedgeroute.solver.scenarios import Locks, Routes, Scenario, SearchJob, Solution, stops_in
+from hedgeroute.solver.scenarios import (
+    Locks,
+    Routes,
+    Scenario,
+    SearchJob,
+    Solution,
+    stops_in,
+    without_stops,
+)
 from hedgeroute.solver.scenarios.loading import only_loading
 
 HOLDING_TEMPERATURE = 0.5  # low, since few goods change sides
@@ -29,17 +37,15 @@ def rerouted(
 
     Those that wait are left out of the routes, so that they take none of the search.
     """
-    known, restarts = context.known_scenario, _RESTARTS
+    known = context.known_scenario
     waiting = known.at_depot - wave.goods
-    job = SearchJob(
-        replace(effort, stop_count=known.size).iterations(budget, restarts),
-        start=tuple(tuple(stop for stop in route if stop not in waiting) for route in wave.routes),
-        locks=Locks(forced_loads=wave.goods.difference(prizes)),
-    )
+    iterations = replace(effort, stop_count=known.size).iterations(budget, _RESTARTS)
+    locks = Locks(forced_loads=wave.goods.difference(prizes))
+    job = SearchJob(iterations, start=without_stops(wave.routes, waiting), locks=locks)
     prizes = {**dict.fromkeys(waiting, 0.0), **prizes}
-    tasks = [(known, prizes, replace(job, seed=context.next_seed())) for _ in range(restarts)]
+    tasks = [(known, prizes, replace(job, seed=context.next_seed())) for _ in range(_RESTARTS)]
     found = context.runner.map(_collect_prizes, tasks)
-    context.solve_count += restarts
+    context.solve_count += _RESTARTS
     best = min(filter(None, found), default=None)
     return Wave(known.at_depot & stops_in(best.routes), best.routes) if best else wave
 
@@ -47,13 +53,9 @@ def rerouted(
 def completed(context: Context, effort: Effort, wave: Wave) -> Solution | None:
     """A plan for all known customers, in which the other goods are loaded later."""
     known = context.known_scenario
-    job = SearchJob(
-        replace(effort, stop_count=known.size).iterations(_COMPLETING, 1),
-        context.next_seed(),
-        wave.routes,
-        only_loading(known, wave.goods),
-        HOLDING_TEMPERATURE,
-    )
+    iterations = replace(effort, stop_count=known.size).iterations(_COMPLETING, 1)
+    locks = only_loading(known, wave.goods)
+    job = SearchJob(iterations, context.next_seed(), wave.routes, locks, HOLDING_TEMPERATURE)
     return context.solve([(known, job)])[0]
 
 

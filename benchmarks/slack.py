@@ -72,8 +72,9 @@ def _with_true_customers(planned: Plan, problem: Problem) -> Plan:
     def restored(visit: Visit) -> Visit:
         if (told := visit.stop.customer) is None:
             return visit
-        stop_of = Stop.collect if visit.stop.kind == "collect" else Stop.visit
-        return replace(visit, stop=stop_of(true[told.id]))
+        order, kind = true[told.id], visit.stop.kind
+        site = order.dropoff if order.dropoff and kind == "visit" else order.site
+        return replace(visit, stop=Stop(kind, site, order))
 
     return replace(
         planned,

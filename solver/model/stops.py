@@ -31,16 +31,6 @@ class Stop:
     depot: int = 0  # means nothing at a customer's
     takes: tuple[Customer, ...] = ()
 
-    @classmethod
-    def visit(cls, customer: Customer) -> "Stop":
-        """The customer's last stop: its only one, unless it is a shipment."""
-        return cls("visit", customer.dropoff or customer.site, customer)
-
-    @classmethod
-    def collect(cls, customer: Customer) -> "Stop":
-        """A shipment's first stop."""
-        return cls("collect", customer.site, customer)
-
     @property
     def customer_id(self) -> str | None:
         """None at a depot."""

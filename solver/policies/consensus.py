@@ -27,11 +27,6 @@ def _legs(scenario: Scenario, plan: Routes) -> Iterator[tuple[int, int]]:
         yield from pairwise((-1 - kind, *route))
 
 
-def popular(support: dict[int, float], threshold: float) -> frozenset[int]:
-    """The stops with at least this much support."""
-    return frozenset(stop for stop, share in support.items() if share >= threshold)
-
-
 def voted_homeward(plans: Sequence[Solution], threshold: float) -> frozenset[int]:
     """The paid vehicles that at least this share of the plans send home in this interval."""
     votes = Counter(vehicle for plan in plans for vehicle in plan.homeward)

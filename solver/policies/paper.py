@@ -15,7 +15,7 @@ from hedgeroute.solver.scenarios import (
     stops_in,
 )
 from hedgeroute.solver.scenarios.loading import only
-from .consensus import most_typical_first, popular, support_in, usual_departures, voted_homeward
+from .consensus import most_typical_first, support_in, usual_departures, voted_homeward
 from .context import Context, effort_for
 
 _NextVisit = tuple[int, tuple[int, ...]]  # a vehicle and its next stop, maybe by way of others
@@ -62,7 +62,8 @@ def paper(context: Context) -> Iterator[Decision]:
     support = support_in(context.known_scenario, vote.plans)
     first_stops = [plan.this_interval for plan in vote.plans]
     typical = most_typical_first(context.known_scenario, first_stops)[0]
-    chosen, provisional = popular(support, context.options.threshold), vote.plans[typical]
+    chosen = [stop for stop, share in support.items() if share >= context.options.threshold]
+    provisional = vote.plans[typical]
     locked_stops = only(context.known_scenario, chosen, provisional.this_interval)
     yield Decision(Locks(locked_stops), provisional.routes, support, chose_homeward=True)
     _select(vote)

@@ -37,9 +37,7 @@ def steps(
     A call may take `patience` times its limit before it is cut short. Its search stays the same.
     """
     seconds = patience * options.time_limit
-    return steps_under(
-        day, lambda problem: plan(problem, options, workers, Deadline.after(seconds))
-    )
+    return steps_under(day, lambda known: plan(known, options, workers, Deadline.after(seconds)))
 
 
 def steps_under(day: Day, planner: Planner) -> Iterator[Step]:

@@ -25,11 +25,10 @@ def hedge(context: Context) -> Iterator[Decision]:
         count = effort.scenario_count(asked, refining.LEAST_PER_SCENARIO)
     scenarios = [delay_price.added(scenario, rate) for scenario in context.sample_scenarios(count)]
     way: HedgeWay
-    if effort.ortools_alone:  # the other ways rest on the compiled search
-        way, decisions = "refining", refining.decide(context, effort, scenarios)
-    elif dispatching.suits(context, scenarios):
+    may_choose = not effort.ortools_alone  # only refining does without the compiled search
+    if may_choose and dispatching.suits(context, scenarios):
         way, decisions = "dispatching", dispatching.decide(context, effort, scenarios)
-    elif scarcity.is_scarce(context, effort, scenarios):
+    elif may_choose and scarcity.is_scarce(context, effort, scenarios):
         solve = refining.refined_plans if too_large else scarcity.fresh_plans
         plans = solve(context, effort, scenarios)
         way, decisions = "rehearsing", scarcity.decide(context, effort, scenarios, plans)

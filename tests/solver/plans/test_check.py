@@ -30,7 +30,8 @@ def _rest(**changes):
 
 
 def _needing(**changes):
-    return _visit(stop=Stop.visit(replace(PROBLEM.customers[0], **changes)))
+    order = replace(PROBLEM.customers[0], **changes)
+    return _visit(stop=Stop("visit", order.site, order))
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from .patience import patient_decision
 _SEARCH = Budget(120, 0.6)  # long, since these policies have nothing else to spend time on
 _RESTARTS = 4  # independent searches, of which the best counts; several keep the workers busy
 # A large day's first plan is far from settled by then. Its searches are fewer and longer. They
-# draw on the time kept for a slow machine, and leave out the hottest and the coldest part.
-_LARGE_FROM, _LARGE_SEARCH, _LARGE_RESTARTS = 200, Budget(600, 1.3), 2
-_LARGE_JOB = SearchJob(0, start_temperature=1.5, end_temperature=0.06, is_broad=True)
+# draw on the time kept for a slow machine, and leave out the coldest part.
+_LARGE_FROM, _LARGE_SEARCH, _LARGE_RESTARTS = 200, Budget(600, 1.5), 2
+_LARGE_JOB = SearchJob(0, start_temperature=FREE_TEMPERATURE, end_temperature=0.08, is_broad=True)
 # Of a route's duration, by which `waiting` starts a paid vehicle with goods sooner than it must.
 # Such routes run out of time, so later calls and delays would make their last stops late.
 _RESERVE = 0.25

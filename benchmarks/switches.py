@@ -3,8 +3,6 @@
 If the two cost alike there, the switch is no cliff.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -13,6 +11,7 @@ import numpy as np
 from benchmarks import harness
 from benchmarks.experiment import town_days
 from benchmarks.harness import each, km
+from benchmarks.tuning import ALWAYS, NEVER, tuned
 from hedgeroute.app.studies.statistics import difference
 from hedgeroute.app.studies.town import TOWNS, Town
 from hedgeroute.solver.model.options import Options
@@ -22,8 +21,6 @@ from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome
 from tests.support.conditions import EXACT
 from tests.support.days import QUICK, days_of, played
-
-ALWAYS, NEVER = -1, 10**9
 
 
 @dataclass(frozen=True)
@@ -41,21 +38,6 @@ SWITCHES = {
     "fleet": Switch("scarce_share", "pricing", "rehearsing"),
     "deliveries": Switch("wave_share", "pricing", "dispatching"),
 }
-
-
-@contextmanager
-def _set_to(switch: Switch, value: int) -> Iterator[None]:
-    usual = getattr(TUNING, switch.threshold)
-    object.__setattr__(TUNING, switch.threshold, value)  # it is frozen
-    try:
-        yield
-    finally:
-        object.__setattr__(TUNING, switch.threshold, usual)
-
-
-def played_with_threshold(day: Day, options: Options, switch: str, value: int) -> Outcome:
-    with _set_to(SWITCHES[switch], value):
-        return played(day, "hedge", options)
 
 
 def _with_least_fleet(on: Workers, days: list[Day], options: Options) -> list[Day]:
@@ -105,8 +87,8 @@ def main() -> None:
             days = _days_at(name, on, count, 12 if args.quick else switch.orders, options)
             results = {"the defaults": harness.outcomes(on, days, "hedge", options)}
             for way, value in ((switch.below, NEVER), (switch.above, ALWAYS)):
-                calls = [(day, options, name, value) for day in days]
-                results[way] = harness.run_all(on, played_with_threshold, calls)
+                calls = [(switch.threshold, value, played, day, "hedge", options) for day in days]
+                results[way] = harness.run_all(on, tuned, calls)
             results["myopic"] = harness.outcomes(on, days, "myopic", options)
             rows += [
                 (name, by, *_row(games, results["the defaults"])) for by, games in results.items()

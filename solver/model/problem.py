@@ -117,7 +117,7 @@ class Problem:
         is_limited = any(vehicle.spec.max_duration < UNLIMITED for vehicle in self.vehicles)
         return not (self.uses_depots or self.has_shipments or self.carriers or is_limited)
 
-    @property
+    @cached_property
     def complex_timing(self) -> bool:
         """Breaks, several windows or rush hours make routes slower to time."""
         sites = (site for c in self.customers for site in (c.site, c.dropoff) if site)

@@ -111,10 +111,12 @@ class _Pacer:
         first = first_errands(scenario, locks, self.holder)
         sealed = {rank for rank, errand in enumerate(first) if errand.sealed}
         stops = zip(decision.routes[self.holder], legs, strict=False)
+        patient = 1 if self._vehicle.spec.per_hour else len(legs)  # on pay, only for its start
         return [
             Errand(
                 stop,
-                not_before=leg.patient if decision.patient else leg.prompt,
+                not_before=leg.patient if decision.patient and rank < patient else leg.prompt,
+                depart_by=leg.last,
                 sealed=rank in sealed or leg.loading in sealed,
                 passes=stop in scenario.waypoints,
             )
@@ -176,7 +178,8 @@ class _Pacer:
         return tuple(place) == tuple(places[depot])
 
     def _timed(self, draft: _Draft, stay: Stay) -> tuple[_Draft, Route] | None:
-        """At its best pace if that is legal, or else as soon as can be."""
+        """At its best pace, or as soon as can be. Waiting may move a break, or meet a rush hour."""
+        routes = []
         for is_paced in (True, False):
             errands = [
                 self._on_time(rank, errand, draft.locked, is_paced)
@@ -184,8 +187,10 @@ class _Pacer:
             ]
             timetable = self.engine.evaluate(self.index, errands)
             if not timetable.breaches:
-                return draft, self._as_route(draft, self._staying(errands, timetable, stay))
-        return None
+                routes.append(self._as_route(draft, self._staying(errands, timetable, stay)))
+                if not self.problem.complex_timing:
+                    break
+        return (draft, min(routes, key=self._cost)) if routes else None
 
     def _on_time(self, rank: int, errand: Errand, locked: int, is_paced: bool) -> Errand:
         """A drive that is due is locked at the boundary before it, and then sets off at once. Only
@@ -195,11 +200,12 @@ class _Pacer:
         time = errand.not_before if is_paced else problem.now
         starts_day = rank == 0 and not self._vehicle.is_out
         counts_hours = starts_day and (spec.per_hour or spec.max_duration < UNLIMITED)
+        last = max(errand.depart_by, time) if counts_hours and is_paced else UNLIMITED
         if rank < locked:
             start = min(time, problem.boundary - 1) if counts_hours else problem.now
-            return errand._replace(not_before=start, depart_by=problem.boundary - 1)
+            return errand._replace(not_before=start, depart_by=min(last, problem.boundary - 1))
         time -= 0 if counts_hours else (time - problem.now) % max(problem.interval, 1)
-        return errand._replace(not_before=max(time, problem.boundary))
+        return errand._replace(not_before=max(time, problem.boundary), depart_by=last)
 
     def _staying(self, errands: Sequence[Errand], timetable: Timetable, stay: Stay) -> Timetable:
         """With the way home put off, as far as that brings it home in time."""
@@ -246,4 +252,5 @@ class _Pacer:
         return route
 
     def _cost(self, route: Route) -> float:
-        return route_cost(route, self.problem.now).total
+        cost = route_cost(route, self.problem.now)
+        return cost.total - self.decision.patient * cost.waiting  # patience has weighed that

@@ -66,7 +66,7 @@ def read_route(search: Search, route: Route, first_leg: int) -> None:
             summary.due = rank
     starts = route.departure if route.started else search.legs[first_leg].last
     for rank in range(size * is_paid):  # it can wait for nothing only before it starts
-        leg, work = search.legs[first_leg + rank], total_work - slots[route.start + rank + 1].work
+        leg, work = search.legs[first_leg + rank], total_work - slots[route.start + rank].work
         leg.patient = min(max(leg.prompt, starts + work), leg.last)
     is_done = summary.due >= served and search.legs[first_leg + served].prompt < search.boundary
     summary.homeward = is_paid and (route.started or size > 0) and is_done

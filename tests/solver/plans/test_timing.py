@@ -295,3 +295,25 @@ def test_no_break_is_taken_after_the_day_has_ended(plan):
     document = request([customer("c", 3000)], [vehicle(breaks=[lunch])], depot=depot)
     [route] = plan(document | {"forecast": {"sources": []}}, policy="myopic")["routes"]
     assert (route["home"]["arrive"], route["breaks"]) == (600, [])
+
+
+def test_a_paid_driver_who_is_out_does_not_wait_for_a_long_drive(plan):
+    document = day([stop("far", 25)], state=out(1000), costs=MONEY, uncertainty=EXACT)
+    (visit,) = visits(plan(document, policy="waiting")["routes"][0])
+    assert visit["depart"] == clock("08:00")
+
+
+def test_a_later_start_does_not_put_the_break_first_and_make_a_visit_late(plan):
+    orders = [stop("a", 8, window="10:30-12:30"), stop("b", 9, window="13:30-14:00")]
+    document = day(orders, "11:00", costs=MONEY, uncertainty=EXACT, max_late=1800)
+    lunch = {"id": "lunch", "window": [clock("12:00"), clock("13:00")], "duration": 1800}
+    document["vehicles"][0]["breaks"] = [lunch]
+    first, second = visits(plan(document, policy="myopic")["routes"][0])
+    assert (first["start"], second["start"]) == (clock("12:30"), clock("13:30"))
+
+
+def test_a_paid_van_does_not_wait_until_the_rush_hour(plan):
+    document = day([stop("a", 9)], costs=MONEY, uncertainty=EXACT)
+    document["travel"]["slowdown"] = [{"between": [clock("15:00"), clock("17:00")], "factor": 2}]
+    route = plan(document, policy="waiting")["routes"][0]
+    assert route["home"]["arrive"] - visits(route)[0]["depart"] == 2 * 900 + 300

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from hedgeroute.solver.warm_up import warm_up
 from tests.support.audit import audit
@@ -35,9 +35,7 @@ def pytest_sessionstart(session):
 def pytest_collection_modifyitems(items):
     """The slow files go first, so that neither process is left with one at the end."""
     for item in items:
-        if item.path.stem.removeprefix("test_") in SLOW_FILES or item.get_closest_marker(
-            "hypothesis"
-        ):
+        if item.path.stem.removeprefix("test_") in SLOW_FILES or is_hypothesis_test(item.obj):
             item.add_marker("slow")
     items.sort(key=lambda item: item.get_closest_marker("slow") is None)
 

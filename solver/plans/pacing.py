@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.model import UNLIMITED, Problem, Route, Rule, Vehicle
-from hedgeroute.solver.model.cost import route_cost
+from hedgeroute.solver.model.cost import route_cost, shown
 from hedgeroute.solver.scenarios import (
     NO_LOCKS,
     Decision,
@@ -252,5 +252,5 @@ class _Pacer:
         return route
 
     def _cost(self, route: Route) -> float:
-        cost = route_cost(route, self.problem.now)
-        return cost.total - self.decision.patient * cost.waiting  # patience has weighed that
+        cost = route_cost(route, self.problem.now)  # patience has weighed the waiting already
+        return shown(cost.total - self.decision.patient * cost.waiting)

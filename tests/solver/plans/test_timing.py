@@ -79,6 +79,7 @@ def driven(plans, part):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.slow
 def test_ten_minutes_of_delay_break_no_promise_of_the_example(played, policy):
     document = json.loads((EXAMPLES / "request.json").read_text())
     document["customers"] = [c | {"promised": True} for c in document["customers"]]

@@ -27,7 +27,6 @@ _VEHICLES_TAKEN = 3  # from Bent's fleets, which would otherwise serve everyone
 _PARTS: dict[str, dict[str, tuple[str, object]]] = {
     "paid": {"pricing": ("most_stops_to_price", 0)},
     "mixed": {"the price on putting work off": ("delay_price", 0)},
-    "large": {"time in hand": ("time_in_hand", 0)},
     "scarce": {
         "rehearsing": ("scarce_share", NEVER),
         "other routes": ("route_moves", 0),
@@ -91,12 +90,10 @@ def main() -> None:
     flags.add_argument("--waves", type=Path)
     args, rows = flags.parse_args(), []
     options, count, orders = (QUICK, 2, 4) if args.quick else (harness.FULL, args.days, 132)
-    town, exact = Town(orders_a_day=orders), TERMS["exact"]
-    mixed, large = replace(town, mixed=True), replace(town, orders_a_day=3 * orders)
+    town, mixed = Town(orders_a_day=orders), Town(orders_a_day=orders, mixed=True)
     trials = {
         "paid": Trial("money", money, _town_days(count, town, PAID)),
-        "mixed": Trial("km, with starts", money, _town_days(count, mixed, exact)),
-        "large": Trial("km, with starts", money, _town_days(count, large, exact)),
+        "mixed": Trial("km, with starts", money, _town_days(count, mixed, TERMS["exact"])),
     }
     if args.bent:
         trials["scarce"] = Trial("unserved", unserved, _scarce_days(args.bent, count))

@@ -7,25 +7,21 @@ from hedgeroute.solver.scenarios import Decision, Leg, Solution, due_count
 from hedgeroute.solver.scenarios.loading import locks_along
 
 
-def patient_decision(
-    engine: Engine, plan: Solution, in_hand: int = 0, reserve: float = 0
-) -> Decision:
+def patient_decision(engine: Engine, plan: Solution, reserve: float = 0) -> Decision:
     """Lock what cannot safely wait in the engine's scenario, or would keep a paid driver idle.
 
-    Unpaid vehicles also lock what could wait for no more than `in_hand` seconds past the boundary.
-    A paid one starts sooner than it must, by a `reserve` share of its route's duration.
+    A paid vehicle starts sooner than it must, by a `reserve` share of its route's duration.
     """
     scenario, timetables = engine.scenario, engine.timetables(plan.routes)
     if timetables is None:
         return Decision(locks_along(scenario, plan.routes, plan.this_interval), plan.routes)
-    fleet = scenario.vehicles
     paces = [
         _with_reserve(times.legs[:-1], reserve * bool(vehicle.spec.per_hour and not vehicle.is_out))
-        for vehicle, times in zip(fleet, timetables, strict=True)
+        for vehicle, times in zip(scenario.vehicles, timetables, strict=True)
     ]
     locked_stops = tuple(
-        stops[: due_count(pace, scenario.boundary + (0 if vehicle.spec.per_hour else in_hand))]
-        for vehicle, stops, pace in zip(fleet, plan.this_interval, paces, strict=True)
+        stops[: due_count(pace, scenario.boundary)]
+        for stops, pace in zip(plan.this_interval, paces, strict=True)
     )
     departures = {v: paces[v][0] for v, stops in enumerate(locked_stops) if stops}
     locks = locks_along(scenario, plan.routes, locked_stops)

@@ -11,12 +11,10 @@ from hedgeroute.solver.scenarios import Decision, Scenario, Solution
 _HOMEWARD_SHARE = 0.5  # of the scenarios must also send a paid driver home, since that is for good
 
 
-def least_decision(
-    scenarios: Sequence[Scenario], plans: Sequence[Solution], in_hand: int = 0
-) -> Decision:
+def least_decision(scenarios: Sequence[Scenario], plans: Sequence[Solution]) -> Decision:
     """Follow the most typical scenario, and lock only what cannot wait if its calls are to fit."""
     typical = most_typical_first(scenarios[0], [plan.routes for plan in plans])[0]
-    decision = patient_decision(engine_for(scenarios[typical]), plans[typical], in_hand)
+    decision = patient_decision(engine_for(scenarios[typical]), plans[typical])
     homeward = plans[typical].homeward & voted_homeward(plans, _HOMEWARD_SHARE)
     locks, support = replace(decision.locks, homeward=homeward), support_in(scenarios[0], plans)
     return replace(decision, locks=locks, support=support, chose_homeward=True, patient=False)

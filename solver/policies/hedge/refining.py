@@ -6,7 +6,6 @@ from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.runtime import Budget, Effort
 from hedgeroute.solver.scenarios import Decision, Scenario, Solution
 from .following import least_decision
-from .tuning import TUNING
 
 LEAST_PER_SCENARIO = Budget(40, 0.9)  # one plan is followed, so a few good ones beat many poor ones
 _SOLVE = Budget(80, 0.9)  # nearly the whole call, since nothing comes after it
@@ -15,7 +14,7 @@ _TEMPERATURE = 1.5  # half that of a free search, so that what earlier calls fou
 
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Lock what cannot wait in the most typical of the refined plans."""
-    yield least_decision(scenarios, refined_plans(context, effort, scenarios), TUNING.time_in_hand)
+    yield least_decision(scenarios, refined_plans(context, effort, scenarios))
 
 
 def refined_plans(

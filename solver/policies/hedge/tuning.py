@@ -20,9 +20,6 @@ class Tuning:
     """So many propose their own locks. Each costs a pricing."""
     delay_price: float = 2.0
     """With 2, the last second of a day is worth twice the mean, and the first nothing."""
-    time_in_hand: int = 900
-    """Seconds that refining keeps for the calls that differ from the scenario's. With none, days
-    need about half a vehicle in forty more, and with an hour they are 3% longer."""
 
     route_moves: int = 2000
     """Changes that a scarce fleet's routes are tried with. A quarter as many took fewer calls."""

@@ -64,14 +64,14 @@ def test_a_short_time_limit_prices_fewer_scenarios():
     assert play("hedge", "fast", each_side=25, time_limit=0.3) == (21, 0, "pricing")
 
 
-def test_a_lead_locks_what_could_only_just_wait():
-    def locked(in_hand, **terms):
-        urgent = [customer("a", 1000, window=[0, 1700])]  # it must leave by 1,600 s
-        problem = problem_of(request(urgent, interval=1000, uncertainty=EXACT, **terms))
+def test_patience_locks_only_what_cannot_wait_for_the_boundary():
+    def locked(closes):
+        urgent = [customer("a", 1000, window=[0, closes])]  # 100 s away
+        problem = problem_of(request(urgent, interval=1000, uncertainty=EXACT))
         engine = CompiledEngine(build_known_scenario(problem))
-        return patient_decision(engine, engine.measure(((0,),)), in_hand).locks.all_stops
+        return patient_decision(engine, engine.measure(((0,),))).locks.all_stops
 
-    assert [locked(600), locked(601), locked(601, costs={"per_hour": 1})] == [set(), {0}, set()]
+    assert [locked(1100), locked(1099)] == [set(), {0}]
 
 
 def test_rehearsing_saves_a_caller_who_cannot_wait_for_the_drive_back(engine):

@@ -6,8 +6,9 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from hedgeroute.app.schemas.fleet import VehicleState
 from hedgeroute.app.schemas.forecast import ForecastRequest
-from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest, VehicleState
+from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.response import NextState, Route
 
 DESCRIPTION = """\

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hedgeroute.app.schemas.request import Customer, PlanRequest, Vehicle
+from hedgeroute.app.schemas.customers import Customer
+from hedgeroute.app.schemas.fleet import Vehicle
+from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.schemas.response import Amount, Moment, Route, Visit
 from hedgeroute.app.schemas.values import Location
 

@@ -5,15 +5,9 @@ from typing import Any, Literal
 from pydantic import Field
 
 from hedgeroute.app.schemas.costs import Costs, Price, Tolerance, Uncertainty
-from hedgeroute.app.schemas.request import (
-    MOST_DEPOTS,
-    Customer,
-    DaySpec,
-    Depot,
-    NamedDepot,
-    Travel,
-    Vehicle,
-)
+from hedgeroute.app.schemas.customers import Customer
+from hedgeroute.app.schemas.fleet import MOST_DEPOTS, Depot, NamedDepot, Vehicle
+from hedgeroute.app.schemas.request import DaySpec, Travel
 from hedgeroute.app.schemas.values import Flag, Id, Message, Number, Time
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from hedgeroute.app.schemas.request import DepotStop
+from hedgeroute.app.schemas.fleet import DepotStop
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.solver.model.options import EngineName, HedgeWay, PolicyName
 from hedgeroute.solver.model.plan import Reason

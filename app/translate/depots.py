@@ -1,6 +1,7 @@
 """Depots: ids outside, indices inside."""
 
-from hedgeroute.app.schemas import request as wire
+from hedgeroute.app.schemas import fleet as wire
+from hedgeroute.app.schemas.request import DaySpec
 from hedgeroute.app.translate.field_path import FieldPath, require_unique
 from hedgeroute.solver.model.stops import DepotStop, StopName
 
@@ -8,7 +9,7 @@ from hedgeroute.solver.model.stops import DepotStop, StopName
 class Depots:
     """A request's `depots`, or its one `depot`, which has no id."""
 
-    def __init__(self, spec: wire.DaySpec) -> None:
+    def __init__(self, spec: DaySpec) -> None:
         self.listed: list[tuple[FieldPath, wire.Depot]]
         self.ids = [depot.id for depot in spec.depots or ()]
         if spec.depots is None:

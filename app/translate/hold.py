@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from hedgeroute.app.schemas import request as wire
+from hedgeroute.app.schemas.customers import Customer
+from hedgeroute.app.schemas.fleet import Vehicle, VehicleState
 from hedgeroute.app.schemas.response import Amount
 from hedgeroute.app.schemas.values import Load, tidy
 from hedgeroute.app.translate.field_path import FieldPath
@@ -17,9 +18,9 @@ class Hold:
     """One vehicle's load, from its state onwards."""
 
     def __init__(
-        self, vehicle: wire.Vehicle, on_board: Sequence[str], customers: Mapping[str, wire.Customer]
+        self, vehicle: Vehicle, on_board: Sequence[str], customers: Mapping[str, Customer]
     ) -> None:
-        self._state, self._customers = vehicle.state or wire.VehicleState(), customers
+        self._state, self._customers = vehicle.state or VehicleState(), customers
         self._names = list(vehicle.capacity) if isinstance(vehicle.capacity, dict) else []
         self._on_board = list(on_board)
         self._goods: _Totals = {}
@@ -94,7 +95,7 @@ class Hold:
         return named if named and "" not in named else named.get("", 0)
 
 
-def _goods_of(customer: wire.Customer) -> Load:
+def _goods_of(customer: Customer) -> Load:
     return customer.demand if customer.dropoff else customer.delivery
 
 

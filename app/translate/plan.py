@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from hedgeroute.app.schemas import request as asked
 from hedgeroute.app.schemas import response as wire
+from hedgeroute.app.schemas.customers import Customer
+from hedgeroute.app.schemas.fleet import Vehicle, VehicleState
+from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.hold import Hold
@@ -15,7 +17,7 @@ from hedgeroute.solver.model.violations import Violation
 
 
 def to_response(
-    request: asked.PlanRequest, units: Units, plan: Plan, seconds: float
+    request: PlanRequest, units: Units, plan: Plan, seconds: float
 ) -> wire.PlanResponse:
     """The plan as `/v1/plan` answers it."""
     clock, options = units.clock, request.options
@@ -49,7 +51,7 @@ def to_response(
 
 
 def to_evaluation(
-    request: asked.PlanRequest, units: Units, plan: Plan, seconds: float
+    request: PlanRequest, units: Units, plan: Plan, seconds: float
 ) -> wire.EvaluateResponse:
     """The plan as `/v1/evaluate` answers it."""
     violations = [_violation(violation, units) for violation in plan.violations]
@@ -75,8 +77,8 @@ def _violation(violation: Violation, units: Units) -> wire.Violation:
 def _route(
     route: Route,
     cost: Cost,
-    vehicle: asked.Vehicle,
-    customers: Mapping[str, asked.Customer],
+    vehicle: Vehicle,
+    customers: Mapping[str, Customer],
     units: Units,
 ) -> wire.Route:
     show, hold, move, home = (
@@ -120,10 +122,10 @@ def _route(
     )
 
 
-def _next_state(route: Route, vehicle: asked.Vehicle, hold: Hold, units: Units) -> wire.NextState:
+def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wire.NextState:
     """A count is kept for a vehicle that has its limit, or whose state has begun to count."""
     given, (after, commitment) = (
-        vehicle.state or asked.VehicleState(),
+        vehicle.state or VehicleState(),
         (route.next_state.state, route.next_state.commitment),
     )
     is_working = after.status != "done"

@@ -6,6 +6,7 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
+from hedgeroute.app.schemas import customers as asked
 from hedgeroute.app.schemas import request as wire
 from hedgeroute.app.schemas.values import Time
 from hedgeroute.app.translate.clock import Clock
@@ -35,7 +36,7 @@ def to_options(options: wire.Options) -> Options:
     return Options(**dict(options))
 
 
-def listed(customers: Sequence[wire.Customer]) -> list[tuple[FieldPath, wire.Customer]]:
+def listed(customers: Sequence[asked.Customer]) -> list[tuple[FieldPath, asked.Customer]]:
     """Each customer with its path in the request."""
     return [(FieldPath(("customers", index)), customer) for index, customer in enumerate(customers)]
 
@@ -43,7 +44,7 @@ def listed(customers: Sequence[wire.Customer]) -> list[tuple[FieldPath, wire.Cus
 def to_problem(
     spec: wire.DaySpec,
     now: Time,
-    customers: Sequence[tuple[FieldPath, wire.Customer]],
+    customers: Sequence[tuple[FieldPath, asked.Customer]],
     now_path: str = "now",
     reads_forecast: bool = True,
 ) -> tuple[Problem, Units]:
@@ -98,7 +99,7 @@ def _depots(units: Units) -> tuple[tuple[Depot, ...], Window]:
 
 
 def _customer(
-    customer: wire.Customer, path: FieldPath, units: Units, hours: Window, vehicles: set[str]
+    customer: asked.Customer, path: FieldPath, units: Units, hours: Window, vehicles: set[str]
 ) -> Customer:
     if customer.vehicle is not None and customer.vehicle not in vehicles:
         raise path.at("vehicle").wrong(
@@ -124,7 +125,9 @@ def _customer(
     )
 
 
-def _site(stop: wire.Customer | wire.Dropoff, path: FieldPath, units: Units, hours: Window) -> Site:
+def _site(
+    stop: asked.Customer | asked.Dropoff, path: FieldPath, units: Units, hours: Window
+) -> Site:
     windows = all_windows(stop.window, stop.windows, path, units.clock)
     place = units.locations.place(stop.location, path.at("location"), is_customer=True)
     return Site(place, math.ceil(stop.service), merged(windows or [hours]), math.ceil(stop.setup))

@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import TypedDict
 
-from hedgeroute.app.schemas import request as wire
 from hedgeroute.app.schemas.costs import CustomerCosts
+from hedgeroute.app.schemas.customers import Customer
+from hedgeroute.app.schemas.fleet import Vehicle
+from hedgeroute.app.schemas.request import DaySpec
 from hedgeroute.solver.forecast import Terms
 from hedgeroute.solver.model import cost
 
@@ -27,7 +29,7 @@ class VehicleTerms(TypedDict):
 class Tariff:
     """Fills in every price that the caller left out, in the caller's own unit."""
 
-    def __init__(self, spec: wire.DaySpec) -> None:
+    def __init__(self, spec: DaySpec) -> None:
         self._spec = spec
         given = {self._given_per_km(vehicle) for vehicle in spec.vehicles}
         self.counts_metres = given == {None}
@@ -42,7 +44,7 @@ class Tariff:
         prices = (cost.default_late_per_hour(*self._driving(vehicle)) for vehicle in spec.vehicles)
         self._late_per_hour = max(prices) or self._token_price
 
-    def of_vehicle(self, vehicle: wire.Vehicle) -> VehicleTerms:
+    def of_vehicle(self, vehicle: Vehicle) -> VehicleTerms:
         """What this vehicle's work costs, and how long it may stay out."""
         spec, (per_km, per_hour) = self._spec, self._driving(vehicle)
         usual = cost.default_overtime_per_hour(per_km, per_hour) or self._token_price
@@ -70,15 +72,15 @@ class Tariff:
             wait_per_hour=given.get("wait_per_hour", costs.get("wait_per_hour", 0.0)),
         )
 
-    def grace_of(self, customer: wire.Customer) -> int:
+    def grace_of(self, customer: Customer) -> int:
         """How late it may be once it is owed, and can no longer be on time."""
         return _grace(customer.max_late, self._spec.max_late)
 
-    def _driving(self, vehicle: wire.Vehicle) -> tuple[float, float]:
+    def _driving(self, vehicle: Vehicle) -> tuple[float, float]:
         per_hour = vehicle.costs.get("per_hour", self._spec.costs.get("per_hour", 0.0))
         return _given_or(self._given_per_km(vehicle), self.usual_per_km), per_hour
 
-    def _given_per_km(self, vehicle: wire.Vehicle) -> float | None:
+    def _given_per_km(self, vehicle: Vehicle) -> float | None:
         given, costs = vehicle.costs, self._spec.costs
         per_hour = given.get("per_hour") or costs.get("per_hour")
         by_the_minute = cost.default_per_km(per_hour) if per_hour else None

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
+from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.forecast import Forecast
-from hedgeroute.app.schemas.request import Customer
 from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.model.cost import KM

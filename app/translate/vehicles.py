@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from hedgeroute.app.schemas import request as wire
+from hedgeroute.app.schemas import fleet as wire
+from hedgeroute.app.schemas.customers import Customer as AskedCustomer
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.field_path import FieldPath, require_unique
 from hedgeroute.app.translate.hold import Hold
@@ -145,7 +146,7 @@ def _breaks(vehicle: wire.Vehicle, path: FieldPath, clock: Clock) -> list[Break]
 def with_goods(
     fleet: Sequence[tuple[FieldPath, wire.Vehicle]],
     vehicles: Sequence[Vehicle],
-    asked: Mapping[str, wire.Customer],
+    asked: Mapping[str, AskedCustomer],
     customers: Sequence[Customer],
 ) -> tuple[Vehicle, ...]:
     """The vehicles with their `on_board`, once each id there is seen to make sense."""

@@ -8,7 +8,7 @@ import numpy as np
 from hedgeroute.app.errors import RequestError, bad_setting, refusal, shown, some_of
 from hedgeroute.app.mentions import NoColumn, Phrase, Setting
 from hedgeroute.app.orders.past_orders import PastOrders, located
-from hedgeroute.app.schemas.request import MOST_DEPOTS
+from hedgeroute.app.schemas.fleet import MOST_DEPOTS
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.studies.backtest.assumptions import Assumptions
 from hedgeroute.app.studies.backtest.typed_depots import Places, as_typed, parse_depots

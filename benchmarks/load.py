@@ -128,7 +128,7 @@ def fuzz(server: Server, quick: bool) -> str:
     _require(statuses[200] > count / 10, f"nearly every request was refused: {statuses}")
     return (
         f"{count} requests: {statuses[200]} answered and {count - statuses[200]} refused, with no "
-        f"500 and no customer lost; {server.metric(_RESTARTS) - before:.0f} workers died"
+        f"500 and no customer lost; {server.metric(_RESTARTS) - before:.0f} workers replaced"
     )
 
 

@@ -74,7 +74,7 @@ def _with_true_customers(planned: Plan, problem: Problem) -> Plan:
             return visit
         order, kind = true[told.id], visit.stop.kind
         site = order.dropoff if order.dropoff and kind == "visit" else order.site
-        return replace(visit, stop=Stop(kind, site, order))
+        return replace(visit, stop=Stop(kind, site, order), finish=visit.start + site.service)
 
     return replace(
         planned,

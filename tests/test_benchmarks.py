@@ -51,3 +51,14 @@ def test_room_for_delays_is_played_with_the_true_services_and_windows(way):
     steps = steps_under(day, slack.planner_with(way, QUICK))
     played = {leg.served.id: leg.stop.site for step in steps for leg in step.driven if leg.served}
     assert played == {customer.id: customer.site for customer in day.morning.customers}
+
+
+def test_padding_does_not_lengthen_the_services_that_are_played():
+    (day,) = money.paid_days(1, tight=True, orders=12)
+
+    def stays(way):
+        steps = steps_under(day, slack.planner_with(way, QUICK))
+        legs = [leg for step in steps for leg in step.driven if leg.served]
+        return {leg.served.id: leg.finish - leg.start for leg in legs}
+
+    assert stays((1.25, 0)) == stays(None) != {}

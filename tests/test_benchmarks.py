@@ -45,11 +45,15 @@ def test_bents_format():
     ]
 
 
+def served_legs(day, way):
+    steps = steps_under(day, slack.planner_with(way, QUICK))
+    return [leg for step in steps for leg in step.driven if leg.served]
+
+
 @pytest.mark.parametrize("way", [(1.25, 0), (1, 600)], ids=["padding", "margin"])
 def test_room_for_delays_is_played_with_the_true_services_and_windows(way):
     (day,) = money.paid_days(1, tight=True, orders=12)
-    steps = steps_under(day, slack.planner_with(way, QUICK))
-    played = {leg.served.id: leg.stop.site for step in steps for leg in step.driven if leg.served}
+    played = {leg.served.id: leg.stop.site for leg in served_legs(day, way)}
     assert played == {customer.id: customer.site for customer in day.morning.customers}
 
 
@@ -57,8 +61,6 @@ def test_padding_does_not_lengthen_the_services_that_are_played():
     (day,) = money.paid_days(1, tight=True, orders=12)
 
     def stays(way):
-        steps = steps_under(day, slack.planner_with(way, QUICK))
-        legs = [leg for step in steps for leg in step.driven if leg.served]
-        return {leg.served.id: leg.finish - leg.start for leg in legs}
+        return {leg.served.id: leg.finish - leg.start for leg in served_legs(day, way)}
 
     assert stays((1.25, 0)) == stays(None) != {}

@@ -16,6 +16,7 @@ LIST_LIMITS = {
     "planned": "max_planned",
     "routes": "max_vehicles",
     "stops": "max_planned",
+    "events": "max_batch_events",
     "history": "max_history_rows",
     "sources": "max_sources",
     "distances": "max_matrix_places",
@@ -42,6 +43,9 @@ class Settings(BaseSettings):
     concurrent_calls: PositiveInt = 4
     queue: int = Field(16, ge=0)
     api_key: SecretStr | None = None
+    database_url: SecretStr | None = None
+    trusted_network: bool = False
+    host_names: str = ""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     tile_url: str | None = None
     tile_credit: str = "© OpenStreetMap contributors"
@@ -73,6 +77,12 @@ class Settings(BaseSettings):
     max_unpacked_bytes: PositiveInt = 40_000_000
     max_upload_rows: PositiveInt = 50_000
     max_backtest_days: PositiveInt = 10
+    max_days: PositiveInt = 100_000
+    max_day_orders: PositiveInt = 20_000
+    max_day_entries: PositiveInt = 1_000_000
+    max_batch_events: PositiveInt = 5000
+    max_batch_bytes: PositiveInt = 4_000_000
+    max_streams: PositiveInt = 200
 
     @field_validator("port", mode="before")
     @classmethod

@@ -10,8 +10,9 @@ from hedgeroute.app.errors import refusal
 class AdmissionQueue:
     """So many calls run at once, so many more may wait, and the rest are refused."""
 
-    def __init__(self, name: str, seats: int, queue: int) -> None:
+    def __init__(self, name: str, seats: int, queue: int, setting: str = "QUEUE") -> None:
         self.name, self.capacity, self.waiting = name, seats + queue, 0
+        self._setting = setting
         self._seats, self._admitted = asyncio.Semaphore(seats), 0
 
     @contextmanager
@@ -20,7 +21,7 @@ class AdmissionQueue:
         if self._admitted >= self.capacity:
             message = (
                 f"The {self.name} queue is full: {self.capacity} calls are running or waiting "
-                "(setting HEDGEROUTE_QUEUE). Try again shortly."
+                f"(setting HEDGEROUTE_{self._setting}). Try again shortly."
             )
             raise refusal("queue_full", message, status=429)
         self._admitted += 1

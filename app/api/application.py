@@ -8,7 +8,7 @@ from contextlib import ExitStack, asynccontextmanager
 from fastapi import FastAPI
 
 from hedgeroute.app import workers
-from hedgeroute.app.api import logs, pages, planning, studies
+from hedgeroute.app.api import day_log, days, logs, pages, planning, studies, wall_clock
 from hedgeroute.app.api.errors import add_error_handlers
 from hedgeroute.app.api.observe import RequestObserver
 from hedgeroute.app.api.openapi import DESCRIPTION, with_request_schemas
@@ -35,7 +35,8 @@ def create_app(settings: Settings) -> FastAPI:
             gc.freeze()
             gc.set_threshold(200_000, 10, 10)
             logs.log.info("ready", extra={"fields": {"workers": runtime.workers().count}})
-            yield
+            async with wall_clock.ticking(runtime):
+                yield
 
     app = FastAPI(
         title="Hedgeroute",
@@ -49,6 +50,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.runtime = runtime
     app.add_middleware(RequestObserver, metrics=runtime.metrics)
     add_error_handlers(app)
+    app.include_router(days.router)
+    app.include_router(day_log.router)
     app.include_router(planning.router)
     app.include_router(studies.router)
     pages.add_pages(app)

@@ -12,11 +12,14 @@ from hedgeroute.app.schemas.errors import ErrorResponse
 
 _MEANINGS = {
     401: "The API key is missing or wrong.",
+    403: "Kept days are not served to this network, host name or web page without an API key.",
+    404: "There is no such day.",
     408: "The body came too slowly.",
+    409: "It contradicts what the day was sent before.",
     413: "The request is above a limit, which the message names.",
     422: "The request is malformed.",
     429: "The queue is full. See `Retry-After`.",
-    503: "The service is overloaded or not ready, or OSRM is down. See `Retry-After`.",
+    503: "The service is busy or not ready, or OSRM or the database is down. See `Retry-After`.",
 }
 _HEADERS = {
     401: {"WWW-Authenticate": "Bearer"},
@@ -27,8 +30,9 @@ _HTTP_CODES = {404: "not_found", 405: "method_not_allowed"}
 
 
 def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """For a route's OpenAPI `responses`. By default, all of them."""
-    return {s: {"model": ErrorResponse, "description": _MEANINGS[s]} for s in statuses or _MEANINGS}
+    """For a route's OpenAPI `responses`. By default, those of a stateless call."""
+    statuses = statuses or (401, 408, 413, 422, 429, 503)
+    return {s: {"model": ErrorResponse, "description": _MEANINGS[s]} for s in statuses}
 
 
 def json_response(document: Any, status: int = 200) -> Response:

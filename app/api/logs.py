@@ -1,15 +1,13 @@
 """JSON logs. They hold counts, codes and times, never a request's content."""
 
-import ipaddress
 import json
 import logging
-import os
-import sys
 import traceback
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import Path
 
+from hedgeroute.app.api.network import is_loopback, listening_host
 from hedgeroute.app.settings import Settings
 
 log = logging.getLogger("hedgeroute")
@@ -49,24 +47,9 @@ def configure(level: str) -> None:
 
 def warn_if_exposed(settings: Settings) -> None:
     """Warn if other machines can reach the service without a key."""
-    host = _uvicorn_host() or settings.host
-    if settings.api_key is None and not _is_loopback(host):
+    host = listening_host(settings)
+    if settings.api_key is None and not is_loopback(host):
         log.warning(
             "listening beyond loopback without an API key; set HEDGEROUTE_API_KEY",
             extra={"fields": {"host": host}},
         )
-
-
-def _uvicorn_host() -> str | None:
-    """An app is not told where it listens, so under `uvicorn` this reads the command line."""
-    if "uvicorn" not in sys.argv[0]:
-        return None
-    words = [part for word in sys.argv for part in word.split("=", 1)]
-    return words[words.index("--host") + 1] if "--host" in words else os.getenv("UVICORN_HOST")
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

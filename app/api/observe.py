@@ -53,6 +53,8 @@ class RequestObserver:
             if message["type"] == "http.response.start":
                 status, headers = message["status"], MutableHeaders(scope=message)
                 headers["X-Request-ID"], headers["X-Content-Type-Options"] = name, "nosniff"
+                if "/v1/days" in scope["path"]:  # they hold addresses, and change
+                    headers["Cache-Control"] = "no-store"
             await send(message)
 
         try:

@@ -6,14 +6,17 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from hedgeroute.app.schemas.events import Events
 from hedgeroute.app.schemas.fleet import VehicleState
 from hedgeroute.app.schemas.forecast import ForecastRequest
+from hedgeroute.app.schemas.kept_days import AtTime, DayOpening, DayQuote, Move
 from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.response import NextState, Route
 
 DESCRIPTION = """\
-Plans routes for the calls still to come. At each interval boundary, post the known customers and
-the vehicles' states to `/v1/plan`, and carry out the locked part of the answer.
+Plans routes for the calls still to come. Open a day under `/v1/days`, send it what happens, ask for
+a plan at each interval boundary, and carry out the locked part of the answer. Or keep the state
+yourself, and post it to `/v1/plan`.
 
 **Units.** Distances are metres and durations are seconds. Loads are in your own unit. A time is
 seconds on any clock or an ISO 8601 timestamp with an offset, one kind a request.
@@ -59,9 +62,15 @@ _PLAN = {
     ],
     "forecast": {"history": _HISTORY},
 }
+_CALLER = {"id": "florist", "location": {"x": 400, "y": 1900}}
 EXAMPLES: dict[type[BaseModel], dict[str, Any]] = {
+    DayOpening: {key: value for key, value in _PLAN.items() if key != "now"},
+    Events: {"events": [{"id": "1", "type": "cancelled", "at": 36060, "customer": "bakery"}]},
+    AtTime: {"now": 36000},
+    DayQuote: {"now": 36000, "customer": _CALLER, "book": True},
+    Move: {"now": 36000, "customer": "printer", "vehicle": "van-2"},
     PlanRequest: _PLAN,
-    QuoteRequest: _PLAN | {"customer": {"id": "florist", "location": {"x": 400, "y": 1900}}},
+    QuoteRequest: _PLAN | {"customer": _CALLER},
     EvaluateRequest: _PLAN | {"routes": [{"vehicle": "van-1", "stops": ["printer", "bakery"]}]},
     ForecastRequest: {"history": _HISTORY},
 }
@@ -93,7 +102,8 @@ def with_request_schemas(app: FastAPI, key_is_optional: bool) -> FastAPI:
                 for field in schema.get("properties", {}).values():
                     field.pop("title", None)
             for path in document["paths"].values() if key_is_optional else ():
-                path.get("post", {}).get("security", []).append({})
+                for operation in path.values():
+                    operation.get("security", []).append({})
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]

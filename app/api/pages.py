@@ -12,7 +12,9 @@ from hedgeroute.app.studies.sample_orders import sample_orders
 from hedgeroute.app.studies.sample_quote import sample_quote
 from hedgeroute.app.web.page import STATIC, page_html
 
-_ONLY_OUR_CODE = "default-src 'self'; img-src * data:; style-src 'self' 'unsafe-inline'"
+_ONLY_OUR_CODE = (
+    "default-src 'self'; img-src * data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'self'"
+)
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _READING = ["GET", "HEAD"]
 

@@ -6,7 +6,10 @@ from hedgeroute.app.schemas.request import Options
 from hedgeroute.app.settings import LIST_LIMITS, Settings
 from hedgeroute.solver.model.problem import Problem
 
-_LISTS = ("customers", "vehicles", "routes", "history", "forecast.history", "forecast.sources")
+_LISTS = (
+    *("customers", "vehicles", "routes", "events"),
+    *("history", "forecast.history", "forecast.sources"),
+)
 _LISTS_OF_EACH = (
     ("vehicles", "state.planned"),
     ("vehicles", "state.on_board"),

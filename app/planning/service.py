@@ -98,6 +98,11 @@ class PlanningService:
         """The problem on OSRM's roads, if it asks for them, and any warnings."""
         if not spec.travel.roads:
             return problem, []
+        self.require_roads(problem)
+        return on_roads(problem, self._road_map, deadline)
+
+    def require_roads(self, problem: Problem) -> None:
+        """Refuse a problem that cannot be put on roads."""
         if not self.settings.osrm_url:
             message = (
                 "travel.roads is true, but no OSRM server is set (setting HEDGEROUTE_OSRM_URL)."
@@ -106,4 +111,3 @@ class PlanningService:
         if not problem.travel.geographic:
             message = "travel.roads is true, but locations are x and y. Roads need lat and lon."
             raise refusal("roads_need_degrees", message, "travel.roads")
-        return on_roads(problem, self._road_map, deadline)

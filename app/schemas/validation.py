@@ -17,7 +17,9 @@ _MOST_FAULTS = 20
 _OWNERS = {
     "customers": "customer",
     "customer": "customer",
+    "order": "customer",
     "vehicles": "vehicle",
+    "vehicle": "vehicle",
     "breaks": "break",
     "depots": "depot",
 }
@@ -33,8 +35,11 @@ _PLAINER = {
 }
 
 
-def validated(model: type[Model], document: Any) -> Model:
-    """The document as a message, or a `RequestError` with its faults."""
+def validated(model: type[Model], document: Any, within: Steps = (), owner: str = "") -> Model:
+    """The document as a message, or a `RequestError` with its faults.
+
+    For a part of a larger document, `within` leads to it, and `owner` says whose it is.
+    """
     try:
         return model.model_validate(document)
     except ValidationError as error:
@@ -42,7 +47,8 @@ def validated(model: type[Model], document: Any) -> Model:
         for key in ("vehicles", "customers"):
             details += _in_later_entries(model, document, key, details)
         details.sort(key=lambda detail: detail["type"] == "missing")  # a typo explains a gap
-        raise RequestError([_fault(model, document, d) for d in details[:_MOST_FAULTS]]) from None
+        faults = [_fault(model, document, d, within, owner) for d in details[:_MOST_FAULTS]]
+        raise RequestError(faults) from None
 
 
 def _in_later_entries(
@@ -75,9 +81,12 @@ def path_of(steps: Steps) -> str:
     return "".join(f"[{s}]" if isinstance(s, int) else f".{s[:60]}" for s in steps).lstrip(".")
 
 
-def _fault(model: type[BaseModel], document: Any, detail: ErrorDetails) -> Fault:
+def _fault(
+    model: type[BaseModel], document: Any, detail: ErrorDetails, within: Steps, owner: str
+) -> Fault:
     steps, value = detail["loc"], shown(detail["input"])
-    path, owner = path_of(steps), _owner(document, steps)
+    path = path_of((*within, *steps))
+    owner = ", ".join(filter(None, (owner, _owner(document, steps))))
     if detail["type"] == "missing":
         return fault("missing", path, owner, "is required.")
     if detail["type"] == "extra_forbidden":

@@ -146,3 +146,20 @@ class Location(TypedDict, total=False):
 def tidy(number: float) -> float:
     """The number as it is written in a message: without a point, if it is whole."""
     return int(number) if number == int(number) else number
+
+
+def tidied(value: Any) -> Any:
+    """The value with every number in it tidy."""
+    if isinstance(value, list):
+        return [tidied(item) for item in value]
+    if isinstance(value, dict):
+        return {key: tidied(item) for key, item in value.items()}
+    return _whole(value)
+
+
+def as_written(message: Message, exclude: set[str] | None = None) -> dict[str, Any]:
+    """The JSON of what was given, spelt in one way, so that equal messages are equal."""
+    written: dict[str, Any] = tidied(
+        message.model_dump(mode="json", exclude_unset=True, exclude_none=True, exclude=exclude)
+    )
+    return written

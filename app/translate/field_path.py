@@ -6,7 +6,7 @@ from typing import Any
 
 from hedgeroute.app.errors import RequestError, fault, shown
 from hedgeroute.app.schemas.validation import path_of
-from hedgeroute.app.schemas.values import tidy
+from hedgeroute.app.schemas.values import tidied
 
 
 @dataclass(slots=True)  # a history makes several for each row, and a named tuple is slower to make
@@ -26,7 +26,7 @@ class FieldPath:
 
     def wrong(self, code: str, value: Any, rule: str) -> RequestError:
         """The error to raise, which names the path, the id and the value."""
-        problem = f"is {shown(_tidy(value))}, {rule}."
+        problem = f"is {shown(tidied(value))}, {rule}."
         return RequestError([fault(code, path_of(self.steps), self.owner, problem)])
 
     def missing(self, when: str) -> RequestError:
@@ -42,11 +42,3 @@ def require_unique(kind: str, ids: Sequence[tuple[FieldPath, str]]) -> None:
         if name in seen:
             raise path.at("id").wrong("duplicate_id", name, f"which an earlier {kind} already has")
         seen.add(name)
-
-
-def _tidy(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_tidy(item) for item in value]
-    if isinstance(value, dict):
-        return {key: _tidy(item) for key, item in value.items()}
-    return tidy(value) if isinstance(value, float) else value

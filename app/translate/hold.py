@@ -1,4 +1,4 @@
-"""What a vehicle carries, in the caller's own amounts: as decimals, so that 0.1 + 0.2 is 0.3."""
+"""What a vehicle carries, in the caller's own amounts."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -6,11 +6,11 @@ from decimal import Decimal
 from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.fleet import Vehicle, VehicleState
 from hedgeroute.app.schemas.response import Amount
-from hedgeroute.app.schemas.values import Load, tidy
+from hedgeroute.app.schemas.values import Load
+from hedgeroute.app.translate.amounts import Totals, add_load, shown_load
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.model.stops import Stop
 
-_Totals = dict[str, Decimal]  # a plain number has the name ""
 _FLOAT_NOISE = Decimal("1e-12")  # as a share, of a load that the caller has added up in floats
 
 
@@ -23,15 +23,15 @@ class Hold:
         self._state, self._customers = vehicle.state or VehicleState(), customers
         self._names = list(vehicle.capacity) if isinstance(vehicle.capacity, dict) else []
         self._on_board = list(on_board)
-        self._goods: _Totals = {}
-        self._pickups: dict[str | None, _Totals] = {None: {}}  # by the id of their depot
+        self._goods: Totals = {}
+        self._pickups: dict[str | None, Totals] = {None: {}}  # by the id of their depot
         for name in on_board:
-            _add(self._goods, _goods_of(customers[name]))
+            add_load(self._goods, _goods_of(customers[name]))
         for depot, amount in self._state.bound_for.items():
-            _add(self._pickups.setdefault(depot, {}), amount)
+            add_load(self._pickups.setdefault(depot, {}), amount)
         self._parts = self._totals
         loose = {name: -amount for name, amount in self._parts.items()}
-        _add(loose, self._state.load)
+        add_load(loose, self._state.load)
         self.covers_its_parts = all(
             -loose[n] <= _FLOAT_NOISE * part for n, part in self._parts.items()
         )
@@ -48,7 +48,7 @@ class Hold:
             raise path.wrong("load_too_low", self._state.load, rule)
 
     @property
-    def _totals(self) -> _Totals:
+    def _totals(self) -> Totals:
         totals = dict(self._goods)
         for name, amount in (
             item for pickups in self._pickups.values() for item in pickups.items()
@@ -79,27 +79,19 @@ class Hold:
         else:
             customer = self._customers[stop.customer.id]
             if customer.id in self._on_board:  # which a route that the caller gave may not see to
-                _add(self._goods, _goods_of(customer), -1)
-            _add(
+                add_load(self._goods, _goods_of(customer), -1)
+            add_load(
                 self._pickups.setdefault(customer.depot, {}),
                 0 if customer.dropoff else customer.demand,
             )
         for order in taken:
             self._on_board.append(order.id)
-            _add(self._goods, _goods_of(order))
+            add_load(self._goods, _goods_of(order))
         return self.load
 
-    def _shown(self, totals: _Totals) -> Amount:
-        named = dict.fromkeys(self._names, 0.0) | {n: float(total) for n, total in totals.items()}
-        named = {name: tidy(amount) for name, amount in named.items()}
-        return named if named and "" not in named else named.get("", 0)
+    def _shown(self, totals: Totals) -> Amount:
+        return shown_load(totals, self._names)
 
 
 def _goods_of(customer: Customer) -> Load:
     return customer.demand if customer.dropoff else customer.delivery
-
-
-def _add(totals: _Totals, load: Load, sign: int = 1) -> None:
-    for name, amount in load.items() if isinstance(load, dict) else [("", load)]:
-        if amount:
-            totals[name] = totals.get(name, Decimal()) + sign * Decimal(repr(amount))

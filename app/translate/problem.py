@@ -1,7 +1,7 @@
 """From a request to the solver's problem, checking what no single field can."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise, zip_longest
 
 import numpy as np
@@ -53,7 +53,7 @@ def to_problem(
     loads = Loads([vehicle.capacity for vehicle in spec.vehicles])
     units = Units(clock, loads, Locations(_matrix_size(spec.travel)), Tariff(spec), Depots(spec))
     begins = clock.exact(now, FieldPath(("now",)))
-    depots, hours = _depots(units)
+    depots, hours = to_depots(units)
     fleet = [(FieldPath(("vehicles", at)), vehicle) for at, vehicle in enumerate(spec.vehicles)]
     require_unique("vehicle", [(path, vehicle.id) for path, vehicle in fleet])
     require_unique("customer", [(path, customer.id) for path, customer in customers])
@@ -62,7 +62,7 @@ def to_problem(
     empty = [to_vehicle(vehicle, path, units, depots) for path, vehicle in fleet]
     if units.tariff.counts_metres:
         require_values_in_metres(customers, spec.forecast)
-    known = tuple(_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
+    known = tuple(to_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
     vehicles = with_goods(fleet, empty, {c.id: c for _, c in customers}, known)
     horizon = Horizon(
         now=math.ceil(begins),
@@ -87,7 +87,7 @@ def to_problem(
     return problem, units
 
 
-def _depots(units: Units) -> tuple[tuple[Depot, ...], Window]:
+def to_depots(units: Units) -> tuple[tuple[Depot, ...], Window]:
     """Also the working day, from when the first opens until the last closes."""
     depots = []
     for (path, depot), name in zip_longest(units.depots.listed, units.depots.ids):
@@ -98,9 +98,10 @@ def _depots(units: Units) -> tuple[tuple[Depot, ...], Window]:
     return tuple(depots), (min(opens), max(closes))
 
 
-def _customer(
-    customer: asked.Customer, path: FieldPath, units: Units, hours: Window, vehicles: set[str]
+def to_customer(
+    customer: asked.Customer, path: FieldPath, units: Units, hours: Window, vehicles: Container[str]
 ) -> Customer:
+    """One order, in a working day of these `hours`, and a fleet with these ids."""
     if customer.vehicle is not None and customer.vehicle not in vehicles:
         raise path.at("vehicle").wrong(
             "unknown_vehicle", customer.vehicle, "which is no vehicle's id"

@@ -1,0 +1,85 @@
+"""What holds for a whole day: all of its opening body but the fleet and the orders."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from datetime import datetime
+from functools import cached_property
+
+from hedgeroute.app.day.ruler import Ruler
+from hedgeroute.app.files.json_text import Json, json_bytes
+from hedgeroute.app.schemas.request import DaySpec, Options
+from hedgeroute.app.schemas.response import Moment
+from hedgeroute.app.schemas.values import Time
+from hedgeroute.app.translate.clock import Clock
+from hedgeroute.solver.forecast.daily import DAY
+
+BULKY = {"forecast", "travel"}
+_NOT_TERMS = {"vehicles", "customers", "clock", *BULKY}
+
+
+def as_time(moment: Moment) -> Time:
+    """A time from JSON that has been checked."""
+    return datetime.fromisoformat(moment.upper()) if isinstance(moment, str) else moment
+
+
+def seconds(moment: Moment) -> float:
+    """The same, as a number."""
+    time = as_time(moment)
+    return time.timestamp() if isinstance(time, datetime) else time
+
+
+def opening_time(document: Json) -> Moment:
+    """When the first depot opens."""
+    depots = document.get("depots") or [document["depot"]]
+    first: Moment = min((depot["window"][0] for depot in depots), key=seconds)
+    return first
+
+
+class Opening:
+    """A forecast and a matrix stay packed until a plan needs them, since many days may be open."""
+
+    def __init__(self, document: Json) -> None:
+        self.terms = {key: value for key, value in document.items() if key not in _NOT_TERMS}
+        self.is_on_wall_clock = document.get("clock") == "wall"
+        self.interval: float = document.get("interval", DaySpec.model_fields["interval"].default)
+        depots = document.get("depots") or [document["depot"]]
+        self.depots: Mapping[str | None, Json] = {depot.get("id"): depot for depot in depots}
+        self.clock = Clock(as_time(opening_time(document)), "the day's opening time")
+        self.opens = seconds(opening_time(document))
+        self.closes = max(seconds(depot["window"][1]) for depot in depots)
+        travel, forecast = document.get("travel", {}), document.get("forecast") or {}
+        rush_hours = (
+            (seconds(span["between"][0]), seconds(span["between"][1]), span["factor"])
+            for span in travel.get("slowdown", ())
+        )
+        self.ruler = Ruler(travel, tuple(sorted(rush_hours)))
+        self.today: str | None = forecast.get("today")
+        self._bulk = zlib.compress(json_bytes({k: document[k] for k in BULKY & document.keys()}), 1)
+
+    @cached_property
+    def options(self) -> Options:
+        """How the day is planned."""
+        return Options.model_validate(self.terms.get("options", {}))
+
+    def request_keys(self, calls_today: int) -> Json:
+        """Those of a plan request, but for `now`, the vehicles and the customers."""
+        keys: Json = self.terms | json.loads(zlib.decompress(self._bulk))
+        if keys.get("forecast") and self.closes - self.opens <= DAY:  # else it is several days
+            keys["forecast"]["calls_today"] = calls_today
+        return keys
+
+    def base_of(self, vehicle: Json) -> Json:
+        """The depot at which a vehicle with these fields is based."""
+        return self.depots.get(vehicle.get("depot")) or next(iter(self.depots.values()))
+
+    def shift_of(self, vehicle: Json) -> tuple[float, float]:
+        """In seconds."""
+        opens, closes = vehicle.get("shift") or self.base_of(vehicle)["window"]
+        return seconds(opens), seconds(closes)
+
+    def windows_of(self, site: Json) -> list[tuple[float, float]]:
+        """Of a customer or a drop-off, in seconds and in order."""
+        given = site.get("windows") or ([site["window"]] if "window" in site else [])
+        spans = sorted((seconds(opens), seconds(closes)) for opens, closes in given)
+        return spans or [(self.opens, self.closes)]

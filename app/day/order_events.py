@@ -1,0 +1,125 @@
+"""What customers and the dispatcher do to orders."""
+
+from dataclasses import replace
+
+from hedgeroute.app.day.happening import Happening, merged, newest
+from hedgeroute.app.day.rerouting import unpin, withdraw
+from hedgeroute.app.day.standing import Cargo
+from hedgeroute.app.day.state import Day, Order, Vehicle
+from hedgeroute.app.day.timeline import timeline
+from hedgeroute.app.schemas.kept_days import Outcome
+
+# A locked stop was planned for these, and is planned again if one changes.
+_SHAPES_THE_STOP = ("location", "window", "windows", "dropoff", "depot", "ready_at", "skills")
+
+
+def ordered(event: Happening) -> None:
+    """A booking also brings the lists of stops that keep its promise."""
+    day, fields = event.day, event["order"]
+    if fields["id"] in day.orders:
+        path = event.path.at("order", "id")
+        raise path.wrong("duplicate_id", fields["id"], "which an earlier order already has")
+    day.orders[fields["id"]] = Order(fields, event.at, revision=day.version)
+    day.calls += 1
+    if "quote" in event.event:
+        day.decision_version = day.version
+        for name, planned in event["quote"]["planned"].items():
+            day.change_vehicle(name, planned=planned)
+
+
+def changed(event: Happening) -> None:
+    """Each field keeps its latest value by `at`, whichever came in last."""
+    if event.at > event.order.closed_at:
+        raise event.too_late()
+    change(event, "changes")
+
+
+def change(event: Happening, key: str) -> None:
+    """Apply the changes under that key of the event."""
+    day, old = event.day, event.order
+    changes, changed_at = newest(event[key], event.at, old.changed_at)
+    new = day.change_order(old.id, fields=merged(old.fields, changes), changed_at=changed_at)
+    if new.fields == old.fields:
+        return
+    day.change_order(old.id, revision=day.version)
+    is_other_kind = (new.is_shipment, new.has_goods) != (old.is_shipment, old.has_goods)
+    is_reshaped = any(
+        new.fields.get(k) != old.fields.get(k) for k in (*_SHAPES_THE_STOP, "vehicle")
+    )
+    if new.outcome is None and (is_other_kind or is_reshaped or _overloads(day, old, new)):
+        withdraw(day, old.id, event.at)
+    if is_other_kind and day.carrier_of(day.orders[old.id]):
+        raise event.refusal(
+            "already_loaded", key, "but its goods are loaded, so its kind must stay"
+        )
+    _retime(day, new, new.fields.get("service", 0) - old.fields.get("service", 0))
+
+
+def _overloads(day: Day, old: Order, new: Order) -> bool:
+    if (new.goods, new.pickup) == (old.goods, old.pickup):
+        return False
+    cargoes = (Cargo(day, vehicle, timeline(day, vehicle)) for vehicle in day.vehicles_of(new))
+    return any(cargo.is_overloaded_ahead for cargo in cargoes)
+
+
+def _retime(day: Day, order: Order, longer: float) -> None:
+    """Its own `service` is that of its first stop."""
+    kind = "collect" if order.is_shipment else "visit"
+    for vehicle in [*day.vehicles_of(order)] if longer else ():
+        legs = (
+            replace(leg, finish=max(leg.finish + longer, leg.start))
+            if (leg.customer, leg.kind) == (order.id, kind)
+            else leg
+            for leg in vehicle.legs
+        )
+        day.change_vehicle(vehicle.id, legs=tuple(legs))
+
+
+def cancelled(event: Happening) -> None:
+    """One that came too late to stop the driver changes nothing."""
+    order = event.order
+    if order.outcome == "served" and event.at >= order.closed_at:
+        raise event.too_late()
+    if order.outcome is None:
+        close(event.day, order.id, "cancelled", event.at)
+
+
+def close(day: Day, name: str, outcome: Outcome, at: float, rescuer: str | None = None) -> None:
+    """End the order, and drop what is still planned for it."""
+    withdraw(day, name, at, rescuer)
+    unpin(day, name)
+    day.change_order(name, outcome=outcome, closed_at=at, revision=day.version)
+
+
+def assigned(event: Happening) -> None:
+    """A stop that is locked on another vehicle is taken from it, but goods on board are not."""
+    day, order = event.day, event.order
+    vehicle = event.vehicle if "vehicle" in event.event else None
+    if event.at > order.closed_at:
+        raise event.too_late()
+    fresh, changed_at = newest({"assigned": None}, event.at, order.changed_at)
+    is_moot = vehicle and vehicle.broke_at is not None and event.at <= vehicle.broke_at
+    if order.outcome or not fresh or is_moot:
+        return
+    unpin(day, order.id)
+    if vehicle:
+        _hand_over(event, vehicle)
+    assignee = vehicle.id if vehicle else None
+    day.change_order(order.id, assigned=assignee, changed_at=changed_at, revision=day.version)
+
+
+def _hand_over(event: Happening, vehicle: Vehicle) -> None:
+    day, order = event.day, event.order
+    is_its_own = order.vehicles[-1:] == (vehicle.id,)
+    if is_its_own and day.is_locked(order):
+        return
+    if vehicle.is_done:
+        raise event.refusal("vehicle_done", "vehicle", "whose day is over")
+    if not is_its_own:
+        withdraw(day, order.id, event.at)
+    carrier = day.carrier_of(order)
+    if carrier and carrier.id != vehicle.id and not carrier.is_done:
+        rule = f"but the goods of {order.id!r} are on board of {carrier.id!r}"
+        raise event.refusal("wrong_vehicle", "vehicle", rule)
+    if event.event.get("next"):
+        day.change_vehicle(vehicle.id, pins=[*vehicle.pins, order.id])

@@ -1,0 +1,133 @@
+"""The plan request for a day as it stands."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hedgeroute.app.day.opening import seconds
+from hedgeroute.app.day.standing import Cargo, standing
+from hedgeroute.app.day.state import Day, Order, Vehicle
+from hedgeroute.app.day.timeline import Timeline, timeline
+from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.schemas.fleet import PlannedStop
+from hedgeroute.app.schemas.response import Moment
+from hedgeroute.app.schemas.values import Load
+from hedgeroute.solver.model.cost import KM
+
+_SITE_KEYS = ("location", "setup", "service", "window", "windows")
+
+
+def plan_request(day: Day, now: Moment) -> Json:
+    """The body for `/v1/plan`."""
+    lines = {name: timeline(day, vehicle, seconds(now)) for name, vehicle in day.vehicles.items()}
+    customers = {order.id: _customer(day, order, lines) for order in day.to_plan()}
+    request = day.opening.request_keys(day.calls) | {
+        "now": now,
+        "vehicles": [
+            _vehicle(day, vehicle, lines[name], seconds(now), customers)
+            for name, vehicle in day.vehicles.items()
+        ],
+        "customers": [*customers.values()],
+    }
+    return _with_unit_of_cost(request)
+
+
+def state_of(
+    day: Day, vehicle: Vehicle, line: Timeline, now: float, customers: Mapping[str, Json]
+) -> Json:
+    """The vehicle's `state`, among these customers."""
+    state = standing(day, vehicle, line, now)
+    if vehicle.is_done:
+        return state | {"planned": []}
+
+    def is_due(stop: PlannedStop) -> bool:
+        if not isinstance(stop, str):
+            return True
+        return stop in customers and customers[stop].get("vehicle", vehicle.id) == vehicle.id
+
+    given = [*filter(is_due, vehicle.pins)]
+    pins, later = _with_loading(day, vehicle, given, state["on_board"], customers), []
+    for stop in filter(is_due, vehicle.planned):
+        given.remove(stop) if stop in given else later.append(stop)
+    return state | {"planned": pins + later} | ({"pinned": len(pins)} if pins else {})
+
+
+def _with_loading(
+    day: Day,
+    vehicle: Vehicle,
+    pins: list[PlannedStop],
+    on_board: list[str],
+    customers: Mapping[str, Json],
+) -> list[PlannedStop]:
+    """A pinned delivery whose goods are not on board needs a stop at its depot first."""
+    stops: list[PlannedStop] = []
+    for stop in pins:
+        customer = customers[stop] if isinstance(stop, str) and stop not in on_board else {}
+        if Order(customer, 0).has_goods and "dropoff" not in customer:
+            earlier = [other for other in stops if not isinstance(other, str)]
+            loading = loading_stop(day, vehicle.fields, customer)
+            if not (loading in earlier if "depot" in customer else earlier):
+                stops.append(loading)
+        stops.append(stop)
+    return stops
+
+
+def loading_stop(day: Day, vehicle: Json, customer: Json) -> PlannedStop:
+    """Where that vehicle would load that delivery."""
+    base = day.opening.base_of(vehicle).get("id")
+    usable = vehicle.get("depots") or [base]
+    depot = customer.get("depot", base if base in usable else usable[0])
+    return None if depot is None else {"depot": depot}
+
+
+def _vehicle(
+    day: Day, vehicle: Vehicle, line: Timeline, now: float, customers: Mapping[str, Json]
+) -> Json:
+    fields, state = vehicle.fields, state_of(day, vehicle, line, now, customers)
+    if "end" in fields and not fields.get("reloads") and Cargo(day, vehicle, line).returns:
+        # Only a vehicle with `reloads` unloads at a depot before it ends elsewhere.
+        fields, state = fields | {"reloads": 1}, state | {"reloads_made": 1}
+    return fields | {"state": state}
+
+
+def _customer(day: Day, order: Order, lines: Mapping[str, Timeline]) -> Json:
+    fields = order.fields | ({"vehicle": order.assigned} if order.assigned else {})
+    carrier = day.carrier_of(order)
+    if carrier is None or not carrier.is_done:
+        return fields
+    return _to_fetch(day, order, fields, carrier, lines[carrier.id])
+
+
+def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Timeline) -> Json:
+    """An order whose goods are on a vehicle that has broken down or gone home."""
+    opening, since = day.opening, line.free if carrier.broke_at is None else carrier.broke_at
+    for name, depot in opening.depots.items():
+        if not order.is_shipment and opening.ruler.metres(depot["location"], line.place) == 0:
+            named = {"depot": name} if name else {}
+            return fields | named | {"ready_at": opening.clock.show(since), "promised": True}
+    site = order.site("visit")
+    last_chance = max(since, opening.windows_of(site)[-1][1], opening.closes)
+    dropped = (*_SITE_KEYS, "delivery", "ready_at", *(() if order.pickup else ("depot",)))
+    return {key: value for key, value in fields.items() if key not in dropped} | {
+        "location": line.place,
+        "service": site.get("service", 0),
+        "window": [opening.clock.show(since), opening.clock.show(last_chance)],
+        "demand": _larger(order.goods, order.pickup),
+        "dropoff": {key: site[key] for key in _SITE_KEYS if key in site},
+        "promised": True,
+    }
+
+
+def _larger(one: Load, other: Load) -> Load:
+    if isinstance(one, dict) and isinstance(other, dict):
+        return {name: max(one.get(name, 0), other.get(name, 0)) for name in one | other}
+    return one if isinstance(one, dict) or isinstance(other, dict) else max(one, other)
+
+
+def _with_unit_of_cost(request: Json) -> Json:
+    """Once only small values are left, an unpriced request must say that it counts metres."""
+    prices: list[dict[str, Any]] = [p.get("costs", {}) for p in (request, *request["vehicles"])]
+    values = [customer["value"] for customer in request["customers"] if "value" in customer]
+    is_priced = any("per_km" in costs or costs.get("per_hour") for costs in prices)
+    if is_priced or not values or max(values) >= KM:
+        return request
+    return request | {"costs": prices[0] | {"per_km": KM}}

@@ -1,0 +1,107 @@
+"""Changes to what a vehicle is committed to."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hedgeroute.app.day.state import Day, Leg, Vehicle, Withdrawn
+from hedgeroute.app.day.timeline import TimedLeg, Timeline, place_at, timeline
+from hedgeroute.app.schemas.kept_days import LegKind
+from hedgeroute.app.schemas.values import Location
+
+
+def reroute(day: Day, name: str, legs: Sequence[Leg]) -> Vehicle:
+    """Give the vehicle these legs in place of its own."""
+    vehicle, start = day.vehicles[name], day.start_of(day.vehicles[name])
+
+    def origins(route: Sequence[Leg]) -> dict[int, Location]:
+        places = (start, *(leg.to for leg in route))
+        return {leg.number: origin for leg, origin in zip(route, places, strict=False)}
+
+    old, new = origins(vehicle.legs), origins(legs)
+    marked = (
+        leg if old.get(leg.number) == new[leg.number] else replace(leg, is_rerouted=True)
+        for leg in legs
+    )
+    legs_made = max([vehicle.legs_made, *(leg.number + 1 for leg in legs)])
+    return day.change_vehicle(name, legs=tuple(marked), legs_made=legs_made)
+
+
+def unplanned_leg(vehicle: Vehicle, kind: LegKind, to: Location, at: float) -> Leg:
+    """One that no plan has, and that ends at that time."""
+    return Leg(vehicle.legs_made, kind, to, at, at, at, at, not_before=-float("inf"))
+
+
+def as_empty_drive(leg: Leg) -> Leg:
+    """The vehicle is taken to have gone there, but not to have served anyone."""
+    return replace(leg, kind="reposition", customer=None)
+
+
+def withdraw(day: Day, name: str, at: float, rescuer: str | None = None) -> None:
+    """Drop an order's unreported stops. Goods that are loaded by then stay on board.
+
+    A `rescuer` has been shown to have the goods, or to have done the job. It keeps its stops, and
+    no other keeps its loading.
+    """
+    for vehicle in [v for v in day.vehicles_of(day.orders[name]) if v.id != rescuer]:
+        time = max(at, day.planned_at, vehicle.progress_at)
+        line = timeline(day, vehicle, time)
+        keeps_goods = rescuer is None or vehicle.is_done
+        legs, withdrawn = _without_order(day, line, name, time, keeps_goods)
+        has_begun = any(timed.has_begun(time) for timed in line.legs)
+        has_work = any(leg.customer or leg.takes for leg in legs)
+        reroute(day, vehicle.id, legs if has_begun or has_work or _was_out(vehicle) else ())
+        day.change_vehicle(vehicle.id, withdrawn=(*vehicle.withdrawn, *withdrawn))
+
+
+def _was_out(vehicle: Vehicle) -> bool:
+    return bool(vehicle.first_state["status"] != "idle")
+
+
+def _without_order(
+    day: Day, line: Timeline, name: str, time: float, keeps_goods: bool
+) -> tuple[list[Leg], list[Withdrawn]]:
+    legs, withdrawn, gap = list[Leg](), list[Withdrawn](), list[Leg]()
+    for timed in line.legs:
+        leg = timed.leg
+        is_loaded = keeps_goods and leg.loads(name) and timed.is_over(time)
+        if leg.finished_at is not None or is_loaded or name not in (leg.customer, *leg.takes):
+            legs.append(_closing_gap(leg, gap))
+        elif leg.kind == "depot":
+            withdrawn.append(Withdrawn(replace(leg, takes=(name,)), time))
+            kept = tuple(other for other in leg.takes if other != name)
+            legs.append(_closing_gap(replace(leg, takes=kept), gap))
+        elif timed.is_over(time):
+            legs.append(as_empty_drive(leg))
+        else:
+            legs += [_cut_short(day, line, timed, time)] * timed.has_begun(time)
+            gap[:] = [*gap, leg] if gap and gap[-1].finish == leg.depart else [leg]
+    return legs, withdrawn
+
+
+def _closing_gap(leg: Leg, gap: list[Leg]) -> Leg:
+    """Legs that were to follow a dropped one without a pause may set off that much sooner."""
+    if not gap or gap[-1].finish != leg.depart:
+        gap.clear()
+        return leg
+    gap.append(leg)
+    return replace(leg, not_before=min(leg.not_before, gap[0].not_before))
+
+
+def _cut_short(day: Day, line: Timeline, timed: TimedLeg, time: float) -> Leg:
+    """It stops where it is. Where that is no place that a plan could start from, it drives on."""
+    leg, ruler = as_empty_drive(timed.leg), day.opening.ruler
+    can_stop = ruler.between(timed.origin, leg.to, 0) or line.position
+    if timed.has_arrived or timed.arrive < time:
+        return replace(leg, finished_at=time)
+    if can_stop:
+        return replace(leg, to=place_at(day, line, time), finished_at=time, is_rerouted=True)
+    return replace(leg, finish=leg.start, opens=-float("inf"))
+
+
+def unpin(day: Day, name: str) -> None:
+    """Take an order out of every vehicle's pins, with the loading that was pinned for it."""
+    for vehicle in [vehicle for vehicle in day.vehicles.values() if name in vehicle.pins]:
+        pins = [stop for stop in vehicle.pins if stop != name]
+        while pins and not isinstance(pins[-1], str):
+            pins.pop()
+        day.change_vehicle(vehicle.id, pins=pins)

@@ -1,0 +1,175 @@
+"""A day as its dispatcher sees it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from hedgeroute.app.day.attention import attention
+from hedgeroute.app.day.opening import seconds
+from hedgeroute.app.day.plans import empty_leg, home_of, stop_leg
+from hedgeroute.app.day.request import state_of
+from hedgeroute.app.day.state import Day, Leg, Order, Rest, Vehicle
+from hedgeroute.app.day.timeline import TimedLeg, Timeline, place_at, timeline
+from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.schemas import kept_days as wire
+from hedgeroute.app.schemas.response import PlannedBreak, Route, Unserved
+
+
+def view(name: str, day: Day, now: float) -> wire.KeptDay:
+    """With the times that are expected at `now`."""
+    routes = {route["vehicle"]: route for route in day.plan["routes"]} if day.plan else {}
+    waiting = {order.id: order.fields for order in day.to_plan()}
+    vehicles, outlooks = [], {}
+    for vehicle in day.vehicles.values():
+        line = timeline(day, vehicle, now)
+        foreseen = _with_tentative(day, vehicle, routes.get(vehicle.id), waiting)
+        outlooks[vehicle.id] = outlook = _outlook(day, foreseen, line, now)
+        vehicles.append(_vehicle(day, foreseen, line, outlook, now, waiting))
+    visits = {
+        timed.leg.customer: (vehicle, timed)
+        for vehicle, outlook in outlooks.items()
+        for timed in outlook.legs
+        if timed.leg.kind == "visit" and not timed.leg.has_failed
+    }
+    unserved = left_out(day)
+    return wire.KeptDay(
+        day=name,
+        version=day.version,
+        clock="wall" if day.opening.is_on_wall_clock else "manual",
+        now=day.opening.clock.show(now),
+        depots=[*day.opening.depots.values()],
+        attention=attention(day, outlooks, unserved, now),
+        plan=day.plan,
+        vehicles=vehicles,
+        orders=[
+            _order(day, order, order.id in waiting, visits.get(name), unserved.get(name))
+            for name, order in day.orders.items()
+        ],
+    )
+
+
+def left_out(day: Day) -> dict[str, Unserved]:
+    """The orders that the latest plan leaves out, and that have not changed since."""
+    entries = day.plan["unserved"] if day.plan else []
+    return {e["customer"]: e for e in entries if _is_as_planned(day, day.orders[e["customer"]])}
+
+
+def _is_as_planned(day: Day, order: Order) -> bool:
+    return order.revision <= day.plan_basis
+
+
+def _with_tentative(
+    day: Day, vehicle: Vehicle, route: Route | None, waiting: Mapping[str, Json]
+) -> Vehicle:
+    """The vehicle as if it were committed to all that still stands of its latest route."""
+    if route is None or vehicle.is_done:
+        return vehicle
+    legs, is_rerouted = list[Leg](), False
+    for stop in route["tentative"]:
+        name = stop["customer"]
+        if name and not (name in waiting and _is_as_planned(day, day.orders[name])):
+            is_rerouted = True
+            continue
+        leg = stop_leg(day, stop, vehicle.legs_made + len(legs))
+        takes = tuple(name for name in leg.takes if name in waiting)
+        legs.append(replace(leg, takes=takes, is_rerouted=is_rerouted))
+        is_rerouted = False
+    if (home := route["home"]) and (legs or vehicle.legs):
+        end = home_of(day, vehicle, legs[-1].to if legs else day.last_place_of(vehicle))
+        leg = empty_leg("home", end, home, vehicle.legs_made + len(legs))
+        legs.append(replace(leg, is_rerouted=is_rerouted, on_time=home["on_time"]))
+    rests = (
+        Rest(rest["id"], seconds(rest["start"]), seconds(rest["finish"]))
+        for rest in route["breaks"]
+        if not rest["locked"]
+    )
+    return replace(vehicle, legs=(*vehicle.legs, *legs), rests=(*vehicle.rests, *rests))
+
+
+def _outlook(day: Day, foreseen: Vehicle, line: Timeline, now: float) -> Timeline:
+    """Nothing tentative sets off before a plan has locked it, which is `now` at the earliest."""
+    committed = len(line.legs)
+    if committed == len(foreseen.legs):
+        return line
+    ahead = (replace(leg, not_before=max(leg.not_before, now)) for leg in foreseen.legs[committed:])
+    return timeline(day, replace(foreseen, legs=(*foreseen.legs[:committed], *ahead)), now)
+
+
+def _vehicle(
+    day: Day,
+    foreseen: Vehicle,
+    line: Timeline,
+    outlook: Timeline,
+    now: float,
+    waiting: Mapping[str, Json],
+) -> wire.KeptVehicle:
+    vehicle = day.vehicles[foreseen.id]
+    state = state_of(day, vehicle, line, now, waiting)
+    return wire.KeptVehicle(
+        id=vehicle.id,
+        status=state["status"],
+        broken_down=vehicle.broke_at is not None,
+        location=place_at(day, line, now),
+        vehicle=vehicle.fields,
+        state=state,
+        stops=[_stop(day, timed, _status(vehicle, timed, now)) for timed in outlook.legs],
+        breaks=[*_breaks(day, foreseen, outlook)],
+    )
+
+
+def _status(vehicle: Vehicle, timed: TimedLeg, now: float) -> wire.StopStatus:
+    leg = timed.leg
+    if leg.number >= vehicle.legs_made:
+        return "tentative"
+    if leg.finished_at is not None:
+        return "failed" if leg.has_failed else "done"
+    is_implied = timed.is_passed and leg.kind == "collect"
+    return "done" if is_implied or (not leg.customer and timed.is_over(now)) else "locked"
+
+
+def _stop(day: Day, timed: TimedLeg, status: wire.StopStatus) -> wire.KeptStop:
+    leg, show = timed.leg, day.opening.clock.show
+    return wire.KeptStop(
+        kind=leg.kind,
+        status=status,
+        customer=leg.customer,
+        takes=[*leg.takes],
+        location=leg.to,
+        depart=show(timed.depart),
+        arrive=show(timed.arrive),
+        start=show(timed.start),
+        finish=show(timed.finish),
+    )
+
+
+def _breaks(day: Day, foreseen: Vehicle, outlook: Timeline) -> Iterator[PlannedBreak]:
+    show, committed = day.opening.clock.show, day.vehicles[foreseen.id].rests
+    for rest in foreseen.rests:
+        start = outlook.rests.get(rest.id, rest.start)
+        finish = start + rest.finish - rest.start
+        yield PlannedBreak(
+            id=rest.id, start=show(start), finish=show(finish), locked=rest in committed
+        )
+
+
+def _order(
+    day: Day,
+    order: Order,
+    is_waiting: bool,
+    visit: tuple[str, TimedLeg] | None,
+    unserved: Unserved | None,
+) -> wire.KeptOrder:
+    show = day.opening.clock.show
+    waiting: wire.OrderStatus = "planned" if visit else "unserved" if unserved else "open"
+    entry = wire.KeptOrder(
+        id=order.id,
+        status=order.outcome or (waiting if is_waiting else "locked"),
+        vehicle=visit[0] if visit else None,
+        start=show(visit[1].start) if visit else None,
+        promised=order.fields.get("promised", False),
+        assigned=order.assigned,
+        called_at=show(order.called_at),
+        order=order.fields,
+    )
+    if unserved:
+        entry["reason"], entry["detail"] = unserved["reason"], unserved["detail"]
+    return entry

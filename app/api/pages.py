@@ -10,6 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from hedgeroute.app.api.runtime import CurrentRuntime
 from hedgeroute.app.studies.sample_orders import sample_orders
 from hedgeroute.app.studies.sample_quote import sample_quote
+from hedgeroute.app.web.live_demo import sample_day
 from hedgeroute.app.web.page import STATIC, page_html
 
 _ONLY_OUR_CODE = (
@@ -37,6 +38,10 @@ def add_pages(app: FastAPI) -> None:
     @app.api_route("/sample-quote.json", methods=_READING, include_in_schema=False)
     def quote() -> JSONResponse:
         return JSONResponse(sample_quote())
+
+    @app.api_route("/sample-day.json", methods=_READING, include_in_schema=False)
+    def day() -> JSONResponse:
+        return JSONResponse(sample_day())
 
     @app.api_route("/docs", methods=_READING, include_in_schema=False)
     async def docs() -> HTMLResponse:

@@ -21,9 +21,11 @@ from hedgeroute.app.files.json_text import json_bytes, read_json
 from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.planning import limits
 from hedgeroute.app.schemas.forecast import ForecastRequest, ForecastResponse
+from hedgeroute.app.schemas.kept_days import DayOpening
 from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest
-from hedgeroute.app.schemas.upload import BacktestQuery
+from hedgeroute.app.schemas.upload import BacktestQuery, DayTableQuery
 from hedgeroute.app.schemas.validation import validated
+from hedgeroute.app.web.day_from_table import day_from_table
 from hedgeroute.app.web.demo import demo_study
 from hedgeroute.app.web.live_studies import Event, LiveStudy
 from hedgeroute.app.web.uploads import preview, upload_study
@@ -90,6 +92,36 @@ async def read(
         async with runtime.previews.seat(_PATIENCE):
             shown = await runtime.in_thread(lambda: asdict(preview(table, query, runtime.settings)))
             return json_response(shown)
+
+
+@router.post("/v1/read-day", include_in_schema=False)
+async def read_day_table(
+    request: Request, runtime: CurrentRuntime, query: Annotated[DayTableQuery, Query()]
+) -> Response:
+    """What the page opens a day from."""
+    with runtime.previews.admitted():
+        table = await read_body(request, runtime.settings, "max_upload_bytes")
+        async with runtime.previews.seat(_PATIENCE):
+            day = await runtime.in_thread(lambda: day_from_table(table, query, runtime.settings))
+            return json_response(vars(day))
+
+
+@router.post("/v1/read-opening", include_in_schema=False)
+async def read_opening(request: Request, runtime: CurrentRuntime) -> Response:
+    """A plan request without its `now`. A browser would misread long ids, and other encodings."""
+
+    def work() -> Response:
+        document, _ = read_json(body, runtime.settings)
+        if isinstance(document, dict):
+            document.pop("now", None)
+        limits.check_lengths(document, runtime.settings)
+        validated(DayOpening, document)
+        return json_response(document)
+
+    with runtime.previews.admitted():
+        body = await read_body(request, runtime.settings)
+        async with runtime.previews.seat(_PATIENCE):
+            return await runtime.in_thread(work)
 
 
 @router.post("/v1/read-request", include_in_schema=False)

@@ -1,6 +1,7 @@
 """The plan request for a day as it stands."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from hedgeroute.app.day.opening import seconds
@@ -39,16 +40,29 @@ def state_of(
     if vehicle.is_done:
         return state | {"planned": []}
 
-    def is_due(stop: PlannedStop) -> bool:
-        if not isinstance(stop, str):
-            return True
-        return stop in customers and customers[stop].get("vehicle", vehicle.id) == vehicle.id
+    def still_due(stops: Sequence[PlannedStop]) -> Iterator[PlannedStop]:
+        seen = Counter[str]()
+        for stop in stops:
+            if not isinstance(stop, str):
+                yield stop
+            elif stop in customers and customers[stop].get("vehicle", vehicle.id) == vehicle.id:
+                seen[stop] += 1
+                if seen[stop] <= 1 + (
+                    "dropoff" in customers[stop] and stop not in state["on_board"]
+                ):
+                    yield stop
 
-    given = [*filter(is_due, vehicle.pins)]
-    pins, later = _with_loading(day, vehicle, given, state["on_board"], customers), []
-    for stop in filter(is_due, vehicle.planned):
-        given.remove(stop) if stop in given else later.append(stop)
+    pins = [*still_due(vehicle.pins)]
+    later = _without([*still_due(vehicle.planned)], pins)
+    pins = _with_loading(day, vehicle, pins, state["on_board"], customers)
     return state | {"planned": pins + later} | ({"pinned": len(pins)} if pins else {})
+
+
+def _without(stops: list[PlannedStop], pins: list[PlannedStop]) -> list[PlannedStop]:
+    for pin in pins:
+        if pin in stops:
+            stops.remove(pin)
+    return stops
 
 
 def _with_loading(

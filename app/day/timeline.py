@@ -169,7 +169,8 @@ class _Walk:
         if phase is Phase.ARRIVE:
             return "arrived" in habits or habits == {"departed"}
         leg = self._vehicle.legs[rank]
-        return bool(habits) if leg.customer else leg.kind == "depot" and "loaded" in habits
+        tells_loading = leg.kind == "depot" and not habits.isdisjoint({"loaded", "arrived"})
+        return bool(habits) if leg.customer else tells_loading
 
     def _stand_still(self, applies: Callable[[Report], bool], overlapping: bool = False) -> None:
         """Sit those delays out. If `overlapping`, the time since each was told counts as lost."""

@@ -1,6 +1,8 @@
 """Past orders from a table, one column an array."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from typing import Any
@@ -89,6 +91,17 @@ class PastOrders:
         """Which orders have a window that closes within 24 hours of when they can be served."""
         ready = np.fmax(np.fmax(self.window[:, 0], self.called_at), 0)
         return np.asarray(self.window[:, 1] - ready <= DAY)
+
+    def ids(self, rows: Iterable[int]) -> list[str]:
+        """The names of these rows, numbered where they repeat."""
+        ids, repeats = dict[str, None](), Counter[str]()
+        for row in rows:
+            name = base = self.names[row][:150] or "order"
+            while name in ids:
+                repeats[base] += 1
+                name = f"{base} #{repeats[base] + 1}"
+            ids[name] = None
+        return [*ids]
 
     def location(self, row: int) -> Location:
         """One order's place, as a request writes it."""

@@ -6,7 +6,7 @@ A field's title is its label on the web page.
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
 from pydantic_core import PydanticCustomError
 
 from hedgeroute.app.schemas.costs import WEEK
@@ -99,6 +99,12 @@ class TableOptions(Message):
     skip_bad_rows: bool = Field(
         False, title="Skip bad rows", description="Count them, and go on without them."
     )
+
+
+class DayTableQuery(TableOptions):
+    """The query of `/v1/read-day`."""
+
+    midnight: AwareDatetime = Field(description="When the day that is to be opened begins.")
 
 
 class FleetOptions(Message):

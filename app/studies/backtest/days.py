@@ -1,6 +1,5 @@
 """A user's own orders as days to play, each with a forecast from earlier days only."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -168,15 +167,10 @@ def _check_fleet_file(common: Json, orders: PastOrders, opens: float) -> None:
 
 def _rows(orders: PastOrders) -> list[tuple[str, Json]]:
     """In an order of their own, so that the table's sorting does not change the result."""
-    rows, taken, repeats = [], set[str](), Counter[str]()
     depot = np.unique(orders.depot, return_inverse=True)[1]
     goods = (orders.setup, depot, *orders.dropoff.T, orders.delivery, orders.demand)
-    for row in np.lexsort((*goods, *orders.points.T, orders.called_at)).tolist():
-        name = base = orders.names[row][:150] or "order"
-        while name in taken:
-            repeats[base] += 1
-            name = f"{base} #{repeats[base] + 1}"
-        taken.add(name)
+    ranked, rows = np.lexsort((*goods, *orders.points.T, orders.called_at)).tolist(), []
+    for row, name in zip(ranked, orders.ids(ranked), strict=True):
         times = {"called_at": float(orders.called_at[row]), "window": orders.window[row].tolist()}
         order: Json = {"location": orders.location(row), **times, **orders.terms(row)}
         if "dropoff" in order:

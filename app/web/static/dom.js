@@ -21,6 +21,20 @@ export function table(caption, header, rows) {
   );
 }
 
+// Keeps the children that are still wanted, so that a click, a drag or the focus survives an update.
+export function sync(parent, entries, keyOf, create, update) {
+  const old = new Map([...parent.children].map((child) => [child.key, child]));
+  const children = entries.map((entry, index) => {
+    const key = keyOf(entry, index);
+    const child = old.get(key) ?? Object.assign(create(entry), { key });
+    old.delete(key);
+    update(child, entry, index);
+    return child;
+  });
+  for (const child of old.values()) child.remove();
+  children.forEach((child, index) => parent.children[index] === child || parent.insertBefore(child, parent.children[index] ?? null));
+}
+
 export const items = (texts) => texts.map((text) => element("li", {}, text));
 
 export function clock(time) {
@@ -42,3 +56,7 @@ export function clockFor(times) {
 export const money = (cost, digits = 6) => cost.toLocaleString("en", { maximumSignificantDigits: digits });
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+export const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
+
+export const hasLoad = (load = 0) => Object.values(typeof load === "object" ? load : [load]).some(Boolean);

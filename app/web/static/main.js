@@ -40,6 +40,7 @@ for (const [input, action] of [[find("#orders"), openOrders], [find("#request"),
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return; // text may be dragged into a field
+    if (event.target.id === "day-file") return;
     event.preventDefault();
     document.body.classList.toggle("dropping", type === "dragover");
     const file = type === "drop" && event.dataTransfer.files[0];
@@ -60,6 +61,7 @@ if (key) {
       await service.tryKey(signal);
       find("#key-state").textContent = "The key works, and is kept for this tab.";
       takeRefusedAction()?.();
+      document.dispatchEvent(new Event("key-accepted"));
     };
     asking.run("Trying the key…", tryKey, { again: null });
   });

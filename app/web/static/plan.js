@@ -1,13 +1,10 @@
 // One request's plan, or the evaluation of its routes.
 
 import { depotOf, mapWithDepots, startOf, stopName } from "./depots.js";
-import { clockFor, counted, find, items, money, table } from "./dom.js";
+import { amount, clockFor, counted, find, hasLoad, items, money, table } from "./dom.js";
 import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, openStop, tooltip } from "./map.js";
 
 const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
-const amount = (load) => (typeof load === "object" ? Object.entries(load).map(([name, n]) => `${n} ${name}`).join(", ") : load);
-
-const hasLoad = (load) => Object.values(typeof load === "object" ? load : [load]).some(Boolean);
 
 // Where a stop is, and what is done there.
 function described(stop, request, customers) {

@@ -32,13 +32,26 @@ async function bytesOf(file) {
   }
 }
 
-async function post(path, file, signal) {
+export async function send(path, { headers, ...options } = {}) {
   // A header holds bytes, and the service compares those of UTF-8.
   const key = String.fromCharCode(...new TextEncoder().encode(savedKey()));
-  const response = await fetch(path, { method: "POST", body: await bytesOf(file), signal, headers: key ? { "X-API-Key": key } : {} });
-  if (!response.ok) throw await refusalOf(response);
-  if (!response.headers.get("content-type")?.includes("json")) throw new Error("a gateway answered with a page of its own, such as a sign-in");
+  const response = await fetch(path, { ...options, headers: { ...headers, ...(key && { "X-API-Key": key }) } });
+  if (!response.ok) throw Object.assign(await refusalOf(response), { status: response.status });
+  if (response.headers.get("content-type")?.includes("html")) throw new Error("a gateway answered with a page of its own, such as a sign-in");
   return response;
+}
+
+const post = async (path, file, signal) => send(path, { method: "POST", body: await bytesOf(file), signal });
+
+// The complete lines of an answer, as they come in.
+export async function* linesOf(response) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let pending = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const lines = (pending + chunk.value).split("\n");
+    pending = lines.pop();
+    yield* lines;
+  }
 }
 
 export const json = async (path, file, signal) => (await post(path, file, signal)).json();
@@ -51,17 +64,12 @@ export const tryKey = (signal) =>
 
 // A study answers with one JSON object a line, and the last holds the result.
 export async function study(path, file, signal, onProgress) {
-  const reader = (await post(path, file, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
-  let pending = "";
   let result;
-  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-    const lines = (pending + chunk.value).split("\n");
-    pending = lines.pop();
-    for (const event of lines.map((line) => JSON.parse(line))) {
-      if (event.errors) throw new Refusal(event.errors);
-      if (event.result) result = event.result;
-      else onProgress(event);
-    }
+  for await (const line of linesOf(await post(path, file, signal))) {
+    const event = JSON.parse(line);
+    if (event.errors) throw new Refusal(event.errors);
+    if (event.result) result = event.result;
+    else onProgress(event);
   }
   if (!result) throw new Error("the answer was cut off");
   return result;

@@ -1,0 +1,40 @@
+// One vehicle: its stops, and reporting a delay or a breakdown.
+
+import { amount, find, items } from "../dom.js";
+import { attempt, closePanel, onSubmit, openPanel } from "./panels.js";
+import { axesOfDay, parsePlace } from "./places.js";
+import { showQueue } from "./queues.js";
+import { onClock } from "./times.js";
+import { stopInWords, vehicleInWords } from "./words.js";
+
+const PANEL = "#vehicle-panel";
+let board, id;
+
+export function updateVehiclePanel() {
+  if (!find(PANEL).open) return;
+  const vehicle = board.day.vehicles.find((one) => one.id === id);
+  const { state, stops } = vehicle;
+  const next = `After its locked work, at ${onClock(board.day, state.available_at)}, it carries ${amount(state.load)} of ${amount(vehicle.vehicle.capacity)}`;
+  find("#vehicle-facts").replaceChildren(...items([`Status: ${vehicleInWords(vehicle)}`, next]));
+  find("#delay").hidden = vehicle.broken_down;
+  find("#breakdown button").textContent = vehicle.broken_down ? "Correct its place" : "Report a breakdown";
+  const made = stops.filter(({ customer, kind }) => customer || kind === "depot");
+  showQueue("#vehicle-stops", made.map((stop, rank) => ({ key: `${rank} ${stop.customer}`, title: "", words: stopInWords(board.day, stop), order: stop.customer })));
+}
+
+export function showVehicle(connection, vehicle) {
+  [board, id] = [connection, vehicle];
+  find("#breakdown").reset();
+  openPanel(PANEL, vehicle);
+  updateVehiclePanel();
+}
+
+function tell(event) {
+  closePanel();
+  attempt("#board", () => board.tell({ vehicle: id, ...event }));
+}
+
+onSubmit("#delay", ({ minutes }) => tell({ type: "delayed", seconds: 60 * minutes.value }));
+onSubmit("#breakdown", ({ place }) =>
+  attempt(PANEL, () => tell({ type: "breakdown", location: place.value.trim() ? parsePlace(place.value, axesOfDay(board.day)) : null })),
+);

@@ -112,7 +112,9 @@ def _customer(day: Day, order: Order, lines: Mapping[str, Timeline]) -> Json:
 
 
 def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Timeline) -> Json:
-    """An order whose goods are on a vehicle that has broken down or gone home."""
+    """An order whose goods are on a vehicle that has broken down or gone home. Away from a depot
+    it becomes a shipment. Moving goods across is set-up, which all that are fetched at once share.
+    """
     opening, since = day.opening, line.free if carrier.broke_at is None else carrier.broke_at
     for name, depot in opening.depots.items():
         if not order.is_shipment and opening.ruler.metres(depot["location"], line.place) == 0:
@@ -123,7 +125,7 @@ def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Time
     dropped = (*_SITE_KEYS, "delivery", "ready_at", *(() if order.pickup else ("depot",)))
     return {key: value for key, value in fields.items() if key not in dropped} | {
         "location": line.place,
-        "service": site.get("service", 0),
+        "setup": max(site.get("service", 0), opening.base_of(carrier.fields).get("service", 0)),
         "window": [opening.clock.show(since), opening.clock.show(last_chance)],
         "demand": _larger(order.goods, order.pickup),
         "dropoff": {key: site[key] for key in _SITE_KEYS if key in site},

@@ -47,14 +47,17 @@ def withdraw(day: Day, name: str, at: float, rescuer: str | None = None) -> None
         line = timeline(day, vehicle, time)
         keeps_goods = rescuer is None or vehicle.is_done
         legs, withdrawn = _without_order(day, line, name, time, keeps_goods)
-        has_begun = any(timed.has_begun(time) for timed in line.legs)
-        has_work = any(leg.customer or leg.takes for leg in legs)
-        reroute(day, vehicle.id, legs if has_begun or has_work or _was_out(vehicle) else ())
+        if _stays_idle(day, vehicle, legs) and not any(t.has_begun(time) for t in line.legs):
+            legs, withdrawn = [], [*withdrawn, *(Withdrawn(leg, time) for leg in legs)]
+        reroute(day, vehicle.id, legs)
         day.change_vehicle(vehicle.id, withdrawn=(*vehicle.withdrawn, *withdrawn))
 
 
-def _was_out(vehicle: Vehicle) -> bool:
-    return bool(vehicle.first_state["status"] != "idle")
+def _stays_idle(day: Day, vehicle: Vehicle, legs: Sequence[Leg]) -> bool:
+    """All that is left is to load nothing where it stands, which is no reason to start its day."""
+    start, first = day.start_of(vehicle), vehicle.first_state
+    is_idling = all(leg.kind == "depot" and not leg.takes and leg.to == start for leg in legs)
+    return is_idling and first["status"] == "idle" and not first["load"]
 
 
 def _without_order(

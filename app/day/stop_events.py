@@ -1,5 +1,6 @@
 """A driver's word that a stop is over. It need not be the one that was next, or be on time."""
 
+import math
 from dataclasses import replace
 
 from hedgeroute.app.day.happening import Happening
@@ -28,25 +29,39 @@ def served(event: Happening) -> None:
 def collected(event: Happening) -> None:
     """Of a shipment, or of any goods that are fetched from a vehicle whose day is over."""
     day, order, vehicle = event.day, event.order, note_progress(event)
-    if order.outcome and vehicle.id not in order.vehicles:
+    could_not_know = order.outcome == "cancelled" or event.at <= order.closed_at
+    if order.outcome and not (could_not_know and vehicle.id in order.vehicles):
         raise event.too_late()
-    tries = [leg for leg in vehicle.legs if (leg.customer, leg.kind) == (order.id, "collect")]
-    if any(leg.finished_at is not None and not leg.has_failed for leg in tries):
-        raise event.refusal("already_loaded", "customer", f"which {vehicle.id!r} has collected")
-    if event.at > order.closed_at and order.outcome != "cancelled":
-        raise event.too_late()
+    _require_first_collection(event)
     lies_with_another = any(v.is_done and v.has_loaded(order.id) for v in day.vehicles_of(order))
     if not order.is_shipment and not lies_with_another:
         raise event.refusal("not_goods", "customer", "which is no shipment. Report it as served")
     _require_not_elsewhere(event)
-    for leg in tries:
-        if leg.finished_at is not None and leg.finished_at > event.at:  # so the drop-off failed
-            mended = replace(leg, kind="visit", to=order.site("visit")["location"])
-            reroute(day, vehicle.id, [mended if other is leg else other for other in vehicle.legs])
+
+    def mended(leg: Leg) -> Leg:
+        """A failure that came in first, but happened later, was the drop-off's."""
+        is_later = leg.has_failed and leg.customer == order.id and (leg.finished_at or 0) > event.at
+        return replace(leg, kind="visit", to=order.site("visit")["location"]) if is_later else leg
+
+    reroute(day, vehicle.id, [*map(mended, vehicle.legs)])
     _finish(event, "collect")
     if order.is_shipment:
         _weigh(event)
     _take_on(day, order.id, vehicle.id, event.at)
+
+
+def _require_first_collection(event: Happening) -> None:
+    """Goods are collected again only from a vehicle whose day is over."""
+    order, vehicle = event.order, event.vehicle
+    has_handed_on = vehicle.is_done and vehicle.id in order.vehicles
+    for holder in event.day.vehicles_of(order):
+        times = [leg.finished_at for leg in holder.legs if leg.loads(order.id)]
+        times += [-math.inf] * (order.id in holder.first_state["on_board"])
+        for at in (at for at in times if at is not None):
+            was_before = holder.is_done and at <= event.at
+            if holder is vehicle or not (was_before or has_handed_on):
+                rule = f"whose goods {holder.id!r} has taken on already"
+                raise event.refusal("already_loaded", "customer", rule)
 
 
 def failed(event: Happening) -> None:
@@ -194,6 +209,7 @@ def _place(day: Day, vehicle: Vehicle, done: Leg) -> None:
         came_first = is_in_turn and rank is not None and index < rank
         is_over = (was_possible or was_needed) if came_first else was_possible and not is_in_turn
         is_loading = done.kind == "visit" and leg.loads(done.customer or "")
-        is_its_visit = leg.kind == "visit" and done.loads(leg.customer or "")
-        (before if is_loading or (is_over and not is_its_visit) else after).append(leg)
-    reroute(day, vehicle.id, [*before, done, *after, *others[last:]])
+        (before if is_loading or is_over else after).append(leg)
+    too_soon = [leg for leg in before if leg.finished_at is None and done.loads(leg.customer or "")]
+    before = [leg for leg in before if leg not in too_soon]
+    reroute(day, vehicle.id, [*before, done, *too_soon, *after, *others[last:]])

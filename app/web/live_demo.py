@@ -5,13 +5,13 @@ from functools import cache
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.town import OPENS, PAID, Town
 
-_VANS = 7
+_VANS = 8
 
 
 @cache
 def sample_day() -> Json:
     """A small town's opening body, and the calls that the page makes as its clock passes them."""
-    file = Town(seed=5, orders_a_day=70, history_days=10, mixed=True).day_file(1)
+    file = Town(seed=5, orders_a_day=90, history_days=10, tight=True, mixed=True).day_file(1)
     orders = sorted(file["days"][0]["customers"], key=lambda order: order["called_at"])
     calls = [{"at": order.pop("called_at"), "order": order} for order in orders]
     van = file["common"]["vehicles"][0]

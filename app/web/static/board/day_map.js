@@ -9,6 +9,7 @@ const DRIVEN = { weight: 1.5, opacity: 0.35, interactive: false };
 const DONE_STOP = { ...filledStop("#8f9a96"), radius: 3.5 };
 const LEFT_OUT = { radius: 7, color: "#a3231a", weight: 3, fillColor: "#fff", fillOpacity: 1 };
 const METRES_AROUND = 5000; // a day with no orders yet
+let watcher;
 
 export class DayMap {
   #drawn = new Map();
@@ -17,6 +18,8 @@ export class DayMap {
   // `choose` gets an order's or a vehicle's id, and `pick` any other place that is clicked.
   constructor({ choose, pick }) {
     Object.assign(this, { choose, pick });
+    watcher?.disconnect();
+    (watcher = new ResizeObserver(() => this.map?.invalidateSize({ animate: false }))).observe(find("#board .map"));
   }
 
   #frame(day) {
@@ -31,13 +34,12 @@ export class DayMap {
       const { lat, lng } = "lat" in location ? latlng.wrap() : latlng;
       this.pick("lat" in location ? { lat: +lat.toFixed(5), lon: +lng.toFixed(5) } : { x: Math.round(lng), y: Math.round(lat) });
     });
-    this.map?.off("resize");
+    this.map?.off("resize"); // it keeps the view that the dispatcher chose
   }
 
   show(day) {
     if (this.map === undefined || (!this.#framedOrders && day.orders.length > 2)) this.#frame(day);
     if (!this.map) return;
-    this.map.invalidateSize({ pan: true, animate: false });
     const kinds = new Map(day.orders.map(({ id, order }) => [id, kindOf(order)]));
     day.vehicles.forEach((vehicle, index) => {
       this.#draw(`route ${vehicle.id}`, [vehicle.stops, vehicle.location], () => this.#route(day, vehicle, colourOf(index), kinds));

@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 PINS := pyproject.toml constraints.txt
 
-.PHONY: serve install quick test lint osrm bench schema pins
+.PHONY: serve install quick test test-postgres lint osrm bench schema pins
 
 serve: install  # for example: make serve ARGS="--port 9000"
 	exec $(BIN)/hedgeroute serve $(ARGS)
@@ -16,6 +16,10 @@ quick: $(VENV)/.has-dev
 
 test: $(VENV)/.has-dev osrm
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# The same, with a PostgreSQL of its own for the store's tests. It needs `initdb` and `pg_ctl`.
+test-postgres: $(VENV)/.has-dev
+	$(BIN)/python -m tests.support.postgres $(MAKE) test
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -30,7 +34,7 @@ osrm: $(BIN)/python
 
 # Those that make their own days. docs/benchmarks.md has the commands for public files.
 bench: $(VENV)/.has-bench
-	for name in money mixed_days promises slack experiment yardsticks wrong_forecast switches parts scale largest features fitting cluster load; do \
+	for name in money mixed_days promises slack experiment yardsticks wrong_forecast switches parts scale largest features fitting cluster load kept; do \
 		$(BIN)/python -m benchmarks.$$name $(ARGS) || exit; \
 	done
 

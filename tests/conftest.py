@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -6,7 +7,9 @@ import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from hedgeroute.solver.warm_up import warm_up
+from tests.support import postgres
 from tests.support.audit import audit
+from tests.support.desk import Desk
 from tests.support.paths import ROOT
 from tests.support.server import serving
 
@@ -24,6 +27,7 @@ settings.load_profile("seeded")
 SLOW_FILES = {
     *("page_requests", "page_studies", "benchmarks", "cluster", "openapi", "commands", "osrm"),
     *("operations", "installing", "whole_days", "kernels", "compiling", "warm_up"),
+    *("board", "day_faults", "day_access", "random_days"),
 }
 
 
@@ -44,6 +48,30 @@ def pytest_collection_modifyitems(items):
 def server():
     with serving(workers=2) as running:
         yield running
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    """Of an empty database of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/days.sqlite"
+    if postgres.VARIABLE not in os.environ:
+        pytest.skip(f"{postgres.VARIABLE} is not set; `make test-postgres` starts a server")
+    return postgres.new_database(os.environ[postgres.VARIABLE])
+
+
+@pytest.fixture
+def desks():
+    """Makes desks, and closes them afterwards."""
+    made = []
+    yield lambda *args, **settings: made.append(Desk(*args, **settings)) or made[-1]
+    for desk in made:
+        desk.database.close()
+
+
+@pytest.fixture
+def desk(desks, tmp_path):
+    return desks(f"sqlite:///{tmp_path}/days.sqlite")
 
 
 @pytest.fixture(params=["ortools", "fast"])

@@ -1,5 +1,6 @@
 """Each benchmark runs in its quick mode, and prints its table."""
 
+import os
 import subprocess
 import sys
 
@@ -7,7 +8,7 @@ import pytest
 
 from benchmarks import bent, money, slack
 from hedgeroute.solver.simulation.play import steps_under
-from tests.support import osrm_server
+from tests.support import osrm_server, postgres
 from tests.support.days import QUICK
 from tests.support.paths import ROOT
 from tests.support.street_maps import MAINLAND, street_map
@@ -15,6 +16,7 @@ from tests.support.street_maps import MAINLAND, street_map
 NAMES = ["experiment", "bent", "one_scenario", "yardsticks", "scale", "wrong_forecast"]
 NAMES += ["features", "fitting", "load", "cluster", "roads", "money", "slack", "real_calls"]
 NAMES += ["mixed_days", "waves", "vienna", "switches", "promises", "depots", "largest", "parts"]
+NAMES += ["kept"]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -22,6 +24,8 @@ def test_quick_mode(name, tmp_path):
     words = [sys.executable, "-m", f"benchmarks.{name}", "--quick"]
     if name == "load" and sys.platform != "linux":
         pytest.skip("the memory cap needs Linux's prlimit")
+    if name == "kept" and postgres.VARIABLE not in os.environ:
+        words += ["--sqlite-only"]
     if name == "roads":
         if osrm_server.installed() is None:
             pytest.skip(

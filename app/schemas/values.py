@@ -9,6 +9,7 @@ from pydantic import (
     ConfigDict,
     Field,
     GetPydanticSchema,
+    PlainSerializer,
     StrictBool,
     WithJsonSchema,
     with_config,
@@ -94,6 +95,9 @@ Time = Annotated[
         core_schema.no_info_after_validator_function(
             _timestamp, core_schema.str_schema(strict=True)
         ),
+    ),
+    PlainSerializer(
+        lambda time: time.isoformat() if isinstance(time, datetime) else time, when_used="json"
     ),
     WithJsonSchema(
         {

@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from hedgeroute.app.day.view import view
+from hedgeroute.app.errors import Fault, RequestError
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.keeping.keeper import Keeper
 from hedgeroute.app.keeping.moves import preview
@@ -17,6 +18,8 @@ from hedgeroute.app.store.database import Database, database_url
 from hedgeroute.app.store.logs import Logs
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
+from tests.support.builders import request
+from tests.support.conditions import EXACT
 
 _IDS = itertools.count()
 
@@ -25,8 +28,14 @@ def event(kind: str, at: Any, **fields: Any) -> Json:
     return {"id": f"e{next(_IDS)}", "type": kind, "at": at, **fields}
 
 
-def opening_of(request: Json) -> Json:
-    return {key: value for key, value in request.items() if key != "now"}
+def exact_day(*args: Any, **fields: Any) -> Json:
+    """One that can be followed on paper: no delays are expected, and vehicles set off at once."""
+    usual = {"uncertainty": EXACT, "options": {"policy": "myopic", "engine": "fast"}}
+    return request(*args, **usual | fields)  # type: ignore[no-untyped-call,no-any-return]
+
+
+def opening_of(asked: Json) -> Json:
+    return {key: value for key, value in asked.items() if key != "now"}
 
 
 def _as_sent(document: Any) -> Any:
@@ -45,8 +54,28 @@ class Desk:
         self.keeper = Keeper(Logs(self.database), self.service)
         self.planner = DayPlanner(self.keeper, self.service)
 
-    def open(self, request: Json) -> int:
-        return self.keeper.open(self.name, _as_sent(opening_of(request)))
+    def open(self, asked: Json) -> int:
+        return self.keeper.open(self.name, _as_sent(opening_of(asked)))
+
+    def start(self, *args: Any, **fields: Any) -> Any:
+        """Open an exact day, and give its first plan."""
+        self.open(exact_day(*args, **fields))
+        return self.plan(0)
+
+    def refusal(self, kind: str, at: Any, **fields: Any) -> Fault:
+        """The first fault of an event, which must be refused and change nothing."""
+        before = self.view()
+        try:
+            self.tell(kind, at, **fields)
+        except RequestError as error:
+            assert self.view() == before
+            return error.errors[0]
+        raise AssertionError("it was accepted")
+
+    def attention(self, now: float) -> list[tuple[str, Any]]:
+        return [
+            (e["code"], e.get("customer") or e.get("vehicle")) for e in self.view(now)["attention"]
+        ]
 
     def send(self, *events: Json) -> int:
         return self.keeper.tell(self.name, _as_sent({"events": events}))

@@ -64,9 +64,16 @@ def serving(
     )  # under the server's variables, so that the two never race
     with (
         tempfile.NamedTemporaryFile() as log,
+        tempfile.TemporaryDirectory() as data,  # never the user's own kept days
         httpx.Client(base_url=url, timeout=120, trust_env=False, limits=limits) as client,
         psutil.Popen(
-            command, env=os.environ | variables, cwd=ROOT, stdout=log, stderr=log
+            command,
+            env=os.environ
+            | {"HEDGEROUTE_DATABASE_URL": f"sqlite:///{data}/days.sqlite"}
+            | variables,
+            cwd=ROOT,
+            stdout=log,
+            stderr=log,
         ) as process,
     ):
         server = Server(process, url, client, Path(log.name))

@@ -18,6 +18,9 @@ FROM python:3.11-slim-bookworm
 COPY --from=build /opt/venv /opt/venv
 COPY --from=build /opt/compiled /opt/compiled
 ENV PATH=/opt/venv/bin:$PATH NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/tmp/compiled HEDGEROUTE_HOST=0.0.0.0
+RUN install -d -o 10001 -g 10001 -m 700 /data
+ENV XDG_DATA_HOME=/data
+VOLUME /data
 USER 10001:10001
 EXPOSE 8000
 # Not urllib, which would send even this through HTTP_PROXY.

@@ -1,6 +1,7 @@
-# docker compose up                    the service
-# docker compose --profile roads up    with OSRM; see docs/roads.md
-# docker compose --profile cluster up  with Dask; see docs/operations.md
+# docker compose up                     the service
+# docker compose --profile postgres up  with PostgreSQL; see docs/store.md
+# docker compose --profile roads up     with OSRM; see docs/roads.md
+# docker compose --profile cluster up   with Dask; see docs/operations.md
 
 x-hedgeroute: &hedgeroute
   build: .
@@ -13,10 +14,13 @@ x-hedgeroute: &hedgeroute
 services:
   hedgeroute:
     <<: *hedgeroute
+    volumes: ["days:/data"]
+    # Before you publish it beyond 127.0.0.1, set HEDGEROUTE_API_KEY.
     ports: ["127.0.0.1:${HEDGEROUTE_PORT:-8000}:${HEDGEROUTE_PORT:-8000}"]
     # The longest call is 1.2 times HEDGEROUTE_MAX_TIME_LIMIT. An idle service stops at once.
     stop_grace_period: 370s
     depends_on:  # so that these stop after it, and calls in flight still have them
+      postgres: {condition: service_healthy, required: false}
       osrm: {condition: service_started, required: false}
       worker: {condition: service_started, required: false}
     environment:  # an empty value leaves the default
@@ -27,6 +31,9 @@ services:
       HEDGEROUTE_CONCURRENT_CALLS: ${HEDGEROUTE_CONCURRENT_CALLS:-}
       HEDGEROUTE_QUEUE: ${HEDGEROUTE_QUEUE:-}
       HEDGEROUTE_API_KEY: ${HEDGEROUTE_API_KEY:-}
+      HEDGEROUTE_DATABASE_URL: ${HEDGEROUTE_DATABASE_URL:-}
+      HEDGEROUTE_TRUSTED_NETWORK: ${HEDGEROUTE_TRUSTED_NETWORK:-true}  # since `ports` is loopback
+      HEDGEROUTE_HOST_NAMES: ${HEDGEROUTE_HOST_NAMES:-}
       HEDGEROUTE_LOG_LEVEL: ${HEDGEROUTE_LOG_LEVEL:-}
       HEDGEROUTE_TILE_URL: ${HEDGEROUTE_TILE_URL:-}
       HEDGEROUTE_TILE_CREDIT: ${HEDGEROUTE_TILE_CREDIT:-}
@@ -56,6 +63,22 @@ services:
       HEDGEROUTE_MAX_UNPACKED_BYTES: ${HEDGEROUTE_MAX_UNPACKED_BYTES:-}
       HEDGEROUTE_MAX_UPLOAD_ROWS: ${HEDGEROUTE_MAX_UPLOAD_ROWS:-}
       HEDGEROUTE_MAX_BACKTEST_DAYS: ${HEDGEROUTE_MAX_BACKTEST_DAYS:-}
+      HEDGEROUTE_MAX_DAYS: ${HEDGEROUTE_MAX_DAYS:-}
+      HEDGEROUTE_MAX_DAY_ORDERS: ${HEDGEROUTE_MAX_DAY_ORDERS:-}
+      HEDGEROUTE_MAX_DAY_ENTRIES: ${HEDGEROUTE_MAX_DAY_ENTRIES:-}
+      HEDGEROUTE_MAX_BATCH_EVENTS: ${HEDGEROUTE_MAX_BATCH_EVENTS:-}
+      HEDGEROUTE_MAX_BATCH_BYTES: ${HEDGEROUTE_MAX_BATCH_BYTES:-}
+      HEDGEROUTE_MAX_STREAMS: ${HEDGEROUTE_MAX_STREAMS:-}
+
+  postgres:
+    profiles: [postgres]
+    image: postgres:17
+    environment:
+      POSTGRES_USER: hedgeroute
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-}  # it does not start without one
+    volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck: {test: [CMD, pg_isready, --host, 127.0.0.1], interval: 2s, retries: 30}
+    restart: unless-stopped
 
   osrm:
     profiles: [roads]
@@ -84,3 +107,7 @@ services:
     restart: unless-stopped  # and not on-failure: it exits with 0 when its scheduler stops
     healthcheck: {disable: true}
     depends_on: [scheduler]
+
+volumes:
+  days:
+  postgres:

@@ -48,23 +48,25 @@ def kills(databases: Databases, quick: bool) -> Rows:
 
 
 def storing(databases: Databases, quick: bool) -> Rows:
-    """Events come at a steady rate, and each is timed from when it was due to be sent."""
+    """One caller sends single events at a steady rate, so a slow one makes the next ones wait."""
     sizes = [(20, 5, 300)] if quick else [(132, 12, 6000), (1300, 120, 20_100)]
     for name, new in databases.items():
         for orders, vehicles, events in sizes:
             opening = busy_day(orders, vehicles)
             with serving(workers=2, database_url=new()) as server:
                 server.client.put("/v1/days/busy", json=opening).raise_for_status()
-                took, plans = _store_while_planning(server, islice(traffic(opening), events))
+                times, plans = _store_while_planning(server, islice(traffic(opening), events))
+            took, with_waiting = np.array(times).T
             early, late = (np.median(part) for part in (took[100:300], took[-200:]))
             yield (
                 f"{events:,} events while {plans} plans of {orders:,} orders are made, {name}",
                 f"median {np.median(took):.1f} ms, p99 {np.percentile(took, 99):.0f}, slowest "
-                f"{max(took):.0f}. Median {early:.1f} around the 200th, {late:.1f} at the end",
+                f"{max(took):.0f}. Median {early:.1f} around the 200th, {late:.1f} at the end. "
+                f"With the caller's own backlog, p99 {np.percentile(with_waiting, 99):.0f}",
             )
 
 
-def _store_while_planning(server: Server, events: Iterator[Json]) -> tuple[list[float], int]:
+def _store_while_planning(server: Server, events: Iterator[Json]) -> tuple[list[list[float]], int]:
     is_over, latest, took = threading.Event(), OPENS, []
 
     def plan_on_and_on() -> int:
@@ -80,8 +82,9 @@ def _store_while_planning(server: Server, events: Iterator[Json]) -> tuple[list[
             for number, event in enumerate(events):
                 due = began + number / _EVENTS_A_SECOND
                 time.sleep(max(due - time.perf_counter(), 0))
+                sent = time.perf_counter()
                 _tell(server, "busy", [event])
-                took.append(1000 * (time.perf_counter() - due))
+                took.append([1000 * (time.perf_counter() - since) for since in (sent, due)])
                 latest = event["at"]
         finally:
             is_over.set()

@@ -30,8 +30,16 @@ def test_compose_passes_on_every_setting():
     names = [f"HEDGEROUTE_{name.upper()}" for name in Settings.model_fields]
     assert SERVICES["hedgeroute"]["environment"] == {name: f"${{{name}:-}}" for name in names} | {
         "HEDGEROUTE_HOST": "0.0.0.0",
+        "HEDGEROUTE_TRUSTED_NETWORK": "${HEDGEROUTE_TRUSTED_NETWORK:-true}",
         "HEDGEROUTE_PORT": "${HEDGEROUTE_PORT:-8000}",
     }
+
+
+def test_kept_days_lie_in_volumes():
+    folder = re.search(r"XDG_DATA_HOME=(\S+)", (ROOT / "Dockerfile").read_text())[1]
+    mounts = dict(SERVICES[name]["volumes"][0].split(":") for name in ("hedgeroute", "postgres"))
+    assert mounts["days"] == folder
+    assert mounts.keys() == yaml.safe_load(COMPOSE.read_text())["volumes"].keys()
 
 
 def test_the_longest_call_can_finish_on_stop():

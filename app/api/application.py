@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import sys
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
 
@@ -34,6 +35,9 @@ def create_app(settings: Settings) -> FastAPI:
             # A large history is a million new objects; collecting as usual doubled its time.
             gc.freeze()
             gc.set_threshold(200_000, 10, 10)
+            # Storing an event gives the interpreter up some twenty times, and a plan's thread
+            # would keep it for 5 ms each time.
+            sys.setswitchinterval(0.0002)
             logs.log.info("ready", extra={"fields": {"workers": runtime.workers().count}})
             async with wall_clock.ticking(runtime):
                 yield

@@ -19,6 +19,7 @@ from hedgeroute.app.files.json_text import json_bytes
 from hedgeroute.app.store.logs import Entry, Head
 
 _POLL = 0.15  # seconds; other services add to the log too
+_PAST_THE_END = 2**62
 _KEEP_ALIVE, _SLOWEST_READER = 10, 60  # seconds
 _STREAM: dict[int | str, dict[str, Any]] = {
     200: {
@@ -29,6 +30,13 @@ _STREAM: dict[int | str, dict[str, Any]] = {
 }
 
 router = APIRouter(prefix="/v1/days", dependencies=[Depends(guard_days)], tags=["kept days"])
+
+
+@router.head("/{day}/log", include_in_schema=False)
+async def find_day_log(runtime: CurrentRuntime, day: DayName) -> Response:
+    """The stream's status, without the stream."""
+    await stored(runtime, lambda: _page(runtime, day, _PAST_THE_END))
+    return Response(media_type="text/event-stream")
 
 
 @router.get(
@@ -45,7 +53,7 @@ async def follow_day_log(
     """The day's events and plans, in the order in which they were stored."""
     with ExitStack() as held:
         held.enter_context(runtime.streams.admitted())
-        head, _ = await stored(runtime, lambda: _page(runtime, day, 2**62))
+        head, _ = await stored(runtime, lambda: _page(runtime, day, _PAST_THE_END))
         return _LogResponse(_messages(runtime, head, last_event_id, follow), held.pop_all())
 
 

@@ -56,6 +56,7 @@ DayName = Annotated[str, Depends(_day_name)]
 AtTime = Annotated[wire.AtTime, Depends(_at_time)]
 
 
+@router.head("", include_in_schema=False)
 @router.get("", response_model=wire.DayList, responses=refusals(401, 403, 422, 429, 503))
 async def list_days(
     runtime: CurrentRuntime,
@@ -160,6 +161,7 @@ async def preview_move(request: Request, runtime: CurrentRuntime, day: DayName) 
             return json_response(await runtime.in_thread(work))
 
 
+@router.head("/{day}", include_in_schema=False)
 @router.get("/{day}", response_model=wire.KeptDay, responses=_REFUSALS)
 async def read_day(runtime: CurrentRuntime, day: DayName, asked: AtTime) -> Response:
     """The day as it stands. `now` defaults to the wall clock, or to the latest time it was told."""
@@ -174,12 +176,14 @@ async def read_day(runtime: CurrentRuntime, day: DayName, asked: AtTime) -> Resp
     return await stored(runtime, work)
 
 
+@router.head("/{day}/request", include_in_schema=False)
 @router.get("/{day}/request", responses={200: {"content": _REQUEST}} | _REFUSALS | refusals(409))
 async def read_day_request(runtime: CurrentRuntime, day: DayName, asked: AtTime) -> Response:
     """The body for `/v1/plan` that gives the same plan as this day's for that `now`."""
     return await stored(runtime, lambda: json_response(runtime.day_planner.request(day, asked)))
 
 
+@router.head("/{day}/orders.csv", include_in_schema=False)
 @router.get(
     "/{day}/orders.csv",
     response_class=Response,

@@ -10,7 +10,7 @@ from hedgeroute.app.day.ruler import Ruler
 from hedgeroute.app.files.json_text import Json, json_bytes
 from hedgeroute.app.schemas.request import DaySpec, Options
 from hedgeroute.app.schemas.response import Moment
-from hedgeroute.app.schemas.values import Time
+from hedgeroute.app.schemas.values import Time, let_others_run
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.solver.forecast.daily import DAY
 
@@ -64,7 +64,9 @@ class Opening:
 
     def request_keys(self, calls_today: int) -> Json:
         """Those of a plan request, but for `now`, the vehicles and the customers."""
-        keys: Json = self.terms | json.loads(zlib.decompress(self._bulk))
+        keys: Json = self.terms | json.loads(
+            zlib.decompress(self._bulk), object_hook=let_others_run
+        )
         if keys.get("forecast") and self.closes - self.opens <= DAY:  # else it is several days
             keys["forecast"]["calls_today"] = calls_today
         return keys

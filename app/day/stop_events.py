@@ -194,6 +194,7 @@ def _place(day: Day, vehicle: Vehicle, done: Leg) -> None:
     at = done.finished_at or 0.0
     others = [leg for leg in vehicle.legs if leg.number != done.number]
     first, last = _open_ranks(others, at)
+    last = min(last, len(others) - (vehicle.broke_at is not None))  # it ends where it broke down
     ranks = (rank for rank, leg in enumerate(vehicle.legs) if leg.number == done.number)
     rank = next(ranks, None)
     if rank == first:

@@ -44,6 +44,7 @@ class Keeper:
         entry = Entry.of(0, "opened", opening, "opened", digest_of(opening))
         due = time.time() if opening.get("clock") == "wall" else None
         if self.logs.count() < self._settings.max_days and self.logs.create(name, entry, due):
+            self.memory.current(name)  # so that its first event need not wait for that
             return 0
         try:
             with self.logs.reading(name) as log:

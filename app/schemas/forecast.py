@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Required, get_args
 
-from pydantic import Field, with_config
+from pydantic import AfterValidator, Field, with_config
 from typing_extensions import TypedDict
 
 from hedgeroute.app.schemas.costs import CustomerCosts, Tolerance, Value
@@ -19,6 +19,7 @@ from hedgeroute.app.schemas.values import (
     Skills,
     Span,
     Time,
+    let_others_run,
 )
 
 MOST_DAY_SPREAD = 5
@@ -161,7 +162,7 @@ class Source(TypedDict, total=False):
 class Forecast(Message):
     """What may still be called in: either or both of these."""
 
-    history: list[PastOrder] | None = Field(
+    history: list[Annotated[PastOrder, AfterValidator(let_others_run)]] | None = Field(
         None, fail_fast=True, description="Past orders, with their times on today's clock."
     )
     sources: list[Source] | None = Field(

@@ -12,6 +12,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
+from sqlalchemy.engine.interfaces import DBAPIConnection
 
 from hedgeroute.app.errors import RequestError, refusal
 from hedgeroute.app.settings import Settings
@@ -25,6 +26,11 @@ _POSTGRESQL_OPTIONS = {
     "keepalives_interval": 1,
     "tcp_user_timeout": 2000 * _WAIT,
 }
+# Or a service whose machine has vanished would keep its locks for hours.
+_POSTGRESQL_SESSION = (
+    f"SET tcp_keepalives_idle = {_WAIT}; SET tcp_keepalives_interval = 1; "
+    f"SET tcp_keepalives_count = {_WAIT}; SET lock_timeout = '{2 * _WAIT}s'"
+)
 _ONE_MIGRATION = threading.Lock()  # Alembic keeps its context in a global
 
 log = logging.getLogger("hedgeroute")
@@ -56,26 +62,18 @@ class Database:
     def __init__(self, url: URL, connections: int) -> None:
         self._file = Path(url.database or "") if url.drivername == "sqlite" else None
         self._is_migrated = False
+        self._inode: int | None = None
         if self._file:
             # SQLite has one writer at a time, and a pool of one is a fairer queue than its own.
             self._readers, self._writers = _sqlite(url, connections), _sqlite(url, 1)
         else:
-            options = {k: v for k, v in _POSTGRESQL_OPTIONS.items() if k not in url.query}
-            self._writers = create_engine(
-                url,
-                connect_args=options,
-                pool_size=connections,
-                max_overflow=connections,
-                pool_timeout=_WAIT,
-                pool_pre_ping=True,
-                hide_parameters=True,
-            )
+            self._writers = _postgresql(url, connections)
             self._readers = self._writers.execution_options(isolation_level="AUTOCOMMIT")
 
     @property
     def may_hold_days(self) -> bool:
         """A service that keeps none should leave no file behind."""
-        return self._file is None or self._file.exists()
+        return self._file is None or self._inode is not None or self._file.exists()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -109,6 +107,8 @@ class Database:
     @contextmanager
     def _faults_as_refusals(self) -> Iterator[None]:
         try:
+            if self._file:
+                self._follow_file(self._file)
             if not self._is_migrated:
                 self._migrate()
             yield
@@ -116,10 +116,16 @@ class Database:
             self._is_migrated = False  # it may come back empty, or from an older backup
             raise _unavailable(error) from None
 
+    def _follow_file(self, file: Path) -> None:
+        """An open connection would go on writing to a file that has been deleted or replaced."""
+        if self._inode is None and not file.exists():
+            file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            file.touch(mode=0o600)
+        if (inode := file.stat().st_ino) != self._inode:
+            self.close()
+            self._inode, self._is_migrated = inode, False
+
     def _migrate(self) -> None:
-        if self._file:
-            self._file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._file.touch(mode=0o600) if not self._file.exists() else None
         config = Config()
         config.set_main_option("script_location", f"{__package__}:migrations")
         with self._transaction() as connection:
@@ -154,6 +160,24 @@ def _sqlite(url: URL, connections: int) -> Engine:
     def set_up(connection: sqlite3.Connection, _: object) -> None:
         for pragma in _SQLITE_PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgresql(url: URL, connections: int) -> Engine:
+    engine = create_engine(
+        url,
+        connect_args={k: v for k, v in _POSTGRESQL_OPTIONS.items() if k not in url.query},
+        pool_size=connections,
+        max_overflow=connections,
+        pool_timeout=_WAIT,
+        hide_parameters=True,
+    )
+
+    @event.listens_for(engine, "connect")
+    def set_up(connection: DBAPIConnection, _: object) -> None:
+        connection.cursor().execute(_POSTGRESQL_SESSION)
+        connection.commit()
 
     return engine
 

@@ -12,6 +12,7 @@ from sqlalchemy.exc import IntegrityError
 
 from hedgeroute.app.errors import RequestError, refusal, shown
 from hedgeroute.app.files.json_text import json_bytes
+from hedgeroute.app.schemas.values import let_others_run
 from hedgeroute.app.store.database import Database
 from hedgeroute.app.store.tables import DAYS, ENTRIES
 
@@ -69,7 +70,7 @@ class Entry(NamedTuple):
     @property
     def body(self) -> Any:
         """Its JSON."""
-        return json.loads(zlib.decompress(self.packed))
+        return json.loads(zlib.decompress(self.packed), object_hook=let_others_run)
 
 
 class Log:

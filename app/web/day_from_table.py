@@ -1,7 +1,7 @@
 """An order table as the start of a kept day, for the page's form."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from hedgeroute.app.settings import Settings
 from hedgeroute.app.web.wording import as_field, refusals_in_fields
 from hedgeroute.solver.forecast.daily import DAY
 
+_UNDATED = date(1971, 1, 1)  # stands for today, in a row without a date
+_ABOUT_CALLS = (LABELS["called_at"], LABELS["call_date"])
+
 
 @dataclass(frozen=True)
 class TableDay:
@@ -34,44 +37,47 @@ class TableDay:
 def day_from_table(table: bytes, query: DayTableQuery, settings: Settings) -> TableDay:
     """Times of day are carried over to the day that begins at the query's `midnight`."""
     with refusals_in_fields():
-        layout = find_layout(table, query, settings)
-        has_calls = not _assume_early_calls(layout, query.midnight)
+        layout, has_calls = _layout(table, query, settings)
         reading = read_layout(layout, query, as_field)
         if reading.refusal:
             raise reading.refusal
-    orders, last = reading.orders, reading.orders.days[-1]
-    today = orders.pick(orders.day == last.toordinal())
-    past = orders.without_days([last.toordinal(), *whole_days.stub_days(orders)])
-    notes = [f"Orders for the day: {len(today):,}, from the table's rows for {last}."]
+    orders, last = reading.orders, reading.orders.days[-1].toordinal()
+    todays = [last, _UNDATED.toordinal()]
+    today = orders.pick(np.isin(orders.day, todays))
+    past = orders.without_days([*todays, *whole_days.stub_days(orders)])
+    dated = f", from the table's rows for {orders.days[-1]}" * (len(today) < len(orders))
+    notes = [f"Orders for the day: {len(today):,}{dated}."]
     if has_history := has_calls and len(past) > 0:
         notes.append(f"The forecast is made from {len(past):,} orders of the days before.")
     else:
-        notes.append(
-            "There is no forecast, which takes earlier days with the times of their calls."
-        )
+        notes.append("There is no forecast. That takes earlier days, with the times of the calls.")
+    columns = (line for line in reading.summary[1:] if not line.startswith(_ABOUT_CALLS))
     return TableDay(
         _customers(today, query),
         fit_orders(past, query.midnight) if has_history else None,
         [_depot(orders, name) for name in orders.depot_ids or [""]],
-        [
-            *notes,
-            *reading.warnings,
-            *(line for line in reading.summary[1:] if has_calls or LABELS["called_at"] not in line),
-        ],
+        [*notes, *reading.warnings, *columns],
     )
 
 
-def _assume_early_calls(layout: Layout, midnight: datetime) -> bool:
-    """A list of today's orders need not say when they came in."""
+def _layout(table: bytes, query: DayTableQuery, settings: Settings) -> tuple[Layout, bool]:
+    """A list of today's orders need not have dates, or say when they came in. Its earliest time is
+    then a window's start, and no call.
+    """
+    layout = find_layout(table, query, settings)
+    uncalled = query.model_copy(update={"column": [*query.column, "called_at="]})
+    listed, call = find_layout(table, uncalled, settings), layout.choice.columns.get("called_at")
+    start = listed.choice.columns.get("window_start")
+    has_calls = call is not None and not (start and start.indices[-1] in call.indices)
+    layout = layout if has_calls else listed
     choice = layout.choice
-    fault = choice.problem.errors[0] if choice.problem else None
-    if not fault or (fault["code"], fault["path"]) != ("missing_column", "called_at"):
-        return False
-    place = choice.columns.get("lat") or choice.columns["y"]
-    early = f"{midnight:%Y-%m-%d} 00:00:01"
-    choice.columns["called_at"] = Column(place.indices[:1], place.title, lambda _: early)
-    choice.problem = None
-    return True
+    if place := choice.columns.get("lat") or choice.columns.get("y"):
+        for name, text in (("call_date", f"{_UNDATED}"), ("called_at", "00:00:01")):
+            constant = Column(place.indices[:1], place.title, lambda _, text=text: text)
+            choice.columns.setdefault(name, constant)
+    if choice.problem and choice.problem.errors[0]["path"] == "called_at" and not has_calls:
+        choice.problem = None
+    return layout, has_calls
 
 
 def _customers(orders: PastOrders, query: DayTableQuery) -> list[Json]:

@@ -1,6 +1,7 @@
 """The web page in a real Chromium, at a desktop's width and a phone's."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -8,6 +9,8 @@ from playwright.sync_api import expect, sync_playwright
 
 NASTY = "<img src=x onerror=alert(1)><script>alert(1)</script>"
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 700}
+TABLET = {"width": 820, "height": 1180}
+_IS_MEANT = re.compile("a status of|ERR_INTERNET_DISCONNECTED")
 expect.set_options(timeout=60_000)
 
 
@@ -30,13 +33,13 @@ def page(browser, server, viewport):
     """Fails the test on a console error, a dialog, a request that leaves the machine, or a page
     that is wider than the screen.
     """
-    page, complaints = browser.new_page(viewport=viewport), []
+    page, complaints = browser.new_page(viewport=viewport, has_touch=viewport == TABLET), []
     local = ("http://127.0.0.1:", "data:", "blob:")
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("dialog", lambda dialog: complaints.append(dialog.message))
     page.on(
         "console",
-        lambda m: m.type == "error" and "a status of" not in m.text and complaints.append(m.text),
+        lambda m: m.type == "error" and not _IS_MEANT.search(m.text) and complaints.append(m.text),
     )
     page.on("response", lambda r: r.status in (404, 500) and complaints.append(r.url))
     page.on("request", lambda r: r.url.startswith(local) or complaints.append(r.url))

@@ -69,6 +69,8 @@ def test_the_log_streams_resumes_and_ends_with_its_day(server, opened):
 def test_a_name_is_any_line_of_text(server, opened):
     name = "Früh <b> 100% ?#'; --"
     assert server.client.get(opened(request(), name)).json()["day"] == name
+    routes = ("", "/log", "/orders.csv", "/request?now=0")
+    assert {server.client.head(f"/v1/days/{quote(name)}{r}").status_code for r in routes} == {200}
     assert name in [day["day"] for day in server.client.get("/v1/days").json()["days"]]
     assert server.client.put("/v1/days/a%00b", json=opening_of(request())).status_code == 422
 

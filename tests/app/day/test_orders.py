@@ -311,3 +311,10 @@ def test_a_time_in_milliseconds_is_refused(desk):
 def test_small_values_do_not_spoil_the_day_once_the_large_one_is_gone(desk):
     desk.start([customer("large", 1000, value=90_000), customer("small", 9000, value=500)])
     assert [entry["reason"] for entry in desk.plan(1)["unserved"]] == ["not_worth_it"]
+
+
+def test_a_vehicle_ends_where_it_broke_down_though_a_stop_ended_at_that_moment(desk):
+    desk.start(PICKUPS[:1])
+    desk.tell("breakdown", 500, vehicle="v1", location=at(3100))
+    desk.tell("served", 500, vehicle="v1", customer="a")
+    assert desk.state(500)["location"] == at(3100)

@@ -62,3 +62,12 @@ def test_another_kind_of_url_is_refused_without_its_password(url):
     with pytest.raises(RequestError, match="HEDGEROUTE_DATABASE_URL") as caught:
         url_of(Settings(database_url=url))
     assert "sesame" not in str(caught.value)
+
+
+def test_nothing_is_acknowledged_while_the_file_is_gone(desk, tmp_path):
+    desk.start([customer("a", 1000)])
+    file = (tmp_path / "days.sqlite").rename(tmp_path / "moved")
+    with pytest.raises(RequestError, match="cannot be reached"):
+        desk.tell("cancelled", 0, customer="a")
+    file.rename(tmp_path / "days.sqlite")
+    assert desk.tell("cancelled", 0, customer="a") == 2

@@ -2,6 +2,9 @@
 
 import json
 import re
+import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -14,7 +17,7 @@ MANUAL = "".join(page.read_text() for page in PAGES)
 INTEGRATION = (ROOT / "docs/integration.md").read_text()
 FIRST, PLAN, REFUSAL = map(json.loads, re.findall(r"```json\n(.*?)```", INTEGRATION, re.S))
 # These never reach a caller of the service: they end a command, or the caller has gone.
-NOT_OVER_HTTP = {"bad_setting", "hung_up", "no_coordinates", "unwritable_file"}
+NOT_OVER_HTTP = {"bad_setting", "hung_up", "unwritable_file"}
 
 
 def test_the_first_request_gets_the_plan_that_is_shown():
@@ -100,6 +103,38 @@ def test_the_table_is_read_as_shown(command, tmp_path):
     (tmp_path / "trips.csv").write_text(table)
     done = command("read", tmp_path / "trips.csv")
     assert (done.stdout, done.stderr) == (clean, account)
+
+
+def run_shell(script, server):
+    """Each command's output."""
+    script = script.replace("http://127.0.0.1:8000", server.url).replace("\ncurl", "\necho ---; curl")
+    script = "curl() { command curl --noproxy '*' -sS --fail-with-body \"$@\"; }\n" + script
+    done = subprocess.run(["bash", "-ec", script], cwd=ROOT, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout.split("---\n")[1:]
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="it runs the manual's curl lines")
+def test_the_kept_day_goes_as_shown(server):
+    _, first, _, _, day, booking, log = run_shell("".join(blocks_of("days.md", "sh")[:-1]), server)
+    shown, refusal = map(json.loads, blocks_of("days.md", "json"))
+    day, [van, _] = json.loads(day), json.loads(first)["routes"]
+    assert [stop["kind"] for stop in van["locked"]] == ["depot", "visit"]
+    assert day["version"] == shown["version"] and json.loads(booking)["booked"]
+    assert all(a.items() <= b.items() for a, b in zip(shown["orders"], day["orders"], strict=True))
+    assert day["plan"]["routes"][1]["locked"][0]["kind"] == "collect"
+    assert blocks_of("days.md", "text")[0] in log
+    typo = {"id": "3", "type": "cancelled", "at": 29800, "customer": "bakry"}
+    assert server.client.post("/v1/days/monday/events", json={"events": [typo]}).json() == refusal
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="it runs the README's curl lines")
+def test_the_readmes_day_and_its_program_run(server):
+    script = blocks_of("../README.md", "sh")[1]
+    program = f"echo ---; {sys.executable} examples/kept_day.py {server.url}"
+    *_, mended, printed = run_shell(script.replace(".venv/bin/python examples/kept_day.py", program), server)
+    assert json.loads(mended)["routes"][1]["locked"][0]["kind"] == "collect"
+    assert printed.count(" served by ") == 3
 
 
 def test_every_error_and_warning_code_is_documented():

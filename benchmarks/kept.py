@@ -1,6 +1,6 @@
 """Kept days under load, on SQLite and on a PostgreSQL that it starts itself.
 
-python -m benchmarks.kept [kills] [storing] [many] [planning] [board]
+python -m benchmarks.kept [kills] [storing] [many] [replaying] [planning] [board]
 """
 
 import json
@@ -12,7 +12,8 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from itertools import count, cycle, islice
+from itertools import count, islice
+from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import sync_playwright
@@ -92,37 +93,63 @@ def _store_while_planning(server: Server, events: Iterator[Json]) -> tuple[list[
 
 
 def many(databases: Databases, quick: bool) -> Rows:
-    """Each day's batches go to the two services in turn, so each must catch up every time."""
-    days, seconds, callers = (4, 2, 2) if quick else (50, 240, 10)
-    if "PostgreSQL" not in databases:
-        return
-    url, opening = databases["PostgreSQL"](), busy_day(132, 12)
-    with serving(workers=1, database_url=url) as one, serving(workers=1, database_url=url) as other:
-        for day in range(days):
-            one.client.put(f"/v1/days/{day}", json=opening).raise_for_status()
-        ends = time.monotonic() + seconds
+    """Days that only grow, and days that are replaced after the events of 132 orders."""
+    days, seconds = (4, 1) if quick else (50, 180)
+    kinds = {"that only grow": 10**9, "replaced after 2,000 events": 200}
+    for kind, batches in kinds.items() if "PostgreSQL" in databases else ():
+        settings: Json = {"workers": 1, "database_url": databases["PostgreSQL"]()}
+        with serving(**settings) as one, serving(**settings) as other:
+            ends, callers = time.monotonic() + seconds, min(days, 10)
+            with ThreadPoolExecutor(callers) as threads:
+                shares = (range(first, days, callers) for first in range(callers))
+                feeding = [threads.submit(_feed, [one, other], s, batches, ends) for s in shares]
+                memory = []
+                for _ in range(4):
+                    time.sleep(seconds / 4)
+                    memory.append(f"{one.process.memory_info().rss / 1e6:.0f}")
+        yield (
+            f"{days} days {kind}, on 2 services for {seconds} s, in batches of 10",
+            f"{sum(caller.result() for caller in feeding) / seconds:,.0f} events a second. "
+            f"A service's MB after each quarter: {', '.join(memory)}",
+        )
 
-        def feed(first: int) -> int:
-            streams = [(f"{d}", traffic(opening, d), cycle([one, other])) for d in range(days)]
-            sent = 0
-            for day, events, servers in cycle(streams[first::callers]):
-                if time.monotonic() > ends:
-                    break
-                _tell(next(servers), day, [*islice(events, 10)])
-                sent += 10
-            return sent
 
-        with ThreadPoolExecutor(callers) as threads:
-            feeding, memory = threads.map(feed, range(callers)), []
-            for _ in range(4):
-                time.sleep(seconds / 4)
-                memory.append(one.process.memory_info().rss / 1e6)
-            sent = sum(feeding)
-        stored = sum(day["version"] for day in other.client.get("/v1/days").json()["days"])
+def _feed(servers: list[Server], days: range, batches: int, ends: float) -> int:
+    """Each day's batches go to the services in turn, so each must catch up every time."""
+    opening, streams, sent = busy_day(132, 12), {}, 0
+    for turn in count():
+        server, batch = servers[turn % len(servers)], turn % batches
+        for day in days:
+            if time.monotonic() > ends:
+                return sent
+            if batch == 0:
+                server.client.delete(f"/v1/days/{day}")
+                server.client.put(f"/v1/days/{day}", json=opening).raise_for_status()
+                streams[day] = traffic(opening, day)
+            if _tell(server, f"{day}", [*islice(streams[day], 10)]) != 10 * (batch + 1):
+                raise SystemExit(f"FAILED: day {day} has lost or doubled an event")
+            sent += 10
+    return sent
+
+
+def replaying(databases: Databases, quick: bool) -> Rows:
+    """The first call after a restart."""
+    orders, vehicles, events, plans = (20, 5, 100, 1) if quick else (1300, 120, 20_000, 16)
+    opening, url = busy_day(orders, vehicles, effort=0.1), databases["SQLite"]()
+    with serving(workers=2, database_url=url) as server:
+        server.client.put("/v1/days/old", json=opening).raise_for_status()
+        stream = traffic(opening)
+        for _ in range(plans):
+            _tell(server, "old", batch := [*islice(stream, events // plans)])
+            _plan(server, "old", batch[-1]["at"])
+    with serving(workers=1, database_url=url) as server:
+        began = time.perf_counter()
+        server.client.get("/v1/days/old").raise_for_status()
+        seconds = time.perf_counter() - began
+    megabytes = Path(url.removeprefix("sqlite:///")).stat().st_size / 1e6
     yield (
-        f"{days} days on 2 services for {seconds} s, in batches of 10",
-        f"{sent / seconds:,.0f} events a second; {sent:,} sent and {stored:,} stored. A service's "
-        f"MB after each quarter: {', '.join(f'{size:.0f}' for size in memory)}",
+        f"Replaying {events:,} events and {plans} plans of a day of {orders:,} orders",
+        f"{seconds:.1f} s, from a file of {megabytes:.1f} MB",
     )
 
 
@@ -190,7 +217,7 @@ def board(databases: Databases, quick: bool) -> Rows:
         )
 
 
-PARTS = {part.__name__: part for part in (kills, storing, many, planning, board)}
+PARTS = {part.__name__: part for part in (kills, storing, many, replaying, planning, board)}
 
 
 def main() -> None:

@@ -107,9 +107,13 @@ def test_the_table_is_read_as_shown(command, tmp_path):
 
 def run_shell(script, server):
     """Each command's output."""
-    script = script.replace("http://127.0.0.1:8000", server.url).replace("\ncurl", "\necho ---; curl")
+    script = script.replace("http://127.0.0.1:8000", server.url).replace(
+        "\ncurl", "\necho ---; curl"
+    )
     script = "curl() { command curl --noproxy '*' -sS --fail-with-body \"$@\"; }\n" + script
-    done = subprocess.run(["bash", "-ec", script], cwd=ROOT, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        ["bash", "-ec", script], cwd=ROOT, capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout.split("---\n")[1:]
 
@@ -132,7 +136,9 @@ def test_the_kept_day_goes_as_shown(server):
 def test_the_readmes_day_and_its_program_run(server):
     script = blocks_of("../README.md", "sh")[1]
     program = f"echo ---; {sys.executable} examples/kept_day.py {server.url}"
-    *_, mended, printed = run_shell(script.replace(".venv/bin/python examples/kept_day.py", program), server)
+    *_, mended, printed = run_shell(
+        script.replace(".venv/bin/python examples/kept_day.py", program), server
+    )
     assert json.loads(mended)["routes"][1]["locked"][0]["kind"] == "collect"
     assert printed.count(" served by ") == 3
 

@@ -1,29 +1,34 @@
 """What users saved with a release opens whole in every later one.
 
-`stored/N` holds files of release N. They are never edited: each release gets a new folder.
+`stored/N` holds files of release N, and `stored/kept-N` a database of kept days at migration N,
+with what it answered. They are never edited: each release gets a new folder.
 """
 
 import json
 import math
+import shutil
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from alembic import command
+from sqlalchemy import MetaData, create_engine, make_url
 
 import hedgeroute
 from hedgeroute.app.schemas.days import StoredDay
 from hedgeroute.app.schemas.forecast import Forecast
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
+from hedgeroute.app.store.database import migration_config
 from hedgeroute.app.studies.play import play
 from hedgeroute.solver.model.risk import EXACT
 from tests.support.audit import audit
-from tests.support.builders import at, problem_of, request
+from tests.support.builders import at, problem_of, request, tours
 from tests.support.days import QUICK, days_of
 
 STORED = Path(__file__).parent / "stored"
 each_version = pytest.mark.parametrize(
-    "folder", sorted(STORED.iterdir()), ids=lambda path: path.name
+    "folder", sorted(STORED.glob("[0-9]*")), ids=lambda path: path.name
 )
 
 
@@ -119,3 +124,32 @@ def test_a_plain_day_file_plays_to_the_end():
             metres,
             metres + 50_000,
         )
+
+
+def restore(folder, url, scratch):
+    """Into PostgreSQL, the rows go into the tables as that release made them."""
+    url, copy = make_url(url), shutil.copy(folder / "days.sqlite", scratch / "days.sqlite")
+    if url.drivername == "sqlite":
+        return
+    source, target, tables = create_engine(f"sqlite:///{copy}"), create_engine(url), MetaData()
+    with source.connect() as old, target.begin() as new:
+        command.upgrade(migration_config(new), folder.name.removeprefix("kept-"))
+        tables.reflect(new)
+        for table in (t for t in tables.sorted_tables if t.name != "hedgeroute_migration"):
+            new.execute(table.insert(), old.execute(table.select()).mappings().all())
+    source.dispose()
+    target.dispose()
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.glob("kept-*")), ids=lambda path: path.name)
+def test_kept_days_open_whole_and_go_on(folder, desks, database_url, tmp_path):
+    restore(folder, database_url, tmp_path)
+    for name, answered in json.loads((folder / "answers.json").read_text()).items():
+        desk, asked = desks(database_url, name), answered["request"]
+        assert desk.request(asked["now"]) == asked
+        assert desk.statuses() == answered["statuses"]
+        assert (
+            desk.open(answered["opening"]) == desk.send(*answered["events"]) == answered["version"]
+        )
+        waiting = {customer["id"] for customer in asked["customers"]}
+        assert waiting <= {name for tour in tours(desk.plan(asked["now"])) for name in tour}

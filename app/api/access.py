@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import re
 from typing import Annotated
 
 from fastapi import Depends, Request, Security
@@ -57,7 +58,7 @@ def _require_trusted_network(request: Request, settings: Settings) -> None:
 
 def _require_our_host_name(request: Request, settings: Settings) -> None:
     """Any site can point a name of its own at this machine, and so pass for our page."""
-    host = (request.url.hostname or "").lower()
+    host = re.sub(r":\d*$", "", request.headers.get("host", "")).strip("[]").lower()
     named = settings.host_names.lower().replace(",", " ").split()
     is_private = "." not in host or host.endswith(".localhost") or address_of(host)
     if not is_private and host not in named:

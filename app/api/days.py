@@ -75,12 +75,11 @@ async def list_days(
 )
 async def open_day(request: Request, runtime: CurrentRuntime, day: DayName) -> Response:
     """Open a day. The same body again is fine, and another is a 409."""
-    queue, keeper = runtime.day_openings, runtime.keeper
-    with queue.admitted():
-        body = await read_body(request, runtime.settings)
-        async with queue.seat(_PATIENCE):
-            version = await runtime.in_thread(lambda: keeper.open(day, _json(body, runtime)))
-    return json_response(wire.Stored(version=version))
+
+    def work(body: bytes) -> Response:
+        return json_response(wire.Stored(version=runtime.keeper.open(day, _json(body, runtime))))
+
+    return await runtime.answer(request, runtime.day_openings, _PATIENCE, "max_body_bytes", work)
 
 
 @router.post(
@@ -91,13 +90,11 @@ async def open_day(request: Request, runtime: CurrentRuntime, day: DayName) -> R
 )
 async def tell_events(request: Request, runtime: CurrentRuntime, day: DayName) -> Response:
     """Say what happened. All of the events are on disk when this answers, or none."""
-    with runtime.day_calls.admitted():
-        body = await read_body(request, runtime.settings, "max_batch_bytes")
-        async with runtime.day_calls.seat(_PATIENCE):
-            version = await runtime.in_thread(
-                lambda: runtime.keeper.tell(day, _json(body, runtime))
-            )
-    return json_response(wire.Stored(version=version))
+
+    def work(body: bytes) -> Response:
+        return json_response(wire.Stored(version=runtime.keeper.tell(day, _json(body, runtime))))
+
+    return await runtime.answer(request, runtime.day_calls, _PATIENCE, "max_batch_bytes", work)
 
 
 @router.post(
@@ -151,14 +148,11 @@ async def quote_day(request: Request, runtime: CurrentRuntime, day: DayName) -> 
 async def preview_move(request: Request, runtime: CurrentRuntime, day: DayName) -> Response:
     """What would it cost to give this order to that vehicle, and which rules would it break?"""
 
-    def work() -> wire.MovePreview:
+    def work(body: bytes) -> Response:
         move = validated(wire.Move, _json(body, runtime))
-        return preview(runtime.keeper.memory.current(day)[1], move, runtime.service)
+        return json_response(preview(runtime.keeper.memory.current(day)[1], move, runtime.service))
 
-    with runtime.day_quotes.admitted():
-        body = await read_body(request, runtime.settings, "max_batch_bytes")
-        async with runtime.day_quotes.seat(_PATIENCE):
-            return json_response(await runtime.in_thread(work))
+    return await runtime.answer(request, runtime.day_quotes, _PATIENCE, "max_batch_bytes", work)
 
 
 @router.head("/{day}", include_in_schema=False)

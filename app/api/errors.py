@@ -71,4 +71,8 @@ def add_error_handlers(app: FastAPI) -> None:
         message = f"{error.detail}: {request.method} {shown(request.url.path)}. See /docs."
         response = error_response(refusal(code, message, status=error.status_code))
         response.headers.update(error.headers or {})
+        route = getattr(request.scope.get("route"), "path", "")
+        if error.status_code == 405 and (methods := app.openapi()["paths"].get(route)):
+            allowed = [*methods, *["head"] * ("get" in methods)]  # Starlette lists one route's only
+            response.headers["Allow"] = ", ".join(allowed).upper()
         return response

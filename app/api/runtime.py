@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 from fastapi import Depends, Request
 
 from hedgeroute.app.api.admission import AdmissionQueue
+from hedgeroute.app.api.body import read_body
 from hedgeroute.app.api.metrics import Metrics
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.keeping.keeper import Keeper
@@ -67,6 +68,20 @@ class Runtime:
         """Run the work off the event loop, under the same request id."""
         context = contextvars.copy_context()
         return asyncio.get_running_loop().run_in_executor(self._threads, context.run, work)
+
+    async def answer(
+        self,
+        request: Request,
+        queue: AdmissionQueue,
+        patience: float,
+        limit: str,
+        work: Callable[[bytes], Result],
+    ) -> Result:
+        """Read a body within the setting called `limit`, and work on it when its turn comes."""
+        with queue.admitted():
+            body = await read_body(request, self.settings, limit)
+            async with queue.seat(patience):
+                return await self.in_thread(lambda: work(body))
 
     def close(self) -> None:
         """Wait for running calls, then let go of OSRM and the database."""

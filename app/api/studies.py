@@ -87,11 +87,11 @@ async def read(
     request: Request, runtime: CurrentRuntime, query: Annotated[BacktestQuery, Query()]
 ) -> Response:
     """How an order table is understood, and what its backtest would assume."""
-    with runtime.previews.admitted():
-        table = await read_body(request, runtime.settings, "max_upload_bytes")
-        async with runtime.previews.seat(_PATIENCE):
-            shown = await runtime.in_thread(lambda: asdict(preview(table, query, runtime.settings)))
-            return json_response(shown)
+
+    def work(table: bytes) -> Response:
+        return json_response(asdict(preview(table, query, runtime.settings)))
+
+    return await runtime.answer(request, runtime.previews, _PATIENCE, "max_upload_bytes", work)
 
 
 @router.post("/v1/read-day", include_in_schema=False)
@@ -99,18 +99,18 @@ async def read_day_table(
     request: Request, runtime: CurrentRuntime, query: Annotated[DayTableQuery, Query()]
 ) -> Response:
     """What the page opens a day from."""
-    with runtime.previews.admitted():
-        table = await read_body(request, runtime.settings, "max_upload_bytes")
-        async with runtime.previews.seat(_PATIENCE):
-            day = await runtime.in_thread(lambda: day_from_table(table, query, runtime.settings))
-            return json_response(vars(day))
+
+    def work(table: bytes) -> Response:
+        return json_response(vars(day_from_table(table, query, runtime.settings)))
+
+    return await runtime.answer(request, runtime.previews, _PATIENCE, "max_upload_bytes", work)
 
 
 @router.post("/v1/read-opening", include_in_schema=False)
 async def read_opening(request: Request, runtime: CurrentRuntime) -> Response:
     """A plan request without its `now`. A browser would misread long ids, and other encodings."""
 
-    def work() -> Response:
+    def work(body: bytes) -> Response:
         document, _ = read_json(body, runtime.settings)
         if isinstance(document, dict):
             document.pop("now", None)
@@ -118,27 +118,23 @@ async def read_opening(request: Request, runtime: CurrentRuntime) -> Response:
         validated(DayOpening, document)
         return json_response(document)
 
-    with runtime.previews.admitted():
-        body = await read_body(request, runtime.settings)
-        async with runtime.previews.seat(_PATIENCE):
-            return await runtime.in_thread(work)
+    return await runtime.answer(request, runtime.previews, _PATIENCE, "max_body_bytes", work)
 
 
 @router.post("/v1/read-request", include_in_schema=False)
 async def read_request(request: Request, runtime: CurrentRuntime) -> Response:
     """What the page draws its answer from. A browser would misread long ids."""
 
-    def work() -> str:
+    def work(body: bytes) -> Response:
         document, _ = read_json(body, runtime.settings)
         keys = document if isinstance(document, dict) else {}
         model = next((model for key, model in _KNOWN_BY_KEY.items() if key in keys), PlanRequest)
-        asked = runtime.service.read(model, document)
-        return asked.model_dump_json(include=_DRAWN, exclude_none=True)
+        drawn = runtime.service.read(model, document).model_dump_json(
+            include=_DRAWN, exclude_none=True
+        )
+        return Response(drawn, media_type="application/json")
 
-    with runtime.previews.admitted():
-        body = await read_body(request, runtime.settings)
-        async with runtime.previews.seat(_PATIENCE):
-            return Response(await runtime.in_thread(work), media_type="application/json")
+    return await runtime.answer(request, runtime.previews, _PATIENCE, "max_body_bytes", work)
 
 
 @router.post(

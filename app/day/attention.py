@@ -9,6 +9,7 @@ from hedgeroute.app.day.state import Day, Vehicle
 from hedgeroute.app.day.timeline import TimedLeg, Timeline, timeline
 from hedgeroute.app.errors import some_of
 from hedgeroute.app.schemas.response import PlanWarning, Unserved
+from hedgeroute.app.translate.amounts import largest_amount
 
 _RISKY = 0.8  # a chance of being on time below this
 _OVERDUE = 900  # seconds by which a report, or a plan, may be late before it counts as missing
@@ -43,8 +44,7 @@ def _unserved(day: Day, entry: Unserved) -> PlanWarning:
 
 def _stranded(day: Day, vehicle: Vehicle) -> Iterator[PlanWarning]:
     line = timeline(day, vehicle)
-    depots = day.opening.depots.values()
-    is_at_depot = any(day.opening.ruler.metres(d["location"], line.place) == 0 for d in depots)
+    is_at_depot = day.opening.depot_at(line.place) is not None
     cargo = Cargo(day, vehicle, line)
     why = "has gone home" if vehicle.broke_at is None else "has broken down"
     for order in (order for order in cargo.goods if order.is_shipment or not is_at_depot):
@@ -54,8 +54,9 @@ def _stranded(day: Day, vehicle: Vehicle) -> Iterator[PlanWarning]:
         )
         yield PlanWarning(code="stranded", message=message, customer=order.id, vehicle=vehicle.id)
     load = cargo.as_state()["load"]
-    has_load = any(load.values() if isinstance(load, dict) else [load])
-    if not is_at_depot and (cargo.returns or (has_load and vehicle.broke_at is not None)):
+    if not is_at_depot and (
+        cargo.returns or (largest_amount(load) and vehicle.broke_at is not None)
+    ):
         returns = some_of([order.id for order in cargo.returns])
         message = (
             f"Vehicle {vehicle.id!r} {why} with a load of {load} for a depot"

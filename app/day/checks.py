@@ -6,7 +6,9 @@ from typing import Any
 
 from hedgeroute.app.day.happening import Happening, merged
 from hedgeroute.app.day.opening import seconds
+from hedgeroute.app.day.standing import Cargo
 from hedgeroute.app.day.state import Day
+from hedgeroute.app.day.timeline import timeline
 from hedgeroute.app.errors import some_of
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.customers import Customer
@@ -14,7 +16,8 @@ from hedgeroute.app.schemas.events import EVENT_TYPES
 from hedgeroute.app.schemas.fleet import Vehicle
 from hedgeroute.app.schemas.kept_days import DayOpening
 from hedgeroute.app.schemas.validation import validated
-from hedgeroute.app.schemas.values import Time, as_written
+from hedgeroute.app.schemas.values import HEAVIEST, Time, as_written
+from hedgeroute.app.translate.amounts import largest_amount
 from hedgeroute.app.translate.depots import Depots
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.loads import Loads
@@ -28,6 +31,7 @@ from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.cost import KM
 
 _EARLIEST, _LATEST = 366 * DAY, 31 * DAY  # before the day opens, and after it closes
+_LIGHT = HEAVIEST / 100_000  # a day has too few orders for such loads to add up to the heaviest
 
 
 def read_event(document: Json, index: int) -> tuple[Json, FieldPath]:
@@ -51,6 +55,18 @@ def require_on_clock(day: Day, time: Time, path: FieldPath) -> float:
         opens = opening.clock.show(opening.opens)
         raise path.wrong("invalid_value", time, f"which is far from the day, that opens at {opens}")
     return at
+
+
+def require_bounded_loads(day: Day, event: Json, path: FieldPath) -> None:
+    """After the event. A report can overload a vehicle, but not beyond what a state can say."""
+    order = day.orders.get(event.get("customer", ""))
+    if order is None or max(map(largest_amount, (order.goods, order.pickup))) < _LIGHT:
+        return
+    for vehicle in day.vehicles_of(order):
+        load = Cargo(day, vehicle, timeline(day, vehicle)).as_state()["load"]
+        if largest_amount(load) > HEAVIEST:
+            rule = f"whose load would bring that of {vehicle.id!r} above 1e12"
+            raise path.at("customer").wrong("invalid_value", order.id, rule)
 
 
 class Checker:

@@ -1,9 +1,11 @@
 """How long one vehicle's drives are, once they no longer go as planned."""
 
 import math
-from functools import cached_property
+from collections.abc import Sequence
+from itertools import pairwise
 
-from hedgeroute.app.day.state import Day, Leg, Vehicle
+from hedgeroute.app.day.ruler import Ruler
+from hedgeroute.app.day.state import Day, Leg, RoadTotals, Vehicle
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.solver.travel.slowdown import arrival
 
@@ -23,7 +25,7 @@ class Drives:
         if origin is None and not leg.is_rerouted:
             if depart == leg.depart or not slowdown:
                 return depart + leg.arrive - leg.depart
-            seconds = self._free_flowing(leg)
+            seconds = _free_flowing(leg, self._ruler)
         else:
             seconds = self._measure(origin or self.origins[rank], leg)[1]
         return arrival(slowdown, math.ceil(depart), math.ceil(seconds - _FLOAT_NOISE))
@@ -35,28 +37,30 @@ class Drives:
 
     def _measure(self, origin: Location, leg: Leg) -> tuple[float, float]:
         if (found := self._ruler.measure(origin, leg.to)) is None:
-            return leg.metres, self._free_flowing(leg)
-        return found[0] * self._stretch[0], found[1] * self._stretch[1]
+            return leg.metres, _free_flowing(leg, self._ruler)
+        (metres, seconds), known = found, self._vehicle.on_roads
+        if not known.straight_metres:
+            return metres, seconds / self._vehicle.fields.get("speed_factor", 1)
+        share = metres / known.straight_metres
+        return share * known.metres, share * known.seconds
 
-    def _free_flowing(self, leg: Leg) -> float:
-        lost = (
-            max(min(ends, leg.arrive) - max(begins, leg.depart), 0) * (1 - 1 / factor)
-            for begins, ends, factor in self._ruler.slowdown
-        )
-        return leg.arrive - leg.depart - sum(lost)
 
-    @cached_property
-    def _stretch(self) -> tuple[float, float]:
-        """On the ruler's metres and seconds."""
-        pairs = zip(self.origins, self._vehicle.legs, strict=False)
-        samples = [
-            (leg.metres, self._free_flowing(leg), *straight)
-            for origin, leg in (pairs if self._ruler.is_on_roads else ())
-            if not leg.is_rerouted and (straight := self._ruler.measure(origin, leg.to))
-        ]
-        metres, seconds, straight_metres, straight_seconds = (
-            sum(sample[at] for sample in samples) for at in range(4)
-        )
-        if not straight_metres:
-            return 1, 1 / self._vehicle.fields.get("speed_factor", 1)
-        return metres / straight_metres, seconds / straight_seconds
+def with_road_legs(day: Day, vehicle: Vehicle, legs: Sequence[Leg]) -> RoadTotals:
+    """The vehicle's totals, once it is committed to these further legs."""
+    ruler, known = day.opening.ruler, vehicle.on_roads
+    if not ruler.is_on_roads:
+        return known
+    ways = pairwise([day.last_place_of(vehicle), *(leg.to for leg in legs)])
+    return RoadTotals(
+        known.straight_metres + sum(ruler.metres(*way) for way in ways),
+        known.metres + sum(leg.metres for leg in legs),
+        known.seconds + sum(_free_flowing(leg, ruler) for leg in legs),
+    )
+
+
+def _free_flowing(leg: Leg, ruler: Ruler) -> float:
+    lost = (
+        max(min(ends, leg.arrive) - max(begins, leg.depart), 0) * (1 - 1 / factor)
+        for begins, ends, factor in ruler.slowdown
+    )
+    return leg.arrive - leg.depart - sum(lost)

@@ -10,7 +10,7 @@ from hedgeroute.app.day.ruler import Ruler
 from hedgeroute.app.files.json_text import Json, json_bytes
 from hedgeroute.app.schemas.request import DaySpec, Options
 from hedgeroute.app.schemas.response import Moment
-from hedgeroute.app.schemas.values import Time, let_others_run
+from hedgeroute.app.schemas.values import Location, Time, let_others_run
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.solver.forecast.daily import DAY
 
@@ -74,6 +74,11 @@ class Opening:
     def base_of(self, vehicle: Json) -> Json:
         """The depot at which a vehicle with these fields is based."""
         return self.depots.get(vehicle.get("depot")) or next(iter(self.depots.values()))
+
+    def depot_at(self, place: Location) -> Json | None:
+        """The one that stands there, if any."""
+        depots = self.depots.values()
+        return next((d for d in depots if self.ruler.metres(d["location"], place) == 0), None)
 
     def shift_of(self, vehicle: Json) -> tuple[float, float]:
         """In seconds."""

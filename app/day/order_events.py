@@ -84,9 +84,9 @@ def cancelled(event: Happening) -> None:
         close(event.day, order.id, "cancelled", event.at)
 
 
-def close(day: Day, name: str, outcome: Outcome, at: float, rescuer: str | None = None) -> None:
+def close(day: Day, name: str, outcome: Outcome, at: float, doer: str | None = None) -> None:
     """End the order, and drop what is still planned for it."""
-    withdraw(day, name, at, rescuer)
+    withdraw(day, name, at, doer)
     unpin(day, name)
     day.change_order(name, outcome=outcome, closed_at=at, revision=day.version)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import filterfalse
 from typing import NamedTuple
 
+from hedgeroute.app.day.drives import with_road_legs
 from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.rerouting import reroute
 from hedgeroute.app.day.state import Day, Leg, Rest, Vehicle
@@ -65,6 +66,7 @@ def _commit_route(day: Day, route: Route, stale: Set[str], basis: int) -> None:
         vehicle.id,
         legs=(*vehicle.legs, *legs),
         legs_made=vehicle.legs_made + len(legs),
+        on_roads=with_road_legs(day, vehicle, legs),
         rests=(*vehicle.rests, *rests),
         planned=state["planned"],
         pins=[*kept_pins, *filter(is_news, vehicle.pins)],
@@ -106,9 +108,7 @@ def stop_leg(day: Day, stop: Visit, number: int) -> Leg:
     )
     if name := stop["customer"]:
         order = day.orders[name]
-        site, carrier = order.site(stop["kind"]), day.carrier_of(order)
-        is_fetch = stop["kind"] == "collect" and carrier
-        to = day.last_place_of(carrier) if carrier and is_fetch else site["location"]
+        site, to = order.site(stop["kind"]), day.place_of_stop(order, stop["kind"])
     else:
         site = day.opening.depots[stop.get("depot")]
         to = site["location"]

@@ -6,12 +6,13 @@ from typing import Any
 
 from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.standing import Cargo, standing
-from hedgeroute.app.day.state import Day, Order, Vehicle
+from hedgeroute.app.day.state import Day, Order, Vehicle, is_delivery
 from hedgeroute.app.day.timeline import Timeline, timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Load
+from hedgeroute.app.translate.amounts import largest_amount
 from hedgeroute.solver.model.cost import KM
 
 _SITE_KEYS = ("location", "setup", "service", "window", "windows")
@@ -76,7 +77,7 @@ def _with_loading(
     stops: list[PlannedStop] = []
     for stop in pins:
         customer = customers[stop] if isinstance(stop, str) and stop not in on_board else {}
-        if Order(customer, 0).has_goods and "dropoff" not in customer:
+        if is_delivery(customer):
             earlier = [other for other in stops if not isinstance(other, str)]
             loading = loading_stop(day, vehicle.fields, customer)
             if not (loading in earlier if "depot" in customer else earlier):
@@ -116,13 +117,17 @@ def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Time
     it becomes a shipment. Moving goods across is set-up, which all that are fetched at once share.
     """
     opening, since = day.opening, line.free if carrier.broke_at is None else carrier.broke_at
-    for name, depot in opening.depots.items():
-        if not order.is_shipment and opening.ruler.metres(depot["location"], line.place) == 0:
-            named = {"depot": name} if name else {}
-            return fields | named | {"ready_at": opening.clock.show(since), "promised": True}
+    if not order.is_shipment and (depot := opening.depot_at(line.place)):
+        named = {"depot": depot["id"]} if "id" in depot else {}
+        return fields | named | {"ready_at": opening.clock.show(since), "promised": True}
     site = order.site("visit")
     last_chance = max(since, opening.windows_of(site)[-1][1], opening.closes)
-    dropped = (*_SITE_KEYS, "delivery", "ready_at", *(() if order.pickup else ("depot",)))
+    dropped = (
+        *_SITE_KEYS,
+        "delivery",
+        "ready_at",
+        *(() if largest_amount(order.pickup) else ("depot",)),
+    )
     return {key: value for key, value in fields.items() if key not in dropped} | {
         "location": line.place,
         "setup": max(site.get("service", 0), opening.base_of(carrier.fields).get("service", 0)),

@@ -1,5 +1,6 @@
 """Changes to what a vehicle is committed to."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ def reroute(day: Day, name: str, legs: Sequence[Leg]) -> Vehicle:
 
 def unplanned_leg(vehicle: Vehicle, kind: LegKind, to: Location, at: float) -> Leg:
     """One that no plan has, and that ends at that time."""
-    return Leg(vehicle.legs_made, kind, to, at, at, at, at, not_before=-float("inf"))
+    return Leg(vehicle.legs_made, kind, to, at, at, at, at, not_before=-math.inf)
 
 
 def as_empty_drive(leg: Leg) -> Leg:
@@ -36,16 +37,16 @@ def as_empty_drive(leg: Leg) -> Leg:
     return replace(leg, kind="reposition", customer=None)
 
 
-def withdraw(day: Day, name: str, at: float, rescuer: str | None = None) -> None:
+def withdraw(day: Day, name: str, at: float, doer: str | None = None) -> None:
     """Drop an order's unreported stops. Goods that are loaded by then stay on board.
 
-    A `rescuer` has been shown to have the goods, or to have done the job. It keeps its stops, and
-    no other keeps its loading.
+    A `doer` has been shown to have the goods, or to have done the job. It keeps its stops, and no
+    other working vehicle keeps its loading.
     """
-    for vehicle in [v for v in day.vehicles_of(day.orders[name]) if v.id != rescuer]:
+    for vehicle in [v for v in day.vehicles_of(day.orders[name]) if v.id != doer]:
         time = max(at, day.planned_at, vehicle.progress_at)
         line = timeline(day, vehicle, time)
-        keeps_goods = rescuer is None or vehicle.is_done
+        keeps_goods = doer is None or vehicle.is_done
         legs, withdrawn = _without_order(day, line, name, time, keeps_goods)
         if _stays_idle(day, vehicle, legs) and not any(t.has_begun(time) for t in line.legs):
             legs, withdrawn = [], [*withdrawn, *(Withdrawn(leg, time) for leg in legs)]
@@ -98,7 +99,7 @@ def _cut_short(day: Day, line: Timeline, timed: TimedLeg, time: float) -> Leg:
         return replace(leg, finished_at=time)
     if can_stop:
         return replace(leg, to=place_at(day, line, time), finished_at=time, is_rerouted=True)
-    return replace(leg, finish=leg.start, opens=-float("inf"))
+    return replace(leg, finish=leg.start, opens=-math.inf)
 
 
 def unpin(day: Day, name: str) -> None:

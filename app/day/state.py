@@ -16,6 +16,12 @@ from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.kept_days import LegKind, Outcome
 from hedgeroute.app.schemas.response import PlanResponse
 from hedgeroute.app.schemas.values import Load, Location
+from hedgeroute.app.translate.amounts import largest_amount
+
+
+def is_delivery(customer: Json) -> bool:
+    """It has goods from a depot."""
+    return largest_amount(customer.get("delivery", 0)) > 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +71,14 @@ class Report(NamedTuple):
     location: Location | None = None
 
 
+class RoadTotals(NamedTuple):
+    """Of the drives that OSRM has measured for one vehicle."""
+
+    straight_metres: float = 0
+    metres: float = 0
+    seconds: float = 0
+
+
 class Withdrawn(NamedTuple):
     """A loading that was called off. A late event may yet show that it was done before."""
 
@@ -80,6 +94,7 @@ class Vehicle:
     first_state: Json
     legs: tuple[Leg, ...] = ()
     legs_made: int = 0
+    on_roads: RoadTotals = field(default_factory=RoadTotals)
     rests: tuple[Rest, ...] = ()
     withdrawn: tuple[Withdrawn, ...] = ()
     planned: Sequence[PlannedStop] = ()
@@ -136,8 +151,7 @@ class Order:
     @property
     def has_goods(self) -> bool:
         """It is a shipment or a delivery."""
-        goods = self.goods
-        return self.is_shipment or any(goods.values() if isinstance(goods, dict) else [goods])
+        return self.is_shipment or is_delivery(self.fields)
 
     @property
     def goods(self) -> Load:
@@ -221,6 +235,12 @@ class Day:
     def to_plan(self) -> list[Order]:
         """The orders that are neither closed nor locked."""
         return [o for o in self.orders.values() if o.outcome is None and not self.is_locked(o)]
+
+    def place_of_stop(self, order: Order, kind: str) -> Location:
+        """Goods that are on a vehicle whose day is over are collected from there."""
+        carrier = self.carrier_of(order) if kind == "collect" else None
+        place: Location = order.site(kind)["location"]
+        return self.last_place_of(carrier) if carrier and carrier.is_done else place
 
     def start_of(self, vehicle: Vehicle) -> Location:
         """Where it was when it joined."""

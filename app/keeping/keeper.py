@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from hedgeroute.app.day.checks import read_event, require_on_clock
+from hedgeroute.app.day.checks import read_event, require_bounded_loads, require_on_clock
 from hedgeroute.app.day.log import apply_event
 from hedgeroute.app.day.opening import as_time, seconds
 from hedgeroute.app.day.state import Day
@@ -78,6 +78,7 @@ class Keeper:
         draft = change.draft
         checked = change.remembered.checker(draft).checked(draft, event, path)
         apply_event(draft, checked, path)
+        require_bounded_loads(draft, checked, path)
         return Entry.of(draft.version, "event", checked, key, digest or digest_of(event))
 
     def append(self, change: Change, entries: Sequence[Entry], events: Sequence[Json]) -> None:

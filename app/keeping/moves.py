@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hedgeroute.app.day.log import apply_event
 from hedgeroute.app.day.request import loading_stop, plan_request
-from hedgeroute.app.day.state import Day, Order
+from hedgeroute.app.day.state import Day, Order, is_delivery
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.keeping.planner import not_before_plan, now_of
 from hedgeroute.app.planning.service import PlanningService
@@ -94,7 +94,7 @@ def _with_order(trial: _Trial, stops: Stops, name: str, is_next: bool) -> Iterat
         head, tail = stops[:rank], stops[rank:]
         if is_to_load and "dropoff" in customer:
             yield from ([*head, name, *tail[:at], name, *tail[at:]] for at in range(len(tail) + 1))
-        elif is_to_load and Order(customer, 0).has_goods:
+        elif is_to_load and is_delivery(customer):
             loading = loading_stop(trial.day, trial.vehicle, customer)
             if any(not isinstance(stop, str) for stop in head):
                 yield [*head, name, *tail]

@@ -18,7 +18,7 @@ from pydantic_core import CoreSchema, core_schema
 from typing_extensions import TypedDict
 
 _LATEST_SECOND = 1e11
-_HEAVIEST = 1e12
+HEAVIEST = 1e12
 _LONGEST_NAME = 200
 _MOST_DIMENSIONS = 16
 _YEARS = range(1900, 3000)
@@ -73,7 +73,7 @@ _INTEGER = core_schema.no_info_before_validator_function(
     core_schema.int_schema(strict=True, gt=-(10 ** (_LONGEST_NAME - 1)), lt=10**_LONGEST_NAME),
 )
 _NAME_SCHEMA = {"type": "string", "minLength": 1, "maxLength": _LONGEST_NAME}
-_AMOUNT_SCHEMA = {"type": "number", "minimum": 0, "maximum": _HEAVIEST}
+_AMOUNT_SCHEMA = {"type": "number", "minimum": 0, "maximum": HEAVIEST}
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True)]
@@ -132,8 +132,8 @@ Load = Annotated[
     _one_of(
         f"must be a finite number from 0 to 1e12, or up to {_MOST_DIMENSIONS} named amounts of "
         "that kind",
-        _number(0, _HEAVIEST),
-        core_schema.dict_schema(_NAME, _number(0, _HEAVIEST), max_length=_MOST_DIMENSIONS),
+        _number(0, HEAVIEST),
+        core_schema.dict_schema(_NAME, _number(0, HEAVIEST), max_length=_MOST_DIMENSIONS),
     ),
     WithJsonSchema(
         {"anyOf": [_AMOUNT_SCHEMA, {"type": "object", "additionalProperties": _AMOUNT_SCHEMA}]}

@@ -56,6 +56,13 @@ def database_url(settings: Settings) -> URL:
     raise refusal("bad_setting", message, "HEDGEROUTE_DATABASE_URL")
 
 
+def migration_config(connection: Connection) -> Config:
+    """For Alembic's commands."""
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", f"{__package__}:migrations")
+    return config
+
+
 class Database:
     """It connects, and brings the tables up to date, when it is first needed."""
 
@@ -126,15 +133,12 @@ class Database:
             self._inode, self._is_migrated = inode, False
 
     def _migrate(self) -> None:
-        config = Config()
-        config.set_main_option("script_location", f"{__package__}:migrations")
         with self._transaction() as connection:
             if not self._file:
                 connection.execute(select(func.pg_advisory_xact_lock(_MIGRATING, 0)))
-            config.attributes["connection"] = connection
             try:
                 with _ONE_MIGRATION:
-                    command.upgrade(config, "head")
+                    command.upgrade(migration_config(connection), "head")
             except CommandError:
                 message = "The database was written by a later release of Hedgeroute. Upgrade."
                 raise refusal("database_too_new", message, status=503) from None

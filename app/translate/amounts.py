@@ -21,3 +21,8 @@ def shown_load(totals: Totals, names: Iterable[str]) -> Amount:
     named = dict.fromkeys(names, 0.0) | {name: float(total) for name, total in totals.items()}
     named = {name: tidy(amount) for name, amount in named.items()}
     return named if named and "" not in named else named.get("", 0)
+
+
+def largest_amount(load: Load) -> float:
+    """It is 0 just if there is no load."""
+    return max(load.values(), default=0) if isinstance(load, dict) else load

@@ -10,7 +10,7 @@ from hedgeroute.app.schemas.events import EVENT_TYPES
 from tests.support.audit import audit
 from tests.support.desk import Desk, event
 from tests.support.mixed_requests import mixed_request, morning_request
-from tests.support.random_requests import CLOSES
+from tests.support.random_requests import CLOSES, mutated
 from tests.support.road_crew import RoadCrew, has_goods
 
 _QUICK = {"engine": "fast", "policy": "myopic", "effort": 0.05, "time_limit": 60}
@@ -148,6 +148,23 @@ def _require_truth(desk: Desk, crew: RoadCrew, now: float, tally: Counter[str]) 
             elif not fetchers and "dropoff" in waiting[name]:
                 assert waiting[name]["location"] == vehicle["state"]["location"]
                 tally["stranded"] += 1
+
+
+def check_damaged_events(desk: Desk, seed: int, tally: Counter[str]) -> None:
+    """No value that an event can hold makes it a fault of ours, or spoils a later plan."""
+    opening, dice = mixed_request(seed) | {"options": _QUICK}, random.Random(seed)
+    desk.open(opening)
+    for now in range(opening["now"], CLOSES, opening["interval"]):
+        desk.plan(now)
+        for _ in range(20):
+            try:
+                desk.send(
+                    mutated(_any_event(desk.view(), now, opening, dice), dice.getrandbits(32))
+                )
+                tally["accepted"] += 1
+            except hedgeroute.RequestError:
+                tally["refused"] += 1
+    _restarted(desk)
 
 
 def check_any_events(desk: Desk, seed: int, tally: Counter[str]) -> None:

@@ -56,6 +56,8 @@ def _is_repeat(case, graft):
 def map_case(context, case):
     if not isinstance(case.body, dict) or not case.meta.generation.mode.is_positive:
         return case
+    if case.path.startswith("/v1/days"):
+        return case
     seed = zlib.crc32(json.dumps(case.body).encode())
     if seed % 5 and "history" in case.body:
         case.body = {"history": random_request(seed)["forecast"]["history"]}

@@ -48,6 +48,7 @@ def test_the_key_covers_every_route_but_never_from_a_url():
             "Origin": "http://other.example",
             "Sec-Fetch-Site": "same-origin",
         },
+        {"Host": "a_b.other.example:8000"},
         {"X-Forwarded-For": "192.0.2.7"},
     ],
 )

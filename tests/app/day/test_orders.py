@@ -256,6 +256,7 @@ def test_a_move_shows_its_cost_and_violations_and_changes_nothing(desk):
             "unknown_load_name",
             "demand",
         ),
+        ("served", {"vehicle": "v1", "customer": "d", "demand": 1e12}, "invalid_value", "customer"),
         ("collected", {"vehicle": "v1", "customer": "d"}, "not_goods", "customer"),
         ("cancelled", {"customer": "a"}, "order_closed", "customer"),
         ("departed", {"vehicle": "v2"}, "not_committed", "vehicle"),

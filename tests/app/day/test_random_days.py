@@ -11,8 +11,9 @@ CHECKS = {
     "silent": (kept_properties.check_silent_day, {"visit", "collect", "depot"}),
     "true": (kept_properties.check_true_day, {"served", "loaded", "collected", "stranded"}),
     "any": (kept_properties.check_any_events, {*EVENT_TYPES, "refused"}),
+    "damaged": (kept_properties.check_damaged_events, {"accepted", "refused"}),
 }
-ONCE_FAILED = [65, 350, 374, 401, 424]
+ONCE_FAILED = [33, 65, 350, 374, 401, 424]
 
 
 @pytest.mark.parametrize(("check", "expected"), CHECKS.values(), ids=CHECKS)

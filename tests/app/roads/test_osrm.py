@@ -299,3 +299,18 @@ def test_a_backtest_drives_on_the_roads(osrm_url):
     assert on_roads.morning.customers[0].site.place.row not in on_roads.morning.travel.anchors[:, 2]
     with pytest.raises(RequestError, match="No vehicle can set off"):
         day_from(corner(-40, -40), roads=True)
+
+
+def test_a_kept_day_stays_on_the_streets_through_a_cancellation(osrm_url, desks, tmp_path):
+    settings = {"osrm_url": osrm_url, "osrm_table_side": TABLE_SIDE}
+    desk = desks(f"sqlite:///{tmp_path}/days.sqlite", **settings)
+    with closing(desk.service):
+        desk.open(on_roads({"near": (2, 8), "far": (2, 16)}, vehicles=[vehicle(end="anywhere")]))
+        near, far = desk.plan(0)["routes"][0]["locked"]
+        desk.tell("cancelled", 0, customer="near")
+        assert desk.state(0)["available_at"] == pytest.approx(far["finish"], abs=2)
+        desk.tell("position", 10, vehicle="v1", location=corner(2, 8))
+        assert desk.state(10)["available_at"] == pytest.approx(10 + near["finish"], rel=0.1)
+        desk.tell("cancelled", 20, customer="far")
+        assert desk.state(20)["location"] == corner(2, 8)
+        assert "off_road" not in warned(desk.plan(20))

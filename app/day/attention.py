@@ -73,7 +73,7 @@ def _at_risk(day: Day, vehicle: Vehicle, outlook: Timeline, now: float) -> Itera
         if (late := _lateness(day, name, timed)) > 0:
             risk = f"is expected to be {_minutes(late)} late"
         elif timed.leg.on_time < _RISKY:
-            risk = f"has a {timed.leg.on_time:.0%} chance of being on time"
+            risk = f"is only {math.floor(100 * timed.leg.on_time)}% likely to be on time"
         else:
             continue
         message = f"Order {name!r}, on {vehicle.id!r}, {risk}."

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hedgeroute.app.exports.html import render
 from hedgeroute.app.orders.tables.columns.headers import GOODS_LABELS, LABELS
-from hedgeroute.app.schemas.upload import ReplayOptions
+from hedgeroute.app.schemas.upload import ReplayOptions, TableOptions
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.web.form import field_groups
 
@@ -13,6 +13,8 @@ STATIC = Path(__file__).parent / "static"
 
 def page_html(settings: Settings) -> str:
     """The page, with the settings that its scripts need."""
+    groups = field_groups()
+    fields = (field for group in groups.values() for field in group)
     return render(
         Path(__file__).with_name("page.html"),
         needs_key=settings.api_key is not None,
@@ -21,5 +23,6 @@ def page_html(settings: Settings) -> str:
         days=min(settings.max_backtest_days, ReplayOptions().days),
         columns={name: label for name, label in LABELS.items() if name not in GOODS_LABELS},
         goods_columns=GOODS_LABELS,
-        groups=field_groups(),
+        groups=groups,
+        table_fields=[field for field in fields if field.name in TableOptions.model_fields],
     )

@@ -45,7 +45,10 @@ class Board:
         )
 
     def press(self, words):
+        """What cannot be taken back needs a second press."""
         self.page.get_by_role("button", name=words, exact=True).click()
+        if words in ("Cancel the order", "Failed for good", "Report a breakdown"):
+            self.page.get_by_role("button", name=re.compile("Press again")).click()
 
 
 @pytest.fixture

@@ -13,7 +13,8 @@ let watcher;
 
 export class DayMap {
   #drawn = new Map();
-  #framedOrders = false;
+  #framedOrders = 0;
+  #isMoved = false;
 
   // `choose` gets an order's or a vehicle's id, and `pick` any other place that is clicked.
   constructor({ choose, pick }) {
@@ -27,18 +28,21 @@ export class DayMap {
     const reach = "lat" in location ? { lat: METRES_AROUND / 111195 } : { y: METRES_AROUND };
     const around = [-1, 1].flatMap((sign) => Object.entries(reach).map(([axis, far]) => ({ ...location, [axis]: location[axis] + sign * far })));
     const sites = day.orders.flatMap(({ order }) => [order, order.dropoff ?? order]).map((site) => site.location);
-    this.#framedOrders = day.orders.length > 2;
-    Object.assign(this, { map: null }, mapWithDepots(find("#board .map"), day, this.#framedOrders ? sites : [...around, ...sites]));
+    Object.assign(this, { map: null }, mapWithDepots(find("#board .map"), day, day.orders.length > 2 ? sites : [...around, ...sites]));
     this.#drawn.clear();
     this.map?.on("click", ({ latlng }) => {
       const { lat, lng } = "lat" in location ? latlng.wrap() : latlng;
       this.pick("lat" in location ? { lat: +lat.toFixed(5), lon: +lng.toFixed(5) } : { x: Math.round(lng), y: Math.round(lat) });
     });
-    this.map?.off("resize"); // it keeps the view that the dispatcher chose
+    this.map?.off("resize").on("dragstart zoomstart", () => (this.#isMoved = true));
   }
 
+  // It widens for new orders, until the dispatcher chooses a view.
   show(day) {
-    if (this.map === undefined || (!this.#framedOrders && day.orders.length > 2)) this.#frame(day);
+    const isOutside = ({ order }) => this.#isPlaced(order) && !this.map.getBounds().contains(latLng(this.point(order.location)));
+    const hasOutgrown = this.map && !this.#isMoved && day.orders.slice(this.#framedOrders).some(isOutside);
+    if (this.map === undefined || hasOutgrown) this.#frame(day);
+    this.#framedOrders = day.orders.length;
     if (!this.map) return;
     const kinds = new Map(day.orders.map(({ id, order }) => [id, kindOf(order)]));
     day.vehicles.forEach((vehicle, index) => {

@@ -60,7 +60,7 @@ export function showLanes(day) {
     });
   });
   find("#lanes").style.setProperty("--now", percent(share(day.now)));
-  const step = HOUR * Math.ceil((last - first) / HOUR / Math.min(MOST_TICKS, find("#hours").clientWidth / 80));
+  const step = HOUR * Math.ceil((last - first) / HOUR / MOST_TICKS);
   const ticks = [];
   for (let tick = Math.ceil((first + offsetOf(day.now)) / HOUR) * HOUR - offsetOf(day.now); share(tick) < 0.95; tick += step) ticks.push(tick);
   sync(find("#hours"), ticks, (tick) => tick, (tick) => element("span", {}, onClock(day, tick)), (label, tick) => label.style.setProperty("--at", share(tick)));

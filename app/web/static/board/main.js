@@ -30,6 +30,9 @@ async function listDays(after) {
   Object.assign(find("#older-days"), { hidden: !next, onclick: () => attempt("#days", () => listDays(next)) });
 }
 
+// Nobody has asked for the list, so its failure is no alarm.
+const offerDays = () => listDays().catch((error) => find("#day-list").replaceChildren(element("span", { className: "soft" }, `Kept days are not listed. ${reasonOf(error)}`)));
+
 function pick(place) {
   const field = placeField?.closest("dialog[open]") && !placeField.disabled ? placeField : find("dialog[open] [name=place]");
   if (!field || "index" in board.day.depots[0].location) return false;
@@ -69,20 +72,20 @@ function followAddress() {
   board?.close();
   closePanel();
   find("#board").hidden = find("#board-news").hidden = true;
-  find("#board > .problem").textContent = find("#link").textContent = "";
+  find("#days > .problem").textContent = find("#board > .problem").textContent = find("#link").textContent = "";
   find("#lane-list").replaceChildren();
-  if (!name) return attempt("#days", listDays);
+  if (!name) return offerDays();
   const map = new DayMap({ choose, pick });
   board = new Connection(name);
   board.addEventListener("day", () => attempt("#board", () => playIfDemo(board)), { once: true });
   board.addEventListener("day", () => show(map));
   board.addEventListener("link", showLink);
   board.addEventListener("refused", ({ detail }) => (find("#board > .problem").textContent = reasonOf(detail)));
-  board.addEventListener("gone", async ({ detail }) => {
+  board.addEventListener("gone", ({ detail }) => {
     board.close();
     closePanel();
     find("#board").hidden = true;
-    await attempt("#days", listDays);
+    offerDays();
     find("#days > .problem").textContent = reasonOf(detail);
   });
   board.open();

@@ -23,6 +23,7 @@ export async function attempt(part, action) {
 export function openPanel(selector, title) {
   if (!document.activeElement.closest("dialog")) opener = document.activeElement;
   for (const other of document.querySelectorAll("dialog[open]")) other.close();
+  for (const button of document.querySelectorAll(".armed")) button.classList.remove("armed");
   find(`${selector} h2`).textContent = title;
   find(`${selector} > .problem`).textContent = "";
   find(selector).show();
@@ -33,6 +34,16 @@ export function closePanel() {
   if (!find("dialog[open]")) return;
   find("dialog[open]").close();
   (opener?.isConnected ? opener : find("#board-name")).focus({ preventScroll: true });
+}
+
+// No event can be taken back, so a slip of the finger must not send these.
+for (const button of document.querySelectorAll("[data-twice]")) {
+  const arm = (event) => {
+    if (!button.classList.toggle("armed")) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  button.addEventListener("click", arm, { capture: true });
 }
 
 export function onSubmit(selector, action) {

@@ -66,9 +66,11 @@ def _stranded(day: Day, vehicle: Vehicle) -> Iterator[PlanWarning]:
 
 
 def _at_risk(day: Day, vehicle: Vehicle, outlook: Timeline, now: float) -> Iterator[PlanWarning]:
+    """Once for each order, though a shipment has two stops."""
+    said = set[str]()
     for timed in outlook.legs:
         name = timed.leg.customer
-        if name is None or timed.has_arrived or timed.start < now:
+        if name is None or name in said or timed.has_arrived or timed.start < now:
             continue
         if (late := _lateness(day, name, timed)) > 0:
             risk = f"is expected to be {_minutes(late)} late"
@@ -76,6 +78,7 @@ def _at_risk(day: Day, vehicle: Vehicle, outlook: Timeline, now: float) -> Itera
             risk = f"is only {math.floor(100 * timed.leg.on_time)}% likely to be on time"
         else:
             continue
+        said.add(name)
         message = f"Order {name!r}, on {vehicle.id!r}, {risk}."
         yield PlanWarning(code="at_risk", message=message, customer=name, vehicle=vehicle.id)
 

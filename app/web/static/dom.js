@@ -24,8 +24,10 @@ export function table(caption, header, rows) {
 // Keeps the children that are still wanted, so that a click, a drag or the focus survives an update.
 export function sync(parent, entries, keyOf, create, update) {
   const old = new Map([...parent.children].map((child) => [child.key, child]));
+  const repeats = new Map();
   const children = entries.map((entry, index) => {
-    const key = keyOf(entry, index);
+    const name = keyOf(entry);
+    const key = `${repeats.set(name, (repeats.get(name) ?? 0) + 1).get(name)} ${name}`;
     const child = old.get(key) ?? Object.assign(create(entry), { key });
     old.delete(key);
     update(child, entry, index);

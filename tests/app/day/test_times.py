@@ -135,3 +135,10 @@ def test_an_order_that_a_delay_makes_late_needs_attention(desk):
     desk.tell("delayed", 10, vehicle="v1", seconds=220)
     [entry] = desk.view()["attention"]
     assert entry["message"] == "Order 'a', on 'v1', is expected to be 2 min late."
+
+
+def test_a_shipment_that_is_late_at_both_stops_is_named_once(desk):
+    dropoff = {"location": at(6000), "window": [0, 700]}
+    desk.start([customer("s", 3000, window=[0, 400], dropoff=dropoff)])
+    desk.tell("delayed", 10, vehicle="v1", seconds=220)
+    assert desk.attention(10) == [("at_risk", "s")]

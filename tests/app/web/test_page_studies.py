@@ -14,12 +14,12 @@ from hedgeroute.app.web.demo import MEASURED
 from tests.support.browser import DESKTOP, NASTY, PHONE, once, upload
 from tests.support.paths import ROOT
 from tests.support.tables import two_towns
+from tests.support.waiting import until
 
 
 @once(DESKTOP)
 def test_the_demo_plays_by_keyboard_and_says_what_to_expect(page):
-    page.keyboard.press("Tab")
-    page.keyboard.press("Tab")
+    until(lambda: page.keyboard.press("Tab") or page.locator("#demo:focus").count())
     page.keyboard.press("Enter")
     expect(page.locator("#busy progress")).to_be_visible()
     expect(page.locator("#play")).to_have_text("Pause", timeout=300_000)
@@ -65,7 +65,7 @@ TRIPS = "\n".join(
 
 
 def chosen(page, label):
-    return page.get_by_label(label, exact=True).locator("option:checked")
+    return page.locator("#backtest").get_by_label(label, exact=True).locator("option:checked")
 
 
 def test_an_order_table_is_settled_and_backtested(page):
@@ -75,23 +75,23 @@ def test_an_order_table_is_settled_and_backtested(page):
     expect(page.locator("#first-rows")).to_contain_text(NASTY[:20])
     for label, column in {"Call time": "Rung", "Latitude": "Start N", "Load": "Amount"}.items():
         expect(chosen(page, label)).to_have_text(column)
-    page.get_by_label("Date order").select_option("dmy")
+    page.locator("#backtest").get_by_label("Date order").select_option("dmy")
     expect(alert).to_contain_text("Bad rows: 1 of 41")
     expect(alert).to_be_in_viewport()
     expect(alert).not_to_contain_text("--")
     expect(page.locator("#places")).to_be_visible()
     page.get_by_role("button", name="Skip the bad rows").click()
     expect(page.locator("#doubts")).to_contain_text("If it is a price, set “Load” to None")
-    page.get_by_label("Load", exact=True).select_option(label="None")
-    expect(page.get_by_label("Capacity")).to_be_hidden()
+    page.locator("#backtest").get_by_label("Load", exact=True).select_option(label="None")
+    expect(page.locator("#backtest").get_by_label("Capacity")).to_be_hidden()
     expect(page.locator("#places .leaflet-control-scale")).to_contain_text("m")
     page.locator("#places .map").click(position={"x": 200, "y": 100})
     expect(page.locator("#assumed")).to_contain_text("Given: the depot is at 52.0")
-    page.get_by_label("Longest wait").fill("soon")
+    page.locator("#backtest").get_by_label("Longest wait").fill("soon")
     page.keyboard.press("Tab")
     expect(alert).to_contain_text('“Longest wait” is "soon"')
     expect(alert).to_be_in_viewport()
-    page.get_by_label("Longest wait").fill("2h")
+    page.locator("#backtest").get_by_label("Longest wait").fill("2h")
     page.get_by_role("button", name="Run the backtest").click()
     expect(page.locator("#study .headline")).to_be_in_viewport()
     expect(page.locator("#study")).to_contain_text("Backtest of trips.csv: 2 days")
@@ -110,7 +110,7 @@ SLOTS = "called_at,lat,lon,demand,Agreed\n" + "".join(
 
 
 def type_in(page, label, text):
-    field = page.get_by_label(label, exact=True)
+    field = page.locator("#backtest").get_by_label(label, exact=True)
     field.evaluate("field => (field.closest('details').open = true)")
     field.fill(text)
     field.press("Tab")
@@ -125,7 +125,7 @@ def test_one_column_can_be_both_ends_of_a_window(page):
     upload(page, "#orders", "slots.csv", SLOTS)
     for column, label in product(("None", "Agreed"), ("Window start", "Window end")):
         with page.expect_response("**/v1/read?*") as answer:
-            page.get_by_label(label, exact=True).select_option(label=column)
+            page.locator("#backtest").get_by_label(label, exact=True).select_option(label=column)
         expect(page.locator("#reading")).to_be_hidden()
     assert answer.value.url.count("column=window") == 2
     assert {"window_start", "window_end"} <= answer.value.json()["columns"].keys()
@@ -216,7 +216,7 @@ def test_a_mended_file_is_asked_for_again_and_keeps_its_settings(page, tmp_path)
 
 
 def click_the_map(page, placing, x):
-    page.get_by_label("Click the map to place").select_option(label=placing)
+    page.locator("#backtest").get_by_label("Click the map to place").select_option(label=placing)
     with page.expect_response("**/v1/read?*"):
         page.locator("#places .map").click(position={"x": x, "y": 150})
     expect(page.locator("#reading")).to_be_hidden()
@@ -234,7 +234,7 @@ def test_a_click_moves_one_of_the_tables_depots(page):
     expect(page.get_by_role("alert")).to_contain_text('Line 2 ("shop 0") names the depot')
     expect(page.get_by_role("alert")).to_contain_text("set “Order’s depot” to None")
     expect(depots).to_have_attribute("aria-invalid", "true")
-    page.get_by_label("Order’s depot").select_option(label="None")
+    page.locator("#backtest").get_by_label("Order’s depot").select_option(label="None")
     expect(page.locator("#places .badge")).to_have_count(1)
 
 
@@ -242,9 +242,9 @@ def test_a_click_adds_a_depot_and_the_next_one_moves_it(page):
     upload(page, "#orders", "slots.csv", SLOTS)
     click_the_map(page, "another depot", 100)
     expect(chosen(page, "Click the map to place")).to_have_text("the depot 2")
-    first, second = page.get_by_label("Depots").input_value().splitlines()
+    first, second = page.locator("#backtest").get_by_label("Depots").input_value().splitlines()
     click_the_map(page, "the depot 2", 250)
-    kept, moved = page.get_by_label("Depots").input_value().splitlines()
+    kept, moved = page.locator("#backtest").get_by_label("Depots").input_value().splitlines()
     assert kept == first and moved != second
     expect(page.locator("#places .badge")).to_have_count(2)
     expect(page.locator("#assumed")).to_contain_text("shared among the depots by their work")

@@ -9,6 +9,7 @@ import statistics
 import tempfile
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -42,9 +43,12 @@ def _plan(server: Server, day: str, now: int) -> None:
 
 
 def kills(databases: Databases, quick: bool) -> Rows:
-    times = 1 if quick else 200
+    """Fresh days for each round, or replaying them would take most of the time."""
+    rounds, each = (1, 1) if quick else (10, 20)
     for name, new in databases.items():
-        tally = survive_kills(new(), times)
+        url, tally, times = new(), Counter[str](), rounds * each
+        for seed in range(rounds):
+            tally.update(survive_kills(url, each, seed))
         yield f"{times} kills, {name}", ", ".join(f"{n:,} {what}" for what, n in tally.items())
 
 
@@ -94,7 +98,7 @@ def _store_while_planning(server: Server, events: Iterator[Json]) -> tuple[list[
 
 def many(databases: Databases, quick: bool) -> Rows:
     """Days that only grow, and days that are replaced after the events of 132 orders."""
-    days, seconds = (4, 1) if quick else (50, 180)
+    days, seconds = (4, 1) if quick else (50, 120)
     kinds = {"that only grow": 10**9, "replaced after 2,000 events": 200}
     for kind, batches in kinds.items() if "PostgreSQL" in databases else ():
         settings: Json = {"workers": 1, "database_url": databases["PostgreSQL"]()}

@@ -61,7 +61,7 @@ class _Sender:
 def survive_kills(database_url: str, kills: int, seed: int = 0) -> Counter[str]:
     """What the logs held after each restart, against what was acknowledged."""
     dice, tally, opening = random.Random(seed), Counter[str](), busy_day(20, 5)
-    senders = [_Sender(f"killed-{number}", opening) for number in range(_SENDERS)]
+    senders = [_Sender(f"killed-{seed}-{number}", opening) for number in range(_SENDERS)]
     for life in range(kills + 1):
         with serving(workers=1, database_url=database_url, max_day_orders=10**6) as server:
             for sender in senders:

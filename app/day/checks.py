@@ -31,7 +31,7 @@ from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model.cost import KM
 
 _EARLIEST, _LATEST = 366 * DAY, 31 * DAY  # before the day opens, and after it closes
-_LIGHT = HEAVIEST / 100_000  # a day has too few orders for such loads to add up to the heaviest
+_LIGHT = HEAVIEST / 100_000  # a day has too few orders for such loads to add up to half of that
 
 
 def read_event(document: Json, index: int) -> tuple[Json, FieldPath]:
@@ -64,8 +64,8 @@ def require_bounded_loads(day: Day, event: Json, path: FieldPath) -> None:
         return
     for vehicle in day.vehicles_of(order):
         load = Cargo(day, vehicle, timeline(day, vehicle)).as_state()["load"]
-        if largest_amount(load) > HEAVIEST:
-            rule = f"whose load would bring that of {vehicle.id!r} above 1e12"
+        if largest_amount(load) > max(HEAVIEST / 2, largest_amount(vehicle.fields["capacity"])):
+            rule = f"whose load would bring that of {vehicle.id!r} to {load}"
             raise path.at("customer").wrong("invalid_value", order.id, rule)
 
 

@@ -162,3 +162,8 @@ def test_the_tables_of_some_days_feed_fit_and_backtest(server, opened, command, 
     )
     assert json.loads(fitted.stdout)["sources"]
     assert "hedge" in command("backtest", path, "--days", "1", "--effort", "0.05").stdout
+
+
+def test_a_batch_of_too_many_bytes_is_refused(server, opened):
+    answer = server.client.post(f"{opened(request())}/events", content=b" " * 4_000_001)
+    assert answer.status_code == 413 and "MAX_BATCH_BYTES" in answer.text

@@ -11,7 +11,6 @@ from hedgeroute.app.day.timeline import Timeline, timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.response import Moment
-from hedgeroute.app.schemas.values import Load
 from hedgeroute.app.translate.amounts import largest_amount
 from hedgeroute.solver.model.cost import KM
 
@@ -132,16 +131,10 @@ def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Time
         "location": line.place,
         "setup": max(site.get("service", 0), opening.base_of(carrier.fields).get("service", 0)),
         "window": [opening.clock.show(since), opening.clock.show(last_chance)],
-        "demand": _larger(order.goods, order.pickup),
-        "dropoff": {key: site[key] for key in _SITE_KEYS if key in site},
+        "demand": order.goods,
+        "dropoff": {key: site[key] for key in (*_SITE_KEYS, "demand") if key in site},
         "promised": True,
     }
-
-
-def _larger(one: Load, other: Load) -> Load:
-    if isinstance(one, dict) and isinstance(other, dict):
-        return {name: max(one.get(name, 0), other.get(name, 0)) for name in one | other}
-    return one if isinstance(one, dict) or isinstance(other, dict) else max(one, other)
 
 
 def _with_unit_of_cost(request: Json) -> Json:

@@ -162,7 +162,7 @@ class Order:
     @property
     def pickup(self) -> Load:
         """What its visit sends to a depot."""
-        load: Load = 0 if self.is_shipment else self.fields.get("demand", 0)
+        load: Load = self.site("visit").get("demand", 0)
         return load
 
     def site(self, kind: str) -> Json:

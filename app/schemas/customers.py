@@ -25,6 +25,7 @@ class Dropoff(Message):
     """Where a shipment goes."""
 
     location: Location = Field(description="Where it is handed over.")
+    demand: Load = Field(0, description="Load picked up there, for a depot.")
     setup: Setup = 0
     service: Duration = Field(0, description="Seconds on site.")
     window: Span | None = Field(

@@ -16,6 +16,14 @@ def add_load(totals: Totals, load: Load, sign: int = 1) -> None:
             totals[name] = totals.get(name, Decimal()) + sign * Decimal(repr(amount))
 
 
+def summed(parts: Iterable[Totals]) -> Totals:
+    """Name by name."""
+    totals: Totals = {}
+    for name, amount in (item for part in parts for item in part.items()):
+        totals[name] = totals.get(name, Decimal()) + amount
+    return totals
+
+
 def shown_load(totals: Totals, names: Iterable[str]) -> Amount:
     """As a message writes it, with a 0 for each of these names that it lacks."""
     named = dict.fromkeys(names, 0.0) | {name: float(total) for name, total in totals.items()}

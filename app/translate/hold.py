@@ -7,7 +7,7 @@ from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.fleet import Vehicle, VehicleState
 from hedgeroute.app.schemas.response import Amount
 from hedgeroute.app.schemas.values import Load
-from hedgeroute.app.translate.amounts import Totals, add_load, shown_load
+from hedgeroute.app.translate.amounts import Totals, add_load, shown_load, summed
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.model.stops import Stop
 
@@ -49,12 +49,7 @@ class Hold:
 
     @property
     def _totals(self) -> Totals:
-        totals = dict(self._goods)
-        for name, amount in (
-            item for pickups in self._pickups.values() for item in pickups.items()
-        ):
-            totals[name] = totals.get(name, Decimal()) + amount
-        return totals
+        return summed([self._goods, *self._pickups.values()])
 
     @property
     def load(self) -> Amount:
@@ -80,10 +75,8 @@ class Hold:
             customer = self._customers[stop.customer.id]
             if customer.id in self._on_board:  # which a route that the caller gave may not see to
                 add_load(self._goods, _goods_of(customer), -1)
-            add_load(
-                self._pickups.setdefault(customer.depot, {}),
-                0 if customer.dropoff else customer.demand,
-            )
+            pickup = (customer.dropoff or customer).demand
+            add_load(self._pickups.setdefault(customer.depot, {}), pickup)
         for order in taken:
             self._on_board.append(order.id)
             add_load(self._goods, _goods_of(order))

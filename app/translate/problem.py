@@ -122,6 +122,9 @@ def to_customer(
         if ready_at is None
         else units.clock.not_before(ready_at, path.at("ready_at")),
         dropoff=_site(dropoff, path.at("dropoff"), units, hours) if dropoff else None,
+        dropoff_demand=units.loads.demand(dropoff.demand, path.at("dropoff", "demand"))
+        if dropoff and dropoff.demand
+        else (),
         **units.tariff.of_order(customer.skills, customer.max_late, customer.costs)._asdict(),
     )
 

@@ -1,6 +1,6 @@
 """The places that vehicles stop at: customers and depots."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.travel import Place
@@ -57,6 +57,7 @@ class Customer:
     delivery: Load = ()  # brought from a depot; empty if there is none
     ready_at: int = LONG_AGO  # when the delivery can be taken on
     dropoff: Site | None = None  # a shipment's `demand` goes there, and not to a depot
+    dropoff_demand: Load = ()  # picked up there
     value: float | None = None  # what serving it earns
 
     @property
@@ -66,5 +67,9 @@ class Customer:
 
     @property
     def pickup(self) -> Load:
-        """What its visit sends to a depot. Empty for a shipment."""
-        return () if self.dropoff else self.demand
+        """What its visit sends to a depot."""
+        return self.dropoff_demand if self.dropoff else self.demand
+
+    def with_pickup(self, load: Load) -> "Customer":
+        """The same order, with that in place of its pickup."""
+        return replace(self, dropoff_demand=load) if self.dropoff else replace(self, demand=load)

@@ -45,10 +45,10 @@ def holds_along(route: Route) -> list[Hold]:
             pickups = tuple(lot for lot in pickups if lot[0] not in (None, visit.stop.depot))
         elif visit.stop.kind == "visit":
             goods, owners = _plus(goods, _goods(customer), sign=-1), owners - {customer.id}
-            if not customer.dropoff and any(customer.demand):
+            if any(customer.pickup):
                 same = [load for to, load, is_new in pickups if is_new and to == customer.depot]
                 others = (lot for lot in pickups if not lot[2] or lot[0] != customer.depot)
-                pickups = (*others, (customer.depot, _plus(customer.demand, *same), True))
+                pickups = (*others, (customer.depot, _plus(customer.pickup, *same), True))
         goods, owners = _plus(goods, *map(_goods, taken)), owners | {c.id for c in taken}
         holds.append(Hold(pickups, goods, owners))
     return holds
@@ -69,8 +69,8 @@ def carrying(problem: Problem, route: Route) -> Iterator[str]:
         if customer and hands_over and customer.id not in before.owners:
             yield f"does not have the goods of {customer.id}"
         # One that is overloaded may still hand over and unload, but takes on no more of that kind.
-        nothing, pickup = (0,) * len(spec.capacity), customer.pickup if customer else ()
-        gained = _plus(nothing, *map(_goods, taken), pickup)
+        pickup = customer.pickup if customer and visit.stop.kind == "visit" else ()
+        gained = _plus((0,) * len(spec.capacity), *map(_goods, taken), pickup)
         loads = zip(after.load, spec.capacity, gained, strict=True)
         lightens = hands_over or customer is None
         if any(held > limit and (more > 0 or not lightens) for held, limit, more in loads):

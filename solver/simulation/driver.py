@@ -35,12 +35,18 @@ class DrivenLeg:
     finish: int
     stop: Stop | None = None  # with its customer's true load
     left_standing: bool = False  # the load that it came for did not fit
+    still_to_do: Customer | None = None  # what a visit that left a load leaves of its order
 
     @property
     def served(self) -> Customer | None:
         """The customer whose order this finished, if any."""
         finishes = self.stop is not None and self.stop.kind == "visit" and not self.left_standing
         return self.stop.customer if self.stop and finishes else None
+
+
+def _only_pickup(order: Customer) -> Customer:
+    site = order.dropoff or order.site
+    return replace(order, site=site, demand=order.pickup, delivery=(), dropoff=None)
 
 
 class _Activity(NamedTuple):
@@ -118,8 +124,8 @@ class Driver:
     def _serve(self, leg: DrivenLeg, visit: Visit, orders: Mapping[str, Customer]) -> DrivenLeg:
         planned = stop = visit.stop
         if planned.customer and planned.kind == "visit":  # only its pickup can differ
-            true_load = orders[planned.customer.id].demand
-            stop = replace(planned, customer=replace(planned.customer, demand=true_load))
+            true_load = orders[planned.customer.id].pickup
+            stop = replace(planned, customer=planned.customer.with_pickup(true_load))
         opens = max([planned.window_at(visit.start)[0], *(c.ready_at for c in planned.takes)])
         stay = visit.finish - visit.start
         start = max(self._free, opens)
@@ -128,7 +134,10 @@ class Driver:
         done = self._as_far_as_fits(stop)
         self._cargo = self._cargo.after(filter(None, [done]))
         self._unseen.append(_Activity(opens, stay, self._free, planned, done))
-        return replace(leg, start=start, finish=self._free, stop=stop, left_standing=done != stop)
+        leg = replace(leg, start=start, finish=self._free, stop=stop, left_standing=done != stop)
+        if leg.left_standing and stop.customer and stop.kind == "visit":
+            return replace(leg, still_to_do=_only_pickup(stop.customer) if done else stop.customer)
+        return leg
 
     def _as_far_as_fits(self, stop: Stop) -> Stop | None:
         """What is really done. A load that does not fit is left standing, and a shipment that was
@@ -137,13 +146,17 @@ class Driver:
         customer = stop.customer
         if customer is None:
             return stop
-        if customer.dropoff and stop.kind == "visit":
-            return stop if customer.id in self._cargo.on_board else None
-        load = self._cargo.after([stop]).load
-        if not any(customer.demand) or fits_in(load, self._vehicle.spec.capacity):
+        is_visit = stop.kind == "visit"
+        if customer.dropoff and is_visit and customer.id not in self._cargo.on_board:
+            return None
+        taken, load = (
+            customer.pickup if is_visit else customer.goods,
+            self._cargo.after([stop]).load,
+        )
+        if not any(taken) or fits_in(load, self._vehicle.spec.capacity):
             return stop
-        handed_over = replace(customer, demand=(0,) * len(customer.demand))
-        return replace(stop, customer=handed_over) if customer.delivery else None
+        handed_over = customer.with_pickup((0,) * len(taken))
+        return replace(stop, customer=handed_over) if is_visit and customer.goods else None
 
     def _rest(self, rests: list[TimedBreak], before: float) -> None:
         """Take, and strike off, the breaks that were planned to be over by then."""

@@ -33,9 +33,9 @@ class World:
             for leg in driver.carry_out(route, self._orders)
         ]
         self._news += [
-            (leg.finish, replace(leg.stop.customer, promised=self._day.promises, delivery=()))
+            (leg.finish, replace(leg.still_to_do, promised=self._day.promises))
             for leg in self.driven
-            if leg.left_standing and leg.stop and leg.stop.customer and leg.stop.kind == "visit"
+            if leg.still_to_do
         ]
         waiting, now = self._still_waiting(plan), self._problem.boundary
         is_open = now <= max(vehicle.home_by for vehicle in self._problem.vehicles)
@@ -46,8 +46,8 @@ class World:
 
     def _as_weighed(self, customer: Customer) -> Customer:
         """Only pickups surprise. Goods that go to a customer were weighed when it ordered."""
-        factor = 1.0 if customer.dropoff else self._luck.load(customer.id)
-        return replace(customer, demand=tuple(round(factor * amount) for amount in customer.demand))
+        factor = self._luck.load(customer.id)
+        return customer.with_pickup(tuple(round(factor * amount) for amount in customer.pickup))
 
     def _advance(self, now: int, waiting: list[Customer]) -> Problem:
         self._news.sort(key=lambda news: news[0])

@@ -47,7 +47,7 @@ class _Hold:
             require(
                 self.goods.pop(entry["customer"], None) is not None, f"lacks the goods: {entry}"
             )
-        if pickup := +amounts(0 if customer.get("dropoff") else customer.get("demand", 0)):
+        if pickup := +amounts((customer.get("dropoff") or customer).get("demand", 0)):
             self.pickups[asked.id_of(customer, "depot")] += pickup
             self.new.add(asked.id_of(customer, "depot"))
         return pickup

@@ -100,7 +100,7 @@ class _Van:
             if name in route.served:
                 continue
             if name in route.on_board or not goods_of(order):
-                pickup = 0 if "dropoff" in order else order["demand"]
+                pickup = order.get("dropoff", order).get("demand", 0)
                 yield self._at_door(route, order.get("dropoff", order))._replace(
                     served=route.served | {name},
                     on_board=route.on_board - {name},

@@ -92,6 +92,9 @@ def random_request(seed: int) -> Json:
                 max_duration=dice.uniform(1500, 6000),
                 end="anywhere",
             )
+    for order in customers:
+        if "dropoff" in order and dice.random() < 0.3:
+            order["dropoff"]["demand"] = dice.choice(customers)["demand"]
     return request
 
 

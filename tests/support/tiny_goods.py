@@ -49,6 +49,9 @@ def tiny_request(kind: str, seed: int) -> Json:
         load = sum(map(goods_of, carried)) + dice.randint(0, 3)
         state = {"status": "out", "location": site()["location"], "load": load, "started_at": 0}
         fleet[0]["state"] = state | {"on_board": [customer["id"] for customer in carried]}
+    # Not with reloads: the search adds no depot stop between a shipment's two, just for its pickup.
+    for customer in customers if kind in ("shipments", "limits") else ():
+        customer.get("dropoff", {})["demand"] = dice.choice([0, 0, 3, 8])
     travel = {"speed_kmh": 3.6 * _METRES_A_SECOND}
     return {
         "now": 0,

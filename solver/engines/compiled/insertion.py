@@ -5,7 +5,7 @@ import math
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
 from .layout import NONE, Node, Route, Search, kernel
-from .loads import overflow_with
+from .loads import most_taken, overflow_with
 from .route_cost import set_floor
 from .route_times import label_forwards, measure, time_backwards, time_forwards
 from .rules import is_legal
@@ -114,9 +114,9 @@ def _depots_to_try(search: Search, route: Route, node: Node) -> int:
     began_loading = route.lowest > route.start and route.visits and vehicle.depot_count == 1
     if node.sealed or ((vehicle.away or began_loading) and route.reloads >= vehicle.reloads_left):
         return 0
-    needs, taking = is_at_depot(node), node.stop if node.partner == NONE else node.partner
+    needs = is_at_depot(node)
     for dimension in range(len(holds)):
-        needs |= holds[dimension].least < search.demand[taking][dimension]
+        needs |= holds[dimension].least < most_taken(search, node, dimension)
     return vehicle.depot_count if needs else 0
 
 

@@ -5,7 +5,7 @@ import math
 from hedgeroute.solver.model import risk
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
-from .layout import COLLECT, DEPOT, NEVER, NONE, Route, Search, kernel
+from .layout import COLLECT, DEPOT, NEVER, NONE, Node, Route, Search, kernel
 from .slots import report
 
 expected_excess = inline(risk.expected_excess)
@@ -43,6 +43,13 @@ def weigh(search: Search, route: Route, dimension: int) -> None:
         load.room, load.pickups, least = room, pickups, min(least, room)
     hold.to_load, hold.to_pick_up, hold.least = to_load, max(to_pick_up, room), least
     hold.squares, route.overflow = squares, route.overflow + worst
+
+
+@inline
+def most_taken(search: Search, node: Node, dimension: int) -> int:
+    """At any one stop of its order."""
+    most: int = search.demand[node.stop][dimension]
+    return most if node.partner == NONE else max(most, search.demand[node.partner][dimension])
 
 
 @inline

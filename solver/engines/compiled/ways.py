@@ -11,7 +11,7 @@ from hedgeroute.solver.runtime.compiling import inline
 from .chance import uniform
 from .estimates import Approach, added_time_cost, delay_cost, longest_detour, push_cost
 from .layout import DEPOT, NEVER, NONE, WAYPOINT, Node, Route, Search, kernel
-from .loads import least_room
+from .loads import least_room, most_taken
 from .slots import is_at_depot, size_of
 from .step import arrival_at, at_speed, start_at, stay_at
 from .trips import comes_off_at_home, is_depot_for, last_depot, loading_for, unloading_for
@@ -97,11 +97,10 @@ def _is_worth_a_visit(search: Search, route: Route, node: Node, first: int, depo
         return False
     if is_at_depot(node):
         return True
-    taking = node.stop if node.partner == NONE else node.partner
     trip_end = unloading_for(search, route, first, ANY_DEPOT)
     for dimension in range(len(search.loads[first])):
-        is_short = least_room(search, first, trip_end, dimension) < search.demand[taking][dimension]
-        if is_short and search.loads[first][dimension].pickups:
+        room = least_room(search, first, trip_end, dimension)
+        if room < most_taken(search, node, dimension) and search.loads[first][dimension].pickups:
             return True
     return False
 

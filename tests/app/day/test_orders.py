@@ -141,6 +141,21 @@ def test_another_vehicle_fetches_the_goods_of_one_that_broke_down(desk, order, l
     assert desk.attention(2000) == []
 
 
+@pytest.mark.parametrize("engine", ["ortools", "fast"])
+def test_a_rescuer_keeps_room_for_what_a_delivery_picks_up(desk, engine):
+    fleet = [PAIR[0], vehicle("v2", fixed_cost=1, reloads=0)]
+    options = {"policy": "myopic", "engine": engine}
+    desk.start([DELIVERY | {"demand": 80}], fleet, interval=5000, options=options)
+    desk.tell("breakdown", 400, vehicle="v1")
+    desk.tell("ordered", 400, order=customer("late", 7000, demand=50, window=[3000, 4000]))
+    plan = desk.plan(400)
+    assert [(stop["kind"], stop["load"]) for stop in plan["routes"][1]["locked"]] == [
+        ("collect", 30),
+        ("visit", 80),
+    ]
+    assert desk.statuses()["late"] == "unserved" and desk.state(401, "v2")["load"] == 80
+
+
 def test_goods_stay_with_the_first_wreck_if_their_rescuer_breaks_down_on_the_way(desk):
     desk.start([DELIVERY], [*PAIR, vehicle("v3", fixed_cost=2)])
     desk.tell("breakdown", 400, vehicle="v1")

@@ -41,6 +41,15 @@ def test_a_delivery_is_loaded_first_and_makes_room_for_a_pickup(plan):
     assert [route["locked"][0][key] for key in ("customer", "start", "finish")] == [None, 0, 300]
 
 
+def test_a_drop_off_may_pick_up_too(plan):
+    parcel = shipment("s", 1000, 2000, demand=30, window=[0, 1000])
+    parcel["dropoff"]["demand"] = 80
+    orders = [parcel, customer("c", 3000, demand=50, window=[1000, 9000])]
+    route = only_route(plan, orders, [vehicle(reloads=1)])
+    loads = [("collect", "s", 30), ("visit", "s", 80), ("depot", [], 0), ("visit", "c", 50)]
+    assert stops(route) == loads
+
+
 def test_pickups_alone_get_no_depot_entry(plan):
     route = only_route(
         plan, [customer("c", 1000, demand=5, delivery=0)], [vehicle(reloads=3)], depot=DOCK

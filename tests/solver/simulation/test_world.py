@@ -119,6 +119,17 @@ def test_any_rough_day_ends_with_nobody_served_twice_and_no_van_in_two_places(se
             place, free = leg.destination, leg.finish
 
 
+def test_a_pickup_at_a_drop_off_is_weighed_and_may_be_left_standing():
+    parcel = customer("parcel", 2000, demand=40, dropoff={"location": at(3000), "demand": 95})
+    fleet = [vehicle("small", 100, fixed_cost=0), vehicle("large", 900, fixed_cost=10**6)]
+    day = day_of(request([parcel], fleet, uncertainty={"demand": 0.1}))
+    results = [played(replace(day, seed=seed), "myopic", QUICK) for seed in range(12)]
+    assert {(result.left_standing, result.vehicles, result.unserved) for result in results} == {
+        (0, 1, 0),
+        (1, 2, 0),
+    }
+
+
 def test_a_shipment_that_a_heavy_pickup_crowds_out_is_collected_by_another_van():
     fleet = [vehicle("small", 100, fixed_cost=0), vehicle("large", 900, fixed_cost=10**6)]
     orders = [

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from typing import Annotated, Any, TypeVar
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
@@ -132,7 +132,8 @@ async def quote_day(request: Request, runtime: CurrentRuntime, day: DayName) -> 
         body = await read_body(request, runtime.settings, "max_batch_bytes")
         asked = validated(wire.DayQuote, _json(body, runtime))
         with cancelled_on_hang_up(request, caller):
-            async with _turn(runtime, day, asked.book), runtime.day_quotes.seat(_PATIENCE):
+            turn = _turn(runtime, day) if asked.book else nullcontext()
+            async with turn, runtime.day_quotes.seat(_PATIENCE):
                 quote = await runtime.in_thread(
                     lambda: runtime.day_planner.quote(day, asked, caller)
                 )
@@ -217,19 +218,17 @@ def _json(body: bytes, runtime: Runtime) -> Any:
 
 
 @asynccontextmanager
-async def _turn(runtime: Runtime, day: str, is_needed: bool = True) -> AsyncIterator[float]:
+async def _turn(runtime: Runtime, day: str) -> AsyncIterator[float]:
     """Wait for this day's other plans and bookings. Gives how long one of them can take."""
-    if not is_needed:
-        yield 0
-        return
     _, state = await stored(runtime, lambda: runtime.keeper.memory.current(day))
-    patience, turn = longest_plan(state.opening.options.time_limit), runtime.turn_of(day)
+    patience = max(longest_plan(state.opening.options.time_limit), _PATIENCE)
+    turn = runtime.turn_of(day)
     try:
-        async with asyncio.timeout(max(patience, _PATIENCE)):
+        async with asyncio.timeout(patience):
             await turn.acquire()
     except TimeoutError:
         raise day_busy(day) from None
     try:
-        yield max(patience, _PATIENCE)
+        yield patience
     finally:
         turn.release()

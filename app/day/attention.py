@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
+from hedgeroute.app.day.cargo import Cargo
 from hedgeroute.app.day.opening import seconds
-from hedgeroute.app.day.standing import Cargo
 from hedgeroute.app.day.state import Day, Vehicle
 from hedgeroute.app.day.timeline import TimedLeg, Timeline, timeline
 from hedgeroute.app.errors import some_of
@@ -23,7 +23,7 @@ def attention(
     fleet = day.vehicles.values()
     return [
         *(_unserved(day, entry) for entry in unserved.values()),
-        *(entry for vehicle in fleet if vehicle.is_done for entry in _stranded(day, vehicle)),
+        *(entry for v in fleet if v.is_done for entry in _stranded(day, v, outlooks[v.id])),
         *(entry for v in fleet for entry in _at_risk(day, v, outlooks[v.id], now)),
         *(entry for vehicle in fleet for entry in _silent(day, vehicle, now)),
         *_plan_overdue(day, now),
@@ -37,15 +37,17 @@ def _minutes(span: float) -> str:
 
 def _unserved(day: Day, entry: Unserved) -> PlanWarning:
     name = entry["customer"]
-    promised = ", though it was promised" if day.orders[name].fields.get("promised") else ""
+    order = day.orders[name]
+    promised = ", though it was promised" if order.fields.get("promised") else ""
     message = f"Order {name!r} is unserved{promised}. {entry['detail']}"
+    if assignee := day.assignee_of(order):
+        message += f" Lift its assignment to {assignee!r}, and other vehicles are tried too."
     return PlanWarning(code="unserved", message=message, customer=name)
 
 
-def _stranded(day: Day, vehicle: Vehicle) -> Iterator[PlanWarning]:
-    line = timeline(day, vehicle)
+def _stranded(day: Day, vehicle: Vehicle, line: Timeline) -> Iterator[PlanWarning]:
     is_at_depot = day.opening.depot_at(line.place) is not None
-    cargo = Cargo(day, vehicle, line)
+    cargo = Cargo(day, vehicle, line.legs)
     why = "has gone home" if vehicle.broke_at is None else "has broken down"
     for order in (order for order in cargo.goods if order.is_shipment or not is_at_depot):
         message = (

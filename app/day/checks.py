@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
+from hedgeroute.app.day.cargo import Cargo
 from hedgeroute.app.day.happening import Happening, merged
 from hedgeroute.app.day.opening import seconds
-from hedgeroute.app.day.standing import Cargo
 from hedgeroute.app.day.state import Day
 from hedgeroute.app.day.timeline import timeline
 from hedgeroute.app.errors import some_of
@@ -63,7 +64,7 @@ def require_bounded_loads(day: Day, event: Json, path: FieldPath) -> None:
     if order is None or max(map(largest_amount, (order.goods, order.pickup))) < _LIGHT:
         return
     for vehicle in day.vehicles_of(order):
-        load = Cargo(day, vehicle, timeline(day, vehicle)).as_state()["load"]
+        load = Cargo(day, vehicle, timeline(day, vehicle).legs).as_state()["load"]
         if largest_amount(load) > max(HEAVIEST / 2, largest_amount(vehicle.fields["capacity"])):
             rule = f"whose load would bring that of {vehicle.id!r} to {load}"
             raise path.at("customer").wrong("invalid_value", order.id, rule)
@@ -115,7 +116,8 @@ class Checker:
         units = replace(self._units, locations=_locations(day))
         to_customer(customer, path, units, self._hours, day.vehicles)
         is_small = customer.value is not None and 0 < customer.value < KM
-        values = (order.fields.get("value", 0) for order in day.orders.values())
+        known = (order.fields.get("value", 0) for order in day.orders.values())
+        values = chain([day.opening.highest_forecast_value], known)
         if is_small and units.tariff.counts_metres and not any(value >= KM for value in values):
             require_values_in_metres([(path, customer)], None)
         return as_written(customer)

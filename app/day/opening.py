@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
+from itertools import chain
 
 from hedgeroute.app.day.ruler import Ruler
 from hedgeroute.app.files.json_text import Json, json_bytes
@@ -55,6 +56,11 @@ class Opening:
         )
         self.ruler = Ruler(travel, tuple(sorted(rush_hours)))
         self.today: str | None = forecast.get("today")
+        profiles = (
+            p for source in forecast.get("sources") or () for p in source.get("profiles", ())
+        )
+        values = {order.get("value") for order in chain(forecast.get("history") or (), profiles)}
+        self.highest_forecast_value: float = max(filter(None, values), default=0)
         self._bulk = zlib.compress(json_bytes({k: document[k] for k in BULKY & document.keys()}), 1)
 
     @cached_property

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
+from hedgeroute.app.day.cargo import is_overloaded_ahead
 from hedgeroute.app.day.happening import Happening, merged, newest
 from hedgeroute.app.day.rerouting import unpin, withdraw
-from hedgeroute.app.day.standing import Cargo
 from hedgeroute.app.day.state import Day, Order, Vehicle
-from hedgeroute.app.day.timeline import timeline
 from hedgeroute.app.schemas.kept_days import Outcome
 
 # A locked stop was planned for these, and is planned again if one changes.
@@ -58,8 +57,7 @@ def change(event: Happening, key: str) -> None:
 def _overloads(day: Day, old: Order, new: Order) -> bool:
     if (new.goods, new.pickup) == (old.goods, old.pickup):
         return False
-    cargoes = (Cargo(day, vehicle, timeline(day, vehicle)) for vehicle in day.vehicles_of(new))
-    return any(cargo.is_overloaded_ahead for cargo in cargoes)
+    return any(is_overloaded_ahead(day, vehicle) for vehicle in day.vehicles_of(new))
 
 
 def _retime(day: Day, order: Order, longer: float) -> None:

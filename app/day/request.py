@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from hedgeroute.app.day.cargo import Cargo
 from hedgeroute.app.day.opening import seconds
-from hedgeroute.app.day.standing import Cargo, standing
+from hedgeroute.app.day.standing import standing
 from hedgeroute.app.day.state import Day, Order, Vehicle, is_delivery
 from hedgeroute.app.day.timeline import Timeline, timeline
 from hedgeroute.app.files.json_text import Json
@@ -29,7 +30,7 @@ def plan_request(day: Day, now: Moment) -> Json:
         ],
         "customers": [*customers.values()],
     }
-    return _with_unit_of_cost(request)
+    return _with_unit_of_cost(day, request)
 
 
 def state_of(
@@ -97,15 +98,15 @@ def _vehicle(
     day: Day, vehicle: Vehicle, line: Timeline, now: float, customers: Mapping[str, Json]
 ) -> Json:
     fields, state = vehicle.fields, state_of(day, vehicle, line, now, customers)
-    if "end" in fields and not fields.get("reloads") and Cargo(day, vehicle, line).returns:
+    if "end" in fields and not fields.get("reloads") and Cargo(day, vehicle, line.legs).returns:
         # Only a vehicle with `reloads` unloads at a depot before it ends elsewhere.
         fields, state = fields | {"reloads": 1}, state | {"reloads_made": 1}
     return fields | {"state": state}
 
 
 def _customer(day: Day, order: Order, lines: Mapping[str, Timeline]) -> Json:
-    fields = order.fields | ({"vehicle": order.assigned} if order.assigned else {})
-    carrier = day.carrier_of(order)
+    assignee, carrier = day.assignee_of(order), day.carrier_of(order)
+    fields = order.fields | ({"vehicle": assignee} if assignee else {})
     if carrier is None or not carrier.is_done:
         return fields
     return _to_fetch(day, order, fields, carrier, lines[carrier.id])
@@ -137,11 +138,11 @@ def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Time
     }
 
 
-def _with_unit_of_cost(request: Json) -> Json:
+def _with_unit_of_cost(day: Day, request: Json) -> Json:
     """Once only small values are left, an unpriced request must say that it counts metres."""
     prices: list[dict[str, Any]] = [p.get("costs", {}) for p in (request, *request["vehicles"])]
-    values = [customer["value"] for customer in request["customers"] if "value" in customer]
+    values = (customer.get("value", 0) for customer in request["customers"])
     is_priced = any("per_km" in costs or costs.get("per_hour") for costs in prices)
-    if is_priced or not values or max(values) >= KM:
+    if is_priced or not 0 < max([day.opening.highest_forecast_value, *values]) < KM:
         return request
     return request | {"costs": prices[0] | {"per_km": KM}}

@@ -1,81 +1,12 @@
 """A vehicle's `state` for the next plan: what its committed legs leave it with."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
-from hedgeroute.app.day.state import Day, Order, Vehicle
-from hedgeroute.app.day.timeline import TimedLeg, Timeline
+from hedgeroute.app.day.cargo import Cargo
+from hedgeroute.app.day.state import Day, Vehicle
+from hedgeroute.app.day.timeline import Timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.values import tidy
-from hedgeroute.app.translate.amounts import Totals, add_load, shown_load
-
-
-class Cargo:
-    """What is on board. Goods that no customer will take count as pickups, bound for a depot."""
-
-    def __init__(self, day: Day, vehicle: Vehicle, line: Timeline) -> None:
-        self._day, self._vehicle, first = day, vehicle, vehicle.first_state
-        self._orders = {name: day.orders[name] for name in first.get("on_board", ())}
-        self._pickups: dict[str | None, Totals] = {}
-        for depot, load in ((None, first.get("load", 0)), *first.get("bound_for", {}).items()):
-            add_load(self._pickups.setdefault(depot, {}), load)
-        self.is_overloaded_ahead = False
-        for timed in line.legs:
-            self._do(timed)
-            self.is_overloaded_ahead |= not timed.is_passed and self._is_over_capacity()
-        held = [order for order in self._orders.values() if day.carrier_of(order) is vehicle]
-        self.returns = [order for order in held if order.outcome in ("failed", "cancelled")]
-        self.goods = [order for order in held if order.outcome is None]
-
-    def _do(self, timed: TimedLeg) -> None:
-        leg, orders = timed.leg, self._day.orders
-        if leg.kind == "depot":
-            self._pickups.pop(None, None)
-            self._pickups.pop(leg.depot, None)
-            self._orders = {
-                name: order
-                for name, order in self._orders.items()
-                if order.closed_at > timed.finish
-                or order.fields.get("depot") not in (None, leg.depot)
-            }
-            self._orders |= {name: orders[name] for name in leg.takes}
-        elif leg.customer and not leg.has_failed:
-            order = orders[leg.customer]
-            if leg.kind == "collect":
-                self._orders[order.id] = order
-            else:
-                self._orders.pop(order.id, None)
-                add_load(self._pickups.setdefault(order.fields.get("depot"), {}), order.pickup)
-
-    def _is_over_capacity(self) -> bool:
-        totals = self._total([*self._orders.values()])
-        add_load(totals, self._vehicle.fields["capacity"], -1)
-        return any(amount > 0 for amount in totals.values())
-
-    def _total(self, orders: list[Order]) -> Totals:
-        totals: Totals = {}
-        for name, amount in (item for lot in self._pickups.values() for item in lot.items()):
-            totals[name] = totals.get(name, Decimal()) + amount
-        for order in orders:
-            add_load(totals, order.goods)
-        return totals
-
-    def as_state(self) -> Json:
-        """The goods of a vehicle whose day is over are left out, since they wait for another."""
-        goods = [] if self._vehicle.is_done else self.goods
-        capacity = self._vehicle.fields["capacity"]
-        names = capacity if isinstance(capacity, dict) else ()
-        state = {
-            "load": shown_load(self._total(goods + self.returns), names),
-            "on_board": [order.id for order in goods],
-        }
-        lots = {depot: dict(lot) for depot, lot in self._pickups.items()}
-        for order in self.returns:
-            add_load(lots.setdefault(order.fields.get("depot"), {}), order.goods)
-        bound_for = {
-            d: shown_load(lot, names) for d, lot in lots.items() if d and any(lot.values())
-        }
-        return state | ({"bound_for": bound_for} if bound_for else {})
 
 
 def standing(day: Day, vehicle: Vehicle, line: Timeline, now: float) -> Json:
@@ -87,7 +18,7 @@ def standing(day: Day, vehicle: Vehicle, line: Timeline, now: float) -> Json:
         "status": status,
         "location": line.place,
         "available_at": day.opening.clock.show(max(line.free, now)),
-        **Cargo(day, vehicle, line).as_state(),
+        **Cargo(day, vehicle, line.legs).as_state(),
         **({"at_door": True} if at_door and line.place == day.last_place_of(vehicle) else {}),
         **dict(_reloading(vehicle, status)),
         **dict(_counts(day, vehicle, line)),

@@ -224,6 +224,10 @@ class Day:
         """The one that holds its goods, once all that is committed is done."""
         return next((v for v in self.vehicles_of(order) if v.has_loaded(order.id)), None)
 
+    def assignee_of(self, order: Order) -> str | None:
+        """The dispatcher's choice, for as long as that vehicle takes work."""
+        return None if order.assigned and self.vehicles[order.assigned].is_done else order.assigned
+
     def is_locked(self, order: Order) -> bool:
         """A vehicle is committed to its visit."""
         return any(

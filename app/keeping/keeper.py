@@ -6,7 +6,7 @@ import time
 import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from hedgeroute.app.day.checks import read_event, require_bounded_loads, require_on_clock
 from hedgeroute.app.day.log import apply_event
@@ -22,13 +22,21 @@ from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.events import UncheckedEvents
 from hedgeroute.app.schemas.kept_days import DayList, ListedDay
 from hedgeroute.app.schemas.validation import path_of, validated
-from hedgeroute.app.schemas.values import tidied
+from hedgeroute.app.schemas.values import LONGEST_NAME, tidied
 from hedgeroute.app.store.logs import Entry, Logs
 from hedgeroute.app.translate.field_path import FieldPath
 
-_LONGEST_NAME = 200
 _CLOCK_SKEW = 3600  # seconds by which an event may be ahead of the wall clock
 _FIRST_IN_BATCH = {"vehicle_added": 0, "ordered": 1}  # so that the others can name them
+
+
+class Told(NamedTuple):
+    """An event, with what the log knows it by when it is sent again."""
+
+    event: Json
+    path: FieldPath
+    key: str
+    digest: bytes
 
 
 class Keeper:
@@ -61,32 +69,20 @@ class Keeper:
         """Store a batch of events, all or none, and give the version after them."""
         limits.check_lengths(document, self._settings)
         batch = validated(UncheckedEvents, document).events
-        events = [read_event(event, index) for index, event in enumerate(batch)]
+        events = [_told(event, index) for index, event in enumerate(batch)]
         with self.memory.changing(name) as change:
             news = _unknown(change, events)
-            for event, path in news:
-                self._require_in_time(change.draft, event, path.at("at"))
-            news.sort(key=lambda n: (_FIRST_IN_BATCH.get(n[0]["type"], 2), seconds(n[0]["at"])))
-            entries = [self.applied(change, event, path, _key(event)) for event, path in news]
-            self.append(change, entries, [event for event, _ in news])
+            for told in news:
+                self._require_in_time(change.draft, told.event, told.path.at("at"))
+            if news:
+                self.add(change, sorted(news, key=_turn_in_batch))
         return change.draft.version
 
-    def applied(
-        self, change: Change, event: Json, path: FieldPath, key: str, digest: bytes | None = None
-    ) -> Entry:
-        """Check the event, apply it to the draft, and give its entry."""
-        draft = change.draft
-        checked = change.remembered.checker(draft).checked(draft, event, path)
-        apply_event(draft, checked, path)
-        require_bounded_loads(draft, checked, path)
-        return Entry.of(draft.version, "event", checked, key, digest or digest_of(event))
-
-    def append(self, change: Change, entries: Sequence[Entry], events: Sequence[Json]) -> None:
-        """Add those events' entries to the log, unless the day would pass a limit."""
-        if not entries:
-            return
+    def add(self, change: Change, news: Sequence[Told]) -> None:
+        """Apply the events, and add them to the log, unless the day would pass a limit."""
+        entries = [_applied(change, told) for told in news]
         self._require_within_limits(change.draft, change.before)
-        named = {name for event in events if isinstance(name := event.get("vehicle"), str)}
+        named = {name for told in news if isinstance(name := told.event.get("vehicle"), str)}
         due = change.log.head.plan_due
         change.log.append(
             entries, due_after_events(change.draft, change.before, named, due, time.time())
@@ -132,8 +128,8 @@ class Keeper:
 
 def checked_name(name: str) -> str:
     """A day's name is any one line of text."""
-    if len(name) > _LONGEST_NAME or any(unicodedata.category(sign) == "Cc" for sign in name):
-        rule = f"but must have at most {_LONGEST_NAME} characters, and no control characters"
+    if len(name) > LONGEST_NAME or any(unicodedata.category(sign) == "Cc" for sign in name):
+        rule = f"but must have at most {LONGEST_NAME} characters, and no control characters"
         raise FieldPath(("day",)).wrong("invalid_value", name, rule)
     return name
 
@@ -144,23 +140,33 @@ def digest_of(document: Json) -> bytes:
     return hashlib.blake2b(text.encode(), digest_size=16).digest()
 
 
-def _key(event: Json) -> str:
-    """In quotes, so that no id is taken for a key of our own, and in ASCII, for any database."""
-    return json.dumps(event["id"])
+def _told(document: Json, index: int) -> Told:
+    """Its key is in quotes, so that no id is taken for a key of our own, and in ASCII."""
+    event, path = read_event(document, index)
+    return Told(event, path, json.dumps(event["id"]), digest_of(event))
 
 
-def _unknown(
-    change: Change, events: Sequence[tuple[Json, FieldPath]]
-) -> list[tuple[Json, FieldPath]]:
+def _unknown(change: Change, batch: Sequence[Told]) -> list[Told]:
     """Those that are neither in the log nor earlier in the batch."""
-    known, news = change.log.digests({_key(event) for event, _ in events}), []
-    for event, path in events:
-        key, digest = _key(event), digest_of(event)
-        if key not in known:
-            known[key] = digest
-            news.append((event, path))
-        elif known[key] != digest:
-            problem = f"is {shown(event['id'])}, which an event with other content already has."
-            where = path_of(path.at("id").steps)
+    known, news = change.log.digests({told.key for told in batch}), []
+    for told in batch:
+        if told.key not in known:
+            known[told.key] = told.digest
+            news.append(told)
+        elif known[told.key] != told.digest:
+            name, where = shown(told.event["id"]), path_of(told.path.at("id").steps)
+            problem = f"is {name}, which an event with other content already has."
             raise RequestError([fault("event_conflict", where, "", problem)], status=409)
     return news
+
+
+def _turn_in_batch(told: Told) -> tuple[int, float]:
+    return _FIRST_IN_BATCH.get(told.event["type"], 2), seconds(told.event["at"])
+
+
+def _applied(change: Change, told: Told) -> Entry:
+    draft, path = change.draft, told.path
+    checked = change.remembered.checker(draft).checked(draft, told.event, path)
+    apply_event(draft, checked, path)
+    require_bounded_loads(draft, checked, path)
+    return Entry.of(draft.version, "event", checked, told.key, told.digest)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hedgeroute.app.day.checks import require_on_clock
+from hedgeroute.app.day.happening import merged
 from hedgeroute.app.day.log import apply_plan
 from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.plans import Overtaken, overtaken
@@ -14,7 +15,7 @@ from hedgeroute.app.day.state import Day
 from hedgeroute.app.errors import RequestError, refusal, shown
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.keeping import schedule
-from hedgeroute.app.keeping.keeper import Keeper, digest_of
+from hedgeroute.app.keeping.keeper import Keeper, Told, digest_of
 from hedgeroute.app.keeping.memory import Change
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.kept_days import AtTime, DayQuote, DayQuoteResponse
@@ -119,19 +120,17 @@ class DayPlanner:
         with self._turn(name, caller) as (head, day):
             with self._keeper.logs.reading(name) as log:
                 if log.digests([key]).get(key) == digest:  # its answer was lost
-                    booked: DayQuoteResponse = log.body_under(key)["quote"]
+                    booked: DayQuoteResponse = log.under(key).body["quote"]
                     return booked
             answer = self._quote(day, asked, caller)
             if answer["recommended"]:
-                answer["booked"], order["promised"] = True, True
-                if answer["window"]:
-                    order = {k: v for k, v in order.items() if k != "windows"}
-                    order["window"] = answer["window"]
+                answer["booked"] = True
+                slot = {"window": answer["window"]} if answer["window"] else {}
+                order = merged(order, slot | {"promised": True})
                 event: Json = {"id": f"booking {order['id']}", "type": "ordered"}
                 event |= {"at": now_of(day, asked), "order": order, "quote": answer}
                 with self._deciding(head, day, caller) as change:
-                    entry = self._keeper.applied(change, event, FieldPath(), key, digest)
-                    self._keeper.append(change, [entry], [event])
+                    self._keeper.add(change, [Told(event, FieldPath(), key, digest)])
             return answer
 
     def _quote(self, day: Day, asked: DayQuote, caller: Deadline) -> DayQuoteResponse:

@@ -7,20 +7,21 @@ from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.state import Day
 from hedgeroute.app.day.timeline import timeline
 from hedgeroute.app.schemas.response import Moment
+from hedgeroute.app.translate.tariff import GRACE
 
 _BREATHER = 2  # seconds between two plans, so that a burst of events shares one
 _DRIFT = 300  # seconds by which a vehicle may fall behind before that calls for a plan
-_LONGEST_OVERRUN = 3600  # after the last shift, for orders that are owed
 
 
 def due_after_events(
     day: Day, before: Day, vehicles: Iterable[str], due: float | None, wall: float
 ) -> float | None:
-    """At once, if one of the events matters. `vehicles` are those that they name."""
+    """As soon as may be, if one of the events matters. `vehicles` are those that they name."""
     if not day.opening.is_on_wall_clock:
         return None
     matters = day.news_version > before.version or any(_drifts(day, v, wall) for v in vehicles)
-    return min(due or wall, wall) if matters else due
+    soonest = max(wall, min(day.planned_at, wall) + _BREATHER)
+    return min(due or soonest, soonest) if matters else due
 
 
 def _drifts(day: Day, name: str, wall: float) -> bool:
@@ -42,7 +43,7 @@ def due_after_plan(day: Day, wall: float) -> float | None:
     ends = max((day.opening.shift_of(vehicle.fields)[1] for vehicle in fleet), default=-math.inf)
     routes = day.plan["routes"] if day.plan else ()
     has_work = any(route["home"] and not route["home"]["locked"] for route in routes)
-    if _boundary(day) > ends + (_LONGEST_OVERRUN if day.to_plan() else 0) and not has_work:
+    if _boundary(day) > ends + (GRACE if day.to_plan() else 0) and not has_work:
         return None
     return _boundary(day) - _lead(day)
 

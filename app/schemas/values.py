@@ -19,7 +19,7 @@ from typing_extensions import TypedDict
 
 _LATEST_SECOND = 1e11
 HEAVIEST = 1e12
-_LONGEST_NAME = 200
+LONGEST_NAME = 200
 _MOST_DIMENSIONS = 16
 _YEARS = range(1900, 3000)
 
@@ -67,12 +67,12 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-_NAME = core_schema.str_schema(strict=True, min_length=1, max_length=_LONGEST_NAME)
+_NAME = core_schema.str_schema(strict=True, min_length=1, max_length=LONGEST_NAME)
 _INTEGER = core_schema.no_info_before_validator_function(
     _whole,
-    core_schema.int_schema(strict=True, gt=-(10 ** (_LONGEST_NAME - 1)), lt=10**_LONGEST_NAME),
+    core_schema.int_schema(strict=True, gt=-(10 ** (LONGEST_NAME - 1)), lt=10**LONGEST_NAME),
 )
-_NAME_SCHEMA = {"type": "string", "minLength": 1, "maxLength": _LONGEST_NAME}
+_NAME_SCHEMA = {"type": "string", "minLength": 1, "maxLength": LONGEST_NAME}
 _AMOUNT_SCHEMA = {"type": "number", "minimum": 0, "maximum": HEAVIEST}
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -81,13 +81,13 @@ ALLOW_POINT_ZERO = BeforeValidator(_whole)
 Flag = StrictBool
 Duration = Annotated[Number, Field(ge=0, le=1e7)]
 Count = Annotated[Whole, Field(ge=0, le=10**9), ALLOW_POINT_ZERO]
-Name = Annotated[str, Field(strict=True, min_length=1, max_length=_LONGEST_NAME)]
+Name = Annotated[str, Field(strict=True, min_length=1, max_length=LONGEST_NAME)]
 Skills = Annotated[list[Name], Field(max_length=100)]
 
 Id = Annotated[
     str,
     _one_of(
-        f"must be text or a whole number, of 1 to {_LONGEST_NAME} characters",
+        f"must be text or a whole number, of 1 to {LONGEST_NAME} characters",
         _NAME,
         core_schema.no_info_after_validator_function(str, _INTEGER),
     ),

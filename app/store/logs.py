@@ -23,9 +23,9 @@ _PAGE = 200  # entries that are read at a time; a large day's plan is 300 kB
 _HEAD = select(DAYS).where(DAYS.c.name == bindparam("name"))
 _LOCKED_HEAD = _HEAD.with_for_update(key_share=True)
 _OF_DAY = ENTRIES.c.day == bindparam("day")
+_ENTRIES = select(ENTRIES.c.version, ENTRIES.c.kind, ENTRIES.c.body).where(_OF_DAY)
 _AFTER = (
-    select(ENTRIES.c.version, ENTRIES.c.kind, ENTRIES.c.body)
-    .where(_OF_DAY, ENTRIES.c.version > bindparam("version"))
+    _ENTRIES.where(ENTRIES.c.version > bindparam("version"))
     .order_by(ENTRIES.c.version)
     .limit(_PAGE)
 )
@@ -100,11 +100,10 @@ class Log:
         found = self._connection.execute(_DIGESTS, {"day": self.head.id, "keys": [*keys]})
         return {row.key: row.digest for row in found.all()}
 
-    def body_under(self, key: str) -> Any:
-        """Of the entry with that key."""
-        chosen = select(ENTRIES.c.body).where(_OF_DAY, ENTRIES.c.key == key)
-        packed = self._connection.execute(chosen, {"day": self.head.id}).scalar_one()
-        return json.loads(zlib.decompress(packed))
+    def under(self, key: str) -> Entry:
+        """The entry with that key."""
+        chosen = _ENTRIES.where(ENTRIES.c.key == key)
+        return Entry(*self._connection.execute(chosen, {"day": self.head.id}).one())
 
     def append(self, entries: Sequence[Entry], plan_due: float | None) -> None:
         """Only on a log that is open for writing."""

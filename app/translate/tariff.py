@@ -11,7 +11,7 @@ from hedgeroute.app.schemas.request import DaySpec
 from hedgeroute.solver.forecast import Terms
 from hedgeroute.solver.model import cost
 
-_GRACE = 3600  # seconds
+GRACE = 3600  # seconds
 _FEWEST_METRES_A_KM = 100  # a `per_km` below this is money: no vehicle is ten times cheaper
 
 
@@ -89,7 +89,7 @@ class Tariff:
 
 def _grace(given: float | None, general: float | None) -> int:
     """A tolerance that is given, even 0, is a hard limit."""
-    return _GRACE if given is None and general is None else 0
+    return GRACE if given is None and general is None else 0
 
 
 def _given_or(given: float | None, general: float) -> float:

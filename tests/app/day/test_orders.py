@@ -230,6 +230,18 @@ def test_an_assignment_holds_until_it_is_lifted(desk):
     assert "vehicle" not in asked_for(desk, 1)["b"]
 
 
+def test_an_assignment_that_cannot_be_kept_is_pointed_out_and_ends_with_the_vehicles_day(desk):
+    fleet = [vehicle("v1", 25, shift=[0, 1500], fixed_cost=0), PAIR[1]]
+    desk.open(exact_day([PICKUPS[0]], fleet, interval=600))
+    desk.plan(0)
+    desk.tell("ordered", 10, order=PICKUPS[1])
+    desk.tell("assigned", 10, customer="b", vehicle="v1")
+    desk.plan(10)
+    assert "Lift its assignment to 'v1'" in desk.view()["attention"][0]["message"]
+    assert desk.plan(700)["routes"][0]["home"]["locked"]
+    assert tours(desk.plan(1300)) == [[], ["b"]]
+
+
 def test_next_puts_a_delivery_first_with_its_loading(desk):
     desk.open(exact_day([customer("near", 1000, window=[0, 5000]), DELIVERY], interval=1))
     desk.tell("assigned", 0, customer="d", vehicle="v1", next=True)
@@ -327,6 +339,15 @@ def test_a_time_in_milliseconds_is_refused(desk):
 def test_small_values_do_not_spoil_the_day_once_the_large_one_is_gone(desk):
     desk.start([customer("large", 1000, value=90_000), customer("small", 9000, value=500)])
     assert [entry["reason"] for entry in desk.plan(1)["unserved"]] == ["not_worth_it"]
+
+
+@pytest.mark.parametrize(("known", "to_come"), [(90_000, 500), (None, 90_000)])
+def test_the_values_of_the_forecast_count_among_them(desk, known, to_come):
+    past = {"day": 1, "called_at": 5000, "location": at(0), "value": to_come}
+    desk.start([customer("first", 1000, value=known)], forecast={"history": [past]})
+    assert desk.plan(1)["unserved"] == []
+    desk.tell("ordered", 2, order=customer("small", 9000, value=500))
+    assert [entry["reason"] for entry in desk.plan(2)["unserved"]] == ["not_worth_it"]
 
 
 def test_a_vehicle_ends_where_it_broke_down_though_a_stop_ended_at_that_moment(desk):

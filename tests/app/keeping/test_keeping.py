@@ -1,7 +1,9 @@
 """The log, and the turns of plans and bookings, on each database. Two desks are two services."""
 
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 
 import pytest
 
@@ -200,6 +202,25 @@ def test_a_limit_is_named_and_nothing_is_stored(desks, database_url, limit):
     with pytest.raises(RequestError, match=f"limit of 2 .*{limit.upper()}") as caught:
         desk.send(*calls)
     assert (caught.value.status, desk.send(*calls[:2])) == (413, 2)
+
+
+def test_events_right_after_a_plan_by_the_wall_clock_share_the_next_one(desk, monkeypatch):
+    def stamp(seconds):
+        return datetime.fromtimestamp(seconds, UTC).isoformat()
+
+    def due_after_a_call(name, wall):
+        monkeypatch.setattr(time, "time", lambda: wall)
+        desk.tell("ordered", stamp(wall), order=customer(name, 3000))
+        monkeypatch.undo()
+        return desk.keeper.memory.current("day")[0].plan_due
+
+    now = round(time.time())
+    depot = {"location": ORDER["location"], "window": [stamp(now), stamp(now + 9000)]}
+    desk.open(exact_day(depot=depot, clock="wall"))
+    desk.plan(stamp(now))
+    assert [due_after_a_call("a", now + 0.5), due_after_a_call("b", now + 1.5)] == [now + 2] * 2
+    desk.plan(stamp(now + 2))
+    assert due_after_a_call("c", now + 60) == now + 60
 
 
 def test_no_day_is_deleted_to_make_room(desks, database_url):

@@ -25,12 +25,13 @@ from hedgeroute.app.studies.town import OPENS
 from tests.support import postgres
 from tests.support.kills import survive_kills
 from tests.support.server import Server, serving
-from tests.support.traffic import busy_day, traffic
+from tests.support.traffic import busy_day, on_a_matrix, traffic
 
 Databases = dict[str, Callable[[], str]]  # each gives the URL of an empty one
 Rows = Iterator[tuple[str, str]]
 
 _EVENTS_A_SECOND = 100
+_BATCHES_A_DAY = 200
 
 
 def _tell(server: Server, day: str, events: list[Json]) -> int:
@@ -54,17 +55,19 @@ def kills(databases: Databases, quick: bool) -> Rows:
 
 def storing(databases: Databases, quick: bool) -> Rows:
     """One caller sends single events at a steady rate, so a slow one makes the next ones wait."""
-    sizes = [(20, 5, 300)] if quick else [(132, 12, 6000), (1300, 120, 20_100)]
+    sizes = [(132, 12, 6000, False), (1300, 120, 20_100, False), (1300, 120, 6000, True)]
     for name, new in databases.items():
-        for orders, vehicles, events in sizes:
+        for orders, vehicles, events, has_matrix in [(20, 5, 300, True)] if quick else sizes:
             opening = busy_day(orders, vehicles)
+            opening = on_a_matrix(opening, orders) if has_matrix else opening
             with serving(workers=2, database_url=new()) as server:
                 server.client.put("/v1/days/busy", json=opening).raise_for_status()
                 times, plans = _store_while_planning(server, islice(traffic(opening), events))
             took, with_waiting = np.array(times).T
             early, late = (np.median(part) for part in (took[100:300], took[-200:]))
             yield (
-                f"{events:,} events while {plans} plans of {orders:,} orders are made, {name}",
+                f"{events:,} events while {plans} plans of {orders:,} orders are made"
+                f"{' on a matrix' * has_matrix}, {name}",
                 f"median {np.median(took):.1f} ms, p99 {np.percentile(took, 99):.0f}, slowest "
                 f"{max(took):.0f}. Median {early:.1f} around the 200th, {late:.1f} at the end. "
                 f"With the caller's own backlog, p99 {np.percentile(with_waiting, 99):.0f}",
@@ -97,32 +100,31 @@ def _store_while_planning(server: Server, events: Iterator[Json]) -> tuple[list[
 
 
 def many(databases: Databases, quick: bool) -> Rows:
-    """Days that only grow, and days that are replaced after the events of 132 orders."""
-    days, seconds = (4, 1) if quick else (50, 120)
-    kinds = {"that only grow": 10**9, "replaced after 2,000 events": 200}
-    for kind, batches in kinds.items() if "PostgreSQL" in databases else ():
+    """Each is replaced after the events of 132 orders, so the memory that they need is bounded."""
+    days, seconds = (4, 1) if quick else (50, 1200)
+    if "PostgreSQL" in databases:
         settings: Json = {"workers": 1, "database_url": databases["PostgreSQL"]()}
         with serving(**settings) as one, serving(**settings) as other:
             ends, callers = time.monotonic() + seconds, min(days, 10)
             with ThreadPoolExecutor(callers) as threads:
                 shares = (range(first, days, callers) for first in range(callers))
-                feeding = [threads.submit(_feed, [one, other], s, batches, ends) for s in shares]
+                feeding = [threads.submit(_feed, [one, other], s, ends) for s in shares]
                 memory = []
-                for _ in range(4):
-                    time.sleep(seconds / 4)
+                for _ in range(10):
+                    time.sleep(seconds / 10)
                     memory.append(f"{one.process.memory_info().rss / 1e6:.0f}")
         yield (
-            f"{days} days {kind}, on 2 services for {seconds} s, in batches of 10",
+            f"{days} days on 2 services for {seconds} s, in batches of 10",
             f"{sum(caller.result() for caller in feeding) / seconds:,.0f} events a second. "
-            f"A service's MB after each quarter: {', '.join(memory)}",
+            f"A service's MB after each tenth: {', '.join(memory)}",
         )
 
 
-def _feed(servers: list[Server], days: range, batches: int, ends: float) -> int:
+def _feed(servers: list[Server], days: range, ends: float) -> int:
     """Each day's batches go to the services in turn, so each must catch up every time."""
     opening, streams, sent = busy_day(132, 12), {}, 0
     for turn in count():
-        server, batch = servers[turn % len(servers)], turn % batches
+        server, batch = servers[turn % len(servers)], turn % _BATCHES_A_DAY
         for day in days:
             if time.monotonic() > ends:
                 return sent

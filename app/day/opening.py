@@ -9,7 +9,7 @@ from itertools import chain
 
 from hedgeroute.app.day.ruler import Ruler
 from hedgeroute.app.files.json_text import Json, json_bytes
-from hedgeroute.app.schemas.request import DaySpec, Options
+from hedgeroute.app.schemas.request import DaySpec, Matrix, Options
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Location, Time, let_others_run
 from hedgeroute.app.translate.clock import Clock
@@ -38,7 +38,7 @@ def opening_time(document: Json) -> Moment:
 
 
 class Opening:
-    """A forecast and a matrix stay packed until a plan needs them, since many days may be open."""
+    """The forecast stays packed until a plan needs it, since many days may be open."""
 
     def __init__(self, document: Json) -> None:
         self.terms = {key: value for key, value in document.items() if key not in _NOT_TERMS}
@@ -61,21 +61,24 @@ class Opening:
         )
         values = {order.get("value") for order in chain(forecast.get("history") or (), profiles)}
         self.highest_forecast_value: float = max(filter(None, values), default=0)
-        self._bulk = zlib.compress(json_bytes({k: document[k] for k in BULKY & document.keys()}), 1)
+        self._forecast = zlib.compress(json_bytes(forecast), 1) if forecast else None
+        if self.ruler.tables:  # checked already, and as lists it would hold up events at each plan
+            matrix = Matrix.model_construct(None, **self.ruler.tables)  # type: ignore[arg-type]
+            travel = travel | {"matrix": matrix}
+        self.travel_keys: Json = {"travel": travel} if travel else {}
 
     @cached_property
     def options(self) -> Options:
         """How the day is planned."""
         return Options.model_validate(self.terms.get("options", {}))
 
-    def request_keys(self, calls_today: int) -> Json:
-        """Those of a plan request, but for `now`, the vehicles and the customers."""
-        keys: Json = self.terms | json.loads(
-            zlib.decompress(self._bulk), object_hook=let_others_run
-        )
-        if keys.get("forecast") and self.closes - self.opens <= DAY:  # else it is several days
-            keys["forecast"]["calls_today"] = calls_today
-        return keys
+    def forecast_keys(self, calls_today: int) -> Json:
+        """A plan request's `forecast`, if the day has one."""
+        if self._forecast is None:
+            return {}
+        forecast = json.loads(zlib.decompress(self._forecast), object_hook=let_others_run)
+        is_one_day = self.closes - self.opens <= DAY
+        return {"forecast": forecast | ({"calls_today": calls_today} if is_one_day else {})}
 
     def base_of(self, vehicle: Json) -> Json:
         """The depot at which a vehicle with these fields is based."""

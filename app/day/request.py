@@ -1,5 +1,6 @@
 """The plan request for a day as it stands."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from hedgeroute.app.day.timeline import Timeline, timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.response import Moment
+from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.amounts import largest_amount
 from hedgeroute.solver.model.cost import KM
 
@@ -19,17 +21,36 @@ _SITE_KEYS = ("location", "setup", "service", "window", "windows")
 
 
 def plan_request(day: Day, now: Moment) -> Json:
-    """The body for `/v1/plan`."""
+    """Ready to be validated. Its matrix, if any, is a message already."""
+    return known_request(day, now) | day.opening.forecast_keys(day.calls)
+
+
+def plan_body(day: Day, now: Moment) -> Json:
+    """The same as plain JSON, for `/v1/plan`."""
+    request = plan_request(day, now)
+    matrix = {
+        name: [[None if math.isnan(leg) else tidy(leg) for leg in row.tolist()] for row in table]
+        for name, table in day.opening.ruler.tables.items()
+    }
+    return request | ({"travel": request["travel"] | {"matrix": matrix}} if matrix else {})
+
+
+def known_request(day: Day, now: Moment) -> Json:
+    """Without the forecast."""
     lines = {name: timeline(day, vehicle, seconds(now)) for name, vehicle in day.vehicles.items()}
     customers = {order.id: _customer(day, order, lines) for order in day.to_plan()}
-    request = day.opening.request_keys(day.calls) | {
-        "now": now,
-        "vehicles": [
-            _vehicle(day, vehicle, lines[name], seconds(now), customers)
-            for name, vehicle in day.vehicles.items()
-        ],
-        "customers": [*customers.values()],
-    }
+    request = (
+        day.opening.terms
+        | day.opening.travel_keys
+        | {
+            "now": now,
+            "vehicles": [
+                _vehicle(day, vehicle, lines[name], seconds(now), customers)
+                for name, vehicle in day.vehicles.items()
+            ],
+            "customers": [*customers.values()],
+        }
+    )
     return _with_unit_of_cost(day, request)
 
 

@@ -17,16 +17,16 @@ class Ruler:
     def __init__(self, travel: Json, slowdown: Slowdown) -> None:
         self.slowdown, self.is_on_roads = slowdown, bool(travel.get("roads"))
         self._pace = 3.6 / travel.get("speed_kmh", Travel().speed_kmh)
-        matrix = travel.get("matrix")
-        self.matrix_size = len(matrix["distances"]) if matrix else 0
-        tables = [matrix["distances"], matrix["durations"]] if matrix else []
-        self._tables = np.array(tables, dtype=np.float32)
+        matrix = travel.get("matrix") or {}
+        self.matrix_size = len(matrix.get("distances", ()))
+        self.tables = {name: np.array(rows, dtype=np.float64) for name, rows in matrix.items()}
 
     def measure(self, origin: Location, destination: Location) -> tuple[float, float] | None:
         """Metres and free-flowing seconds. None if there is no road."""
         if self.matrix_size:
             row, column = origin["index"], destination["index"]
-            metres, seconds = self._tables[:, row, column].tolist()
+            metres = self.tables["distances"].item(row, column)
+            seconds = self.tables["durations"].item(row, column)
             if math.isnan(metres + seconds):
                 return (0, 0) if row == column else None
             return metres, seconds

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hedgeroute.app.day.log import apply_event
-from hedgeroute.app.day.request import loading_stop, plan_request
+from hedgeroute.app.day.request import known_request, loading_stop
 from hedgeroute.app.day.state import Day, Order, is_delivery
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.keeping.planner import not_before_plan, now_of
@@ -34,7 +34,7 @@ class _Trial(NamedTuple):
     def evaluated(self, stops: Stops) -> EvaluateResponse:
         named = {*self.vehicle["state"]["on_board"], *(s for s in stops if isinstance(s, str))}
         fleet = [self.vehicle | {"state": self.vehicle["state"] | {"planned": [], "pinned": 0}}]
-        customers = [_for_any_vehicle(self.customers[name]) for name in sorted(named)]
+        customers = [_as_tried(self.customers[name]) for name in sorted(named)]
         routes = [{"vehicle": self.vehicle["id"], "stops": stops}]
         asked = self.request | {"vehicles": fleet, "customers": customers, "routes": routes}
         return self.service.evaluate(validated(EvaluateRequest, asked))
@@ -48,8 +48,7 @@ def preview(day: Day, move: Move, service: PlanningService) -> MovePreview:
     order = after.orders[move.customer]
     if order.outcome or after.is_locked(order):
         return MovePreview(extra_cost=0, extra_distance=0, start=None, violations=[])
-    request = plan_request(after, now)
-    request.pop("forecast", None)
+    request = known_request(after, now)
     customers = {customer["id"]: customer for customer in request["customers"]}
     trials = {v["id"]: _Trial(after, request, v, customers, service) for v in request["vehicles"]}
     changes = [(trials[move.vehicle], 1, move.next)]
@@ -76,8 +75,9 @@ def _holders(day: Day, order: Order) -> list[str]:
     return [vehicle.id for vehicle in day.vehicles.values() if order.id in vehicle.planned]
 
 
-def _for_any_vehicle(customer: Json) -> Json:
-    return {key: value for key, value in customer.items() if key != "vehicle"}
+def _as_tried(customer: Json) -> Json:
+    """On any vehicle, and without a value, since a few small ones alone would be refused."""
+    return {key: value for key, value in customer.items() if key not in ("vehicle", "value")}
 
 
 def _best(trial: _Trial, stops: Stops, name: str, is_next: bool) -> EvaluateResponse:

@@ -10,7 +10,7 @@ from hedgeroute.app.day.happening import merged
 from hedgeroute.app.day.log import apply_plan
 from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.plans import Overtaken, overtaken
-from hedgeroute.app.day.request import plan_request
+from hedgeroute.app.day.request import plan_body, plan_request
 from hedgeroute.app.day.state import Day
 from hedgeroute.app.errors import RequestError, refusal, shown
 from hedgeroute.app.files.json_text import Json
@@ -65,9 +65,9 @@ class DayPlanner:
         _, day = self._memory.current(name)
         now = now_of(day, asked)
         if day.before_plan and seconds(now) == day.planned_at:
-            return plan_request(day.before_plan, now)
+            return plan_body(day.before_plan, now)
         _require_not_past(day, now)
-        return plan_request(day, now)
+        return plan_body(day, now)
 
     def plan(self, name: str, asked: AtTime, workers: Workers, caller: Deadline) -> PlanResponse:
         """Made and committed, unless it is the last one again."""

@@ -1,9 +1,12 @@
 """A busy day's opening body, and an endless stream of events that are true whatever it plans."""
 
+import copy
 import random
 from collections import deque
 from collections.abc import Iterator
 from itertools import count
+
+import numpy as np
 
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.studies.town import OPENS, PAID, Town
@@ -24,6 +27,18 @@ def busy_day(orders: int, vehicles: int, known: float = 0.5, **options: object) 
     return {**file["common"], "vehicles": fleet, "customers": customers, "options": options}
 
 
+def on_a_matrix(opening: Json, places: int) -> Json:
+    """The same day, with straight legs between its own places and random further ones."""
+    opening = copy.deepcopy(opening)
+    known = [site["location"] for site in (opening["depot"], *opening["customers"])]
+    points = np.random.default_rng(0).integers(-7000, 7000, (places, 2))
+    for index, location in enumerate(known):
+        points[index], location["index"] = (location["x"], location["y"]), index
+    metres = np.linalg.norm(points[:, None] - points, axis=2).astype(int)
+    matrix = {"distances": metres.tolist(), "durations": (metres // 8).tolist()}
+    return opening | {"travel": {"matrix": matrix}}
+
+
 def traffic(opening: Json, seed: int = 0) -> Iterator[Json]:
     """In each 15, a call, a drive, a served order and a delay, among positions."""
     dice, numbers = random.Random(seed), count(1)
@@ -36,6 +51,8 @@ def traffic(opening: Json, seed: int = 0) -> Iterator[Json]:
         return {"id": f"event {number}", "type": kind, "at": at, **fields}
 
     def place() -> Json:
+        if matrix := opening.get("travel", {}).get("matrix"):
+            return {"index": dice.randrange(len(matrix["distances"]))}
         return {axis: dice.randint(-7000, 7000) for axis in "xy"}
 
     for call in count(1):

@@ -14,7 +14,7 @@ function described(stop, request, customers) {
   }
   const { location, dropoff, delivery = 0, demand = 0 } = customers.get(stop.customer);
   const name = stop.customer;
-  if (dropoff && stop.kind === "visit") return { name, to: dropoff.location, order: "shipment", task: hasLoad(dropoff.demand ?? 0) ? "drop off and pick up" : "drop off" };
+  if (dropoff && stop.kind === "visit") return { name, to: dropoff.location, order: "shipment", task: hasLoad(dropoff.demand) ? "drop off and pick up" : "drop off" };
   if (dropoff) return { name, to: location, order: "shipment", task: "collect" };
   if (!hasLoad(delivery)) return { name, to: location, order: "pickup", task: "pick up" };
   return { name, to: location, order: "delivery", task: hasLoad(demand) ? "deliver and pick up" : "deliver" };

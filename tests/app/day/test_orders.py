@@ -341,6 +341,12 @@ def test_small_values_do_not_spoil_the_day_once_the_large_one_is_gone(desk):
     assert [entry["reason"] for entry in desk.plan(1)["unserved"]] == ["not_worth_it"]
 
 
+def test_an_order_of_small_value_can_be_moved(desk):
+    orders = [customer("large", 1000, value=90_000), customer("small", 1000, value=500)]
+    desk.start([c | {"window": [5000, 9000]} for c in orders], PAIR, options={"policy": "waiting"})
+    assert desk.preview(0, customer="small", vehicle="v2")["extra_distance"] == 2000
+
+
 @pytest.mark.parametrize(("known", "to_come"), [(90_000, 500), (None, 90_000)])
 def test_the_values_of_the_forecast_count_among_them(desk, known, to_come):
     past = {"day": 1, "called_at": 5000, "location": at(0), "value": to_come}

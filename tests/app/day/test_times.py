@@ -111,6 +111,12 @@ def test_a_waiting_vehicle_is_planned_from_where_it_says_it_is(desk):
     assert desk.state(1500)["location"] == at(6000, 4000) and "at_door" not in desk.state(1500)
 
 
+def test_a_matrix_reads_back_as_it_was_given(desk):
+    asked = on_matrix([[0, 100.25], [16_777_217, None]], [("a", 1, {})])
+    desk.open(asked)
+    assert desk.request(0)["travel"] == asked["travel"]
+
+
 def test_on_a_matrix_the_drive_past_a_cancelled_stop_is_the_matrixs(desk):
     seconds = [[0, 100, 150], [100, 0, 100], [900, 900, 0]]
     asked = on_matrix(seconds, [("a", 1, {"service": 50}), ("b", 2, {"service": 50})])

@@ -28,7 +28,7 @@ function facts(day, entry) {
     entry.detail,
     ["A " + kindOf(order), ...loads].filter(Boolean).join(", "),
     `At ${written(order.location)}: ${when(order)}`,
-    order.dropoff && `Drop-off at ${written(order.dropoff.location)}: ${when(order.dropoff)}`,
+    order.dropoff && `Drop-off at ${written(order.dropoff.location)}: ${when(order.dropoff)}${hasLoad(order.dropoff.demand) ? `. Takes ${amount(order.dropoff.demand)} there` : ""}`,
     entry.assigned && `Given to ${entry.assigned} by the dispatcher`,
   ].filter(Boolean);
 }

@@ -55,11 +55,9 @@ def _stranded(day: Day, vehicle: Vehicle, line: Timeline) -> Iterator[PlanWarnin
             "set off for them yet."
         )
         yield PlanWarning(code="stranded", message=message, customer=order.id, vehicle=vehicle.id)
-    load = cargo.as_state()["load"]
-    if not is_at_depot and (
-        cargo.returns or (largest_amount(load) and vehicle.broke_at is not None)
-    ):
-        returns = some_of([order.id for order in cargo.returns])
+    load, returned = cargo.as_state()["load"], [order.id for order in cargo.returns]
+    if not is_at_depot and (returned or (largest_amount(load) and vehicle.broke_at is not None)):
+        returns = some_of(returned)
         message = (
             f"Vehicle {vehicle.id!r} {why} with a load of {load} for a depot"
             f"{f', with the goods of {returns}' * bool(returns)}. No plan fetches that."

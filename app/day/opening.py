@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
-from itertools import chain
 
 from hedgeroute.app.day.ruler import Ruler
 from hedgeroute.app.files.json_text import Json, json_bytes
@@ -13,10 +12,10 @@ from hedgeroute.app.schemas.request import DaySpec, Matrix, Options
 from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import Location, Time, let_others_run
 from hedgeroute.app.translate.clock import Clock
+from hedgeroute.app.translate.values import forecast_values
 from hedgeroute.solver.forecast.daily import DAY
 
-BULKY = {"forecast", "travel"}
-_NOT_TERMS = {"vehicles", "customers", "clock", *BULKY}
+_NOT_TERMS = {"vehicles", "customers", "clock", "forecast"}
 
 
 def as_time(moment: Moment) -> Time:
@@ -56,16 +55,12 @@ class Opening:
         )
         self.ruler = Ruler(travel, tuple(sorted(rush_hours)))
         self.today: str | None = forecast.get("today")
-        profiles = (
-            p for source in forecast.get("sources") or () for p in source.get("profiles", ())
-        )
-        values = {order.get("value") for order in chain(forecast.get("history") or (), profiles)}
-        self.highest_forecast_value: float = max(filter(None, values), default=0)
+        values = forecast_values(forecast.get("history"), forecast.get("sources"))
+        self.highest_forecast_value = max(values, default=0)
         self._forecast = zlib.compress(json_bytes(forecast), 1) if forecast else None
         if self.ruler.tables:  # checked already, and as lists it would hold up events at each plan
             matrix = Matrix.model_construct(None, **self.ruler.tables)  # type: ignore[arg-type]
-            travel = travel | {"matrix": matrix}
-        self.travel_keys: Json = {"travel": travel} if travel else {}
+            self.terms["travel"] = travel | {"matrix": matrix}
 
     @cached_property
     def options(self) -> Options:

@@ -39,18 +39,14 @@ def known_request(day: Day, now: Moment) -> Json:
     """Without the forecast."""
     lines = {name: timeline(day, vehicle, seconds(now)) for name, vehicle in day.vehicles.items()}
     customers = {order.id: _customer(day, order, lines) for order in day.to_plan()}
-    request = (
-        day.opening.terms
-        | day.opening.travel_keys
-        | {
-            "now": now,
-            "vehicles": [
-                _vehicle(day, vehicle, lines[name], seconds(now), customers)
-                for name, vehicle in day.vehicles.items()
-            ],
-            "customers": [*customers.values()],
-        }
-    )
+    request = day.opening.terms | {
+        "now": now,
+        "vehicles": [
+            _vehicle(day, vehicle, lines[name], seconds(now), customers)
+            for name, vehicle in day.vehicles.items()
+        ],
+        "customers": [*customers.values()],
+    }
     return _with_unit_of_cost(day, request)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hedgeroute.app.day.opening import BULKY, as_time, opening_time
+from hedgeroute.app.day.opening import as_time, opening_time
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.planning import limits
 from hedgeroute.app.planning.service import PlanningService
@@ -13,6 +13,8 @@ from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.depots import Depots
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.problem import listed, to_problem
+
+_BULKY = {"forecast", "travel"}
 
 
 def checked_opening(document: Any, service: PlanningService) -> Json:
@@ -29,8 +31,8 @@ def checked_opening(document: Any, service: PlanningService) -> Json:
     if spec.clock == "wall" and not clock.uses_timestamps:
         rule = f"which needs timestamps, but {first} is a number"
         raise FieldPath(("clock",)).wrong("conflict", spec.clock, rule)
-    opening = as_written(spec, exclude=BULKY)
-    opening |= {key: document[key] for key in BULKY if document.get(key) is not None}
+    opening = as_written(spec, exclude=_BULKY)
+    opening |= {key: document[key] for key in _BULKY if document.get(key) is not None}
     problem, _ = to_problem(spec, as_time(opening_time(opening)), listed(spec.customers), first)
     limits.scenarios_that_fit(problem, settings)
     if spec.travel.roads:

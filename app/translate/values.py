@@ -1,13 +1,16 @@
 """Orders' values must be in the request's unit of cost."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
+from typing import Any
 
 from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.forecast import Forecast
 from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.solver.model.cost import KM
+
+Rows = Sequence[Mapping[str, Any]]
 
 
 def require_values_in_metres(
@@ -31,9 +34,13 @@ def _values(
         if customer.value is not None:
             yield customer.value, f"customer {customer.id!r}"
     if forecast:
-        profiles = (
-            kind for source in forecast.sources or () for kind in source.get("profiles", ())
-        )
-        for order in chain(forecast.history or (), profiles):
-            if (value := order.get("value")) is not None:
-                yield value, "an order of the forecast"
+        for value in forecast_values(forecast.history, forecast.sources):
+            yield value, "an order of the forecast"
+
+
+def forecast_values(history: Rows | None, sources: Rows | None) -> Iterator[float]:
+    """Of those past orders and profiles that have one."""
+    profiles = (kind for source in sources or () for kind in source.get("profiles", ()))
+    for order in chain(history or (), profiles):
+        if (value := order.get("value")) is not None:
+            yield value

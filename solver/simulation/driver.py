@@ -149,10 +149,8 @@ class Driver:
         is_visit = stop.kind == "visit"
         if customer.dropoff and is_visit and customer.id not in self._cargo.on_board:
             return None
-        taken, load = (
-            customer.pickup if is_visit else customer.goods,
-            self._cargo.after([stop]).load,
-        )
+        taken = customer.pickup if is_visit else customer.goods
+        load = self._cargo.after([stop]).load
         if not any(taken) or fits_in(load, self._vehicle.spec.capacity):
             return stop
         handed_over = customer.with_pickup((0,) * len(taken))

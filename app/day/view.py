@@ -166,7 +166,7 @@ def _order(
         vehicle=visit[0] if visit else None,
         start=show(visit[1].start) if visit else None,
         promised=order.fields.get("promised", False),
-        assigned=day.assignee_of(order) if is_waiting else order.assigned,
+        assigned=day.assignee_of(order),
         called_at=show(order.called_at),
         order=order.fields,
     )

@@ -240,6 +240,8 @@ def test_an_assignment_that_cannot_be_kept_is_pointed_out_and_ends_with_the_vehi
     assert "Lift its assignment to 'v1'" in desk.view()["attention"][0]["message"]
     assert desk.plan(700)["routes"][0]["home"]["locked"]
     assert tours(desk.plan(1300)) == [[], ["b"]]
+    moved = desk.view()["orders"][1]
+    assert (moved["status"], moved["vehicle"], moved["assigned"]) == ("locked", "v2", None)
 
 
 def test_next_puts_a_delivery_first_with_its_loading(desk):

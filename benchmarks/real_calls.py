@@ -13,7 +13,7 @@ from hedgeroute.app.orders.fitting import fit_history
 from hedgeroute.app.orders.tables import read_orders
 from hedgeroute.app.schemas.upload import BacktestOptions, TableOptions
 from hedgeroute.app.settings import Settings
-from hedgeroute.app.studies.backtest import REPLAYED_UNDER, Backtest, backtest_of
+from hedgeroute.app.studies.backtest import Backtest, backtest_of
 from hedgeroute.app.studies.comparison import Comparison
 from hedgeroute.app.studies.play import play
 from hedgeroute.app.studies.sample_orders import sample_orders
@@ -81,11 +81,11 @@ def _money(replay: Backtest, name: str, quick: bool) -> None:
         for title, for_hedge in (("The forecast as it is", days), ("A steady forecast", steady)):
             calls = [
                 (index, day, strategy, options, None, on.count)
-                for strategy in REPLAYED_UNDER
+                for strategy in replay.strategies
                 for index, day in enumerate(for_hedge if strategy == "hedge" else days)
             ]
             played = harness.run_all(on, play, calls)
-            comparison = Comparison(days, REPLAYED_UNDER, played, briefing)
+            comparison = Comparison(days, replay.strategies, played, briefing)
             findings = comparison.findings()
             print_table(title, *findings.table())
             print(findings.headline, findings.verdict, sep="\n")

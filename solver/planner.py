@@ -14,6 +14,7 @@ from hedgeroute.solver.plans.pacing import prompt_decision
 from hedgeroute.solver.plans.pins import with_legal_pins
 from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
 from hedgeroute.solver.plans.reasons import explain
+from hedgeroute.solver.plans.steadiness import changes_in, held_to_lists, standing_lists
 from hedgeroute.solver.plans.verdict import verdict_on
 from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
 from hedgeroute.solver.runtime import Budget, Deadline, OutOfTime, TaskRunner, WorkerLost, Workers
@@ -54,7 +55,7 @@ def plan(
 ) -> Plan:
     """A legal plan for the next interval, within the deadline."""
     deadline = (deadline or Deadline.after(options.time_limit)).sooner(_time_to_finish(problem))
-    problem, notices = without_missed_breaks(problem)
+    problem, notices = without_missed_breaks(problem.with_lists_noted())
     eased, broken_pins = with_legal_pins(with_unloading_settled(problem))
     problem, notices = _with_pins_of(eased, problem), notices + broken_pins
     policy = _policy_to_run(problem, options.policy)
@@ -63,10 +64,18 @@ def plan(
         notices.append(Notice("no_forecast", message))
     workers, screening = workers or Workers(), Screening(eased)
     if any(map(eased.may_decline, eased.customers)):
-        first = _context(eased, options, workers, deadline.share(_SCREENING_SHARE))
+        first = _context(eased.unbalanced, options, workers, deadline.share(_SCREENING_SHARE))
         screening = screened(first, looks_ahead=policy in SAMPLING)
+        eased = replace(screening.problem, balance=eased.balance)
         options = replace(options, time_limit=_SHARE_AFTER_SCREENING * options.time_limit)
-    context = _context(screening.problem, options, workers, deadline)
+    context = _context(eased, options, workers, deadline)
+    if lists := standing_lists(
+        context.problem, problem.vehicles, context.known_engine, context.baseline
+    ):
+        held = held_to_lists(context.problem)
+        context = replace(
+            context, problem=held, known_engine=engine_for_known(held), baseline=lists
+        )
     if options.engine == "ortools_only":
         context.baseline = _baseline_by_ortools(context)
     decision = _decide(policy, context, notices)
@@ -78,6 +87,7 @@ def plan(
         routes=routes,
         unserved=unserved,
         notices=(*notices, *warnings_about(problem, routes, unserved)),
+        changes=changes_in(problem, routes),
         policy=policy,
         decided_by=decision.way,
         scenarios=context.scenario_count,

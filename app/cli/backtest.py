@@ -43,6 +43,10 @@ def backtest(
     interval: Annotated[str | None, _span("Between plans.")] = None,
     max_late: Annotated[str | None, _span("That a visit may be planned late.")] = None,
     max_overtime: Annotated[str | None, _span("That a shift may be overrun.")] = None,
+    slot_width: Annotated[
+        str | None, _span("Of slots to tell customers, to learn their price.")
+    ] = None,
+    balance: Annotated[str | None, world("Share the vehicles' stops or hours evenly.")] = None,
     roughness: flags.Roughness = 1,
     world_seed: flags.WorldSeed = 0,
     per_km: Annotated[float | None, prices("For driving.")] = None,
@@ -51,6 +55,7 @@ def backtest(
     overtime_per_hour: flags.OvertimePerHour = None,
     late_per_hour: flags.LatePerHour = None,
     wait_per_hour: flags.WaitPerHour = None,
+    per_change: Annotated[float | None, prices("To give an order to another vehicle.")] = None,
     per_unserved: Annotated[float | None, prices("For an order that is not served.")] = None,
     engine: flags.Engine = "fast",
     scenarios: flags.Scenarios = 30,
@@ -66,11 +71,11 @@ def backtest(
     """Replay your own days, and see what hedging would have saved."""
     given = dict(locals())
     from hedgeroute.app.cli.study import Study
-    from hedgeroute.app.studies.backtest import REPLAYED_UNDER, backtest_of, fleet_keys
+    from hedgeroute.app.studies.backtest import backtest_of, fleet_keys
 
     study, options = Study(given), flags.from_flags(BacktestOptions, given)
     reading = flags.load_orders(path, table_flags)
     from_file = fleet_keys(read_document(fleet)) if fleet else {}
     replay = backtest_of(reading.orders, options, days, from_file, study.settings)
     to_play = study.days_of(replay.day_file(), replay.conditions)
-    study.run(to_play, REPLAYED_UNDER, replay.briefing(path.name, reading.notes))
+    study.run(to_play, replay.strategies, replay.briefing(path.name, reading.notes))

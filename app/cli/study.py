@@ -48,6 +48,7 @@ class Study:
         findings = comparison.findings()
         print(f"Means a day, over {len(days)} day{'s' * (len(days) > 1)}:")
         print_table(*findings.table())
+        print_table(*findings.promise_table())
         if findings.headline:
             print(f"{findings.headline}.\n{findings.verdict}")
         if any(each.outcome.timeouts for each in played):

@@ -87,7 +87,7 @@ def _lateness(day: Day, name: str, timed: TimedLeg) -> float:
     order = day.orders[name]
     if timed.leg.to != order.site(timed.leg.kind)["location"]:
         return 0  # it is fetched from another vehicle, which has no window
-    windows = day.opening.windows_of(order.site(timed.leg.kind))
+    windows = day.opening.windows_of(order.told_site(timed.leg.kind))
     opened = (closes for opens, closes in windows if opens <= timed.start)
     return timed.start - max(opened, default=timed.start)
 

@@ -48,6 +48,8 @@ class Opening:
         self.clock = Clock(as_time(opening_time(document)), "the day's opening time")
         self.opens = seconds(opening_time(document))
         self.closes = max(seconds(depot["window"][1]) for depot in depots)
+        balance = document.get("balance") or {}
+        self.balanced: str | None = balance.get("of") if balance.get("weight", 1) else None
         travel, forecast = document.get("travel", {}), document.get("forecast") or {}
         rush_hours = (
             (seconds(span["between"][0]), seconds(span["between"][1]), span["factor"])

@@ -5,6 +5,7 @@ from dataclasses import replace
 from hedgeroute.app.day.cargo import is_overloaded_ahead
 from hedgeroute.app.day.happening import Happening, merged, newest
 from hedgeroute.app.day.rerouting import unpin, withdraw
+from hedgeroute.app.day.slots import drop_outside_windows, tell_quoted
 from hedgeroute.app.day.state import Day, Order, Vehicle
 from hedgeroute.app.schemas.kept_days import Outcome
 
@@ -22,6 +23,7 @@ def ordered(event: Happening) -> None:
     day.calls += 1
     if "quote" in event.event:
         day.decision_version = day.version
+        tell_quoted(day, event["quote"])
         for name, planned in event["quote"]["planned"].items():
             day.change_vehicle(name, planned=planned)
 
@@ -40,7 +42,7 @@ def change(event: Happening, key: str) -> None:
     new = day.change_order(old.id, fields=merged(old.fields, changes), changed_at=changed_at)
     if new.fields == old.fields:
         return
-    day.change_order(old.id, revision=day.version)
+    drop_outside_windows(day, day.change_order(old.id, revision=day.version))
     is_other_kind = (new.is_shipment, new.has_goods) != (old.is_shipment, old.has_goods)
     is_reshaped = any(
         new.fields.get(k) != old.fields.get(k) for k in (*_SHAPES_THE_STOP, "vehicle")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hedgeroute.app.day.drives import with_road_legs
 from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.rerouting import reroute
+from hedgeroute.app.day.slots import tell
 from hedgeroute.app.day.state import Day, Leg, Rest, Vehicle
 from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.kept_days import LegKind
@@ -41,6 +42,9 @@ def commit(day: Day, plan: PlanResponse, basis: int) -> None:
                 day.change_order(name, revision=day.version)
         else:
             _commit_route(day, route, stale.orders, basis)
+    for entry in plan["unserved"]:
+        if day.orders[entry["customer"]].slots:
+            day.change_order(entry["customer"], was_left_out=True)
     day.plan, day.plan_basis, day.decision_version = plan, basis, day.version
     day.latest = max(day.latest, day.planned_at)
 
@@ -51,6 +55,9 @@ def _stops(route: Route) -> list[Visit]:
 
 def _commit_route(day: Day, route: Route, stale: Set[str], basis: int) -> None:
     vehicle, state = day.vehicles[route["vehicle"]], route["next_state"]
+    for stop in _stops(route):
+        if (name := stop["customer"]) and name not in stale:
+            tell(day, name, stop["kind"], stop.get("slot"))
     legs = _with_metres([*_locked_legs(day, vehicle, route)], route["locked_distance"])
     rests = (
         Rest(rest["id"], seconds(rest["start"]), seconds(rest["finish"]))
@@ -108,11 +115,12 @@ def stop_leg(day: Day, stop: Visit, number: int) -> Leg:
     )
     if name := stop["customer"]:
         order = day.orders[name]
-        site, to = order.site(stop["kind"]), day.place_of_stop(order, stop["kind"])
+        site, to = order.told_site(stop["kind"]), day.place_of_stop(order, stop["kind"])
     else:
         site = day.opening.depots[stop.get("depot")]
         to = site["location"]
     opened = (opens for opens, _ in day.opening.windows_of(site) if opens <= start)
+    earliest, latest = map(seconds, stop.get("eta", (start, start)))  # a stored plan may have none
     return Leg(
         *(number, stop["kind"], to, depart, arrive, start, finish),
         not_before=depart,
@@ -121,6 +129,7 @@ def stop_leg(day: Day, stop: Visit, number: int) -> Leg:
         depot=stop.get("depot"),
         takes=tuple(stop.get("takes", ())),
         on_time=stop["on_time"],
+        eta=(earliest - start, latest - start),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from hedgeroute.app.day.cargo import Cargo
 from hedgeroute.app.day.opening import seconds
+from hedgeroute.app.day.slots import as_told
 from hedgeroute.app.day.standing import standing
 from hedgeroute.app.day.state import Day, Order, Vehicle, is_delivery
 from hedgeroute.app.day.timeline import Timeline, timeline
@@ -38,7 +39,7 @@ def plan_body(day: Day, now: Moment) -> Json:
 def known_request(day: Day, now: Moment) -> Json:
     """Without the forecast."""
     lines = {name: timeline(day, vehicle, seconds(now)) for name, vehicle in day.vehicles.items()}
-    customers = {order.id: _customer(day, order, lines) for order in day.to_plan()}
+    customers = {order.id: _customer(day, order, lines, seconds(now)) for order in day.to_plan()}
     request = day.opening.terms | {
         "now": now,
         "vehicles": [
@@ -121,9 +122,9 @@ def _vehicle(
     return fields | {"state": state}
 
 
-def _customer(day: Day, order: Order, lines: Mapping[str, Timeline]) -> Json:
+def _customer(day: Day, order: Order, lines: Mapping[str, Timeline], now: float) -> Json:
     assignee, carrier = day.assignee_of(order), day.carrier_of(order)
-    fields = order.fields | ({"vehicle": assignee} if assignee else {})
+    fields = as_told(day, order, now) | ({"vehicle": assignee} if assignee else {})
     if carrier is None or not carrier.is_done:
         return fields
     return _to_fetch(day, order, fields, carrier, lines[carrier.id])
@@ -137,8 +138,8 @@ def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Time
     if not order.is_shipment and (depot := opening.depot_at(line.place)):
         named = {"depot": depot["id"]} if "id" in depot else {}
         return fields | named | {"ready_at": opening.clock.show(since), "promised": True}
-    site = order.site("visit")
-    last_chance = max(since, opening.windows_of(site)[-1][1], opening.closes)
+    site = order.told_site("visit")
+    last_chance = max(since, opening.windows_of(order.site("visit"))[-1][1], opening.closes)
     dropped = (
         *_SITE_KEYS,
         "delivery",

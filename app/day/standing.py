@@ -44,17 +44,19 @@ def _reloading(vehicle: Vehicle, status: str) -> Iterator[tuple[str, object]]:
 
 
 def _counts(day: Day, vehicle: Vehicle, line: Timeline) -> Iterator[tuple[str, object]]:
-    """Only those that a limit needs, since vehicles that differ in nothing are quicker to plan."""
-    fields, first = vehicle.fields, vehicle.first_state
+    """Only those that a limit or the balance needs, since like vehicles are quicker to plan."""
+    fields, first, balanced = vehicle.fields, vehicle.first_state, day.opening.balanced
     if fields.get("breaks") or first.get("breaks_taken"):
         yield "breaks_taken", [*first.get("breaks_taken", ()), *(r.id for r in vehicle.rests)]
-    if "max_stops" in fields or first.get("stops_made"):
+    if "max_stops" in fields or first.get("stops_made") or balanced == "stops":
         made = sum(leg.customer is not None for leg in vehicle.legs)
         yield "stops_made", first.get("stops_made", 0) + made
     if "max_distance" in fields or first.get("distance_driven"):
         driven = round(sum(timed.metres for timed in line.legs))
         yield "distance_driven", tidy(first.get("distance_driven", 0) + driven)
-    if "max_duration" in fields and (line.legs or first["status"] != "idle"):
+    if ("max_duration" in fields or balanced == "hours") and (
+        line.legs or first["status"] != "idle"
+    ):
         is_known = first["status"] == "idle"
         set_off = line.legs[0].depart if is_known else day.opening.shift_of(fields)[0]
         given = None if is_known else first.get("started_at")

@@ -14,7 +14,7 @@ from hedgeroute.app.day.opening import Opening, seconds
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.kept_days import LegKind, Outcome
-from hedgeroute.app.schemas.response import PlanResponse
+from hedgeroute.app.schemas.response import Moment, PlanResponse
 from hedgeroute.app.schemas.values import Load, Location
 from hedgeroute.app.translate.amounts import largest_amount
 
@@ -43,6 +43,7 @@ class Leg:
     takes: tuple[str, ...] = ()
     goes_on: bool = True  # a customer's stop was to follow, which makes one at a depot a reload
     on_time: float = 1
+    eta: tuple[float, float] = (0, 0)  # from `start`
     is_rerouted: bool = False  # it now sets off from another place than planned
     finished_at: float | None = None  # only an event sets it
     has_failed: bool = False
@@ -133,6 +134,8 @@ class Order:
     called_at: float
     vehicles: tuple[str, ...] = ()  # all that were ever committed to it, the latest last
     assigned: str | None = None
+    slots: Mapping[str, list[Moment]] = field(default_factory=dict)  # told, by the kind of stop
+    was_left_out: bool = False  # by a plan, after it was told a slot
     outcome: Outcome | None = None
     closed_at: float = math.inf
     revision: int = 0  # as for a vehicle
@@ -169,6 +172,13 @@ class Order:
         """The place, windows and durations of its `visit`, or of its `collect`."""
         site: Json = self.fields["dropoff"] if kind == "visit" and self.is_shipment else self.fields
         return site
+
+    def told_site(self, kind: str) -> Json:
+        """The same, with the slot that it was told as its window."""
+        if kind not in self.slots:
+            return self.site(kind)
+        site = {key: value for key, value in self.site(kind).items() if key != "windows"}
+        return site | {"window": self.slots[kind]}
 
 
 @dataclass

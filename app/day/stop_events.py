@@ -78,7 +78,7 @@ def failed(event: Happening) -> None:
     if vehicle.broke_at is None:  # or another may have taken it over since
         withdraw(day, order.id, event.at)
     unpin(day, order.id)
-    day.change_order(order.id, revision=day.version)
+    day.change_order(order.id, revision=day.version, slots={})  # the next try is told anew
     change(event, "retry")
 
 

@@ -11,7 +11,7 @@ from hedgeroute.app.day.state import Day, Leg, Order, Rest, Vehicle
 from hedgeroute.app.day.timeline import TimedLeg, Timeline, place_at, timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas import kept_days as wire
-from hedgeroute.app.schemas.response import PlannedBreak, Route, Unserved
+from hedgeroute.app.schemas.response import Moment, PlannedBreak, Route, Unserved
 
 
 def view(name: str, day: Day, now: float) -> wire.KeptDay:
@@ -138,7 +138,16 @@ def _stop(day: Day, timed: TimedLeg, status: wire.StopStatus) -> wire.KeptStop:
         arrive=show(timed.arrive),
         start=show(timed.start),
         finish=show(timed.finish),
+        eta=_eta(day, timed) if status in ("locked", "tentative") else None,
     )
+
+
+def _eta(day: Day, timed: TimedLeg) -> list[Moment] | None:
+    leg = timed.leg
+    if leg.customer is None or leg.finished_at is not None or timed.has_arrived:
+        return None
+    earliest = min(timed.start, leg.opens) if leg.start > leg.arrive else leg.opens
+    return [day.opening.clock.show(max(timed.start + offset, earliest)) for offset in leg.eta]
 
 
 def _breaks(day: Day, foreseen: Vehicle, outlook: Timeline) -> Iterator[PlannedBreak]:
@@ -165,11 +174,16 @@ def _order(
         status=order.outcome or (waiting if is_waiting else "locked"),
         vehicle=visit[0] if visit else None,
         start=show(visit[1].start) if visit else None,
+        eta=_eta(day, visit[1]) if visit and not order.outcome else None,
         promised=order.fields.get("promised", False),
         assigned=day.assignee_of(order),
         called_at=show(order.called_at),
         order=order.fields,
     )
+    if slot := order.slots.get("collect" if order.is_shipment else "visit"):
+        entry["slot"] = slot
+    if order.is_shipment and "visit" in order.slots:
+        entry["dropoff_slot"] = order.slots["visit"]
     if unserved:
         entry["reason"], entry["detail"] = unserved["reason"], unserved["detail"]
     return entry

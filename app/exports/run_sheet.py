@@ -14,6 +14,7 @@ _Row = dict[str, Any]
 
 _TIMES = ("depart", "arrive", "start", "finish")
 _COLUMNS = ("vehicle", "stop", "status", "customer", "depot", *_TIMES, "load", "place", "note")
+_SPANS = ("eta", "slot")  # after the others, and only where a stop has one
 
 
 def run_sheet(
@@ -24,6 +25,7 @@ def run_sheet(
     """
     header = [column for column in _COLUMNS if column != "depot" or request.depots]
     rows = [*map(_violation, violations), *_stops(request, plan), *_unserved(request, plan)]
+    header += [column for column in _SPANS if any(row.get(column) for row in rows)]
     return header, [[row.get(column, "") for column in header] for row in rows]
 
 
@@ -37,9 +39,11 @@ def _violation(violation: Violation) -> _Row:
 
 
 def _stops(request: PlanRequest, plan: PlanResponse) -> Iterator[_Row]:
+    was_on = {change["customer"]: change["from"] for change in plan["changes"]}
     for vehicle, route in zip(request.vehicles, plan["routes"], strict=True):
         for stop in stops_of(request, vehicle, route):
             name, note = ("", stop.name) if stop.kind == "break" else (stop.name, "")
+            note = f"was on {was_on[name]}" if name in was_on else note
             yield {
                 "vehicle": vehicle.id,
                 "stop": stop.kind,
@@ -47,6 +51,8 @@ def _stops(request: PlanRequest, plan: PlanResponse) -> Iterator[_Row]:
                 "customer": name,
                 "depot": stop.depot or "",
                 **dict(zip(_TIMES, map(_clock, stop.times), strict=True)),
+                "eta": " to ".join(map(_clock, stop.eta)),
+                "slot": " to ".join(map(_clock, stop.slot)),
                 "load": _load(stop.load),
                 "place": _place(stop.location),
                 "note": f"load {', '.join(stop.takes)}" if stop.takes else note,

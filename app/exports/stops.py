@@ -23,6 +23,8 @@ class Stop(NamedTuple):
     load: Amount | None = None
     takes: Sequence[str] = ()
     depot: str | None = None  # the id of the one that it is at, if the request has `depots`
+    eta: Sequence[Moment] = ()  # these two only at a customer's
+    slot: Sequence[Moment] = ()
 
     @property
     def status(self) -> str:
@@ -70,7 +72,8 @@ def _stop(request: PlanRequest, customer: Customer | None, visit: Visit, locked:
         kind, location = (
             ("collect", location) if collects else ("dropoff", customer.dropoff.location)
         )
-    return Stop(kind, locked, customer.id, location, times, visit["load"])
+    stop = Stop(kind, locked, customer.id, location, times, visit["load"])
+    return stop._replace(eta=visit["eta"], slot=visit.get("slot", ()))
 
 
 def stops_of(request: PlanRequest, vehicle: Vehicle, route: Route) -> list[Stop]:

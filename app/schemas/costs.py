@@ -1,11 +1,11 @@
 """Prices, tolerances for lateness, and how uncertain the day is."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from hedgeroute.app.schemas.values import CLOSED, Message, Number
+from hedgeroute.app.schemas.values import ALLOW_POINT_ZERO, CLOSED, Message, Number, Whole
 
 WEEK = 7 * 86_400
 MOST_SPREAD = 2
@@ -13,6 +13,7 @@ MOST_SPREAD = 2
 Price = Annotated[Number, Field(ge=0, le=1e9)]
 Value = Annotated[Number, Field(ge=0, le=1e12)]
 Tolerance = Annotated[Number, Field(ge=0, le=WEEK)]
+SlotWidth = Annotated[Whole, Field(ge=60, le=WEEK), ALLOW_POINT_ZERO]
 _Spread = Annotated[Number, Field(ge=0, le=MOST_SPREAD)]
 
 
@@ -59,6 +60,22 @@ class CustomerCosts(TypedDict, total=False):
 @with_config(CLOSED)
 class Costs(VehicleCosts, CustomerCosts, total=False):
     """Prices, all in one unit of your choice. They may be fractions."""
+
+    per_change: Annotated[
+        Price,
+        Field(
+            description="For giving an order to another vehicle than the one whose `planned` has "
+            "it. Default: the price of half a kilometre of driving, with its minute. With 0, "
+            "lists change freely."
+        ),
+    ]
+
+
+class Balance(Message):
+    """Work costs more, the more of it a vehicle has over its whole day."""
+
+    of: Literal["hours", "stops"] = Field(description="What to share evenly.")
+    weight: Number = Field(1, ge=0, le=1e6, description="How much that matters. 0 is not at all.")
 
 
 class Uncertainty(Message):

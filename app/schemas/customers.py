@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from hedgeroute.app.schemas.costs import CustomerCosts, Tolerance, Value
+from hedgeroute.app.schemas.costs import CustomerCosts, SlotWidth, Tolerance, Value
 from hedgeroute.app.schemas.forecast import DepotId, Setup
 from hedgeroute.app.schemas.values import (
     ALLOW_POINT_ZERO,
@@ -73,3 +73,4 @@ class Customer(Message):
         CustomerCosts(), description="Replaces those of the request's `costs`."
     )
     max_late: Tolerance | None = Field(None, description="Replaces the request's `max_late`.")
+    slot_width: SlotWidth | None = Field(None, description="Replaces the request's `slot_width`.")

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from hedgeroute.app.schemas.costs import Costs, Price, Tolerance, Uncertainty
+from hedgeroute.app.schemas.costs import Balance, Costs, Price, SlotWidth, Tolerance, Uncertainty
 from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.fleet import MOST_DEPOTS, Depot, NamedDepot, Vehicle
 from hedgeroute.app.schemas.request import DaySpec, Travel
@@ -40,6 +40,7 @@ class Conditions(Message):
     max_overtime: Tolerance | None = None
     roughness: Number = Field(1, ge=0, le=5)
     world_seed: int = Field(0, ge=0)
+    slots_to_price: int = 0
 
 
 class FleetFile(Message):
@@ -54,6 +55,8 @@ class FleetFile(Message):
     max_late: Tolerance | None = None
     max_overtime: Tolerance | None = None
     uncertainty: Uncertainty | None = None
+    slot_width: SlotWidth | None = None
+    balance: Balance | None = None
 
 
 class DayFile(Message):

@@ -24,6 +24,13 @@ StopStatus = Literal["done", "failed", "locked", "tentative"]
 ClockKind = Literal["manual", "wall"]
 
 _Version = Annotated[int, Field(description="How many events and plans the day's log holds.")]
+_Eta = Annotated[
+    list[Moment] | None,
+    Field(
+        description="The plan's two times that hold the true `start` 8 times in 10, moved by the "
+        "delays reported since. Null unless the stop is still ahead."
+    ),
+]
 _Name = Annotated[str, Field(description="Your name for the day.")]
 
 
@@ -107,6 +114,7 @@ class KeptStop(TypedDict):
     arrive: Annotated[Moment, Field(description="The time it gets there.")]
     start: Annotated[Moment, Field(description="The time the stop starts.")]
     finish: Annotated[Moment, Field(description="The time the stop ends.")]
+    eta: _Eta
 
 
 class KeptVehicle(TypedDict):
@@ -137,6 +145,15 @@ class KeptOrder(TypedDict):
     ]
     vehicle: Annotated[str | None, Field(description="Id of the one that serves or served it.")]
     start: Annotated[Moment | None, Field(description="The time its `visit` starts or started.")]
+    eta: _Eta
+    slot: NotRequired[
+        Annotated[
+            list[Moment], Field(description="The times that it was told, in place of its `window`.")
+        ]
+    ]
+    dropoff_slot: NotRequired[
+        Annotated[list[Moment], Field(description="The same for a drop-off.")]
+    ]
     promised: Annotated[bool, Field(description="From the first plan that serves it.")]
     assigned: Annotated[str | None, Field(description="Id of the vehicle the dispatcher chose.")]
     called_at: Annotated[Moment, Field(description="The time it was ordered.")]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from hedgeroute.app.schemas.costs import Costs, Tolerance, Uncertainty
+from hedgeroute.app.schemas.costs import Balance, Costs, SlotWidth, Tolerance, Uncertainty
 from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.fleet import MOST_DEPOTS, Depot, NamedDepot, PlannedStop, Vehicle
 from hedgeroute.app.schemas.forecast import Forecast
@@ -109,6 +109,12 @@ class DaySpec(Message):
     uncertainty: Uncertainty = Field(
         Uncertainty(), description="How much times and loads vary. The plan keeps room for it."
     )
+    slot_width: SlotWidth | None = Field(
+        None,
+        description="Seconds. Each visit with a wider window gets a `slot` of this width, to tell "
+        "the customer.",
+    )
+    balance: Balance | None = Field(None, description="Shares the work evenly. Default: none.")
 
 
 class PlanRequest(DaySpec):

@@ -63,7 +63,26 @@ class Visit(TypedDict):
     load: Annotated[Amount, Field(description="On board afterwards, in your unit.")]
     late: Annotated[int, Field(description="Seconds after its window's end, as planned.")]
     on_time: Annotated[
-        float, Field(description="The chance, 0 to 1, that service starts within the window.")
+        float,
+        Field(
+            description="The chance, 0 to 1, that it starts within the slot, or else the window."
+        ),
+    ]
+    eta: Annotated[
+        list[Moment],
+        Field(
+            description="Two times that hold the true start 8 times in 10, given delays and the "
+            "plans still to come."
+        ),
+    ]
+    slot: NotRequired[
+        Annotated[
+            list[Moment],
+            Field(
+                description="The times to tell the customer, if its window is wider than its "
+                "`slot_width`. Send them as its `window` from now on."
+            ),
+        ]
     ]
     support: Annotated[
         float | None,
@@ -161,6 +180,17 @@ class Unserved(TypedDict):
     detail: Annotated[str, Field(description="The reason in words.")]
 
 
+Change = TypedDict(
+    "Change",
+    {
+        "customer": Annotated[str, Field(description="The customer's id.")],
+        "from": Annotated[str, Field(description="Id of the vehicle whose `planned` had it.")],
+        "to": Annotated[str, Field(description="Id of the vehicle that has it now.")],
+    },
+)
+Change.__doc__ = "An order that changed vehicle."
+
+
 class PlanWarning(TypedDict):
     """Something that a dispatcher should know."""
 
@@ -217,6 +247,7 @@ class PlanResponse(TypedDict):
     routes: Annotated[list[Route], Field(description="One a vehicle, in the request's order.")]
     cost: Annotated[PlanCost, Field(description="What all the routes cost together.")]
     unserved: Annotated[list[Unserved], Field(description="The customers that are in no route.")]
+    changes: Annotated[list[Change], Field(description="The orders that changed vehicle.")]
     warnings: Annotated[list[PlanWarning], Field(description="What a dispatcher should know.")]
     diagnostics: Annotated[Diagnostics, Field(description="How the plan was made.")]
 
@@ -300,6 +331,16 @@ class QuoteResponse(TypedDict):
     dropoff_start: NotRequired[
         Annotated[Moment, Field(description="For a shipment, the time its drop-off would start.")]
     ]
+    eta: Annotated[
+        list[Moment] | None, Field(description="Two times that hold the true start 8 times in 10.")
+    ]
+    dropoff_eta: NotRequired[Annotated[list[Moment], Field(description="The same for a drop-off.")]]
+    slot: NotRequired[
+        Annotated[list[Moment], Field(description="The times to tell, by its `slot_width`.")]
+    ]
+    dropoff_slot: NotRequired[
+        Annotated[list[Moment], Field(description="The same for a drop-off.")]
+    ]
     extra_distance: Annotated[int | None, Field(description="Metres added to the known routes.")]
     extra_cost: Annotated[
         float | None, Field(description="Added to the known routes' cost, in the request's unit.")
@@ -314,6 +355,7 @@ class QuoteResponse(TypedDict):
         dict[str, list[str | DepotStop | None]] | None,
         Field(description="By vehicle id, the `state.planned` lists that keep the promise."),
     ]
+    changes: Annotated[list[Change], Field(description="The orders that change vehicle in those.")]
     reason: _Reason
     detail: _Detail
     nearest_window: Annotated[

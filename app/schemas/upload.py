@@ -163,6 +163,12 @@ class FleetOptions(Message):
         title="Most overtime",
         description="That a plan may choose, as a hard limit.",
     )
+    slot_width: Annotated[_Seconds, _at_least(60, "1min")] = Field(
+        None, le=WEEK, title="Slots to price", description="Told to each customer, such as 2h."
+    )
+    balance: Literal["stops", "hours"] | None = Field(
+        None, title="Balance", description="What to share evenly among the vehicles."
+    )
     roughness: _Finite = Field(
         1, ge=0, le=5, title="Roughness", description="Multiplies the delays. 0 is exact."
     )
@@ -187,6 +193,9 @@ class PriceOptions(Message):
     )
     wait_per_hour: _Price | None = Field(
         None, title="Price of waiting", description="For each hour that a customer waits."
+    )
+    per_change: _Price | None = Field(
+        None, title="Price of a change", description="For giving an order to another vehicle."
     )
     per_unserved: _Price | None = Field(
         None, title="Price if unserved", description="Of an order that must be handed on."

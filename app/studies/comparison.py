@@ -13,6 +13,7 @@ from hedgeroute.app.studies.verdict import (
     MoneySaving,
     Saving,
     Shortfall,
+    SlotPrice,
     Verdict,
     distance_verdict,
     money_verdict,
@@ -32,6 +33,12 @@ Measure = Literal[
     "orders",
     "on_time",
     "wait_minutes",
+    "etas",
+    "etas_held",
+    "eta_minutes",
+    "changes",
+    "most_stops",
+    "most_hours",
 ]
 
 
@@ -77,6 +84,8 @@ class Comparison:
         text, briefing = verdict.text, self.briefing
         if self.rivals and all(waits := [*map(self._mean_wait, self.rivals)]):
             text += f" Customers' mean wait went from {waits[1]:.0f} to {waits[0]:.0f} minutes."
+        if slot_price := self._slot_price():
+            text += f" {slot_price.text}"
         if cut := sum(each.outcome.timeouts for each in self.played.values()):
             text += f" {cut} call{'s' * (cut > 1)} ran out of time, so another run may differ."
         return Findings(
@@ -90,6 +99,7 @@ class Comparison:
             assumptions=list(briefing.assumptions),
             priced=self.priced,
             money_saving=in_money,
+            slot_price=slot_price,
         )
 
     def _rivals(self) -> tuple[Strategy, Strategy] | None:
@@ -119,6 +129,18 @@ class Comparison:
                     *(self.series(s, "money") for s in (strategy, baseline)), strict=True
                 )
             ),
+        )
+
+    def _slot_price(self) -> SlotPrice | None:
+        if "slotted" not in self.strategies:
+            return None
+        money = self._less("money", "hedge", "slotted")
+        return SlotPrice(
+            width=self.days[0].slots_to_price,
+            money=money,
+            percent=money.percent_of(fmean(self.series("hedge", "money"))),
+            unserved=self._less("unserved", "hedge", "slotted"),
+            kept_percent=self._means("slotted").on_time_percent,
         )
 
     def _saving(self, strategy: Strategy) -> Saving:
@@ -164,7 +186,11 @@ class Comparison:
         costs = [outcome.cost for outcome in self._outcomes(strategy)]
         parts = dict(zip(Cost._fields, map(fmean, zip(*costs, strict=True)), strict=True))
         parts["unserved"] = fmean(map(self._penalty, self._outcomes(strategy)))
-        orders = sum(self.series(strategy, "orders"))
+        orders, etas = sum(self.series(strategy, "orders")), sum(self.series(strategy, "etas"))
+
+        def for_each_eta(measure: Measure, factor: int = 1) -> float | None:
+            return round(factor * sum(self.series(strategy, measure)) / etas, 1) if etas else None
+
         return Means(
             policy=strategy,
             km=round(fmean(self.series(strategy, "metres")) / 1000, 1),
@@ -179,6 +205,11 @@ class Comparison:
             else 100,
             wait_minutes=self._mean_wait(strategy),
             cost={name: round(amount, 2) for name, amount in parts.items()},
+            etas_held_percent=for_each_eta("etas_held", 100),
+            eta_minutes=for_each_eta("eta_minutes"),
+            changes=round(fmean(self.series(strategy, "changes")), 1),
+            most_stops=round(fmean(self.series(strategy, "most_stops")), 1),
+            most_hours=round(fmean(self.series(strategy, "most_hours")), 1),
         )
 
     def _figures(self, day_index: int, strategy: Strategy) -> DayFigures:
@@ -198,4 +229,9 @@ class Comparison:
             expected_late=round(outcome.expected_late, 2),
             wait_minutes=round(outcome.wait_minutes, 1),
             left_standing=outcome.left_standing,
+            etas=outcome.etas,
+            etas_held=outcome.etas_held,
+            changes=outcome.changes,
+            most_stops=outcome.most_stops,
+            most_hours=round(outcome.most_hours, 2),
         )

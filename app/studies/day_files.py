@@ -33,7 +33,9 @@ def read_days(
             limits.check_lengths(file.common | entry, service.settings)
             stored = under(conditions, validated(StoredDay, file.common | entry))
             day = _day(stored, f"day {index + 1}", service)
-            days.append(replace(day, seed=conditions.world_seed))
+            days.append(
+                replace(day, seed=conditions.world_seed, slots_to_price=conditions.slots_to_price)
+            )
         except RequestError as error:
             raise RequestError([_in_day(f, index) for f in error.errors], error.status) from None
     return days

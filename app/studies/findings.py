@@ -5,7 +5,7 @@ from dataclasses import asdict, astuple, dataclass, fields
 
 from hedgeroute.app.exports.spreadsheet import csv_text
 from hedgeroute.app.studies.play import Strategy
-from hedgeroute.app.studies.verdict import MoneySaving, Saving
+from hedgeroute.app.studies.verdict import MoneySaving, Saving, SlotPrice
 
 _COLUMNS = {  # the title and the format of each mean
     "policy": ("policy", ""),
@@ -18,6 +18,14 @@ _COLUMNS = {  # the title and the format of each mean
     "wait_minutes": ("wait (min)", ".0f"),
     "seconds": ("planning (s)", ".1f"),
     "saving": ("shorter than myopic", ""),
+}
+_PROMISE_COLUMNS = {
+    "policy": ("policy", ""),
+    "etas_held_percent": ("estimates held (%)", ".0f"),
+    "eta_minutes": ("their width (min)", ".0f"),
+    "changes": ("changes of vehicle", ".1f"),
+    "most_stops": ("busiest (stops)", ".1f"),
+    "most_hours": ("longest (hours)", ".1f"),
 }
 
 
@@ -36,6 +44,11 @@ class Means:
     on_time_percent: float
     wait_minutes: float
     cost: dict[str, float]  # the money, by part
+    etas_held_percent: float | None  # None where no stop was ever tentative
+    eta_minutes: float | None
+    changes: float
+    most_stops: float
+    most_hours: float
 
 
 @dataclass(frozen=True)
@@ -56,6 +69,11 @@ class DayFigures:
     expected_late: float
     wait_minutes: float
     left_standing: int
+    etas: int
+    etas_held: int
+    changes: int
+    most_stops: int
+    most_hours: float
 
 
 @dataclass(frozen=True)
@@ -72,6 +90,7 @@ class Findings:
     assumptions: list[str]
     priced: bool  # money is not metres of driving
     money_saving: MoneySaving | None  # only if it is
+    slot_price: SlotPrice | None
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The summary's header and rows, for people."""
@@ -80,16 +99,29 @@ class Findings:
             for key, column in _COLUMNS.items()
             if key != ("saving" if self.priced else "money")
         }
+        return self._table(columns)
+
+    def promise_table(self) -> tuple[list[str], list[list[str]]]:
+        """The same for what customers and drivers could rely on."""
+        return self._table(_PROMISE_COLUMNS)
+
+    def _table(self, columns: dict[str, tuple[str, str]]) -> tuple[list[str], list[list[str]]]:
+        def cell(value: object, form: str) -> str:
+            return "" if value is None else format(value, form)
+
         rows = [
-            [format(getattr(row, key), form) for key, (_, form) in columns.items()]
+            [cell(getattr(row, key), form) for key, (_, form) in columns.items()]
             for row in self.summary
         ]
         return [title for title, _ in columns.values()], rows
 
     def by_measure(self) -> list[list[str]]:
-        """The same, header first, with a row for each measure, which fits a narrow screen."""
-        header, rows = self.table()
-        return [[name.capitalize(), *values] for name, *values in zip(header, *rows, strict=True)]
+        """Both, header first, with a row for each measure, which fits a narrow screen."""
+        first, second = (
+            [[name.capitalize(), *values] for name, *values in zip(header, *rows, strict=True)]
+            for header, rows in (self.table(), self.promise_table())
+        )
+        return first + second[1:]
 
     def as_csv(self) -> str:
         """Each day's figures."""

@@ -14,10 +14,10 @@ from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome, outcome
 from hedgeroute.solver.simulation.play import Step, hindsight, steps
 
-Strategy = PolicyName | Literal["hindsight"]
+Strategy = PolicyName | Literal["hindsight", "slotted"]  # the last is hedge, with slots to price
 STRATEGIES: tuple[Strategy, ...] = (*get_args(PolicyName), "hindsight")
 
-_SLOWEST_FIRST = ("hedge", "paper")
+_SLOWEST_FIRST = ("hedge", "slotted", "paper")
 # Nobody waits for a played call, so a busy machine must not change its plan. The length of its
 # search stays that of the time limit. Only OR-Tools alone would use up any time that it is given.
 _PATIENCE = 6
@@ -40,6 +40,8 @@ def steps_of(
     if strategy == "hindsight":
         return hindsight(day, options, workers)
     patience *= 1 if options.engine == "ortools_only" else _PATIENCE
+    if strategy == "slotted":
+        day, strategy = day.with_slots(day.slots_to_price), "hedge"
     return steps(day, replace(options, policy=strategy), workers, patience)
 
 

@@ -34,6 +34,30 @@ class MoneySaving:
     days_won: int  # on which the policy was the cheaper
 
 
+@dataclass(frozen=True)
+class SlotPrice:
+    """Hedge with slots minus hedge without, for each day. Positive is dearer."""
+
+    width: int  # seconds
+    money: Estimate
+    percent: Estimate
+    unserved: Estimate
+    kept_percent: float  # of all orders: served inside their slot, or their window if narrower
+
+    @property
+    def text(self) -> str:
+        """For a planner."""
+        width = f"{self.width / 3600:g} h" if self.width % 1800 == 0 else f"{self.width / 60:g} min"
+        noise = "" if self.money.is_clear else ", which is within the noise"
+        noise = noise if self.money.margin is not None else ""
+        lost = f", and {self.unserved.text(2, '+')} more were unserved" * self.unserved.is_clear
+        return (
+            f"Telling slots of {width} would add {self.money.text()} in money a day "
+            f"({self.percent.text()}%){noise}. With them, {self.kept_percent:.1f}% of the orders "
+            f"were served in the time that they were told{lost}."
+        )
+
+
 class Shortfall(NamedTuple):
     """What a policy left unserved, as means a day."""
 

@@ -12,7 +12,7 @@ from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.cost import Cost, added_up, route_cost, shown
-from hedgeroute.solver.model.plan import Notice, Plan, Route, Visit
+from hedgeroute.solver.model.plan import Change, Notice, Plan, Route, Visit
 from hedgeroute.solver.model.violations import Violation
 
 
@@ -35,6 +35,7 @@ def to_response(
             wire.Unserved(customer=entry.customer.id, reason=entry.reason, detail=entry.detail)
             for entry in plan.unserved
         ],
+        changes=shown_changes(plan.changes),
         warnings=shown_warnings(plan.notices),
         diagnostics=wire.Diagnostics(
             policy=plan.policy,
@@ -123,7 +124,8 @@ def _route(
 
 
 def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wire.NextState:
-    """A count is kept for a vehicle that has its limit, or whose state has begun to count."""
+    """A count is kept for a vehicle that has its limit, whose state has begun to count, or whose
+    work is balanced by it."""
     given, (after, commitment) = (
         vehicle.state or VehicleState(),
         (route.next_state.state, route.next_state.commitment),
@@ -151,11 +153,13 @@ def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wir
         state["reload_due"] = True
     if vehicle.reloads or given.reloads_made:
         state["reloads_made"] = after.reloads_made
-    if vehicle.max_stops is not None or given.stops_made:
+    balance = units.tariff.balance
+    if vehicle.max_stops is not None or given.stops_made or balance.weight_of("stops"):
         state["stops_made"] = after.stops_made
     if vehicle.max_distance is not None or given.distance_driven:
         state["distance_driven"] = tidy(after.metres_driven)
-    if vehicle.max_duration is not None and after.started_at is not None:
+    counts_hours = vehicle.max_duration is not None or balance.weight_of("hours")
+    if counts_hours and after.started_at is not None:
         state["started_at"] = units.clock.show(after.started_at)
     return state
 
@@ -173,8 +177,11 @@ def _visit(visit: Visit, hold: Hold, units: Units) -> wire.Visit:
         load=hold.after(visit.stop, depot),
         late=visit.late,
         on_time=shown_chance(visit.on_time),
+        eta=[*map(show, visit.eta)],
         support=None if visit.support is None else round(visit.support, 3),
     )
+    if visit.slot:
+        entry["slot"] = [*map(show, visit.slot)]
     if visit.stop.kind == "depot":
         entry["takes"] = [customer.id for customer in visit.stop.takes]
     if depot is not None:
@@ -202,6 +209,11 @@ def _cost(cost: Cost) -> wire.PlanCost:
         lateness=shown_amount(cost.lateness),
         waiting=shown_amount(cost.waiting),
     )
+
+
+def shown_changes(changes: Iterable[Change]) -> list[wire.Change]:
+    """With the names that they have on the wire."""
+    return [{"customer": c.customer, "from": c.before, "to": c.after} for c in changes]
 
 
 def shown_warnings(notices: Iterable[Notice]) -> list[wire.PlanWarning]:

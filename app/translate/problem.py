@@ -83,6 +83,9 @@ def to_problem(
         forecast=forecast,
         uncertainty=Uncertainty(**dict(spec.uncertainty)),
         depots=depots,
+        per_change=units.tariff.per_change,
+        balance=units.tariff.balance,
+        slot_width=spec.slot_width or 0,
     )
     return problem, units
 
@@ -116,6 +119,7 @@ def to_customer(
         value=customer.value,
         vehicle=customer.vehicle,
         depot=None if depot is None else units.depots.index(depot, path.at("depot")),
+        slot_width=units.tariff.slot_width_of(customer),
         grace=units.tariff.grace_of(customer),
         delivery=units.loads.delivery(customer.delivery, dropoff is not None, path),
         ready_at=LONG_AGO

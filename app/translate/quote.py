@@ -5,7 +5,7 @@ from dataclasses import replace
 from hedgeroute.app.schemas import response as wire
 from hedgeroute.app.schemas.request import QuoteRequest
 from hedgeroute.app.translate.field_path import FieldPath
-from hedgeroute.app.translate.plan import shown_amount, shown_chance, shown_warnings
+from hedgeroute.app.translate.plan import shown_amount, shown_chance, shown_changes, shown_warnings
 from hedgeroute.app.translate.problem import listed, to_problem
 from hedgeroute.app.translate.units import Units
 from hedgeroute.app.translate.windows import merged
@@ -46,6 +46,8 @@ def to_quote_response(request: QuoteRequest, units: Units, quote: Quote) -> wire
         start=show(visits[0].start) if offer else None,
         late=max(visit.late for visit in visits) if offer else None,
         on_time=shown_chance(min(visit.on_time for visit in visits)) if offer else None,
+        eta=[*map(show, visits[0].eta)] if offer else None,
+        changes=shown_changes(offer.changes if offer else ()),
         extra_distance=offer.extra_metres if offer else None,
         extra_cost=shown_amount(offer.extra_cost) if offer else None,
         expected_cost=best.expected_cost and shown_amount(best.expected_cost),
@@ -60,8 +62,13 @@ def to_quote_response(request: QuoteRequest, units: Units, quote: Quote) -> wire
         nearest_window=[*map(show, quote.nearest_window)] if quote.nearest_window else None,
         warnings=shown_warnings(quote.notices),
     )
-    if visits[1:]:
-        response["dropoff_start"] = show(visits[1].start)
+    if visits and visits[0].slot:
+        response["slot"] = [*map(show, visits[0].slot)]
+    for dropoff in visits[1:]:
+        response["dropoff_start"] = show(dropoff.start)
+        response["dropoff_eta"] = [*map(show, dropoff.eta)]
+        if dropoff.slot:
+            response["dropoff_slot"] = [*map(show, dropoff.slot)]
     return response
 
 

@@ -9,10 +9,11 @@ from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.fleet import Vehicle
 from hedgeroute.app.schemas.request import DaySpec
 from hedgeroute.solver.forecast import Terms
-from hedgeroute.solver.model import cost
+from hedgeroute.solver.model import Balance, cost
 
 GRACE = 3600  # seconds
 _FEWEST_METRES_A_KM = 100  # a `per_km` below this is money: no vehicle is ten times cheaper
+_TOKEN_SHARE_OF_A_CHANGE = 0.01
 
 
 class VehicleTerms(TypedDict):
@@ -43,6 +44,10 @@ class Tariff:
         self._token_price = max(vehicle.fixed_cost or 0 for vehicle in spec.vehicles) or 1
         prices = (cost.default_late_per_hour(*self._driving(vehicle)) for vehicle in spec.vehicles)
         self._late_per_hour = max(prices) or self._token_price
+        changes = (cost.default_per_change(*self._driving(vehicle)) for vehicle in spec.vehicles)
+        usual = max(changes) or self._token_price * _TOKEN_SHARE_OF_A_CHANGE
+        self.per_change = spec.costs.get("per_change", usual)
+        self.balance = Balance(**dict(spec.balance or {}))
 
     def of_vehicle(self, vehicle: Vehicle) -> VehicleTerms:
         """What this vehicle's work costs, and how long it may stay out."""
@@ -71,6 +76,10 @@ class Tariff:
             ),
             wait_per_hour=given.get("wait_per_hour", costs.get("wait_per_hour", 0.0)),
         )
+
+    def slot_width_of(self, customer: Customer) -> int:
+        """0 if it is to be told no slot."""
+        return customer.slot_width or self._spec.slot_width or 0
 
     def grace_of(self, customer: Customer) -> int:
         """How late it may be once it is owed, and can no longer be on time."""

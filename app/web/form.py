@@ -16,7 +16,7 @@ _GROUPS: dict[str, tuple[type[BaseModel], ...]] = {
 }
 # A bare number in one of these is in that unit, which the page adds before it is sent.
 _SPANS = {
-    **dict.fromkeys(("shift", "max_wait"), "h"),
+    **dict.fromkeys(("shift", "max_wait", "slot_width"), "h"),
     **dict.fromkeys(("depot_service", "service", "interval", "max_late", "max_overtime"), "min"),
 }
 _UNITS = {
@@ -30,6 +30,7 @@ _UNITS = {
     "speed_kmh": "km/h",
     "per_km": "a km",
     "per_vehicle": "a start",
+    "per_change": "a change",
     "per_unserved": "an order",
     "days": "days",
     "scenarios": "a plan",

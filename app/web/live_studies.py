@@ -15,7 +15,7 @@ from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
 from hedgeroute.solver.simulation.day import Day
 
-_SHARE_OF_WORK = {"myopic": 1, "waiting": 1, "hedge": 8, "hindsight": 1}
+_SHARE_OF_WORK = {"myopic": 1, "waiting": 1, "hedge": 8, "slotted": 8, "hindsight": 1}
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,7 @@ from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.schemas.upload import BacktestQuery
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.app.settings import Settings
-from hedgeroute.app.studies.backtest import (
-    REPLAYED_UNDER,
-    Backtest,
-    backtest_of,
-    fleet_keys,
-    in_fleet_file,
-)
+from hedgeroute.app.studies.backtest import Backtest, backtest_of, fleet_keys, in_fleet_file
 from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.app.web.live_studies import LiveStudy
 from hedgeroute.app.web.wording import as_field, refusals_in_fields
@@ -112,7 +106,7 @@ def upload_study(service: PlanningService, table: bytes, query: BacktestQuery) -
         days = read_days(replay.day_file(), service, None, replay.conditions)
     briefing = replay.briefing(query.name, reading.notes, as_field)
     search = query.model_dump(include={"engine", "scenarios", "effort", "time_limit", "seed"})
-    return LiveStudy(days, REPLAYED_UNDER, briefing, Options(**search))
+    return LiveStudy(days, replay.strategies, briefing, Options(**search))
 
 
 def _check_limits(query: BacktestQuery, settings: Settings) -> None:

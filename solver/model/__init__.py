@@ -5,8 +5,8 @@ An *id* is the caller's name, an *index* is a position in a table, a *rank* is o
 
 from .options import EngineName, HedgeWay, Options, PolicyName
 from .orders import Customer, Depot, Load, Site, Window, added, fits_in
-from .plan import Move, Notice, Plan, Reason, Route, TimedBreak, Unserved, Visit
-from .problem import Problem
+from .plan import Change, Move, Notice, Plan, Reason, Route, TimedBreak, Unserved, Visit
+from .problem import NO_BALANCE, Balance, Problem
 from .stops import Cargo, Lot, Stop, StopName
 from .vehicles import UNLIMITED, Break, Commitment, Spec, State, Vehicle
 from .violations import Rule, Violation, ViolationCode

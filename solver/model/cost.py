@@ -22,6 +22,10 @@ _DEFAULT_FIXED_KM = 50
 _MINUTES_AN_HOUR, _HOURS_FOR_A_TRIP = 60, 2
 _KM_IN_AN_HOUR = 30  # to say what an hour of driving costs
 _LATE_KM, _LATE_HOURS = 90, 12  # what an hour's lateness is worth, by default
+_CHANGE_KM = 0.5  # of driving, which is what a change of vehicle is worth by default
+# At a balance of weight 1, a vehicle's n-th stop costs n times the first figure more, and its h-th
+# hour h times the second. Both are in km of driving.
+_BALANCE_KM = {"stops": 0.1, "hours": 4.0}
 
 
 class Cost(NamedTuple):
@@ -113,6 +117,23 @@ def default_late_per_hour(per_km: float, per_hour: float) -> float:
     return _LATE_KM * per_km + _LATE_HOURS * per_hour
 
 
+def _km_of_driving(per_km: float, per_hour: float) -> float:
+    return per_km + per_hour / _KM_IN_AN_HOUR
+
+
+def default_per_change(per_km: float, per_hour: float) -> float:
+    """Enough that luck in the search moves no order, and little enough that days cost no more."""
+    return _CHANGE_KM * _km_of_driving(per_km, per_hour)
+
+
+def balance_price(problem: Problem, measure: str) -> float:
+    """Work of that measure costs half of this times its square, on every vehicle alike."""
+    specs = [vehicle.spec for vehicle in problem.vehicles]
+    km = min(_km_of_driving(spec.per_km, spec.per_hour) for spec in specs)
+    km = km or max(spec.fixed_cost for spec in specs) / _DEFAULT_FIXED_KM or 1  # driving is free
+    return problem.balance.weight_of(measure) * _BALANCE_KM[measure] * km
+
+
 # The most search units for a metre or a second, and for a start or a value. So no sum overflows.
 _MOST_RATE, _MOST_FIXED = 1e7, 1e12
 NO_VALUE = -1
@@ -148,6 +169,10 @@ class SearchUnit:
     def amount(self, cost: ArrayLike) -> Integers:
         """Costs, in whole units."""
         return np.rint(_rounded(np.divide(cost, self.size))).astype(np.int64)
+
+    def capped(self, cost: float) -> int:
+        """A price that only steers the search, and may dwarf all others."""
+        return int(self.amount(min(cost, _MOST_FIXED * self.size)))
 
     def values(self, values: ArrayLike) -> Integers:
         """Orders' values, in whole units. NaN becomes `NO_VALUE`."""

@@ -59,6 +59,7 @@ class Customer:
     dropoff: Site | None = None  # a shipment's `demand` goes there, and not to a depot
     dropoff_demand: Load = ()  # picked up there
     value: float | None = None  # what serving it earns
+    slot_width: int = 0  # of the slot that it is to be told, if any
 
     @property
     def goods(self) -> Load:
@@ -69,6 +70,12 @@ class Customer:
     def pickup(self) -> Load:
         """What its visit sends to a depot."""
         return self.dropoff_demand if self.dropoff else self.demand
+
+    def told(self, slot: Window, is_collect: bool) -> "Customer":
+        """The same order, with that as the window of its visit, or of its collection."""
+        if self.dropoff and not is_collect:
+            return replace(self, dropoff=replace(self.dropoff, windows=(slot,)))
+        return replace(self, site=replace(self.site, windows=(slot,)))
 
     def with_pickup(self, load: Load) -> "Customer":
         """The same order, with that in place of its pickup."""

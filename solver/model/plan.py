@@ -1,11 +1,11 @@
 """The answer: timed routes, and who is left out."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from hedgeroute.solver.travel import Place
 from .options import HedgeWay, PolicyName
-from .orders import Customer
+from .orders import Customer, Window
 from .stops import Stop
 from .vehicles import Break, Vehicle
 from .violations import Violation
@@ -35,7 +35,9 @@ class Visit:
     start: int
     finish: int
     support: float | None = None
-    on_time: float = 1.0  # the chance that service starts within the window
+    on_time: float = 1.0  # the chance that service starts within the slot, or else the window
+    eta: Window = (0, 0)  # holds the true start 8 times in 10
+    slot: Window | None = None  # to tell the customer
 
     @property
     def place(self) -> Place:
@@ -142,6 +144,14 @@ class Notice:
     customer: str | None = None
 
 
+class Change(NamedTuple):
+    """An order that has another vehicle than it was listed on. All three are ids."""
+
+    customer: str
+    before: str
+    after: str
+
+
 @dataclass(frozen=True)
 class Plan:
     """A route for each vehicle, and how the plan was made."""
@@ -149,6 +159,7 @@ class Plan:
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...]
     notices: tuple[Notice, ...] = ()
+    changes: tuple[Change, ...] = ()
     policy: PolicyName = "myopic"  # the one that ran, which may not be the one asked for
     decided_by: HedgeWay | None = None
     scenarios: int = 0

@@ -1,9 +1,10 @@
 """What is to be planned at one boundary."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 from hedgeroute.solver.forecast import Forecast, Terms
 from hedgeroute.solver.travel import Slowdown, Travel
@@ -14,6 +15,20 @@ from .vehicles import UNLIMITED, Vehicle
 
 _LONGEST_UNSEEN = 900  # seconds of work in hand that count as a drive; beyond them it also waits
 _BETWEEN_JOBS = 0.5  # of a service's spread, for a vehicle that is reported free but may not be
+
+
+class Balance(NamedTuple):
+    """What is to be shared evenly among the vehicles, and how much that matters."""
+
+    of: Literal["hours", "stops"] = "stops"
+    weight: float = 0.0
+
+    def weight_of(self, measure: str) -> float:
+        """0 for the measure that is not balanced."""
+        return self.weight * (measure == self.of)
+
+
+NO_BALANCE = Balance()
 
 
 @dataclass(frozen=True)
@@ -29,6 +44,11 @@ class Problem:
     slowdown: Slowdown = ()
     forecast: Forecast | None = None
     uncertainty: Uncertainty = EXACT
+    per_change: float = 0.0
+    # The vehicle whose list had each order when the call began, since planning rewrites the lists.
+    listed_on: Mapping[str, str] = field(default_factory=dict)
+    balance: Balance = NO_BALANCE
+    slot_width: int = 0  # of the slots that later callers will be told, if any
 
     @property
     def boundary(self) -> int:
@@ -49,6 +69,17 @@ class Problem:
     def only(self, customers: Iterable[Customer], vehicles: Iterable[Vehicle]) -> "Problem":
         """The problem with just these, and no calls to come."""
         return replace(self, customers=(*customers,), vehicles=(*vehicles,), forecast=None)
+
+    def with_lists_noted(self) -> "Problem":
+        """The problem in which changes are counted from its vehicles' planned stops."""
+        lists = ((v.id, v.commitment.planned) for v in reversed(self.vehicles))
+        listed_on = {name: on for on, names in lists for name in names if isinstance(name, str)}
+        return replace(self, listed_on=listed_on)
+
+    @property
+    def unbalanced(self) -> "Problem":
+        """To weigh what an order is worth, since balance is no reason to turn one away."""
+        return replace(self, balance=NO_BALANCE) if self.balance.weight else self
 
     def owes(self, customer: Customer) -> bool:
         """It is promised, or its goods are on board, which is as good as a promise."""
@@ -134,6 +165,7 @@ class Problem:
         """What a route costs depends on its times, and not only on its length."""
         return (
             self.uncertainty.affects_times
+            or self.balance.weight_of("hours") > 0
             or any(vehicle.spec.per_hour or vehicle.spec.max_overtime for vehicle in self.vehicles)
             or any(order.max_late or order.wait_per_hour for order in self.order_terms)
         )

@@ -36,6 +36,20 @@ class Stop:
         """None at a depot."""
         return self.customer.id if self.customer else None
 
+    @classmethod
+    def of(cls, kind: StopKind, customer: Customer) -> "Stop":
+        """That customer's `visit` or `collect`."""
+        return cls(
+            kind,
+            customer.dropoff if kind == "visit" and customer.dropoff else customer.site,
+            customer,
+        )
+
+    @property
+    def key(self) -> tuple[str | None, StopKind]:
+        """What tells a customer's stop from all others, whatever its terms."""
+        return self.customer_id, self.kind
+
     @property
     def name(self) -> StopName:
         """As it stands in a vehicle's `planned`."""

@@ -65,6 +65,11 @@ class State:
     started_at: int | None = None
     breaks_taken: tuple[str, ...] = ()
 
+    @property
+    def seconds_out(self) -> int:
+        """From its first departure until it is next free."""
+        return 0 if self.started_at is None else max(self.available_at - self.started_at, 0)
+
     def after_drive(self, place: Place, metres: int, depart: int, arrive: int) -> "State":
         """It has driven there."""
         return replace(

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model import Problem, Route, StopName, Vehicle, Visit
+from hedgeroute.solver.model import Problem, Route, Stop, StopName, Vehicle, Visit
 from hedgeroute.solver.runtime import Deadline
 from hedgeroute.solver.scenarios import NO_LOCKS, Errand, Routes, Scenario, SearchJob
 from hedgeroute.solver.scenarios.naming import planned_routes, stop_at, with_planned
@@ -78,14 +78,14 @@ def with_grace_needed(
 
 
 def as_asked(problem: Problem, routes: Sequence[Route]) -> tuple[Route, ...]:
-    """Routes that were made with grace, with the problem's own vehicles and customers in them."""
+    """Routes that were made on other terms, with the problem's own vehicles and customers."""
     customers = {customer.id: customer for customer in problem.customers}
 
     def restored(visit: Visit) -> Visit:
         stop = visit.stop
-        customer = stop.customer and customers[stop.customer.id]
-        takes = tuple(customers[taken.id] for taken in stop.takes)
-        return replace(visit, stop=replace(stop, customer=customer, takes=takes))
+        if stop.customer:
+            return replace(visit, stop=Stop.of(stop.kind, customers[stop.customer.id]))
+        return replace(visit, stop=replace(stop, takes=tuple(customers[c.id] for c in stop.takes)))
 
     def whole(route: Route, vehicle: Vehicle) -> Route:
         locked, tentative = (tuple(map(restored, part)) for part in (route.locked, route.tentative))

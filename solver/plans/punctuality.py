@@ -1,4 +1,4 @@
-"""Each visit's chance of being on time, from driving its route many times over."""
+"""What delays do to each visit, from driving its route many times over."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Floats, Integers
-from hedgeroute.solver.model import Move, Problem, Route, TimedBreak
+from hedgeroute.solver.model import Move, Problem, Route, TimedBreak, Visit, Window
 from hedgeroute.solver.model.risk import factors
 from hedgeroute.solver.runtime.compiling import entry
 
 _DRIVES = 2000  # enough for a chance to a thousandth or two, where it is near 1
+_DRIVES_TIMED = 400  # of those, enough for an `eta`
+_ETA_SHARES = (0.1, 0.9)
 _SKEW = 0.35  # the delay of work in hand is as lopsided as a lognormal factor with this spread
 _SHUFFLES = 64  # a longer route uses them again, by when the earlier delays hardly count
 # A vehicle is free so many spreads later than reported, on average: a report cannot know how long
@@ -46,28 +48,37 @@ class _Luck(NamedTuple):
 
 
 def with_chances(problem: Problem, route: Route) -> Route:
-    """The route with its `on_time` filled in. Nothing in it starts before its planned time."""
+    """The route with its `on_time`, and the `eta` that holds if no plan changes it. Nothing in it
+    sets off before its planned time.
+    """
     if route.home is None:
         return route
-    chances = iter(_chances(problem, route))
-    locked = tuple(replace(visit, on_time=next(chances)) for visit in route.locked)
+    outlooks = _outlooks(problem, route)
+
+    def foreseen(visit: Visit) -> Visit:
+        on_time, eta = next(outlooks)
+        return replace(visit, on_time=on_time, eta=eta)
+
+    locked = tuple(map(foreseen, route.locked))
     if route.reposition:
-        next(chances)
-    tentative = tuple(replace(visit, on_time=next(chances)) for visit in route.tentative)
-    home = replace(route.home, on_time=next(chances))
+        next(outlooks)
+    tentative = tuple(map(foreseen, route.tentative))
+    home = replace(route.home, on_time=next(outlooks)[0])
     return replace(route, locked=locked, tentative=tentative, home=home)
 
 
-def _chances(problem: Problem, route: Route) -> list[float]:
+def _outlooks(problem: Problem, route: Route) -> Iterator[tuple[float, Window]]:
     vehicle, odds = route.vehicle, problem.uncertainty
     steps = np.array(list(_steps(route)), dtype=_STEP)
     drives, services = _factors(odds.drive, 1), _factors(odds.service, 2)
     luck = _Luck(drives, services, day=_factors(odds.day, 3)[0], overrun=_factors(_SKEW, 4)[0])
     in_time = np.zeros(len(steps), dtype=np.int64)
     ready, spread = float(problem.ready(vehicle)), float(problem.ready_spread(vehicle))
-    _count_in_time(steps, luck, ready, spread, in_time)
-    chances: list[float] = (in_time[steps["kind"] == _SERVICE] / _DRIVES).tolist()
-    return chances
+    starts, is_service = np.empty((len(steps), _DRIVES_TIMED)), steps["kind"] == _SERVICE
+    _drive_often(steps, luck, ready, spread, in_time, starts)
+    ranks = [int(share * _DRIVES_TIMED) for share in _ETA_SHARES]
+    etas = np.rint(np.sort(starts[is_service])[:, ranks]).astype(np.int64).tolist()
+    return zip((in_time[is_service] / _DRIVES).tolist(), map(tuple, etas), strict=True)
 
 
 def _steps(route: Route) -> Iterator[_Step]:
@@ -94,12 +105,13 @@ def _breaks_over_by(time: int, rests: list[TimedBreak]) -> Iterator[_Step]:
 
 
 @entry
-def _count_in_time(
+def _drive_often(
     steps: NDArray[np.void],
     luck: _Luck,
     ready: float,
     ready_spread: float,
     in_time: Integers,
+    starts: Floats,
 ) -> None:
     """One compiled call: each NumPy operation would wait its turn again in a busy service."""
     for drive in range(_DRIVES):
@@ -108,6 +120,8 @@ def _count_in_time(
             step = steps[at]
             time = max(time, step["not_before"])
             in_time[at] += time <= step["start_by"]
+            if drive < _DRIVES_TIMED:
+                starts[at, drive] = time
             if step["kind"] == _DRIVE:
                 time += step["seconds"] * luck.day[drive] * luck.drives[step["shuffle"], drive]
             elif step["kind"] == _SERVICE:

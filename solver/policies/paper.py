@@ -15,7 +15,7 @@ from hedgeroute.solver.scenarios import (
     stops_in,
 )
 from hedgeroute.solver.scenarios.loading import only
-from .consensus import most_typical_first, support_in, usual_departures, voted_homeward
+from .consensus import most_typical_first, starts_in, support_in, usual_departures, voted_homeward
 from .context import Context, effort_for
 
 _NextVisit = tuple[int, tuple[int, ...]]  # a vehicle and its next stop, maybe by way of others
@@ -71,7 +71,10 @@ def paper(context: Context) -> Iterator[Decision]:
     homeward = voted_homeward(vote.plans, context.options.threshold)
     locks, routes = Locks(vote.locks.locked_stops, homeward=homeward), vote.plans[typical].routes
     departures = usual_departures(vote.plans, locks.locked_stops)
-    yield Decision(locks, routes, support, chose_homeward=True, departures=departures)
+    starts = starts_in(context.known_scenario, vote.plans, typical)
+    yield Decision(
+        locks, routes, support, chose_homeward=True, departures=departures, starts=starts
+    )
 
 
 def _sample(context: Context) -> _Vote:

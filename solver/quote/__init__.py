@@ -44,14 +44,14 @@ def quote(
     problem: Problem, options: Options, deadline: Deadline, slots: Sequence[Window] = ()
 ) -> Quote:
     """Quote the problem's last customer. If there are slots, its windows must be those, merged."""
-    problem, notices = without_missed_breaks(problem)
+    problem, notices = without_missed_breaks(problem.with_lists_noted())
     caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
     pinned, broken_pins = with_legal_pins(with_unloading_settled(others))
     held, left_out = holding_places(pinned, options, deadline)
     notices += broken_pins
     notices += warnings_about(others, (), explain(others, [c for c in left_out if c.promised]))
     choices: Sequence[Choice] = slots or [None]
-    joining = Joining(held, _in_one_span(caller) if slots else caller)
+    joining = Joining(held.unbalanced, _in_one_span(caller) if slots else caller)
     looks_ahead = problem.forecast is not None and bool(slots or caller.value is not None)
     found = weighed(joining, choices, options, looks_ahead, deadline)
     missed = _why_not(problem, [slot for slot in slots if slot not in found.costs])
@@ -63,8 +63,12 @@ def quote(
     )
     if found.plans:
         best = min(found.costs, key=found.costs.__getitem__)
-        chosen = Joining(held, in_windows(caller, (best,))) if best else joining
-        offer = chosen.offer(found.plans[best])
+        chosen, plan = joining, found.plans[best]
+        if best or held.balance.weight:
+            chosen = Joining(held, in_windows(caller, (best,)) if best else caller)
+        if held.balance.weight:
+            plan = chosen.fitted(None, options.seed, deadline) or plan
+        offer = chosen.offer(plan)
         notices += [late_notice(offer.vehicle, visit) for visit in offer.visits if visit.late]
         result = Quote(offer, best_slot=choices.index(best), future_count=found.future_count)
     else:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model import Customer, Plan, Problem, Route, StopName, Visit, Window
+from hedgeroute.solver.model import Change, Customer, Plan, Problem, Route, StopName, Visit, Window
 from hedgeroute.solver.model.cost import added_up, cost_to_use, route_cost
 from hedgeroute.solver.plans.check import require_legal
+from hedgeroute.solver.plans.complete import foretold
 from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
-from hedgeroute.solver.plans.punctuality import with_chances
+from hedgeroute.solver.plans.steadiness import changes_in
 from hedgeroute.solver.runtime import Deadline, iteration_share
 from hedgeroute.solver.scenarios import NO_LOCKS, Routes, SearchJob, Solution, without_stops
 from hedgeroute.solver.scenarios.naming import planned_routes
@@ -29,6 +30,7 @@ class Offer:
     extra_metres: int
     extra_cost: float
     planned: dict[str, list[StopName]]
+    changes: tuple[Change, ...]
 
 
 def in_windows(caller: Customer, windows: tuple[Window, ...]) -> Customer:
@@ -90,8 +92,9 @@ class Joining:
         problem, routes, caller = self.problem, self.timed(found), self.problem.customers[-1]
         require_legal(problem, Plan(routes, ()))
         before = self.timed(self.without_caller(found.routes))
-        route = next(route for route in routes if caller in route.served)
-        visits = (v for v in with_chances(problem, route).visits if v.stop.customer_id == caller.id)
+        at = next(at for at, route in enumerate(routes) if caller in route.served)
+        route = foretold(problem, self.engine, prompt_decision(self.engine, found), at)[at]
+        visits = (visit for visit in route.visits if visit.stop.customer_id == caller.id)
         cost, old = (added_up(route_cost(r, problem.now) for r in day) for day in (routes, before))
         return Offer(
             vehicle=route.vehicle.id,
@@ -99,4 +102,5 @@ class Joining:
             extra_metres=sum(r.metres for r in routes) - sum(r.metres for r in before),
             extra_cost=cost.total - old.total,
             planned={r.vehicle.id: [stop.name for stop in r.stops] for r in routes},
+            changes=changes_in(problem, routes),
         )

@@ -16,7 +16,10 @@ _ITERATIONS = 1200  # to route the known customers, if `state.planned` does not 
 def holding_places(
     problem: Problem, options: Options, deadline: Deadline
 ) -> tuple[Problem, list[Customer]]:
-    """The problem with only those who are served, promised and planned, and all the others."""
+    """The problem with only those who are served, promised and planned, and all the others.
+
+    A quote tells none of them a slot.
+    """
     engine = engine_for_known(problem)
     routes = _routes(problem, engine, options, deadline)
     eased = with_grace(problem, engine, routes, options.seed, deadline)
@@ -24,7 +27,9 @@ def holding_places(
         routes = _routes(eased, engine_for_known(eased), options, deadline)
     planned = with_planned(eased, engine.scenario, routes)
     served = {name for vehicle in planned.vehicles for name in vehicle.commitment.planned}
-    customers = tuple(replace(c, promised=True) for c in eased.customers if c.id in served)
+    customers = tuple(
+        replace(c, promised=True, slot_width=0) for c in eased.customers if c.id in served
+    )
     left_out = [customer for customer in problem.customers if customer.id not in served]
     return replace(planned, customers=customers), left_out
 

@@ -9,11 +9,11 @@ import numpy as np
 from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.forecast import ANY_DEPOT, LONG_AGO
 from hedgeroute.solver.model import Commitment, Load, Problem, Rule, Site, Vehicle, Window
-from hedgeroute.solver.model.cost import SearchUnit
+from hedgeroute.solver.model.cost import HOUR, SearchUnit, balance_price
 from hedgeroute.solver.travel import Places, as_array, as_place
 from . import eligibility
 from .naming import numbered
-from .scenario import Scenario
+from .scenario import Scenario, Steering
 from .stops import NOBODY, Kind, Stops
 
 _MOST_WEIGHT = 2**50  # leaves room in 64 bits for forced stops, which outrank all others
@@ -26,16 +26,23 @@ def build_known_scenario(problem: Problem) -> Scenario:
     vehicles = tuple(replace(v, state=v.state.not_before(problem.now)) for v in problem.vehicles)
     orders, sites = _order_stops(problem, unit), [depot.site for depot in problem.depots]
     stops = orders.followed_by(_without_orders(vehicles, problem.now, Kind.DEPOT, sites, depots))
+    named = {customer.vehicle for customer in problem.customers}
+    named.update(problem.listed_on.values() if problem.per_change else ())
     scenario = Scenario(
         now=problem.now,
         boundary=problem.boundary,
         vehicles=vehicles,
-        vehicle_class=_vehicle_classes(vehicles, {c.vehicle for c in problem.customers}),
+        vehicle_class=_vehicle_classes(vehicles, named),
         ready_spreads=tuple(map(problem.ready_spread, vehicles)),
         travel=problem.travel,
         slowdown=problem.slowdown,
         uncertainty=problem.uncertainty,
         unit=unit,
+        steering=Steering(
+            per_change=unit.capped(problem.per_change),
+            stops_squared=unit.capped(balance_price(problem, "stops")) / 2,
+            seconds_squared=unit.capped(balance_price(problem, "hours")) / 2 / HOUR**2,
+        ),
         priced_times=problem.priced_times,
         uses_depots=problem.uses_depots,
         pickups_only=problem.pickups_only,
@@ -66,12 +73,15 @@ def _order_stops(problem: Problem, unit: SearchUnit) -> Stops:
     ]
     values = np.array([c.value if problem.may_decline(c) else None for c in customers], np.float64)
     depots = _integers([ANY_DEPOT if c.depot is None else c.depot for c in customers])
+    index_of = {vehicle.id: index for index, vehicle in enumerate(problem.vehicles)}
+    listed_on = [index_of.get(problem.listed_on.get(c.id, ""), NOBODY) for c in customers]
     stops = Stops.of(
         **_site_columns(sites),
         kind=_integers([*kinds, *[Kind.COLLECT] * len(to_collect)]),
         customer=owner,
         partner=partner,
         carrier=_integers([carriers.get(customer.id, NOBODY) for customer in customers])[owner],
+        listed_on=_integers([*listed_on, *[NOBODY] * len(to_collect)]),
         depot=depots[owner],
         demand=np.concatenate([pickups, goods[to_collect]]),
         delivery=np.concatenate([goods, 0 * goods[to_collect]]),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.model import HedgeWay
 from hedgeroute.solver.travel import Places
 from .scenario import Routes
@@ -70,3 +71,5 @@ class Decision:
     chose_homeward: bool = False  # else that is left to the rules of `plans/homeward.py`
     departures: Mapping[int, int] = field(default_factory=dict)  # of vehicles that start now
     patient: bool = False  # the tentative visits will be put off for as long as is safe
+    # By scenario, the `starts` of the known stops. The first scenario's routes are these.
+    starts: Integers | None = field(default=None, compare=False)

@@ -44,9 +44,7 @@ def stop_at(problem: Problem, scenario: Scenario, stop: int) -> Stop:
         depot = scenario.depots.index(stop)
         return Stop("depot", problem.depots[depot].site, depot=depot)
     customer = problem.customers[scenario.stops.customer[stop]]
-    if scenario.is_collect(stop):
-        return Stop("collect", customer.site, customer)
-    return Stop("visit", customer.dropoff or customer.site, customer)
+    return Stop.of("collect" if scenario.is_collect(stop) else "visit", customer)
 
 
 def names_of(problem: Problem, scenario: Scenario, stops: Iterable[int]) -> list[StopName]:

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from hedgeroute.solver.array_types import Integers
-from hedgeroute.solver.forecast import Calls, Terms
+from hedgeroute.solver.forecast import LONG_AGO, Calls, Terms
 from hedgeroute.solver.forecast.daily import DAY
 from hedgeroute.solver.model import Problem, Rule
 from hedgeroute.solver.model.cost import SearchUnit
@@ -15,6 +15,7 @@ from hedgeroute.solver.travel import NO_ROAD, as_array
 from hedgeroute.solver.travel.places import UNKNOWN
 from . import eligibility
 from .scenario import Scenario
+from .search import Solution
 from .stops import Kind, Stops
 
 # The longest leg only sets a penalty's order of magnitude, so a few places are enough to find it.
@@ -40,6 +41,17 @@ def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Sce
     return [replace(known_scenario, penalty=penalty).with_sampled(future) for future in futures]
 
 
+def with_calls_told(scenario: Scenario, plan: Solution, width: int) -> Scenario:
+    """Each call that the plan serves has a slot of that width around its start, as its window."""
+    stops, starts = scenario.stops, plan.starts[:, 0]
+    opens, closes = stops.windows[:, 0].T
+    told = stops.sampled & (starts != LONG_AGO) & (closes - opens > width)
+    first = np.clip(starts - width // 2, opens, closes - width)[told]
+    windows = stops.windows.copy()
+    windows[told] = np.column_stack([first, first + width])[:, None]
+    return replace(scenario, stops=stops._replace(windows=windows))
+
+
 def missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
     """More than it costs to start any vehicle, or keep one out, for that call alone, and more
     than any other order's value.
@@ -62,6 +74,9 @@ def missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
         (stops.late_rate * (stops.max_late + delay) + stops.wait_rate * rest_of_day).max(initial=0)
         for stops in futures
     )
+    steering, most_stops = scenario.steering, scenario.size + max(len(f.kind) for f in futures)
+    most_stops += max(vehicle.state.stops_made for vehicle in fleet)
+    serving += 4 * steering.stops_squared * most_stops + steering.seconds_squared * DAY**2
     starting = 2 * int(unit.amount(max(spec.fixed_cost for spec in specs)))
     value = max(int(stops.value.max(initial=0)) for stops in (scenario.stops, *futures))
     return min(starting + value + round(driving.max() + serving) + 1, _MOST_PENALTY)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,14 @@ def without_stops(routes: Routes, gone: Container[int]) -> Routes:
     return tuple(tuple(stop for stop in route if stop not in gone) for route in routes)
 
 
+class Steering(NamedTuple):
+    """Prices that steer a search and are no part of a plan's cost, in search units."""
+
+    per_change: float = 0.0
+    stops_squared: float = 0.0  # on each vehicle's stops in the whole day
+    seconds_squared: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """The fleet, the known customers and the calls of one sampled future, if any."""
@@ -41,6 +50,7 @@ class Scenario:
     slowdown: Slowdown
     uncertainty: Uncertainty
     unit: SearchUnit
+    steering: Steering
     priced_times: bool
     uses_depots: bool  # these two as in `Problem`
     pickups_only: bool

@@ -1,7 +1,8 @@
 """What an engine is asked to do with a scenario, and what it gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from hedgeroute.solver.array_types import Integers
 from .locks import NO_LOCKS, Locks
 from .scenario import Routes
 
@@ -30,6 +31,9 @@ class Solution:
     due_counts: tuple[int, ...]  # how many stops of each route it sets off for in this interval
     departures: tuple[int, ...]  # when each vehicle first sets off
     homeward: frozenset[int]  # the paid vehicles that set off for home in this interval
+    # For each stop of the scenario: its start if vehicles set off promptly, and if they put it off
+    # for as long as is safe and free. `LONG_AGO` if it is in no route.
+    starts: Integers = field(compare=False, repr=False)
     refused: bool = False  # by OR-Tools, so it must not count
 
     @property

@@ -36,6 +36,7 @@ class Stops(NamedTuple):
     sampled: Flags
     partner: Integers  # how many lines on a shipment's other stop is, or 0
     carrier: Integers  # the vehicle that has its goods on board, or `NOBODY`
+    listed_on: Integers  # the vehicle whose list had the order that it finishes, or `NOBODY`
     depot: Integers  # the index of the one that it is, or that its order names
     places: Places
     doors: Places  # the same, before a sampled call is moved to where legs are known
@@ -98,6 +99,7 @@ _USUAL: dict[str, Any] = {
     "sampled": False,
     "partner": 0,
     "carrier": NOBODY,
+    "listed_on": NOBODY,
     "depot": ANY_DEPOT,
     "setup": 0,
     "service": 0,

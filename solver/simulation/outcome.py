@@ -1,8 +1,10 @@
 """What a played day cost."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from hedgeroute.solver.model import Customer, Stop, Window
 from hedgeroute.solver.model.cost import HOUR, Cost, added_up, vehicle_cost, visit_cost
 from .day import Day
 from .driver import DrivenLeg
@@ -26,6 +28,12 @@ class Outcome:
     wait_minutes: float = 0.0  # a served order's mean, from when its first window opens
     left_standing: int = 0  # times that a load did not fit
     values_lost: tuple[float, ...] = ()  # of the unserved orders that have one
+    etas: int = 0  # stops that were first given one while they were tentative
+    etas_held: int = 0
+    eta_minutes: float = 0.0  # their widths, added up
+    changes: int = 0  # times that an order moved to another vehicle
+    most_stops: int = 0  # at customers, on any one vehicle
+    most_hours: float = 0.0
 
     @property
     def money(self) -> float:
@@ -50,19 +58,24 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
     done = [(leg.stop, leg.start) for leg in legs if leg.stop and not leg.left_standing]
     done = [(stop, start) for stop, start in done if stop.customer_id in served]
     late = {stop.customer_id for stop, start in done if start > stop.window_at(start)[1]}
-    waits = {stop.customer_id: start - stop.window_at(start)[0] for stop, start in reversed(done)}
+    orders = {customer.id: customer for customer in day.morning.customers}
+    as_asked = [(_as_asked(stop, orders), start) for stop, start in done]
+    waits = {stop.customer_id: start - stop.window_at(start)[0] for stop, start in as_asked[::-1]}
     by_vehicle: dict[str, list[DrivenLeg]] = {}
     for leg in legs:
         by_vehicle.setdefault(leg.vehicle, []).append(leg)
-    costs, paid_seconds = [visit_cost(*visit) for visit in done], 0
+    costs, hours = [], [0.0]
+    for told, asked in zip(done, as_asked, strict=True):  # a slot shortens nobody's wait
+        costs.append(visit_cost(*told)._replace(waiting=visit_cost(*asked).waiting))
     for vehicle in day.morning.vehicles:
         if driven := by_vehicle.get(vehicle.id):
             left = day.morning.now if vehicle.is_out else driven[0].depart
             home = driven[-1].finish
             # The day pays for the start of a vehicle that was already out in the morning, too.
             costs.append(vehicle_cost(vehicle.spec, sum(leg.metres for leg in driven), left, home))
-            paid_seconds += home - left
+            hours.append((home - left) / HOUR)
     locked = [visit for step in played for route in step.plan.routes for visit in route.locked]
+    etas = _first_etas(played, done)
     return Outcome(
         metres=sum(leg.metres for leg in legs),
         vehicles=len(by_vehicle),
@@ -71,7 +84,7 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
         seconds=sum(step.seconds for step in played),
         timeouts=sum(step.plan.timed_out for step in played),
         orders=len(day.morning.customers),
-        hours=paid_seconds / HOUR,
+        hours=sum(hours),
         late=len(late),
         expected_late=sum(1 - visit.on_time for visit in locked if visit.stop.customer),
         wait_minutes=sum(waits.values()) / 60 / max(len(served), 1),
@@ -79,4 +92,27 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
         values_lost=tuple(
             c.value for c in day.morning.customers if c.value is not None and c.id not in served
         ),
+        etas=len(etas),
+        etas_held=sum(first <= start <= last for (first, last), start in etas),
+        eta_minutes=sum(last - first for (first, last), _ in etas) / 60,
+        changes=sum(len(step.plan.changes) for step in played),
+        most_stops=max(
+            Counter(leg.vehicle for leg in legs if leg.stop and leg.stop.customer).values(),
+            default=0,
+        ),
+        most_hours=max(hours),
     )
+
+
+def _as_asked(stop: Stop, orders: Mapping[str, Customer]) -> Stop:
+    """With its own windows, in place of a slot."""
+    return Stop.of(stop.kind, orders[stop.customer.id]) if stop.customer else stop
+
+
+def _first_etas(
+    played: Sequence[Step], done: Sequence[tuple[Stop, int]]
+) -> list[tuple[Window, int]]:
+    """Each with the true start."""
+    visits = (v for step in played[::-1] for route in step.plan.routes for v in route.tentative)
+    first = {visit.stop.key: visit.eta for visit in visits}
+    return [(first[stop.key], start) for stop, start in done if stop.key in first]

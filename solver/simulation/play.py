@@ -54,7 +54,7 @@ def steps_under(day: Day, planner: Planner) -> Iterator[Step]:
 
 def hindsight(day: Day, options: Options, workers: Workers | None = None) -> Iterator[Step]:
     """The whole day as one interval, on exact roads, with every order known in the morning."""
-    morning = day.morning
+    morning = day.with_slots(0).morning
     whole = max(max(vehicle.home_by for vehicle in morning.vehicles) + 1 - morning.now, 1)
     known = replace(
         day,

@@ -16,12 +16,14 @@ class World:
         self._orders = {c.id: self._as_weighed(c) for c in day.morning.customers}
         self._drivers: list[Driver] = []
         self._news: list[tuple[int, Customer]] = []  # orders, and when the dispatcher hears of each
+        self._slot_ends: dict[str, tuple[int, int]] = {}  # and how much later each order may be
         self.driven: list[DrivenLeg] = []  # for the last plan. No policy may see these.
 
     def reset(self) -> Problem | None:
         """Go back to the morning, and give its problem. None if no shift ends after it."""
         morning, called_at = self._day.morning, self._day.called_at
         self._drivers = [Driver(morning, vehicle, self._luck) for vehicle in morning.vehicles]
+        self._slot_ends = {}
         self._news = [(called_at[customer.id], customer) for customer in morning.customers]
         return self._advance(morning.now, []) if morning.now <= self._day.closes else None
 
@@ -73,4 +75,23 @@ class World:
             if promises or all(last < problem.boundary for last in last_starts):
                 gone.add(customer.id)
         waiting = [customer for customer in problem.customers if customer.id not in gone]
-        return [replace(c, promised=True) for c in waiting] if promises else waiting
+        waiting = [replace(c, promised=True) for c in waiting] if promises else waiting
+        return self._told(waiting, plan)
+
+    def _told(self, waiting: list[Customer], plan: Plan) -> list[Customer]:
+        """A slot becomes the window, and a promise. As in a kept day, one that is missed, or has
+        no grace, may be missed until the order's own window ends.
+        """
+        customers = {customer.id: customer for customer in waiting}
+        for visit in (visit for route in plan.routes for visit in route.tentative):
+            if visit.slot and (name := visit.stop.customer_id):
+                told = customers[name].told(visit.slot, visit.stop.kind == "collect")
+                customers[name] = replace(told, promised=True)
+                spare = visit.stop.window_at(visit.slot[0])[1] - visit.slot[1]
+                self._slot_ends[name] = visit.slot[1], self._orders[name].max_late + spare
+        for name, (ends, spare) in self._slot_ends.items():
+            if (order := customers.get(name)) and (
+                ends < self._problem.boundary or not order.grace
+            ):
+                customers[name] = replace(order, max_late=spare + order.grace)
+        return [*customers.values()]

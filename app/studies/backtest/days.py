@@ -29,8 +29,6 @@ from hedgeroute.app.studies.conditions import roughened, roughness_in_words
 from hedgeroute.app.studies.play import Strategy
 from hedgeroute.app.translate.problem import listed, to_problem
 
-REPLAYED_UNDER: tuple[Strategy, ...] = ("myopic", "waiting", "hedge", "hindsight")
-
 _HISTORY_DAYS = 56  # eight of each weekday foretold better than four
 _USUAL_INTERVAL, _USUAL_SERVICE = 1800.0, 300.0
 _SETUP = "From the table: an order's set-up is left out right after another stop at the same place."
@@ -56,12 +54,21 @@ class Backtest:
     common: Json
     assumptions: Assumptions
     per_unserved: float
+    slot_width: int  # to price, if not 0
+
+    @property
+    def strategies(self) -> tuple[Strategy, ...]:
+        """Those that the days are replayed under."""
+        slotted: tuple[Strategy, ...] = ("slotted",) if self.slot_width else ()
+        return ("myopic", "waiting", "hedge", *slotted, "hindsight")
 
     @property
     def conditions(self) -> Conditions:
         """How rough the days are."""
         flags = self.assumptions.flags
-        return Conditions(roughness=flags.roughness, world_seed=flags.world_seed)
+        return Conditions(
+            roughness=flags.roughness, world_seed=flags.world_seed, slots_to_price=self.slot_width
+        )
 
     def briefing(self, file_name: str, notes: list[str], wording: Wording = as_flag) -> Briefing:
         """What the report says beside its figures."""
@@ -134,6 +141,7 @@ def backtest_of(
         "uncertainty": fleet_file.get("uncertainty", {}),
         "promises": True,
         **_settle_tolerances(assumptions),
+        **_settle_balance(assumptions),
         "vehicles": fleet.settle_vehicles(assumptions, orders, depots, prices, settings),
     }
     if fleet_file:
@@ -142,7 +150,22 @@ def backtest_of(
         note = f"Not replayed: {beyond:,} of the last day's calls, which wait for the day after it."
         assumptions.lines.append(note)
     replayed = days_to_replay(orders.pick(orders.day <= final_day), last, dates, settings)
-    return Backtest(orders, replayed, depots, common, assumptions, prices.per_unserved)
+    slot_width = 0
+    if flags.slot_width or "slot_width" in fleet_file:
+        words = "under slotted, hedge also tells each customer a slot of {}"
+        slot_width = round(seconds("slot_width", 0, words))
+    return Backtest(orders, replayed, depots, common, assumptions, prices.per_unserved, slot_width)
+
+
+def _settle_balance(assumptions: Assumptions) -> Json:
+    """The flag says what is balanced, and only a fleet file has another weight than 1."""
+    flag = assumptions.flags.balance
+    balance = assumptions.fleet_file.get("balance", {}) | ({"of": flag} if flag else {})
+    if not balance:
+        return {}
+    weight = balance.get("weight", 1)
+    assumptions.lines.append(f"Given: {balance['of']} are balanced, with a weight of {weight:g}.")
+    return {"balance": balance}
 
 
 def _settle_tolerances(assumptions: Assumptions) -> Json:

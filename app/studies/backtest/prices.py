@@ -70,6 +70,10 @@ def settle_prices(assumptions: Assumptions) -> Prices:
         "late_per_hour": price("late_per_hour", late, "an hour of lateness costs {}"),
         "wait_per_hour": price("wait_per_hour", wait, "an hour of a customer's waiting costs {}"),
     }
+    change = max(cost.default_per_change(*pair) for pair in driving)
+    costs["per_change"] = price(
+        "per_change", change, "moving an order to another vehicle is worth {}"
+    )
     trip = cost.default_per_unserved(usual["per_vehicle"], usual["per_km"], usual["per_hour"])
     unserved = price("per_unserved", trip, "an unserved order costs {}")
     return Prices(costs, _keys(usual), [*map(_keys, fleet)], unserved)

@@ -116,11 +116,13 @@ export function showPlan(request, plan, name) {
       leg.depart === undefined ? "" : clock(leg.depart),
       leg.finish === undefined ? "" : clock(leg.finish),
       amount(leg.load ?? ""),
+      (leg.eta ?? []).map(clock).join(" to "),
+      (leg.slot ?? []).map(clock).join(" to "),
       percent(leg.on_time ?? null),
       percent(leg.support ?? null),
     ]),
   );
-  find("#visits").replaceChildren(table("Routes", ["Vehicle", "Stop", "Task", "Start", "Status", "Depart", "Finish", "Load", "On time", "Support"], visits));
+  find("#visits").replaceChildren(table("Routes", ["Vehicle", "Stop", "Task", "Start", "Status", "Depart", "Finish", "Load", "Expected", "Slot", "On time", "Support"], visits));
   draw(request, plan, working, places, clock);
   find("#plan").scrollIntoView({ block: "start" });
 }

@@ -22,6 +22,7 @@ function verdict(quote, value, clock, span) {
   const against = value === null ? "" : `, which is ${quote.recommended ? "covered by" : "more than"} its value of ${money(value)}`;
   return (
     `Vehicle ${quote.vehicle} would start at ${clock(quote.start)}${dropoff}, with a ${Math.round(100 * quote.on_time)}% chance of being on time. ` +
+    `It is expected ${span(quote.eta)}, 8 times in 10.${quote.slot ? ` Tell the customer ${span(quote.slot)}.` : ""} ` +
     `As planned, that adds ${estimate(quote.extra_cost)} to the known routes. ` +
     `With the risk of delays${ahead}, it costs ${estimate(quote.deciding_cost)}${against}.`
   );

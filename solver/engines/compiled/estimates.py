@@ -10,6 +10,7 @@ from .layout import NEVER, SPARE, Node, Record, Route, Search, kernel
 from .loads import expected_excess
 from .route_cost import paid_seconds
 from .slots import fill_slot, size_of
+from .steering import added_by_seconds
 from .step import arrival_at, at_speed, start_at, stay_at
 from .time_cost import LAG_SPREADS
 
@@ -89,6 +90,10 @@ def added_time_cost(
         last_drive = search.slots[route.end - 1].drive if at + 1 < route.end else onward
         paid = paid_seconds(search, route, later_home, last_drive, work, leave_by)
         cost = vehicle.per_second * (paid - route.duration)
+    if search.seconds_squared > 0:
+        cost += added_by_seconds(
+            search, route, approach.work + there + stay + onward - before.drive
+        )
     if cost >= most:
         return math.inf
     lost = 0  # of the later stops' slack, to breaks

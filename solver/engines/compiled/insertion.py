@@ -10,6 +10,7 @@ from .route_cost import set_floor
 from .route_times import label_forwards, measure, time_backwards, time_forwards
 from .rules import is_legal
 from .slots import is_at_depot, put_after, size_of, take_out, touch
+from .steering import added_by_order, is_change
 from .trips import is_depot_for
 from .ways import try_after_others, try_alone
 
@@ -123,7 +124,7 @@ def _depots_to_try(search: Search, route: Route, node: Node) -> int:
 @inline
 def _cost_anywhere(search: Search, route: Route, node: Node, new_slots: int) -> float:
     vehicle = search.vehicles[route.vehicle]
-    cost: float = vehicle.per_stop * new_slots
+    cost: float = vehicle.per_stop * new_slots + added_by_order(search, route, node)
     if size_of(route) == 0:
         cost += vehicle.fixed_cost - vehicle.stranded_cost
     if search.load_variance > 0 and search.pickups_only:
@@ -172,6 +173,7 @@ def _add_pickup(search: Search, route: Route, node: Node, at: int) -> None:
         hold.squares += float(demand) ** 2
     search.route_of[node.stop] = route.vehicle
     route.stops, route.highest = route.stops + 1, route.highest + 1
+    route.changes += is_change(route, node)
     route.metres -= search.slots[at - 1].leg
     measure(search, route, at, at + 1)
     time_forwards(search, route, at, at)

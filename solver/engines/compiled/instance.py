@@ -12,7 +12,7 @@ from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.model import UNLIMITED, Window
 from hedgeroute.solver.model.cost import cost_to_use
-from hedgeroute.solver.scenarios import Kind, Scenario
+from hedgeroute.solver.scenarios import Kind, Scenario, Steering
 from hedgeroute.solver.travel import NO_ROAD, Slowdown, Table, as_array
 from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN, distinct, near_ones_together
 from hedgeroute.solver.travel.slowdown import arrival
@@ -31,7 +31,7 @@ _USUAL_STEPS = 10  # an insertion is judged as if so many drives and services bu
 # From so many stops, an insertion first tries the routes of so many nearest ones. Routes with goods
 # or limits take longer to try.
 _NEARBY_PICKUPS, _NEARBY_OTHERS = (300, 40), (120, 20)
-_AS_IN_THE_SCENARIO = ("kind", "depot", "carrier", "setup", "service", "release")
+_AS_IN_THE_SCENARIO = ("kind", "depot", "carrier", "listed_on", "setup", "service", "release")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,11 @@ class Instance:
         return replace(self, nodes=nodes)
 
     def by_distance(self) -> "Instance":
-        """With the same rules, but times and uncertain loads cost nothing."""
+        """With the same rules, but nothing else has a price."""
         vehicles = copied(self.vehicles)
         vehicles["per_metre"], vehicles["per_second"] = 1, 0
-        return replace(self, vehicles=vehicles).with_fields(load_variance=0.0, timed=False)
+        unpriced = {"load_variance": 0.0, "timed": False, **Steering()._asdict()}
+        return replace(self, vehicles=vehicles).with_fields(**unpriced)
 
 
 def copied(records: Records) -> Records:
@@ -94,6 +95,7 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         "pickups_only": scenario.pickups_only,
         "reloads": vehicles["reloads_left"].any(),
         "blind": False,
+        **scenario.steering._asdict(),
         "metres": table.metres,
         "metres_in": inward.metres,
         "seconds": table.seconds,
@@ -142,7 +144,7 @@ def _nodes(scenario: Scenario, place_of: Integers, windows: Records) -> Records:
     nodes["stop"], nodes["place"], nodes["depart_by"] = np.arange(len(nodes)), place_of, UNLIMITED
     nodes["opens"] = nodes["release"] = scenario.now
     nodes["closes"] = nodes["due"] = nodes["load_by"] = UNLIMITED
-    nodes["partner"] = nodes["carrier"] = nodes["only_vehicle"] = NONE
+    nodes["partner"] = nodes["carrier"] = nodes["only_vehicle"] = nodes["listed_on"] = NONE
     known, ends = nodes[:size], nodes[-len(fleet) :]
     for name in (*_AS_IN_THE_SCENARIO, "late_rate", "wait_rate"):
         known[name] = getattr(stops, name)
@@ -182,6 +184,8 @@ def _vehicles(scenario: Scenario, table: Table, terminals: Integers) -> Records:
     for name in ("is_out", "reloads_left", "stops_left", "metres_left", "home_by", "duration_ends"):
         vehicles[name] = [getattr(vehicle, name) for vehicle in fleet]
     vehicles["ready"] = [vehicle.state.available_at for vehicle in fleet]
+    vehicles["stops_made"] = [vehicle.state.stops_made for vehicle in fleet]
+    vehicles["seconds_out"] = [vehicle.state.seconds_out for vehicle in fleet]
     vehicles["away"] = [vehicle.state.away for vehicle in fleet]
     vehicles["breaks"] = [len(vehicle.breaks) for vehicle in fleet]
     vehicles["lot_count"] = [len(vehicle.state.cargo.pickups) for vehicle in fleet]

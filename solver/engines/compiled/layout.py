@@ -36,7 +36,7 @@ _HOURS = ("stop", "opens", "closes", "release", "depart_by", "window_count")
 NODE = _record(
     *("place", *_HOURS, "setup", "service", "due", "waits_from", "ready_at", "load_by"),
     *("kind", "depot", "partner", "carrier", "only_vehicle", "sealed", "has_pickup"),
-    *("priority_weight", "penalty"),
+    *("priority_weight", "penalty", "listed_on"),
     real=("late_rate", "wait_rate", "door_x", "door_y", "door_row"),
 )
 _PRICES = ("per_metre", "per_second", "per_stop")
@@ -47,6 +47,7 @@ VEHICLE = _record(
     *("start", "end", "ready", "is_out", "away", "vehicle_class", "breaks", "depot_count"),
     *("fixed_cost", "stranded_cost", "stays_until", "closed_after", "first_lot", "lot_count"),
     *("reloads_left", "stops_left", "metres_left", "max_duration", "duration_ends", "home_by"),
+    *("stops_made", "seconds_out"),
     real=(*_PRICES, "speed_factor", "ready_variance", "margin_spreads"),
 )
 SPAN = _record("opens", "closes", "duration")  # a break, or one of several windows
@@ -76,9 +77,10 @@ TIMES = _record(
 )
 # `start`, `end`, the last `pinned` slot and the `room` for more are positions. With no reload left,
 # a new stop must follow one from `lowest` to `highest`. A `max_duration` may put off when it
-# `leaves`. To be punctual it must `leave_by`, and it best sets off at `departure`.
+# `leaves`. To be punctual it must `leave_by`, and it best sets off at `departure`. It has so many
+# `changes`: orders that another vehicle's list had.
 ROUTE = _record(
-    *("vehicle", "start", "end", "pinned", "room", "mark", "cost", "metres", "stops"),
+    *("vehicle", "start", "end", "pinned", "room", "mark", "cost", "metres", "stops", "changes"),
     *("visits", "reloads", "lowest", "highest", "ready", "started", "leaves", "takes_breaks"),
     *("leave_by", "departure", "duration", "saved_at", "best_size", "refusals", "refused_at"),
     real=("overflow",),
@@ -101,7 +103,7 @@ _INSTANCE = _record(
     *("reloads", "must_unload", "blind"),
     real=(
         *("pace", "drive_variance", "service_variance", "day_variance", "load_variance"),
-        *("overflow_cost", "usual_spread"),
+        *("overflow_cost", "usual_spread", "per_change", "stops_squared", "seconds_squared"),
     ),
 )
 _PROGRESS = _record(

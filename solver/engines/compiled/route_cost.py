@@ -7,6 +7,7 @@ distance, the start and the hours. `settle` adds the rest before the change is j
 from hedgeroute.solver.runtime.compiling import inline
 from .layout import Route, Search, kernel
 from .slots import size_of
+from .steering import steering_cost
 from .time_cost import time_cost
 
 _MOST_COST = 2.0**50  # of one route, so that a fleet's fit in 64 bits
@@ -17,7 +18,7 @@ def _set_cost(search: Search, route: Route, for_times: float) -> None:
     vehicle, size = search.vehicles[route.vehicle], size_of(route)
     cost = vehicle.per_metre * route.metres + vehicle.per_stop * size + for_times
     cost += vehicle.fixed_cost if size else vehicle.stranded_cost
-    cost += search.overflow_cost * route.overflow
+    cost += search.overflow_cost * route.overflow + steering_cost(search, route)
     whole = int(min(cost, _MOST_COST) + 0.5)
     search.cost, route.cost = search.cost + whole - route.cost, whole
 

@@ -5,6 +5,7 @@ from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
 from .layout import COLLECT, DEPOT, NEVER, NONE, WAYPOINT, Node, Route, Search, kernel
 from .slots import is_at_depot, report
+from .steering import is_change
 from .step import at_speed
 
 _HOPELESS, _WRONG_VEHICLE = int(Rule.HOPELESS), int(Rule.WRONG_VEHICLE)
@@ -69,7 +70,7 @@ def follow_stops(search: Search, route: Route) -> None:
     """Forwards: count the stops and reloads, and give each delivery to the visit that loads it."""
     slots, vehicle = search.slots, search.vehicles[route.vehicle]
     search.stamp += 1
-    route.visits = route.reloads = route.stops = 0
+    route.visits = route.reloads = route.stops = route.changes = 0
     visit = route.lowest = slots[route.start].visit = route.start
     away = slots[route.start].away = vehicle.away
     returned = one_too_many = open_shipments = 0
@@ -85,6 +86,7 @@ def follow_stops(search: Search, route: Route) -> None:
             barred |= _HOPELESS * (at - route.start > vehicle.closed_after)
             route.lowest = at - 1 if route.stops == 0 and not vehicle.away else route.lowest
             search.route_of[slot.stop], route.stops, away = route.vehicle, route.stops + 1, 1
+            route.changes += is_change(route, node)
         slot.visit, slot.away, slot.loading = visit, away, NONE
         if returned and (away or slot.waits):
             route.reloads, returned = route.reloads + 1, 0

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model import Rule
 from hedgeroute.solver.runtime.bundles import Bundle
 from hedgeroute.solver.runtime.deadline import Deadline
@@ -113,7 +114,17 @@ class Workspace(Bundle):
             due_counts=due,
             departures=departures,
             homeward=frozenset(vehicle for vehicle, goes in enumerate(homeward) if goes),
+            starts=self._starts(sizes),
         )
+
+    def _starts(self, sizes: Sequence[int]) -> NDArray[np.int64]:
+        vehicle_of = np.repeat(np.arange(len(sizes)), sizes)  # each route has a leg more than stops
+        legs = self["legs"][np.arange(len(vehicle_of)) + vehicle_of]
+        departures = np.column_stack([legs["prompt"], legs["patient"]])
+        arrivals = departures + (legs["arrive"] - legs["depart"])[:, None]
+        starts = np.full((self["stop_count"], 2), LONG_AGO)
+        starts[self["stops"][: len(legs)]] = np.maximum(arrivals, legs["start"][:, None])
+        return starts
 
     def evaluate(self, vehicle: int, errands: Sequence[Errand]) -> Timetable:
         """The last errand is the way home. A missed break and a duration have no amount."""

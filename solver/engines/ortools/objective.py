@@ -5,8 +5,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from ortools.constraint_solver import pywrapcp
 
+from hedgeroute.solver.array_types import Flags, Floats
 from hedgeroute.solver.engines.compiled.instance import Records
+from hedgeroute.solver.engines.compiled.layout import NONE
 from hedgeroute.solver.travel import NO_ROAD
 from .routing_model import RoutingModel
 
@@ -20,6 +23,7 @@ class Objective:
 
     def __init__(self, model: RoutingModel) -> None:
         participants, instance = model.participants, model.participants.instance
+        self._participants, self._legs = participants, model.legs
         self.routing, self.metres = model.routing, model.legs.metres
         self.nodes, self.vehicles = participants.nodes, participants.vehicles
         self.now, self.horizon = participants.scenario.now, participants.horizon
@@ -36,8 +40,12 @@ class Objective:
         nodes, vehicles = self.nodes, self.vehicles
         longest = float(self.metres[self.metres < NO_ROAD].max(initial=0))
         rates = vehicles["per_second"].sum() + (nodes["late_rate"] + nodes["wait_rate"]).sum()
+        steering, day = self._participants.scenario.steering, self.horizon + vehicles["seconds_out"]
         return 1 + float(
-            nodes["penalty"].sum()
+            steering.per_change * len(nodes)
+            + steering.stops_squared * float(len(nodes) + vehicles["stops_made"].max()) ** 2
+            + steering.seconds_squared * np.square(day, dtype=float).sum()
+            + nodes["penalty"].sum()
             + vehicles["fixed_cost"].sum()
             + vehicles["per_metre"].max() * longest * len(nodes)
             + self.timed * rates * self.horizon
@@ -53,6 +61,46 @@ class Objective:
             routing.SetArcCostEvaluatorOfVehicle(evaluators[rate], slot)
             routing.SetFixedCostOfVehicle(self._whole(vehicle["fixed_cost"]), slot)
             routing.SetVehicleUsedWhenEmpty(bool(vehicle["is_out"]), slot)
+
+    def add_steering(self) -> None:
+        """Changes, stops and minutes of work are each a dimension, whose span has the price."""
+        steering, legs, fleet = (
+            self._participants.scenario.steering,
+            self._legs,
+            self._participants.fleet,
+        )
+        if steering.per_change and (listed := self.nodes["listed_on"] != NONE).any():
+            moved = (listed & (self.nodes["listed_on"] != vehicle) for vehicle in fleet)
+            changes = self._dimension("changes", [*map(self._register_flags, moved)])
+            changes.SetSpanCostCoefficientForAllVehicles(self._whole(steering.per_change))
+        if steering.stops_squared:
+            is_stop = np.arange(len(self.nodes)) < len(self._participants.stops)
+            counted = self._dimension("work", [self._register_flags(is_stop)] * len(fleet))
+            self._add_square(counted, steering.stops_squared, self.vehicles["stops_made"])
+        if steering.seconds_squared:
+            by_speed = [
+                legs.register(self.routing, (drives + legs.stays[:, None] + 30) // 60)
+                for drives in legs.seconds
+            ]
+            counted = self._dimension("work", [by_speed[speed] for speed in legs.speed_class])
+            self._add_square(
+                counted, steering.seconds_squared * 60**2, self.vehicles["seconds_out"] / 60
+            )
+
+    def _register_flags(self, flags: Flags) -> int:
+        return int(self.routing.RegisterUnaryTransitVector(flags.astype(int).tolist()))
+
+    def _dimension(self, name: str, transits: list[int]) -> Any:
+        most = len(self.nodes) + self.horizon
+        self.routing.AddDimensionWithVehicleTransits(transits, 0, most, True, name)
+        return self.routing.GetDimensionOrDie(name)
+
+    def _add_square(self, work: Any, price: float, done: Floats) -> None:
+        """Of what each vehicle has done and its span together."""
+        square = pywrapcp.BoundCost(0, self._whole(price))
+        for slot, amount in enumerate(done.tolist()):
+            work.SetSpanCostCoefficientForVehicle(self._whole(2 * price * amount), slot)
+            work.SetQuadraticCostSoftSpanUpperBoundForVehicle(square, slot)
 
     def add_times(self, time: Any, transits: list[int]) -> None:
         """Hours are the span of the dimension `time`, and lateness and overtime its soft bounds."""

@@ -28,6 +28,7 @@ class RoutingSearch:
         with refusing():
             self._forbid_repeated_visits(locked)
             self.objective.add_driving()
+            self.objective.add_steering()
             self.objective.add_times(model.time, model.transits)
             for index in range(len(model.nodes) - 2 * len(model.vehicles)):
                 if index not in locked:

@@ -4,7 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.policies.consensus import most_typical_first, support_in, voted_homeward
+from hedgeroute.solver.policies.consensus import (
+    most_typical_first,
+    starts_in,
+    support_in,
+    voted_homeward,
+)
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios import Decision, Scenario, Solution
 
@@ -17,4 +22,5 @@ def least_decision(scenarios: Sequence[Scenario], plans: Sequence[Solution]) -> 
     decision = patient_decision(engine_for(scenarios[typical]), plans[typical])
     homeward = plans[typical].homeward & voted_homeward(plans, _HOMEWARD_SHARE)
     locks, support = replace(decision.locks, homeward=homeward), support_in(scenarios[0], plans)
+    decision = replace(decision, starts=starts_in(scenarios[0], plans, typical))
     return replace(decision, locks=locks, support=support, chose_homeward=True, patient=False)

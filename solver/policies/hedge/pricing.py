@@ -4,7 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.policies.consensus import most_typical_first, support_in, usual_departures
+from hedgeroute.solver.policies.consensus import (
+    most_typical_first,
+    starts_in,
+    support_in,
+    usual_departures,
+)
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.runtime import Budget, Deadline, Effort
@@ -60,13 +65,15 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     known = context.known_scenario
     for locks, priced in _cheapest_first(context, effort, scenarios, plans):
         if _is_accepted(context, scenarios, locks, priced):
-            routes = [plan.routes for plan in priced]
-            typical, support = (
-                routes[most_typical_first(known, routes)[0]],
+            typical = most_typical_first(known, [plan.routes for plan in priced])[0]
+            yield Decision(
+                locks,
+                priced[typical].routes,
                 support_in(known, plans),
+                chose_homeward=True,
+                departures=usual_departures(priced, locks.locked_stops),
+                starts=starts_in(known, priced, typical),
             )
-            departures = usual_departures(priced, locks.locked_stops)
-            yield Decision(locks, typical, support, chose_homeward=True, departures=departures)
             return
 
 

@@ -4,6 +4,7 @@ import { element, find, money } from "../dom.js";
 import { attempt, closePanel, onSubmit, openPanel } from "./panels.js";
 import { axesOfDay, parsePlace } from "./places.js";
 import { onClock, secondsOf, timeLike, workingDay } from "./times.js";
+import { spanInWords } from "./words.js";
 
 const [PANEL, MOST_SLOTS] = ["#call-panel", 24];
 const call = find("#call").elements;
@@ -54,7 +55,7 @@ function slotsLeft(width) {
 const nextPlan = ({ day, now }) => (day.clock === "manual" && secondsOf(day.plan?.interval.end) > secondsOf(now) ? day.plan.interval.end : now);
 
 function offer({ window, feasible, recommended, deciding_cost, detail }, index, best) {
-  const when = window ? window.map((time) => onClock(board.day, time)).join(" to ") : "Any time";
+  const when = window ? spanInWords(board.day, window) : "Any time";
   const advice = feasible ? `costs ${money(deciding_cost, 3)}${recommended ? "" : ", which does not pay"}` : `does not fit. ${detail}`;
   const isBest = recommended && `${window}` === `${best}`;
   const choice = element("input", { type: "radio", name: "slot", value: index, required: true, disabled: !recommended, checked: isBest });
@@ -79,7 +80,8 @@ async function book(index) {
     throw new Error("That can no longer be promised, and is not booked. These are the offers now");
   }
   closePanel();
-  Object.assign(find("#board-news"), { hidden: false, textContent: `Booked ${answer.customer}: ${answer.vehicle} would start at ${onClock(board.day, answer.start)}.` });
+  const when = answer.slot ? `Tell them ${spanInWords(board.day, answer.slot)}` : `Expect it ${spanInWords(board.day, answer.eta)}`;
+  Object.assign(find("#board-news"), { hidden: false, textContent: `Booked ${answer.customer}: ${answer.vehicle} would start at ${onClock(board.day, answer.start)}. ${when}.` });
   await board.refresh();
 }
 

@@ -14,13 +14,13 @@ function span(day) {
   return [Math.min(opens, ...stops), Math.max(closes, ...stops) + HOUR / 6];
 }
 
-function marksOf(day, { stops, breaks }, risky) {
+function marksOf(day, { stops, breaks }, risky, moved) {
   const drives = stops.map((stop, rank) => ({ key: `drive ${rank}`, className: `drive ${stop.status}`, from: stop.depart, to: stop.arrive }));
   const rests = breaks.map((rest) => ({ key: `break ${rest.id}`, className: "stop rest", from: rest.start, to: rest.finish, title: `Break ${rest.id}` }));
   const made = stops.flatMap((stop, rank) => {
     if (!stop.customer && stop.kind !== "depot") return [];
     const isAhead = stop.customer && ["locked", "tentative"].includes(stop.status);
-    const className = `stop ${stop.status}${isAhead ? " movable" : ""}${isAhead && risky.has(stop.customer) ? " risky" : ""}`;
+    const className = `stop ${stop.status}${isAhead ? " movable" : ""}${isAhead && risky.has(stop.customer) ? " risky" : ""}${isAhead && moved.has(stop.customer) ? " moved" : ""}`;
     const key = stop.customer && stop.status !== "failed" ? `${stop.kind} ${stop.customer}` : `stop ${rank}`;
     return [{ key, className, from: stop.start, to: stop.finish, title: stopInWords(day, stop), order: stop.customer, sign: stop.customer ? "" : "D" }];
   });
@@ -45,8 +45,9 @@ export function showLanes(day) {
   const share = (time) => (secondsOf(time) - first) / (last - first);
   const percent = (part) => `${(100 * part).toFixed(3)}%`;
   const risky = new Set(day.attention.filter(({ code }) => code === "at_risk").map(({ customer }) => customer));
+  const moved = new Set(day.plan?.changes?.map(({ customer }) => customer));
   sync(find("#lane-list"), day.vehicles, ({ id }) => id, newLane, (lane, vehicle, index) => {
-    const marks = marksOf(day, vehicle, risky);
+    const marks = marksOf(day, vehicle, risky, moved);
     const look = JSON.stringify([first, last, marks, vehicleInWords(vehicle)]);
     if (lane.look === look) return;
     lane.look = look;

@@ -4,7 +4,7 @@ import { amount, counted, element, find, hasLoad, items, money } from "../dom.js
 import { attempt, closePanel, onSubmit, openPanel } from "./panels.js";
 import { written } from "./places.js";
 import { onClock } from "./times.js";
-import { isClosed, kindOf, orderInWords } from "./words.js";
+import { isClosed, kindOf, orderInWords, spanInWords } from "./words.js";
 
 const PANEL = "#order-panel";
 const move = find("#move").elements;
@@ -21,11 +21,15 @@ function nextStop() {
 
 function facts(day, entry) {
   const { order } = entry;
-  const when = (site) => (site.windows ?? [site.window]).filter(Boolean).map((span) => span.map((time) => onClock(day, time)).join(" to ")).join(", ") || "any time";
+  const change = day.plan?.changes?.find(({ customer }) => customer === entry.id);
+  const when = (site) => (site.windows ?? [site.window]).filter(Boolean).map((span) => spanInWords(day, span)).join(", ") || "any time";
   const loads = [hasLoad(order.delivery) && `brings ${amount(order.delivery)}`, hasLoad(order.demand) && `takes ${amount(order.demand)}`];
   return [
     `Status: ${orderInWords(day, entry)}${entry.promised ? ", promised" : ""}`,
     entry.detail,
+    entry.dropoff_slot && `Told ${spanInWords(day, entry.dropoff_slot)} for the drop-off`,
+    entry.eta && `${order.dropoff ? "Drop-off expected" : "Expected"} ${spanInWords(day, entry.eta)}, 8 times in 10`,
+    change && `The last plan moved it from ${change.from} to ${change.to}`,
     ["A " + kindOf(order), ...loads].filter(Boolean).join(", "),
     `At ${written(order.location)}: ${when(order)}`,
     order.dropoff && `Drop-off at ${written(order.dropoff.location)}: ${when(order.dropoff)}${hasLoad(order.dropoff.demand) ? `. Takes ${amount(order.dropoff.demand)} there` : ""}`,

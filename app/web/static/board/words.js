@@ -7,13 +7,16 @@ export const isClosed = ({ status }) => ["served", "failed", "cancelled"].includ
 
 export const kindOf = ({ dropoff, delivery }) => (dropoff ? "shipment" : hasLoad(delivery) ? "delivery" : "pickup");
 
-export function stopInWords(day, { kind, customer, takes, status, start }) {
+export const spanInWords = (day, span) => span.map((time) => onClock(day, time)).join(" to ");
+
+export function stopInWords(day, { kind, customer, takes, status, start, eta }) {
   const what = { visit: customer, collect: `collect ${customer}`, depot: takes.length ? `load ${takes.length} at the depot` : "unload at the depot" }[kind];
-  return `${onClock(day, start)} ${what}, ${status}`;
+  return `${onClock(day, start)} ${what}, ${status}${eta ? `, expected ${spanInWords(day, eta)}` : ""}`;
 }
 
-export function orderInWords(day, { status, vehicle, start }) {
-  return vehicle ? `${status}, ${vehicle}, ${onClock(day, start)}` : status;
+export function orderInWords(day, { status, vehicle, start, slot }) {
+  const told = slot ? `, told ${spanInWords(day, slot)}` : "";
+  return vehicle ? `${status}, ${vehicle}, ${onClock(day, start)}${told}` : status + told;
 }
 
 export function vehicleInWords({ broken_down, status, stops }) {

@@ -1,0 +1,2 @@
+def with_etas(problem, engine, decision, routes):
+    return routes

@@ -5,7 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for_known
-from hedgeroute.solver.model import Notice, Options, Plan, PolicyName, Problem, Route, Unserved
+from hedgeroute.solver.model import (
+    Notice,
+    Options,
+    Plan,
+    PolicyName,
+    Problem,
+    Route,
+    Unserved,
+    Vehicle,
+)
 from hedgeroute.solver.plans.check import require_legal
 from hedgeroute.solver.plans.complete import complete
 from hedgeroute.solver.plans.grace import as_asked, with_grace
@@ -68,14 +77,7 @@ def plan(
         screening = screened(first, looks_ahead=policy in SAMPLING)
         eased = replace(screening.problem, balance=eased.balance)
         options = replace(options, time_limit=_SHARE_AFTER_SCREENING * options.time_limit)
-    context = _context(eased, options, workers, deadline)
-    if lists := standing_lists(
-        context.problem, problem.vehicles, context.known_engine, context.baseline
-    ):
-        held = held_to_lists(context.problem)
-        context = replace(
-            context, problem=held, known_engine=engine_for_known(held), baseline=lists
-        )
+    context = _steadied(_context(eased, options, workers, deadline), problem.vehicles)
     if options.engine == "ortools_only":
         context.baseline = _baseline_by_ortools(context)
     decision = _decide(policy, context, notices)
@@ -117,6 +119,15 @@ def _context(problem: Problem, options: Options, workers: Workers, deadline: Dea
     last_start = deadline.sooner(_SCENARIO_SECONDS * len(problem.customers) ** 2)
     runner = TaskRunner(workers, last_start.share(_POLICY_SHARE))
     return Context(eased, options, runner, engine, baseline)
+
+
+def _steadied(context: Context, fleet: Sequence[Vehicle]) -> Context:
+    """With no news, each order stays on the list that the fleet came with."""
+    lists = standing_lists(context.problem, fleet, context.known_engine, context.baseline)
+    if lists is None:
+        return context
+    held = held_to_lists(context.problem)
+    return Context(held, context.options, context.runner, engine_for_known(held), lists, True)
 
 
 def _baseline_by_ortools(context: Context) -> Solution:

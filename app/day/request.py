@@ -119,6 +119,8 @@ def _vehicle(
     if "end" in fields and not fields.get("reloads") and Cargo(day, vehicle, line.legs).returns:
         # Only a vehicle with `reloads` unloads at a depot before it ends elsewhere.
         fields, state = fields | {"reloads": 1}, state | {"reloads_made": 1}
+    if state["planned"] and day.plan and day.news_version > day.plan_basis:
+        state = state | {"planned_count": 0}  # which tells the plan that there is news
     return fields | {"state": state}
 
 

@@ -69,7 +69,7 @@ class PlanningService:
         problem, units, slots = to_quote_problem(request)
         options = self._options(request, problem)
         problem, notices = self.with_roads(request, problem, deadline)
-        result = quote(problem, options, deadline, slots)
+        result = quote(problem, options, deadline, slots, request.forecast is not None)
         result = replace(result, notices=(*notices, *result.notices))
         return to_quote_response(request, units, result)
 

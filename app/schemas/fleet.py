@@ -126,7 +126,12 @@ class VehicleState(Message):
         description="It has unloaded at a depot to end its day, so going on takes a reload.",
     )
     reloads_made: Count = Field(0, description="So far today, for `reloads`.")
-    stops_made: Count = Field(0, description="So far today, for `max_stops`.")
+    planned_count: Count | None = Field(
+        None,
+        description="How many entries the last plan left in `planned`. If it has more or fewer, as "
+        "after a quote's yes, that is news, and orders may change vehicle.",
+    )
+    stops_made: Count = Field(0, description="So far today, for `max_stops` and `balance`.")
     distance_driven: _Metres = Field(0, description="Metres so far today, for `max_distance`.")
     started_at: Time | None = Field(
         None,

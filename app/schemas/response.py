@@ -134,6 +134,7 @@ class NextState(TypedDict):
     load: Amount
     on_board: list[str]
     planned: list[str | DepotStop | None]
+    planned_count: NotRequired[int]
     bound_for: NotRequired[dict[str, Amount]]
     pinned: NotRequired[int]
     at_door: NotRequired[bool]

@@ -139,6 +139,8 @@ def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wir
         on_board=list(after.cargo.on_board),
         planned=[*map(units.depots.show, commitment.planned)],
     )
+    if commitment.planned:
+        state["planned_count"] = len(commitment.planned)
     if hold.bound_for:
         state["bound_for"] = hold.bound_for
     if commitment.pinned:

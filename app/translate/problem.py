@@ -21,6 +21,7 @@ from hedgeroute.app.translate.units import Units
 from hedgeroute.app.translate.values import require_values_in_metres
 from hedgeroute.app.translate.vehicles import to_vehicle, with_goods
 from hedgeroute.app.translate.windows import all_windows, merged
+from hedgeroute.app.translate.work_done import with_stops_guessed
 from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.orders import Customer, Depot, Site, Window
@@ -84,10 +85,18 @@ def to_problem(
         uncertainty=Uncertainty(**dict(spec.uncertainty)),
         depots=depots,
         per_change=units.tariff.per_change,
+        lists_edited=_lists_edited(spec),
         balance=units.tariff.balance,
         slot_width=spec.slot_width or 0,
     )
-    return problem, units
+    return with_stops_guessed(problem, spec.vehicles), units
+
+
+def _lists_edited(spec: wire.DaySpec) -> bool:
+    """Only states that came back whole from a plan can show that."""
+    states = [vehicle.state for vehicle in spec.vehicles if vehicle.state]
+    is_counted = any(state.planned_count is not None for state in states)
+    return is_counted and any(len(s.planned) != (s.planned_count or 0) for s in states)
 
 
 def to_depots(units: Units) -> tuple[tuple[Depot, ...], Window]:

@@ -47,6 +47,7 @@ class Problem:
     per_change: float = 0.0
     # The vehicle whose list had each order when the call began, since planning rewrites the lists.
     listed_on: Mapping[str, str] = field(default_factory=dict)
+    lists_edited: bool = False  # since the last plan, as by a quote's yes
     balance: Balance = NO_BALANCE
     slot_width: int = 0  # of the slots that later callers will be told, if any
 
@@ -75,6 +76,12 @@ class Problem:
         lists = ((v.id, v.commitment.planned) for v in reversed(self.vehicles))
         listed_on = {name: on for on, names in lists for name in names if isinstance(name, str)}
         return replace(self, listed_on=listed_on)
+
+    @cached_property
+    def has_had_a_call(self) -> bool:
+        """An order is on no list, though the day's work has begun."""
+        has_begun = self.listed_on or any(v.state.status != "idle" for v in self.vehicles)
+        return bool(has_begun) and any(c.id not in self.listed_on for c in self.customers)
 
     @property
     def unbalanced(self) -> "Problem":

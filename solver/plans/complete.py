@@ -1,19 +1,16 @@
 """From a policy's decision to timed routes that leave no known customer worse off."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model import Problem, Route, Stop
 from hedgeroute.solver.runtime import Deadline
 from hedgeroute.solver.scenarios import Decision, Locks, SearchJob, Solution
-from hedgeroute.solver.scenarios.building import build_known_scenario, with_waypoints
+from hedgeroute.solver.scenarios.building import with_waypoints
 from hedgeroute.solver.scenarios.naming import stop_at
-from .estimates import with_etas
-from .grace import as_asked
-from .pacing import prompt_decision, timed_routes
-from .punctuality import with_chances
-from .slots import chosen_slots, told, with_slots
+from .foretelling import foretold
+from .pacing import prompt_decision
 
 _REPAIR_ITERATIONS = 200  # for each attempt; few, since this runs at the end of the time limit
 _MOST_VEHICLES_UNLOCKED = 12  # one in each attempt; trying all of a large fleet takes too long
@@ -35,27 +32,6 @@ def complete(
         return tuple(timed)
     support = {stop_at(problem, engine.scenario, at): s for at, s in decision.support.items()}
     return tuple(_with_support(route, support) for route in timed)
-
-
-def foretold(
-    problem: Problem, engine: Engine, decision: Decision, only: int | None = None
-) -> Sequence[Route]:
-    """The decision's timed routes, with what can be told of each visit: slot, chance and `eta`.
-
-    That may be wanted for `only` the route at one index.
-    """
-    routes = timed_routes(problem, engine, decision)
-    wants_slots = any(customer.slot_width for customer in problem.customers)
-    slots = chosen_slots(problem, engine, decision, routes) if wants_slots else {}
-    if slots:
-        narrowed = told(problem, slots)
-        scenario = build_known_scenario(narrowed)
-        if decision.waypoints is not None:
-            scenario = with_waypoints(scenario, decision.waypoints)
-        routes = timed_routes(narrowed, engine_for(scenario), decision)
-    routes = [with_chances(problem, r) if only in (None, at) else r for at, r in enumerate(routes)]
-    routes = with_etas(problem, engine, decision, routes)
-    return [with_slots(route, slots) for route in as_asked(problem, routes)] if slots else routes
 
 
 def _keeping_everyone(

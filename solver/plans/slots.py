@@ -4,16 +4,15 @@ Those of a route lie around one timetable that it can keep, so they can all be k
 follows a scenario's plan, which leaves the time between them that its calls took.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.model import Customer, Problem, Route, Visit, Window
 from hedgeroute.solver.model.stops import StopKind
 from hedgeroute.solver.scenarios import Decision, Errand, Leg
-from hedgeroute.solver.scenarios.naming import numbered
 
-Slots = Mapping[tuple[str | None, StopKind], Window]  # by a stop's `key`
+Slots = dict[tuple[str | None, StopKind], Window]  # by a stop's `key`
 
 # The share of a slot that lies before the start. Where that start allows for no later calls, they
 # will mostly put it off.
@@ -21,33 +20,24 @@ _SHARE_BEFORE, _SHARE_BEFORE_CALLS = 0.5, 0.25
 
 
 def chosen_slots(
-    problem: Problem, engine: Engine, decision: Decision, routes: Sequence[Route]
+    engine: Engine, decision: Decision, index: int, route: Route, stops: Sequence[int]
 ) -> Slots:
-    """For those visits of the decision's timed routes that are to get one."""
-    stops = numbered(problem, engine.scenario, ([s.name for s in r.stops] for r in routes), True)
-    slots: dict[tuple[str | None, StopKind], Window] = {}
-    for index, (route, numbers) in enumerate(zip(routes, stops, strict=True)):
-        if not any(_slot(visit, visit.start, 0) for visit in route.visits):
-            continue
-        pairs = [*zip(route.visits, numbers, strict=True)]
-        errands = [Errand(stop, visit.depart, kept=True) for visit, stop in pairs]
-        starts, share = [visit.start for visit in route.visits], _SHARE_BEFORE
-        if decision.starts is not None:
-            wanted = decision.starts[0, list(numbers), 0].tolist()
-            legs = engine.evaluate(index, [Errand(stop, kept=True) for stop in numbers]).legs
-            starts = [*_nearest_timetable(route, legs, wanted)]
-        elif not decision.patient:
-            share = _SHARE_BEFORE_CALLS
-        found = [
-            _slot(visit, start, share) for visit, start in zip(route.visits, starts, strict=True)
-        ]
-        waiting = [
-            e._replace(opens=slot[0]) if slot else e for e, slot in zip(errands, found, strict=True)
-        ]
-        if engine.evaluate(index, waiting).breaches:  # the waits break a limit or a break
-            found = [_slot(visit, visit.start, share) for visit in route.visits]
-        slots |= {v.stop.key: slot for v, slot in zip(route.visits, found, strict=True) if slot}
-    return slots
+    """For the timed route at that index, whose visits are these stops of the scenario."""
+    visits, allows_for_calls = route.visits, decision.starts is not None or decision.patient
+    share = _SHARE_BEFORE if allows_for_calls or decision.will_hedge else _SHARE_BEFORE_CALLS
+    slots = [_slot(visit, visit.start, share) for visit in visits]
+    if any(slots) and decision.starts is not None:
+        legs = engine.evaluate(index, [Errand(stop, kept=True) for stop in stops]).legs
+        starts = _nearest_timetable(route, legs, decision.starts[0, list(stops)].tolist())
+        later = [_slot(visit, start, share) for visit, start in zip(visits, starts, strict=True)]
+        errands = (
+            Errand(stop, visit.depart, kept=True, opens=slot[0], closes=slot[1])
+            if slot
+            else Errand(stop, visit.depart, kept=True)
+            for visit, stop, slot in zip(visits, stops, later, strict=True)
+        )
+        slots = slots if engine.evaluate(index, [*errands]).breaches else later
+    return {visit.stop.key: slot for visit, slot in zip(visits, slots, strict=True) if slot}
 
 
 def _nearest_timetable(route: Route, legs: Sequence[Leg], wanted: Sequence[int]) -> Iterator[int]:

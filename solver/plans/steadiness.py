@@ -26,11 +26,12 @@ def changes_in(problem: Problem, routes: Sequence[Route]) -> tuple[Change, ...]:
 def standing_lists(
     problem: Problem, fleet: Sequence[Vehicle], engine: Engine, baseline: Solution
 ) -> Solution | None:
-    """The lists that the fleet came with, if there is no news: they name nobody who is gone, serve
-    all whom the baseline does, and are legal and on time.
+    """The lists that the fleet came with, if there is no news: they are unedited, name nobody
+    who is gone, serve all whom the baseline does, and are legal and on time.
     """
     listed, scenario = problem.listed_on, engine.scenario
-    if not (problem.per_change and listed) or listed.keys() - {c.id for c in problem.customers}:
+    is_gone = listed.keys() - {customer.id for customer in problem.customers}
+    if not (problem.per_change and listed) or problem.lists_edited or is_gone:
         return None
     lists = engine.repaired(numbered(problem, scenario, (v.commitment.planned for v in fleet)))
     if lists is None or lists.unserved_weight > baseline.unserved_weight:

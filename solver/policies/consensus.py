@@ -11,7 +11,10 @@ from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.scenarios import Routes, Scenario, Solution
 from hedgeroute.solver.scenarios.stops import NOBODY
 
-_CHANGE_WEIGHT = 1.0
+_CHANGE_NOW = 1.5  # in later changes, which may never be needed
+# Later calls can fill one more vehicle with no change, but saving one takes its whole list's.
+_CHANGES_A_START = 8
+_PLANS_TO_TRUST = 30  # among fewer, a plan that saves a vehicle may only have a light future
 
 
 def support_in(scenario: Scenario, plans: Sequence[Solution]) -> dict[int, float]:
@@ -36,26 +39,25 @@ def most_typical_first(scenario: Scenario, plans: Sequence[Routes]) -> list[int]
 
 def steadiest(scenario: Scenario, plans: Sequence[Solution]) -> int:
     """The index of the plan whose lists to publish. Most changes suit one future alone, so it is
-    the one that makes the fewest now, and leaves the fewest for the other futures to make.
+    the one that makes few now, and leaves few for the other futures to make.
     """
-    routes = [plan.routes for plan in plans]
+    routes = [scenario.known_only(plan.routes) for plan in plans]
     ranked = most_typical_first(scenario, routes)
-    if not scenario.steering.per_change or _CHANGE_WEIGHT < 0:
+    if not scenario.steering.per_change:
         return ranked[0]
-    served_by = np.full((len(plans), scenario.known_count), NOBODY)
-    for row, plan in zip(served_by, routes, strict=True):
-        for kind, route in zip(scenario.vehicle_class, scenario.known_only(plan), strict=True):
-            row[list(route)] = kind
-    listed_on = scenario.stops.listed_on[: scenario.known_count]
-    served_by = served_by[:, scenario.stops.is_order[: scenario.known_count]]
-    listed_on = listed_on[scenario.stops.is_order[: scenario.known_count]]
-    now = ((served_by != listed_on) & (listed_on != NOBODY)).sum(axis=1)
-    later = (served_by[:, None] != served_by).sum(axis=2).mean(axis=1)
-    return (
-        min(ranked, key=lambda at: _CHANGE_WEIGHT * now[at] + later[at])
-        if (listed_on != NOBODY).any()
-        else ranked[0]
-    )
+    is_idle = [not vehicle.is_out for vehicle in scenario.vehicles]
+    starts = (np.array([[*map(bool, plan)] for plan in routes]) & is_idle).sum(axis=1)
+    scores = _CHANGES_A_START * starts * min(len(plans) / _PLANS_TO_TRUST, 1)
+    known = scenario.stops.pick(slice(scenario.known_count))
+    if (is_listed := known.listed_on != NOBODY).any():
+        served_by = np.full((len(plans), scenario.known_count), NOBODY)
+        for row, plan in zip(served_by, routes, strict=True):
+            for kind, route in zip(scenario.vehicle_class, plan, strict=True):
+                row[list(route)] = kind
+        now = ((served_by != known.listed_on) & is_listed).sum(axis=1)
+        later = [((served_by != row) & known.is_order).sum() / len(plans) for row in served_by]
+        scores = scores + _CHANGE_NOW * now + later
+    return min(ranked, key=lambda index: scores[index])
 
 
 def _legs(scenario: Scenario, plan: Routes) -> Iterator[tuple[int, int]]:

@@ -12,7 +12,6 @@ from hedgeroute.solver.scenarios import Routes, Scenario, SearchJob, Solution
 from hedgeroute.solver.scenarios.naming import planned_routes
 from hedgeroute.solver.scenarios.sampling import sample_futures, scenarios_of, with_calls_told
 
-_HASTY = 3
 FREE_TEMPERATURE = 3.0  # without locks; high, so that searches leave the start that they share
 
 
@@ -25,6 +24,7 @@ class Context:
     runner: TaskRunner
     known_engine: Engine  # for the known customers alone
     baseline: Solution  # a legal plan for them; no decision may serve fewer
+    lists_stand: bool = False  # there is no news, so the problem holds each order to its list
     rng: np.random.Generator = field(init=False)
     scenario_count: int = 0
     solve_count: int = 0
@@ -59,19 +59,15 @@ class Context:
         return int(self.rng.integers(2**31))
 
     def sample_scenarios(self, count: int) -> list[Scenario]:
-        """The known customers with each of so many futures.
+        """The known customers with each of so many futures."""
+        return scenarios_of(self.known_scenario, sample_futures(self.problem, count, self.rng))
 
-        A slot is told before the later calls are known, so a hasty plan chooses those of the calls.
-        """
-        problem = self.problem
-        scenarios = scenarios_of(self.known_scenario, sample_futures(problem, count, self.rng))
-        if not problem.slot_width or _HASTY < 0:
-            return scenarios
-        iterations = int(_HASTY * problem.expected_calls)
-        job = SearchJob(iterations, self.next_seed(), self.resumed_routes)
-        return self.runner.map(
-            _told, [(scenario, job, problem.slot_width) for scenario in scenarios]
-        )
+    def with_slots(
+        self, scenarios: Sequence[Scenario], plans: Sequence[Solution]
+    ) -> list[Scenario]:
+        """The scenarios once their callers have been told slots, by these plans of them."""
+        pairs, width = zip(scenarios, plans, strict=True), self.problem.slot_width
+        return [with_calls_told(*pair, width) for pair in pairs] if width else [*scenarios]
 
     def solve(self, work: Sequence[tuple[Scenario, SearchJob]]) -> list[Solution | None]:
         """Run the jobs on the workers, under the engine that was asked for."""
@@ -113,11 +109,6 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
         priced_times=problem.priced_times,
         ortools_alone=options.engine == "ortools_only",
     )
-
-
-def _told(work: tuple[Scenario, SearchJob, int], deadline: Deadline) -> Scenario:
-    scenario, job, width = work
-    return with_calls_told(scenario, engine_for(scenario).search(job, deadline), width)
 
 
 def _solve(work: tuple[EngineName, Scenario, SearchJob], deadline: Deadline) -> Solution | None:

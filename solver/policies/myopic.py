@@ -7,6 +7,7 @@ from hedgeroute.solver.runtime import Budget
 from hedgeroute.solver.scenarios import Decision, Locks, SearchJob, Solution
 from .context import FREE_TEMPERATURE, Context, effort_for
 from .patience import patient_decision
+from .standby import with_standby_moves
 
 _SEARCH = Budget(120, 0.6)  # long, since these policies have nothing else to spend time on
 _RESTARTS = 4  # independent searches, of which the best counts; several keep the workers busy
@@ -22,7 +23,7 @@ _RESERVE = 0.25
 def myopic(context: Context) -> Iterator[Decision]:
     """Re-optimise, and drive at once."""
     best = _reoptimise(context)
-    yield Decision(Locks(best.this_interval), best.routes)
+    yield with_standby_moves(context, best, Decision(Locks(best.this_interval), best.routes))
 
 
 def waiting(context: Context) -> Iterator[Decision]:

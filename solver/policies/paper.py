@@ -15,7 +15,14 @@ from hedgeroute.solver.scenarios import (
     stops_in,
 )
 from hedgeroute.solver.scenarios.loading import only
-from .consensus import most_typical_first, starts_in, support_in, usual_departures, voted_homeward
+from .consensus import (
+    most_typical_first,
+    starts_in,
+    steadiest,
+    support_in,
+    usual_departures,
+    voted_homeward,
+)
 from .context import Context, effort_for
 
 _NextVisit = tuple[int, tuple[int, ...]]  # a vehicle and its next stop, maybe by way of others
@@ -68,6 +75,7 @@ def paper(context: Context) -> Iterator[Decision]:
     yield Decision(Locks(locked_stops), provisional.routes, support, chose_homeward=True)
     _select(vote)
     _sequence(vote)
+    typical = steadiest(context.known_scenario, vote.plans)
     homeward = voted_homeward(vote.plans, context.options.threshold)
     locks, routes = Locks(vote.locks.locked_stops, homeward=homeward), vote.plans[typical].routes
     departures = usual_departures(vote.plans, locks.locked_stops)
@@ -86,7 +94,9 @@ def _sample(context: Context) -> _Vote:
     repair = effort.iterations(_REPAIR, len(scenarios) * _REPAIRS_PER_SCENARIO)
     plans = context.solve_freely(scenarios, context.baseline.routes, first_solve)
     job = SearchJob(repair, start_temperature=_REPAIR_TEMPERATURE)
-    return _Vote(context, scenarios, plans, job, Locks(context.nothing_locked))
+    return _Vote(
+        context, context.with_slots(scenarios, plans), plans, job, Locks(context.nothing_locked)
+    )
 
 
 def _plan_for_known(context: Context, locks: Locks, start: Routes) -> Solution | None:

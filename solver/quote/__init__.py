@@ -9,6 +9,7 @@ from hedgeroute.solver.plans.notices import late_notice, warnings_about
 from hedgeroute.solver.plans.pins import with_legal_pins
 from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
 from hedgeroute.solver.plans.reasons import explain
+from hedgeroute.solver.policies import SAMPLING
 from hedgeroute.solver.runtime import Deadline
 from .joining import Joining, Offer, in_windows
 from .nearest_window import nearest_window
@@ -41,9 +42,16 @@ class Quote:
 
 
 def quote(
-    problem: Problem, options: Options, deadline: Deadline, slots: Sequence[Window] = ()
+    problem: Problem,
+    options: Options,
+    deadline: Deadline,
+    slots: Sequence[Window] = (),
+    has_forecast: bool = False,
 ) -> Quote:
-    """Quote the problem's last customer. If there are slots, its windows must be those, merged."""
+    """Quote the problem's last customer. If there are slots, its windows must be those, merged.
+
+    The day may have a forecast that the problem leaves out, as a plain quote has no use for it.
+    """
     problem, notices = without_missed_breaks(problem.with_lists_noted())
     caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
     pinned, broken_pins = with_legal_pins(with_unloading_settled(others))
@@ -68,7 +76,7 @@ def quote(
             chosen = Joining(held, in_windows(caller, (best,)) if best else caller)
         if held.balance.weight:
             plan = chosen.fitted(None, options.seed, deadline) or plan
-        offer = chosen.offer(plan)
+        offer = chosen.offer(plan, has_forecast and options.policy in SAMPLING)
         notices += [late_notice(offer.vehicle, visit) for visit in offer.visits if visit.late]
         result = Quote(offer, best_slot=choices.index(best), future_count=found.future_count)
     else:

@@ -8,7 +8,7 @@ from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model import Change, Customer, Plan, Problem, Route, StopName, Visit, Window
 from hedgeroute.solver.model.cost import added_up, cost_to_use, route_cost
 from hedgeroute.solver.plans.check import require_legal
-from hedgeroute.solver.plans.complete import foretold
+from hedgeroute.solver.plans.foretelling import foretold
 from hedgeroute.solver.plans.pacing import prompt_decision, timed_routes
 from hedgeroute.solver.plans.steadiness import changes_in
 from hedgeroute.solver.runtime import Deadline, iteration_share
@@ -87,13 +87,14 @@ class Joining:
         """Every vehicle sets off as soon as is any use, so the quoted time is the earliest."""
         return tuple(timed_routes(self.problem, self.engine, prompt_decision(self.engine, found)))
 
-    def offer(self, found: Solution) -> Offer:
+    def offer(self, found: Solution, will_hedge: bool) -> Offer:
         """These routes, which must serve everyone, timed and checked."""
         problem, routes, caller = self.problem, self.timed(found), self.problem.customers[-1]
         require_legal(problem, Plan(routes, ()))
         before = self.timed(self.without_caller(found.routes))
         at = next(at for at, route in enumerate(routes) if caller in route.served)
-        route = foretold(problem, self.engine, prompt_decision(self.engine, found), at)[at]
+        decision = replace(prompt_decision(self.engine, found), will_hedge=will_hedge)
+        route = foretold(problem, self.engine, decision, only=at)[at]
         visits = (visit for visit in route.visits if visit.stop.customer_id == caller.id)
         cost, old = (added_up(route_cost(r, problem.now) for r in day) for day in (routes, before))
         return Offer(

@@ -43,7 +43,8 @@ def scenarios_of(known_scenario: Scenario, futures: Sequence[Stops]) -> list[Sce
 
 def with_calls_told(scenario: Scenario, plan: Solution, width: int) -> Scenario:
     """Each call that the plan serves has a slot of that width around its start, as its window."""
-    stops, starts = scenario.stops, plan.starts[:, 0]
+    stops, starts = scenario.stops, np.full(scenario.size, LONG_AGO)
+    starts[: len(plan.starts)] = plan.starts  # the baseline may stand in for its plan
     opens, closes = stops.windows[:, 0].T
     told = stops.sampled & (starts != LONG_AGO) & (closes - opens > width)
     first = np.clip(starts - width // 2, opens, closes - width)[told]

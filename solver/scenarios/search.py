@@ -31,8 +31,7 @@ class Solution:
     due_counts: tuple[int, ...]  # how many stops of each route it sets off for in this interval
     departures: tuple[int, ...]  # when each vehicle first sets off
     homeward: frozenset[int]  # the paid vehicles that set off for home in this interval
-    # For each stop of the scenario: its start if vehicles set off promptly, and if they put it off
-    # for as long as is safe and free. `LONG_AGO` if it is in no route.
+    # For each stop of the scenario, when it starts. `LONG_AGO` if it is in no route.
     starts: Integers = field(compare=False, repr=False)
     refused: bool = False  # by OR-Tools, so it must not count
 

@@ -120,10 +120,9 @@ class Workspace(Bundle):
     def _starts(self, sizes: Sequence[int]) -> NDArray[np.int64]:
         vehicle_of = np.repeat(np.arange(len(sizes)), sizes)  # each route has a leg more than stops
         legs = self["legs"][np.arange(len(vehicle_of)) + vehicle_of]
-        departures = np.column_stack([legs["prompt"], legs["patient"]])
-        arrivals = departures + (legs["arrive"] - legs["depart"])[:, None]
-        starts = np.full((self["stop_count"], 2), LONG_AGO)
-        starts[self["stops"][: len(legs)]] = np.maximum(arrivals, legs["start"][:, None])
+        arrivals = legs["prompt"] + legs["arrive"] - legs["depart"]
+        starts = np.full(self["stop_count"], LONG_AGO)
+        starts[self["stops"][: len(legs)]] = np.maximum(arrivals, legs["start"])
         return starts
 
     def evaluate(self, vehicle: int, errands: Sequence[Errand]) -> Timetable:

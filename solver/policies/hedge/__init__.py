@@ -9,7 +9,7 @@ from dataclasses import replace
 from hedgeroute.solver.model import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.patience import patient_decision
-from hedgeroute.solver.scenarios import Decision
+from hedgeroute.solver.scenarios import Decision, Scenario
 from . import delay_price, dispatching, pricing, refining, scarcity
 
 
@@ -23,7 +23,11 @@ def hedge(context: Context) -> Iterator[Decision]:
     count = 0 if effort.ortools_alone else pricing.scenario_count(effort, asked)
     if too_large := not count:
         count = effort.scenario_count(asked, refining.LEAST_PER_SCENARIO)
-    scenarios = [delay_price.added(scenario, rate) for scenario in context.sample_scenarios(count)]
+
+    def sampled(count: int) -> list[Scenario]:
+        return [delay_price.added(scenario, rate) for scenario in context.sample_scenarios(count)]
+
+    scenarios = sampled(count)
     way: HedgeWay
     may_choose = not effort.ortools_alone  # only refining does without the compiled search
     if may_choose and dispatching.suits(context, scenarios):
@@ -35,5 +39,8 @@ def hedge(context: Context) -> Iterator[Decision]:
     elif too_large:
         way, decisions = "refining", refining.decide(context, effort, scenarios)
     else:
+        effort, fewer = pricing.for_interval(context, effort, count)
+        if fewer < count:  # drawn anew, so that these too are spread over light and heavy days
+            scenarios = sampled(fewer)
         way, decisions = "pricing", pricing.decide(context, effort, scenarios)
     yield from (replace(decision, way=way) for decision in decisions)

@@ -4,12 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.policies.consensus import (
-    most_typical_first,
-    starts_in,
-    support_in,
-    voted_homeward,
-)
+from hedgeroute.solver.policies.consensus import starts_in, steadiest, support_in, voted_homeward
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios import Decision, Scenario, Solution
 
@@ -18,7 +13,7 @@ _HOMEWARD_SHARE = 0.5  # of the scenarios must also send a paid driver home, sin
 
 def least_decision(scenarios: Sequence[Scenario], plans: Sequence[Solution]) -> Decision:
     """Follow the most typical scenario, and lock only what cannot wait if its calls are to fit."""
-    typical = most_typical_first(scenarios[0], [plan.routes for plan in plans])[0]
+    typical = steadiest(scenarios[0], plans)
     decision = patient_decision(engine_for(scenarios[typical]), plans[typical])
     homeward = plans[typical].homeward & voted_homeward(plans, _HOMEWARD_SHARE)
     locks, support = replace(decision.locks, homeward=homeward), support_in(scenarios[0], plans)

@@ -15,12 +15,12 @@ from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model import Problem, Route, Window
 from hedgeroute.solver.scenarios import Decision
 
-_SHARES = (0.15, 0.5, 0.9)  # of the scenarios. Lopsided, since a real day is slower than they are
-_SCENARIOS_LIKE_NONE = 2.5  # with ten times as many, the rule of thumb counts a tenth
+_SHARES = (0.17, 0.5, 0.9)  # of the scenarios. Lopsided, since a real day is slower than they are
+_SCENARIOS_LIKE_NONE = 1.5  # with ten times as many, the rule of thumb counts a tenth
 # By that rule a stop may come sooner by a share of its wait. It may come later by shares of the
 # time until it, and until its route's last stop, but not far past its window.
 _SOONER, _LATER_BY_LEAD, _LATER_BY_ROUTE, _MOST_OF_WINDOW = 0.45, 0.5, 0.25, 1.5
-_PUT_OFF = 2.0  # times as much later, where the plans to come will wait for calls
+_PUT_OFF, _HEDGE_UPHEAVAL = 3.0, 1.4  # factors on the latter and on both, if later plans will hedge
 _UPHEAVAL_POWER = 0.35  # below 1, since a few calls already reorder the routes
 # Without a forecast, calls are taken to be half of the work in hand. That falls to none between
 # these shares of the working day.
@@ -49,7 +49,8 @@ def _etas(
     first, middle, last = np.quantile(samples, _SHARES, axis=0, method="weibull")
     weight = min(_SCENARIOS_LIKE_NONE / len(samples), 1) * _call_share(problem) ** _UPHEAVAL_POWER
     later = _LATER_BY_LEAD * (last - now) + _LATER_BY_ROUTE * (visits[-1].finish - now)
-    later *= _PUT_OFF if decision.will_hedge else 1
+    if decision.will_hedge:
+        later, weight = _PUT_OFF * later, _HEDGE_UPHEAVAL * weight
     first = first - weight * _SOONER * (first - soonest).clip(0)
     last = last + weight * np.minimum(later, _MOST_OF_WINDOW * (latest - last)).clip(0)
     ends = (

@@ -4,82 +4,42 @@ Those orders stand in for the next ones. Each of them would wait for one of the 
 unless that gets there before the goods are ready.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from hedgeroute.solver.array_types import Floats
-from hedgeroute.solver.model import Problem, Vehicle
+from hedgeroute.solver.model import Customer, Problem, Vehicle
 from hedgeroute.solver.model.cost import HOUR, KM, cost_to_use
 from hedgeroute.solver.scenarios import Decision, Solution
-from hedgeroute.solver.travel import as_array
+from hedgeroute.solver.travel import Places, as_array
 from .context import Context
 
 _NEAREST_SHARES = (0.5, 0.3, 0.2)  # of the calls at a place, by courier: the nearest may be taken
 _TRUST = 0.5  # the share of a move's saving that counts, since so few orders are a poor forecast
-_MOST_ORDERS = 60  # the newest, which keeps this quick
+_STILL_TO_DRIVE = 0.5  # of the move, when a call comes
+_MOST_OF_SHIFT = 0.3  # of what is left of it, that a move may take
+_MOST_ORDERS, _MOST_COURIERS = 40, 40  # in one call, which keeps this to milliseconds
 
 
 def with_standby_moves(context: Context, plan: Solution, decision: Decision) -> Decision:
     """The decision, and each empty move that saves more in waiting than it costs to drive."""
-    problem, scenario = context.problem, context.known_scenario
-    orders = [c for c in problem.customers if c.dropoff and c.wait_per_hour][-_MOST_ORDERS:]
+    problem = context.problem
+    if problem.forecast or not problem.has_had_a_call:
+        return decision
+    orders = [c for c in problem.customers if c.dropoff and c.wait_per_hour and c.site.windows]
     fleet = zip(problem.vehicles, plan.routes, strict=True)
     free = [at for at, (v, route) in enumerate(fleet) if not route and _may_move(problem, v)]
-    if not (problem.forecast is None and orders and free and problem.has_had_a_call):
-        return decision
-    origins = as_array(order.site.place for order in orders)
-    ends = as_array(vehicle.state.place for vehicle in problem.vehicles)
-    busy_for = np.array([problem.ready(v) - problem.now for v in problem.vehicles], dtype=float)
-    for at, route in enumerate(plan.routes):
-        if route:
-            ends[at], busy_for[at] = (
-                scenario.stops.places[route[-1]],
-                plan.starts[route[-1]] - problem.now,
-            )
-    busy_for[[not v.takes_work for v in problem.vehicles]] = np.inf
-    metres, seconds = (
-        legs[:, : len(orders)] for legs in problem.travel.table(np.concatenate([origins, ends]))
-    )
-    between, metres, seconds = seconds[: len(orders)], metres[len(orders) :], seconds[len(orders) :]
-    speeds = np.array([vehicle.spec.speed_factor for vehicle in problem.vehicles])
-    away = busy_for[:, None] + seconds / speeds[:, None]
-    leads = np.array(
-        [max(order.site.windows[0][0] - problem.now, 0) for order in orders if order.site.windows]
-    )
-    rates = np.array([order.wait_per_hour / HOUR for order in orders])
-    places, moves = as_array(vehicle.state.place for vehicle in problem.vehicles), set()
-    for at in free:
-        vehicle = problem.vehicles[at]
-        others = np.sort(np.delete(away, at, axis=0), axis=0)[: len(_NEAREST_SHARES)]
-        choices = np.vstack(
-            [
-                away[at],
-                np.maximum(
-                    between / speeds[at],
-                    _LAG * seconds[at, :, None] / speeds[at] + between / speeds[at],
-                ),
-            ]
-        )
-        waiting = _waiting(others, choices, leads) @ rates
-        gains = _TRUST * (waiting[0] - waiting[1:]) - vehicle.spec.per_km * metres[at] / KM
-        gains[seconds[at] / speeds[at] > (vehicle.spec.shift_end - problem.now) * _SHIFT] = 0
-        if gains[best := int(gains.argmax())] > 0:
-            places[at], away[at] = origins[best], choices[1 + best]
-            moves.add(at)
+    moves = dict(_moves(context, plan, orders[-_MOST_ORDERS:], free[:_MOST_COURIERS]))
     if not moves:
         return decision
-    locked_stops = tuple(
-        (scenario.size + at,) if at in moves else stops
-        for at, stops in enumerate(decision.locks.locked_stops)
-    )
-    return replace(
-        decision, locks=replace(decision.locks, locked_stops=locked_stops), waypoints=places
-    )
-
-
-_LAG = 0.5
-_SHIFT = 0.3
+    waypoints = as_array(vehicle.state.place for vehicle in problem.vehicles)
+    locked_stops = [*decision.locks.locked_stops]
+    for at, place in moves.items():
+        waypoints[at], locked_stops[at] = place, (context.known_scenario.size + at,)
+    locks = replace(decision.locks, locked_stops=tuple(locked_stops))
+    return replace(decision, locks=locks, waypoints=waypoints)
 
 
 def _may_move(problem: Problem, vehicle: Vehicle) -> bool:
@@ -88,10 +48,50 @@ def _may_move(problem: Problem, vehicle: Vehicle) -> bool:
     return is_cheap and vehicle.takes_work and problem.ready(vehicle) < problem.boundary
 
 
-def _waiting(others: Floats, choices: Floats, leads: Floats) -> Floats:
-    """Mean seconds, for each choice of one courier's seconds away from each order."""
-    others = np.broadcast_to(others, (len(choices), *others.shape))
-    nearest = np.sort(np.concatenate([others, choices[:, None]], axis=1), axis=1)
-    nearest = np.minimum(nearest[:, : len(_NEAREST_SHARES)], HOUR)
-    late = np.maximum(nearest[..., None] - leads, 0).mean(axis=-1)
+def _moves(
+    context: Context, plan: Solution, orders: Sequence[Customer], free: Sequence[int]
+) -> Iterator[tuple[int, Places]]:
+    """Each free vehicle in turn goes to its best place, given where the others will be."""
+    if not (orders and free):
+        return
+    problem, origins = context.problem, as_array(order.site.place for order in orders)
+    ends, busy_for = _route_ends(context, plan)
+    table = problem.travel.table(np.concatenate([origins, ends]))
+    between = table.seconds[: len(orders), : len(orders)]
+    metres, seconds = (legs[len(orders) :, : len(orders)] for legs in table)
+    speeds = np.array([vehicle.spec.speed_factor for vehicle in problem.vehicles])
+    away = busy_for[:, None] + seconds / speeds[:, None]
+    leads = np.array([max(order.site.windows[0][0] - problem.now, 0) for order in orders])
+    rates = np.array([order.wait_per_hour / HOUR for order in orders])
+    for at in free:
+        spec, drives = problem.vehicles[at].spec, seconds[at] / speeds[at]
+        choices = np.vstack([away[at], _STILL_TO_DRIVE * drives[:, None] + between / speeds[at]])
+        staying, *moving = _waits(np.delete(away, at, axis=0), choices, leads) @ rates
+        gains = _TRUST * (staying - np.array(moving)) - spec.per_km * metres[at] / KM
+        gains[drives > _MOST_OF_SHIFT * (spec.shift_end - problem.now)] = 0
+        if gains[best := int(gains.argmax())] > 0:
+            away[at] = choices[1 + best]
+            yield at, origins[best]
+
+
+def _route_ends(context: Context, plan: Solution) -> tuple[Places, Floats]:
+    """Where each vehicle's work ends, and in how many seconds."""
+    problem, stops = context.problem, context.known_scenario.stops
+    places = as_array(vehicle.state.place for vehicle in problem.vehicles)
+    times = np.array(
+        [problem.ready(v) if v.takes_work else np.inf for v in problem.vehicles], float
+    )
+    for at, route in enumerate(plan.routes):
+        for last in route[-1:]:
+            places[at], times[at] = stops.places[last], plan.starts[last] + stops.service[last]
+    return places, times - problem.now
+
+
+def _waits(others: Floats, choices: Floats, leads: Floats) -> Floats:
+    """Each order's mean seconds of waiting, for each choice of one courier's seconds away."""
+    count = len(_NEAREST_SHARES)
+    others = np.sort(others, axis=0)[:count]
+    beside = np.broadcast_to(others, (len(choices), *others.shape))
+    nearest = np.sort(np.concatenate([beside, choices[:, None]], axis=1), axis=1)[:, :count]
+    late = (np.minimum(nearest, HOUR)[..., None] - leads).clip(0).mean(axis=-1)
     return np.asarray(np.einsum("cno,n->co", late, _NEAREST_SHARES[: nearest.shape[1]]))

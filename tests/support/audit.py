@@ -10,6 +10,7 @@ from itertools import pairwise
 from hedgeroute.app.files.json_text import Json
 from tests.support import asked
 from tests.support.audit_loads import audit_loads
+from tests.support.audit_promises import audit_promises
 from tests.support.audit_times import audit_breaks, audit_stays, audit_times
 from tests.support.fouls import require, warnings_of
 
@@ -27,6 +28,7 @@ def audit_coverage(request: Json, plan: Json) -> None:
 
 def audit(request: Json, plan: Json) -> None:
     audit_coverage(request, plan)
+    audit_promises(request, plan)
     for vehicle, route in zip(request["vehicles"], plan["routes"], strict=True):
         _audit_assignment(request, vehicle, route)
         pinned = _audit_pins(request, vehicle, route, warnings_of(plan, route, "pin_broken"))

@@ -1,4 +1,4 @@
-"""Random requests that add depots, set-up, pins and given routes to every other feature."""
+"""Random requests that add depots, set-up, slots, balance, pins and given routes to the rest."""
 
 import copy
 from typing import Any
@@ -16,6 +16,7 @@ def morning_request(seed: int) -> Json:
         _add_setup(request, dice)
     if dice.random() < 0.75:
         _add_depots(request, dice)
+    _add_promises(request, Dice(f"promises {seed}"))
     return request
 
 
@@ -70,6 +71,17 @@ def _add_setup(request: Json, dice: Dice) -> None:
         for site in filter(None, (order, order.get("dropoff"))):
             site |= {"setup": dice.choice([0, 90.5, 300, 600])} if dice.random() < 0.7 else {}
             site |= dice.some(location=dice.choice(doors)) if "location" in site else {}
+
+
+def _add_promises(request: Json, dice: Dice) -> None:
+    request |= dice.some(slot_width=dice.choice([60, 600, 3000]))
+    request |= dice.some(
+        balance={"of": dice.choice(["stops", "hours"]), "weight": dice.choice([1, 40])}
+    )
+    if dice.random() < 0.3:
+        request["costs"] = request.get("costs", {}) | {"per_change": dice.choice([0, 5, 1e9])}
+    for order in request["customers"] if dice.random() < 0.2 else ():
+        order |= dice.some(slot_width=900)
 
 
 def _add_depots(request: Json, dice: Dice) -> None:

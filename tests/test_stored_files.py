@@ -146,7 +146,10 @@ def test_kept_days_open_whole_and_go_on(folder, desks, database_url, tmp_path):
     restore(folder, database_url, tmp_path)
     for name, answered in json.loads((folder / "answers.json").read_text()).items():
         desk, asked = desks(database_url, name), answered["request"]
-        assert desk.request(asked["now"]) == asked
+        again = desk.request(asked["now"])
+        for vehicle in again["vehicles"]:
+            vehicle["state"].pop("planned_count", None)  # which that version did not write
+        assert again == asked
         assert desk.statuses() == answered["statuses"]
         assert (
             desk.open(answered["opening"]) == desk.send(*answered["events"]) == answered["version"]

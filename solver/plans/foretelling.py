@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hedgeroute.solver.engines import Engine, engine_for_known
+from hedgeroute.solver.engines import Engine, engine_for
 from hedgeroute.solver.model import Problem, Route
 from hedgeroute.solver.scenarios import Decision, Routes
+from hedgeroute.solver.scenarios.building import build_known_scenario, with_waypoints
 from hedgeroute.solver.scenarios.naming import numbered
 from .estimates import with_etas
 from .grace import as_asked
@@ -52,7 +53,14 @@ def _keeping_slots(
     narrowed = told(problem, slots)
     if decision.starts is None:  # the slots lie around these very times
         return as_asked(narrowed, routes), slots
-    later = engine_for_known(narrowed)
+    scenario, waypoints = build_known_scenario(narrowed), decision.waypoints
+    later = engine_for(scenario if waypoints is None else with_waypoints(scenario, waypoints))
     if later.measure(decision.routes, replace(decision.locks, homeward=frozenset())):
-        return timed_routes(narrowed, later, decision), slots
+        retimed = timed_routes(narrowed, later, decision)
+        if _lateness(retimed) <= _lateness(routes):
+            return retimed, slots
     return _keeping_slots(problem, engine, replace(decision, starts=None), routes)
+
+
+def _lateness(routes: Sequence[Route]) -> int:
+    return sum(route.overtime + sum(visit.late for visit in route.visits) for route in routes)

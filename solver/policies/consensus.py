@@ -37,6 +37,13 @@ def most_typical_first(scenario: Scenario, plans: Sequence[Routes]) -> list[int]
     return sorted(range(len(plans)), key=lambda index: -agreement[index])
 
 
+def most_like(scenario: Scenario, plans: Sequence[Solution], routes: Routes) -> int:
+    """The index of the plan that shares the most legs with these routes."""
+    legs = set(_legs(scenario, routes))
+    shared = [len(legs.intersection(_legs(scenario, plan.routes))) for plan in plans]
+    return shared.index(max(shared))
+
+
 def steadiest(scenario: Scenario, plans: Sequence[Solution]) -> int:
     """The index of the plan whose lists to publish. Most changes suit one future alone, so it is
     the one that makes few now, and leaves few for the other futures to make.

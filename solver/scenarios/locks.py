@@ -72,5 +72,5 @@ class Decision:
     departures: Mapping[int, int] = field(default_factory=dict)  # of vehicles that start now
     patient: bool = False  # the tentative visits will be put off for as long as is safe
     will_hedge: bool = False  # the routes are driven at once, but later plans will wait for calls
-    # By scenario, the `starts` of the known stops. The first scenario's routes are these.
+    # By scenario, the `starts` of the known stops. The first is the most like these routes.
     starts: Integers | None = field(default=None, compare=False)

@@ -70,6 +70,8 @@ def check_silent_day(desk: Desk, seed: int, tally: Counter[str]) -> None:
     """With no event at all, it gives the plans of a caller who sends each `next_state` back."""
     request = mixed_request(seed) | {"options": _QUICK}
     request.pop("forecast")
+    for part in (request, *request["customers"]):  # a kept day would send each slot back
+        part.pop("slot_width", None)
     if any("delivery" in customer for customer in request["customers"]):
         for vehicle in request["vehicles"]:  # a kept day would add the loading that a pin needs
             vehicle.get("state", {}).pop("pinned", None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for
+from hedgeroute.solver.model import Options
 from hedgeroute.solver.policies.consensus import (
     most_typical_first,
     starts_in,
@@ -32,7 +33,7 @@ from .tuning import TUNING
 # it needs more, or its number of vehicles is left to chance.
 _LEAST_PER_SCENARIO, _LEAST_WITH_GOODS = Budget(12, 0.4), Budget(24, 0.4)
 _FEWEST_SCENARIOS, _FEWEST_WITH_GOODS = 8, 4  # with so many, pricing still beats refining
-_FEWEST_IF_FREQUENT = 4
+_FREQUENT, _FEWEST_IF_FREQUENT = 600, 4  # seconds between plans, and scenarios
 _LEAST_PER_REPAIR = Budget(0.5, 0.3)  # a shorter one misjudges candidates
 _REPAIRS_PER_SCENARIO = 12  # about how many candidates are priced
 _SOLVE, _REPAIR = Budget(45, 0.4), Budget(3, 0.35)
@@ -61,10 +62,10 @@ def for_interval(context: Context, effort: Effort, count: int) -> tuple[Effort, 
     """Frequent plans each decide less, and the lists hold what the earlier ones found. So they
     have fewer scenarios, and fewer still with no news. After a call, each is searched for longer.
     """
-    if effort.interval_factor == 1:
+    if effort.interval > _FREQUENT:
         return effort, count
     share = effort.interval_factor if context.lists_stand else math.sqrt(effort.interval_factor)
-    pairs = int(count * share / 2)  # to keep two workers busy
+    pairs = int(max(count, Options.scenarios) * share / 2)  # to keep two workers busy
     multiplier = effort.multiplier * share / effort.interval_factor
     return replace(effort, multiplier=multiplier), min(count, max(2 * pairs, _FEWEST_IF_FREQUENT))
 
@@ -75,9 +76,9 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     They start from the last call's routes where those would take too long to find anew: with
     goods, and at short intervals, whose searches are short.
     """
-    is_frequent = effort.interval_factor < 1
+    is_frequent = effort.interval <= _FREQUENT
     start = context.resumed_routes if effort.has_goods or is_frequent else context.baseline.routes
-    temperature = FREE_TEMPERATURE * math.sqrt(effort.interval_factor)
+    temperature = FREE_TEMPERATURE * (math.sqrt(effort.interval_factor) if is_frequent else 1)
     iterations = effort.iterations(_SOLVE, len(scenarios))
     plans = context.solve_freely(scenarios, start, iterations, temperature)
     yield least_decision(scenarios, plans)

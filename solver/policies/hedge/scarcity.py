@@ -11,7 +11,12 @@ import numpy as np
 
 from hedgeroute.solver.engines import WaitingPlan, rollout_of
 from hedgeroute.solver.model.cost import NO_VALUE
-from hedgeroute.solver.policies.consensus import most_typical_first, support_in
+from hedgeroute.solver.policies.consensus import (
+    most_like,
+    most_typical_first,
+    starts_in,
+    support_in,
+)
 from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.runtime import Budget, Effort
 from hedgeroute.solver.scenarios import Decision, Routes, Scenario, SearchJob, Solution, Stops
@@ -80,7 +85,8 @@ def decide(
         seed=context.next_seed(),
     )
     if decision := context.runner.map(best_waiting_plan, [search])[0]:
-        yield replace(decision, support=support_in(known, plans))
+        starts = starts_in(known, plans, most_like(known, plans, decision.routes))
+        yield replace(decision, support=support_in(known, plans), starts=starts)
 
 
 def _starts(context: Context, plans: Sequence[Solution]) -> list[Routes]:

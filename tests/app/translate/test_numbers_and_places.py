@@ -23,6 +23,7 @@ def test_a_whole_response(plan):
     fleet = [vehicle(state=out(1000, available_at=20, load=50)), vehicle(2)]
     answer = plan(request([customer(7, 2000, demand=30, service=300)], fleet, uncertainty=EXACT))
     times = {"depart": 20, "arrive": 120, "start": 120, "finish": 420, "late": 0, "on_time": 1}
+    times["eta"] = [120, 120]
     free = dict.fromkeys(("vehicles", "hours", "overtime", "lateness", "waiting"), 0)
     assert answer["interval"] == {"start": 0, "end": 1000}
     assert answer["routes"][0] == {

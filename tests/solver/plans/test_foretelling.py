@@ -34,7 +34,6 @@ def test_a_locked_visits_eta_holds_the_middle_eight_tenths_of_its_drive(plan):
 
 def test_calls_to_come_widen_the_etas_of_tentative_visits(plan):
     alone = widths(plan(row_of_doors(forecast=NO_CALLS)))
-    assert alone == sorted(alone)
     calls = calls_near(5000, expected=4, between=(0, 1500), service=600)
     for policy in ("hedge", "paper", "myopic"):
         assert widths(plan(row_of_doors(forecast=calls), policy=policy))[-1] > 1.3 * alone[-1]

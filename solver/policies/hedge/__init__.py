@@ -10,7 +10,7 @@ from hedgeroute.solver.model import HedgeWay
 from hedgeroute.solver.policies.context import Context, effort_for
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.scenarios import Decision, Scenario
-from . import delay_price, dispatching, pricing, refining, scarcity
+from . import delay_price, dispatching, frequent, pricing, refining, scarcity
 
 
 def hedge(context: Context) -> Iterator[Decision]:
@@ -27,20 +27,22 @@ def hedge(context: Context) -> Iterator[Decision]:
     def sampled(count: int) -> list[Scenario]:
         return [delay_price.added(scenario, rate) for scenario in context.sample_scenarios(count)]
 
-    scenarios = sampled(count)
+    is_routine = frequent.is_routine(context, effort)
+    scenarios = sampled(min(count, frequent.ROUTINE_SCENARIOS) if is_routine else count)
     way: HedgeWay
     may_choose = not effort.ortools_alone  # only refining does without the compiled search
     if may_choose and dispatching.suits(context, scenarios):
         way, decisions = "dispatching", dispatching.decide(context, effort, scenarios)
     elif may_choose and scarcity.is_scarce(context, effort, scenarios):
+        scenarios = sampled(count) if is_routine else scenarios
         solve = refining.refined_plans if too_large else scarcity.fresh_plans
         plans = solve(context, effort, scenarios)
         way, decisions = "rehearsing", scarcity.decide(context, effort, scenarios, plans)
     elif too_large:
         way, decisions = "refining", refining.decide(context, effort, scenarios)
     else:
-        effort, fewer = pricing.for_interval(context, effort, count)
-        if fewer < count:  # drawn anew, so that these too are spread over light and heavy days
-            scenarios = sampled(fewer)
+        if frequent.suits(effort) and not is_routine:
+            effort, count = frequent.for_pricing(effort, count)
+            scenarios = sampled(count)  # anew, so that these too span light and heavy days
         way, decisions = "pricing", pricing.decide(context, effort, scenarios)
     yield from (replace(decision, way=way) for decision in decisions)

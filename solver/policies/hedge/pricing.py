@@ -1,11 +1,9 @@
 """Hedge's usual way: impose candidate locks on every scenario, and keep the cheapest."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import engine_for
-from hedgeroute.solver.model import Options
 from hedgeroute.solver.policies.consensus import (
     most_typical_first,
     starts_in,
@@ -13,7 +11,7 @@ from hedgeroute.solver.policies.consensus import (
     support_in,
     usual_departures,
 )
-from hedgeroute.solver.policies.context import FREE_TEMPERATURE, Context
+from hedgeroute.solver.policies.context import Context
 from hedgeroute.solver.policies.patience import patient_decision
 from hedgeroute.solver.runtime import Budget, Deadline, Effort
 from hedgeroute.solver.scenarios import (
@@ -26,6 +24,7 @@ from hedgeroute.solver.scenarios import (
     stops_in,
 )
 from hedgeroute.solver.scenarios.loading import locks_along
+from . import frequent
 from .following import least_decision
 from .tuning import TUNING
 
@@ -33,7 +32,6 @@ from .tuning import TUNING
 # it needs more, or its number of vehicles is left to chance.
 _LEAST_PER_SCENARIO, _LEAST_WITH_GOODS = Budget(12, 0.4), Budget(24, 0.4)
 _FEWEST_SCENARIOS, _FEWEST_WITH_GOODS = 8, 4  # with so many, pricing still beats refining
-_FREQUENT, _FEWEST_IF_FREQUENT = 600, 4  # seconds between plans, and scenarios
 _LEAST_PER_REPAIR = Budget(0.5, 0.3)  # a shorter one misjudges candidates
 _REPAIRS_PER_SCENARIO = 12  # about how many candidates are priced
 _SOLVE, _REPAIR = Budget(45, 0.4), Budget(3, 0.35)
@@ -58,30 +56,19 @@ def scenario_count(effort: Effort, asked: int) -> int:
     return count * (count >= min(asked, _FEWEST_SCENARIOS))
 
 
-def for_interval(context: Context, effort: Effort, count: int) -> tuple[Effort, int]:
-    """Frequent plans each decide less, and the lists hold what the earlier ones found. So they
-    have fewer scenarios, and fewer still with no news. After a call, each is searched for longer.
-    """
-    if effort.interval > _FREQUENT:
-        return effort, count
-    share = effort.interval_factor if context.lists_stand else math.sqrt(effort.interval_factor)
-    pairs = int(max(count, Options.scenarios) * share / 2)  # to keep two workers busy
-    multiplier = effort.multiplier * share / effort.interval_factor
-    return replace(effort, multiplier=multiplier), min(count, max(2 * pairs, _FEWEST_IF_FREQUENT))
-
-
 def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> Iterator[Decision]:
     """Solve the scenarios, and price what they propose.
 
     They start from the last call's routes where those would take too long to find anew: with
-    goods, and at short intervals, whose searches are short.
+    goods, and in frequent plans, whose searches are short.
     """
-    is_frequent = effort.interval <= _FREQUENT
-    start = context.resumed_routes if effort.has_goods or is_frequent else context.baseline.routes
-    temperature = FREE_TEMPERATURE * (math.sqrt(effort.interval_factor) if is_frequent else 1)
+    is_resumed = effort.has_goods or frequent.suits(effort)
+    start = context.resumed_routes if is_resumed else context.baseline.routes
     iterations = effort.iterations(_SOLVE, len(scenarios))
-    plans = context.solve_freely(scenarios, start, iterations, temperature)
+    plans = context.solve_freely(scenarios, start, iterations, frequent.temperature(effort))
     yield least_decision(scenarios, plans)
+    if frequent.is_routine(context, effort):
+        return
     known, scenarios = context.known_scenario, context.with_slots(scenarios, plans)
     for locks, priced in _cheapest_first(context, effort, scenarios, plans):
         if _is_accepted(context, scenarios, locks, priced):

@@ -23,7 +23,12 @@ from hedgeroute.solver.plans.pacing import prompt_decision
 from hedgeroute.solver.plans.pins import with_legal_pins
 from hedgeroute.solver.plans.readiness import with_unloading_settled, without_missed_breaks
 from hedgeroute.solver.plans.reasons import explain
-from hedgeroute.solver.plans.steadiness import changes_in, held_to_lists, standing_lists
+from hedgeroute.solver.plans.steadiness import (
+    changes_in,
+    held_to_lists,
+    running_late,
+    standing_lists,
+)
 from hedgeroute.solver.plans.verdict import verdict_on
 from hedgeroute.solver.policies import POLICIES, SAMPLING, Context, effort_for
 from hedgeroute.solver.runtime import Budget, Deadline, OutOfTime, TaskRunner, WorkerLost, Workers
@@ -105,6 +110,7 @@ def plan(
 def _time_to_finish(problem: Problem) -> float:
     customers, kinds = len(problem.customers), len({(v.spec, v.state) for v in problem.vehicles})
     items = customers + len(problem.vehicles)
+    items *= 1 + any(customer.slot_width for customer in problem.customers)  # timed once more
     return _FINISHING_SECONDS * items + _REASON_SECONDS * customers * kinds
 
 
@@ -122,12 +128,15 @@ def _context(problem: Problem, options: Options, workers: Workers, deadline: Dea
 
 
 def _steadied(context: Context, fleet: Sequence[Vehicle]) -> Context:
-    """With no news, each order stays on the list that the fleet came with."""
-    lists = standing_lists(context.problem, fleet, context.known_engine, context.baseline)
+    """With no news, each order stays on the list that it came on, unless that is running late."""
+    problem, engine, runner = context.problem, context.known_engine, context.runner
+    lists = standing_lists(problem, fleet, engine, context.baseline)
     if lists is None:
         return context
-    held = held_to_lists(context.problem)
-    return Context(held, context.options, context.runner, engine_for_known(held), lists, True)
+    if runner.deadline.cuts_short():  # no policy will get to search
+        return replace(context, baseline=lists)
+    held = held_to_lists(problem, late := running_late(problem, engine, lists))
+    return Context(held, context.options, runner, engine_for_known(held), lists, not late)
 
 
 def _baseline_by_ortools(context: Context) -> Solution:

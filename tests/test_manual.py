@@ -78,6 +78,14 @@ def test_the_request_with_depots_gets_the_run_sheet_that_is_shown(command):
     assert table_lines(command("plan", path, "--format", "table").stdout) == table_lines(sheet)
 
 
+def test_the_slots_and_the_change_are_as_shown(command, tmp_path):
+    asked, shown, moved, changes = map(json.loads, blocks_of("promises.md", "json"))
+    [route, _] = hedgeroute.plan(asked)["routes"]
+    stops = route["locked"] + route["tentative"]
+    assert all(a.items() <= b.items() for a, b in zip(shown, stops, strict=True))
+    assert hedgeroute.plan(asked | moved)["changes"] == changes
+
+
 def test_the_flats_share_their_set_up_as_shown():
     asked, shown = map(json.loads, blocks_of("set-up.md", "json"))
     [route] = hedgeroute.plan(asked)["routes"]

@@ -65,7 +65,7 @@ class Costs(VehicleCosts, CustomerCosts, total=False):
         Price,
         Field(
             description="For giving an order to another vehicle than the one whose `planned` has "
-            "it. Default: the price of half a kilometre of driving, with its minute. With 0, "
+            "it. Default: the price of 700 m of driving, with its time. With 0, "
             "lists change freely."
         ),
     ]

@@ -104,7 +104,8 @@ class VehicleState(Message):
         [],
         fail_fast=True,
         description="The stops of its last tentative route: customer ids, `{depot: id}` for a "
-        "depot, and null for its base. A hint; unknown customers are ignored.",
+        "depot, and null for its base. The search starts from them, and "
+        "`per_change` counts from them. Unknown customers are ignored.",
     )
     pinned: Count = Field(
         0, description="So many entries at the head of `planned` must be its next stops, in order."
@@ -131,11 +132,16 @@ class VehicleState(Message):
         description="How many entries the last plan left in `planned`. If it has more or fewer, as "
         "after a quote's yes, that is news, and orders may change vehicle.",
     )
-    stops_made: Count = Field(0, description="So far today, for `max_stops` and `balance`.")
+    stops_made: Count = Field(
+        0,
+        description="So far today, for `max_stops` and `balance`. Left out, `balance` "
+        "guesses it from the load.",
+    )
     distance_driven: _Metres = Field(0, description="Metres so far today, for `max_distance`.")
     started_at: Time | None = Field(
         None,
-        description="The time it first set off. Required if it is out and has a `max_duration`.",
+        description="The time it first set off, for `balance`. Required if it is out and has a "
+        "`max_duration`.",
     )
 
 

@@ -22,7 +22,7 @@ _DEFAULT_FIXED_KM = 50
 _MINUTES_AN_HOUR, _HOURS_FOR_A_TRIP = 60, 2
 _KM_IN_AN_HOUR = 30  # to say what an hour of driving costs
 _LATE_KM, _LATE_HOURS = 90, 12  # what an hour's lateness is worth, by default
-_CHANGE_KM = 0.7  # of driving, which is what a change of vehicle is worth by default
+_CHANGE_KM = 0.7  # of driving: what a change of vehicle is worth, by default
 # At a balance of weight 1, a vehicle's n-th stop costs n times the first figure more, and its h-th
 # hour h times the second. Both are in km of driving.
 _BALANCE_KM = {"stops": 0.08, "hours": 3.5}

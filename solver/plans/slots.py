@@ -4,11 +4,12 @@ Those of a route lie around one timetable that it can keep, so they can all be k
 follows a scenario's plan, which leaves the time between them that its calls took.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine
-from hedgeroute.solver.model import Customer, Problem, Route, Visit, Window
+from hedgeroute.solver.forecast import LONG_AGO
+from hedgeroute.solver.model import UNLIMITED, Customer, Problem, Route, Stop, Window
 from hedgeroute.solver.model.stops import StopKind
 from hedgeroute.solver.scenarios import Decision, Errand, Leg
 
@@ -17,6 +18,7 @@ Slots = dict[tuple[str | None, StopKind], Window]  # by a stop's `key`
 # The share of a slot that lies before the start. Where that start allows for no later calls, they
 # will mostly put it off.
 _SHARE_BEFORE, _SHARE_BEFORE_CALLS = 0.5, 0.25
+_ROUND_TIMES = ((3600, 300), (600, 60), (0, 1))  # a slot so wide begins at a multiple of this
 
 
 def chosen_slots(
@@ -25,18 +27,22 @@ def chosen_slots(
     """For the timed route at that index, whose visits are these stops of the scenario."""
     visits, allows_for_calls = route.visits, decision.starts is not None or decision.patient
     share = _SHARE_BEFORE if allows_for_calls or decision.will_hedge else _SHARE_BEFORE_CALLS
-    slots = [_slot(visit, visit.start, share) for visit in visits]
+
+    def around(starts: Iterable[int]) -> list[Window | None]:
+        pairs = zip(visits, starts, strict=True)
+        return [_slot(visit.stop, start, share, engine.scenario.now) for visit, start in pairs]
+
+    slots = around(visit.start for visit in visits)
     if any(slots) and decision.starts is not None:
-        legs = engine.evaluate(index, [Errand(stop, kept=True) for stop in stops]).legs
-        starts = _nearest_timetable(route, legs, decision.starts[0, list(stops)].tolist())
-        later = [_slot(visit, start, share) for visit, start in zip(visits, starts, strict=True)]
-        errands = (
-            Errand(stop, visit.depart, kept=True, opens=slot[0], closes=slot[1])
-            if slot
-            else Errand(stop, visit.depart, kept=True)
-            for visit, stop, slot in zip(visits, stops, later, strict=True)
-        )
-        slots = slots if engine.evaluate(index, [*errands]).breaches else later
+        errands = [Errand(stop, kept=True) for stop in stops]
+        legs, wanted = engine.evaluate(index, errands).legs, decision.starts[0, list(stops)]
+        later = around(_nearest_timetable(route, legs, wanted.tolist()))
+        for rank, (visit, slot) in enumerate(zip(visits, later, strict=True)):
+            opens, closes = (slot[0], slot[1] + visit.late) if slot else (LONG_AGO, UNLIMITED)
+            errands[rank] = errands[rank]._replace(
+                not_before=visit.depart, opens=opens, closes=closes
+            )
+        slots = slots if engine.evaluate(index, errands).breaches else later
     return {visit.stop.key: slot for visit, slot in zip(visits, slots, strict=True) if slot}
 
 
@@ -51,16 +57,13 @@ def _nearest_timetable(route: Route, legs: Sequence[Leg], wanted: Sequence[int])
         yield leg.start + delay
 
 
-def _slot(visit: Visit, start: int, share_before: float) -> Window | None:
-    """Around that start, and inside the window that it counts under."""
-    width, (opens, closes) = (
-        visit.stop.customer.slot_width if visit.stop.customer else 0,
-        visit.stop.window_at(start),
-    )
+def _slot(stop: Stop, start: int, share_before: float, now: int) -> Window | None:
+    """Around that start, and inside the window that it counts under. The past is of no use."""
+    width, (opens, closes) = stop.customer.slot_width if stop.customer else 0, stop.window_at(start)
     if not 0 < width < closes - opens:
         return None
-    step = 300 if width >= 3600 else 60 if width >= 600 else 1  # times that can be said
-    first = step * round((start - share_before * width) / step)
+    step = next(step for least, step in _ROUND_TIMES if width >= least)
+    first = step * max(round((start - share_before * width) / step), now // step)
     first = max(min(first, closes - width), opens)
     return first, first + width
 

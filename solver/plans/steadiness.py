@@ -1,16 +1,16 @@
 """Which orders changed vehicle, and when none may."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine
 from hedgeroute.solver.model import Change, Problem, Route, Vehicle
-from hedgeroute.solver.scenarios import Solution
+from hedgeroute.solver.scenarios import Errand, Solution
 from hedgeroute.solver.scenarios.naming import numbered
-from .pacing import prompt_decision, timed_routes
 from .punctuality import with_chances
+from .routes import route_of
 
-_ON_TIME = 0.8  # a list with a stop that is less likely than this to be on time is running late
+_ON_TIME = 0.8  # a vehicle is running late if a stop, or its way home, has a lower chance
 # Without a forecast, a plan is within a few percent of the best. So lists that are dearer by this
 # share are not the last plan's, or something has changed that they do not show.
 _PLAINLY_DEARER = 0.05
@@ -26,8 +26,8 @@ def changes_in(problem: Problem, routes: Sequence[Route]) -> tuple[Change, ...]:
 def standing_lists(
     problem: Problem, fleet: Sequence[Vehicle], engine: Engine, baseline: Solution
 ) -> Solution | None:
-    """The lists that the fleet came with, if there is no news: they are unedited, name nobody
-    who is gone, serve all whom the baseline does, and are legal and on time.
+    """The lists that the fleet came with, if there is no news: they are unedited and legal, name
+    nobody who is gone, and serve all whom the baseline does.
     """
     listed, scenario = problem.listed_on, engine.scenario
     is_gone = listed.keys() - {customer.id for customer in problem.customers}
@@ -38,11 +38,8 @@ def standing_lists(
         return None
     if len(scenario.orders_in(lists.routes)) < len(listed):
         return None
-    if problem.forecast is None and _is_plainly_dearer(engine, lists, baseline):
-        return None
-    routes = timed_routes(problem, engine, prompt_decision(engine, lists))
-    chances = (visit.on_time for route in routes for visit in with_chances(problem, route).visits)
-    return lists if min(chances, default=1) >= _ON_TIME else None
+    is_ours = problem.forecast is not None or not _is_plainly_dearer(engine, lists, baseline)
+    return lists if is_ours else None
 
 
 def _is_plainly_dearer(engine: Engine, lists: Solution, baseline: Solution) -> bool:
@@ -53,7 +50,19 @@ def _is_plainly_dearer(engine: Engine, lists: Solution, baseline: Solution) -> b
     return bool(changes and saved > _PLAINLY_DEARER * lists.cost)
 
 
-def held_to_lists(problem: Problem) -> Problem:
-    """The problem in which no order may change vehicle."""
-    held = (replace(c, vehicle=problem.listed_on.get(c.id, c.vehicle)) for c in problem.customers)
-    return replace(problem, customers=tuple(held))
+def running_late(problem: Problem, engine: Engine, lists: Solution) -> set[str]:
+    """The ids of the vehicles that may well be late on their lists, though they set off now."""
+    late, timetables = set(), engine.timetables(lists.routes) or ()
+    for vehicle, stops, timetable in zip(problem.vehicles, lists.routes, timetables, strict=False):
+        if stops:
+            route = route_of(problem, engine.scenario, vehicle, [*map(Errand, stops)], timetable)
+            if any(leg.on_time < _ON_TIME for leg in with_chances(problem, route).legs):
+                late.add(vehicle.id)
+    return late
+
+
+def held_to_lists(problem: Problem, but_for: Container[str]) -> Problem:
+    """The problem in which only the orders of those vehicles may change vehicle."""
+    held = {name: on for name, on in problem.listed_on.items() if on not in but_for}
+    customers = (replace(c, vehicle=held.get(c.id, c.vehicle)) for c in problem.customers)
+    return replace(problem, customers=tuple(customers))

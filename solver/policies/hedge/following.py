@@ -12,7 +12,7 @@ _HOMEWARD_SHARE = 0.5  # of the scenarios must also send a paid driver home, sin
 
 
 def least_decision(scenarios: Sequence[Scenario], plans: Sequence[Solution]) -> Decision:
-    """Follow the most typical scenario, and lock only what cannot wait if its calls are to fit."""
+    """Follow the steadiest scenario, and lock only what cannot wait if its calls are to fit."""
     typical = steadiest(scenarios[0], plans)
     decision = patient_decision(engine_for(scenarios[typical]), plans[typical])
     homeward = plans[typical].homeward & voted_homeward(plans, _HOMEWARD_SHARE)

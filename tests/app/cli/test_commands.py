@@ -81,6 +81,8 @@ def test_evaluate_shows_the_services_violations_in_every_format(command, server,
         (["fit", EXAMPLES / "orders.csv", "--weekday", "sunday"], "no orders on a sunday"),
         (["backtest", EXAMPLES / "orders.csv", "--depot", "here"], "--depot"),
         (["backtest", EXAMPLES / "orders.csv", "--max-wait", "long"], '--max-wait is "long"'),
+        (["backtest", EXAMPLES / "orders.csv", "--slot-width", "30"], '--slot-width is "30"'),
+        (["backtest", EXAMPLES / "orders.csv", "--balance", "km"], '--balance is "km"'),
         (["read", "docs/page.png"], "This is a picture"),
     ],
 )
@@ -173,6 +175,21 @@ def test_backtest_writes_its_files(command, tmp_path):
     assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 2 * 4
     assert "Backtest of orders.csv: 2 days from 2026-03-04 to 2026-03-05" in report
     assert report.index("What was assumed") < report.index("in money a day")
+
+
+def test_a_backtest_prices_slots_and_reports_what_held(command, tmp_path):
+    flags = ("--days", 2, "--slot-width", "20min", "--balance", "stops", "--per-change", 2)
+    files = ("--json", tmp_path / "r.json", "--report", tmp_path / "r.html")
+    done = command("backtest", EXAMPLES / "orders.csv", *flags, *LITTLE, *files)
+    found = json.loads((tmp_path / "r.json").read_text())
+    rows = {row["policy"]: row for row in found["summary"]}
+    added = rows["slotted"]["money"] - rows["hedge"]["money"]
+    assert found["slot_price"]["money"]["mean"] == pytest.approx(added, abs=0.02) and added > 0
+    assert rows["slotted"]["eta_minutes"] < 21 < rows["hedge"]["eta_minutes"]
+    assert rows["hindsight"]["etas_held_percent"] is None and rows["hedge"]["changes"] > 0
+    assert "stops are balanced" in done.stderr and "vehicle is worth 2." in done.stderr
+    for text in (done.stdout, (tmp_path / "r.html").read_text()):
+        assert "Telling slots of 20 min would add" in text and "stimates held (%)" in text
 
 
 def test_a_backtest_serves_each_town_from_its_own_depot(command, tmp_path):

@@ -94,6 +94,19 @@ def test_the_dispatcher_reports_what_happens(page, board):
     assert board.client.get(board.path).json()["vehicles"][0]["location"] == {"x": 1500.5, "y": 20}
 
 
+@once(DESKTOP)
+def test_an_order_shows_its_slot_and_its_estimate(page, board):
+    board.tell("changed", 10, customer="mill", changes={"slot_width": 1800})
+    board.tell("vehicle_changed", 10, vehicle="bike", changes={"capacity": 100})
+    board.tell("breakdown", 10, vehicle="van")
+    board.client.post(f"{board.path}/plan", json={"now": 60}).raise_for_status()
+    page.locator("#order-list button").filter(has_text="mill").click()
+    expect(page.locator("#order-facts")).to_contain_text(
+        re.compile(r"told 01:06 to 01:36.*Expected 01:06 to")
+    )
+    assert board.order("mill")["slot"] == [4000, 5800]
+
+
 @once(TABLET)
 def test_a_call_is_quoted_and_booked_in_the_chosen_slot(page, board):
     board.press("Take a call")
@@ -186,7 +199,14 @@ TODAYS_LIST = "Customer;Latitude;Longitude;Weight (kg)\nBäcker;52,09;5,12;40\nB
 @pytest.mark.parametrize(
     ("file", "text", "check"),
     [
-        (None, "", lambda asked: asked["customers"] == [] and len(asked["vehicles"]) == 10),
+        (
+            None,
+            "",
+            lambda asked: (
+                (asked["customers"], len(asked["vehicles"]), asked["slot_width"], asked["balance"])
+                == ([], 10, 7200, {"of": "hours"})
+            ),
+        ),
         (
             "list.csv",
             TODAYS_LIST,
@@ -212,6 +232,8 @@ def test_a_day_is_opened_from_the_form_or_a_file(page, server, file, text, check
     page.fill("#opening [name=date]", f"{tomorrow}")
     if file is None:
         page.fill("#opening [name=depots]", "north = 52.1, 5.1\nsouth = 52.0, 5.1")
+        page.select_option("#opening [name=slot_width]", "7200")
+        page.select_option("#opening [name=balance]", "hours")
     else:
         upload(page, "#day-file", file, text)
     if file and file.endswith("csv"):

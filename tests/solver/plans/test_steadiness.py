@@ -93,6 +93,12 @@ def test_news_opens_the_lists(plan, news):
     assert {"customer": "w", "from": "east", "to": "west"} in plan(asked)["changes"]
 
 
+def test_a_vehicle_that_is_running_late_frees_only_its_own_orders(plan):
+    asked = crossed(forecast=calls_near(0, expected=0.5)) | {"uncertainty": {}}
+    asked["vehicles"][0]["state"]["available_at"] = 8050
+    assert plan(asked)["changes"] == [{"customer": "w", "from": "east", "to": "west"}]
+
+
 def test_a_quote_names_and_prices_its_changes():
     asked = crossed(customer=customer("caller", 4500))
     assert len(hedgeroute.quote(asked)["changes"]) == 2

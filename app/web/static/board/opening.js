@@ -62,6 +62,8 @@ async function body() {
     interval: 60 * form.interval.value,
     travel: { speed_kmh: Number(form.speed.value) },
     costs: { per_km: Number(form.per_km.value), per_hour: Number(form.per_hour.value) },
+    ...(form.slot_width.value && { slot_width: Number(form.slot_width.value) }),
+    ...(form.balance.value && { balance: { of: form.balance.value } }),
   });
 }
 

@@ -14,7 +14,15 @@ FREE_FIELDS = {
     "customers": ("service", "promised", "priority", "skills", "costs", "max_late"),
     "vehicles": ("fixed_cost", "skills", "costs", "max_overtime"),
 }
-FREE_KEYS = ("costs", "max_late", "max_overtime", "uncertainty", "interval")
+FREE_KEYS = (
+    "costs",
+    "max_late",
+    "max_overtime",
+    "uncertainty",
+    "interval",
+    "slot_width",
+    "balance",
+)
 QUICK = {"scenarios": 3, "effort": 0.02, "time_limit": 2}
 
 _grafted_before = set()
@@ -50,6 +58,12 @@ def _is_repeat(case, graft):
     is_repeat = key in _grafted_before
     _grafted_before.add(key)
     return is_repeat
+
+
+@schemathesis.hook
+def filter_case(context, case):
+    """The web server refuses an address of over 64 KB before the service sees it."""
+    return len(ascii(case.query)) < 15_000
 
 
 @schemathesis.hook

@@ -39,7 +39,5 @@ def added_by_seconds(search: Search, route: Route, more: int) -> float:
 
 @inline
 def _seconds(search: Search, route: Route) -> float:
-    """Those that are paid, or else those of its work, since an unpaid driver may wait all day."""
-    if search.seconds_squared == 0:
-        return 0.0
-    return float(max(route.duration, search.slots[route.start].work))
+    """Of driving in free flow, and of service. Waiting is no work, and may fill a driver's day."""
+    return float(search.slots[route.start].least_work) if search.seconds_squared > 0 else 0.0

@@ -119,8 +119,9 @@ def _vehicle(
     if "end" in fields and not fields.get("reloads") and Cargo(day, vehicle, line.legs).returns:
         # Only a vehicle with `reloads` unloads at a depot before it ends elsewhere.
         fields, state = fields | {"reloads": 1}, state | {"reloads_made": 1}
-    if state["planned"] and day.plan and day.news_version > day.plan_basis:
-        state = state | {"planned_count": 0}  # which tells the plan that there is news
+    if state["planned"] and day.plan:  # a count that differs tells the plan that there is news
+        has_news = day.news_version > day.plan_basis
+        state = state | {"planned_count": 0 if has_news else len(state["planned"])}
     return fields | {"state": state}
 
 

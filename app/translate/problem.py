@@ -92,11 +92,12 @@ def to_problem(
     return with_stops_guessed(problem, spec.vehicles), units
 
 
-def _lists_edited(spec: wire.DaySpec) -> bool:
+def _lists_edited(spec: wire.DaySpec) -> bool | None:
     """Only states that came back whole from a plan can show that."""
     states = [vehicle.state for vehicle in spec.vehicles if vehicle.state]
-    is_counted = any(state.planned_count is not None for state in states)
-    return is_counted and any(len(s.planned) != (s.planned_count or 0) for s in states)
+    if all(state.planned_count is None for state in states):
+        return None
+    return any(len(s.planned) != (s.planned_count or 0) for s in states)
 
 
 def to_depots(units: Units) -> tuple[tuple[Depot, ...], Window]:

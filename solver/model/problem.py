@@ -47,7 +47,7 @@ class Problem:
     per_change: float = 0.0
     # The vehicle whose list had each order when the call began, since planning rewrites the lists.
     listed_on: Mapping[str, str] = field(default_factory=dict)
-    lists_edited: bool = False  # since the last plan, as by a quote's yes
+    lists_edited: bool | None = False  # since the last plan, as by a quote's yes. None if unknown
     balance: Balance = NO_BALANCE
     slot_width: int = 0  # of the slots that later callers will be told, if any
 

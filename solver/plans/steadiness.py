@@ -31,7 +31,7 @@ def standing_lists(
     """
     listed, scenario = problem.listed_on, engine.scenario
     is_gone = listed.keys() - {customer.id for customer in problem.customers}
-    if not (problem.per_change and listed) or problem.lists_edited or is_gone:
+    if not (problem.per_change and listed) or is_gone or _are_edited(problem):
         return None
     lists = engine.repaired(numbered(problem, scenario, (v.commitment.planned for v in fleet)))
     if lists is None or lists.unserved_weight > baseline.unserved_weight:
@@ -40,6 +40,17 @@ def standing_lists(
         return None
     is_ours = problem.forecast is not None or not _is_plainly_dearer(engine, lists, baseline)
     return lists if is_ours else None
+
+
+def _are_edited(problem: Problem) -> bool:
+    """Where that is unknown, a quote may have added any promised order. With no vehicle to spare,
+    holding such lists would turn later calls away.
+    """
+    if problem.lists_edited is not None:
+        return problem.lists_edited
+    has_spare = any(v.state.status == "idle" and not v.commitment.planned for v in problem.vehicles)
+    has_promise = any(customer.promised for customer in problem.customers)
+    return has_promise and not has_spare and problem.expected_calls > 0
 
 
 def _is_plainly_dearer(engine: Engine, lists: Solution, baseline: Solution) -> bool:

@@ -79,12 +79,23 @@ def with_a_quotes_yes(asked):
     asked["vehicles"][0]["state"]["planned_count"] = 1
 
 
+def with_a_yes_that_no_count_shows(asked):
+    asked["customers"][0]["promised"] = True
+
+
 def with_a_delay(asked):
     asked["vehicles"][0]["state"]["available_at"] = 8500
 
 
 @pytest.mark.parametrize(
-    "news", [with_a_call, with_a_cancellation, with_a_quotes_yes, with_a_delay]
+    "news",
+    [
+        with_a_call,
+        with_a_cancellation,
+        with_a_quotes_yes,
+        with_a_yes_that_no_count_shows,
+        with_a_delay,
+    ],
 )
 def test_news_opens_the_lists(plan, news):
     asked = crossed(forecast=calls_near(0, expected=0.5))

@@ -69,9 +69,11 @@ class Context:
         pairs, width = zip(scenarios, plans, strict=True), self.problem.slot_width
         return [with_calls_told(*pair, width) for pair in pairs] if width else [*scenarios]
 
-    def solve(self, work: Sequence[tuple[Scenario, SearchJob]]) -> list[Solution | None]:
-        """Run the jobs on the workers, under the engine that was asked for."""
-        tasks = [(self.options.engine, scenario, job) for scenario, job in work]
+    def solve(
+        self, work: Sequence[tuple[Scenario, SearchJob]], engine: EngineName | None = None
+    ) -> list[Solution | None]:
+        """Run the jobs on the workers, under that engine or else the one that was asked for."""
+        tasks = [(engine or self.options.engine, scenario, job) for scenario, job in work]
         return self.accepted(self.runner.map(_solve, tasks))
 
     def accepted(self, solutions: Sequence[Solution | None]) -> list[Solution | None]:
@@ -86,11 +88,12 @@ class Context:
         start: Routes,
         iterations: int,
         temperature: float = FREE_TEMPERATURE,
+        engine: EngineName | None = None,
     ) -> list[Solution]:
         """A plan for each scenario, with no locks."""
         job = SearchJob(iterations, start=start, start_temperature=temperature)
         work = [(scenario, replace(job, seed=self.next_seed())) for scenario in scenarios]
-        plans = [plan or self.baseline for plan in self.solve(work)]
+        plans = [plan or self.baseline for plan in self.solve(work, engine)]
         self.scenario_count = len(plans)
         return plans
 

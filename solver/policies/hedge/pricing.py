@@ -65,9 +65,13 @@ def decide(context: Context, effort: Effort, scenarios: Sequence[Scenario]) -> I
     is_resumed = effort.has_goods or frequent.suits(effort)
     start = context.resumed_routes if is_resumed else context.baseline.routes
     iterations = effort.iterations(_SOLVE, len(scenarios))
-    plans = context.solve_freely(scenarios, start, iterations, frequent.temperature(effort))
+    is_routine, temperature = frequent.is_routine(context, effort), frequent.temperature(effort)
+    # A routine plan follows one scenario, and OR-Tools judges that plan in the end.
+    plans = context.solve_freely(
+        scenarios, start, iterations, temperature, "fast" if is_routine else None
+    )
     yield least_decision(scenarios, plans)
-    if frequent.is_routine(context, effort):
+    if is_routine:
         return
     known, scenarios = context.known_scenario, context.with_slots(scenarios, plans)
     for locks, priced in _cheapest_first(context, effort, scenarios, plans):

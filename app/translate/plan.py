@@ -124,8 +124,7 @@ def _route(
 
 
 def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wire.NextState:
-    """A count is kept for a vehicle that has its limit, whose state has begun to count, or whose
-    work is balanced by it."""
+    """A count is kept for a vehicle that has its limit or balance, or has begun to count."""
     given, (after, commitment) = (
         vehicle.state or VehicleState(),
         (route.next_state.state, route.next_state.commitment),

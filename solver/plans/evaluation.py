@@ -12,6 +12,7 @@ from .notices import warnings_about
 from .punctuality import with_chances
 from .readiness import with_unloading_settled, without_missed_breaks
 from .routes import parked, route_of
+from .steadiness import changes_in
 from .violations import violations_of
 
 
@@ -29,7 +30,8 @@ def evaluate(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Plan:
     unserved = tuple(Unserved(c, "not_planned", "It is on no route.") for c in left_out)
     violations = tuple(violation for _, broken in found for violation in broken)
     notices += warnings_about(problem, routes, unserved)
-    return Plan(routes, unserved, tuple(notices), violations=violations)
+    changes = changes_in(problem.with_lists_noted(), routes)
+    return Plan(routes, unserved, tuple(notices), changes, violations=violations)
 
 
 def _evaluated(

@@ -7,8 +7,6 @@ from hedgeroute.app.studies.town import PAID, Town
 from tests.support.builders import calls_near, customer, out, request, tours, vehicle
 from tests.support.conditions import EXACT
 
-ENGINES = ["ortools", "fast", "ortools_only"]
-
 
 def crossed(**fields):
     """Each van has the order beside the other. Swapping them saves 16 km of 26."""
@@ -20,7 +18,7 @@ def crossed(**fields):
     return request(orders, fleet, uncertainty=EXACT, **fields)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ["ortools", "fast", "ortools_only"])
 @pytest.mark.parametrize(("price", "moves"), [(None, True), (0, True), (7900, True), (8100, False)])
 def test_a_move_must_earn_its_price(plan, price, moves):
     answer = plan(crossed(costs={} if price is None else {"per_change": price}))
@@ -114,6 +112,11 @@ def test_a_quote_names_and_prices_its_changes():
     asked = crossed(customer=customer("caller", 4500))
     assert len(hedgeroute.quote(asked)["changes"]) == 2
     assert hedgeroute.quote(asked | {"costs": {"per_change": 1e6}})["changes"] == []
+
+
+def test_an_evaluation_names_its_changes():
+    answer = hedgeroute.evaluate(crossed(routes=[{"vehicle": "east", "stops": ["e", "w"]}]))
+    assert answer["changes"] == [{"customer": "e", "from": "west", "to": "east"}]
 
 
 def test_frequent_plans_sample_less_and_least_without_news(plan):

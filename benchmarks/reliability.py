@@ -55,7 +55,7 @@ def _kinds_of_day(count: int, town: Town) -> Iterator[tuple[str, Strategy, list[
 
 def main() -> None:
     flags = harness.parser(__doc__)
-    flags.add_argument("--days", type=int, default=12)
+    flags.add_argument("--days", type=int, default=8)
     args = flags.parse_args()
     count, town = (2, Town(orders_a_day=8)) if args.quick else (args.days, Town())
     options = QUICK if args.quick else harness.FULL

@@ -16,14 +16,9 @@ from hedgeroute.app.api.openapi import json_body
 from hedgeroute.app.api.runtime import CurrentRuntime, Runtime
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.files.json_text import read_json
+from hedgeroute.app.schemas.quote_response import QuoteResponse
 from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest
-from hedgeroute.app.schemas.response import (
-    EvaluateResponse,
-    Health,
-    PlanResponse,
-    PlanWarning,
-    QuoteResponse,
-)
+from hedgeroute.app.schemas.response import EvaluateResponse, Health, PlanResponse, PlanWarning
 from hedgeroute.app.version import VERSION
 from hedgeroute.solver.runtime.deadline import Deadline
 

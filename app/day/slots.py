@@ -4,7 +4,8 @@ from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.state import Day, Order
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.costs import WEEK
-from hedgeroute.app.schemas.response import Moment, QuoteResponse
+from hedgeroute.app.schemas.quote_response import QuoteResponse
+from hedgeroute.app.schemas.response import Moment
 from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.tariff import GRACE
 

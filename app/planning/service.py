@@ -9,8 +9,9 @@ from hedgeroute.app.errors import refusal
 from hedgeroute.app.planning import limits
 from hedgeroute.app.roads.matrix import on_roads
 from hedgeroute.app.roads.road_map import RoadMap
+from hedgeroute.app.schemas.quote_response import QuoteResponse
 from hedgeroute.app.schemas.request import DaySpec, EvaluateRequest, PlanRequest, QuoteRequest
-from hedgeroute.app.schemas.response import EvaluateResponse, PlanResponse, QuoteResponse
+from hedgeroute.app.schemas.response import EvaluateResponse, PlanResponse
 from hedgeroute.app.schemas.validation import validated
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.translate.given_routes import given_routes

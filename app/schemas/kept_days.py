@@ -6,13 +6,13 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from hedgeroute.app.schemas.customers import Customer
+from hedgeroute.app.schemas.quote_response import QuoteResponse
 from hedgeroute.app.schemas.request import DaySpec, Options
 from hedgeroute.app.schemas.response import (
     Moment,
     PlannedBreak,
     PlanResponse,
     PlanWarning,
-    QuoteResponse,
     Violation,
 )
 from hedgeroute.app.schemas.values import Flag, Id, Location, Message, Span, Time

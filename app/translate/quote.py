@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hedgeroute.app.schemas import response as wire
+from hedgeroute.app.schemas import quote_response as wire
 from hedgeroute.app.schemas.request import QuoteRequest
 from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.plan import shown_amount, shown_chance, shown_changes, shown_warnings

@@ -122,7 +122,7 @@ def _km_of_driving(per_km: float, per_hour: float) -> float:
 
 
 def default_per_change(per_km: float, per_hour: float) -> float:
-    """Enough that luck in the search moves no order, and little enough that days cost no more."""
+    """Enough that luck in the search seldom moves an order."""
     return _CHANGE_KM * _km_of_driving(per_km, per_hour)
 
 

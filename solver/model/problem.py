@@ -57,6 +57,11 @@ class Problem:
         return self.now + self.interval
 
     @cached_property
+    def opens(self) -> int:
+        """When the first depot does."""
+        return min((w[0] for depot in self.depots for w in depot.site.windows), default=self.now)
+
+    @cached_property
     def expected_calls(self) -> float:
         """How many calls are still to come, on average."""
         return self.forecast.expected(self.now) if self.forecast else 0.0

@@ -90,7 +90,6 @@ def _call_share(problem: Problem) -> float:
         return problem.expected_calls / (problem.expected_calls + len(problem.customers) or 1)
     if not (problem.uncertainty.affects_times or problem.has_had_a_call):
         return 0.0
-    opens = min((w[0] for depot in problem.depots for w in depot.site.windows), default=problem.now)
     closes = max(vehicle.spec.shift_end for vehicle in problem.vehicles)
-    gone = (problem.now - opens) / max(closes - opens, 1)
+    gone = (problem.now - problem.opens) / max(closes - problem.opens, 1)
     return float(np.interp(gone, _CALLS_FADE, (_USUAL_CALL_SHARE, 0)))

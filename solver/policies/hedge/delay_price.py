@@ -40,8 +40,7 @@ def rate(context: Context) -> float:
     work_an_order = _seconds_of_work(context) / served
     time_left = sum(max(vehicle.spec.shift_end - problem.ready(vehicle), 1) for vehicle in fleet)
     workload = work_an_order * (served + problem.expected_calls) / time_left
-    opens = min((w[0] for depot in problem.depots for w in depot.site.windows), default=problem.now)
-    day = max(max(vehicle.spec.shift_end for vehicle in fleet) - opens, problem.interval)
+    day = max(max(vehicle.spec.shift_end for vehicle in fleet) - problem.opens, problem.interval)
     start = context.known_scenario.unit.amount(fmean(vehicle.spec.fixed_cost for vehicle in fleet))
     pressure = np.interp(workload, _WORKLOADS, (0, TUNING.delay_price))
     return float(pressure * start * work_an_order / day**2)

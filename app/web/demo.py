@@ -12,8 +12,8 @@ _QUICK = Options(engine="fast", scenarios=20, effort=0.4)
 
 # From `python -m benchmarks.money`. A test holds it to README.md.
 MEASURED = (
-    "Measured on 20 such days, with the full search: hedge was 4.2 ± 3.8% cheaper than planning "
-    "without a forecast, and 99.85 ± 0.14% on time. Customers waited 56 minutes longer."
+    "Measured on 20 such days, with the full search: hedge was 2.8 ± 3.1% cheaper than planning "
+    "without a forecast, and 99.85 ± 0.14% on time. Customers waited 20 minutes longer."
 )
 _ABOUT = (
     "These are the first four of those 20 days, one from each of four synthetic towns. They were "

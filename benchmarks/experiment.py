@@ -32,8 +32,9 @@ def dealt_days(count: int, like: Town, terms: Json) -> list[Day]:
 
 
 def town_days(count: int, orders: int = 132) -> list[Day]:
-    """On exact roads."""
-    return dealt_days(count, Town(orders_a_day=orders), {"uncertainty": EXACT})
+    """As in the paper, roads are exact and lists change freely."""
+    terms = {"uncertainty": EXACT, "costs": {"per_change": 0}}
+    return dealt_days(count, Town(orders_a_day=orders), terms)
 
 
 def _table(results: dict[Strategy, list[Outcome]]) -> None:

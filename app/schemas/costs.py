@@ -65,8 +65,8 @@ class Costs(VehicleCosts, CustomerCosts, total=False):
         Price,
         Field(
             description="For giving an order to another vehicle than the one whose `planned` has "
-            "it. Default: the price of 700 m of driving, with its time. With 0, "
-            "lists change freely."
+            "it. Default: the price of 700 m of driving, with its time, or of 350 m where hours "
+            "have no price. With 0, lists change freely."
         ),
     ]
 

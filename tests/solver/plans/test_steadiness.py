@@ -4,6 +4,7 @@ import pytest
 
 import hedgeroute
 from hedgeroute.app.studies.town import PAID, Town
+from hedgeroute.solver.model.cost import default_per_change
 from tests.support.builders import calls_near, customer, out, request, tours, vehicle
 from tests.support.conditions import EXACT
 
@@ -29,6 +30,19 @@ def test_a_move_must_earn_its_price(plan, price, moves):
     ]
     assert answer["changes"] == swap * moves
     assert answer["cost"]["total"] == (10_000 if moves else 26_000)
+
+
+@pytest.mark.parametrize(("saved_metres", "moves"), [(340, False), (360, True)])
+def test_where_hours_are_unpaid_a_move_must_save_350_metres(plan, saved_metres, moves):
+    asked = crossed()
+    for order, van, side in zip(asked["customers"], asked["vehicles"], (1, -1), strict=True):
+        order["location"]["x"] = side * saved_metres / 2
+        van["state"]["planned_count"] = 0
+    assert bool(plan(asked)["changes"]) == moves
+
+
+def test_where_hours_are_paid_a_change_costs_700_metres_and_their_time():
+    assert default_per_change(per_km=0.6, per_hour=35) == pytest.approx(1.24, abs=0.005)
 
 
 def test_no_price_keeps_an_order_on_a_vehicle_that_cannot_serve_it(plan):

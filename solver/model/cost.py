@@ -22,8 +22,8 @@ _DEFAULT_FIXED_KM = 50
 _MINUTES_AN_HOUR, _HOURS_FOR_A_TRIP = 60, 2
 _KM_IN_AN_HOUR = 30  # to say what an hour of driving costs
 _LATE_KM, _LATE_HOURS = 90, 12  # what an hour's lateness is worth, by default
-# What a change of vehicle is worth by default, in km of driving. Unpaid hours leave driving a larger
-# share of a day's cost, so the same detours for steady lists would weigh more.
+# What a change of vehicle is worth by default, in km of driving. Unpaid hours leave driving a
+# larger share of a day's cost, so the same detours for steady lists would weigh more.
 _CHANGE_KM, _UNPAID_CHANGE_KM = 0.7, 0.35
 # At a balance of weight 1, a vehicle's n-th stop costs n times the first figure more, and its h-th
 # hour h times the second. Both are in km of driving.

@@ -23,7 +23,7 @@ from hedgeroute.solver.scenarios.building import build_known_scenario
 from hedgeroute.solver.scenarios.locks import Locks
 from hedgeroute.solver.scenarios.scenario import Scenario
 from hedgeroute.solver.scenarios.search import SearchJob, Solution
-from hedgeroute.solver.travel import Matrix, Place, Table, as_array
+from hedgeroute.solver.travel import Matrix, Place, Profile, Table, as_array
 
 _PILOT_ITERATIONS = 500
 
@@ -53,7 +53,8 @@ def _engine_input(static: Static) -> tuple[Scenario, list[int]]:
     state = State(depot.place, 0, Cargo((0,)))
     fleet = tuple(Vehicle(str(number), spec, state) for number in range(static.vehicles))
     travel = Matrix(Table(static.legs, static.legs), as_array([]))
-    scenario = build_known_scenario(Problem(0, 1, customers, fleet, (Depot(depot),), travel))
+    problem = Problem(0, 1, customers, fleet, (Depot(depot),), (Profile(travel),))
+    scenario = build_known_scenario(problem)
     return scenario, scenario.stops.places[:, 2].astype(int).tolist()
 
 

@@ -18,7 +18,7 @@ from hedgeroute.solver.planner import plan
 from hedgeroute.solver.simulation.day import Day
 from hedgeroute.solver.simulation.outcome import Outcome, outcome
 from hedgeroute.solver.simulation.play import Planner, steps_under
-from hedgeroute.solver.travel import StraightLine
+from hedgeroute.solver.travel import Profile, StraightLine
 from tests.support.days import QUICK
 
 Way = tuple[float, int]  # a factor on all durations, and seconds taken off every window's end
@@ -37,7 +37,7 @@ _LIGHT = Options(engine="fast", scenarios=12, effort=0.5)
 
 def _told(problem: Problem, padding: float, margin: int) -> Problem:
     """The problem with exact times, but padded, or with windows that seem to close sooner."""
-    forecast, travel = problem.forecast, problem.travel
+    forecast, travel = problem.forecast, problem.profiles[0].travel
     if forecast is None or not isinstance(history := forecast.streams[0], History):
         raise ValueError("the day has no history")
     if not isinstance(travel, StraightLine):
@@ -59,7 +59,7 @@ def _told(problem: Problem, padding: float, margin: int) -> Problem:
     return replace(
         problem,
         customers=tuple(map(told, problem.customers)),
-        travel=replace(travel, speed_kmh=travel.speed_kmh / padding),
+        profiles=(Profile(replace(travel, speed_kmh=travel.speed_kmh / padding)),),
         forecast=replace(forecast, streams=(replace(history, orders=past),), terms=terms),
         uncertainty=Uncertainty(demand=problem.uncertainty.demand),
     )

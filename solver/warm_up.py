@@ -13,7 +13,7 @@ from hedgeroute.solver.model import (
     Vehicle,
 )
 from hedgeroute.solver.planner import plan
-from hedgeroute.solver.travel import Place, StraightLine
+from hedgeroute.solver.travel import Place, Profile, StraightLine
 
 
 def warm_up(engine: EngineName = "fast") -> None:
@@ -21,5 +21,5 @@ def warm_up(engine: EngineName = "fast") -> None:
     depot, door = (Site(Place(x, 0), 60, ((0, 3600),)) for x in (0, 100))
     vehicle = Vehicle("v", Spec((10,), depot.place, 3600), State(depot.place, 0, Cargo((0,))))
     customer = Customer("c", door, (1,))
-    problem = Problem(0, 1800, (customer,), (vehicle,), (Depot(depot),), StraightLine())
+    problem = Problem(0, 1800, (customer,), (vehicle,), (Depot(depot),), (Profile(StraightLine()),))
     plan(problem, Options(policy="myopic", engine=engine, effort=0.01, time_limit=3600))

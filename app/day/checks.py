@@ -25,6 +25,7 @@ from hedgeroute.app.translate.loads import Loads
 from hedgeroute.app.translate.locations import Locations
 from hedgeroute.app.translate.problem import to_customer, to_depots
 from hedgeroute.app.translate.tariff import Tariff
+from hedgeroute.app.translate.travel import profiles_in_use
 from hedgeroute.app.translate.units import Units
 from hedgeroute.app.translate.values import require_values_in_metres
 from hedgeroute.app.translate.vehicles import to_vehicle
@@ -130,8 +131,8 @@ class Checker:
         if had - has or bool(had) != bool(has):  # orders and the forecast may use them
             rule = f"but the day's loads are {some_of(sorted(had)) or 'plain numbers'}"
             raise path.at("capacity").wrong("mixed_loads", vehicle.capacity, rule)
-        units = self._units_of(day, self._spec.model_copy(update={"vehicles": fleet}))
-        to_vehicle(vehicle, path, units, self._depots)
+        spec = self._spec.model_copy(update={"vehicles": fleet})
+        to_vehicle(vehicle, path, self._units_of(day, spec), self._depots, [*profiles_in_use(spec)])
         return as_written(vehicle)
 
 

@@ -109,6 +109,6 @@ class PlanningService:
                 "travel.roads is true, but no OSRM server is set (setting HEDGEROUTE_OSRM_URL)."
             )
             raise refusal("roads_not_configured", message, "travel.roads")
-        if not problem.travel.geographic:
+        if not problem.geographic:
             message = "travel.roads is true, but locations are x and y. Roads need lat and lon."
             raise refusal("roads_need_degrees", message, "travel.roads")

@@ -62,6 +62,7 @@ def on_roads(
         )
         for v in problem.vehicles
     )
+    roads = Matrix.rounded(table.metres, table.seconds, as_array(anchors), True)
     on_the_roads = replace(
         problem,
         customers=tuple(customers),
@@ -69,7 +70,7 @@ def on_roads(
         depots=tuple(
             replace(depot, site=_indexed(depot.site, indexed)) for depot in problem.depots
         ),
-        travel=Matrix.rounded(table.metres, table.seconds, as_array(anchors), True),
+        profiles=tuple(profile._replace(travel=roads) for profile in problem.profiles),
     )
     return on_the_roads, notices
 

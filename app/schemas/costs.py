@@ -32,6 +32,12 @@ class VehicleCosts(TypedDict, total=False):
         Price,
         Field(description="From its first departure until it is home, waiting too. Default 0."),
     ]
+    per_driving_hour: Annotated[
+        Price, Field(description="For the time spent driving, on top of `per_hour`. Default 0.")
+    ]
+    per_service_hour: Annotated[
+        Price, Field(description="For set-up and service, on top of `per_hour`. Default 0.")
+    ]
     overtime_per_hour: Annotated[
         Price,
         Field(

@@ -14,11 +14,23 @@ from hedgeroute.app.schemas.values import (
     Load,
     Location,
     Message,
+    Name,
     Skills,
     Span,
     Time,
     Whole,
 )
+
+_MOST_TYPES, _MOST_AWAITED = 100, 1000
+
+_SetupPerType = Annotated[
+    dict[Name, Duration],
+    Field(max_length=_MOST_TYPES, description="Replaces `setup` for the vehicles of a `type`."),
+]
+_ServicePerType = Annotated[
+    dict[Name, Duration],
+    Field(max_length=_MOST_TYPES, description="Replaces `service` for the vehicles of a `type`."),
+]
 
 
 class Dropoff(Message):
@@ -28,6 +40,8 @@ class Dropoff(Message):
     demand: Load = Field(0, description="Load picked up there, for a depot.")
     setup: Setup = 0
     service: Duration = Field(0, description="Seconds on site.")
+    setup_per_type: _SetupPerType = Field({})
+    service_per_type: _ServicePerType = Field({})
     window: Span | None = Field(
         None, description="The times when service may start, ends included. Default: the depot's."
     )
@@ -52,6 +66,8 @@ class Customer(Message):
     )
     setup: Setup = 0
     service: Duration = Field(0, description="Seconds on site.")
+    setup_per_type: _SetupPerType = Field({})
+    service_per_type: _ServicePerType = Field({})
     window: Span | None = Field(
         None, description="The times when service may start, ends included. Default: the depot's."
     )
@@ -69,6 +85,13 @@ class Customer(Message):
     )
     skills: Skills = Field([], description="The vehicle must have all of these.")
     vehicle: Id | None = Field(None, description="Only the vehicle with this id may serve it.")
+    group: Id | None = Field(None, description="Orders with this label share one vehicle.")
+    after: list[Id] = Field(
+        [],
+        max_length=_MOST_AWAITED,
+        description="Ids of the orders that its vehicle must have finished first. Those that are "
+        "not among the customers count as finished.",
+    )
     costs: CustomerCosts = Field(
         CustomerCosts(), description="Replaces those of the request's `costs`."
     )

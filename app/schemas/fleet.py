@@ -16,15 +16,18 @@ from hedgeroute.app.schemas.values import (
     Load,
     Location,
     Message,
+    Name,
     Number,
     Skills,
     Span,
     Time,
 )
 
-MOST_DEPOTS = 200
+MOST_DEPOTS = 500
 
 _Metres = Annotated[Number, Field(ge=0, le=1e12)]
+_Seconds = Annotated[Number, Field(ge=0, le=1e11)]
+_Stint = Annotated[Number, Field(ge=1, le=1e7)]
 _LOCATION = TypeAdapter(Location)
 _ID = TypeAdapter(Id)
 
@@ -117,6 +120,25 @@ class VehicleState(Message):
     breaks_taken: list[Id] = Field(
         [], max_length=100, description="Ids of the breaks already taken."
     )
+    working_since: Time | None = Field(
+        None,
+        description="The time from which `after_work` counts: the end of the last break, or its "
+        "first departure. Default: `started_at`, or else the start of its shift.",
+    )
+    driven_since_break: _Seconds | None = Field(
+        None,
+        description="Seconds that count towards `after_driving`. Default: all the time since "
+        "`working_since`.",
+    )
+    groups: list[Id] = Field(
+        [], fail_fast=True, description="The groups that it has begun, which no other may serve."
+    )
+    finished: list[Id] = Field(
+        [],
+        fail_fast=True,
+        description="Ids of orders that it has finished. Only it may serve those that come "
+        "`after` them.",
+    )
     served_since_depot: Flag | None = Field(
         None,
         description="It has served a stop since it was last at the depot, so loading there takes a "
@@ -138,6 +160,7 @@ class VehicleState(Message):
         "guesses it from the load.",
     )
     distance_driven: _Metres = Field(0, description="Metres so far today, for `max_distance`.")
+    seconds_driven: _Seconds = Field(0, description="So far today, for `max_driving`.")
     started_at: Time | None = Field(
         None,
         description="The time it first set off, for `balance`. Required if it is out and has a "
@@ -149,8 +172,28 @@ class Break(Message):
     """A break that the driver must take."""
 
     id: Id = Field(description="Unique among this vehicle's breaks.")
-    window: Span = Field(description="The times when the break may start.")
     duration: Duration = Field(description="Its length, in seconds.")
+    window: Span | None = Field(None, description="The times when the break may start.")
+    windows: list[Span] | None = Field(
+        None, min_length=1, max_length=24, description="Several windows, in place of `window`."
+    )
+    after_work: _Stint | None = Field(
+        None,
+        description="In place of `window`: it starts within so many seconds of the vehicle's first "
+        "departure or last break, as often as that takes. Waiting counts as work.",
+    )
+    after_driving: _Stint | None = Field(
+        None, description="The same, but only the seconds of driving count."
+    )
+    mid_drive: Flag | None = Field(
+        None,
+        description="It may be taken in the middle of a drive. Default: true with `after_work` or "
+        "`after_driving`.",
+    )
+    required: Flag = Field(
+        False, description="It is taken even if the work is done before its window is over."
+    )
+    max_load: Load | None = Field(None, description="The most on board while it is taken.")
 
 
 class Vehicle(Message):
@@ -182,7 +225,7 @@ class Vehicle(Message):
     )
     shift: Span | None = Field(None, description="Its working times. Default: its base's window.")
     skills: Skills = Field([], description="Names of what it can do.")
-    breaks: list[Break] = Field([], max_length=8, description="Its driver's breaks.")
+    breaks: list[Break] = Field([], max_length=24, description="Its driver's breaks.")
     reloads: Count = Field(
         0, description="How often it may come back to a depot after serving a stop, and go on."
     )
@@ -194,6 +237,15 @@ class Vehicle(Message):
     )
     max_duration: Duration | None = Field(
         None, description="The most seconds from its first departure until it is home."
+    )
+    max_driving: _Seconds | None = Field(
+        None, description="The most seconds of driving in its day, the way home included."
+    )
+    profile: Name | None = Field(
+        None, description="A key of `travel.profiles`. Default: it goes by `travel` itself."
+    )
+    type: Name | None = Field(
+        None, description="Its key in customers' `setup_per_type` and `service_per_type`."
     )
     speed_factor: Number = Field(
         1, ge=0.01, le=100, description="It drives this many times as fast as `travel` says."

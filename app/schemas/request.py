@@ -13,11 +13,14 @@ from hedgeroute.app.schemas.values import (
     Flag,
     Id,
     Message,
+    Name,
     Number,
     Span,
     Time,
     Whole,
 )
+
+_MOST_PROFILES = 16
 
 _MatrixRow = Annotated[list[Annotated[Number, Field(ge=0, le=1e9)] | None], Field(fail_fast=True)]
 
@@ -27,6 +30,9 @@ class Matrix(Message):
 
     distances: list[_MatrixRow] = Field(min_length=1, fail_fast=True, description="Metres.")
     durations: list[_MatrixRow] = Field(min_length=1, fail_fast=True, description="Seconds.")
+    tolls: list[_MatrixRow] | None = Field(
+        None, fail_fast=True, description="What each leg costs, on top of the vehicle's prices."
+    )
 
 
 class Slowdown(Message):
@@ -36,8 +42,8 @@ class Slowdown(Message):
     factor: Number = Field(ge=1, le=100, description="Driving takes this many times as long.")
 
 
-class Travel(Message):
-    """How legs are measured."""
+class TravelProfile(Message):
+    """How the legs of some vehicles are measured."""
 
     speed_kmh: Number = Field(
         30, ge=0.1, le=2000, description="Km/h along the straight line, without a matrix or roads."
@@ -45,6 +51,16 @@ class Travel(Message):
     matrix: Matrix | None = Field(None, description="Your own legs. Locations then carry `index`.")
     roads: Flag = Field(False, description="Use the OSRM server that the service is set up with.")
     slowdown: list[Slowdown] = Field([], max_length=100, description="Rush hours, not overlapping.")
+
+
+class Travel(TravelProfile):
+    """How legs are measured."""
+
+    profiles: dict[Name, TravelProfile] = Field(
+        {},
+        max_length=_MOST_PROFILES,
+        description="By name, a `travel` of its own for the vehicles with that `profile`.",
+    )
 
 
 class Options(Message):
@@ -74,6 +90,9 @@ class Options(Message):
     )
     effort: Number = Field(
         1, gt=0, le=100, description="Multiplies the search's iterations, as far as time allows."
+    )
+    geometry: Flag = Field(
+        False, description="Give each route's shape, along roads where OSRM is set."
     )
 
 
@@ -115,6 +134,11 @@ class DaySpec(Message):
         "the customer.",
     )
     balance: Balance | None = Field(None, description="Shares the work evenly. Default: none.")
+    priorities: Literal["strict", "summed"] = Field(
+        "strict",
+        description="When not everyone fits. `strict`: one order outranks any number with a lower "
+        "`priority`. `summed`: the highest sum wins, and then the most stops. A shipment is two.",
+    )
 
 
 class PlanRequest(DaySpec):

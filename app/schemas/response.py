@@ -24,10 +24,14 @@ class PlanCost(TypedDict):
     """What the routes cost from now on, as planned, in the request's unit of cost."""
 
     total: Annotated[float, Field(description="The sum of the other parts.")]
-    distance: Annotated[float, Field(description="Driving, at `per_km`.")]
+    distance: Annotated[float, Field(description="Driving, at `per_km`, and its `tolls`.")]
     vehicles: Annotated[float, Field(description="The `fixed_cost` of those still to start.")]
     hours: Annotated[
-        float, Field(description="From now, or a first departure, until home, at `per_hour`.")
+        float,
+        Field(
+            description="From now, or a first departure, until home, at `per_hour`. With the "
+            "prices of the hours of driving and of service."
+        ),
     ]
     overtime: Annotated[float, Field(description="After shifts end, at `overtime_per_hour`.")]
     lateness: Annotated[float, Field(description="After windows end, at `late_per_hour`.")]
@@ -125,7 +129,19 @@ class PlannedBreak(TypedDict):
     locked: Annotated[bool, Field(description="It is part of the committed work.")]
 
 
-class NextState(TypedDict):
+class Counts(TypedDict, total=False):
+    """What a vehicle has used up of its limits."""
+
+    reloads_made: int
+    stops_made: int
+    distance_driven: float
+    seconds_driven: int
+    started_at: Moment
+    working_since: Moment
+    driven_since_break: int
+
+
+class NextState(Counts):
     """Those fields of a `VehicleState` that the vehicle needs. The schema shows it as that type."""
 
     status: Status
@@ -140,11 +156,9 @@ class NextState(TypedDict):
     at_door: NotRequired[bool]
     reload_due: NotRequired[bool]
     breaks_taken: NotRequired[list[str]]
+    groups: NotRequired[list[str]]
+    finished: NotRequired[list[str]]
     served_since_depot: NotRequired[bool]
-    reloads_made: NotRequired[int]
-    stops_made: NotRequired[int]
-    distance_driven: NotRequired[float]
-    started_at: NotRequired[Moment]
 
 
 class Route(TypedDict):
@@ -163,6 +177,12 @@ class Route(TypedDict):
     distance: Annotated[int, Field(description="Metres of the whole route, the way home included.")]
     locked_distance: Annotated[int, Field(description="Metres of its locked part.")]
     cost: Annotated[PlanCost, Field(description="What the whole route costs.")]
+    geometry: NotRequired[
+        Annotated[
+            str,
+            Field(description="With `options.geometry`, an encoded polyline of precision 5."),
+        ]
+    ]
     next_state: Annotated[NextState, Field(description="Send it back as the vehicle's `state`.")]
 
 

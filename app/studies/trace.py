@@ -88,7 +88,7 @@ def scene(day: Day) -> Scene:
     morning = day.morning
     return Scene(
         name=day.name,
-        geographic=morning.travel.geographic,
+        geographic=morning.geographic,
         opens=morning.now,
         closes=day.closes,
         depots=_bases(day),
@@ -125,7 +125,7 @@ def _point(day: Day, place: Place) -> Point:
     if not math.isfinite(place.x):
         return 0, 0
     x, depot = place.x, day.morning.vehicles[0].home
-    if day.morning.travel.geographic and math.isfinite(depot.x):
+    if day.morning.geographic and math.isfinite(depot.x):
         x += 360 * round((depot.x - x) / 360)  # across the date line, stay on the depot's side
     return round(x, 6), round(place.y, 6)
 

@@ -11,8 +11,8 @@ _FORMS = ({"x", "y"}, {"lat", "lon"}, {"x", "y", "index"}, {"lat", "lon", "index
 class Locations:
     """The first location with coordinates settles which kind a request uses."""
 
-    def __init__(self, matrix_size: int = 0) -> None:
-        self._matrix_size = matrix_size
+    def __init__(self, matrix_size: int = 0, needs_coordinates: bool = False) -> None:
+        self._matrix_size, self._needs_coordinates = matrix_size, needs_coordinates
         self._geographic: bool | None = None
         self._anchors: dict[int, Place] = {}
         self.has_indexed_coordinates = False
@@ -39,6 +39,9 @@ class Locations:
             rule = "but needs x and y, or lat and lon, or with a matrix an index"
             raise path.wrong("invalid_location", location, rule)
         row = self._row(location, path, needs_index)
+        if len(location) == 1 and self._needs_coordinates:
+            rule = "but needs coordinates too, since some vehicles' travel has no matrix"
+            raise path.wrong("invalid_location", location, rule)
         if len(location) == 1:
             return Place(UNKNOWN, UNKNOWN, row)
         geographic = "lat" in location

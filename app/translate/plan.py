@@ -13,6 +13,7 @@ from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.cost import Cost, added_up, route_cost, shown
 from hedgeroute.solver.model.plan import Change, Notice, Plan, Route, Visit
+from hedgeroute.solver.model.vehicles import State
 from hedgeroute.solver.model.violations import Violation
 
 
@@ -124,7 +125,6 @@ def _route(
 
 
 def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wire.NextState:
-    """A count is kept for a vehicle that has its limit or balance, or has begun to count."""
     given, (after, commitment) = (
         vehicle.state or VehicleState(),
         (route.next_state.state, route.next_state.commitment),
@@ -148,10 +148,20 @@ def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wir
         state["at_door"] = True
     if vehicle.breaks or given.breaks_taken:
         state["breaks_taken"] = list(after.breaks_taken)
+    if after.groups:
+        state["groups"] = list(after.groups)
+    if after.finished:
+        state["finished"] = list(after.finished)
     if is_working and after.away != (after.status == "out"):
         state["served_since_depot"] = after.away
     if is_working and after.reload_due:
         state["reload_due"] = True
+    return {**state, **_counts(after, vehicle, units)}
+
+
+def _counts(after: State, vehicle: Vehicle, units: Units) -> wire.Counts:
+    """One is kept for a vehicle that has its limit or balance, or has begun to count."""
+    given, state = vehicle.state or VehicleState(), wire.Counts()
     if vehicle.reloads or given.reloads_made:
         state["reloads_made"] = after.reloads_made
     balance = units.tariff.balance
@@ -162,6 +172,12 @@ def _next_state(route: Route, vehicle: Vehicle, hold: Hold, units: Units) -> wir
     counts_hours = vehicle.max_duration is not None or balance.weight_of("hours")
     if counts_hours and after.started_at is not None:
         state["started_at"] = units.clock.show(after.started_at)
+    if vehicle.max_driving is not None or given.seconds_driven:
+        state["seconds_driven"] = after.seconds_driven
+    if after.working_since is not None and any(pause.after_work for pause in vehicle.breaks):
+        state["working_since"] = units.clock.show(after.working_since)
+    if any(pause.after_driving for pause in vehicle.breaks):
+        state["driven_since_break"] = after.driven_since_break
     return state
 
 

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Container, Sequence
-from itertools import pairwise, zip_longest
-
-import numpy as np
+from itertools import zip_longest
 
 from hedgeroute.app.schemas import customers as asked
 from hedgeroute.app.schemas import request as wire
@@ -15,8 +13,9 @@ from hedgeroute.app.translate.field_path import FieldPath, require_unique
 from hedgeroute.app.translate.forecast import to_forecast
 from hedgeroute.app.translate.horizon import Horizon
 from hedgeroute.app.translate.loads import Loads
-from hedgeroute.app.translate.locations import Locations
+from hedgeroute.app.translate.relations import require_no_circle
 from hedgeroute.app.translate.tariff import Tariff
+from hedgeroute.app.translate.travel import locations_of, profiles_in_use, to_profiles
 from hedgeroute.app.translate.units import Units
 from hedgeroute.app.translate.values import require_values_in_metres
 from hedgeroute.app.translate.vehicles import to_vehicle, with_goods
@@ -27,14 +26,11 @@ from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.orders import Customer, Depot, Site, Window
 from hedgeroute.solver.model.problem import Problem
 from hedgeroute.solver.model.risk import Uncertainty
-from hedgeroute.solver.travel import Matrix, Slowdown, StraightLine, Travel
-
-_TRAVEL = FieldPath(("travel",))
 
 
 def to_options(options: wire.Options) -> Options:
     """The request's options as the solver's."""
-    return Options(**dict(options))
+    return Options(**options.model_dump(exclude={"geometry"}))
 
 
 def listed(customers: Sequence[asked.Customer]) -> list[tuple[FieldPath, asked.Customer]]:
@@ -52,15 +48,17 @@ def to_problem(
     """The problem, and the units to answer in. Roads are fetched afterwards, if asked for."""
     clock = Clock(now, now_path)
     loads = Loads([vehicle.capacity for vehicle in spec.vehicles])
-    units = Units(clock, loads, Locations(_matrix_size(spec.travel)), Tariff(spec), Depots(spec))
+    units = Units(clock, loads, locations_of(spec), Tariff(spec), Depots(spec))
     begins = clock.exact(now, FieldPath(("now",)))
     depots, hours = to_depots(units)
     fleet = [(FieldPath(("vehicles", at)), vehicle) for at, vehicle in enumerate(spec.vehicles)]
     require_unique("vehicle", [(path, vehicle.id) for path, vehicle in fleet])
     require_unique("customer", [(path, customer.id) for path, customer in customers])
+    require_no_circle(customers)
+    profiles = [*profiles_in_use(spec)]
     names = {vehicle.id for vehicle in spec.vehicles}
     fleet = [(path.of("vehicle", vehicle.id), vehicle) for path, vehicle in fleet]
-    empty = [to_vehicle(vehicle, path, units, depots) for path, vehicle in fleet]
+    empty = [to_vehicle(vehicle, path, units, depots, profiles) for path, vehicle in fleet]
     if units.tariff.counts_metres:
         require_values_in_metres(customers, spec.forecast)
     known = tuple(to_customer(c, s.of("customer", c.id), units, hours, names) for s, c in customers)
@@ -79,8 +77,7 @@ def to_problem(
         interval=math.ceil(begins + spec.interval) - math.ceil(begins),
         customers=known,
         vehicles=vehicles,
-        travel=_travel(spec.travel, units.locations),
-        slowdown=_slowdown(spec.travel.slowdown, clock),
+        profiles=to_profiles(spec, units.locations, clock),
         forecast=forecast,
         uncertainty=Uncertainty(**dict(spec.uncertainty)),
         depots=depots,
@@ -88,6 +85,7 @@ def to_problem(
         lists_edited=_lists_edited(spec),
         balance=units.tariff.balance,
         slot_width=spec.slot_width or 0,
+        sums_priorities=spec.priorities == "summed",
     )
     return with_stops_guessed(problem, spec.vehicles), units
 
@@ -128,6 +126,8 @@ def to_customer(
         priority=customer.priority,
         value=customer.value,
         vehicle=customer.vehicle,
+        group=customer.group,
+        after=tuple(dict.fromkeys(customer.after)),
         depot=None if depot is None else units.depots.index(depot, path.at("depot")),
         slot_width=units.tariff.slot_width_of(customer),
         grace=units.tariff.grace_of(customer),
@@ -148,43 +148,10 @@ def _site(
 ) -> Site:
     windows = all_windows(stop.window, stop.windows, path, units.clock)
     place = units.locations.place(stop.location, path.at("location"), is_customer=True)
-    return Site(place, math.ceil(stop.service), merged(windows or [hours]), math.ceil(stop.setup))
-
-
-def _matrix_size(travel: wire.Travel) -> int:
-    if travel.matrix is None:
-        return 0
-    if travel.roads:
-        raise _TRAVEL.at("roads").wrong("conflict", True, "but travel.matrix is given too")
-    size = len(travel.matrix.distances)
-    for name, rows in travel.matrix:
-        path = _TRAVEL.at("matrix", name)
-        if len(rows) != size:
-            raise path.wrong(
-                "matrix_shape", rows, f"with {len(rows)} rows, but distances has {size}"
-            )
-        for index, row in enumerate(rows):
-            if len(row) != size:
-                rule = f"of length {len(row)}, but the matrix has {size} rows and must be square"
-                raise path.at(index).wrong("matrix_shape", row, rule)
-    return size
-
-
-def _travel(travel: wire.Travel, locations: Locations) -> Travel:
-    if travel.matrix is None:
-        return StraightLine(travel.speed_kmh, locations.geographic)
-    metres, seconds = (np.array(rows, dtype=np.float64) for _, rows in travel.matrix)
-    for legs in (metres, seconds):  # staying put needs no road
-        np.fill_diagonal(legs, np.nan_to_num(legs.diagonal()))
-    return Matrix.rounded(metres, seconds, locations.anchors, locations.geographic)
-
-
-def _slowdown(spans: Sequence[wire.Slowdown], clock: Clock) -> Slowdown:
-    paths = [_TRAVEL.at("slowdown", index, "between") for index in range(len(spans))]
-    timed = sorted((*clock.span(s.between, paths[i]), s.factor, i) for i, s in enumerate(spans))
-    timed = [span for span in timed if span[0] < span[1]]
-    for earlier, later in pairwise(timed):
-        if later[0] < earlier[1]:
-            rule = f"which overlaps travel.slowdown[{earlier[3]}]"
-            raise paths[later[3]].wrong("overlap", spans[later[3]].between, rule)
-    return tuple((begins, ends, factor) for begins, ends, factor, _ in timed if factor > 1)
+    setups, services = stop.setup_per_type, stop.service_per_type
+    by_type = tuple(
+        (kind, math.ceil(setups.get(kind, stop.setup)), math.ceil(services.get(kind, stop.service)))
+        for kind in sorted({*setups, *services})
+    )
+    service, setup = math.ceil(stop.service), math.ceil(stop.setup)
+    return Site(place, service, merged(windows or [hours]), setup, by_type)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TypedDict
 
-from hedgeroute.app.schemas.costs import CustomerCosts
+from hedgeroute.app.schemas.costs import CustomerCosts, VehicleCosts
 from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.fleet import Vehicle
 from hedgeroute.app.schemas.request import DaySpec
@@ -22,6 +22,8 @@ class VehicleTerms(TypedDict):
     fixed_cost: float
     per_km: float
     per_hour: float
+    per_driving_hour: float
+    per_service_hour: float
     overtime_per_hour: float
     max_overtime: int
     grace: int
@@ -36,9 +38,7 @@ class Tariff:
         self.counts_metres = given == {None}
         # A vehicle without prices must not count metres beside others that count money.
         dearest = max((price for price in given if price is not None), default=cost.KM)
-        is_paid = any(
-            costs.get("per_hour") for costs in (spec.costs, *(v.costs for v in spec.vehicles))
-        )
+        is_paid = any(map(_hour_of_driving, (spec.costs, *(v.costs for v in spec.vehicles))))
         self.usual_per_km = dearest if is_paid or dearest < _FEWEST_METRES_A_KM else cost.KM
         # Where driving is free, being late must still cost something.
         self._token_price = max(vehicle.fixed_cost or 0 for vehicle in spec.vehicles) or 1
@@ -53,12 +53,14 @@ class Tariff:
         """What this vehicle's work costs, and how long it may stay out."""
         spec, (per_km, per_hour) = self._spec, self._driving(vehicle)
         usual = cost.default_overtime_per_hour(per_km, per_hour) or self._token_price
-        overtime = spec.costs.get("overtime_per_hour", usual)
+        prices = self._prices(vehicle)
         return VehicleTerms(
             fixed_cost=_given_or(vehicle.fixed_cost, cost.default_fixed_cost(per_km)),
             per_km=per_km,
-            per_hour=per_hour,
-            overtime_per_hour=vehicle.costs.get("overtime_per_hour", overtime),
+            per_hour=prices.get("per_hour", 0.0),
+            per_driving_hour=prices.get("per_driving_hour", 0.0),
+            per_service_hour=prices.get("per_service_hour", 0.0),
+            overtime_per_hour=prices.get("overtime_per_hour", usual),
             max_overtime=math.floor(_given_or(vehicle.max_overtime, spec.max_overtime or 0)),
             grace=_grace(vehicle.max_overtime, spec.max_overtime),
         )
@@ -85,15 +87,23 @@ class Tariff:
         """How late it may be once it is owed, and can no longer be on time."""
         return _grace(customer.max_late, self._spec.max_late)
 
+    def _prices(self, vehicle: Vehicle) -> VehicleCosts:
+        general: VehicleCosts = self._spec.costs
+        return general | vehicle.costs
+
     def _driving(self, vehicle: Vehicle) -> tuple[float, float]:
-        per_hour = vehicle.costs.get("per_hour", self._spec.costs.get("per_hour", 0.0))
+        per_hour = _hour_of_driving(self._prices(vehicle))
         return _given_or(self._given_per_km(vehicle), self.usual_per_km), per_hour
 
     def _given_per_km(self, vehicle: Vehicle) -> float | None:
         given, costs = vehicle.costs, self._spec.costs
-        per_hour = given.get("per_hour") or costs.get("per_hour")
+        per_hour = _hour_of_driving(given) or _hour_of_driving(costs)
         by_the_minute = cost.default_per_km(per_hour) if per_hour else None
         return given.get("per_km", costs.get("per_km", by_the_minute))
+
+
+def _hour_of_driving(costs: VehicleCosts) -> float:
+    return costs.get("per_hour", 0.0) + costs.get("per_driving_hour", 0.0)
 
 
 def _grace(given: float | None, general: float | None) -> int:

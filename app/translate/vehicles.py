@@ -8,18 +8,22 @@ from itertools import takewhile
 
 from hedgeroute.app.schemas import fleet as wire
 from hedgeroute.app.schemas.customers import Customer as AskedCustomer
-from hedgeroute.app.translate.clock import Clock
-from hedgeroute.app.translate.field_path import FieldPath, require_unique
+from hedgeroute.app.translate.breaks import to_breaks
+from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.translate.hold import Hold
 from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.orders import Customer, Depot, Load, added
 from hedgeroute.solver.model.stops import Cargo
-from hedgeroute.solver.model.vehicles import UNLIMITED, Break, Commitment, Spec, State, Vehicle
+from hedgeroute.solver.model.vehicles import UNLIMITED, Commitment, Spec, State, Vehicle
 from hedgeroute.solver.travel import Place
 
 
 def to_vehicle(
-    vehicle: wire.Vehicle, path: FieldPath, units: Units, depots: Sequence[Depot]
+    vehicle: wire.Vehicle,
+    path: FieldPath,
+    units: Units,
+    depots: Sequence[Depot],
+    profiles: Sequence[str | None],
 ) -> Vehicle:
     """All but the goods on board, which need the customers. Until then they count as pickups."""
     place_of, base = units.locations.place, units.depots.base_of(vehicle, path)
@@ -35,6 +39,7 @@ def to_vehicle(
         units.depots.index(name, path.at("depots", at))
         for at, name in enumerate(vehicle.depots or ())
     ]
+    breaks, recurring_breaks = to_breaks(vehicle, path, units)
     spec = Spec(
         capacity=units.loads.capacity(vehicle.capacity, path.at("capacity")),
         end=end,
@@ -44,13 +49,15 @@ def to_vehicle(
         else tuple(sorted(set(usable), key=lambda at: (at != base, at))),
         skills=frozenset(vehicle.skills),
         speed_factor=vehicle.speed_factor,
-        breaks=tuple(_breaks(vehicle, path, units.clock)),
+        profile=profiles.index(vehicle.profile),
+        type=vehicle.type,
+        breaks=breaks,
+        recurring_breaks=recurring_breaks,
         reloads=vehicle.reloads,
         max_stops=UNLIMITED if vehicle.max_stops is None else vehicle.max_stops,
         max_distance=UNLIMITED if vehicle.max_distance is None else vehicle.max_distance,
-        max_duration=UNLIMITED
-        if vehicle.max_duration is None
-        else math.floor(vehicle.max_duration),
+        max_duration=_limit(vehicle.max_duration),
+        max_driving=_limit(vehicle.max_driving),
         **units.tariff.of_vehicle(vehicle),
     )
     given, path = vehicle.state or wire.VehicleState(), path.at("state")
@@ -61,6 +68,10 @@ def to_vehicle(
     planned = units.depots.stop_names(given.planned, base, path.at("planned"))
     state = _state(vehicle, path, units, start, opens, end)
     return Vehicle(vehicle.id, spec, state, Commitment(planned, given.pinned))
+
+
+def _limit(seconds: float | None) -> int:
+    return UNLIMITED if seconds is None else math.floor(seconds)
 
 
 def _state(
@@ -77,6 +88,9 @@ def _state(
         free = max(free, clock.not_before(state.available_at, path.at("available_at")))
     if state.started_at is not None:
         started_at = math.floor(clock.exact(state.started_at, path.at("started_at")))
+    working_since = started_at
+    if state.working_since is not None:
+        working_since = math.floor(clock.exact(state.working_since, path.at("working_since")))
     place = (end or start) if state.status == "done" else start
     if state.location is not None:
         place = units.locations.place(state.location, path.at("location"))
@@ -85,7 +99,9 @@ def _state(
     status = state.status or ("out" if shows_work else "idle")
     if status == "out":
         _require_whereabouts(vehicle, state, path)
-    has_started = status != "idle"
+    has_started, driven = status != "idle", state.driven_since_break
+    if driven is None:  # no break may come late for want of this figure
+        driven = max(free - working_since, 0) if has_started else 0
     return State(
         place=place,
         available_at=free,
@@ -101,6 +117,11 @@ def _state(
         metres_driven=state.distance_driven,
         started_at=started_at if has_started else None,
         breaks_taken=tuple(state.breaks_taken),
+        seconds_driven=math.ceil(state.seconds_driven),
+        driven_since_break=math.ceil(driven),
+        working_since=working_since if has_started else None,
+        groups=tuple(dict.fromkeys(state.groups)),
+        finished=tuple(dict.fromkeys(state.finished)),
     )
 
 
@@ -127,20 +148,6 @@ def _require_whereabouts(vehicle: wire.Vehicle, state: wire.VehicleState, path: 
         raise path.at("location").missing(rule + guessed)
     if state.started_at is None and vehicle.max_duration is not None:
         raise path.at("started_at").missing(f"{rule} and has a max_duration{guessed}")
-
-
-def _breaks(vehicle: wire.Vehicle, path: FieldPath, clock: Clock) -> list[Break]:
-    pauses = [(path.at("breaks", index), pause) for index, pause in enumerate(vehicle.breaks)]
-    require_unique("break", [(where, pause.id) for where, pause in pauses])
-    breaks = [
-        Break(
-            p.id,
-            clock.window(p.window, where.of("break", p.id).at("window")),
-            math.ceil(p.duration),
-        )
-        for where, p in pauses
-    ]
-    return sorted(breaks, key=lambda pause: (pause.window[1], pause.window[0]))
 
 
 def with_goods(

@@ -56,12 +56,23 @@ def shown(cost: float) -> float:
     return float(f"{cost:.12g}")
 
 
-def vehicle_cost(spec: Spec, metres: int, paid_from: int, home_at: int) -> Cost:
-    """What it costs to start a vehicle, drive so far and be out for so long."""
+class Work(NamedTuple):
+    """What a vehicle does between two times."""
+
+    metres: int
+    tolls: float
+    driving_seconds: int
+    service_seconds: int  # set-up included
+
+
+def vehicle_cost(spec: Spec, work: Work, paid_from: int, home_at: int) -> Cost:
+    """What it costs to start a vehicle, do that work and be out for so long."""
+    busy = spec.per_driving_hour * work.driving_seconds
+    busy += spec.per_service_hour * work.service_seconds
     return Cost(
-        distance=spec.per_km * metres / KM,
+        distance=spec.per_km * work.metres / KM + work.tolls,
         vehicles=spec.fixed_cost,
-        hours=spec.per_hour * (home_at - paid_from) / HOUR,
+        hours=(spec.per_hour * (home_at - paid_from) + busy) / HOUR,
         overtime=spec.overtime_per_hour * max(home_at - spec.shift_end, 0) / HOUR,
     )
 
@@ -82,7 +93,9 @@ def route_cost(route: Route, now: int) -> Cost:
     if route.home is None:
         return Cost()
     paid_from = now if route.vehicle.is_out else route.legs[0].depart
-    driving = vehicle_cost(route.vehicle.spec, route.metres, paid_from, route.home.arrive)
+    service = sum(visit.finish - visit.start for visit in route.visits)
+    work = Work(route.metres, sum(leg.toll for leg in route.legs), route.driving_seconds, service)
+    driving = vehicle_cost(route.vehicle.spec, work, paid_from, route.ends_at)
     driving = driving._replace(vehicles=cost_to_use(route.vehicle))
     return added_up([driving, *(visit_cost(v.stop, v.start) for v in route.visits)])
 
@@ -131,7 +144,7 @@ def default_per_change(per_km: float, per_hour: float) -> float:
 def balance_price(problem: Problem, measure: str) -> float:
     """Work of that measure costs half of this times its square, on every vehicle alike."""
     specs = [vehicle.spec for vehicle in problem.vehicles]
-    km = min(_km_of_driving(spec.per_km, spec.per_hour) for spec in specs)
+    km = min(_km_of_driving(spec.per_km, spec.per_hour + spec.per_driving_hour) for spec in specs)
     km = km or max(spec.fixed_cost for spec in specs) / _DEFAULT_FIXED_KM or 1  # driving is free
     return problem.balance.weight_of(measure) * _BALANCE_KM[measure] * km
 
@@ -157,15 +170,18 @@ class SearchUnit:
         """As fine as the cheapest price needs, unless the dearest would then be too large."""
         specs = [vehicle.spec for vehicle in problem.vehicles]
         metres = [spec.per_km / KM for spec in specs]
-        seconds = [spec.per_hour / HOUR for spec in specs]
+        hours = ((s.per_hour, s.per_driving_hour, s.per_service_hour) for s in specs)
+        seconds = [price / HOUR for prices in hours for price in prices]
+        tolls = [profile.travel.usual_toll for profile in problem.profiles]
         starts = [spec.fixed_cost for spec in specs]
         delays = [spec.overtime_per_hour for spec in specs]
         delays += [max(order.late_per_hour, order.wait_per_hour) for order in problem.order_terms]
         usual_start, delay = _DEFAULT_FIXED_KM * KM, max(delays) / HOUR
-        yardsticks = (metres, 1), (seconds, _FINE), (starts, usual_start), ([delay], _FINE**2)
+        of_driving = (metres, 1), (seconds, _FINE), (tolls, _FINE**2)
+        yardsticks = *of_driving, (starts, usual_start), ([delay], _FINE**2)
         sizes = (min(filter(None, prices), default=0) / units for prices, units in yardsticks)
         fine = next(filter(None, sizes), 1.0)
-        largest = max(*starts, problem.highest_value)
+        largest = max(*starts, *tolls, problem.highest_value)
         return cls(max(fine, max(*metres, *seconds) / _MOST_RATE, largest / _MOST_FIXED))
 
     def amount(self, cost: ArrayLike) -> Integers:

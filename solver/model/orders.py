@@ -27,6 +27,12 @@ class Site:
     service: int
     windows: tuple[Window, ...]  # sorted and disjoint
     setup: int = 0  # before the service, unless the vehicle is at that door already
+    by_type: tuple[tuple[str, int, int], ...] = ()  # other set-ups and services, for some vehicles
+
+    def stay_of(self, vehicle_type: str | None) -> tuple[int, int]:
+        """The set-up and the service, for a vehicle of that type."""
+        own = (stay[1:] for stay in self.by_type if stay[0] == vehicle_type)
+        return next(own, (self.setup, self.service))
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,8 @@ class Customer:
     dropoff_demand: Load = ()  # picked up there
     value: float | None = None  # what serving it earns
     slot_width: int = 0  # of the slot that it is to be told, if any
+    group: str | None = None  # those that share one are served by one vehicle
+    after: tuple[str, ...] = ()  # ids of the orders that its vehicle must have finished first
 
     @property
     def goods(self) -> Load:

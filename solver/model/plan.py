@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.travel import Place
+from .breaks import AnyBreak
 from .options import HedgeWay, PolicyName
 from .orders import Customer, Window
 from .stops import Stop
-from .vehicles import Break, Vehicle
+from .vehicles import Vehicle
 from .violations import Violation
 
 Reason = Literal[
@@ -18,6 +20,7 @@ Reason = Literal[
     "unreachable",
     "no_vehicle",
     "limits",
+    "relation",
     "fleet_full",
     "not_worth_it",
     "not_planned",
@@ -38,6 +41,7 @@ class Visit:
     on_time: float = 1.0  # the chance that service starts within the slot, or else the window
     eta: Window = (0, 0)  # holds the true start 8 times in 10
     slot: Window | None = None  # to tell the customer
+    toll: float = 0.0
 
     @property
     def place(self) -> Place:
@@ -60,13 +64,14 @@ class Move:
     arrive: int
     locked: bool = True
     on_time: float = 1.0  # for the way home, the chance that it is within the shift and limits
+    toll: float = 0.0
 
 
 @dataclass(frozen=True)
 class TimedBreak:
     """A break at its place in a route."""
 
-    taken: Break
+    taken: AnyBreak
     start: int
     locked: bool
 
@@ -119,10 +124,30 @@ class Route:
         """Of all its legs."""
         return sum(leg.metres for leg in self.legs)
 
+    def rests_during(self, leg: Visit | Move) -> list[TimedBreak]:
+        """Those in the middle of that drive."""
+        return [rest for rest in self.rests if leg.depart < rest.start < leg.arrive]
+
+    def stints(self, leg: Visit | Move) -> list[Window]:
+        """The times at the wheel on that drive, between its breaks."""
+        rests = self.rests_during(leg)
+        begins, ends = [rest.finish for rest in rests], [rest.start for rest in rests]
+        return [*zip([leg.depart, *begins], [*ends, leg.arrive], strict=True)]
+
+    @property
+    def driving_seconds(self) -> int:
+        """Of all its legs."""
+        return sum(ends - begins for leg in self.legs for begins, ends in self.stints(leg))
+
+    @property
+    def ends_at(self) -> int:
+        """When it is home, and a required break that was left until then is over."""
+        return max([self.home.arrive if self.home else LONG_AGO, *(r.finish for r in self.rests)])
+
     @property
     def overtime(self) -> int:
-        """Seconds after its shift's end at which it comes home, as planned."""
-        return max(self.home.arrive - self.vehicle.spec.shift_end, 0) if self.home else 0
+        """Seconds after its shift's end at which its day is over, as planned."""
+        return max(self.ends_at - self.vehicle.spec.shift_end, 0) if self.home else 0
 
 
 @dataclass(frozen=True)

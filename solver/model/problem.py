@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import Literal, NamedTuple
 
 from hedgeroute.solver.forecast import Forecast, Terms
-from hedgeroute.solver.travel import Slowdown, Travel
+from hedgeroute.solver.travel import Profile
 from .orders import Customer, Depot
 from .risk import EXACT, Uncertainty
 from .stops import Cargo, Lot
@@ -40,8 +41,7 @@ class Problem:
     customers: tuple[Customer, ...]
     vehicles: tuple[Vehicle, ...]
     depots: tuple[Depot, ...]
-    travel: Travel
-    slowdown: Slowdown = ()
+    profiles: tuple[Profile, ...]
     forecast: Forecast | None = None
     uncertainty: Uncertainty = EXACT
     per_change: float = 0.0
@@ -50,11 +50,21 @@ class Problem:
     lists_edited: bool | None = False  # since the last plan, as by a quote's yes. None if unknown
     balance: Balance = NO_BALANCE
     slot_width: int = 0  # of the slots that later callers will be told, if any
+    sums_priorities: bool = False  # else one order outranks any number of a lower priority
 
     @property
     def boundary(self) -> int:
         """The next boundary. What sets off before it is locked."""
         return self.now + self.interval
+
+    @property
+    def geographic(self) -> bool:
+        """Coordinates are degrees."""
+        return self.profiles[0].travel.geographic
+
+    def profile_of(self, vehicle: Vehicle) -> Profile:
+        """How it travels."""
+        return self.profiles[vehicle.spec.profile]
 
     @cached_property
     def opens(self) -> int:
@@ -99,8 +109,33 @@ class Problem:
 
     def may_decline(self, customer: Customer) -> bool:
         """It may be left out if it does not pay."""
-        is_free = not self.owes(customer) and customer.id not in self._pinned
-        return customer.value is not None and is_free
+        is_needed = customer.id in self._pinned or customer.id in self.awaited
+        return customer.value is not None and not (is_needed or self.owes(customer))
+
+    @cached_property
+    def awaited(self) -> set[str]:
+        """The ids that any order comes `after`."""
+        return {name for customer in self.customers for name in customer.after}
+
+    @cached_property
+    def earlier(self) -> dict[str, set[str]]:
+        """For each order that waits for others here: their ids, and of those that they wait for."""
+        known, found = {customer.id for customer in self.customers}, dict[str, set[str]]()
+        direct = {c.id: [n for n in c.after if n in known] for c in self.customers if c.after}
+        for name in TopologicalSorter(direct).static_order():
+            if firsts := direct.get(name):
+                found[name] = set(firsts).union(*(found.get(first, ()) for first in firsts))
+        return found
+
+    def with_earlier(self, names: Iterable[str]) -> set[str]:
+        """These ids, and those of all the orders that they wait for."""
+        return {each for name in names for each in (name, *self.earlier.get(name, ()))}
+
+    @cached_property
+    def has_relations(self) -> bool:
+        """Among the customers, some share a group or wait for another."""
+        groups = [customer.group for customer in self.customers if customer.group is not None]
+        return bool(self.earlier) or len(set(groups)) < len(groups)
 
     @cached_property
     def _pinned(self) -> set[object]:
@@ -156,16 +191,23 @@ class Problem:
 
     @cached_property
     def pickups_only(self) -> bool:
-        """Every route is one trip of pickups, whose duration has no limit of its own."""
-        is_limited = any(vehicle.spec.max_duration < UNLIMITED for vehicle in self.vehicles)
-        return not (self.uses_depots or self.has_shipments or self.carriers or is_limited)
+        """Every route is one trip of pickups, with no rule or price on the route as a whole."""
+        has_goods = self.uses_depots or self.has_shipments or self.carriers
+        return not (has_goods or self.has_relations or any(map(self._has_totals, self.vehicles)))
+
+    def _has_totals(self, vehicle: Vehicle) -> bool:
+        spec, tolls = vehicle.spec, self.profile_of(vehicle).travel.usual_toll
+        is_limited = min(spec.max_duration, spec.max_driving) < UNLIMITED
+        is_priced = bool(spec.per_driving_hour or spec.per_service_hour or tolls)
+        return is_limited or is_priced or vehicle.has_flexible_breaks
 
     @cached_property
     def complex_timing(self) -> bool:
         """Breaks, several windows or rush hours make routes slower to time."""
         sites = (site for c in self.customers for site in (c.site, c.dropoff) if site)
-        has_breaks = any(vehicle.breaks for vehicle in self.vehicles)
-        return bool(self.slowdown) or has_breaks or any(len(site.windows) > 1 for site in sites)
+        has_breaks = any(vehicle.all_breaks for vehicle in self.vehicles)
+        has_rush_hours = any(profile.slowdown for profile in self.profiles)
+        return has_rush_hours or has_breaks or any(len(site.windows) > 1 for site in sites)
 
     @property
     def order_terms(self) -> tuple[Customer | Terms, ...]:

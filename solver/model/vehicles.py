@@ -1,28 +1,20 @@
 """A vehicle: what it is, where it stands, and what it is committed to."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from hedgeroute.solver.travel import Place
 from hedgeroute.solver.travel.speed import at_speed
-from .orders import Load, Window, added
+from .breaks import MEASURES, AnyBreak, Break, Measure, RecurringBreak
+from .orders import Load, added
 from .stops import Cargo, Stop, StopName
 
 Status = Literal["idle", "out", "done"]
 
 UNLIMITED = 2**58
-
-
-@dataclass(frozen=True)
-class Break:
-    """A driver's break. It must start within its window, unless the day is over before that is."""
-
-    id: str
-    window: Window
-    duration: int
 
 
 @dataclass(frozen=True)
@@ -35,17 +27,32 @@ class Spec:
     depots: tuple[int, ...] = (0,)  # those at which it may load and unload
     skills: frozenset[str] = frozenset()
     speed_factor: float = 1.0
+    profile: int = 0  # an index into the problem's
+    type: str | None = None
     breaks: tuple[Break, ...] = ()  # in the order in which they are taken
+    recurring_breaks: tuple[RecurringBreak, ...] = ()  # likewise, within each measure
     reloads: int = 0
     max_stops: int = UNLIMITED
     max_distance: float = UNLIMITED
     max_duration: int = UNLIMITED
+    max_driving: int = UNLIMITED
     max_overtime: int = 0
     grace: int = 0  # the overtime that it may work for what it owes, with no `max_overtime`
     fixed_cost: float = 0.0
     per_km: float = 1000.0
     per_hour: float = 0.0
+    per_driving_hour: float = 0.0
+    per_service_hour: float = 0.0
     overtime_per_hour: float = 0.0
+
+    def restarts(self, pause: AnyBreak, measure: Measure) -> bool:
+        """After that break, the measure counts from 0. A short recurring break must not stand in
+        for a longer one of the other measure, or a plan would never take that.
+        """
+        if isinstance(pause, Break) or pause.after == measure:
+            return True
+        others = (other for other in self.recurring_breaks if other.after == measure)
+        return all(other.duration <= pause.duration for other in others)
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,11 @@ class State:
     metres_driven: float = 0
     started_at: int | None = None
     breaks_taken: tuple[str, ...] = ()
+    seconds_driven: int = 0
+    driven_since_break: int = 0
+    working_since: int | None = None  # its first departure, or the end of its last break
+    groups: tuple[str, ...] = ()  # those of the orders that it has stopped for
+    finished: tuple[str, ...] = ()  # ids of its orders that others wait for
 
     @property
     def seconds_out(self) -> int:
@@ -82,11 +94,21 @@ class State:
             started_at=depart if self.started_at is None else self.started_at,
         )
 
+    def after_stint(self, begins: int, ends: int) -> "State":
+        """Its driver has been at the wheel for that time."""
+        return replace(
+            self,
+            seconds_driven=self.seconds_driven + ends - begins,
+            driven_since_break=self.driven_since_break + ends - begins,
+            working_since=begins if self.working_since is None else self.working_since,
+        )
+
     def after_stop(self, stop: Stop, finish: int, goes_on: bool = True) -> "State":
         """It has done that stop. One at a depot is a reload only if it `goes_on` to a customer."""
         is_customer = stop.customer is not None
         is_back = self.reload_due or (self.away and not is_customer)
         counts = is_back and (goes_on or is_customer)
+        group = stop.customer and stop.customer.group
         return replace(
             self,
             available_at=finish,
@@ -96,11 +118,18 @@ class State:
             reload_due=is_back and not counts,
             reloads_made=self.reloads_made + counts,
             stops_made=self.stops_made + is_customer,
+            groups=(*self.groups, group) if group and group not in self.groups else self.groups,
         )
 
-    def after_break(self, taken: Break, finish: int) -> "State":
+    def after_break(self, spec: Spec, taken: AnyBreak, finish: int) -> "State":
         """Its driver has rested."""
-        return replace(self.not_before(finish), breaks_taken=(*self.breaks_taken, taken.id))
+        works_anew = self.working_since is not None and spec.restarts(taken, "work")
+        return replace(
+            self.not_before(finish),
+            breaks_taken=tuple(dict.fromkeys((*self.breaks_taken, taken.id))),
+            driven_since_break=0 if spec.restarts(taken, "driving") else self.driven_since_break,
+            working_since=finish if works_anew else self.working_since,
+        )
 
     def not_before(self, time: int) -> "State":
         """It has waited until then, if it was free sooner."""
@@ -162,8 +191,29 @@ class Vehicle:
 
     @cached_property
     def breaks(self) -> tuple[Break, ...]:
-        """Those that are still to take."""
+        """Those with windows that are still to take."""
         return tuple(pause for pause in self.spec.breaks if pause.id not in self.state.breaks_taken)
+
+    def recurring(self, measure: Measure) -> list[RecurringBreak]:
+        """Those of that measure from the next one on. The last comes again and again."""
+        listed = [pause for pause in self.spec.recurring_breaks if pause.after == measure]
+        return [p for p in listed[:-1] if p.id not in self.state.breaks_taken] + listed[-1:]
+
+    @cached_property
+    def all_breaks(self) -> tuple[AnyBreak, ...]:
+        """Those of both kinds. An engine names each by its index here."""
+        return (*self.breaks, *(pause for m in MEASURES for pause in self.recurring(m)))
+
+    @property
+    def has_flexible_breaks(self) -> bool:
+        """Some are more than a plain break at a stop."""
+        return bool(self.spec.recurring_breaks) or not all(pause.is_plain for pause in self.breaks)
+
+    def without_breaks(self, gone: Container[AnyBreak]) -> "Vehicle":
+        """The same vehicle, whose driver need not take those."""
+        breaks = tuple(pause for pause in self.spec.breaks if pause not in gone)
+        recurring = tuple(pause for pause in self.spec.recurring_breaks if pause not in gone)
+        return replace(self, spec=replace(self.spec, breaks=breaks, recurring_breaks=recurring))
 
     @property
     def reloads_left(self) -> int:
@@ -179,6 +229,11 @@ class Vehicle:
     def metres_left(self) -> int:
         """Negative once the limit is passed."""
         return math.floor(self.spec.max_distance - self.state.metres_driven)
+
+    @property
+    def driving_left(self) -> int:
+        """In seconds. Negative once the limit is passed."""
+        return self.spec.max_driving - self.state.seconds_driven
 
     @property
     def may_load(self) -> bool:

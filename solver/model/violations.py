@@ -12,12 +12,14 @@ ViolationCode = Literal[
     "max_stops",
     "max_distance",
     "max_duration",
+    "max_driving",
     "reloads",
     "break",
     "not_loaded",
     "wrong_vehicle",
     "depot",
     "unreachable",
+    "relation",
 ]
 
 
@@ -37,6 +39,9 @@ class Rule(IntFlag):
     WRONG_VEHICLE = auto()
     DEPOT = auto()
     UNREACHABLE = auto()
+    MAX_DRIVING = auto()
+    GROUP = auto()  # another vehicle has an order of the same group
+    AFTER = auto()  # it has not finished an order that this one waits for
     OFF_DUTY = auto()  # it has gone home, or its shift is over
     NOT_UNLOADED = auto()  # it comes home with pickups that belong at a depot
     NOT_HANDED_OVER = auto()  # it collects a shipment, and never drops it off

@@ -1,13 +1,24 @@
 """Is this plan legal? It shares no logic with the engines or the scheduler."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from hedgeroute.solver.model import Customer, Move, Plan, Problem, Route, Site, Vehicle, Visit
+from hedgeroute.solver.model import (
+    Customer,
+    Move,
+    Plan,
+    Problem,
+    RecurringBreak,
+    Route,
+    Site,
+    Vehicle,
+    Visit,
+)
 from hedgeroute.solver.travel import NO_ROAD, as_array
+from .check_breaks import at_the_wheel, resting, seconds_at_the_wheel
 from .check_loads import carrying, holds_along
+from .check_relations import relating
 
 _TOLERANCE = 1e-6
 
@@ -24,7 +35,7 @@ def require_legal(problem: Problem, plan: Plan) -> None:
 
 def faults_of(problem: Problem, plan: Plan) -> list[str]:
     """Every rule that the plan breaks, in words."""
-    found = list(_coverage(problem, plan))
+    found = [*_coverage(problem, plan), *relating(problem, plan)]
     for route in plan.routes:
         for rule in _RULES:
             found += [f"{route.vehicle.id}: {fault}" for fault in rule(problem, route)]
@@ -92,7 +103,8 @@ def _staying(problem: Problem, route: Route) -> Iterator[str]:
         customer, site = leg.stop.customer, _site(problem, leg)
         name, max_late = (customer.id, customer.max_late) if customer else ("the depot", 0)
         max_late += customer.grace if customer and _is_owed(vehicle, customer) else 0
-        stay = site.service + (0 if door and door.is_at(site.place) else site.setup)
+        setup, service = site.stay_of(vehicle.spec.type)
+        stay = service + (0 if door and door.is_at(site.place) else setup)
         if (site.place, stay) != (leg.place, leg.finish - leg.start):
             yield f"does not serve {name} where, or for as long as, it should"
         elif not any(opens <= leg.start <= closes + max_late for opens, closes in site.windows):
@@ -127,16 +139,29 @@ def _limits(problem: Problem, route: Route) -> Iterator[str]:
         yield "misstates its distance"
     if len(legs) > 1 and state.metres_driven + route.metres > spec.max_distance + _TOLERANCE:
         yield "drives too far"
+    if len(legs) > 1 and state.seconds_driven + seconds_at_the_wheel(route) > spec.max_driving:
+        yield "drives for too long"
     started_at = legs[0].depart if state.started_at is None else state.started_at
-    at_once = len(legs) == 1 and legs[0].depart <= max(problem.now, state.available_at)
-    if legs[-1].arrive - started_at > spec.max_duration and not at_once:
+    if _day_ends(route) - started_at > spec.max_duration and not _goes_home_at_once(problem, route):
         yield "is out for too long"
+
+
+def _day_ends(route: Route) -> int:
+    return max([route.legs[-1].arrive, *(rest.finish for rest in route.rests)])
+
+
+def _goes_home_at_once(problem: Problem, route: Route) -> bool:
+    """Or after a break that was due."""
+    ready, depart = max(problem.now, route.vehicle.state.available_at), route.legs[0].depart
+    rested = (r.finish for r in route.rests if isinstance(r.taken, RecurringBreak))
+    return len(route.legs) == 1 and (depart <= ready or depart in rested)
 
 
 def _lengths(problem: Problem, route: Route) -> tuple[list[int], list[int]]:
     """The metres and seconds of each leg. A day that ends anywhere has no way home."""
     places = [route.vehicle.state.place, *(leg.place for leg in route.legs)]
-    metres, seconds = (legs.diagonal(1).tolist() for legs in problem.travel.table(as_array(places)))
+    table = problem.profile_of(route.vehicle).travel.table(as_array(places))
+    metres, seconds = (legs.diagonal(1).tolist() for legs in table)
     if route.home and route.vehicle.spec.end is None and places[-1] == places[-2]:
         metres[-1] = seconds[-1] = 0
     return metres, seconds
@@ -153,54 +178,33 @@ def _driving(problem: Problem, route: Route) -> Iterator[str]:
     vehicle, legs = route.vehicle, route.legs
     if not legs and not vehicle.is_out:
         return
-    free = ready = max(problem.now, vehicle.state.available_at)
+    free = max(problem.now, vehicle.state.available_at)
     for leg, seconds in zip(legs, _lengths(problem, route)[1], strict=True):
         if leg.depart < free:
             yield f"departs at {leg.depart}, before it is free"
         needed = seconds / vehicle.spec.speed_factor
-        if seconds >= NO_ROAD or _free_flow_covered(problem, leg) < needed - _TOLERANCE:
+        if seconds >= NO_ROAD or _free_flow_covered(problem, route, leg) < needed - _TOLERANCE:
             yield f"cannot make the drive that departs at {leg.depart}"
         free = leg.finish if isinstance(leg, Visit) else leg.arrive
     if route.home is None:
         ends = as_array([vehicle.state.place, vehicle.home])
         no_road = NO_ROAD * min(vehicle.spec.speed_factor, 1)
-        if legs or problem.travel.table(ends).seconds[0, 1] < no_road:
+        if legs or problem.profile_of(vehicle).travel.table(ends).seconds[0, 1] < no_road:
             yield "has no way home"
     elif route.home.place != (vehicle.spec.end or [vehicle.state, *legs][-2].place):
         yield "ends in the wrong place"
-    elif route.home.arrive > _home_by(route) and (len(legs) > 1 or route.home.depart > ready):
+    elif _day_ends(route) > _home_by(route) and not _goes_home_at_once(problem, route):
         yield "is home late, and need not be so late"
 
 
-def _free_flow_covered(problem: Problem, leg: Visit | Move) -> float:
+def _free_flow_covered(problem: Problem, route: Route, leg: Visit | Move) -> float:
+    parts = at_the_wheel(route, leg)
     lost = sum(
-        max(min(ends, leg.arrive) - max(begins, leg.depart), 0) * (1 - 1 / factor)
-        for begins, ends, factor in problem.slowdown
+        max(min(ends, stops) - max(begins, sets_off), 0) * (1 - 1 / factor)
+        for begins, ends, factor in problem.profile_of(route.vehicle).slowdown
+        for sets_off, stops in parts
     )
-    return leg.arrive - leg.depart - lost
-
-
-def _resting(problem: Problem, route: Route) -> Iterator[str]:
-    vehicle, rests = route.vehicle, route.rests
-    still_due = [b for b in vehicle.spec.breaks if b.id not in vehicle.state.breaks_taken]
-    home_at = route.home.arrive if route.home and len(route.legs) > 1 else -math.inf
-    is_skipped = any(pause.window[1] < home_at for pause in still_due[len(rests) :])
-    if is_skipped or [rest.taken for rest in rests] != still_due[: len(rests)]:
-        yield "skips a break"
-    if route.home and any(rest.start > route.home.arrive for rest in rests):
-        yield "takes a break after its day"
-    if any(later.start < earlier.finish for earlier, later in pairwise(rests)):
-        yield "takes two breaks at once"
-    busy = [(leg.depart, leg.arrive) for leg in route.legs]
-    busy += [(visit.start, visit.finish) for visit in route.visits]
-    for rest in rests:
-        opens, closes = rest.taken.window
-        if not max(opens, problem.now, vehicle.state.available_at) <= rest.start <= closes:
-            yield f"misses the window of break {rest.taken.id}"
-        if any(rest.start < ends and begins < rest.finish for begins, ends in busy):
-            yield f"works during break {rest.taken.id}"
-        if rest.start < problem.now + problem.interval and not rest.locked:
-            yield f"leaves break {rest.taken.id} open"
+    return sum(stops - sets_off for sets_off, stops in parts) - lost
 
 
 def _handover(problem: Problem, route: Route) -> Iterator[str]:
@@ -219,4 +223,4 @@ def _handover(problem: Problem, route: Route) -> Iterator[str]:
         yield "next_state miscounts its reloads"
 
 
-_RULES = (_assignment, _staying, carrying, _limits, _locking, _driving, _resting, _handover)
+_RULES = (_assignment, _staying, carrying, _limits, _locking, _driving, resting, _handover)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model import Plan, Problem, Route, StopName, Unserved, Violation
-from hedgeroute.solver.scenarios import Errand
+from hedgeroute.solver.scenarios import Breach, Errand
 from hedgeroute.solver.scenarios.naming import numbered
 from .grace import as_asked, with_grace_along
 from .notices import warnings_about
@@ -13,7 +13,7 @@ from .punctuality import with_chances
 from .readiness import with_unloading_settled, without_missed_breaks
 from .routes import parked, route_of
 from .steadiness import changes_in
-from .violations import violations_of
+from .violations import split_groups, violations_of
 
 
 def evaluate(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Plan:
@@ -22,7 +22,8 @@ def evaluate(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Plan:
     eased = with_grace_along(with_unloading_settled(problem), lists)
     engine = engine_for_known(eased)
     stops = numbered(eased, engine.scenario, lists, from_the_end=True)
-    found = [_evaluated(eased, engine, index, route) for index, route in enumerate(stops)]
+    splits = split_groups(eased, stops, engine.scenario)
+    found = [_evaluated(eased, engine, at, route, splits[at]) for at, route in enumerate(stops)]
     as_given = as_asked(problem, [route for route, _ in found])
     routes = tuple(with_chances(problem, route) for route in as_given)
     served = {customer.id for route in routes for customer in route.served}
@@ -35,7 +36,7 @@ def evaluate(problem: Problem, lists: Sequence[Sequence[StopName]]) -> Plan:
 
 
 def _evaluated(
-    problem: Problem, engine: Engine, index: int, stops: Sequence[int]
+    problem: Problem, engine: Engine, index: int, stops: Sequence[int], split: list[Breach]
 ) -> tuple[Route, list[Violation]]:
     """A vehicle without stops breaks no rule: it only goes home."""
     vehicle, errands = problem.vehicles[index], [Errand(stop) for stop in stops]
@@ -47,7 +48,7 @@ def _evaluated(
         later = engine.evaluate(index, paced)
         timetable = timetable if later.breaches else later
     route = route_of(problem, engine.scenario, vehicle, errands, timetable)
-    broken = violations_of(problem, vehicle, route.stops, timetable.breaches)
+    broken = violations_of(problem, vehicle, route.stops, timetable.breaches + split)
     if not stops and any(violation.code == "unreachable" for violation in broken):
         route = parked(problem, vehicle)
     return route, broken if stops else []

@@ -117,7 +117,8 @@ def _engine(problem: Problem, delays: _Delays) -> Engine:
 
 
 def _not_owed(problem: Problem) -> list[int]:
-    return [at for at, customer in enumerate(problem.customers) if not problem.owes(customer)]
+    needed = problem.with_earlier(c.id for c in problem.customers if problem.owes(c))
+    return [at for at, customer in enumerate(problem.customers) if customer.id not in needed]
 
 
 def _fullest(
@@ -179,7 +180,7 @@ def _delays(
         if not stops:
             continue
         *legs, home = engine.evaluate(index, [*map(Errand, stops)]).legs
-        late = {_Party("vehicle", vehicle.id): home.arrive - vehicle.spec.shift_end}
+        late = {_Party("vehicle", vehicle.id): home.start - vehicle.spec.shift_end}
         for at, leg in zip(stops, legs, strict=True):
             stop = stop_at(problem, engine.scenario, at)
             if stop.customer:  # a shipment counts at its worse stop

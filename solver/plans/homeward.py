@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from hedgeroute.solver.model import Load, Problem, Stop, Vehicle, fits_in
-from hedgeroute.solver.travel.slowdown import arrival, latest_departure
+from hedgeroute.solver.travel.slowdown import Slowdown, arrival, latest_departure
 
 # How long it waits for more calls: not at all, until the next boundary, or as long as is safe.
 Stay = Literal["none", "interval", "long"]
@@ -28,7 +28,7 @@ def stay_of(
     served = sum(stop.customer is not None for stop in work)
     away = [vehicle.state.away, *(stop.customer is not None for stop in work)]
     may_reload = vehicle.reloads_left > sum(was and not now for was, now in pairwise(away))
-    is_used_up = vehicle.stops_left <= served or vehicle.metres_left <= 0
+    is_used_up = vehicle.stops_left <= served or min(vehicle.metres_left, vehicle.driving_left) <= 0
     no_more_calls = problem.forecast is not None and problem.expected_calls == 0
     load = vehicle.state.cargo.after(work).load
     is_full = not fits_in(load, vehicle.spec.capacity) or _is_full(problem, vehicle, load)
@@ -51,16 +51,18 @@ def can_spare_vehicles(problem: Problem, routes: Sequence[Sequence[int]]) -> boo
     )
 
 
-def home_departure(problem: Problem, due: int, free: int, seconds: int, stay: Stay) -> int:
+def home_departure(
+    problem: Problem, spans: Slowdown, due: int, free: int, seconds: int, stay: Stay
+) -> int:
     """When to set off on a way home of so many free-flowing seconds, to be there when `due`."""
     if stay == "none":
         return free
     spread = math.hypot(problem.uncertainty.drive, problem.uncertainty.day)
     delayed = math.ceil(seconds * (1 + _MARGIN_SPREADS * spread))
-    last = max(latest_departure(problem.slowdown, due, delayed), free)
+    last = max(latest_departure(spans, due, delayed), free)
     if stay == "interval":
         return max(min(problem.boundary, last), free)
-    quickest = _quickest_departure(problem, free, last, seconds)
+    quickest = _quickest_departure(spans, free, last, seconds)
     if quickest == last or problem.forecast is None:
         return quickest
     # A call is first planned at the boundary after it.
@@ -68,9 +70,8 @@ def home_departure(problem: Problem, due: int, free: int, seconds: int, stay: St
     return last if calls >= _CALLS_WORTH_A_JAM else quickest
 
 
-def _quickest_departure(problem: Problem, first: int, last: int, seconds: int) -> int:
+def _quickest_departure(spans: Slowdown, first: int, last: int, seconds: int) -> int:
     """The latest of those that keep out of the rush hours as far as any can."""
-    spans = problem.slowdown
     edges = [latest_departure(spans, math.floor(begins), seconds) for begins, _, _ in spans]
     edges += [math.ceil(ends) for _, ends, _ in spans]
     options = (time for time in (first, last, *edges) if first <= time <= last)

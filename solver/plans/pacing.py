@@ -199,7 +199,8 @@ class _Pacer:
         problem, spec = self.problem, self._vehicle.spec
         time = errand.not_before if is_paced else problem.now
         starts_day = rank == 0 and not self._vehicle.is_out
-        counts_hours = starts_day and (spec.per_hour or spec.max_duration < UNLIMITED)
+        is_limited = spec.max_duration < UNLIMITED or self._vehicle.recurring("work")
+        counts_hours = starts_day and (spec.per_hour or is_limited)
         last = max(errand.depart_by, time) if counts_hours and is_paced else UNLIMITED
         if rank < locked:
             start = min(time, problem.boundary - 1) if counts_hours else problem.now
@@ -210,7 +211,10 @@ class _Pacer:
     def _staying(self, errands: Sequence[Errand], timetable: Timetable, stay: Stay) -> Timetable:
         """With the way home put off, as far as that brings it home in time."""
         last, due = timetable.legs[-1], self._vehicle.due_home(timetable.legs[0].depart)
-        leaves = home_departure(self.problem, due, last.depart, last.drive, stay)
+        pauses, spans = self._vehicle.all_breaks, self.problem.profile_of(self._vehicle).slowdown
+        on_the_way = (pauses[which] for which, start in timetable.rests if start > last.depart)
+        seconds = last.drive + sum(pause.duration for pause in on_the_way if pause.mid_drive)
+        leaves = home_departure(self.problem, spans, due, last.depart, seconds, stay)
         if leaves <= last.depart:
             return timetable
         later = self.engine.evaluate(self.index, errands, leaves)

@@ -27,7 +27,8 @@ def with_legal_pins(problem: Problem) -> tuple[Problem, list[Notice]]:
         eased, named = with_grace_along(problem, pins), {name for names in pins for name in names}
         pairs = zip(eased.vehicles, pins, strict=True)
         fleet = [v.committed_to(names, len(names)) for v, names in pairs]
-        alone = eased.only((c for c in eased.customers if c.id in named), fleet)
+        needed = eased.with_earlier(name for name in named if isinstance(name, str))
+        alone = eased.only((c for c in eased.customers if c.id in needed), fleet)
         engine, count = engine_for_known(alone), len(notices)
         routes = [_legal_route(alone, engine, index, notices) for index in range(len(fleet))]
         pins = [names_of(alone, engine.scenario, route[:size]) for route, size in routes]
@@ -44,14 +45,25 @@ def with_legal_pins(problem: Problem) -> tuple[Problem, list[Notice]]:
 
 
 def _drop_doubles(problem: Problem, pins: list[list[StopName]]) -> list[Notice]:
-    """A customer stays with the first vehicle that has it pinned."""
+    """A customer stays with the first vehicle that has it pinned. So does its group, unless some
+    of that is on board.
+    """
     holders, notices = dict[StopName, str](), []
+    groups = {c.id: c.group for c in problem.customers if c.group is not None}
+    carried = ((name, problem.vehicles[index].id) for name, index in problem.carriers.items())
+    group_holders = {groups[name]: holder for name, holder in carried if name in groups}
     for vehicle, names in zip(problem.vehicles, pins, strict=True):
         for name in [name for name in names if isinstance(name, str)]:
             if holders.setdefault(name, vehicle.id) != vehicle.id:
-                names.remove(name)
                 why = f"wrong_vehicle. It is pinned to vehicle {holders[name]!r} too."
-                notices.append(_broken(vehicle.id, f"customer {name!r}", name, why))
+            elif (
+                name in groups and group_holders.setdefault(groups[name], vehicle.id) != vehicle.id
+            ):
+                why = f"relation. Its group is with vehicle {group_holders[groups[name]]!r}."
+            else:
+                continue
+            names.remove(name)
+            notices.append(_broken(vehicle.id, f"customer {name!r}", name, why))
     return notices
 
 

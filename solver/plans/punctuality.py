@@ -86,8 +86,9 @@ def _steps(route: Route) -> Iterator[_Step]:
     rests, due = list(route.rests), route.vehicle.due_home(route.legs[0].depart)
     for rank, leg in enumerate(route.legs):
         shuffle = rank % _SHUFFLES
-        yield from _breaks_over_by(leg.depart, rests)
-        yield _Step(_DRIVE, leg.depart, leg.arrive - leg.depart, shuffle)
+        for begins, ends in route.stints(leg):
+            yield from _breaks_over_by(begins, rests)
+            yield _Step(_DRIVE, begins, ends - begins, shuffle)
         if isinstance(leg, Move):
             yield _Step(_SERVICE, leg.depart, 0, shuffle, due)
         else:

@@ -5,18 +5,17 @@ from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for_known
 from hedgeroute.solver.model import Break, Lot, Notice, Problem, Rule, Vehicle, added
+from .notices import missed_break
 
 
 def without_missed_breaks(problem: Problem) -> tuple[Problem, list[Notice]]:
-    """Drop each break that its driver could not take, or only by coming home late."""
+    """Drop each break with a window that its driver could not take, or only by coming home late."""
     fleet, notices = dict(enumerate(problem.vehicles)), []
     to_check = [index for index, vehicle in fleet.items() if vehicle.breaks and not vehicle.is_done]
     while missed := _first_missed(problem, {index: fleet[index] for index in to_check}):
         for index, pause in missed.items():
-            vehicle, kept = fleet[index], tuple(b for b in fleet[index].spec.breaks if b != pause)
-            fleet[index] = replace(vehicle, spec=replace(vehicle.spec, breaks=kept))
-            message = f"Vehicle {vehicle.id!r} can no longer take break {pause.id!r}."
-            notices.append(Notice("break_missed", message, vehicle=vehicle.id))
+            fleet[index] = fleet[index].without_breaks([pause])
+            notices.append(missed_break(fleet[index].id, pause))
         to_check = list(missed)
     return (replace(problem, vehicles=tuple(fleet.values())) if notices else problem), notices
 
@@ -28,17 +27,23 @@ def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Brea
         for pause in vehicle.breaks:
             if free > pause.window[1]:
                 missed.setdefault(index, pause)
-            free = max(free, pause.window[0]) + pause.duration
+            free = pause.first_start(free) + pause.duration
     if out := [index for index, vehicle in fleet.items() if vehicle.is_out and index not in missed]:
-        engine = _idle_engine(problem, (fleet[index] for index in out))
+        engine = _idle_engine(problem, (_resting_with_any_load(fleet[index]) for index in out))
         for at, index in enumerate(out):
             _, rests, breaches = engine.evaluate(at, [])
             is_late = any(breach.rule in Rule.SHIFT | Rule.MAX_DURATION for breach in breaches)
             blamed = [breach.which for breach in breaches if breach.rule == Rule.BREAK]
-            blamed += [len(rests) - 1] * is_late
-            if blamed and blamed[0] >= 0:
-                missed[index] = fleet[index].breaks[blamed[0]]
+            blamed += [rest.which for rest in reversed(rests)] * is_late
+            if pauses := [at for at in blamed if at < len(fleet[index].breaks)]:
+                missed[index] = fleet[index].breaks[pauses[0]]
     return missed
+
+
+def _resting_with_any_load(vehicle: Vehicle) -> Vehicle:
+    """Its stops may yet lighten it."""
+    breaks = tuple(replace(pause, max_load=()) for pause in vehicle.spec.breaks)
+    return replace(vehicle, spec=replace(vehicle.spec, breaks=breaks))
 
 
 def with_unloading_settled(problem: Problem) -> Problem:
@@ -62,7 +67,7 @@ def with_unloading_settled(problem: Problem) -> Problem:
         timetables = found and engine.timetables(found.routes)
         for index, trial, timetable in zip(undecided, trials, timetables or (), strict=True):
             *visits, home = timetable.legs
-            overtime = max(home.arrive - trial.spec.shift_end, trial.spec.max_overtime)
+            overtime = max(home.start - trial.spec.shift_end, trial.spec.max_overtime)
             fleet[index] = trial.allowed_overtime(overtime) if visits else fleet[index]
         undecided = {index: lots for index, lots in undecided.items() if lots}
     return replace(problem, vehicles=tuple(fleet))

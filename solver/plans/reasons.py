@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from hedgeroute.solver.array_types import Flags, Integers
-from hedgeroute.solver.engines import Engine, engine_for, engine_for_known
-from hedgeroute.solver.model import Customer, Problem, Reason, Route, Rule, Unserved
+from hedgeroute.solver.engines import Engine, engine_for
+from hedgeroute.solver.model import Customer, Problem, Reason, Route, Rule, Unserved, Vehicle
+from hedgeroute.solver.scenarios.building import build_known_scenario
+from hedgeroute.solver.scenarios.relations import Relations
 from .grace import with_all_grace
 from .near_miss import NearMiss, beside_other_work
 
@@ -19,13 +21,15 @@ _ORDERS_AT_ONCE = 256  # which bounds the table of their prospects
 _EVERY_BREAK = -1
 
 _LATE, _OFF_ROAD = Rule.TIME_WINDOW | Rule.SHIFT, Rule.UNREACHABLE
-_OF_TIME = _LATE | Rule.BREAK | Rule.MAX_DURATION  # those that a rush hour can break
+_OF_TIME = _LATE | Rule.BREAK | Rule.MAX_DURATION | Rule.MAX_DRIVING  # which a rush hour can break
+_RELATIONS = Rule.GROUP | Rule.AFTER
 _NO_DEPOT = Rule.DEPOT | Rule.NOT_LOADED | Rule.NOT_UNLOADED
 _LIMITS = {
     Rule.RELOADS: "would need more than its reloads",
     Rule.MAX_STOPS: "would pass its max_stops",
     Rule.MAX_DISTANCE: "would pass its max_distance",
     Rule.MAX_DURATION: "would pass its max_duration",
+    Rule.MAX_DRIVING: "would pass its max_driving",
 }
 _REASONS: list[tuple[Reason, Rule, str]] = [
     ("depot", _NO_DEPOT, "No vehicle that is still working may use the depot that it needs."),
@@ -47,18 +51,43 @@ def explain(
 ) -> tuple[Unserved, ...]:
     """Why each is in none of the routes. Unless it `may_be_late`, no tolerance is advised."""
     found: dict[int, tuple[Reason, str]] = {}
+    fleet = _with_their_relations(problem, routes, customers)
     for is_owed in (False, True):
         if group := {at: c for at, c in enumerate(customers) if problem.owes(c) == is_owed}:
-            fleet = (v.committed_to(v.commitment.planned) for v in problem.vehicles)
             alone = problem.only(group.values(), fleet)
             inquiry = _Inquiry(with_all_grace(alone) if is_owed else alone, may_be_late)
             found |= zip(group, inquiry.findings(), strict=True)
+    left_out = {customer.id for customer in customers}
+    for at, customer in enumerate(customers):
+        if (firsts := [n for n in customer.after if n in left_out]) and found[at][
+            0
+        ] == "fleet_full":
+            found[at] = "relation", f"It comes after {_named(firsts)}, which no route serves."
     full = (at for at in range(len(customers)) if found[at][1] == _FLEET_FULL)
     crowded_out = [at for at in full if customers[at].promised]
     for at in crowded_out[: _PROMISES_TRIED * bool(routes)]:
         miss = beside_other_work(problem, routes, customers[at])
         found[at] = "fleet_full", _FLEET_FULL + (miss.in_words(advises=True) if miss else "")
     return tuple(_unserved(problem, customer, *found[at]) for at, customer in enumerate(customers))
+
+
+def _with_their_relations(
+    problem: Problem, routes: Sequence[Route], left_out: Sequence[Customer]
+) -> list[Vehicle]:
+    """Each without pins, and as if it had done its route, or else its planned stops."""
+    others = {c.id: c for c in problem.customers}
+    for customer in left_out:
+        others.pop(customer.id, None)
+    fleet = []
+    for index, vehicle in enumerate(problem.vehicles):
+        state, planned = vehicle.state, vehicle.commitment.planned
+        names = [stop.name for stop in routes[index].stops] if routes else planned
+        orders = [others[name] for name in names if isinstance(name, str) and name in others]
+        groups = (*state.groups, *(order.group for order in orders if order.group))
+        finished = (*state.finished, *(order.id for order in orders if order.id in problem.awaited))
+        state = replace(state, groups=groups, finished=finished)
+        fleet.append(replace(vehicle, state=state).committed_to(planned))
+    return fleet
 
 
 def _unserved(problem: Problem, customer: Customer, reason: Reason, detail: str) -> Unserved:
@@ -75,7 +104,7 @@ class _Inquiry:
 
     def __init__(self, problem: Problem, may_be_late: bool) -> None:
         self._problem, self._may_be_late = problem, may_be_late
-        self._engine = engine_for_known(problem)
+        self._engine = engine_for(replace(build_known_scenario(problem), relations=Relations()))
         classes = self._engine.scenario.vehicle_class
         self._vehicles, self._class_of = np.unique(classes, return_inverse=True)
         self._ids = np.array([vehicle.id for vehicle in problem.vehicles], dtype=object)
@@ -91,7 +120,7 @@ class _Inquiry:
             lines = self._engine.prospects(orders.tolist(), vehicles)
             hopeless = np.asarray(lines["rules"].all(axis=1))
             in_rush = np.zeros(len(lines), np.bool_)
-            if self._problem.slowdown and hopeless.any():
+            if any(profile.slowdown for profile in self._problem.profiles) and hopeless.any():
                 misses = np.where(lines["rules"] & ~int(_OF_TIME), np.inf, lines["distance"])
                 nearest = np.unique(self._vehicles[misses[hopeless].argmin(axis=1)])
                 unhindered = free_flowing.prospects(orders[hopeless].tolist(), nearest.tolist())
@@ -106,7 +135,7 @@ class _Inquiry:
         named = resting & (resting.cumsum(axis=1) <= _VEHICLES_NAMED)
         for column in np.flatnonzero(named.any(axis=0)):
             index, rows = int(self._vehicles[column]), np.flatnonzero(named[:, column])
-            count = len(self._problem.vehicles[index].breaks)
+            count = len(self._problem.vehicles[index].all_breaks)
             for rank in reversed(range(count if count > 1 else 0)):
                 found = self._without_break(rank).prospects(orders[rows].tolist(), [index])
                 blamed[rows[found["rules"][:, 0] == 0], column] = rank
@@ -114,10 +143,8 @@ class _Inquiry:
 
     def _lacking(self, rank: int) -> Engine:
         """In which no vehicle has that one of its breaks."""
-        fleet = (
-            replace(v, spec=replace(v.spec, breaks=v.breaks[:rank] + v.breaks[rank + 1 :]))
-            for v in self._engine.scenario.vehicles
-        )
+        vehicles = self._engine.scenario.vehicles
+        fleet = (v.without_breaks(v.all_breaks[rank : rank + 1]) for v in vehicles)
         return engine_for(replace(self._engine.scenario, vehicles=tuple(fleet)))
 
     def _finding(
@@ -167,12 +194,16 @@ class _Inquiry:
             _OFF_ROAD: "cannot get there and home by road",
             **_LIMITS,
             _LATE: "cannot start within its window and be home in time",
+            Rule.GROUP: "cannot have it, as its group is with another vehicle",
+            Rule.AFTER: "cannot have it, as another vehicle has an order that it comes after",
         }
         words = [*self._ruled_out(rules, asked_for, obstacles)]
         words += self._resting(rules, np.frombuffer(pauses, np.int64))
         is_in_time = (pool & (rules & (_LATE | Rule.BREAK) == 0)).any()
         detail = f"No vehicle can serve it, even alone: {'; '.join(words)}."
-        return "fleet_full" if is_in_time else "time_window", detail, rules & ~int(_LATE) == 0
+        reason = "fleet_full" if is_in_time else "time_window"
+        is_tied = (rules & ~int(_RELATIONS) == 0).any()
+        return "relation" if is_tied else reason, detail, rules & ~int(_LATE) == 0
 
     def _ruled_out(self, rules: Integers, left: Flags, obstacles: dict[Rule, str]) -> Iterator[str]:
         """Each of those vehicles, under the first obstacle that it meets."""
@@ -185,7 +216,7 @@ class _Inquiry:
         resting = np.flatnonzero((rules == Rule.BREAK)[self._class_of]).tolist()
         for index in resting[:_VEHICLES_NAMED]:
             vehicle, rank = self._problem.vehicles[index], pauses[self._class_of[index]]
-            blamed = vehicle.breaks if rank == _EVERY_BREAK else [vehicle.breaks[rank]]
+            blamed = vehicle.all_breaks if rank == _EVERY_BREAK else [vehicle.all_breaks[rank]]
             names = f"break{'s' * (len(blamed) > 1)} {_named([pause.id for pause in blamed])}"
             yield f"{vehicle.id!r} would be late because of its {names}"
         if len(resting) > _VEHICLES_NAMED:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from hedgeroute.solver.model import Move, Problem, Route, Stop, TimedBreak, Vehicle, Visit
 from hedgeroute.solver.scenarios import Errand, Scenario, Timetable
 from hedgeroute.solver.scenarios.naming import stop_at
-from hedgeroute.solver.travel import as_place
+from hedgeroute.solver.travel import as_array, as_place
 
 
 def stops_of(
@@ -33,24 +35,40 @@ def route_of(
 ) -> Route:
     """What sets off before the problem's boundary is locked."""
     stops, legs, move = stops_of(problem, scenario, errands, timetable), timetable.legs, None
-    visits = [Visit(stops[at], leg.metres, *leg[2:6]) for at, leg in enumerate(legs) if at in stops]
+    tolls = _tolls(problem, scenario, vehicle, errands)
+    visits = [Visit(stops[at], legs[at].metres, *legs[at][2:6], toll=tolls[at]) for at in stops]
     place = visits[-1].place if visits else vehicle.state.place
-    for errand, leg in zip(errands, legs, strict=False):
+    for errand, leg, toll in zip(errands, legs, tolls, strict=False):
         if errand.passes:
             there = as_place(scenario.stops.places[errand.stop])
-            move = Move(there, leg.metres, leg.depart, leg.arrive)
+            move = Move(there, leg.metres, leg.depart, leg.arrive, toll=toll)
             place = move.place if errand is errands[-1] else place
     last, locked = legs[-1], [visit for visit in visits if visit.depart < problem.boundary]
-    goes_home = last.depart < problem.boundary
-    home = Move(vehicle.spec.end or place, last.metres, last.depart, last.arrive, goes_home)
+    end, goes_home = vehicle.spec.end or place, last.depart < problem.boundary
+    home = Move(end, last.metres, last.depart, last.arrive, goes_home, toll=tolls[-1])
     finishes = (leg.finish for leg in legs if leg.depart < problem.boundary)
     busy_until = max([problem.boundary, *finishes])
     rests = (
-        TimedBreak(pause, start, home.locked or start < busy_until)
-        for pause, start in zip(vehicle.breaks, timetable.rests, strict=False)
+        TimedBreak(vehicle.all_breaks[which], start, home.locked or start < busy_until)
+        for which, start in timetable.rests
     )
     route = Route(vehicle, vehicle, (*locked,), move, (*visits[len(locked) :],), home, (*rests,))
     return with_next_state(problem, route)
+
+
+def _tolls(
+    problem: Problem, scenario: Scenario, vehicle: Vehicle, errands: Sequence[Errand]
+) -> list[float]:
+    """For each leg. An open end has no leg to pay for."""
+    travel, tolls = problem.profile_of(vehicle).travel, None
+    if travel.usual_toll:
+        ends = as_array([vehicle.state.place, vehicle.home])
+        stops = scenario.stops.places[[errand.stop for errand in errands]]
+        tolls = travel.tolls_between(np.concatenate([ends[:1], stops, ends[1:]]))
+    if tolls is None:
+        return [0.0] * (len(errands) + 1)
+    *on_the_way, home = tolls.diagonal(1).tolist()
+    return [*on_the_way, home if vehicle.spec.end else 0.0]
 
 
 def parked(problem: Problem, vehicle: Vehicle) -> Route:
@@ -59,7 +77,7 @@ def parked(problem: Problem, vehicle: Vehicle) -> Route:
     for pause in () if vehicle.is_done else vehicle.breaks:
         if pause.window[1] >= problem.boundary:
             break
-        rests.append(TimedBreak(pause, max(free, pause.window[0]), locked=True))
+        rests.append(TimedBreak(pause, pause.first_start(free), locked=True))
         free = rests[-1].finish
     return with_next_state(problem, Route(vehicle, vehicle, rests=tuple(rests)))
 
@@ -68,12 +86,21 @@ def with_next_state(problem: Problem, route: Route) -> Route:
     """Each locked event in turn, applied to the vehicle's state."""
     vehicle, state = route.vehicle, route.vehicle.state
     served = max((rank for rank, stop in enumerate(route.stops) if stop.customer), default=-1)
+    rests = [rest for rest in route.rests if rest.locked]
     for rank, leg in enumerate(route.locked_legs):
+        for begins, ends in route.stints(leg):
+            while rests and rests[0].finish <= begins:
+                state = state.after_break(vehicle.spec, rests[0].taken, rests.pop(0).finish)
+            state = state.after_stint(begins, ends)
         state = state.after_drive(leg.place, leg.metres, leg.depart, leg.arrive)
         if isinstance(leg, Visit):
             state = state.after_stop(leg.stop, leg.finish, goes_on=rank < served)
-    for rest in route.rests:
-        state = state.after_break(rest.taken, rest.finish) if rest.locked else state
+    for rest in rests:
+        state = state.after_break(vehicle.spec, rest.taken, rest.finish)
+    if state.finished or problem.awaited:
+        done = (visit.stop.customer_id for visit in route.locked if visit.stop.kind == "visit")
+        finished = dict.fromkeys(name for name in (*state.finished, *done) if name)
+        state = replace(state, finished=tuple(filter(problem.awaited.__contains__, finished)))
     if route.home and route.home.locked:
         state = replace(state, status="done")
     elif not route.locked_legs:

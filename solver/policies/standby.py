@@ -56,18 +56,21 @@ def _moves(
         return
     problem, origins = context.problem, as_array(order.site.place for order in orders)
     ends, busy_for = _route_ends(context, plan)
-    table = problem.travel.table(np.concatenate([origins, ends]))
-    between = table.seconds[: len(orders), : len(orders)]
-    metres, seconds = (legs[len(orders) :, : len(orders)] for legs in table)
+    places, count = np.concatenate([origins, ends]), len(orders)
+    tables = np.stack([profile.travel.table(places) for profile in problem.profiles], axis=1)
+    kinds = np.array([vehicle.spec.profile for vehicle in problem.vehicles])
+    metres, seconds = tables[:, kinds, count + np.arange(len(kinds)), :count]
     speeds = np.array([vehicle.spec.speed_factor for vehicle in problem.vehicles])
     away = busy_for[:, None] + seconds / speeds[:, None]
     leads = np.array([max(order.site.windows[0][0] - problem.now, 0) for order in orders])
     rates = np.array([order.wait_per_hour / HOUR for order in orders])
     for at in free:
         spec, drives = problem.vehicles[at].spec, seconds[at] / speeds[at]
-        choices = np.vstack([away[at], _STILL_TO_DRIVE * drives[:, None] + between / speeds[at]])
+        between = tables[1, spec.profile, :count, :count] / speeds[at]
+        choices = np.vstack([away[at], _STILL_TO_DRIVE * drives[:, None] + between])
         staying, *moving = _waits(np.delete(away, at, axis=0), choices, leads) @ rates
         gains = _TRUST * (staying - np.array(moving)) - spec.per_km * metres[at] / KM
+        gains -= spec.per_driving_hour * drives / HOUR
         gains[drives > _MOST_OF_SHIFT * (spec.shift_end - problem.now)] = 0
         if gains[best := int(gains.argmax())] > 0:
             away[at] = choices[1 + best]

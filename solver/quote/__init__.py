@@ -55,7 +55,7 @@ def quote(
     problem, notices = without_missed_breaks(problem.with_lists_noted())
     caller, others = problem.customers[-1], replace(problem, customers=problem.customers[:-1])
     pinned, broken_pins = with_legal_pins(with_unloading_settled(others))
-    held, left_out = holding_places(pinned, options, deadline)
+    held, left_out = holding_places(pinned, options, deadline, problem.earlier.get(caller.id, ()))
     notices += broken_pins
     notices += warnings_about(others, (), explain(others, [c for c in left_out if c.promised]))
     choices: Sequence[Choice] = slots or [None]

@@ -1,5 +1,6 @@
 """Who has a place in the routes before the caller is asked about."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 from hedgeroute.solver.engines import Engine, engine_for, engine_for_known
@@ -14,11 +15,11 @@ _ITERATIONS = 1200  # to route the known customers, if `state.planned` does not 
 
 
 def holding_places(
-    problem: Problem, options: Options, deadline: Deadline
+    problem: Problem, options: Options, deadline: Deadline, awaited: Container[str]
 ) -> tuple[Problem, list[Customer]]:
     """The problem with only those who are served, promised and planned, and all the others.
 
-    A quote tells none of them a slot.
+    Those that the caller waits for must be served with it. A quote tells none of them a slot.
     """
     engine = engine_for_known(problem)
     routes = _routes(problem, engine, options, deadline)
@@ -28,7 +29,9 @@ def holding_places(
     planned = with_planned(eased, engine.scenario, routes)
     served = {name for vehicle in planned.vehicles for name in vehicle.commitment.planned}
     customers = tuple(
-        replace(c, promised=True, slot_width=0) for c in eased.customers if c.id in served
+        replace(c, promised=True, slot_width=0)
+        for c in eased.customers
+        if c.id in served or c.id in awaited
     )
     left_out = [customer for customer in problem.customers if customer.id not in served]
     return replace(planned, customers=customers), left_out

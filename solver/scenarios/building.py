@@ -8,11 +8,12 @@ import numpy as np
 
 from hedgeroute.solver.array_types import Integers
 from hedgeroute.solver.forecast import ANY_DEPOT, LONG_AGO
-from hedgeroute.solver.model import Commitment, Load, Problem, Rule, Site, Vehicle, Window
+from hedgeroute.solver.model import Commitment, Customer, Load, Problem, Rule, Site, Vehicle, Window
 from hedgeroute.solver.model.cost import HOUR, SearchUnit, balance_price
 from hedgeroute.solver.travel import Places, as_array, as_place
 from . import eligibility
 from .naming import numbered
+from .relations import relations_of
 from .scenario import Scenario, Steering
 from .stops import NOBODY, Kind, Stops
 
@@ -24,7 +25,7 @@ def build_known_scenario(problem: Problem) -> Scenario:
     """The future in which nobody else calls."""
     unit, depots = SearchUnit.of(problem), np.arange(len(problem.depots))
     vehicles = tuple(replace(v, state=v.state.not_before(problem.now)) for v in problem.vehicles)
-    orders, sites = _order_stops(problem, unit), [depot.site for depot in problem.depots]
+    (orders, order_sites), sites = _order_stops(problem, unit), [at.site for at in problem.depots]
     stops = orders.followed_by(_without_orders(vehicles, problem.now, Kind.DEPOT, sites, depots))
     named = {customer.vehicle for customer in problem.customers}
     named.update(problem.listed_on.values() if problem.per_change else ())
@@ -34,8 +35,7 @@ def build_known_scenario(problem: Problem) -> Scenario:
         vehicles=vehicles,
         vehicle_class=_vehicle_classes(vehicles, named),
         ready_spreads=tuple(map(problem.ready_spread, vehicles)),
-        travel=problem.travel,
-        slowdown=problem.slowdown,
+        profiles=problem.profiles,
         uncertainty=problem.uncertainty,
         unit=unit,
         steering=Steering(
@@ -50,13 +50,15 @@ def build_known_scenario(problem: Problem) -> Scenario:
         known_count=len(stops.kind),
         depots=range(len(orders.kind), len(stops.kind)),
         unloads_at_home=tuple(map(problem.unloads_at_home, vehicles)),
+        relations=relations_of(problem, orders.customer.tolist()),
+        typed_sites={stop: site for stop, site in enumerate(order_sites) if site.by_type},
         pins=(),
     )
     pins = [vehicle.commitment.pins for vehicle in vehicles]
     return replace(scenario, pins=numbered(problem, scenario, pins))
 
 
-def _order_stops(problem: Problem, unit: SearchUnit) -> Stops:
+def _order_stops(problem: Problem, unit: SearchUnit) -> tuple[Stops, list[Site]]:
     """Each customer's visit, in their order, and then the shipments' first stops."""
     customers, carriers, count = problem.customers, problem.carriers, len(problem.customers)
     to_collect = [at for at, c in enumerate(customers) if c.dropoff and c.id not in carriers]
@@ -96,7 +98,7 @@ def _order_stops(problem: Problem, unit: SearchUnit) -> Stops:
     )
     closed = np.flatnonzero(stops.windows[:, -1, 1] + stops.max_late < problem.now)
     stops.barred[np.append(closed, closed + partner[closed])] |= np.int32(Rule.HOPELESS)
-    return stops
+    return stops, sites
 
 
 def _integers(values: Sequence[int]) -> Integers:
@@ -153,9 +155,10 @@ def _priority_weights(problem: Problem) -> Integers:
     A promise always outweighs everyone without one, and then goods on board all others. Within a
     priority, those that may be declined come last.
     """
+    if problem.sums_priorities:
+        return _summed_weights(problem)
     customer_ranks = [
-        (2 * c.promised + (c.id in problem.carriers), 2 * c.priority - problem.may_decline(c))
-        for c in problem.customers
+        (_how_owed(problem, c), 2 * c.priority - problem.may_decline(c)) for c in problem.customers
     ]
     ranks = Counter(customer_ranks)
     for growth in (len(customer_ranks) + 1, 16, 4, 2, 1.5, 1.2, 1.1, 1):
@@ -169,6 +172,22 @@ def _priority_weights(problem: Problem) -> Integers:
         if total <= _MOST_WEIGHT:
             break
     return _integers([weights[rank] for rank in customer_ranks])
+
+
+def _how_owed(problem: Problem, customer: Customer) -> int:
+    return 2 * customer.promised + (customer.id in problem.carriers)
+
+
+def _summed_weights(problem: Problem) -> Integers:
+    """Each stop counts its priority, and a little more. What is owed still comes first."""
+    customers = problem.customers
+    stops = _integers([1 + (customer.dropoff is not None) for customer in customers])
+    weights: Integers = stops * (1 + (stops.sum() + 1) * _integers([c.priority for c in customers]))
+    owed = _integers([_how_owed(problem, customer) for customer in customers])
+    for rank in np.unique(owed[owed > 0]):
+        most = _MOST_WEIGHT // (4 * len(customers))
+        weights[owed == rank] += min(int(weights[owed <= rank].sum()), most * int(rank))
+    return weights
 
 
 def _vehicle_classes(vehicles: Sequence[Vehicle], asked_for: set[str | None]) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """Which vehicle may make which stop. Each table has a line a stop and a column a vehicle."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from hedgeroute.solver.array_types import Flags, Integers
 from hedgeroute.solver.forecast import ANY_DEPOT
-from hedgeroute.solver.model import Load, Problem, Rule, Vehicle, added
+from hedgeroute.solver.model import Customer, Load, Problem, Rule, Vehicle, added
 from .stops import NOBODY
 
 Barred = NDArray[np.int32]
@@ -75,12 +75,34 @@ def for_customers(problem: Problem, pickups: Integers, goods: Integers, depots: 
     not_asked = lacking(fleet, [c.vehicle for c in customers], lambda v, name: name in (None, v.id))
     barred |= bar(Rule.WRONG_VEHICLE, elsewhere | not_asked)
     barred |= by_skills(fleet, [customer.skills for customer in customers]) | by_status(fleet)
+    barred |= _by_relations(fleet, customers)
     for index, vehicle in enumerate(fleet):
         if problem.now >= vehicle.home_by:  # at closing time, only what was already planned
             planned = set(vehicle.commitment.planned)
             is_new = np.array([customer.id not in planned for customer in customers], np.bool_)
             barred[:, index] |= bar(Rule.OFF_DUTY, is_new)
     return barred
+
+
+def _by_relations(fleet: Sequence[Vehicle], customers: Sequence[Customer]) -> Barred:
+    """An order stays with the vehicle that began its group, or finished what it waits for."""
+    barred = np.zeros((len(customers), len(fleet)), np.int32)
+    begun = _holders(vehicle.state.groups for vehicle in fleet)
+    finished = _holders(vehicle.state.finished for vehicle in fleet)
+    for line, customer in zip(barred, customers if begun or finished else (), strict=False):
+        needs = [(Rule.AFTER, finished.get(name)) for name in customer.after]
+        for rule, holders in (*needs, (Rule.GROUP, begun.get(customer.group or ""))):
+            if holders:
+                line |= bar(rule, ~np.isin(np.arange(len(fleet)), holders))
+    return barred
+
+
+def _holders(names_by_vehicle: Iterable[Sequence[str]]) -> dict[str, list[int]]:
+    holders: dict[str, list[int]] = {}
+    for vehicle, names in enumerate(names_by_vehicle):
+        for name in names:
+            holders.setdefault(name, []).append(vehicle)
+    return holders
 
 
 def _cannot_load(fleet: Sequence[Vehicle], problem: Problem) -> Flags:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -61,13 +62,19 @@ def missed_call_penalty(scenario: Scenario, futures: Sequence[Stops]) -> int:
     specs = [vehicle.spec for vehicle in fleet]
     ends = as_array(vehicle.home for vehicle in fleet[:_ENDS_MEASURED])
     calls = np.concatenate([future.places[:_CALLS_MEASURED_PER_FUTURE] for future in futures])
-    table = scenario.travel.table(np.concatenate([ends, calls[:_CALLS_MEASURED]]))
-    metres, seconds = (int(legs[legs < NO_ROAD].max(initial=1)) for legs in table)
+    places = np.concatenate([ends, calls[:_CALLS_MEASURED]])
+    travels = [profile.travel for profile in scenario.profiles]
+    tables = np.stack([travel.table(places) for travel in travels], axis=1)
+    metres, seconds = (int(legs[legs < NO_ROAD].max(initial=1)) for legs in tables)
+    tolls = (travel.tolls_between(places) for travel in travels)
+    toll = max((float(each.max()) for each in tolls if each is not None), default=0) / unit.size
     rest_of_day = min(max(vehicle.home_by for vehicle in fleet) - scenario.now, DAY)
     delay = sum(scenario.uncertainty) * seconds / min(spec.speed_factor for spec in specs)
     driving = (
         unit.per_metre([spec.per_km for spec in specs]) * _LEGS_FOR_A_MISSED_CALL * metres
-        + unit.per_second([spec.per_hour for spec in specs]) * rest_of_day
+        + toll * _LEGS_FOR_A_MISSED_CALL
+        + unit.per_second([s.per_hour + s.per_driving_hour + s.per_service_hour for s in specs])
+        * rest_of_day
         + unit.per_second([spec.overtime_per_hour for spec in specs])
         * [spec.max_overtime + delay for spec in specs]
     )
@@ -115,7 +122,7 @@ def sampled_stops(problem: Problem, calls: Calls) -> tuple[Stops, Integers]:
         sampled=True,
         partner=first.astype(np.int64) - second,
         depot=calls.depot[call],
-        places=problem.travel.settle(places, known),
+        places=reduce(lambda at, by: by.travel.settle(at, known), problem.profiles, places),
         doors=places,
         demand=calls.demand[call] * ~two,
         delivery=np.where(two, calls.demand[call], goods.delivery[call]),

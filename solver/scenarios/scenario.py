@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hedgeroute.solver.model import Vehicle
+from hedgeroute.solver.model import Site, Vehicle
 from hedgeroute.solver.model.cost import SearchUnit
 from hedgeroute.solver.model.risk import Uncertainty
-from hedgeroute.solver.travel import Slowdown, Travel
+from hedgeroute.solver.travel import Profile
+from .relations import Relations
 from .stops import Kind, Stops
 
 Routes = tuple[tuple[int, ...], ...]  # for each vehicle, the indices of its stops in order
@@ -46,8 +47,7 @@ class Scenario:
     vehicles: tuple[Vehicle, ...]
     vehicle_class: tuple[int, ...]  # for each vehicle, the first one interchangeable with it
     ready_spreads: tuple[float, ...]  # how uncertain each vehicle's `available_at` is
-    travel: Travel
-    slowdown: Slowdown
+    profiles: tuple[Profile, ...]
     uncertainty: Uncertainty
     unit: SearchUnit
     steering: Steering
@@ -58,6 +58,8 @@ class Scenario:
     known_count: int  # so many stops come first, and are the same in all of a call's scenarios
     depots: range  # the indices of those stops
     unloads_at_home: tuple[set[int | None], ...]  # for each vehicle, as in `Problem`
+    relations: Relations
+    typed_sites: Mapping[int, Site]  # the stops whose stay depends on the vehicle's type
     pins: Routes  # each vehicle's route begins with these
     penalty: int = 0  # search units charged for leaving out a sampled customer without a value
 
@@ -65,6 +67,16 @@ class Scenario:
     def size(self) -> int:
         """The number of stops."""
         return len(self.stops.service)
+
+    @property
+    def geographic(self) -> bool:
+        """Coordinates are degrees."""
+        return self.profiles[0].travel.geographic
+
+    @property
+    def metric(self) -> bool:
+        """Every profile's travel is."""
+        return all(profile.travel.metric for profile in self.profiles)
 
     @cached_property
     def at_depot(self) -> frozenset[int]:

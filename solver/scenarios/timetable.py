@@ -42,14 +42,21 @@ class Breach(NamedTuple):
     rule: Rule
     rank: int  # of the leg at which it shows
     amount: int  # past the limit
-    which: int  # the index of a load's dimension, a break or a depot, where the rule has one
+    which: int  # the index of a load's dimension, a break, a depot or a stop, if the rule has one
+
+
+class Rest(NamedTuple):
+    """A break that is taken."""
+
+    which: int  # an index into the vehicle's `all_breaks`
+    start: int
 
 
 class Timetable(NamedTuple):
-    """A leg for each stop and for the way home, and the start of each break that is taken."""
+    """A leg for each stop and for the way home, and the breaks in their order."""
 
     legs: list[Leg]
-    rests: list[int]
+    rests: list[Rest]
     breaches: list[Breach]
 
 

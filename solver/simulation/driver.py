@@ -1,7 +1,7 @@
 """One vehicle as it really fares, and as a dispatcher sees it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,10 +14,11 @@ from hedgeroute.solver.model import (
     TimedBreak,
     Vehicle,
     Visit,
+    Window,
     fits_in,
 )
 from hedgeroute.solver.travel import Place, as_array
-from hedgeroute.solver.travel.slowdown import arrival
+from hedgeroute.solver.travel.slowdown import arrival, covered
 from .luck import Luck
 
 
@@ -36,6 +37,8 @@ class DrivenLeg:
     stop: Stop | None = None  # with its customer's true load
     left_standing: bool = False  # the load that it came for did not fit
     still_to_do: Customer | None = None  # what a visit that left a load leaves of its order
+    toll: float = 0.0
+    at_the_wheel: int = 0  # seconds, so without its breaks
 
     @property
     def served(self) -> Customer | None:
@@ -65,25 +68,31 @@ class Driver:
     """
 
     def __init__(self, morning: Problem, vehicle: Vehicle, luck: Luck) -> None:
-        self._morning, self._luck, self._vehicle = morning, luck, vehicle
+        self._luck, self._vehicle = luck, vehicle
         self._free, self._cargo = morning.ready(vehicle), vehicle.state.cargo
         self._seen_free, self._seen_cargo = self._free, self._cargo
-        self._depot_visits = 0
+        self._profile, self._depot_visits = morning.profile_of(vehicle), 0
         self._unseen: list[_Activity] = []
 
     def carry_out(self, route: Route, orders: Mapping[str, Customer]) -> list[DrivenLeg]:
         """The route's locked part. `orders` are the customers as they really are."""
         legs, vehicle = route.locked_legs, self._vehicle
         places = [vehicle.state.place, *(leg.place for leg in legs)]
-        seconds = self._morning.travel.table(as_array(places)).seconds.diagonal(1).tolist()
+        seconds = self._profile.travel.table(as_array(places)).seconds.diagonal(1).tolist()
         rests, driven = [rest for rest in route.rests if rest.locked], []
         for rank, leg in enumerate(legs):
-            self._rest(rests, leg.depart)
             is_there = leg is route.home and vehicle.spec.end is None
             needed = 0 if is_there else vehicle.drive_seconds(seconds[rank])
-            depart, arrive = self._drive(leg, needed)
+            needed = round(needed * self._luck.drive(self._subject(leg)))
+            stints = [*self._drive(route.stints(leg), needed, rests)]
+            depart, arrive, at_the_wheel = (
+                stints[0][0],
+                stints[-1][1],
+                sum(b - a for a, b in stints),
+            )
             way = places[rank], leg.place, leg.metres
             drive = DrivenLeg(vehicle.id, *way, depart, arrive, arrive, arrive)
+            drive = replace(drive, toll=leg.toll, at_the_wheel=at_the_wheel)
             if isinstance(leg, Visit):
                 self._rest(rests, leg.start)
                 drive = self._serve(drive, leg, orders)
@@ -114,12 +123,17 @@ class Driver:
         name = leg.stop.customer.id
         return ("collect", name) if leg.stop.kind == "collect" else name
 
-    def _drive(self, leg: Visit | Move, seconds: int) -> tuple[int, int]:
-        depart = max(self._free, leg.depart)
-        needed = round(seconds * self._luck.drive(self._subject(leg)))
-        self._free = arrival(self._morning.slowdown, depart, needed)
-        self._unseen.append(_Activity(leg.depart, leg.arrive - leg.depart, self._free))
-        return depart, self._free
+    def _drive(self, planned: list[Window], left: int, rests: list[TimedBreak]) -> Iterator[Window]:
+        """The true stints. The driver stops for a break after as long at the wheel as planned."""
+        for rank, (begins, ends) in enumerate(planned):
+            self._rest(rests, begins)
+            depart = max(self._free, begins)
+            self._free = arrival(self._profile.slowdown, depart, left)
+            if rank + 1 < len(planned):
+                self._free = min(self._free, depart + ends - begins)
+                left = max(left - covered(self._profile.slowdown, depart, self._free), 0)
+            self._unseen.append(_Activity(begins, ends - begins, self._free))
+            yield depart, self._free
 
     def _serve(self, leg: DrivenLeg, visit: Visit, orders: Mapping[str, Customer]) -> DrivenLeg:
         planned = stop = visit.stop

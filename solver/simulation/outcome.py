@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from hedgeroute.solver.model import Customer, Stop, Window
-from hedgeroute.solver.model.cost import HOUR, Cost, added_up, vehicle_cost, visit_cost
+from hedgeroute.solver.model.cost import HOUR, Cost, Work, added_up, vehicle_cost, visit_cost
 from .day import Day
 from .driver import DrivenLeg
 from .play import Step
@@ -72,7 +72,7 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
             left = day.morning.now if vehicle.is_out else driven[0].depart
             home = driven[-1].finish
             # The day pays for the start of a vehicle that was already out in the morning, too.
-            costs.append(vehicle_cost(vehicle.spec, sum(leg.metres for leg in driven), left, home))
+            costs.append(vehicle_cost(vehicle.spec, _work(driven), left, home))
             hours.append((home - left) / HOUR)
     locked = [visit for step in played for route in step.plan.routes for visit in route.locked]
     etas = _first_etas(played, done)
@@ -102,6 +102,11 @@ def outcome(day: Day, played: Sequence[Step]) -> Outcome:
         ),
         most_hours=max(hours),
     )
+
+
+def _work(driven: Sequence[DrivenLeg]) -> Work:
+    each = ((leg.metres, leg.toll, leg.at_the_wheel, leg.finish - leg.start) for leg in driven)
+    return Work._make(map(sum, zip(*each, strict=True)))
 
 
 def _as_asked(stop: Stop, orders: Mapping[str, Customer]) -> Stop:

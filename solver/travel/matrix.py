@@ -1,6 +1,7 @@
 """Travel by a table of legs, which may be asymmetric, have gaps and reward detours."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class Matrix:
     # would give away a call that has not come yet.
     anchors: Places
     geographic: bool = False
+    tolls: Floats | None = None
 
     @classmethod
     def rounded(
@@ -25,11 +27,12 @@ class Matrix:
         seconds: Floats,
         anchors: Places,
         geographic: bool,
+        tolls: Floats | None = None,
     ) -> "Matrix":
         """From exact legs. NaN in either table means no road."""
         gap = np.isnan(metres) | np.isnan(seconds)
         whole = (np.where(gap, NO_ROAD, legs) for legs in (np.rint(metres), np.ceil(seconds)))
-        return cls(Table(*(legs.astype(np.int32) for legs in whole)), anchors, geographic)
+        return cls(Table(*(legs.astype(np.int32) for legs in whole)), anchors, geographic, tolls)
 
     @property
     def metric(self) -> bool:
@@ -45,6 +48,18 @@ class Matrix:
         """Every leg between these places."""
         rows = places[:, 2].astype(np.int64)
         return Table(*(legs.take(rows, axis=0).take(rows, axis=1) for legs in self.legs))
+
+    @cached_property
+    def usual_toll(self) -> float:
+        """The mean of the legs that have one, or 0."""
+        if self.tolls is None:
+            return 0.0
+        return float(self.tolls.sum() / max(np.count_nonzero(self.tolls), 1))
+
+    def tolls_between(self, places: Places) -> Floats | None:
+        """For every leg between these places."""
+        rows = places[:, 2].astype(np.int64)
+        return None if self.tolls is None else self.tolls[np.ix_(rows, rows)]
 
     def settle(self, places: Places, customers: Places) -> Places:
         """Move each place that has no row to the nearest anchor or customer."""

@@ -55,6 +55,13 @@ class Travel(Protocol):
     def table(self, places: Places) -> Table:
         """Every leg between these places."""
 
+    @property
+    def usual_toll(self) -> float:
+        """The mean of the legs that have one, or 0."""
+
+    def tolls_between(self, places: Places) -> Floats | None:
+        """What each of those legs costs on top of a vehicle's prices, if any does."""
+
     def settle(self, places: Places, customers: Places) -> Places:
         """Move sampled places to where `table` can measure them, such as at these customers."""
 

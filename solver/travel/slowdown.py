@@ -40,3 +40,12 @@ def latest_departure(spans: Sequence[Sequence[float]], arrive: int, free_flow: i
             elapsed, left = begins + covered * span[2], left - covered
     # A smaller allowance than in `arrival`, so that the two never disagree on what is in time.
     return arrive - math.ceil(elapsed + left - _FLOAT_NOISE / 1000)
+
+
+def covered(spans: Sequence[Sequence[float]], depart: int, until: int) -> int:
+    """The whole free-flowing seconds of a drive that lie between those times."""
+    lost = 0.0
+    for index in range(len(spans)):
+        span = spans[index]
+        lost += max(min(span[1], until) - max(span[0], depart), 0.0) * (1 - 1 / span[2])
+    return until - depart - math.ceil(lost - _FLOAT_NOISE)

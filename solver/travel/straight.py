@@ -36,6 +36,14 @@ class StraightLine:
         _measure(self._in_space(places), self.geographic, self.pace, table)
         return table
 
+    @property
+    def usual_toll(self) -> float:
+        """Crows pay none."""
+        return 0.0
+
+    def tolls_between(self, places: Places) -> None:
+        """There are none."""
+
     def settle(self, places: Places, customers: Places) -> Places:
         """Any place can be measured where it is."""
         return places

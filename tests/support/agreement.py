@@ -50,10 +50,12 @@ def require_agreement(document: Json, tally: Counter[str]) -> None:
         assert bool(broken) == bool(faults) or (broken and may_differ), (index, broken, faults)
         tally["illegal" if broken else "legal"] += 1
         # The model bounds these from below, so there it may accept more.
-        if broken and (problem.slowdown or vehicle.breaks or vehicle.overloaded):
+        if broken and (
+            problem.profile_of(vehicle).slowdown or vehicle.all_breaks or vehicle.overloaded
+        ):
             continue
         assert verdict(engine, routes) == (not broken), (index, broken)
         others_take_part = any(v.is_out for v in fleet if v is not vehicle)
         repeats = any(a == b for a, b in pairwise(stops))  # which the model for searches forbids
-        if not (others_take_part or repeats or any(v.breaks for v in fleet)):
+        if not (others_take_part or repeats or any(v.all_breaks for v in fleet)):
             assert (model_cost(engine, routes) is None) == bool(broken), (index, broken)

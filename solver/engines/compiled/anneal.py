@@ -21,7 +21,7 @@ _FOCUS_NEIGHBOURS = 16  # a little more than one iteration removes
 _PRIORITY_ORDER_RATE = 0.5  # other orders may fit more customers
 _FAVOUR_RATE = 0.03  # an empty vehicle's first stop is free, as greed would hardly ever start it
 _EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.1, 0.05, 0.1
-_BROAD_CROSS_RATE = 0.25
+_BROAD_CROSS_RATE, _TIE_RATE = 0.25, 0.15
 
 
 @kernel
@@ -43,8 +43,10 @@ def _change(search: Search, most_cost: float) -> bool:
     seed, draw = _choose_seed(search), uniform(search)
     favours = uniform(search) < _FAVOUR_RATE or draw < _EMPTYING_RATE / 2
     search.favoured = below(search, len(search.vehicles)) if favours else NONE
-    search.mark += 1
-    if draw < _EMPTYING_RATE:
+    search.mark, search.moved_tie = search.mark + 1, NONE
+    if len(search.related) and uniform(search) < _TIE_RATE:
+        seed = ruin.free_a_tie(search)
+    elif draw < _EMPTYING_RATE:
         ruin.empty_a_route(search)
     elif draw < _EMPTYING_RATE + (_BROAD_CROSS_RATE if search.is_broad else _CROSS_RATE):
         ruin.cross_routes(search, seed)
@@ -136,7 +138,7 @@ def find_neighbours(search: Search) -> None:
         nearest[0], keys[0], found = stop, -1.0, 1
         for other in range(search.stop_count):
             there = search.nodes[other].place
-            key = min(search.metres[place][there], search.metres_in[place][there])
+            key = min(search.lengths[place][there], search.lengths_in[place][there])
             if other == stop or (found == len(nearest) and key >= keys[found - 1]):
                 continue
             found = min(found + 1, len(nearest))

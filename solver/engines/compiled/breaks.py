@@ -36,7 +36,7 @@ def step_forwards(
     _rest(pauses, count, labels, 1)  # a later break keeps the stops before it waiting less
     for taken in range(count + 1):
         label = labels[taken]
-        label.early, label.drove = arrival_at(search, stop, label.early, drive), taken
+        label.early, label.drove = arrival_at(search, vehicle, stop, label.early, drive), taken
     _rest(pauses, count, labels, 0)
     for taken in range(count + 1):
         finish = start_at(search, stop, labels[taken].early) + stay
@@ -89,7 +89,9 @@ def step_backwards(
     rest_backwards(search, vehicle, target)
     for taken in range(count + 1):
         arrive = min(labels[taken].late, arrive_by)
-        labels[taken].late = latest_departure(search, slot, arrive, search.slots[at - 1].drive)
+        labels[taken].late = latest_departure(
+            search, vehicle, slot, arrive, search.slots[at - 1].drive
+        )
 
 
 @inline

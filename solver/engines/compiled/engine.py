@@ -73,7 +73,7 @@ class CompiledEngine(Engine):
         return engine
 
     def in_free_flow(self) -> "CompiledEngine":
-        return self._on(self.instance.with_fields(**rush_hours(())))
+        return self._on(self.instance.with_fields(**rush_hours([()] * len(self.instance.vehicles))))
 
     def without(self, orders: Sequence[int]) -> "CompiledEngine":
         return self._with_nodes(orders, priority_weight=0, penalty=0)

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
 from . import breaks
-from .layout import NEVER, SPARE, Node, Record, Route, Search, kernel
+from .layout import NEVER, NONE, SPARE, Node, Record, Route, Search, kernel
+from .legs import drive_from, drive_to, metres_between
 from .loads import expected_excess
 from .route_cost import paid_seconds
 from .slots import fill_slot, size_of
 from .steering import added_by_seconds
-from .step import arrival_at, at_speed, start_at, stay_at
+from .step import arrival_at, start_at, stay_at
 from .time_cost import LAG_SPREADS
 
 _ROUNDING = 8  # the most seconds, or metres, that whole numbers can hide in a detour
@@ -31,17 +32,17 @@ class Approach(NamedTuple):
 
 @inline
 def longest_detour(search: Search, route: Route, node: Node, most: float) -> int:
-    """In metres: any longer one passes a limit, or costs over `most` in driving and hours."""
+    """In length: any longer one passes a limit, or costs over `most` in driving and hours."""
     vehicle = search.vehicles[route.vehicle]
-    longest = float(vehicle.metres_left - route.metres)
-    if vehicle.max_duration < UNLIMITED and search.pace > 0 and not search.has_setup:
+    longest = float(vehicle.metres_left - route.metres if vehicle.counts_metres else UNLIMITED)
+    if vehicle.max_duration < UNLIMITED and vehicle.pace > 0 and not search.has_setup:
         spare = vehicle.max_duration - search.slots[route.start].least_work - node.service
-        longest = min(longest, (spare + _ROUNDING) * vehicle.speed_factor / search.pace + _ROUNDING)
+        longest = min(longest, (spare + _ROUNDING) / vehicle.pace + _ROUNDING)
     if size_of(route) == 0 and route.vehicle == search.favoured:
         return int(longest)
-    if vehicle.per_metre > 0:
-        longest = min(longest, most / vehicle.per_metre)
-    rate = vehicle.per_metre + vehicle.per_second * search.pace / vehicle.speed_factor
+    if vehicle.per_length > 0:
+        longest = min(longest, most / vehicle.per_length)
+    rate = vehicle.per_length + vehicle.per_second * vehicle.pace
     if vehicle.per_second > 0 and rate > 0 and size_of(route):
         idle = route.duration - search.slots[route.start].work
         longest = min(longest, (most - vehicle.per_second * (node.service - idle)) / rate)
@@ -55,18 +56,19 @@ def added_time_cost(
     """Of the stop after the slot `at`. Infinite if it does not fit, and maybe if above `most`."""
     vehicle, start_slot = search.vehicles[route.vehicle], search.slots[route.start]
     before, after = search.slots[at], search.slots[at + 1]
-    there = at_speed(search.seconds_in[node.place][approach.place], vehicle.speed_factor)
-    onward = at_speed(search.seconds[node.place][after.place], vehicle.speed_factor)
-    stay, next_stay = stay_at(search, approach.stop, node), after.stay
+    there = drive_to(search, vehicle, approach.place, node.place)
+    onward = drive_from(search, vehicle, node.place, after.place)
+    stay, next_stay = stay_at(search, route.vehicle, approach.stop, node), after.stay
     if search.has_setup:
-        next_stay = stay_at(search, node.stop, search.nodes[after.stop])
-    arrive = arrival_at(search, node, approach.free, there)
+        next_stay = stay_at(search, route.vehicle, node.stop, search.nodes[after.stop])
+    arrive = arrival_at(search, route.vehicle, node, approach.free, there)
     start = start_at(search, node, arrive)
-    later = arrival_at(search, after, start + stay, onward)
+    later = arrival_at(search, route.vehicle, after, start + stay, onward)
     next_free = start_at(search, after, later) + next_stay
     if next_free > after.latest:
         return math.inf
-    cost, home = 0.0, search.slots[route.end].free
+    cost: float = vehicle.per_second_of_stay * (stay + next_stay - after.stay)
+    home = search.slots[route.end].free
     if vehicle.max_duration < UNLIMITED and not route.started:
         until_next = start_slot.least_work - before.least_work + approach.work + there
         until_next += stay + onward
@@ -76,7 +78,7 @@ def added_time_cost(
         last_leaving = max(start_slot.latest, home * (1 - search.metric))
         if max(shortest, earliest_home - last_leaving) > vehicle.max_duration:
             return math.inf
-    if len(search.slowdown):
+    if search.rush_begins < search.rush_ends:
         there = arrive - max(approach.free, node.release)
         onward = later - max(start + stay, after.release)
     later_home = later + next_stay + after.work
@@ -89,7 +91,7 @@ def added_time_cost(
         leave_by = min(approach.leave_by, start_by - until_there)
         last_drive = search.slots[route.end - 1].drive if at + 1 < route.end else onward
         paid = paid_seconds(search, route, later_home, last_drive, work, leave_by)
-        cost = vehicle.per_second * (paid - route.duration)
+        cost += vehicle.per_second * (paid - route.duration)
     if search.seconds_squared > 0:
         cost += added_by_seconds(
             search, route, approach.work + there + stay + onward - before.drive
@@ -119,13 +121,31 @@ def _finish_with_breaks(
     search: Search, route: Route, at: int, node: Node, stay: int, next_stay: int
 ) -> int:
     """The stop's first. The spare labels are then those of the next stop."""
-    vehicle, speed = route.vehicle, search.vehicles[route.vehicle].speed_factor
-    there = at_speed(search.seconds_in[node.place][search.slots[at].place], speed)
-    onward = at_speed(search.seconds[node.place][search.slots[at + 1].place], speed)
+    vehicle = route.vehicle
+    there = drive_to(search, search.vehicles[vehicle], search.slots[at].place, node.place)
+    onward = drive_from(search, search.vehicles[vehicle], node.place, search.slots[at + 1].place)
     fill_slot(search, SPARE, node.stop)
     finish = breaks.step_forwards(search, vehicle, at, SPARE, SPARE, there, stay)
     breaks.step_forwards(search, vehicle, SPARE, SPARE, at + 1, onward, next_stay)
     return finish
+
+
+@kernel
+def keeps_totals(search: Search, route: Route, node: Node, first: int, depot: int, at: int) -> bool:
+    """The way stays within the vehicle's metres and seconds of driving."""
+    vehicle, slots = search.vehicles[route.vehicle], search.slots
+    metres, drives = route.metres - slots[at].metres, route.drives - slots[at].drive
+    place, rejoins = slots[first].place, slots[first + 1].stop if at > first else NONE
+    for stop in (depot, node.partner, rejoins, node.stop, slots[at + 1].stop):
+        if stop == NONE:
+            continue
+        if stop == node.stop and at > first:
+            metres, drives = metres - slots[first].metres, drives - slots[first].drive
+            place = slots[at].place
+        there = search.nodes[stop].place
+        metres += metres_between(search, vehicle, place, there)
+        drives, place = drives + drive_from(search, vehicle, place, there), there
+    return bool(metres <= vehicle.metres_left and drives <= vehicle.driving_left)
 
 
 @inline

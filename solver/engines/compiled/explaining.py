@@ -5,13 +5,14 @@ from hedgeroute.solver.runtime.compiling import inline
 from .layout import DEPOT, NEVER, NONE, WAYPOINT, Node, Record, Route, Search, kernel
 from .readout import read_route
 from .rules import is_legal
-from .slots import fill_errand, is_at_depot, put_after, report
+from .slots import fill_errand, is_at_depot, put_after, report, size_of
 from .starting import begin_route
 from .timeline import lay_out_times
 from .trips import is_depot_for
 
 _TIME_WINDOW, _SHIFT, _NOT_LOADED = int(Rule.TIME_WINDOW), int(Rule.SHIFT), int(Rule.NOT_LOADED)
 _MAX_DURATION, _CAPACITY = int(Rule.MAX_DURATION), int(Rule.CAPACITY)
+_MAX_DRIVING = int(Rule.MAX_DRIVING)
 
 
 @kernel
@@ -20,16 +21,20 @@ def _explain(search: Search, route: Route, adds_last_visits: int) -> None:
     search.explains = 1
     is_legal(search, route, adds_last_visits)
     lay_out_times(search, route)
-    for at in range(route.start + 1, route.end):
-        slot = search.slots[at]
-        late = search.times[at - route.start].start - search.nodes[slot.stop].closes
-        if late > 0 and slot.kind != WAYPOINT:
+    driving = 0
+    for at in range(route.start + 1, route.end + 1):
+        slot, times = search.slots[at], search.times[at - route.start]
+        driving += times.arrive - times.depart - times.paused
+        late = times.start - search.nodes[slot.stop].closes
+        if late > 0 and slot.kind != WAYPOINT and at < route.end:
             report(search, _TIME_WINDOW, at, late, 0)
     home, vehicle = search.times[route.end - route.start].start, search.vehicles[route.vehicle]
     if home > vehicle.home_by:
         report(search, _SHIFT, route.end, home - vehicle.home_by, 0)
     if home > vehicle.duration_ends:
         report(search, _MAX_DURATION, route.end, home - vehicle.duration_ends, 0)
+    if driving > vehicle.driving_left and size_of(route):
+        report(search, _MAX_DRIVING, route.end, driving - vehicle.driving_left, 0)
     search.explains = 0
 
 

@@ -6,6 +6,7 @@ from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.compiling import inline
 from .layout import NONE, Node, Route, Search, kernel
 from .loads import most_taken, overflow_with
+from .relations import find_ties
 from .route_cost import set_floor
 from .route_times import label_forwards, measure, time_backwards, time_forwards
 from .rules import is_legal
@@ -57,6 +58,9 @@ def find_cheapest_way(search: Search, node: Node, near: bool, far: bool) -> None
     """Among the nearby and the empty routes, the others, or all. First with the visits to depots
     that they have, then with one more.
     """
+    search.tied_vehicle = NONE
+    if node.tie != NONE:
+        find_ties(search, node)
     # The route that it was taken from goes first: a cheap way found early rules most others out.
     count, last_empty, first = 0, NONE, search.taken_from[node.stop]
     for turn in range(len(search.vehicles)):
@@ -90,6 +94,7 @@ def _may_take(search: Search, route: Route, node: Node) -> bool:
     return not (
         search.barred[node.stop][route.vehicle]
         or (node.only_vehicle != NONE and node.only_vehicle != route.vehicle)
+        or (search.tied_vehicle != NONE and search.tied_vehicle != route.vehicle)
         or vehicle.closed_after < UNLIMITED
         or route.stops + (node.partner != NONE) >= vehicle.stops_left
         or (route.refused_at == search.placing and route.refusals >= _MOST_REFUSALS)
@@ -174,7 +179,7 @@ def _add_pickup(search: Search, route: Route, node: Node, at: int) -> None:
     search.route_of[node.stop] = route.vehicle
     route.stops, route.highest = route.stops + 1, route.highest + 1
     route.changes += is_change(route, node)
-    route.metres -= search.slots[at - 1].leg
+    route.length = route.metres = route.metres - search.slots[at - 1].leg
     measure(search, route, at, at + 1)
     time_forwards(search, route, at, at)
     if search.vehicles[route.vehicle].breaks:

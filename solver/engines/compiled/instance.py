@@ -1,22 +1,25 @@
 """From a scenario to the tables and numbers that the compiled search reads."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hedgeroute.solver.array_types import Integers
+from hedgeroute.solver.array_types import Floats, Integers
 from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.model import UNLIMITED, Window
 from hedgeroute.solver.model.cost import cost_to_use
 from hedgeroute.solver.scenarios import Kind, Scenario, Steering
-from hedgeroute.solver.travel import NO_ROAD, Slowdown, Table, as_array
-from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN, distinct, near_ones_together
+from hedgeroute.solver.travel import NO_ROAD, Slowdown, as_array
+from hedgeroute.solver.travel.places import NO_INDEX, UNKNOWN
 from hedgeroute.solver.travel.slowdown import arrival
-from .layout import NEVER, NODE, NONE, SPAN, VEHICLE
+from .break_tables import break_tables
+from .layout import NEVER, NODE, NONE, RUSH, SPAN, STAY, VEHICLE
+from .leg_tables import LegTables, leg_tables
+from .relation_tables import relation_tables
 
 Records = Any  # a structured array
 
@@ -60,7 +63,7 @@ class Instance:
     def by_distance(self) -> "Instance":
         """With the same rules, but nothing else has a price."""
         vehicles = copied(self.vehicles)
-        vehicles["per_metre"], vehicles["per_second"] = 1, 0
+        vehicles["per_length"], vehicles["per_second"], vehicles["per_second_of_stay"] = 1, 0, 0
         unpriced = {"load_variance": 0.0, "timed": False, **Steering()._asdict()}
         return replace(self, vehicles=vehicles).with_fields(**unpriced)
 
@@ -73,13 +76,13 @@ def copied(records: Records) -> Records:
 def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
     """`share_places` keeps the tables of legs small where many stops share a place."""
     stops, fleet = scenario.stops, scenario.vehicles
-    table, place_of = _measure(scenario, share_places)
-    inward = table if scenario.travel.metric else Table(*(legs.T.copy() for legs in table))
+    # A large table misses the cache less if near places lie together.
+    legs = leg_tables(scenario, share_places, keeps_order=scenario.size < _NEARBY_PICKUPS[0])
     windows = np.zeros(stops.windows.shape[:2], SPAN)
     windows["opens"] = stops.windows[:, :, 0]
     windows["closes"] = stops.windows[:, :, 1] + stops.max_late[:, None]
-    nodes = _nodes(scenario, place_of, windows)
-    vehicles = _vehicles(scenario, table, place_of[scenario.size :].reshape(2, -1))
+    nodes, vehicles = _nodes(scenario, legs.place_of, windows), _vehicles(scenario, legs)
+    stays = _stays(scenario, nodes, vehicles)
     nearby = _NEARBY_PICKUPS if scenario.pickups_only else _NEARBY_OTHERS
     rest = {
         "now": scenario.now,
@@ -88,54 +91,53 @@ def build_instance(scenario: Scenario, share_places: bool = False) -> Instance:
         **dict(zip(("nearby_from", "nearby_reach"), nearby, strict=True)),
         "timed": scenario.priced_times,
         "prices_waiting": stops.wait_rate.any(),
-        "has_setup": stops.setup.any(),
-        "metric": scenario.travel.metric,
-        "pace": scenario.travel.pace,
+        "has_setup": stays["setup"].any(),
+        "has_types": stays.shape[1] > 1,
+        "stays": stays,
+        "metric": scenario.metric,
         "uses_depots": scenario.uses_depots,
         "pickups_only": scenario.pickups_only,
         "reloads": vehicles["reloads_left"].any(),
         "blind": False,
         **scenario.steering._asdict(),
-        "metres": table.metres,
-        "metres_in": inward.metres,
-        "seconds": table.seconds,
-        "seconds_in": inward.seconds,
-        **rush_hours(scenario.slowdown),
-        "windows": windows,
-        "breaks": _breaks(scenario),
+        **legs.tables,
+        **rush_hours([scenario.profiles[vehicle.spec.profile].slowdown for vehicle in fleet]),
+        **break_tables(scenario, vehicles, windows),
+        **relation_tables(scenario, nodes),
         "barred": np.ascontiguousarray(stops.barred),
         "demand": np.ascontiguousarray(stops.demand),
         "delivery": np.ascontiguousarray(stops.delivery),
         "room": np.array([vehicle.room for vehicle in fleet], dtype=np.int64),
         **_depots(scenario),
-        **_risk(scenario, table, nodes, vehicles),
+        **_risk(scenario, legs, nodes, vehicles),
     }
     return Instance(nodes, vehicles, rest)
 
 
-def rush_hours(spans: Slowdown) -> dict[str, Any]:
-    """The spans, and when the first begins and the last ends."""
-    begins, ends = (math.floor(spans[0][0]), math.ceil(spans[-1][1])) if spans else (NEVER, -NEVER)
-    table = np.array(spans, dtype=np.float64).reshape(-1, 3)
+def rush_hours(of_vehicles: Sequence[Slowdown]) -> dict[str, Any]:
+    """Each one's spans, and when the first of all begins and the last ends."""
+    width, spans = max(map(len, of_vehicles)), [span for own in of_vehicles for span in own]
+    table = np.zeros((len(of_vehicles), width), RUSH)
+    table[:] = (NEVER, NEVER, 1)  # as padding
+    for line, own in zip(table, of_vehicles if spans else (), strict=False):
+        line[: len(own)] = [*own]
+    begins = math.floor(min((span[0] for span in spans), default=NEVER))
+    ends = math.ceil(max((span[1] for span in spans), default=-NEVER))
     return {"slowdown": table, "rush_begins": begins, "rush_ends": ends}
 
 
-def _measure(scenario: Scenario, share: bool) -> tuple[Table, Integers]:
-    """The legs, and the place of each stop, start and end. An open end is no way from anywhere."""
-    fleet = scenario.vehicles
-    terminals = [v.state.place for v in fleet] + [v.spec.end for v in fleet]
-    ends = {place: index for index, place in enumerate(dict.fromkeys(filter(None, terminals)))}
-    places, of_stop = scenario.stops.places, np.arange(scenario.size)
-    if share:
-        places, of_stop = distinct(places)
-    elif scenario.size >= _NEARBY_PICKUPS[0]:  # a large table then misses the cache less
-        order = near_ones_together(places)
-        places, of_stop = places[order], np.argsort(order)
-    of_terminal = [len(places) + (ends[place] if place else len(ends)) for place in terminals]
-    table = scenario.travel.table(np.concatenate([places, as_array(ends)]))
-    if None in terminals:
-        table = Table(*(np.pad(legs, (0, 1)) for legs in table))
-    return table, np.append(of_stop, of_terminal)
+def _stays(scenario: Scenario, nodes: Records, vehicles: Records) -> Records:
+    """For each node and type of vehicle. A node's own figures become the least of them."""
+    specs = (vehicle.spec for vehicle in scenario.vehicles)
+    types = [*dict.fromkeys(spec.type if scenario.typed_sites else None for spec in specs)]
+    stays = np.zeros((len(nodes), len(types)), STAY)
+    stays["setup"], stays["service"] = nodes["setup"][:, None], nodes["service"][:, None]
+    if scenario.typed_sites:
+        vehicles["type"] = [types.index(vehicle.spec.type) for vehicle in scenario.vehicles]
+        for stop, site in scenario.typed_sites.items():
+            stays[stop] = [*map(site.stay_of, types)]
+        nodes["setup"], nodes["service"] = stays["setup"].min(1), stays["service"].min(1)
+    return stays
 
 
 def _nodes(scenario: Scenario, place_of: Integers, windows: Records) -> Records:
@@ -177,7 +179,7 @@ def _set_doors(scenario: Scenario, nodes: Records) -> None:
     nodes["door_x"], nodes["door_y"], nodes["door_row"] = doors.T
 
 
-def _vehicles(scenario: Scenario, table: Table, terminals: Integers) -> Records:
+def _vehicles(scenario: Scenario, legs: LegTables) -> Records:
     fleet, unit = scenario.vehicles, scenario.unit
     vehicles, specs = np.zeros(len(fleet), VEHICLE), [vehicle.spec for vehicle in fleet]
     vehicles["start"], vehicles["end"] = scenario.size + np.arange(2 * len(fleet)).reshape(2, -1)
@@ -187,14 +189,18 @@ def _vehicles(scenario: Scenario, table: Table, terminals: Integers) -> Records:
     vehicles["stops_made"] = [vehicle.state.stops_made for vehicle in fleet]
     vehicles["seconds_out"] = [vehicle.state.seconds_out for vehicle in fleet]
     vehicles["away"] = [vehicle.state.away for vehicle in fleet]
-    vehicles["breaks"] = [len(vehicle.breaks) for vehicle in fleet]
+    vehicles["driving_left"] = [vehicle.driving_left for vehicle in fleet]
+    for name, values in legs.of_vehicles.items():
+        vehicles[name] = values
+    limits_metres = (vehicles["metres_left"] < UNLIMITED // 2) > vehicles["counts_metres"]
+    vehicles["checks_totals"] = limits_metres | (vehicles["driving_left"] < UNLIMITED // 2)
     vehicles["lot_count"] = [len(vehicle.state.cargo.pickups) for vehicle in fleet]
     vehicles["first_lot"] = np.cumsum(vehicles["lot_count"]) - vehicles["lot_count"]
     vehicles["depot_count"] = [len(spec.depots) for spec in specs]
     vehicles["max_duration"] = [spec.max_duration for spec in specs]
     vehicles["speed_factor"] = [spec.speed_factor for spec in specs]
     vehicles["fixed_cost"] = unit.amount([cost_to_use(vehicle) for vehicle in fleet])
-    vehicles["per_metre"] = unit.per_metre([spec.per_km for spec in specs])
+    vehicles["per_second_of_stay"] = unit.per_second([spec.per_service_hour for spec in specs])
     vehicles["per_second"] = unit.per_second([spec.per_hour for spec in specs])
     is_paid = vehicles["per_second"] > 0
     vehicles["margin_spreads"] = np.where(is_paid, _MARGIN_SPREADS, _UNPAID_MARGIN_SPREADS)
@@ -202,21 +208,19 @@ def _vehicles(scenario: Scenario, table: Table, terminals: Integers) -> Records:
     vehicles["vehicle_class"] = scenario.vehicle_class
     vehicles["stays_until"], vehicles["closed_after"] = scenario.now, UNLIMITED
     for index in np.flatnonzero(vehicles["is_out"]).tolist():
-        vehicle = fleet[index]
-        drive = vehicle.drive_seconds(int(table.seconds[tuple(terminals[:, index])]))
-        home = arrival(scenario.slowdown, vehicle.state.available_at, drive)
-        if home > min(vehicle.home_by, vehicle.duration_ends) or drive >= NO_ROAD:
+        vehicle, (start, end) = fleet[index], legs.place_of[scenario.size + index :: len(fleet)]
+        seconds = legs.tables["seconds"][vehicles["first_row"][index] + start, end]
+        drive, profile = (
+            vehicle.drive_seconds(int(seconds)),
+            scenario.profiles[vehicle.spec.profile],
+        )
+        home = arrival(profile.slowdown, vehicle.state.available_at, drive)
+        stints = [pause.limit for pause in vehicle.spec.recurring_breaks if not pause.mid_drive]
+        if home > min(vehicle.home_by, vehicle.duration_ends) or drive > min(
+            [NO_ROAD - 1, *stints]
+        ):
             vehicles["stranded_cost"][index] = _STRANDED
     return vehicles
-
-
-def _breaks(scenario: Scenario) -> Records:
-    fleet = scenario.vehicles
-    breaks = np.zeros((len(fleet), max(len(vehicle.breaks) for vehicle in fleet)), SPAN)
-    for index, vehicle in enumerate(fleet):
-        for taken, pause in enumerate(vehicle.breaks):
-            breaks[index, taken] = (*pause.window, pause.duration)
-    return breaks
 
 
 def _depots(scenario: Scenario) -> dict[str, Any]:
@@ -239,19 +243,27 @@ def _depots(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def _risk(scenario: Scenario, table: Table, nodes: Records, vehicles: Records) -> dict[str, float]:
+def _risk(
+    scenario: Scenario, legs: LegTables, nodes: Records, vehicles: Records
+) -> dict[str, float]:
     drive, service, day, load = (float(spread) ** 2 for spread in scenario.uncertainty)
     overflow_cost = usual_variance = 0.0
     stops = nodes[: scenario.size][scenario.stops.kind < Kind.DEPOT]
     if len(stops) and any(scenario.uncertainty):
         home = vehicles["end" if scenario.vehicles[-1].spec.end else "start"][-1]
-        from_home = (nodes["place"][home], stops["place"])
-        metres, seconds = (float(np.mean(legs[from_home] % NO_ROAD)) for legs in table)
-        trips = 2 * (vehicles["per_metre"] * metres + vehicles["per_second"] * seconds)
+
+        def mean_from_home(table: str, first_rows: str) -> Floats:
+            rows, kind = np.unique(vehicles[first_rows], return_inverse=True)
+            lines = legs.tables[table][rows + nodes["place"][home]][:, stops["place"]]
+            return np.asarray((lines % NO_ROAD).mean(axis=1)[kind])
+
+        length = mean_from_home("lengths", "first_length_row")
+        seconds = mean_from_home("seconds", "first_row")
+        trips = 2 * (vehicles["per_length"] * length + vehicles["per_second"] * seconds)
         start = scenario.unit.amount(min(v.spec.fixed_cost for v in scenario.vehicles))
         overflow_cost = _OVERFLOW_SHARE * float(trips.min() + start)
         # Stops that are scattered over a town lie about this far from their neighbours.
-        usual_drive = 2 * seconds / math.sqrt(len(stops))
+        usual_drive = 2 * float(seconds.max()) / math.sqrt(len(stops))
         usual_stay = float(np.mean(stops["setup"] + stops["service"]))
         usual_variance = service * usual_stay**2 + (drive + day) * usual_drive**2
     return {

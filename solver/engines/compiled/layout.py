@@ -18,6 +18,8 @@ from hedgeroute.solver.scenarios.timetable import Breach, Errand, Leg
 NEVER = 4 * UNLIMITED  # the time of what cannot happen, and so beyond any limit
 NONE = -1
 SPARE = 0  # the position of a slot that is in no route, to work labels out in
+# For flexible breaks: the most in one route, the most tried on one leg, and duties at one stop.
+MOST_RESTS, RESTS_A_LEG, MOST_DUTIES = 100, 400, 48
 
 DELIVERY, COLLECT = int(Kind.DELIVERY), int(Kind.COLLECT)
 DEPOT, WAYPOINT = int(Kind.DEPOT), int(Kind.WAYPOINT)
@@ -33,34 +35,56 @@ _HOURS = ("stop", "opens", "closes", "release", "depart_by", "window_count")
 
 # A node is late after `due`, and its wait is priced from `waits_from`. Leaving it out costs
 # `penalty`. A delivery is loaded from `ready_at` until `load_by`, unless it has a `carrier`.
+# Related nodes share a `tie`. Its `links` are the stops that come earlier, and then the later ones.
 NODE = _record(
     *("place", *_HOURS, "setup", "service", "due", "waits_from", "ready_at", "load_by"),
     *("kind", "depot", "partner", "carrier", "only_vehicle", "sealed", "has_pickup"),
     *("priority_weight", "penalty", "listed_on"),
+    *("tie", "next_in_group", "first_link", "earlier_count", "later_count"),
     real=("late_rate", "wait_rate", "door_x", "door_y", "door_row"),
 )
-_PRICES = ("per_metre", "per_second", "per_stop")
+_PRICES = ("per_length", "per_second", "per_stop", "per_second_of_stay")
 # It pays `fixed_cost` if it has stops, and `stranded_cost` if it has none. It is paid for waiting
 # until `stays_until`. After `closed_after` stops it serves nobody. Its *lots* are what it has
-# picked up so far, a lot for each destination.
+# picked up so far, a lot for each destination. Its `pace` is seconds a unit of length, or 0.
+# It has so many plain `breaks`, or else it `is_flexible`, and has them in three runs by kind.
 VEHICLE = _record(
     *("start", "end", "ready", "is_out", "away", "vehicle_class", "breaks", "depot_count"),
     *("fixed_cost", "stranded_cost", "stays_until", "closed_after", "first_lot", "lot_count"),
     *("reloads_left", "stops_left", "metres_left", "max_duration", "duration_ends", "home_by"),
-    *("stops_made", "seconds_out"),
-    real=(*_PRICES, "speed_factor", "ready_variance", "margin_spreads"),
+    *("stops_made", "seconds_out", "driving_left", "type", "checks_totals"),
+    *("first_row", "first_length_row", "counts_metres"),
+    *("is_flexible", "required_breaks", "first_driving_break", "first_work_break", "all_breaks"),
+    *("driven", "working_since"),
+    real=(*_PRICES, "speed_factor", "pace", "ready_variance", "margin_spreads"),
 )
-SPAN = _record("opens", "closes", "duration")  # a break, or one of several windows
+SPAN = _record("opens", "closes")  # one of several windows
+RUSH = _record(real=("begins", "ends", "factor"))
+STAY = _record("setup", "service")
+# A recurring one's limit stands in `closes`. `stop` is its line of `windows`, if it has several.
+BREAK = _record(
+    *("opens", "closes", "duration", "stop", "window_count", "mid_drive", "room_row"),
+    *("restarts_driving", "restarts_work"),
+)
+# A break as it is taken on the leg to a position: before the vehicle `is_off`, or with so many
+# free-flowing seconds `left`. The `earlier` one is an index among those that were tried.
+REST = _record("which", "start", "finish", "leg_to", "is_off", "left", "earlier")
+# The next break of each kind is `timed`, `driving` and `work`. It has `driven` and worked `since`
+# the last, and driven a `total`. With no more breaks it would `depart`, `arrive` and `start`.
+DUTY = _record(
+    *("free", "timed", "driving", "work", "driven", "since", "total", "rests", "last_rest"),
+    *("left", "is_off", "depart", "arrive", "start", "deadline"),
+)
 
-# `leg` and `drive` lead on to the next slot, and `stay` is set-up and service. The vehicle is
-# `free` at the earliest and must be by the `latest`, breaks aside. The sums are of the route from
+# `leg`, its length, and `drive` lead on to the next slot. `stay` is set-up and service. The vehicle
+# is `free` at the earliest and must be by the `latest`, breaks aside. Sums are of the route from
 # here on: `work` as it is timed, `least_work` in free-flowing traffic, and the prices of waiting.
 # `punctual` is the last arrival that makes nobody late, and `late_rate` the price of being later.
 # The last `visit` to a depot, the next one, and the one `loading` a delivery are positions.
 SLOT = _record(
     *("place", "leg", "free", "latest", "drive", "stay", "arrive", *_HOURS),
     *("work", "least_work", "punctual", "kind", "away", "visit", "next_visit", "loading"),
-    *("sealed", "kept", "waits"),
+    *("sealed", "kept", "waits", "metres"),
     real=("late_rate", "wait_rate"),
 )
 # In one dimension: the `room` and the `pickups` after a slot, and what changes at a depot.
@@ -70,10 +94,10 @@ LOAD = _record("room", "pickups", "takes", "unloads")
 LABEL = _record("early", "left", "drove", "late")
 # A slot's exact times, breaks included. The vehicle is `rested` before it sets off, and `there`
 # once a break on arrival is over. It should arrive by `safe` to keep its `margin`. It sets off by
-# `last` to be there by `limit`.
+# `last` to be there by `limit`. Its drive is `paused` for so long.
 TIMES = _record(
     *("drove", "taken", "rested", "depart", "arrive", "there", "start"),
-    *("safe", "margin", "limit", "last"),
+    *("safe", "margin", "limit", "last", "paused"),
 )
 # `start`, `end`, the last `pinned` slot and the `room` for more are positions. With no reload left,
 # a new stop must follow one from `lowest` to `highest`. A `max_duration` may put off when it
@@ -83,6 +107,7 @@ ROUTE = _record(
     *("vehicle", "start", "end", "pinned", "room", "mark", "cost", "metres", "stops", "changes"),
     *("visits", "reloads", "lowest", "highest", "ready", "started", "leaves", "takes_breaks"),
     *("leave_by", "departure", "duration", "saved_at", "best_size", "refusals", "refused_at"),
+    *("length", "drives", "stays", "is_flexible", "home"),
     real=("overflow",),
 )
 # In one dimension: the most room that any trip has `to_load` and `to_pick_up`, the `least` room of
@@ -99,10 +124,10 @@ CALL = _record("loss", "is_valued", "service", "missed", real=("calls_left",))
 
 _INSTANCE = _record(
     *("now", "boundary", "stop_count", "nearby_from", "nearby_reach", "rush_begins", "rush_ends"),
-    *("timed", "prices_waiting", "has_setup", "metric", "uses_depots", "pickups_only"),
+    *("timed", "prices_waiting", "has_setup", "has_types", "metric", "uses_depots", "pickups_only"),
     *("reloads", "must_unload", "blind"),
     real=(
-        *("pace", "drive_variance", "service_variance", "day_variance", "load_variance"),
+        *("drive_variance", "service_variance", "day_variance", "load_variance"),
         *("overflow_cost", "usual_spread", "per_change", "stops_squared", "seconds_squared"),
     ),
 )
@@ -112,22 +137,33 @@ _PROGRESS = _record(
     *("mark", "favoured", "stamp", "placing", "random", "is_broad"),
     *("explains", "violated", "offender", "wanted_depot", "breach_count"),
     *("way_vehicle", "way_first", "way_depot", "way_at", "way_code", "refused_code"),
+    *("tied_vehicle", "tied_from", "tied_until", "moved_tie", "moved_to"),
     real=("average_leg", "way_cost", "refused_cost", "blink_rate"),
+)
+# The leg that duties are on. Its load is that at `leg_loads`, with so many times an order's.
+_DUTIES = _record(
+    *("leg_to", "leg_stay", "leg_leaves", "leg_loads", "leg_order", "leg_goods", "leg_pickups"),
+    *("duty_count", "rest_count", "rest_limit", "blamed_break", "counts_driving"),
 )
 _BIDS = _record(real=("time_price", "room_price", "usual_service", "seconds_per_cost", "paid"))
 
 _LEGS, _INTEGERS, _FLOATS = Column(np.int32, 2), Column(np.int64), Column(np.float64)
 SEARCH = BundleKind(
-    np.dtype([*_INSTANCE.descr, *_PROGRESS.descr, *_BIDS.descr]),
+    np.dtype([*_INSTANCE.descr, *_PROGRESS.descr, *_DUTIES.descr, *_BIDS.descr]),
     {
         "nodes": Column(NODE),
         "vehicles": Column(VEHICLE),
         # `*_in` are transposed, to read a column quickly.
-        **dict.fromkeys(("metres", "metres_in", "seconds", "seconds_in"), _LEGS),
+        **dict.fromkeys(("metres", "lengths", "lengths_in", "seconds", "seconds_in"), _LEGS),
         **dict.fromkeys(("barred", "neighbours", "depots", "off_at_home", "best"), _LEGS),
-        **dict.fromkeys(("demand", "delivery", "room", "lots", "rests"), Column(np.int64, 2)),
-        **dict.fromkeys(("windows", "breaks"), Column(SPAN, 2)),
-        "slowdown": Column(np.float64, 2),
+        **dict.fromkeys(("demand", "delivery", "room", "lots", "break_rooms"), Column(np.int64, 2)),
+        "windows": Column(SPAN, 2),
+        "stays": Column(STAY, 2),
+        "slowdown": Column(RUSH, 2),
+        "breaks": Column(BREAK, 2),
+        "rests": Column(REST, 2),
+        "tried_rests": Column(REST),
+        "duties": Column(DUTY),
         "routes": Column(ROUTE),
         "holds": Column(HOLD, 2),
         "slots": Column(SLOT),
@@ -135,7 +171,7 @@ SEARCH = BundleKind(
         "labels": Column(LABEL, 2),
         "times": Column(TIMES),
         **dict.fromkeys(("route_of", "taken_from", "absent", "accepted_absent"), _INTEGERS),
-        **dict.fromkeys(("lot_depots", "given"), _INTEGERS),
+        **dict.fromkeys(("lot_depots", "given", "related", "links"), _INTEGERS),
         **dict.fromkeys(("touched", "listed", "stamps", "scratch", "stops", "chosen"), _INTEGERS),
         **dict.fromkeys(("keys", "usual_load", "costs", "rival_costs"), _FLOATS),
         "errands": Column(ERRAND),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -21,6 +22,7 @@ def under_locks(instance: Instance, scenario: Scenario, locks: Locks) -> Instanc
     if owed := owed_stops(scenario, locks):
         nodes["priority_weight"][list(owed)] = scenario.stops.priority_weight.sum() + 1
     if not scenario.pickups_only:
+        _bind_groups(nodes, scenario, locks)
         _bind_goods(nodes, scenario, locks)
     instance = replace(instance, nodes=nodes)
     if not (locks.homeward or locks.others_wait):
@@ -38,6 +40,16 @@ def with_homeward(
     vehicles["stays_until"][homeward] = -NEVER
     vehicles["closed_after"][homeward] = list(stop_counts.values())
     return replace(instance, vehicles=vehicles)
+
+
+def _bind_groups(nodes: Records, scenario: Scenario, locks: Locks) -> None:
+    """A group goes with the vehicle that is bound to one of its stops."""
+    if groups := scenario.relations.groups:
+        lists = enumerate(scenario.pins), enumerate(locks.bound)
+        holders = {stop: vehicle for vehicle, stops in chain(*lists) for stop in stops}
+        for group in groups:
+            for stop in holders.keys() & group:
+                nodes["only_vehicle"][[*group]] = holders[stop]
 
 
 def _bind_goods(nodes: Records, scenario: Scenario, locks: Locks) -> None:

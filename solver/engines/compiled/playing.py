@@ -68,12 +68,13 @@ def _drive_on(search: Search, route: Route, now: int) -> None:
         for taken in range(vehicle.breaks + 1):
             finish = min(finish, search.labels[route.pinned + 1][taken].early)
         start = (finish if vehicle.breaks else slot.free) - slot.stay
-        depart = latest_departure(search, slot, start, search.slots[route.pinned].drive)
+        drive = search.slots[route.pinned].drive
+        depart = latest_departure(search, route.vehicle, slot, start, drive)
         if max(depart, route.departure) >= now:
             break
         route.pinned += 1
         # A break may come before the departure, so a later `ready` could make it illegal.
-        is_plain = not vehicle.breaks and vehicle.max_duration >= UNLIMITED
+        is_plain = not (vehicle.breaks or vehicle.is_flexible) and vehicle.max_duration >= UNLIMITED
         if vehicle.per_second > 0 and not route.started and is_plain:
             touch(search, route)
             route.ready, route.started = route.departure, 1

@@ -16,6 +16,8 @@ _PATIENCE = 0.1  # in average legs: what putting a stop off may save, and so wha
 def read_best(search: Search) -> None:
     """Go back to the best routes, and lay their `stops` and `legs` end to end."""
     first = 0
+    for stop in range(search.stop_count):
+        search.route_of[stop] = NONE
     for vehicle in range(len(search.vehicles)):
         route = search.routes[vehicle]
         route.end = route.start + route.best_size + 1
@@ -46,7 +48,7 @@ def read_route(search: Search, route: Route, first_leg: int) -> None:
     for rank in range(size + 1, 0, -1):
         slot, before = slots[route.start + rank], slots[route.start + rank - 1]
         times, leg = search.times[rank], search.legs[first_leg + rank - 1]
-        leg.metres, leg.drive = before.leg, before.drive
+        leg.metres, leg.drive = before.metres, before.drive
         leg.depart, leg.arrive = times.depart, times.arrive
         leg.start, leg.finish = times.start, times.start + slot.stay
         is_loaded = rank <= size and is_at_depot(search.nodes[slot.stop]) and slot.loading != NONE
@@ -54,8 +56,10 @@ def read_route(search: Search, route: Route, first_leg: int) -> None:
         start = times.start
         if slot.kind == DEPOT and served:  # loading sooner than the trip needs is no use
             start = max(start, next_prompt - slot.stay)
+        start -= times.paused + route.is_flexible * (times.there - times.arrive)
         # A prompt vehicle waits on arrival only to keep a margin.
-        just_in_time = min(latest_departure(search, slot, start, before.drive), times.last)
+        just_in_time = latest_departure(search, route.vehicle, slot, start, before.drive)
+        just_in_time = min(just_in_time, times.last)
         without_waiting = route.departure + sums_up * (total_work - before.work)
         leg.prompt = max(just_in_time, times.depart, without_waiting)
         leg.last = leg.patient = max(times.last, leg.prompt)

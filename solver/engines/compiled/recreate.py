@@ -5,7 +5,8 @@ import math
 from .chance import below, uniform
 from .insertion import insert_order
 from .layout import NEVER, NONE, Search, kernel
-from .repair import drop_spare_visits
+from .legs import lengths_from
+from .repair import drop_orphans, drop_spare_visits
 from .route_cost import settle_touched
 
 _BLINK_RATE = 0.01  # the chance of passing over the best position, so that greed does not repeat
@@ -36,10 +37,21 @@ def recreate(
         if unserved_weight + is_too_dear > most_unserved_weight:
             return False
     absent = search.absent_count
+    if len(search.related) and not drop_orphans(search):
+        return False
+    for index in range(absent, search.absent_count):
+        node = search.nodes[search.absent[index]]
+        unserved_weight, penalties = (
+            unserved_weight + node.priority_weight,
+            penalties + node.penalty,
+        )
+    absent = search.absent_count
     for index in range(search.touched_count * search.uses_depots):
         route = search.routes[search.touched[index]]
         if not drop_spare_visits(search, route) or search.absent_count > absent:
             return False
+    if unserved_weight > most_unserved_weight:
+        return False
     serves_more = unserved_weight < most_unserved_weight
     return settle_touched(search, math.inf if serves_more else most_cost - penalties)
 
@@ -53,7 +65,7 @@ def _sort_absent(search: Search, skipped: int, by_priority: int) -> None:
     """
     rule, keys, absent = below(search, 14), search.keys, search.absent
     vehicle = search.vehicles[below(search, len(search.vehicles))]
-    home = search.metres[search.nodes[vehicle.end].place]
+    home = lengths_from(search, vehicle, search.nodes[vehicle.end].place)
     for index in range(skipped, search.absent_count):
         node, key = search.nodes[absent[index]], uniform(search)
         if rule < 3:

@@ -2,8 +2,9 @@
 
 from .layout import DEPOT, NEVER, NONE, Route, Search, kernel
 from .loads import least_room
+from .relations import is_orphan
 from .rules import is_legal
-from .slots import fill_slot, put_after, set_aside, take_out
+from .slots import fill_slot, position_of, put_after, set_aside, take_out, touch
 from .trips import NOT_UNLOADED
 
 
@@ -66,6 +67,24 @@ def _culprit(search: Search, route: Route) -> int:
         if (loading == offender or (is_pinned and 0 < loading < offender)) and ready_at >= latest:
             culprit, latest = at, ready_at
     return culprit  # type: ignore[no-any-return]
+
+
+@kernel
+def drop_orphans(search: Search) -> bool:
+    """Set aside the orders that wait for an absent one. False if one of those is pinned."""
+    index = 0
+    while index < len(search.related):
+        node, index = search.nodes[search.related[index]], index + 1
+        if is_orphan(search, node):
+            route, at = search.routes[search.route_of[node.stop]], position_of(search, node.stop)
+            if at <= route.pinned:
+                return False
+            touch(search, route)
+            set_aside(search, at)
+            if not repair(search, route):
+                return False
+            index = 0
+    return True
 
 
 @kernel

@@ -41,7 +41,7 @@ class CompiledRollout(Rollout):
 
     def __init__(self, known_scenario: Scenario, futures: Sequence[Stops]) -> None:
         calls = Stops.join(futures)
-        calls = calls._replace(places=_thinned(calls.places, known_scenario.travel.geographic))
+        calls = calls._replace(places=_thinned(calls.places, known_scenario.geographic))
         stand_ins = as_array(vehicle.state.place for vehicle in known_scenario.vehicles)
         known, sizes = with_waypoints(known_scenario, stand_ins), [len(f.kind) for f in futures]
         self.scenario = known.with_sampled(calls)
@@ -94,8 +94,8 @@ class CompiledRollout(Rollout):
         return other
 
     def seconds_from(self, vehicle: int, stops: Integers) -> Integers:
-        place = self._instance.nodes["place"]
-        from_there = self._instance["seconds"][place[self.scenario.size + vehicle]]
+        place, rows = self._instance.nodes["place"], self._instance.vehicles["first_row"]
+        from_there = self._instance["seconds"][rows[vehicle] + place[self.scenario.size + vehicle]]
         return np.asarray(from_there[place[stops]])
 
     def play(
@@ -139,11 +139,11 @@ def _with_calls(instance: Instance, scenario: Scenario, future_count: int) -> In
     later = len(releases) - np.searchsorted(releases, stops.release)
     calls["calls_left"] = np.maximum(later / future_count, 1)
     loads = np.maximum(stops.demand, stops.delivery)[is_call]
-    has_road = instance["seconds"][0] < NO_ROAD
-    seconds, metres = (float(instance[legs][0, has_road].sum()) for legs in ("seconds", "metres"))
-    seconds /= vehicles["speed_factor"].mean()
+    drives = instance["seconds"][vehicles["first_row"]]  # from any one place
+    has_road, lengths = drives < NO_ROAD, instance["lengths"][vehicles["first_length_row"]]
+    seconds = (drives * has_road).sum(axis=1).mean() / vehicles["speed_factor"].mean()
     pay = vehicles["per_second"].mean() * seconds
-    cost = max(vehicles["per_metre"].mean() * metres + pay, 1)
+    cost = max((vehicles["per_length"] * (lengths * has_road).sum(axis=1)).mean() + pay, 1)
     return instance.with_fields(
         calls=calls,
         usual_service=calls["service"][is_call].sum() / count,
@@ -159,7 +159,8 @@ def _could_be_served(instance: Instance) -> Flags:
     """By a vehicle that stood at the door when the call came."""
     stops, ends = instance.nodes[: instance["stop_count"]], instance.nodes[instance.vehicles["end"]]
     finish = np.maximum(stops["release"], stops["opens"]) + stops["service"]
-    seconds = instance["seconds"][stops["place"][:, None], ends["place"]]
+    first_rows = instance.vehicles["first_row"]
+    seconds = instance["seconds"][stops["place"][:, None] + first_rows, ends["place"]]
     home = finish[:, None] + seconds / instance.vehicles["speed_factor"]
     return np.asarray(((home <= ends["closes"]) & (instance["barred"] == 0)).any(axis=1))
 

@@ -16,7 +16,8 @@ _MOST_COST = 2.0**50  # of one route, so that a fleet's fit in 64 bits
 @inline
 def _set_cost(search: Search, route: Route, for_times: float) -> None:
     vehicle, size = search.vehicles[route.vehicle], size_of(route)
-    cost = vehicle.per_metre * route.metres + vehicle.per_stop * size + for_times
+    cost = vehicle.per_length * route.length + vehicle.per_stop * size + for_times
+    cost += vehicle.per_second_of_stay * route.stays
     cost += vehicle.fixed_cost if size else vehicle.stranded_cost
     cost += search.overflow_cost * route.overflow + steering_cost(search, route)
     whole = int(min(cost, _MOST_COST) + 0.5)

@@ -7,9 +7,11 @@ from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.travel import NO_ROAD
 from . import breaks
+from .duties import follow_duties
 from .layout import NEVER, WAYPOINT, Route, Search, kernel
+from .legs import drive_from, lengths_from, metres_between
 from .slots import report, size_of
-from .step import arrival_at, at_speed, latest_departure, latest_start, start_at, stay_at
+from .step import arrival_at, latest_departure, latest_start, start_at, stay_at
 
 _TIME_WINDOW, _BREAK = int(Rule.TIME_WINDOW), int(Rule.BREAK)
 _MAX_DURATION, _UNREACHABLE = int(Rule.MAX_DURATION), int(Rule.UNREACHABLE)
@@ -21,15 +23,19 @@ def measure(search: Search, route: Route, first: int, last: int) -> None:
     vehicle, slots = search.vehicles[route.vehicle], search.slots
     for at in range(first, last + 1):
         before, slot = slots[at - 1], slots[at]
-        before.leg = search.metres[before.place][slot.place]
-        before.drive = at_speed(search.seconds[before.place][slot.place], vehicle.speed_factor)
-        slot.stay = stay_at(search, before.stop, search.nodes[slot.stop]) * (slot.kind != WAYPOINT)
+        before.leg = before.metres = lengths_from(search, vehicle, before.place)[slot.place]
+        if not vehicle.counts_metres:
+            before.metres = metres_between(search, vehicle, before.place, slot.place)
+        before.drive = drive_from(search, vehicle, before.place, slot.place)
+        slot.stay = stay_at(search, route.vehicle, before.stop, search.nodes[slot.stop])
+        slot.stay *= slot.kind != WAYPOINT
         if size_of(route) == 0 and not vehicle.is_out:  # it need not drive to its end
-            before.leg = before.drive = 0
+            before.leg = before.metres = before.drive = 0
         if before.drive >= NO_ROAD and search.explains:
             report(search, _UNREACHABLE, at, 0, 0)
-            before.leg = before.drive = 0
-        route.metres += before.leg
+            before.leg = before.metres = before.drive = 0
+        route.length, route.metres = route.length + before.leg, route.metres + before.metres
+        route.drives, route.stays = route.drives + before.drive, route.stays + slot.stay
 
 
 @kernel
@@ -38,7 +44,7 @@ def time_forwards(search: Search, route: Route, first: int, changed_until: int) 
     slots = search.slots
     for at in range(first, route.end + 1):
         before, slot = slots[at - 1], slots[at]
-        slot.arrive = arrival_at(search, slot, before.free, before.drive)
+        slot.arrive = arrival_at(search, route.vehicle, slot, before.free, before.drive)
         free = start_at(search, slot, slot.arrive) + slot.stay
         if free >= NEVER:
             return at
@@ -65,7 +71,7 @@ def time_backwards(search: Search, route: Route, last: int, changed_from: int) -
     for at in range(last, route.start - 1, -1):
         slot, after = slots[at], slots[at + 1]
         start_by = latest_start(search, after, after.latest - after.stay)
-        latest = latest_departure(search, after, start_by, slot.drive)
+        latest = latest_departure(search, route.vehicle, after, start_by, slot.drive)
         if not sums_up and at < changed_from and latest == slot.latest:
             break
         slot.latest = latest
@@ -88,6 +94,7 @@ def time_route(search: Search, route: Route) -> None:
     """All of its times. While violations are explained, a missed limit is waived and it goes on."""
     vehicle, end = search.vehicles[route.vehicle], search.slots[route.end]
     home_by, route.takes_breaks = end.closes, vehicle.breaks > 0
+    route.is_flexible = vehicle.is_flexible and (size_of(route) > 0 or vehicle.is_out > 0)
     end.closes = UNLIMITED if search.explains else home_by
     missed = _leave_at(search, route, route.ready)
     while missed and search.explains:
@@ -96,7 +103,7 @@ def time_route(search: Search, route: Route) -> None:
     if size_of(route) == 0 and missed:  # it goes home all the same
         start = search.slots[route.start]
         end.arrive = end.free = start.free + (start.drive if start.drive < NO_ROAD else 0)
-        route.takes_breaks = 0
+        route.takes_breaks = route.is_flexible = 0
     elif missed:
         report(search, _TIME_WINDOW, abs(missed), 0, 0)
         return
@@ -120,6 +127,8 @@ def _leave_at(search: Search, route: Route, leaves: int) -> int:
     route.leaves = search.slots[route.start].free = leaves
     breaks.label_start(search, route)
     missed = time_forwards(search, route, route.start + 1, route.end)
+    if route.is_flexible and not missed:
+        return -follow_duties(search, route)
     if missed or not route.takes_breaks:
         return missed
     return -label_forwards(search, route, route.start + 1)
@@ -128,6 +137,8 @@ def _leave_at(search: Search, route: Route, leaves: int) -> int:
 @inline
 def homecoming(search: Search, route: Route) -> int:
     """At the earliest."""
+    if route.is_flexible:
+        return route.home  # type: ignore[no-any-return]
     home: int = NEVER if route.takes_breaks else search.slots[route.end].free
     for taken in range((search.vehicles[route.vehicle].breaks + 1) * route.takes_breaks):
         home = min(home, search.labels[route.end][taken].early)
@@ -137,8 +148,14 @@ def homecoming(search: Search, route: Route) -> int:
 @kernel
 def _waive(search: Search, route: Route, missed: int) -> None:
     """Lateness is reported later, from the times that come of this."""
-    slot, count = search.slots[abs(missed)], search.vehicles[route.vehicle].breaks
-    if missed < 0:
+    slot, vehicle = search.slots[abs(missed)], search.vehicles[route.vehicle]
+    count, has_recurring = vehicle.breaks, vehicle.all_breaks > vehicle.first_driving_break
+    if missed < 0 and has_recurring and slot.closes < UNLIMITED:  # a driver rests, and is late
+        slot.closes = UNLIMITED
+    elif missed < 0 and route.is_flexible:
+        report(search, _BREAK, -missed, 0, search.blamed_break)
+        route.is_flexible = 0
+    elif missed < 0:
         pause = count - 1  # the last that is due by then, or else the first that may be left
         for taken in range(count - 1, -1, -1):
             pause = taken if search.labels[-missed - 1][taken].early < NEVER else pause
@@ -149,6 +166,8 @@ def _waive(search: Search, route: Route, missed: int) -> None:
     elif slot.arrive >= NEVER:
         report(search, _TIME_WINDOW, missed, 0, 0)
         slot.depart_by = UNLIMITED
+    elif route.is_flexible:
+        slot.closes = UNLIMITED
     else:
         slot.closes = UNLIMITED
         slot.closes = start_at(search, slot, slot.arrive)
@@ -164,10 +183,13 @@ def _keep_duration(search: Search, route: Route) -> bool:
     """
     longest, home = search.vehicles[route.vehicle].max_duration, homecoming(search, route)
     while home - route.leaves > longest:
-        leaves = max(home - longest, _first_hopeful_departure(search, route, home))
+        leaves, duration = home - longest, home - route.leaves
+        leaves = max(leaves, _first_hopeful_departure(search, route, home))
         if leaves >= UNLIMITED or _leave_at(search, route, leaves):
             return False
         home = homecoming(search, route)
+        if route.is_flexible and home - leaves >= duration:  # it has no waiting left to save
+            return False
     return True
 
 
@@ -177,10 +199,10 @@ def _first_hopeful_departure(search: Search, route: Route, home: int) -> int:
     before it leaves, or until it comes home after the rush hour in which it leaves now.
     """
     vehicle, factor, rush_ends = search.vehicles[route.vehicle], 1.0, 0
-    for index in range(len(search.slowdown)):
-        span = search.slowdown[index]
-        if span[0] <= route.leaves < span[1]:
-            factor, rush_ends = span[2], int(span[1])
+    for index in range(len(search.slowdown[route.vehicle])):
+        span = search.slowdown[route.vehicle][index]
+        if span.begins <= route.leaves < span.ends:
+            factor, rush_ends = span.factor, int(span.ends)
     work = delay = 0
     for at in range(route.start, route.end):
         drive = search.slots[at].drive

@@ -5,6 +5,7 @@ from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.travel import NO_ROAD
 from .chance import below, uniform
 from .layout import DEPOT, NONE, Route, Search, kernel
+from .legs import drive_from
 from .slots import position_of, set_aside, size_of, touch
 from .trips import unloading_for
 
@@ -91,6 +92,25 @@ def empty_a_route(search: Search) -> None:
 
 
 @kernel
+def free_a_tie(search: Search) -> int:
+    """Remove orders that are related, since one that stays holds the others to its vehicle. Half
+    of the time they must then try a given one, which the first to go back might never choose.
+    It gives one of their stops.
+    """
+    seed = search.nodes[search.related[below(search, len(search.related))]]
+    vehicle = below(search, len(search.vehicles))
+    for index in range(len(search.related)):
+        stop = search.related[index]
+        at = _movable_position(search, stop) if search.nodes[stop].tie == seed.tie else 0
+        if at:
+            _changing(search, search.routes[search.route_of[stop]])
+            set_aside(search, at)
+    if uniform(search) < 0.5 and not search.barred[seed.stop][vehicle]:
+        search.moved_tie, search.moved_to = seed.tie, vehicle
+    return seed.stop  # type: ignore[no-any-return]
+
+
+@kernel
 def hand_over(search: Search, seed: int) -> None:
     """Move the seed's whole trip to another vehicle, or to another time of its own day."""
     at = _movable_position(search, seed)
@@ -158,13 +178,14 @@ def append_chain(search: Search) -> None:
     """Add several absent stops in a row. On one-way roads none of them may fit alone."""
     route = search.routes[below(search, len(search.vehicles))]
     _changing(search, route)
-    depots, place = search.vehicles[route.vehicle].depot_count, search.slots[route.end - 1].place
+    vehicle = search.vehicles[route.vehicle]
+    depots, place = vehicle.depot_count, search.slots[route.end - 1].place
     if search.uses_depots and depots and route.end < route.room and uniform(search) < 0.5:
         place = _append(search, route, search.depots[route.vehicle][below(search, depots)])
     while route.end + 2 <= route.room:
         chosen, closest = NONE, 1e18
         for index in range(search.absent_count):
-            seconds = search.seconds[place][search.nodes[search.absent[index]].place]
+            seconds = drive_from(search, vehicle, place, search.nodes[search.absent[index]].place)
             blurred = (seconds + 1) * (0.2 + uniform(search))
             if seconds < NO_ROAD and blurred < closest:
                 chosen, closest = index, blurred

@@ -1,14 +1,16 @@
 """Every rule, checked along one route, for the search and for given routes alike."""
 
 from hedgeroute.solver.model.violations import Rule
+from hedgeroute.solver.runtime.compiling import inline
 from .layout import NONE, Route, Search, kernel
 from .loads import weigh
+from .relations import check_relations
 from .route_cost import set_floor
 from .route_times import measure, time_route
 from .slots import put_after, report, size_of
 from .trips import NOT_UNLOADED, follow_stops, last_depot, unload_pickups
 
-_MAX_DISTANCE = int(Rule.MAX_DISTANCE)
+_MAX_DISTANCE, _MAX_DRIVING = int(Rule.MAX_DISTANCE), int(Rule.MAX_DRIVING)
 
 
 @kernel
@@ -18,18 +20,17 @@ def is_legal(search: Search, route: Route, adds_last_visits: int) -> bool:
     Unless the search `explains`, it ends at a violation, and leaves the slots out of date.
     """
     while True:
-        search.violated = search.breach_count = route.metres = 0
+        search.violated = search.breach_count = 0
         follow_stops(search, route)
+        if len(search.related):
+            check_relations(search, route)
         if search.violated and not search.explains:
             return False
         stuck = unload_pickups(search, route) if search.uses_depots or route.visits else 0
         route.overflow = 0.0
         for dimension in range(len(search.holds[route.vehicle])):
             weigh(search, route, dimension)
-        measure(search, route, route.start + 1, route.end)
-        excess = route.metres - search.vehicles[route.vehicle].metres_left
-        if excess > 0 and size_of(route):
-            report(search, _MAX_DISTANCE, route.end, excess, 0)
+        _check_totals(search, route)
         if search.explains or not search.violated:
             time_route(search, route)
         if search.violated and not search.explains:
@@ -44,3 +45,15 @@ def is_legal(search: Search, route: Route, adds_last_visits: int) -> bool:
         if not adds_last_visits or depot == NONE or route.end >= route.room:
             return False
         put_after(search, route, route.end - 1, depot)
+
+
+@inline
+def _check_totals(search: Search, route: Route) -> None:
+    """An explanation takes the driving from the route's times, with its rush hours."""
+    vehicle = search.vehicles[route.vehicle]
+    route.length = route.metres = route.drives = route.stays = 0
+    measure(search, route, route.start + 1, route.end)
+    if route.metres > vehicle.metres_left and size_of(route):
+        report(search, _MAX_DISTANCE, route.end, route.metres - vehicle.metres_left, 0)
+    if route.drives > vehicle.driving_left and size_of(route) and not search.explains:
+        report(search, _MAX_DRIVING, route.end, 0, 0)

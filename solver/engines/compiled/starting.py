@@ -6,7 +6,7 @@ from hedgeroute.solver.runtime.compiling import inline
 from .anneal import accept
 from .layout import COLLECT, DEPOT, NEVER, NONE, Node, Search, kernel
 from .recreate import recreate
-from .repair import drop_spare_visits, repair
+from .repair import drop_orphans, drop_spare_visits, repair
 from .route_cost import settle
 from .slots import fill_errand, fill_slot, size_of, undo
 
@@ -30,6 +30,7 @@ def load(search: Search, fills: int) -> bool:
     pinned ones are not legal. If it `fills`, the orders that are left over are then put in.
     """
     search.touched_count, search.favoured, errand, hint = 0, NONE, 0, 0
+    search.moved_tie, search.saving_at = NONE, search.saving_from
     for stop in range(search.stop_count):
         search.route_of[stop], search.taken_from[stop] = NONE, 0
     for vehicle in range(len(search.vehicles)):
@@ -47,6 +48,8 @@ def load(search: Search, fills: int) -> bool:
         if not (repair(search, route) and drop_spare_visits(search, route)):
             return False
         settle(search, route)
+    if len(search.related) and not _without_orphans(search):
+        return False
     search.absent_count = 0
     for stop in range(search.stop_count):
         if search.route_of[stop] == NONE and _is_wanted(search.nodes[stop]):
@@ -62,6 +65,22 @@ def load(search: Search, fills: int) -> bool:
 
 
 @inline
+def _without_orphans(search: Search) -> bool:
+    """Dropping a visit to a depot may set more orders aside."""
+    search.absent_count, before = 0, NONE
+    while before < search.absent_count:
+        if not drop_orphans(search):
+            return False
+        before = search.absent_count
+        for index in range(search.touched_count):
+            route = search.routes[search.touched[index]]
+            if not drop_spare_visits(search, route):
+                return False
+            settle(search, route)
+    return True
+
+
+@inline
 def _is_wanted(node: Node) -> bool:
     return bool(node.priority_weight > 0 or node.penalty > 0)
 
@@ -73,6 +92,6 @@ def _average_leg(search: Search) -> float:
     for vehicle in range(len(search.vehicles)):
         route, spec = search.routes[vehicle], search.vehicles[vehicle]
         for at in range(route.start, route.end if size_of(route) else 0):
-            cost += spec.per_metre * search.slots[at].leg + spec.per_second * search.slots[at].drive
-            legs += 1
+            slot, legs = search.slots[at], legs + 1
+            cost += spec.per_length * slot.leg + spec.per_second * slot.drive
     return max(cost / max(legs, 1), 1.0)

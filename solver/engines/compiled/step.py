@@ -5,21 +5,27 @@ takes until `NEVER`, and every later step does too.
 """
 
 from hedgeroute.solver.runtime.compiling import inline
-from hedgeroute.solver.travel import NO_ROAD, slowdown, speed
+from hedgeroute.solver.travel import NO_ROAD, slowdown
 from .layout import NEVER, Node, Record, Search, kernel
 
-at_speed = inline(speed.at_speed)
 _arrival, _latest_departure = inline(slowdown.arrival), inline(slowdown.latest_departure)
+_covered = inline(slowdown.covered)
 
 
 @kernel
-def _arrival_in_traffic(search: Search, depart: int, drive: int) -> int:
-    return _arrival(search.slowdown, depart, drive)
+def _arrival_in_traffic(search: Search, vehicle: int, depart: int, drive: int) -> int:
+    return _arrival(search.slowdown[vehicle], depart, drive)
 
 
 @kernel
-def _departure_in_traffic(search: Search, arrive_by: int, drive: int) -> int:
-    return _latest_departure(search.slowdown, arrive_by, drive)
+def _departure_in_traffic(search: Search, vehicle: int, arrive_by: int, drive: int) -> int:
+    return _latest_departure(search.slowdown[vehicle], arrive_by, drive)
+
+
+@inline
+def covered(search: Search, vehicle: int, depart: int, until: int) -> int:
+    """So many free-flowing seconds of a drive lie between those times."""
+    return _covered(search.slowdown[vehicle], depart, until)
 
 
 @kernel
@@ -38,14 +44,20 @@ def _meets_rush(search: Search, depart: int, arrive: int) -> bool:
 
 
 @inline
-def arrival_at(search: Search, stop: Record, free: int, drive: int) -> int:
-    """After a drive of so many free-flowing seconds, by a vehicle that is free then."""
+def arrival_after(search: Search, vehicle: int, depart: int, drive: int) -> int:
+    """Of a drive of so many free-flowing seconds."""
+    if _meets_rush(search, depart, depart + drive):
+        return _arrival_in_traffic(search, vehicle, depart, drive)
+    return depart + drive
+
+
+@inline
+def arrival_at(search: Search, vehicle: int, stop: Record, free: int, drive: int) -> int:
+    """By a vehicle that is free then."""
     depart: int = max(free, stop.release)
     if depart > stop.depart_by or drive >= NO_ROAD:
         return NEVER
-    if _meets_rush(search, depart, depart + drive):
-        return _arrival_in_traffic(search, depart, drive)
-    return depart + drive
+    return arrival_after(search, vehicle, depart, drive)
 
 
 @inline
@@ -58,13 +70,17 @@ def start_at(search: Search, stop: Record, arrive: int) -> int:
 
 
 @inline
-def stay_at(search: Search, previous: int, node: Node) -> int:
+def stay_at(search: Search, vehicle: int, previous: int, node: Node) -> int:
     """Its service, and its set-up unless the stop before was at the same door."""
     stay: int = node.service
-    if node.setup:
+    setup = node.setup
+    if search.has_types:
+        own = search.stays[node.stop][search.vehicles[vehicle].type]
+        setup, stay = own.setup, own.service
+    if setup:
         before = search.nodes[previous]
         same_spot = before.door_x == node.door_x and before.door_y == node.door_y
-        stay += 0 if same_spot or before.door_row == node.door_row else node.setup
+        stay += 0 if same_spot or before.door_row == node.door_row else setup
     return stay
 
 
@@ -78,10 +94,10 @@ def latest_start(search: Search, stop: Record, start_by: int) -> int:
 
 
 @inline
-def latest_departure(search: Search, stop: Record, arrive_by: int, drive: int) -> int:
+def latest_departure(search: Search, vehicle: int, stop: Record, arrive_by: int, drive: int) -> int:
     """The last moment to set off for the stop."""
     depart = arrive_by - drive
     if _meets_rush(search, depart, arrive_by):
-        depart = _departure_in_traffic(search, arrive_by, drive)
+        depart = _departure_in_traffic(search, vehicle, arrive_by, drive)
     depart = min(depart, stop.depart_by)
     return depart if depart >= stop.release else -NEVER

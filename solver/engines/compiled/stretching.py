@@ -24,10 +24,13 @@ def with_amounts(
             trial["breaks"]["closes"][vehicle, which + 1 :] += _LONGEST_DELAY
         return not _missed(rule, timed(trial))
 
-    breaks = [(Rule.BREAK, which) for which in range(instance.vehicles["breaks"][vehicle])]
+    count = max(instance.vehicles[["breaks", "all_breaks"]][vehicle].item())
+    breaks = [(Rule.BREAK, which) for which in range(count)]
     for rule, which in (*breaks, (Rule.MAX_DURATION, 0)):
         for breach in _missed(rule, timetable):
             amount = bisect_left(range(_LONGEST_DELAY), True, key=partial(is_enough, rule, which))
+            if amount == _LONGEST_DELAY:  # time is not what it lacks
+                continue
             stretched += [breach._replace(amount=amount, which=which)] * (amount > 0)
             instance = _stretched(instance, vehicle, rule, which, amount)
             timetable = timed(instance)

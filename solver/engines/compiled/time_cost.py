@@ -62,7 +62,7 @@ def _price_delays(search: Search, route: Route) -> float:
     variance = unabsorbed = vehicle.ready_variance
     for at in range(route.start + 1, route.end + 1):
         slot, times = search.slots[at], search.times[at - route.start]
-        node, drive = search.nodes[slot.stop], float(times.arrive - times.depart)
+        node, drive = search.nodes[slot.stop], float(times.arrive - times.depart - times.paused)
         opens, due = node.waits_from, min(node.due, slot.closes)
         if slot.window_count > 1:
             opens, due = _window_used(search, route, slot, times.start)

@@ -4,9 +4,9 @@ from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.model.violations import Rule
 from hedgeroute.solver.runtime.compiling import inline
 from .layout import COLLECT, DEPOT, NEVER, NONE, WAYPOINT, Node, Route, Search, kernel
+from .legs import drive_from, drive_to, lengths_from, lengths_to
 from .slots import is_at_depot, report
 from .steering import is_change
-from .step import at_speed
 
 _HOPELESS, _WRONG_VEHICLE = int(Rule.HOPELESS), int(Rule.WRONG_VEHICLE)
 _RELOADS, _MAX_STOPS = int(Rule.RELOADS), int(Rule.MAX_STOPS)
@@ -54,14 +54,15 @@ def last_depot(search: Search, route: Route, wanted: int, place: int, free: int)
     chosen, shortest = NONE, NEVER
     for index in range(vehicle.depot_count):
         depot = search.nodes[search.depots[route.vehicle][index]]
-        there = at_speed(search.seconds[place][depot.place], vehicle.speed_factor)
-        onward = at_speed(search.seconds[depot.place][home.place], vehicle.speed_factor)
+        there = drive_from(search, vehicle, place, depot.place)
+        onward = drive_to(search, vehicle, depot.place, home.place)
         start = max(free + there, depot.opens)
-        metres = search.metres[place][depot.place] + search.metres[depot.place][home.place]
+        length = lengths_from(search, vehicle, place)[depot.place]
+        length += lengths_to(search, vehicle, home.place)[depot.place]
         is_late = start > depot.closes or start + depot.service + onward > home.closes
-        metres += is_late * 2**40
-        if metres < shortest and is_depot_for(search, depot.stop, wanted):
-            chosen, shortest = depot.stop, metres
+        length += is_late * 2**40
+        if length < shortest and is_depot_for(search, depot.stop, wanted):
+            chosen, shortest = depot.stop, length
     return chosen
 
 

@@ -9,21 +9,31 @@ import math
 from hedgeroute.solver.forecast import ANY_DEPOT
 from hedgeroute.solver.runtime.compiling import inline
 from .chance import uniform
-from .estimates import Approach, added_time_cost, delay_cost, longest_detour, push_cost
+from .duties import leaves_room_for_breaks
+from .estimates import (
+    Approach,
+    added_time_cost,
+    delay_cost,
+    keeps_totals,
+    longest_detour,
+    push_cost,
+)
 from .layout import DEPOT, NEVER, NONE, WAYPOINT, Node, Route, Search, kernel
+from .legs import drive_from, drive_to, lengths_from, lengths_to
 from .loads import least_room, most_taken
 from .slots import is_at_depot, size_of
-from .step import arrival_at, at_speed, start_at, stay_at
+from .step import arrival_at, start_at, stay_at
 from .trips import comes_off_at_home, is_depot_for, last_depot, loading_for, unloading_for
 
 
 @kernel
 def try_alone(search: Search, route: Route, node: Node, base: float) -> None:
     """At each position, with the visits that the route has. `base` is what it costs anywhere."""
-    slots, per_metre = search.slots, search.vehicles[route.vehicle].per_metre
+    slots, vehicle = search.slots, search.vehicles[route.vehicle]
     longest = longest_detour(search, route, node, search.way_cost - base)
     # Most of a search's time goes into this loop. So it reads locals, and has few branches.
-    inward, outward = search.metres_in[node.place], search.metres[node.place]
+    inward = lengths_to(search, vehicle, node.place)
+    outward = lengths_from(search, vehicle, node.place)
     opens, closes, service = node.opens, node.closes, node.service
     for at in range(max(route.pinned, route.lowest), route.highest + 1):
         slot, after = slots[at], slots[at + 1]
@@ -36,7 +46,7 @@ def try_alone(search: Search, route: Route, node: Node, base: float) -> None:
         if is_at_depot(node):
             first = loading_for(search, route, at, node.depot, node.sealed)
             free = NEVER if first == NONE else _free_once_loaded(search, route, first, at, node)
-        cost = base + per_metre * detour
+        cost = base + vehicle.per_length * detour
         approach = Approach(free, slot.stop, slot.place, 0, route.leave_by, cost)
         if free < NEVER and _consider(search, route, node, first, NONE, at, approach):
             longest = longest_detour(search, route, node, search.way_cost - base)
@@ -58,8 +68,9 @@ def _free_once_loaded(search: Search, route: Route, loading: int, at: int, node:
 @kernel
 def try_after_others(search: Search, route: Route, node: Node, depot: int, base: float) -> None:
     """With a new visit to that depot, if any, and with its shipment's first stop, if any."""
-    slots, metres, least = search.slots, search.metres, search.scratch
-    inward, outward = search.metres_in[node.place], metres[node.place]
+    slots, vehicle, least = search.slots, search.vehicles[route.vehicle], search.scratch
+    inward = lengths_to(search, vehicle, node.place)
+    outward = lengths_from(search, vehicle, node.place)
     # For each rank, the least that the stop alone would add there or later.
     start, opens, closes, service = route.start, node.opens, node.closes, node.service
     shortest = least[route.end - start] = NEVER
@@ -70,15 +81,20 @@ def try_after_others(search: Search, route: Route, node: Node, depot: int, base:
         shortest = least[at - start] = min(detour + is_late * NEVER, shortest)
     head = search.nodes[node.partner if depot == NONE else depot]
     tail = search.nodes[depot if node.partner == NONE else node.partner].place
-    between = metres[head.place][tail] if depot != NONE and node.partner != NONE else 0
+    to_head, from_tail = (
+        lengths_to(search, vehicle, head.place),
+        lengths_from(search, vehicle, tail),
+    )
+    has_both = depot != NONE and node.partner != NONE
+    between = lengths_from(search, vehicle, head.place)[tail] if has_both else 0
     longest = longest_detour(search, route, node, search.way_cost - base)
     lowest = max(route.pinned, route.lowest) if node.partner != NONE else route.pinned
     for first in range(lowest, route.highest + 1):
         slot, onward = slots[first], slots[first + 1].place
         if slot.free > min(closes, head.closes):
             break
-        there = search.metres_in[head.place][slot.place] + between - slot.leg
-        adjacent, apart = there + inward[tail] + outward[onward], there + metres[tail][onward]
+        there = to_head[slot.place] + between - slot.leg
+        adjacent, apart = there + inward[tail] + outward[onward], there + from_tail[onward]
         shortest = min(adjacent, apart + least[first + 1 - start])
         is_late = max(slot.free, head.opens) + head.service > slots[first + 1].latest
         if (shortest > longest) | is_late:
@@ -117,7 +133,7 @@ def _try_from(
     apart: int,
     longest: int,
 ) -> int:
-    """The stop right after the new ones, or later. Those add so many metres. It gives `longest`."""
+    """The stop right after the new ones, or later. Those add such a length. It gives `longest`."""
     slots, vehicle = search.slots, search.vehicles[route.vehicle]
     slot, following = slots[first], slots[first + 1]
     approach = Approach(slot.free, slot.stop, slot.place, 0, route.leave_by, base)
@@ -139,12 +155,12 @@ def _try_from(
         if at > first:
             if apart + search.scratch[at - route.start] > longest:
                 break
-            detour = apart + search.metres_in[node.place][slot.place] - slot.leg
-            detour += search.metres[node.place][slots[at + 1].place]
+            detour = apart + lengths_to(search, vehicle, node.place)[slot.place] - slot.leg
+            detour += lengths_from(search, vehicle, node.place)[slots[at + 1].place]
             free = max(slot.free, moved.free + following.least_work - slot.least_work)
             way = Approach(free, slot.stop, slot.place, moved.work, moved.leave_by, moved.cost)
         if detour <= longest and at >= route.lowest:
-            cost = way.cost + vehicle.per_metre * detour
+            cost = way.cost + vehicle.per_length * detour
             way = Approach(way.free, way.stop, way.place, way.work, way.leave_by, cost)
             if _consider(search, route, node, first, depot, at, way):
                 longest = longest_detour(search, route, node, search.way_cost - base)
@@ -156,29 +172,30 @@ def _by_way_of(
     search: Search, route: Route, first: int, approach: Approach, other: Node, node: Node
 ) -> Approach:
     """The approach after one more of the stops that the order needs."""
-    speed = search.vehicles[route.vehicle].speed_factor
+    vehicle = search.vehicles[route.vehicle]
     loads = other.kind == DEPOT and is_at_depot(node)
-    drive = at_speed(search.seconds_in[other.place][approach.place], speed)
+    drive = drive_to(search, vehicle, approach.place, other.place)
     free = max(approach.free, node.release) if loads and search.blind else approach.free
-    arrive = arrival_at(search, other, free, drive)
+    arrive = arrival_at(search, route.vehicle, other, free, drive)
     start = start_at(search, other, max(arrive, node.ready_at) if loads else arrive)
     if start >= NEVER or (loads and start > node.load_by):
         return Approach(NEVER, other.stop, other.place, 0, 0, 0.0)
     work = search.slots[route.start].work - search.slots[first].work + approach.work + drive
-    stay = stay_at(search, approach.stop, other)
+    stay = stay_at(search, route.vehicle, approach.stop, other)
     leave_by = min(approach.leave_by, min(max(other.due, arrive), other.depart_by + drive) - work)
     cost = approach.cost + search.timed * delay_cost(search, other, drive, arrive, start)
-    work = approach.work + drive + stay
+    cost, work = cost + vehicle.per_second_of_stay * stay, approach.work + drive + stay
     return Approach(start + stay, other.stop, other.place, work, leave_by, cost)
 
 
 @inline
 def _moved_on(search: Search, route: Route, at: int, approach: Approach) -> Approach:
     """The approach once the route's own next slot is served too."""
-    slot, speed = search.slots[at], search.vehicles[route.vehicle].speed_factor
-    drive = at_speed(search.seconds[approach.place][slot.place], speed)
-    arrive = arrival_at(search, slot, approach.free, drive)
-    stay = stay_at(search, approach.stop, search.nodes[slot.stop]) * (slot.kind != WAYPOINT)
+    slot = search.slots[at]
+    drive = drive_from(search, search.vehicles[route.vehicle], approach.place, slot.place)
+    arrive = arrival_at(search, route.vehicle, slot, approach.free, drive)
+    stay = stay_at(search, route.vehicle, approach.stop, search.nodes[slot.stop])
+    stay *= slot.kind != WAYPOINT
     work = approach.work + drive - search.slots[at - 1].drive + stay - slot.stay
     leave_by, cost = approach.leave_by, approach.cost
     if search.timed and arrive < NEVER:
@@ -194,6 +211,10 @@ def _consider(
     search: Search, route: Route, node: Node, first: int, depot: int, at: int, approach: Approach
 ) -> bool:
     """Keep the way if it is the cheapest so far. Without new stops, `first` loads the goods."""
+    if node.tie != NONE:
+        begins = at if node.partner == NONE else first
+        if begins < search.tied_from or at >= search.tied_until:
+            return False
     is_free, cost = size_of(route) == 0 and route.vehicle == search.favoured, approach.cost
     if search.must_unload and node.has_pickup:
         cost += _unloading_cost(search, route, node, at)
@@ -208,6 +229,11 @@ def _consider(
     if not (search.pickups_only or _has_room(search, route, node, first, depot, at)):
         return False
     if uniform(search) < search.blink_rate:
+        return False
+    vehicle = search.vehicles[route.vehicle]
+    if vehicle.checks_totals and not keeps_totals(search, route, node, first, depot, at):
+        return False
+    if vehicle.is_flexible and not leaves_room_for_breaks(search, route, node, first, depot, at):
         return False
     search.way_cost, search.way_code, search.way_vehicle = cost, code, route.vehicle
     search.way_first, search.way_depot, search.way_at = first, depot, at
@@ -256,7 +282,7 @@ def _unloading_cost(search: Search, route: Route, node: Node, at: int) -> float:
     if stop == NONE:
         return math.inf
     depot = search.nodes[stop]
-    metres = search.metres[place][depot.place] + search.metres[depot.place][home]
-    metres -= search.metres[place][home]
-    seconds = depot.service + metres * search.pace / vehicle.speed_factor
-    return vehicle.per_metre * metres + vehicle.per_second * seconds  # type: ignore[no-any-return]
+    onward = lengths_from(search, vehicle, place)
+    detour = onward[depot.place] + lengths_from(search, vehicle, depot.place)[home] - onward[home]
+    seconds = depot.service + detour * vehicle.pace
+    return vehicle.per_length * detour + vehicle.per_second * seconds  # type: ignore[no-any-return]

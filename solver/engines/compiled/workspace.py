@@ -15,7 +15,16 @@ from hedgeroute.solver.forecast import LONG_AGO
 from hedgeroute.solver.model import Rule
 from hedgeroute.solver.runtime.bundles import Bundle
 from hedgeroute.solver.runtime.deadline import Deadline
-from hedgeroute.solver.scenarios import Breach, Errand, Leg, Routes, SearchJob, Solution, Timetable
+from hedgeroute.solver.scenarios import (
+    Breach,
+    Errand,
+    Leg,
+    Rest,
+    Routes,
+    SearchJob,
+    Solution,
+    Timetable,
+)
 from . import layout, tasks
 from .instance import Instance
 from .layout import KERNELS, SEARCH
@@ -38,8 +47,12 @@ class Workspace(Bundle):
         self.longest, in_all = stops + last_visits, stops + fleet * (last_visits + 2)
         starts = 1 + (self.longest + 2) * np.arange(fleet + 1)
         loads = ("loads", layout.LOAD, (dimensions,))
-        labels = ("labels", layout.LABEL, (breaks + 1,))
+        labels = ("labels", layout.LABEL, (instance.vehicles["breaks"].max() + 1,))
+        is_flexible = instance.vehicles["is_flexible"].any()
+        tried_rests = is_flexible * layout.RESTS_A_LEG * (self.longest + 5)
+        duties = is_flexible * (2 * layout.MOST_DUTIES + layout.MOST_RESTS + 2)
         slots = _mostly_unused((int(starts[-1]) + in_all,), [("slot", layout.SLOT), loads, labels])
+        breaches = (dimensions + 4) * (self.longest + 4) + len(instance["links"])
         holds = ("holds", layout.HOLD, (dimensions,))
         routes = np.zeros(2 * fleet, [("route", layout.ROUTE), holds])
         route = routes["route"][:fleet]
@@ -55,9 +68,11 @@ class Workspace(Bundle):
             saving_from=starts[-1],
             saving_at=starts[-1],
             times=np.empty(self.longest + 2, layout.TIMES),
-            breaches=_mostly_unused(((dimensions + 4) * (self.longest + 4),), layout.BREACH),
+            breaches=_mostly_unused((breaches,), layout.BREACH),
             best=_mostly_unused((fleet, self.longest), np.int32),
-            rests=np.zeros((fleet, breaks), np.int64),
+            rests=np.empty((fleet, layout.MOST_RESTS if is_flexible else breaks), layout.REST),
+            tried_rests=_mostly_unused((tried_rests,), layout.REST),
+            duties=np.empty(duties, layout.DUTY),
             legs=_mostly_unused((in_all,), layout.LEG),
             stops=np.empty(in_all, np.int64),
             summaries=np.zeros(fleet, layout.SUMMARY),
@@ -144,7 +159,8 @@ class Workspace(Bundle):
         """Of a route that was just written out, without its breaches."""
         size, *_, rests = self["summaries"][vehicle].item()
         legs = self["legs"][first_leg : first_leg + size + 1].tolist()
-        return Timetable([*map(Leg._make, legs)], self["rests"][vehicle, :rests].tolist(), [])
+        taken = (rest[:2] for rest in self["rests"][vehicle, :rests].tolist())
+        return Timetable([*map(Leg._make, legs)], [*map(Rest._make, taken)], [])
 
 
 def _as_records(errands: Iterable[Errand]) -> NDArray[Any]:

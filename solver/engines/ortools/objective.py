@@ -24,7 +24,7 @@ class Objective:
     def __init__(self, model: RoutingModel) -> None:
         participants, instance = model.participants, model.participants.instance
         self._participants, self._legs = participants, model.legs
-        self.routing, self.metres = model.routing, model.legs.metres
+        self.routing = model.routing
         self.nodes, self.vehicles = participants.nodes, participants.vehicles
         self.now, self.horizon = participants.scenario.now, participants.horizon
         self.margin, self.timed = instance["usual_spread"], instance["timed"]
@@ -32,13 +32,14 @@ class Objective:
     @cached_property
     def scale(self) -> float:
         """Model units in a search unit: enough for fractional rates, unless that could overflow."""
-        plain = not self.timed and (self.vehicles["per_metre"] == 1).all()
+        plain = not self.timed and (self.vehicles["per_length"] == 1).all()
+        plain = plain and not self.vehicles["per_second_of_stay"].any()
         return min(1 if plain else _PRECISION, _MOST_COST / self._most_cost)
 
     @cached_property
     def _most_cost(self) -> float:
         nodes, vehicles = self.nodes, self.vehicles
-        longest = float(self.metres[self.metres < NO_ROAD].max(initial=0))
+        longest = np.array([legs[legs < NO_ROAD].max(initial=0) for legs in self._legs.lengths])
         rates = vehicles["per_second"].sum() + (nodes["late_rate"] + nodes["wait_rate"]).sum()
         steering, day = self._participants.scenario.steering, self.horizon + vehicles["seconds_out"]
         return 1 + float(
@@ -47,18 +48,24 @@ class Objective:
             + steering.seconds_squared * np.square(day, dtype=float).sum()
             + nodes["penalty"].sum()
             + vehicles["fixed_cost"].sum()
-            + vehicles["per_metre"].max() * longest * len(nodes)
+            + (vehicles["per_length"] * longest[self._legs.kind]).max() * len(nodes)
+            + vehicles["per_second_of_stay"].sum() * self.horizon
             + self.timed * rates * self.horizon
         )
 
     def add_driving(self) -> None:
         """A vehicle that is out pays for its way home even with no stops. An idle one does not."""
-        routing, evaluators = self.routing, dict[float, int]()
+        routing, evaluators = self.routing, dict[tuple[int, float, float], int]()
         for slot, vehicle in enumerate(self.vehicles):
-            if (rate := self.scale * float(vehicle["per_metre"])) not in evaluators:
-                legs = self.metres if rate == 1 else np.rint(rate * self.metres).astype(np.int64)
-                evaluators[rate] = routing.RegisterTransitMatrix(legs.tolist())
-            routing.SetArcCostEvaluatorOfVehicle(evaluators[rate], slot)
+            kind, rates = (
+                self._legs.kind[slot],
+                vehicle[["per_length", "per_second_of_stay"]].item(),
+            )
+            if (kind, *rates) not in evaluators:
+                legs = self.scale * rates[0] * self._legs.lengths[kind]
+                legs += self.scale * rates[1] * self._legs.stays[kind][:, None]
+                evaluators[kind, *rates] = self._legs.register(routing, np.rint(legs).astype(int))
+            routing.SetArcCostEvaluatorOfVehicle(evaluators[kind, *rates], slot)
             routing.SetFixedCostOfVehicle(self._whole(vehicle["fixed_cost"]), slot)
             routing.SetVehicleUsedWhenEmpty(bool(vehicle["is_out"]), slot)
 
@@ -78,11 +85,9 @@ class Objective:
             counted = self._dimension("work", [self._register_flags(is_stop)] * len(fleet))
             self._add_square(counted, steering.stops_squared, self.vehicles["stops_made"])
         if steering.seconds_squared:
-            by_speed = [
-                legs.register(self.routing, (drives + legs.stays[:, None] + 30) // 60)
-                for drives in legs.seconds
-            ]
-            counted = self._dimension("work", [by_speed[speed] for speed in legs.speed_class])
+            pairs = zip(legs.seconds, legs.stays, strict=True)
+            minutes = ((drives + stays[:, None] + 30) // 60 for drives, stays in pairs)
+            counted = self._dimension("work", legs.register_each(self.routing, minutes))
             self._add_square(
                 counted, steering.seconds_squared * 60**2, self.vehicles["seconds_out"] / 60
             )

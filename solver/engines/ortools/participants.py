@@ -76,6 +76,7 @@ class Participants:
     def stops(self) -> Integers:
         """The candidates that are at no depot, and can be served within the horizon."""
         nodes, windows = self.instance.nodes[: self.scenario.size], self.instance["windows"]
+        windows = windows[: len(nodes)]
         last = self.scenario.now + self.horizon
         earliest = np.maximum(nodes["opens"], nodes["release"])[:, None]
         possible = (nodes["kind"] != Kind.DEPOT) & _is_open(nodes, last)
@@ -155,8 +156,10 @@ def _is_open(nodes: Records, until: int) -> Flags:
 def _is_fit(scenario: Scenario, instance: Instance, index: int) -> bool:
     vehicle, row = scenario.vehicles[index], instance.vehicles[index]
     place, at_home = instance.nodes["place"], scenario.unloads_at_home[index]
-    way_home = row["is_out"] * instance["metres"][place[row["start"]], place[row["end"]]]
-    is_stranded = row["stranded_cost"] > 0 or way_home > vehicle.metres_left
+    way_home = row["first_row"] + place[row["start"]], place[row["end"]]
+    metres, seconds = (int(row["is_out"] * instance[t][way_home]) for t in ("metres", "seconds"))
+    is_spent = metres > vehicle.metres_left or vehicle.drive_seconds(seconds) > vehicle.driving_left
+    is_stranded = row["stranded_cost"] > 0 or is_spent
     has_stuck_load = any(to not in at_home for to, _ in vehicle.state.cargo.pickups)
     is_free = vehicle.state.available_at <= vehicle.home_by and not vehicle.is_done
     return is_free and not (is_stranded or has_stuck_load)

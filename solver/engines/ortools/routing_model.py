@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp
 
-from hedgeroute.solver.model import UNLIMITED
+from hedgeroute.solver.model import MEASURES, UNLIMITED
 from hedgeroute.solver.scenarios import Kind, Routes, Timetable
 from .goods import GoodsRules
 from .legs import DrivenLegs, EveryLeg
 from .participants import ModelRefused, Participants
+from .relations import add_relations
 
 # Timing a break takes the model some tens of dead ends, but now and then tens of thousands.
 FAILURES_PER_BREAK = 300
@@ -37,6 +38,7 @@ class RoutingModel:
         self._now, self._horizon = participants.scenario.now, participants.horizon
         self._fleet = [participants.scenario.vehicles[v] for v in participants.fleet]
         self.nodes, self.vehicles = participants.nodes, participants.vehicles
+        self.break_count = sum(len(vehicle.all_breaks) for vehicle in self._fleet)
         self.legs = EveryLeg(participants) if routes is None else DrivenLegs(participants, routes)
         size, fleet = len(self.nodes), len(self._fleet)
         starts, ends = np.arange(size - 2 * fleet, size).reshape(2, fleet).tolist()
@@ -51,7 +53,9 @@ class RoutingModel:
             goods.add_loading_times(self.time, self._now, self._horizon)
             goods.add_reloads()
             goods.add_shipments()
+            add_relations(self.routing, participants)
             self._add_limits()
+            self._add_driving()
             self._add_allowed_vehicles()
             self._add_first_visits()
 
@@ -105,7 +109,26 @@ class RoutingModel:
             for earlier, later in pairwise(pauses):
                 solver.Add(later.StartsAfterEnd(earlier))
             if pauses:
-                self.time.SetBreakIntervalsOfVehicle(pauses, slot, self.legs.stays.tolist())
+                stays = self.legs.stays[self.legs.kind[slot]]
+                self.time.SetBreakIntervalsOfVehicle(pauses, slot, stays.tolist())
+
+    def _add_driving(self) -> None:
+        """Its limit. A route must also last as long as its work and the fewest recurring breaks."""
+        routing, horizon, limits = self.routing, self._horizon, self.vehicles["driving_left"]
+        has_recurring = any(vehicle.spec.recurring_breaks for vehicle in self._fleet)
+        if not (has_recurring or (limits < UNLIMITED // 2).any()):
+            return
+        drives, most = self.legs.register_each(routing, self.legs.seconds), limits.clip(0, horizon)
+        routing.AddDimensionWithVehicleTransitAndCapacity(drives, 0, most.tolist(), True, "driving")
+        routing.AddDimensionWithVehicleTransits(self.transits, 0, horizon, True, "busy")
+        driving, busy = map(routing.GetDimensionOrDie, ("driving", "busy"))
+        for slot, vehicle in enumerate(self._fleet):
+            start, end = routing.Start(slot), routing.End(slot)
+            spare = self.time.CumulVar(end) - self.time.CumulVar(start) - busy.CumulVar(end)
+            for measure, used in zip(MEASURES, (driving, busy), strict=True):
+                limit = max((pause.limit for pause in vehicle.recurring(measure)), default=0)
+                if limit and (shortest := min(pause.duration for pause in vehicle.all_breaks)):
+                    routing.solver().Add(used.CumulVar(end) <= (spare // shortest + 1) * limit)
 
     def _add_limits(self) -> None:
         routing, limits = self.routing, self.vehicles
@@ -116,9 +139,9 @@ class RoutingModel:
             most = limits["stops_left"]
             routing.AddDimensionWithVehicleCapacity(stops, 0, most.tolist(), True, "stops")
         if (limits["metres_left"] < UNLIMITED // 2).any():
-            metres = self.legs.register(routing, self.legs.metres)
-            most = limits["metres_left"].clip(0)
-            routing.AddDimensionWithVehicleCapacity(metres, 0, most.tolist(), True, "metres")
+            metres = self.legs.register_each(routing, self.legs.metres)
+            most = limits["metres_left"].clip(0).tolist()
+            routing.AddDimensionWithVehicleTransitAndCapacity(metres, 0, most, True, "metres")
         for slot, (longest, is_out) in enumerate(limits[["max_duration", "is_out"]].tolist()):
             if longest < UNLIMITED and not is_out:
                 self.time.SetSpanUpperBoundForVehicle(longest, slot)

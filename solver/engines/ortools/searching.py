@@ -54,7 +54,7 @@ class RoutingSearch:
         if not self._is_closed:
             self.routing.CloseModelWithParameters(parameters)
             failures = _FAILURES_PER_STOP * len(self._model.nodes)
-            failures += FAILURES_PER_BREAK * int(self._model.vehicles["breaks"].sum())
+            failures += FAILURES_PER_BREAK * self._model.break_count
             self.routing.AddSearchMonitor(self.routing.solver().FailuresLimit(failures))
             self._is_closed = True
         accepted = self.routing.ReadAssignmentFromRoutes(self._participants.indices(start), False)

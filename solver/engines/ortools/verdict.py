@@ -62,7 +62,7 @@ def accepts(
         if timetables:
             model.fix_times(indices, timetables)
         routing.CloseModelWithParameters(parameters)
-    if patience := FAILURES_PER_BREAK * int(model.vehicles["breaks"].sum()):
+    if patience := FAILURES_PER_BREAK * model.break_count:
         routing.AddSearchMonitor(routing.solver().FailuresLimit(patience))
     accepted = routing.ReadAssignmentFromRoutes(indices, False)
     if accepted is None and not 0 < patience <= routing.solver().Failures():

@@ -296,7 +296,10 @@ def test_a_backtest_drives_on_the_roads(osrm_url):
     assert played(on_roads, "myopic", QUICK).metres == pytest.approx(14 * BLOCK, rel=0.02)
     assert played(straight, "myopic", QUICK).metres == pytest.approx(10 * BLOCK, rel=0.02)
     # No sampled call may be drawn to the place of an order that has not come yet.
-    assert on_roads.morning.customers[0].site.place.row not in on_roads.morning.travel.anchors[:, 2]
+    assert (
+        on_roads.morning.customers[0].site.place.row
+        not in on_roads.morning.profiles[0].travel.anchors[:, 2]
+    )
     with pytest.raises(RequestError, match="No vehicle can set off"):
         day_from(corner(-40, -40), roads=True)
 

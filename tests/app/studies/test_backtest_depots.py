@@ -155,7 +155,7 @@ def test_the_manuals_fleet_file_is_taken():
         ({"depot": [*BOTH, "east="]}, "invalid_value", "no order names that depot"),
         ({"depot": "north=152,5"}, "invalid_value", "latitude and longitude"),
         ({"depot": "52,5", "fleet": {"depots": [NORTH, SOUTH]}}, "invalid_value", "write ID="),
-        ({"depot": [f"{n / 10},5" for n in range(201)]}, "limit_exceeded", "201 depots"),
+        ({"depot": [f"{n / 10},5" for n in range(501)]}, "limit_exceeded", "501 depots"),
         ({"fleet": {"depots": [NORTH, NORTH]}}, "duplicate_id", "In --fleet: depots[1].id"),
         (
             {"fleet": {"depots": [NORTH], "depot": {"location": {}, "window": [0, 1]}}},

@@ -119,7 +119,7 @@ def simple_problem(seed):
         customers=tuple(map(with_one_window, problem.customers)),
         vehicles=tuple(with_spec(v, breaks=()) for v in problem.vehicles),
         interval=10**6,
-        slowdown=(),
+        profiles=tuple(profile._replace(slowdown=()) for profile in problem.profiles),
         forecast=None,
         uncertainty=NO_SPREAD,
     )

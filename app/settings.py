@@ -1,9 +1,9 @@
 """Settings, read from environment variables that start with HEDGEROUTE_."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from hedgeroute.app.errors import RequestError, fault, refusal, shown
 from hedgeroute.app.mentions import Phrase, Text
@@ -14,6 +14,9 @@ LIST_LIMITS = {
     "on_board": "max_customers",
     "vehicles": "max_vehicles",
     "planned": "max_planned",
+    "after": "max_planned",
+    "groups": "max_planned",
+    "finished": "max_planned",
     "routes": "max_vehicles",
     "stops": "max_planned",
     "events": "max_batch_events",
@@ -21,7 +24,10 @@ LIST_LIMITS = {
     "sources": "max_sources",
     "distances": "max_matrix_places",
     "durations": "max_matrix_places",
+    "tolls": "max_matrix_places",
 }
+
+_Url = Annotated[str, Field(pattern=r"^https?://\S+$")]
 
 
 def _usable_cores() -> int:
@@ -50,7 +56,8 @@ class Settings(BaseSettings):
     tile_url: str | None = None
     tile_credit: str = "© OpenStreetMap contributors"
 
-    osrm_url: str | None = Field(None, pattern=r"^https?://\S+$")
+    osrm_url: _Url | None = None
+    osrm_urls: Annotated[dict[str, _Url], NoDecode] = {}
     osrm_profile: str = "driving"
     osrm_table_side: int = Field(100, ge=2)
     osrm_timeout: PositiveFloat = 5
@@ -58,6 +65,7 @@ class Settings(BaseSettings):
     osrm_snap_metres: PositiveFloat = 300
     osrm_forecast_places: PositiveInt = 200
     osrm_cache_places: PositiveInt = 2000
+    osrm_cache_shape_bytes: PositiveInt = 32_000_000
     osrm_cache_seconds: PositiveFloat = 3600
 
     max_body_bytes: PositiveInt = 32_000_000
@@ -73,6 +81,8 @@ class Settings(BaseSettings):
     max_scenarios: PositiveInt = 500
     max_time_limit: PositiveFloat = 300
     max_problem_size: PositiveInt = 60_000_000
+    max_table_bytes: PositiveInt = 1_000_000_000
+    max_after_links: PositiveInt = 500_000
     max_upload_bytes: PositiveInt = 10_000_000
     max_unpacked_bytes: PositiveInt = 40_000_000
     max_upload_rows: PositiveInt = 50_000
@@ -90,6 +100,17 @@ class Settings(BaseSettings):
         """Kubernetes sets NAME_PORT to the address of a service, which is not where we listen."""
         is_link = isinstance(port, str) and port.startswith(("tcp://", "udp://", "sctp://"))
         return cls.model_fields["port"].default if is_link else port
+
+    @field_validator("osrm_urls", mode="before")
+    @classmethod
+    def _by_profile(cls, urls: Any) -> Any:
+        if not isinstance(urls, str):
+            return urls
+        pairs = [entry.partition("=") for entry in urls.split(",") if entry.strip()]
+        named = {name.strip(): url.strip() for name, _, url in pairs if name.strip() and url}
+        if len(named) < len(pairs):
+            raise ValueError("name each profile once, as in bike=http://a:5000,truck=http://b:5000")
+        return named
 
     def enforce(self, limit: str, amount: float, path: str, what: Text, status: int = 413) -> None:
         """Refuse an amount above the setting called `limit`."""

@@ -1,14 +1,15 @@
 """A request's whole way, from parsed JSON to response. Routes, commands and Python all use it."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 from hedgeroute.app.errors import refusal
-from hedgeroute.app.planning import limits
+from hedgeroute.app.planning import drawing, limits
 from hedgeroute.app.roads.matrix import on_roads
-from hedgeroute.app.roads.road_map import RoadMap
+from hedgeroute.app.roads.servers import Servers, roads_path
+from hedgeroute.app.schemas.kept_days import DayOpening
 from hedgeroute.app.schemas.quote_response import QuoteResponse
 from hedgeroute.app.schemas.request import DaySpec, EvaluateRequest, PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.response import EvaluateResponse, PlanResponse
@@ -18,6 +19,8 @@ from hedgeroute.app.translate.given_routes import given_routes
 from hedgeroute.app.translate.plan import to_evaluation, to_response
 from hedgeroute.app.translate.problem import listed, to_options, to_problem
 from hedgeroute.app.translate.quote import to_quote_problem, to_quote_response
+from hedgeroute.app.translate.travel import profiles_in_use
+from hedgeroute.app.translate.units import Units
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.model.plan import Notice
 from hedgeroute.solver.model.problem import Problem
@@ -31,19 +34,14 @@ Request = TypeVar("Request", bound=PlanRequest)
 
 
 class PlanningService:
-    """Reads, translates, plans and answers. It keeps nothing but OSRM's legs."""
+    """Reads, translates, plans and answers. It keeps nothing but OSRM's answers."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-
-    @cached_property
-    def _road_map(self) -> RoadMap:
-        return RoadMap(self.settings)
+        self.settings, self.servers = settings, Servers(settings)
 
     def close(self) -> None:
-        """Close the connection to OSRM, if there is one."""
-        if "_road_map" in vars(self):
-            self._road_map.close()
+        """Close the connections to OSRM, if there are any."""
+        self.servers.close()
 
     def read(self, model: type[Request], document: Any) -> Request:
         """Check parsed JSON against the schema and the limits."""
@@ -59,17 +57,21 @@ class PlanningService:
         deadline = deadline or Deadline.after(request.options.time_limit)
         problem, units = to_problem(request, request.now, listed(request.customers))
         options = self._options(request, problem)
-        problem, notices = self.with_roads(request, problem, deadline)
-        result = plan(problem, options, workers, deadline)
+        drawing.require_degrees(request)
+        problem, notices = self.with_roads(request, problem, units, deadline)
+        searching = drawing.leaving_time(request.options, problem, self.servers, deadline)
+        result = plan(problem, options, workers, searching)
         result = replace(result, notices=(*notices, *result.notices))
-        return to_response(request, units, result, time.time() - deadline.began)
+        response = to_response(request, units, result, time.time() - deadline.began)
+        drawing.add_geometry(response, request.options, problem, result, self.servers, deadline)
+        return response
 
     def quote(self, request: QuoteRequest, deadline: Deadline | None = None) -> QuoteResponse:
         """What `/v1/quote` answers."""
         deadline = deadline or Deadline.after(request.options.time_limit)
         problem, units, slots = to_quote_problem(request)
         options = self._options(request, problem)
-        problem, notices = self.with_roads(request, problem, deadline)
+        problem, notices = self.with_roads(request, problem, units, deadline)
         result = quote(problem, options, deadline, slots, request.forecast is not None)
         result = replace(result, notices=(*notices, *result.notices))
         return to_quote_response(request, units, result)
@@ -84,31 +86,41 @@ class PlanningService:
         )
         limits.scenarios_that_fit(problem, self.settings)
         routes = given_routes(request, problem, units)
-        problem, notices = self.with_roads(request, problem, deadline)
+        drawing.require_degrees(request)
+        problem, notices = self.with_roads(request, problem, units, deadline)
         result = evaluate(problem, routes)
         result = replace(result, notices=(*notices, *result.notices))
-        return to_evaluation(request, units, result, time.time() - deadline.began)
+        response = to_evaluation(request, units, result, time.time() - deadline.began)
+        drawing.add_geometry(response, request.options, problem, result, self.servers, deadline)
+        return response
 
     def _options(self, request: PlanRequest, problem: Problem) -> Options:
         most = limits.scenarios_that_fit(problem, self.settings)
         return replace(to_options(request.options), scenarios=min(request.options.scenarios, most))
 
     def with_roads(
-        self, spec: DaySpec, problem: Problem, deadline: Deadline
+        self, spec: DaySpec, problem: Problem, units: Units, deadline: Deadline
     ) -> tuple[Problem, list[Notice]]:
-        """The problem on OSRM's roads, if it asks for them, and any warnings."""
-        if not spec.travel.roads:
+        """The problem on OSRM's roads, for the profiles that ask for them, and any warnings."""
+        if not (names := _profiles_on_roads(spec)):
             return problem, []
-        self.require_roads(problem)
-        return on_roads(problem, self._road_map, deadline)
+        self.require_roads(problem, names)
+        return on_roads(problem, names, units.locations.anchors, self.servers, deadline)
 
-    def require_roads(self, problem: Problem) -> None:
-        """Refuse a problem that cannot be put on roads."""
-        if not self.settings.osrm_url:
-            message = (
-                "travel.roads is true, but no OSRM server is set (setting HEDGEROUTE_OSRM_URL)."
-            )
-            raise refusal("roads_not_configured", message, "travel.roads")
-        if not problem.geographic:
-            message = "travel.roads is true, but locations are x and y. Roads need lat and lon."
-            raise refusal("roads_need_degrees", message, "travel.roads")
+    def require_maps(self, opening: DayOpening, problem: Problem) -> None:
+        """Refuse a day whose plans could not have the roads or the geometry that it asks for."""
+        drawing.require_degrees(opening)
+        self.require_roads(problem, _profiles_on_roads(opening))
+
+    def require_roads(self, problem: Problem, profiles: Sequence[str | None] = (None,)) -> None:
+        """Refuse a problem whose profiles of these names cannot be put on roads."""
+        for name in profiles:
+            self.servers.require(name)
+            if not problem.geographic:
+                path = roads_path(name)
+                message = f"{path} is true, but locations are x and y. Roads need lat and lon."
+                raise refusal("roads_need_degrees", message, path)
+
+
+def _profiles_on_roads(spec: DaySpec) -> list[str | None]:
+    return [name for name, travel in profiles_in_use(spec).items() if travel.roads]

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from hedgeroute.app.roads.cache import NOT_FETCHED, LegCache
 from hedgeroute.app.roads.osrm import OsrmClient, Point
-from hedgeroute.app.settings import Settings
 from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.runtime.deadline import Deadline
 
@@ -34,13 +33,9 @@ class RoadTable(NamedTuple):
 class RoadMap:
     """Fetches legs from OSRM, and remembers them."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings, self._osrm = settings, OsrmClient(settings)
-        self._cache = LegCache(settings.osrm_cache_places, settings.osrm_cache_seconds)
-
-    def close(self) -> None:
-        """Close the connections to OSRM."""
-        self._osrm.close()
+    def __init__(self, osrm: OsrmClient) -> None:
+        self.settings, self._osrm = osrm.settings, osrm
+        self._cache = LegCache(osrm.settings.osrm_cache_places, osrm.settings.osrm_cache_seconds)
 
     def table(
         self, points: Sequence[Point], homes: Sequence[Point], deadline: Deadline

@@ -180,7 +180,10 @@ class Route(TypedDict):
     geometry: NotRequired[
         Annotated[
             str,
-            Field(description="With `options.geometry`, an encoded polyline of precision 5."),
+            Field(
+                description="With `options.geometry`, an encoded polyline of precision 5, from "
+                "where the vehicle stands through every stop. Empty if it has no drive."
+            ),
         ]
     ]
     next_state: Annotated[NextState, Field(description="Send it back as the vehicle's `state`.")]

@@ -53,7 +53,8 @@ def _day(stored: StoredDay, fallback_name: str, service: PlanningService) -> Day
     opens, _ = min(openings, key=lambda opening: clock.exact(*opening))
     morning, units = to_problem(stored, opens, customers, now_path)
     limits.scenarios_that_fit(morning, service.settings)
-    morning, off_road = service.with_roads(stored, morning, Deadline())
+    morning, notices = service.with_roads(stored, morning, units, Deadline())
+    off_road = [notice for notice in notices if notice.code == "off_road"]
     if len({notice.vehicle for notice in off_road}) == len(morning.vehicles):
         raise refusal("off_road", f"No vehicle can set off. {off_road[0].message}", "depot")
     called_at = {

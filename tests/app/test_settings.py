@@ -24,3 +24,15 @@ def test_there_is_a_worker_for_each_core_that_may_be_used(monkeypatch):
     monkeypatch.delenv("HEDGEROUTE_WORKERS", raising=False)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
     assert load_settings().workers == 1
+
+
+def test_each_profile_may_have_a_server(monkeypatch):
+    monkeypatch.setenv("HEDGEROUTE_OSRM_URLS", "bike=http://a:5000, cargo bike = https://b/?k=1,")
+    assert load_settings().osrm_urls == {"bike": "http://a:5000", "cargo bike": "https://b/?k=1"}
+
+
+@pytest.mark.parametrize("value", ["http://a", "bike=a", "=http://a", "b=http://a,b=http://c"])
+def test_a_bad_list_of_servers_is_named(monkeypatch, value):
+    monkeypatch.setenv("HEDGEROUTE_OSRM_URLS", value)
+    with pytest.raises(RequestError, match='HEDGEROUTE_OSRM_URLS is "'):
+        load_settings()

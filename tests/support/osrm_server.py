@@ -27,14 +27,14 @@ def _home() -> Path:
 
 
 @contextmanager
-def preparing(osm_file: Path) -> Iterator[Path]:
+def preparing(osm_file: Path, profile: str = "car") -> Iterator[Path]:
     """The map as OSRM serves it. This is the slow step, so servers can share its result."""
     home = _home()
     with tempfile.TemporaryDirectory() as folder:
         source = shutil.copy(osm_file, Path(folder, "map" + "".join(osm_file.suffixes)))
         prepared = Path(folder, "map.osrm")
         for step in (
-            ["osrm-extract", "-p", home / "share/profiles/car.lua", source],
+            ["osrm-extract", "-p", home / f"share/profiles/{profile}.lua", source],
             ["osrm-contract", prepared],
         ):
             subprocess.run(
@@ -46,10 +46,11 @@ def preparing(osm_file: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def routing(prepared: Path, table_side: int = 100) -> Iterator[str]:
+def routing(prepared: Path, table_side: int = 100, route_points: int = 500) -> Iterator[str]:
     """The address of a server for a map from `preparing`."""
     port = free_port()
     flags = ["-i", "127.0.0.1", "-p", str(port), "--max-table-size", str(table_side)]
+    flags += ["--max-viaroute-size", str(route_points)]
     command = [str(_home() / "bin/osrm-routed"), *flags, str(prepared)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
         try:

@@ -58,6 +58,16 @@ def oversized(limits: Settings) -> Iterator[tuple[str, str, bytes]]:
     for count in (limits.max_planned + 1, 5_000_000):
         van = {"id": 1, "capacity": 1, "state": {"planned": ["c"] * count}}
         yield plan("max_planned", vehicles=[van])
+    tolls = {"matrix": {"tolls": [[0] * side]}}
+    yield plan("max_matrix_places", travel={"profiles": {"bike": tolls}})
+    for name in ("groups", "finished"):
+        van = {"id": 1, "capacity": 1, "state": {name: ["c"] * (limits.max_planned + 1)}}
+        yield plan("max_planned", vehicles=[van])
+    orders = [{"id": n, "location": place} for n in range(1001)]
+    yield plan("max_planned", customers=[o | {"after": ["gone"] * 50} for o in orders])
+    yield plan("max_after_links", customers=[o | {"after": [o["id"] - 1]} for o in orders])
+    paid = [van | {"costs": {"per_km": 1, "per_driving_hour": van["id"]}} for van in fleet(200)]
+    yield plan("max_table_bytes", customers=orders, vehicles=paid)
     yield "max_upload_bytes", "/v1/backtest", b"a" * (limits.max_upload_bytes + 1)
     yield "max_upload_rows", "/v1/backtest", b"a,b,c\n" * (limits.max_upload_rows + 2)
     yield (

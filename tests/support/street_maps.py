@@ -14,7 +14,9 @@ def corner(east, north, origin=EQUATOR):
 
 
 def street_map(origin=EQUATOR, lands=tuple(_SIDES)):
-    """Grids with no bridge between them. The mainland's southern street runs east only."""
+    """Grids with no bridge for cars between them. The mainland's southern street runs east only,
+    and goes on to the island as a cycle path.
+    """
     nodes, ways = [], []
     for shift in lands:
         side = _SIDES[shift]
@@ -26,4 +28,8 @@ def street_map(origin=EQUATOR, lands=tuple(_SIDES)):
             tags = '<tag k="highway" v="residential"/>' + '<tag k="oneway" v="yes"/>' * (not ways)
             refs = "".join(f'<nd ref="{name}"/>' for name in street)
             ways.append(f'<way id="{len(ways) + 1}">{refs}{tags}</way>')
+    if lands[:2] == (MAINLAND, ISLAND):
+        side = _SIDES[MAINLAND]
+        refs = f'<nd ref="{side}"/><nd ref="{side * side + 1}"/>'
+        ways.append(f'<way id="{len(ways) + 1}">{refs}<tag k="highway" v="cycleway"/></way>')
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(nodes + ways)}</osm>'

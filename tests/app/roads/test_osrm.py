@@ -1,10 +1,6 @@
 """Roads, against the real OSRM server. A fake one stands in only for faults."""
 
-import json
-import threading
-import time
-from contextlib import closing, contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -12,7 +8,7 @@ import pytest
 from hedgeroute.app.errors import RequestError
 from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.roads.osrm import OsrmClient
-from hedgeroute.app.roads.road_map import RoadMap
+from hedgeroute.app.roads.servers import Servers
 from hedgeroute.app.schemas.request import PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.upload import BacktestOptions
 from hedgeroute.app.settings import Settings
@@ -20,8 +16,9 @@ from hedgeroute.app.studies.backtest import backtest_of
 from hedgeroute.app.studies.day_files import read_days
 from hedgeroute.solver.runtime.deadline import Deadline
 from tests.support import osrm_server
-from tests.support.builders import reasons, request, tours, vehicle, warned
+from tests.support.builders import reasons, tours, vehicle, warned
 from tests.support.days import QUICK, played
+from tests.support.roads import TABLE_SIDE, faulty, on_roads, planned, prepared_map
 from tests.support.server import free_port
 from tests.support.street_maps import (
     BLOCK,
@@ -35,31 +32,11 @@ from tests.support.street_maps import (
 )
 from tests.support.tables import read
 
-TABLE_SIDE = 8
-
-
-@contextmanager
-def prepared_map(folder, streets):
-    if osrm_server.installed() is None:
-        pytest.skip("`make osrm` has not run, or found no osrm-bindings wheel for this platform")
-    (folder / "grid.osm").write_text(streets)
-    with osrm_server.preparing(folder / "grid.osm") as prepared:
-        yield prepared
-
 
 @pytest.fixture(scope="module")
-def sydney(tmp_path_factory):
-    with prepared_map(tmp_path_factory.mktemp("map"), street_map(SYDNEY, [MAINLAND])) as prepared:
+def sydney():
+    with prepared_map(street_map(SYDNEY, [MAINLAND])) as prepared:
         yield prepared
-
-
-@pytest.fixture(scope="module")
-def osrm_url(tmp_path_factory):
-    with (
-        prepared_map(tmp_path_factory.mktemp("map"), street_map()) as prepared,
-        osrm_server.routing(prepared, TABLE_SIDE) as url,
-    ):
-        yield url
 
 
 @pytest.fixture
@@ -93,23 +70,6 @@ def on_mainland(count):
 
 def on_island(count):
     return {f"i{n}": (ISLAND + n % 5, n // 5) for n in range(count)}
-
-
-def on_roads(places, depot=(2, 0), **fields):
-    customers = [{"id": name, "location": corner(*place)} for name, place in places.items()]
-    return request(
-        customers,
-        depot={"location": corner(*depot), "window": [0, 10_000]},
-        travel={"roads": True},
-        **fields,
-    )
-
-
-def planned(url, document, **settings):
-    with closing(
-        PlanningService(Settings(osrm_url=url, **{"osrm_table_side": TABLE_SIDE, **settings}))
-    ) as service:
-        return service.plan(service.read(PlanRequest, document))
 
 
 def test_the_way_back_avoids_the_one_way_street(osrm_url, engine):
@@ -178,18 +138,18 @@ def test_tiles_fit_the_limits_on_a_url(sydney, side, count):
     points = [(c["lon"], c["lat"]) for c in (corner(*spot, SYDNEY) for spot in spots.tolist())]
     with osrm_server.routing(sydney, side) as url:
         settings = Settings(osrm_url=url, osrm_table_side=side, osrm_timeout=120)
-        with closing(RoadMap(settings)) as road_map:
-            table = road_map.table(points, points[:1], Deadline())
+        with closing(Servers(settings)) as servers:
+            table = servers.table(None, points, points[:1], Deadline())
     assert np.isfinite(table.metres).all() and 1000 < table.metres.mean() < 2000
 
 
 def test_the_cache_spares_known_legs_and_stays_right_when_full(osrm_url, fetched):
     points = [(10 + n * STEP, (n * 7 % 20) * STEP) for n in range(20)]
     settings = Settings(osrm_url=osrm_url, osrm_table_side=TABLE_SIDE, osrm_cache_places=12)
-    with closing(RoadMap(settings)) as road_map:
+    with closing(Servers(settings)) as servers:
 
         def metres(part):
-            return road_map.table(points[part], [points[10]], Deadline()).metres
+            return servers.table(None, points[part], [points[10]], Deadline()).metres
 
         whole = metres(slice(20))
         fetched.clear()
@@ -230,22 +190,6 @@ def test_too_large_a_tile_names_the_setting(osrm_url):
         planned(osrm_url, on_roads({n: (n, 3) for n in range(12)}), osrm_table_side=100)
 
 
-class Faulty(BaseHTTPRequestHandler):
-    def do_GET(self):
-        fault = self.server.fault
-        self.server.calls += 1
-        if fault == "slow":
-            return time.sleep(0.5)
-        body = b"<html>" if fault == "html" else json.dumps({"code": "NoTable"}).encode()
-        self.send_response(fault if isinstance(fault, int) else 200)
-        self.send_header("Content-Length", str(len(body) + 99 * (fault == "cut off")))
-        self.end_headers()
-        return self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.mark.parametrize(
     ("fault", "cause", "calls"),
     [
@@ -258,16 +202,8 @@ class Faulty(BaseHTTPRequestHandler):
     ],
 )
 def test_a_fault_is_a_503_with_its_cause(fault, cause, calls):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Faulty) as fake:
-        fake.fault, fake.calls = fault, 0
-        threading.Thread(target=fake.serve_forever, args=(0.01,), daemon=True).start()
-        with pytest.raises(RequestError, match=cause) as caught:
-            planned(
-                f"http://127.0.0.1:{fake.server_port}",
-                on_roads({"c": (1, 1)}),
-                osrm_timeout=0.3 if fault == "slow" else 5,
-            )
-        fake.shutdown()
+    with faulty(fault) as fake, pytest.raises(RequestError, match=cause) as caught:
+        planned(fake.url, on_roads({"c": (1, 1)}), osrm_timeout=0.3 if fault == "slow" else 5)
     assert (caught.value.status, fake.calls) == (503, calls)
 
 

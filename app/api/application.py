@@ -9,7 +9,7 @@ from contextlib import ExitStack, asynccontextmanager
 from fastapi import FastAPI
 
 from hedgeroute.app import workers
-from hedgeroute.app.api import day_log, days, logs, pages, planning, studies, wall_clock
+from hedgeroute.app.api import day_log, days, logs, pages, planning, studies, vroom, wall_clock
 from hedgeroute.app.api.errors import add_error_handlers
 from hedgeroute.app.api.observe import RequestObserver
 from hedgeroute.app.api.openapi import DESCRIPTION, with_request_schemas
@@ -58,5 +58,6 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(day_log.router)
     app.include_router(planning.router)
     app.include_router(studies.router)
+    app.include_router(vroom.router)
     pages.add_pages(app)
     return with_request_schemas(app, key_is_optional=settings.api_key is None)

@@ -1,6 +1,7 @@
 """Reading a request's body within limits, and noticing when its sender has gone."""
 
 import asyncio
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,9 +16,7 @@ from hedgeroute.solver.runtime.deadline import Deadline
 
 _LONGEST_UPLOAD = 60  # seconds; a stalled sender would otherwise hold a place in the queue
 HUNG_UP = 499  # nginx's status for it; only the log and the metrics see it
-_TIME_LIMIT = re.compile(
-    rb'"options"\s*:\s*\{[^{}]{0,2000}?"time_limit"\s*:\s*(\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)'
-)
+_OPTION = rb'"options"\s*:\s*\{[^{}]{0,2000}?"%s"\s*:\s*(\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)'
 
 
 async def read_body(request: Request, settings: Settings, limit: str = "max_body_bytes") -> bytes:
@@ -41,8 +40,17 @@ async def read_body(request: Request, settings: Settings, limit: str = "max_body
 
 def glimpse_time_limit(body: bytes, settings: Settings) -> float:
     """The time limit that a body asks for, without parsing it. It only bounds the call's wait."""
-    found = _TIME_LIMIT.search(body.replace(b"\0", b""))  # UTF-16 pads its letters with zeros
-    return min(float(found[1]) if found else Options().time_limit, settings.max_time_limit)
+    return min(_glimpse(body, b"time_limit", Options().time_limit), settings.max_time_limit)
+
+
+def glimpse_vroom_limit(body: bytes, settings: Settings) -> float:
+    """The same for VROOM's format, which has no limit by default."""
+    return min(_glimpse(body, b"l", math.inf), settings.max_time_limit)
+
+
+def _glimpse(body: bytes, option: bytes, default: float) -> float:
+    found = re.search(_OPTION % option, body.replace(b"\0", b""))  # UTF-16 pads with zeros
+    return float(found[1]) if found else default
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from hedgeroute.app.api.metrics import Metrics
 from hedgeroute.app.errors import RequestError, refusal
 
 _PLAIN_ID = re.compile(r"[A-Za-z0-9_.:-]{1,64}")
-_CHATTY = {"/health", "/metrics"}
+_CHATTY = {"/health", "/metrics", "/vroom/health"}
 
 
 def internal_error() -> RequestError:

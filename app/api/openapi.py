@@ -12,6 +12,7 @@ from hedgeroute.app.schemas.forecast import ForecastRequest
 from hedgeroute.app.schemas.kept_days import AtTime, DayOpening, DayQuote, Move
 from hedgeroute.app.schemas.request import EvaluateRequest, PlanRequest, QuoteRequest
 from hedgeroute.app.schemas.response import NextState, Route
+from hedgeroute.app.vroom.request import VroomRequest
 
 DESCRIPTION = """\
 Plans routes for the calls still to come. Open a day under `/v1/days`, send it what happens, ask for
@@ -73,6 +74,14 @@ EXAMPLES: dict[type[BaseModel], dict[str, Any]] = {
     QuoteRequest: _PLAN | {"customer": _CALLER},
     EvaluateRequest: _PLAN | {"routes": [{"vehicle": "van-1", "stops": ["printer", "bakery"]}]},
     ForecastRequest: {"history": _HISTORY},
+    VroomRequest: {
+        "vehicles": [{"id": 1, "start_index": 0, "end_index": 0, "capacity": [4]}],
+        "jobs": [
+            {"id": 1, "location_index": 1, "service": 300, "delivery": [1]},
+            {"id": 2, "location_index": 2, "time_windows": [[0, 900]]},
+        ],
+        "matrices": {"car": {"durations": [[0, 600, 800], [600, 0, 500], [800, 500, 0]]}},
+    },
 }
 
 

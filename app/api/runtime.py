@@ -19,6 +19,7 @@ from hedgeroute.app.planning.service import PlanningService
 from hedgeroute.app.settings import Settings
 from hedgeroute.app.store.database import Database, database_url
 from hedgeroute.app.store.logs import Logs
+from hedgeroute.app.vroom.service import VroomService
 from hedgeroute.app.workers import Backend
 from hedgeroute.solver.runtime.tasks import Workers
 
@@ -33,11 +34,13 @@ class Runtime:
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.service = settings, PlanningService(settings)
+        self.vroom = VroomService(self.service)
         self.backend: Backend | None = None
         # Each kind of work has its own queue, so that none can starve another.
         self.plans = AdmissionQueue("plan", settings.concurrent_calls, settings.queue)
         self.quotes = AdmissionQueue("quote", settings.concurrent_calls, settings.queue)
         self.evaluations = AdmissionQueue("evaluation", settings.concurrent_calls, settings.queue)
+        self.vroom_calls = AdmissionQueue("vroom", settings.concurrent_calls, settings.queue)
         self.studies = AdmissionQueue("study", 2, min(settings.queue, 2))
         self.previews = AdmissionQueue("preview", 1, min(settings.queue, 4))
         seats, waiting = settings.concurrent_calls, _WAITING_DAYS * settings.queue

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from hedgeroute.app.cli import backtest, evaluate, fit, plan, read, serve, simulate
+from hedgeroute.app.cli import backtest, evaluate, fit, plan, read, serve, simulate, vroom
 from hedgeroute.app.cli.console import say
 from hedgeroute.app.errors import RequestError
 from hedgeroute.app.version import VERSION
@@ -20,6 +20,7 @@ for command in (
     serve.serve,
     plan.plan,
     evaluate.evaluate,
+    vroom.vroom,
     simulate.simulate,
     read.read,
     fit.fit,

@@ -1,0 +1,23 @@
+"""How hard to search, for VROOM's exploration level and time limit."""
+
+from hedgeroute.app.files.json_text import Json
+from hedgeroute.app.vroom.model import Problem
+
+_EFFORTS = (0.1, 0.2, 0.4, 0.8, 1.5, 3)  # by exploration level
+_SECONDS_A_TASK, _LEAST_SECONDS = 0.02, 10
+# Of `l`. The rest is for finishing the plan and writing the answer.
+_SHARE_OF_LIMIT, _SHORTEST = 0.85, 0.01
+
+
+def search_options(problem: Problem) -> Json:
+    """The `options` of the converted request."""
+    options = problem.options
+    seconds = max(_SECONDS_A_TASK * len(problem.tasks), _LEAST_SECONDS)
+    if options.limit is not None:
+        seconds = min(seconds, max(_SHARE_OF_LIMIT * options.limit, _SHORTEST))
+    # Each route is checked by VROOM's rules anyway, and OR-Tools' verdict may overrun a limit.
+    return {
+        "engine": "fast",
+        "effort": _EFFORTS[options.exploration],
+        "time_limit": round(seconds, 2),
+    }

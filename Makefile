@@ -34,7 +34,7 @@ osrm: $(BIN)/python
 
 # Those that make their own days. docs/benchmarks.md has the commands for public files.
 bench: $(VENV)/.has-bench
-	for name in money mixed_days reliability steady_lists promises slack experiment yardsticks wrong_forecast switches parts scale largest features fitting cluster load kept; do \
+	for name in money mixed_days reliability steady_lists promises slack experiment yardsticks wrong_forecast switches parts scale largest features fitting cluster load kept vroom; do \
 		$(BIN)/python -m benchmarks.$$name $(ARGS) || exit; \
 	done
 

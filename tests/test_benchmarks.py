@@ -16,7 +16,7 @@ from tests.support.street_maps import MAINLAND, street_map
 NAMES = ["experiment", "bent", "one_scenario", "yardsticks", "scale", "wrong_forecast"]
 NAMES += ["features", "fitting", "load", "cluster", "roads", "money", "slack", "real_calls"]
 NAMES += ["mixed_days", "waves", "vienna", "switches", "promises", "depots", "largest", "parts"]
-NAMES += ["kept", "reliability", "steady_lists"]
+NAMES += ["kept", "reliability", "steady_lists", "vroom"]
 
 
 @pytest.mark.parametrize("name", NAMES)

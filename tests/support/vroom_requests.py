@@ -1,6 +1,10 @@
 """Seeded requests in VROOM's format, which between them mix every field."""
 
 import random
+from collections.abc import Collection
+from copy import deepcopy
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -15,15 +19,30 @@ _FEATURES = (
 )
 
 
-def random_vroom_request(seed: int, tasks: int) -> Json:
-    """One with so many tasks. Each feature is in about half of them."""
-    return _Maker(seed, tasks).request()
+def random_vroom_request(
+    seed: int, tasks: int, vehicles: int | None = None, features: Collection[str] | None = None
+) -> Json:
+    """One with so many tasks. Unless they are given, each feature is in about half of them."""
+    return _Maker(seed, tasks, features).request(vehicles)
+
+
+def changed(document: Json, path: str, value: Any) -> Json:
+    """A copy with the value at a path such as `jobs.0.id`. The value `...` takes the key out."""
+    document = deepcopy(document)
+    *steps, last = (int(step) if step.lstrip("-").isdigit() else step for step in path.split("."))
+    part: Any = reduce(getitem, steps, document)
+    if value is ...:
+        del part[last]
+    else:
+        part[last] = value
+    return document
 
 
 class _Maker:
-    def __init__(self, seed: int, tasks: int) -> None:
+    def __init__(self, seed: int, tasks: int, features: Collection[str] | None) -> None:
         self.rng = rng = random.Random(seed)
-        self.tasks, self.has = tasks, {name for name in _FEATURES if rng.random() < 0.5}
+        drawn = {name for name in _FEATURES if rng.random() < 0.5}
+        self.tasks, self.has = tasks, drawn if features is None else features
         self.places = max(int(tasks * rng.uniform(0.6, 1.2)), 2) + 3  # so some tasks share one
         self.points = np.random.default_rng(seed).uniform(0, _SIDE, (self.places, 2))
         self.dimensions = rng.choice([0, 1, 1, 2, 3])
@@ -34,13 +53,13 @@ class _Maker:
     def uses(self, feature: str, share: float = 0.5) -> bool:
         return feature in self.has and self.rng.random() < share
 
-    def request(self) -> Json:
+    def request(self, vehicles: int | None) -> Json:
         rng, pairs = self.rng, 0
         if "shipments" in self.has:
             pairs = rng.randint(1, self.tasks // 2)
         fleet = self.tasks // (25 if "scarce" in self.has else 7) + rng.randint(1, 2)
         request: Json = {
-            "vehicles": [self.vehicle(name) for name in range(fleet)],
+            "vehicles": [self.vehicle(name) for name in range(vehicles or fleet)],
             "jobs": [self.job(name) for name in range(self.tasks - 2 * pairs)],
             "shipments": [self.shipment(name) for name in range(pairs)],
         }

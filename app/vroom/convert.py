@@ -13,7 +13,6 @@ from hedgeroute.app.vroom.model import (
     HOUR,
     TICKS,
     Amount,
-    Break,
     Problem,
     Task,
     Vehicle,
@@ -116,7 +115,6 @@ class _Converter:
         end = self._travel.location(vehicle.end) if vehicle.end else "anywhere"
         prices = self._prices(vehicle).items() - self._usual_prices.items()
         rests = sum(pause.service for pause in vehicle.breaks)
-        driving, tasks = vehicle.max_travel_time, vehicle.max_tasks
         written = {
             "id": vehicle.name,
             "capacity": _load(vehicle.capacity) if vehicle.capacity else _PLENTY,
@@ -124,9 +122,9 @@ class _Converter:
             "fixed_cost": tidy(vehicle.prices.fixed + vehicle.prices.per_task_hour * rests / HOUR),
         }
         limits = {
-            "max_stops": tasks and min(tasks, _MOST_STOPS),
+            "max_stops": vehicle.max_tasks and min(vehicle.max_tasks, _MOST_STOPS),
             "max_distance": vehicle.max_distance,
-            "max_driving": None if (driving or 0) > shift[1] - shift[0] else driving,
+            "max_driving": vehicle.max_travel_time,
         }
         # In VROOM, a first task at the start needs no set-up.
         is_at_door = start and start.row in self._doors
@@ -140,7 +138,7 @@ class _Converter:
             "speed_factor": vehicle.pace != TICKS and TICKS / vehicle.pace,
             "skills": self._skill_names(vehicle.skills),
             "costs": dict(sorted(prices)),
-            "breaks": [_break(pause, shift) for pause in vehicle.breaks],
+            "breaks": _breaks(vehicle, shift),
             "state": is_at_door and {"at_door": True},
         }
         return written | _given(others) | {k: v for k, v in limits.items() if v is not None}
@@ -188,13 +186,21 @@ def _telling_skills(problem: Problem) -> dict[int, int]:
     }
 
 
-def _break(pause: Break, shift: Window) -> Json:
-    # Breaks are taken in the order of their first windows, so only an endless one is cut.
-    windows = [(a, max(a, shift[1]) if b == ANY_TIME[1] else b) for a, b in pause.windows]
-    written = {"id": f"break-{pause.id}", **_when(windows), "duration": pause.service}
-    if pause.max_load:  # one of no length could slip in before the loading
-        written |= {"duration": max(pause.service, 1), "max_load": _load(pause.max_load)}
-    return written | {"mid_drive": True, "required": True}
+def _breaks(vehicle: Vehicle, shift: Window) -> list[Json]:
+    """VROOM takes breaks in the order in which they open, and we in that in which they close. The
+    two agree once each closes in time for the next.
+    """
+    written, over_by = [], shift[1]
+    for pause in reversed(vehicle.breaks):
+        # One of no length could slip in before the loading.
+        duration = max(pause.service, int(bool(pause.max_load) and pause.windows[0][0] <= shift[0]))
+        latest = over_by - duration
+        windows = [(a, min(b, latest)) for a, b in pause.windows if a <= latest] or pause.windows
+        terms = {"duration": duration, "mid_drive": True, "required": True}
+        limit = {"max_load": _load(pause.max_load)} if pause.max_load else {}
+        written.append({"id": f"break-{pause.id}", **_when(windows), **terms, **limit})
+        over_by = windows[-1][1]
+    return written[::-1]
 
 
 def _when(windows: Sequence[Window]) -> Json:

@@ -67,7 +67,7 @@ class _Route:
     ) -> None:
         self.request, self.vehicle, self.route, self.steps = request, vehicle, route, route["steps"]
         matrices = request.get("matrices") or {"car": {"durations": request["matrix"]}}
-        self.tables = matrices[vehicle.get("profile", "car")]
+        self.tables = matrices[vehicle.get("profile") or "car"]
         self.visits = [
             (step, tasks[step["type"], step["id"]])
             for step in self.steps[1:-1]

@@ -61,8 +61,8 @@ def test_violations_stand_where_vroom_puts_them(ours):
                     assert step.get(key) == same.get(key)
                 if step["type"] != "break":  # how far into its leg that is depends on the times
                     assert causes(step) & UNTIMED == causes(same) & UNTIMED
-            # VROOM has the least lateness and earliness, so it has none just if we have none.
-            assert bool(causes(route) - UNTIMED) == bool(causes(other) - UNTIMED)
+            if "delay" in causes(route):  # VROOM may be early instead, but cannot be on time
+                assert causes(other) - UNTIMED
             seen |= causes(route)
     assert seen == UNTIMED | {"delay"}
 

@@ -1,5 +1,6 @@
 """A VROOM request's whole way, from parsed JSON to its answer. The route and the command use it."""
 
+import math
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -24,6 +25,8 @@ from hedgeroute.app.vroom.violations import Flaws
 from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
 
+_LEAST_SECONDS_FOR_ROADS = 2  # `l` may be 0, to ask for no search
+
 
 class VroomService:
     """Translates a request, has it planned or evaluated, and answers by VROOM's rules."""
@@ -43,7 +46,7 @@ class VroomService:
     def converted(self, problem: Problem) -> Json:
         """A plan request of ours, or in plan mode a request to evaluate."""
         if problem.has_indices or not all(vehicle.start for vehicle in problem.vehicles):
-            problem = roads.with_tables(problem, self._planning, Deadline())
+            problem, _ = roads.with_tables(problem, self._planning.servers, Deadline())
         if problem.options.plan_mode:
             return evaluate_request(problem)[0]
         return self._plan_request(problem)
@@ -52,18 +55,19 @@ class VroomService:
         self, problem: Problem, workers: Workers | None = None, caller: Deadline | None = None
     ) -> VroomResponse:
         """The request's time limit counts from when the `caller` began."""
-        caller, limit = caller or Deadline(), problem.options.limit
-        deadline = Deadline(caller.began + self._settings.max_time_limit, parent=caller)
-        if limit is not None:
-            deadline.at = min(deadline.at, caller.began + limit)
-        problem = roads.with_tables(problem, self._planning, deadline)
+        caller, limit, servers = caller or Deadline(), problem.options.limit, self._planning.servers
+        seconds = math.inf if limit is None else max(limit, _LEAST_SECONDS_FOR_ROADS)
+        deadline = Deadline(
+            caller.began + min(seconds, self._settings.max_time_limit), parent=caller
+        )
+        problem, warnings = roads.with_tables(problem, servers, deadline)
         flaws, loaded = evaluated(problem, self._planning), time.time()
         if problem.options.plan_mode:
             routes = [as_given(problem, vehicle) for vehicle in problem.vehicles if vehicle.steps]
         else:
             routes = self._solved(problem, flaws, workers, caller)
-        solved = time.time()
-        shapes, warnings = roads.shapes_of(problem, routes, self._planning, deadline)
+        solved, drawn = time.time(), routes if problem.options.geometry else []
+        shapes, undrawn = roads.shapes_of(drawn, servers, deadline)
         answer = to_answer(problem, routes, flaws, shapes)
         spans = {
             "loading": loaded - caller.began,
@@ -71,8 +75,8 @@ class VroomService:
             "routing": time.time() - solved,
         }
         answer["summary"]["computing_times"] = {key: int(1000 * s) for key, s in spans.items()}
-        if warnings:
-            answer["warnings"] = warnings
+        if warnings or undrawn:
+            answer["warnings"] = warnings + undrawn
         return answer
 
     def _plan_request(self, problem: Problem) -> Json:

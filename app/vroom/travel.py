@@ -1,6 +1,5 @@
 """The `travel` and the locations of a converted request."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,9 @@ class Travel:
         self._on_roads = any(tables.durations is None for tables in problem.tables.values())
         starts = (self._row_of(v) for v in problem.vehicles if not self._starts_plainly(v))
         self._added = {row: self._size + at for at, row in enumerate(dict.fromkeys(starts))}
-        [(self.main_profile, _)] = Counter(v.profile for v in problem.vehicles).most_common(1)
+        # On roads, a profile's name picks its server, and a request's own travel is by car.
+        is_alone = len(problem.tables) == 1 and not self._on_roads
+        self.main_profile = next(iter(problem.tables)) if is_alone else "car"
         # Places with equal coordinates would share a set-up, which in VROOM only equal rows do.
         self._rows_by_point = {
             place.point: place.row
@@ -47,9 +48,9 @@ class Travel:
         return row, {"index": row}
 
     def as_json(self) -> Json:
-        """The commonest profile is the request's own travel, and the others are its `profiles`."""
+        """One profile is the request's own travel, and the others are its `profiles`."""
         travels = {name: self._travel(tables) for name, tables in self._problem.tables.items()}
-        main = travels.pop(self.main_profile)
+        main = travels.pop(self.main_profile, {})
         return main | ({"profiles": travels} if travels else {})
 
     def _travel(self, tables: Tables) -> Json:

@@ -21,6 +21,7 @@ from hedgeroute.app.vroom.response import VroomFailure, VroomResponse
 from hedgeroute.solver.runtime.deadline import Deadline
 
 _SHARE_OF_LIMIT_IN_QUEUE = 0.5
+_UNUSED_METHODS = ("PUT", "PATCH", "DELETE", "OPTIONS")
 _FAILURES = {
     400: "Code 2: the request is malformed, or asks for what cannot be honoured.",
     401: "Code 2: the API key is missing or wrong.",
@@ -87,16 +88,14 @@ async def vroom(request: Request, runtime: CurrentRuntime) -> Response:
                 return await runtime.in_thread(lambda: read_and_answer(body))
 
 
-@router.api_route(
-    "/vroom",
-    methods=["GET", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS"],
-    include_in_schema=False,
-)
+@router.api_route("/vroom", methods=["GET", "HEAD", *_UNUSED_METHODS], include_in_schema=False)
+@router.api_route("/vroom/health", methods=["POST", *_UNUSED_METHODS], include_in_schema=False)
 async def wrong_method(request: Request) -> Response:
     """FastAPI's own refusal would have our shape."""
-    message = f"/vroom takes POST, and not {request.method}. See /docs."
+    allowed = "GET, HEAD" if request.url.path.endswith("/health") else "POST"
+    message = f"This route takes {allowed}, and not {request.method}. See /docs."
     response = json_response(*to_failure(refusal("method_not_allowed", message, status=405)))
-    response.headers["Allow"] = "POST"
+    response.headers["Allow"] = allowed
     return response
 
 

@@ -17,7 +17,7 @@ _REQUEST_HELP = "A file in VROOM's format, or the JSON itself. Default: standard
 
 
 def vroom(
-    request: Annotated[str | None, Argument(metavar="[REQUEST]", help=_REQUEST_HELP)] = None,
+    request: Annotated[str | None, Argument(metavar="REQUEST", help=_REQUEST_HELP)] = None,
     source: Annotated[Path | None, Option("-i", "--input", help="The request's file.")] = None,
     target: Annotated[Path | None, Option("-o", "--output", help="Write to this file.")] = None,
     geometry: Annotated[

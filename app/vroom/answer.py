@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from hedgeroute.app.vroom.course import total
 from hedgeroute.app.vroom.model import Break, Place, Problem, StepKind, Task, Vehicle, tasks_of
 from hedgeroute.app.vroom.response import (
+    VroomFigures,
     VroomLabel,
     VroomResponse,
     VroomRoute,
@@ -74,8 +75,7 @@ def _add_amounts(problem: Problem, totals: VroomTotals, tasks: Sequence[Task], m
 
 def _step(problem: Problem, visit: Visit, violations: list[VroomViolation]) -> VroomStep:
     stage, work = visit.stage, visit.stage.step.work
-    step = VroomStep(
-        **_label(problem, stage.step.kind, work, stage.place),
+    figures = VroomFigures(
         arrival=visit.arrival,
         waiting_time=visit.start - visit.arrival,
         setup=stage.setup,
@@ -84,12 +84,12 @@ def _step(problem: Problem, visit: Visit, violations: list[VroomViolation]) -> V
         violations=violations,
     )
     if isinstance(work, Task):
-        step["job"] = work.id
+        figures["job"] = work.id
     if stage.load:
-        step["load"] = list(stage.load)
+        figures["load"] = list(stage.load)
     if problem.shows_distances:
-        step["distance"] = visit.metres
-    return step
+        figures["distance"] = visit.metres
+    return VroomStep(**_label(problem, stage.step.kind, work, stage.place), **figures)
 
 
 def _label(

@@ -8,16 +8,7 @@ from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.vroom.effort import search_options
 from hedgeroute.app.vroom.hours import shifts_of
-from hedgeroute.app.vroom.model import (
-    ANY_TIME,
-    HOUR,
-    TICKS,
-    Amount,
-    Problem,
-    Task,
-    Vehicle,
-    Window,
-)
+from hedgeroute.app.vroom.model import ANY_TIME, HOUR, TICKS, Amount, Problem, Task, Vehicle, Window
 from hedgeroute.app.vroom.travel import Travel
 from hedgeroute.app.vroom.violations import whole_shipments
 

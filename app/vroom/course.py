@@ -1,6 +1,7 @@
 """What follows from the order of a route's steps alone: its legs, stays and loads."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from hedgeroute.app.vroom.model import (
@@ -45,7 +46,7 @@ class Stage(NamedTuple):
 
 
 def course_of(vehicle: Vehicle, tables: Tables, steps: Sequence[Step]) -> list[Stage]:
-    """A route without a start begins at its first task, and one without an end stops at its last."""
+    """Without a start the route begins at its first task, and without an end stops at its last."""
     tasks = tasks_of(steps)
     places = [place for place in (vehicle.start, *(t.place for t in tasks), vehicle.end) if place]
     legs = _legs(tables, [vehicle.start, *(task.place for task in tasks), vehicle.end])
@@ -72,7 +73,7 @@ def total(amounts: Sequence[Sequence[int]], dimensions: int) -> Amount:
 
 
 def _legs(tables: Tables, places: Sequence[Place | None]) -> Iterator[Leg]:
-    for origin, goal in zip(places, places[1:], strict=False):
+    for origin, goal in pairwise(places):
         if origin and goal:
             yield Leg(*(0 if t is None else int(t[origin.row, goal.row]) for t in tables))
         else:

@@ -14,8 +14,10 @@ def shifts_of(problem: Problem) -> dict[Vehicle, Window]:
     No plan is lost: any route can be moved into those days.
     """
     shifts = [vehicle.shift for vehicle in problem.vehicles]
-    breaks = (pause for vehicle in problem.vehicles for pause in vehicle.breaks)
-    windows = [*shifts, *(w for work in (*problem.tasks, *breaks) for w in work.windows)]
+    windows = shifts + [window for task in problem.tasks for window in task.windows]
+    windows += [
+        w for vehicle in problem.vehicles for pause in vehicle.breaks for w in pause.windows
+    ]
     last_opening = max(opens for opens, _ in windows)
     first_closing = min(last_opening, *(closes for _, closes in windows))
     work = _longest_route(problem)

@@ -8,7 +8,7 @@ from hedgeroute.app.translate.field_path import FieldPath
 from hedgeroute.app.vroom.model import Problem, Tables
 
 _LONGEST_STAY, _HIGHEST_PRICE, _SLOWEST = 10**7, 10**9, 0.01
-_MOST_WINDOWS, _MOST_BREAKS, _MOST_DIMENSIONS = 24, 24, 16
+_MOST_WINDOWS, _MOST_BREAKS, _MOST_DIMENSIONS, _MOST_PROFILES = 24, 24, 16, 16
 
 
 def check_lengths(document: Any, settings: Settings) -> None:
@@ -43,7 +43,11 @@ def require_expressible(problem: Problem) -> None:
         if (len(value) if is_list else value) > most:
             rule = f"but Hedgeroute takes at most {most:,}{' entries' * is_list}"
             raise path.wrong("invalid_value", list(value) if is_list else value, rule)
+    surplus = [profile for profile in problem.tables if profile != "car"][_MOST_PROFILES:]
     for vehicle in problem.vehicles:
+        if vehicle.profile in surplus:
+            rule = f"but Hedgeroute takes at most {_MOST_PROFILES} profiles besides car"
+            raise vehicle.path.at("profile").wrong("invalid_value", vehicle.profile, rule)
         if vehicle.speed_factor < _SLOWEST:
             rule = f"but Hedgeroute takes at least {_SLOWEST}"
             raise vehicle.path.at("speed_factor").wrong("invalid_value", vehicle.speed_factor, rule)

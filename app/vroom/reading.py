@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, Literal
 
-from pydantic import RootModel
+from pydantic import BaseModel, RootModel
 
 from hedgeroute.app.errors import refusal
 from hedgeroute.app.schemas.validation import validated
@@ -26,7 +26,10 @@ from hedgeroute.app.vroom.request import (
 )
 from hedgeroute.app.vroom.steps import GivenSteps
 
-_ORDERS = {"jobs": RootModel[VroomJob], "shipments": RootModel[VroomShipment]}
+_ORDERS: dict[str, type[BaseModel]] = {
+    "jobs": RootModel[VroomJob],
+    "shipments": RootModel[VroomShipment],
+}
 
 
 def read_problem(document: Any, settings: Settings, flags: VroomOptions) -> model.Problem:

@@ -48,12 +48,16 @@ class VroomLabel(TypedDict):
     location_index: NotRequired[_Id]
 
 
-class VroomStep(VroomLabel, _Times):
-    """One step of a route. It is left after its waiting, set-up and service."""
+class VroomFigures(_Times):
+    """What is worked out for a step."""
 
     arrival: Annotated[int, Field(description="The time the vehicle gets there.")]
     job: NotRequired[Annotated[int, Field(description="A task's `id` again.")]]
     load: NotRequired[Annotated[list[int], Field(description="On board afterwards.")]]
+
+
+class VroomStep(VroomLabel, VroomFigures):
+    """One step of a route. It is left after its waiting, set-up and service."""
 
 
 class VroomRoute(VroomTotals):

@@ -9,6 +9,7 @@ import zlib
 import schemathesis
 
 from tests.support.random_requests import random_request
+from tests.support.vroom_requests import random_vroom_request
 
 FREE_FIELDS = {
     "customers": ("service", "promised", "priority", "skills", "costs", "max_late"),
@@ -66,8 +67,22 @@ def filter_case(context, case):
     return len(ascii(case.query)) < 15_000
 
 
+def _for_vroom(case):
+    """Without matrices the answer is rightly a 500, since the service has no OSRM."""
+    seed = zlib.crc32(json.dumps(case.body).encode())
+    if case.meta.generation.mode.is_positive and seed % 2:
+        options = case.body.get("options", {}) | {"x": 0}
+        case.body = random_vroom_request(seed, 8) | {"options": options}
+    elif case.body.get("matrices", {}) == {} and "matrix" not in case.body:
+        legs = [[0, 1], [1, 0]]
+        case.body = case.body | {"matrices": {"car": {"durations": legs, "distances": legs}}}
+    return case
+
+
 @schemathesis.hook
 def map_case(context, case):
+    if isinstance(case.body, dict) and case.path == "/vroom":
+        return _for_vroom(case)
     if not isinstance(case.body, dict) or not case.meta.generation.mode.is_positive:
         return case
     if case.path.startswith("/v1/days"):

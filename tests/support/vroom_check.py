@@ -4,6 +4,7 @@ product, and only reads the answer's own times.
 
 import math
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 Json = dict[str, Any]
@@ -79,7 +80,7 @@ class _Route:
 
     def legs(self, table: str) -> list[int]:
         """To each task, and to the end."""
-        pairs = zip(self.rows, self.rows[1:], strict=False)
+        pairs = pairwise(self.rows)
         known = table in self.tables
         return [self.tables[table][a][b] if known and None not in (a, b) else 0 for a, b in pairs]
 
@@ -145,7 +146,7 @@ class _Route:
         opens, closes = self.vehicle.get("time_window", _ALWAYS)
         assert opens <= self.steps[0]["arrival"] and self.steps[-1]["arrival"] <= closes, "shift"
         assert self.steps[0]["duration"] == 0, "duration"
-        for before, step in zip(self.steps, self.steps[1:], strict=False):
+        for before, step in pairwise(self.steps):
             leaves = sum(before[key] for key in ("arrival", "waiting_time", "setup", "service"))
             assert step["waiting_time"] >= 0, "waiting_time"
             assert step["arrival"] - leaves == step["duration"] - before["duration"] >= 0, "arrival"
@@ -154,7 +155,7 @@ class _Route:
         pace = math.floor(100 / self.speed + 0.5)
         placed = [step for step in self.steps if step["type"] != "break"]
         seconds, metres = self.legs("durations"), self.legs("distances")
-        for at, (before, step) in enumerate(zip(placed, placed[1:], strict=False)):
+        for at, (before, step) in enumerate(pairwise(placed)):
             # Times are in hundredths, and shown rounded down.
             driven = step["duration"] - before["duration"]
             assert abs(100 * driven - pace * seconds[at]) < 100, "leg's duration"

@@ -96,6 +96,13 @@ BY_US_ALONE = [
     ({VAN + "capacity": [1] * 17}, "capacity (vehicle '1') is a list of 17"),
     ({VAN + "costs": {"fixed": 10**9 + 1}}, "costs.fixed (vehicle '1') is 1000000001"),
     ({VAN + "speed_factor": 0.009}, "speed_factor (vehicle '1') is 0.009"),
+    (
+        {
+            "vehicles": [{"id": n, "start_index": 0, "profile": f"p{n}"} for n in range(17)],
+            "matrices": {f"p{n}": {"durations": ONES} for n in range(17)},
+        },
+        "profile (vehicle '16') is \"p16\"",
+    ),
     ({"options": {"x": 6}}, "options.x is 6"),
 ]
 BY_NEITHER = [

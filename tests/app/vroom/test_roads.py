@@ -1,6 +1,7 @@
 """Requests with coordinates, against the real OSRM server."""
 
 from contextlib import closing
+from itertools import pairwise
 
 import httpx
 import polyline
@@ -73,7 +74,7 @@ def test_geometry_follows_the_streets(osrm_url, request_):
     [route] = answer["routes"]
     line = polyline.decode(route["geometry"], geojson=True)
     assert all(tuple(step["location"]) in line for step in route["steps"])
-    assert all(a[0] == b[0] or a[1] == b[1] for a, b in zip(line, line[1:], strict=False))
+    assert all(a[0] == b[0] or a[1] == b[1] for a, b in pairwise(line))
     assert route["distance"] == pytest.approx(38 * BLOCK, rel=0.01) and "warnings" not in answer
 
 

@@ -1,10 +1,12 @@
 """`POST /vroom` on a running service."""
 
+import asyncio
 import json
 from contextlib import ExitStack
+from functools import partial
 
+import httpx
 import pytest
-from fastapi.testclient import TestClient
 
 from hedgeroute.app.api.application import create_app
 from hedgeroute.app.settings import Settings
@@ -17,17 +19,33 @@ def failure(response):
     return response.status_code, response.json()["code"]
 
 
+class Idle:
+    """A service in this process, whose workers have not started."""
+
+    def __init__(self, settings):
+        self.app = create_app(settings)
+        self.get, self.post = partial(self._call, "GET"), partial(self._call, "POST")
+
+    def _call(self, *args, **fields):
+        async def call():
+            transport = httpx.ASGITransport(self.app)
+            async with httpx.AsyncClient(
+                transport=transport, base_url="http://localhost"
+            ) as client:
+                return await client.request(*args, **fields)
+
+        return asyncio.run(call())
+
+
 @pytest.fixture
 def idle(tmp_path):
-    """Makes a client of a service in this process, whose workers have not started."""
-
-    def client(**settings):
-        app = create_app(Settings(database_url=f"sqlite:///{tmp_path}/days.sqlite", **settings))
-        stack.callback(app.state.runtime.close)
-        return TestClient(app)
+    def make(**settings):
+        made = Idle(Settings(database_url=f"sqlite:///{tmp_path}/days.sqlite", **settings))
+        stack.callback(made.app.state.runtime.close)
+        return made
 
     with ExitStack() as stack:
-        yield client
+        yield make
 
 
 @pytest.mark.parametrize("route", ["/vroom", "/vroom/"])

@@ -49,7 +49,7 @@ class TravelProfile(Message):
         30, ge=0.1, le=2000, description="Km/h along the straight line, without a matrix or roads."
     )
     matrix: Matrix | None = Field(None, description="Your own legs. Locations then carry `index`.")
-    roads: Flag = Field(False, description="Use the OSRM server that the service is set up with.")
+    roads: Flag = Field(False, description="Use the OSRM server that the service has for it.")
     slowdown: list[Slowdown] = Field([], max_length=100, description="Rush hours, not overlapping.")
 
 

@@ -30,6 +30,11 @@ class Clock:
             raise path.wrong("mixed_times", time, rule)
         return time.timestamp() if isinstance(time, datetime) else time
 
+    @property
+    def first_second(self) -> int:
+        """Of the time that settled its kind, which in a request is `now`."""
+        return self.not_before(self._first, FieldPath())
+
     def not_before(self, time: Time, path: FieldPath) -> int:
         """Rounded up to a whole second."""
         return math.ceil(self.exact(time, path))

@@ -101,7 +101,7 @@ def _state(
         _require_whereabouts(vehicle, state, path)
     has_started, driven = status != "idle", state.driven_since_break
     if driven is None:  # no break may come late for want of this figure
-        driven = max(free - working_since, 0) if has_started else 0
+        driven = max(max(free, clock.first_second) - working_since, 0) if has_started else 0
     return State(
         place=place,
         available_at=free,

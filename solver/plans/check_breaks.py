@@ -94,7 +94,7 @@ def _between_breaks(route: Route, measure: Measure, ready: int, home_at: int) ->
     since, before = (began, 0) if measure == "work" else (ready, state.driven_since_break)
     overdue = ready - began if measure == "work" else before
     for rest in (*route.rests, None):
-        pause, until = (rest.taken, rest.start) if rest else (None, home_at)
+        pause, until = (rest.taken, min(rest.start, home_at)) if rest else (None, home_at)
         is_another = isinstance(pause, RecurringBreak) and pause.after != measure
         if pause and is_another and pause.duration < longest:
             continue

@@ -99,6 +99,8 @@ class _Pacer:
         work = [*stops_of(problem, scenario, errands[:served], planned).values()]
         stay, depot = stay_of(problem, self._vehicle, work, sent_home)
         for draft in self._drafts(errands, planned.legs, served, stay):
+            if not (draft.errands or self._vehicle.is_out):  # it had only a move, and lost that
+                return parked(problem, self._vehicle)
             if timed := self._timed(draft, stay):
                 return self._in_better_windows(*self._by_way_of_depot(*timed, stay, depot), stay)
         # It cannot be home in time, and leaves at once. The checker would miss any customers.
@@ -143,8 +145,9 @@ class _Pacer:
             yield draft
             draft, lasts = draft.without(locked - 1), [*lasts[: locked - 1], *lasts[locked:]]
         elif self.holder in locks.returning:
-            loads_there = any(leg.loading == locked - 1 for leg in legs)
-            yield from self._ways_to_wait_at_depot(draft, loads_there)
+            is_pinned = locked <= len(self.engine.scenario.pins[self.holder])
+            is_needed = is_pinned or any(leg.loading == locked - 1 for leg in legs)
+            yield from self._ways_to_wait_at_depot(draft, is_needed)
             draft = draft._replace(locked=locked - 1)
         due, size = max(draft.locked, due_count(lasts, boundary)), len(draft.errands)
         for count in (*range(due, size + 1), *reversed(range(due))):
@@ -165,10 +168,10 @@ class _Pacer:
             start = max(start, min(self.problem.boundary - max(busy, 1), legs[0].patient))
         return [errands[0]._replace(not_before=start), *errands[1:]]
 
-    def _ways_to_wait_at_depot(self, draft: _Draft, loads_there: bool) -> Iterator[_Draft]:
+    def _ways_to_wait_at_depot(self, draft: _Draft, is_needed: bool) -> Iterator[_Draft]:
         """Its last locked stop is only a drive there. If it can, it leaves an idle visit out."""
         rank, depot = draft.locked - 1, draft.errands[draft.locked - 1].stop
-        for rest in ([] if loads_there else [draft.without(rank)]) + [draft._replace(locked=rank)]:
+        for rest in ([] if is_needed else [draft.without(rank)]) + [draft._replace(locked=rank)]:
             yield rest if self._is_at(rest, rank, depot) else rest.with_move(rank, depot)
 
     def _is_at(self, draft: _Draft, rank: int, depot: int) -> bool:

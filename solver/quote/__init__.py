@@ -92,7 +92,10 @@ def _in_one_span(caller: Customer) -> Customer:
 
 
 def _refusal(problem: Problem, held: Problem, has_slots: bool, deadline: Deadline) -> Quote:
-    [refused] = explain(problem, problem.customers[-1:], may_be_late=not has_slots)
+    *others, caller = problem.customers
+    listed = {name for vehicle in held.vehicles for name in vehicle.commitment.planned}
+    unplaced = [c for c in others if c.id in caller.after and c.id not in listed]
+    refused = explain(problem, [*unplaced, caller], may_be_late=not has_slots)[-1]
     may_move = refused.reason in ("time_window", "fleet_full")
     window = nearest_window(held, refused.customer, deadline) if may_move else None
     return Quote(None, refused, window)

@@ -50,10 +50,11 @@ def require_agreement(document: Json, tally: Counter[str]) -> None:
         assert bool(broken) == bool(faults) or (broken and may_differ), (index, broken, faults)
         tally["illegal" if broken else "legal"] += 1
         # The model bounds these from below, so there it may accept more.
-        if broken and (
+        is_bounded = (
             problem.profile_of(vehicle).slowdown or vehicle.all_breaks or vehicle.overloaded
-        ):
-            continue
+        )
+        if broken and (is_bounded or all("group" in message for message in broken)):
+            continue  # and a route that is judged alone splits no group
         assert verdict(engine, routes) == (not broken), (index, broken)
         others_take_part = any(v.is_out for v in fleet if v is not vehicle)
         repeats = any(a == b for a, b in pairwise(stops))  # which the model for searches forbids

@@ -92,9 +92,13 @@ def is_same_place(one: Any, other: Any) -> bool:
     )
 
 
-def drive(request: Json, here: Json, there: Any) -> tuple[float, float] | None:
-    """Metres and free-flowing seconds. None in degrees, which have tests of their own."""
+def travel_of(request: Json, vehicle: Json) -> Json:
     travel = request.get("travel", {})
+    return travel["profiles"][vehicle["profile"]] if "profile" in vehicle else travel
+
+
+def drive(travel: Json, here: Json, there: Any) -> tuple[float, float] | None:
+    """Metres and free-flowing seconds. None in degrees, which have tests of their own."""
     if there == "anywhere":
         return 0, 0
     if "matrix" in travel:

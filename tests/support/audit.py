@@ -9,9 +9,10 @@ from itertools import pairwise
 
 from hedgeroute.app.files.json_text import Json
 from tests.support import asked
+from tests.support.audit_breaks import audit_breaks, driven, drives_of
 from tests.support.audit_loads import audit_loads
 from tests.support.audit_promises import audit_promises
-from tests.support.audit_times import audit_breaks, audit_stays, audit_times
+from tests.support.audit_times import audit_stays, audit_times, tolls_of
 from tests.support.fouls import require, warnings_of
 
 
@@ -29,6 +30,7 @@ def audit_coverage(request: Json, plan: Json) -> None:
 def audit(request: Json, plan: Json) -> None:
     audit_coverage(request, plan)
     audit_promises(request, plan)
+    audit_relations(request, plan["routes"])
     for vehicle, route in zip(request["vehicles"], plan["routes"], strict=True):
         _audit_assignment(request, vehicle, route)
         pinned = _audit_pins(request, vehicle, route, warnings_of(plan, route, "pin_broken"))
@@ -36,7 +38,7 @@ def audit(request: Json, plan: Json) -> None:
         audit_stays(request, vehicle, route)
         _audit_limits(request, vehicle, route)
         audit_times(request, vehicle, route)
-        audit_breaks(vehicle, route, warnings_of(plan, route, "break_missed"))
+        audit_breaks(request, vehicle, route, warnings_of(plan, route, "break_missed"))
         _audit_cost(request, vehicle, route)
     late = [
         v["customer"] for r in plan["routes"] for v in r["locked"] + r["tentative"] if v["late"]
@@ -46,6 +48,25 @@ def audit(request: Json, plan: Json) -> None:
     costs = sum(route["cost"]["total"] for route in plan["routes"])
     require(math.isclose(plan["cost"]["total"], costs), "the costs do not add up")
     require(not plan["diagnostics"]["refusals"], "OR-Tools refused some routes")
+
+
+def audit_relations(request: Json, routes: list[Json]) -> None:
+    """Of routes in the order of their vehicles."""
+    customers, holders = asked.customers_of(request), {}
+    for vehicle in request["vehicles"]:
+        for key in ("groups", "finished"):
+            holders |= {(key, n): vehicle["id"] for n in vehicle.get("state", {}).get(key, [])}
+    for vehicle, route in zip(request["vehicles"], routes, strict=True):
+        done, name = set(), vehicle["id"]
+        for entry in route["locked"] + route["tentative"]:
+            customer = customers.get(entry["customer"], {})
+            if "group" in customer:
+                holder = holders.setdefault(("groups", asked.id_of(customer, "group")), name)
+                require(holder == name, f"splits a group: {entry}")
+            for first in map(str, customer.get("after", [])):
+                is_here = holders.get(("finished", first), name) == name
+                require(is_here and (first in done or first not in customers), f"too soon: {entry}")
+            done.add(entry["kind"] == "visit" and entry["customer"])
 
 
 def _audit_assignment(request: Json, vehicle: Json, route: Json) -> None:
@@ -104,13 +125,18 @@ def _audit_limits(request: Json, vehicle: Json, route: Json) -> None:
         ),
         "max_stops": (state.get("stops_made", 0), sum(serves)),
         "max_distance": (state.get("distance_driven", 0), route["distance"]),
-        "max_duration": (0, route["home"]["arrive"] - departs),
+        "max_duration": (0, _day_ends(route) - departs),
+        "max_driving": (state.get("seconds_driven", 0), driven(drives_of(route), route["breaks"])),
     }
     for limit, (so_far, more) in uses.items():
         most = {"reloads": 0} | vehicle
         require(
             not more or so_far + more <= most.get(limit, math.inf), f"passes its {limit}: {route}"
         )
+
+
+def _day_ends(route: Json) -> float:
+    return max([route["home"]["arrive"], *(rest["finish"] for rest in route["breaks"])])
 
 
 def reloads_in(serves: list[bool]) -> int:
@@ -122,29 +148,36 @@ def reloads_in(serves: list[bool]) -> int:
 def _audit_cost(request: Json, vehicle: Json, route: Json) -> None:
     prices, cost = request.get("costs", {}) | vehicle.get("costs", {}), dict(route["cost"])
     require(math.isclose(cost.pop("total"), sum(cost.values())), "the parts do not add up")
-    legs = [*route["locked"], route["reposition"], *route["tentative"], route["home"]]
-    if not (legs := [leg for leg in legs if leg]):
+    if not (legs := drives_of(route)):
         require(not any(cost.values()), "a parked vehicle costs something")
         return
     per_km, is_out = _per_km(request, vehicle), vehicle.get("state", {}).get("status") == "out"
-    seconds = legs[-1]["arrive"] - (math.ceil(request["now"]) if is_out else legs[0]["depart"])
+    seconds = _day_ends(route) - (math.ceil(request["now"]) if is_out else legs[0]["depart"])
+    hours = {
+        "per_hour": seconds,
+        "per_driving_hour": driven(legs, route["breaks"]),
+        "per_service_hour": sum(leg["finish"] - leg["start"] for leg in legs if "start" in leg),
+    }
     expected = {
-        "distance": per_km * route["distance"] / 1000,
+        "distance": per_km * route["distance"] / 1000 + tolls_of(request, vehicle, route),
         "vehicles": 0 if is_out else vehicle.get("fixed_cost", 50 * per_km),
-        "hours": prices.get("per_hour", 0) * seconds / 3600,
+        "hours": sum(prices.get(price, 0) * paid for price, paid in hours.items()) / 3600,
     }
     for part, amount in expected.items():
         require(math.isclose(cost[part], amount), f"{part} should cost {amount}: {cost}")
 
 
 def _per_km(request: Json, vehicle: Json) -> float:
+    def hourly(costs: Json) -> float:
+        return costs.get("per_hour", 0) + costs.get("per_driving_hour", 0)
+
     def given(priced: Json) -> float | None:
         costs, general = priced.get("costs", {}), request.get("costs", {})
-        minute = (costs.get("per_hour") or general.get("per_hour", 0)) / 60
+        minute = (hourly(costs) or hourly(general)) / 60
         return (general | costs).get("per_km", minute or None)  # type: ignore[no-any-return]
 
     if (price := given(vehicle)) is not None:
         return price
     others = [price for price in map(given, request["vehicles"]) if price is not None]
-    paid = any(other.get("costs", {}).get("per_hour") for other in request["vehicles"])
+    paid = any(hourly(other.get("costs", {})) for other in request["vehicles"])
     return max(others) if others and (paid or max(others) < 100) else 1000

@@ -1,9 +1,11 @@
-"""The audit of a route's drives, stays and breaks."""
+"""The audit of a route's drives and stays."""
 
 import math
+from itertools import pairwise, product
 
 from hedgeroute.app.files.json_text import Json
 from tests.support import asked
+from tests.support.audit_breaks import at_the_wheel
 from tests.support.fouls import SLACK, require
 
 _GRACE = 3600
@@ -57,23 +59,29 @@ def _audit_stay(request: Json, vehicle: Json, visit: Json, is_at_door: bool) -> 
     require(late <= most, f"misses the window: {visit}")
     require(visit["late"] == math.ceil(late), f"is not {late} s late: {visit}")
     require(0 <= visit["on_time"] <= 1, f"has no chance of that size: {visit}")
-    stay = math.ceil(site.get("service", 0)) + (not is_at_door) * math.ceil(site.get("setup", 0))
+    setup, service = (
+        math.ceil(site.get(f"{part}_per_type", {}).get(vehicle.get("type"), site.get(part, 0)))
+        for part in ("setup", "service")
+    )
+    stay = service + (not is_at_door) * setup
     require(visit["finish"] - start == stay, f"should stay for {stay} s: {visit}")
 
 
 def audit_times(request: Json, vehicle: Json, route: Json) -> None:
     legs, (opens, closes) = _legs(request, vehicle, route), asked.shift_of(request, vehicle)
-    here, drives = asked.start_of(request, vehicle), []
+    here, drives, travel = asked.start_of(request, vehicle), [], asked.travel_of(request, vehicle)
     free = max(request["now"], opens, vehicle.get("state", {}).get("available_at", opens))
     for leg in legs:
-        drives.append(asked.drive(request, here, leg["location"]) or (math.nan, 0))
+        drives.append(asked.drive(travel, here, leg["location"]) or (math.nan, 0))
         early = leg["depart"] < request["now"] + request.get("interval", 1800)
         require(early == leg["locked"], f"wrongly locked: {leg}")
         require(
             free <= leg["depart"] and leg["arrive"] <= leg.get("start", math.inf), f"early: {leg}"
         )
         seconds = drives[-1][1] / vehicle.get("speed_factor", 1)
-        require(_covered(request, leg) >= seconds - SLACK, f"fast: {leg}")
+        require(
+            _covered(travel, at_the_wheel(leg, route["breaks"])) >= seconds - SLACK, f"fast: {leg}"
+        )
         here, free = leg["location"], leg.get("finish", leg["arrive"])
     metres = sum(metres for metres, _ in drives)
     require(
@@ -81,34 +89,25 @@ def audit_times(request: Json, vehicle: Json, route: Json) -> None:
     )
     grace = _GRACE * any(_is_owed(request, vehicle, leg) for leg in legs)
     last = closes + vehicle.get("max_overtime", request.get("max_overtime", grace))
-    home = route["home"]
+    home, free = route["home"], max([free, *(rest["finish"] for rest in route["breaks"])])
     require(len(legs) == bool(home) or (home and free <= last), "not home in time")
     require(not home or home["late"] == math.ceil(max(free - closes, 0)), "hides its overtime")
 
 
-def _covered(request: Json, leg: Json) -> float:
-    """Seconds of free-flowing traffic that the leg is worth."""
-    covered: float = leg["arrive"] - leg["depart"]
-    for span in request.get("travel", {}).get("slowdown", []):
-        inside = min(span["between"][1], leg["arrive"]) - max(span["between"][0], leg["depart"])
+def _covered(travel: Json, parts: list[tuple[float, float]]) -> float:
+    """Seconds of free-flowing traffic that these parts of a drive are worth."""
+    covered = sum(ends - begins for begins, ends in parts)
+    for span, (begins, ends) in product(travel.get("slowdown", []), parts):
+        inside = min(span["between"][1], ends) - max(span["between"][0], begins)
         covered -= max(inside, 0) * (1 - 1 / span["factor"])
     return covered
 
 
-def audit_breaks(vehicle: Json, route: Json, missed: list[Json]) -> None:
-    """One is owed if the vehicle comes home after its window."""
-    taken, home = vehicle.get("state", {}).get("breaks_taken", []), route["home"]
-    due = {asked.id_of(p): p for p in vehicle.get("breaks", []) if asked.id_of(p) not in taken}
-    stops = route["locked"] + route["tentative"]
-    busy = [(leg["depart"], leg["arrive"]) for leg in (*stops, route["reposition"], home) if leg]
-    busy += [(stop["start"], stop["finish"]) for stop in stops]
-    for rest in route["breaks"]:
-        require(rest["id"] in due, f"takes a break twice: {rest}")
-        pause, start = due.pop(rest["id"]), rest["start"]
-        require(pause["window"][0] <= start <= pause["window"][1], f"misses its break: {rest}")
-        require(all(b <= start or a >= start + pause["duration"] for a, b in busy), "no rest")
-        require(not home or start <= home["arrive"], f"rests after its day: {rest}")
-        busy.append((start, start + pause["duration"]))
-    for name, pause in due.items() if stops else ():
-        is_excused = any(repr(name) in warning["message"] for warning in missed)
-        require(is_excused or home["arrive"] <= pause["window"][1], f"skips its break {name}")
+def tolls_of(request: Json, vehicle: Json, route: Json) -> float:
+    tolls = asked.travel_of(request, vehicle).get("matrix", {}).get("tolls")
+    places = [
+        asked.start_of(request, vehicle),
+        *(leg["location"] for leg in _legs(request, vehicle, route)),
+    ]
+    legs = (pair for pair in pairwise(places) if tolls and "anywhere" not in pair)
+    return sum(tolls[here["index"]][there["index"]] for here, there in legs)

@@ -1,15 +1,27 @@
-"""Random requests that add depots, set-up, slots, balance, pins and given routes to the rest."""
+"""Random requests that add depots, set-up, slots, balance, pins and given routes to the rest.
+
+Those with an odd seed have `with_more_rules` too.
+"""
 
 import copy
 from typing import Any
 
 from hedgeroute.app.files.json_text import Json
 from tests.support import asked
+from tests.support.more_rules import with_more_rules
 from tests.support.random_requests import CLOSES, Dice, at_midday, random_request, with_values
 
 
 def morning_request(seed: int) -> Json:
     """Nobody has set off. Three in four have `depots`, and most have set-up."""
+    return _maybe_more(_morning_request(seed), seed)
+
+
+def _maybe_more(request: Json, seed: int) -> Json:
+    return with_more_rules(request, seed) if seed % 2 else request
+
+
+def _morning_request(seed: int) -> Json:
     request, dice = random_request(seed), Dice(f"morning {seed}")
     request = with_values(request, seed) if dice.random() < 0.2 else request
     if dice.random() < 0.7:
@@ -22,7 +34,7 @@ def morning_request(seed: int) -> Json:
 
 def mixed_request(seed: int) -> Json:
     """The same, maybe with a vehicle that is out, with promises, and with pins."""
-    request, dice = morning_request(seed), Dice(f"mixed {seed}")
+    request, dice = _morning_request(seed), Dice(f"mixed {seed}")
     if dice.random() < 0.5:
         request = copy.deepcopy(at_midday(request, seed))
         _add_to_state(request, request["vehicles"][0], dice)
@@ -32,7 +44,7 @@ def mixed_request(seed: int) -> Json:
         for vehicle, route in zip(request["vehicles"], random_routes(request, seed), strict=True):
             pins = {"planned": route["stops"], "pinned": dice.randint(0, len(route["stops"]))}
             vehicle["state"] = vehicle.get("state", {"on_board": []}) | pins
-    return request
+    return _maybe_more(request, seed)
 
 
 def random_routes(request: Json, seed: int) -> list[Json]:

@@ -10,7 +10,8 @@ from hedgeroute.app.files.json_text import Json
 from hedgeroute.solver.model.options import Options
 from hedgeroute.solver.simulation.play import steps
 from tests.support import asked
-from tests.support.audit import audit, reloads_in
+from tests.support.audit import audit, audit_relations, reloads_in
+from tests.support.audit_breaks import audit_stints, driven, is_recurring, windows_of
 from tests.support.brute_force import least_costs
 from tests.support.builders import reasons, visits, warned
 from tests.support.days import days_of
@@ -34,7 +35,11 @@ def sound_plan(request: Json) -> Json:
     ]
     evaluated = hedgeroute.evaluate(request | {"routes": routes})
     moved = {route["vehicle"] for route in plan["routes"] if route["reposition"]}
-    assert [v for v in evaluated["violations"] if v["vehicle"] not in moved] == []
+    # An evaluation sets off at once, and so may drive for longer in a rush hour.
+    in_rush = {v["id"] for v in request["vehicles"] if "slowdown" in asked.travel_of(request, v)}
+    for violation in evaluated["violations"]:
+        is_excused = violation["code"] == "max_driving" and violation["vehicle"] in in_rush
+        assert is_excused or violation["vehicle"] in moved, violation
     for route, again in zip(plan["routes"], evaluated["routes"], strict=True):
         assert route["vehicle"] in moved or route["distance"] == again["distance"]
     return plan
@@ -74,11 +79,14 @@ def check_day(seed: int, tally: Counter[str]) -> None:
     """Through `next_state`, with promises, and with a dispatcher who pins some planned stops."""
     spec, dice = morning_request(seed), random.Random(seed)
     called_at = {c["id"]: dice.choice([0, dice.randrange(5000)]) for c in spec["customers"]}
+    for customer in spec["customers"]:  # one that has not been called in would count as finished
+        called_at |= dict.fromkeys(called_at.keys() & customer.get("after", []), 0)
     fleet, left, routes = spec["vehicles"], spec["customers"], list[Json]()
     for now in range(0, 2 * CLOSES, spec["interval"]):
         known = [customer for customer in left if called_at[customer["id"]] <= now]
         plan = sound_plan(spec | {"now": now, "vehicles": fleet, "customers": known})
         trouble = {"promise_broken", "limit_passed", "goods_on_board", "pickups_on_board"}
+        trouble |= {"break_overdue"}
         # On a matrix, the way home from a pin may be longer than by the stops that were to follow.
         trouble |= set() if "matrix" in spec["travel"] else {"pin_broken"}
         assert not trouble & {*warned(plan)}, (now, plan["warnings"])
@@ -94,8 +102,13 @@ def check_day(seed: int, tally: Counter[str]) -> None:
         if now > CLOSES and all(state["status"] != "out" for state in states):
             break
     assert all(vehicle["state"]["status"] != "out" for vehicle in fleet)
-    for vehicle in spec["vehicles"]:
-        _check_limits(vehicle, [route for route in routes if route["vehicle"] == vehicle["id"]])
+    days = [routes[index :: len(fleet)] for index in range(len(fleet))]
+    for vehicle, day in zip(spec["vehicles"], days, strict=True):
+        _check_limits(vehicle, day)
+    # An order that comes after one that was gone when it was called is bound to no vehicle.
+    late = [c | ({"after": []} if called_at[c["id"]] else {}) for c in spec["customers"]]
+    whole = [{"locked": [e for r in day for e in r["locked"]], "tentative": []} for day in days]
+    audit_relations(spec | {"customers": late}, whole)
     tally.update(entry["kind"] for route in routes for entry in route["locked"])
     tally.update(orders=len(called_at))
 
@@ -110,15 +123,18 @@ def _check_limits(vehicle: Json, routes: list[Json]) -> None:
     )
     assert sum(serves) <= vehicle.get("max_stops", math.inf)
     assert sum(r["locked_distance"] for r in routes) <= vehicle.get("max_distance", math.inf)
-    taken = [rest["id"] for route in routes for rest in route["breaks"] if rest["locked"]]
+    rests = [rest for route in routes for rest in route["breaks"] if rest["locked"]]
+    timed = {p["id"]: windows_of(p) for p in vehicle.get("breaks", []) if not is_recurring(p)}
+    taken = [rest["id"] for rest in rests if rest["id"] in timed]
     assert len(taken) == len(set(taken))
     legs = [leg for r in routes for leg in (*r["locked"], r["reposition"], r["home"]) if leg]
     if legs := [leg for leg in legs if leg.get("locked", True)]:
         assert legs[-1]["arrive"] - legs[0]["depart"] <= vehicle.get("max_duration", math.inf)
+        assert driven(legs, rests) <= vehicle.get("max_driving", math.inf)
+        audit_stints(vehicle, legs, rests)
+        day = legs[0]["depart"], legs[-1]["arrive"]
         owed = {
-            p["id"]
-            for p in vehicle.get("breaks", [])
-            if legs[0]["depart"] <= p["window"][0] and p["window"][1] < legs[-1]["arrive"]
+            n for n, spans in timed.items() if all(day[0] <= a and b < day[1] for a, b in spans)
         }
         assert owed <= set(taken) or len(vehicle["breaks"]) > 1  # two may rule each other out
 

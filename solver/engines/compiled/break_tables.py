@@ -50,6 +50,8 @@ def _set_duty(vehicle: Vehicle, record: Records) -> None:
     state, (driving, work) = vehicle.state, map(vehicle.recurring, MEASURES)
     required = [rank + 1 for rank, pause in enumerate(vehicle.breaks) if pause.required]
     record["is_flexible"], record["required_breaks"] = True, max(required, default=0)
+    weighed = [rank + 1 for rank, pause in enumerate(vehicle.breaks) if pause.max_load]
+    record["weighed_breaks"] = max(weighed, default=0)
     record["first_driving_break"] = len(vehicle.breaks)
     record["first_work_break"] = len(vehicle.breaks) + len(driving)
     record["all_breaks"], record["working_since"] = len(vehicle.all_breaks), NEVER

@@ -3,7 +3,6 @@
 Nothing is kept from one time to the next, so this is several times slower than `breaks.py`.
 """
 
-from hedgeroute.solver.model.vehicles import UNLIMITED
 from hedgeroute.solver.runtime.bundles import copy_rows
 from hedgeroute.solver.runtime.compiling import inline
 from hedgeroute.solver.travel import NO_ROAD
@@ -70,8 +69,6 @@ def _begin(search: Search, route: Route, leaves: int) -> None:
     duty.timed, duty.rests, duty.total, duty.last_rest = 0, 0, 0, NONE
     search.duty_count, search.rest_count, search.blamed_break, search.leg_leaves = 1, 0, 0, leaves
     search.leg_goods = search.leg_pickups = 0
-    is_limited = vehicle.driving_left < UNLIMITED // 2
-    search.counts_driving = is_limited and not search.explains
 
 
 @kernel

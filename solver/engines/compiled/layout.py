@@ -47,7 +47,8 @@ _PRICES = ("per_length", "per_second", "per_stop", "per_second_of_stay")
 # It pays `fixed_cost` if it has stops, and `stranded_cost` if it has none. It is paid for waiting
 # until `stays_until`. After `closed_after` stops it serves nobody. Its *lots* are what it has
 # picked up so far, a lot for each destination. Its `pace` is seconds a unit of length, or 0.
-# It has so many plain `breaks`, or else it `is_flexible`, and has them in three runs by kind.
+# It has so many plain `breaks`, or else it `is_flexible`, and has them in three runs by kind. The
+# first run is `required` up to some break, and `weighed` up to the last that has a `max_load`.
 VEHICLE = _record(
     *("start", "end", "ready", "is_out", "away", "vehicle_class", "breaks", "depot_count"),
     *("fixed_cost", "stranded_cost", "stays_until", "closed_after", "first_lot", "lot_count"),
@@ -55,7 +56,7 @@ VEHICLE = _record(
     *("stops_made", "seconds_out", "driving_left", "type", "checks_totals"),
     *("first_row", "first_length_row", "counts_metres"),
     *("is_flexible", "required_breaks", "first_driving_break", "first_work_break", "all_breaks"),
-    *("driven", "working_since"),
+    *("weighed_breaks", "driven", "working_since"),
     real=(*_PRICES, "speed_factor", "pace", "ready_variance", "margin_spreads"),
 )
 SPAN = _record("opens", "closes")  # one of several windows
@@ -107,7 +108,7 @@ ROUTE = _record(
     *("vehicle", "start", "end", "pinned", "room", "mark", "cost", "metres", "stops", "changes"),
     *("visits", "reloads", "lowest", "highest", "ready", "started", "leaves", "takes_breaks"),
     *("leave_by", "departure", "duration", "saved_at", "best_size", "refusals", "refused_at"),
-    *("length", "drives", "stays", "is_flexible", "home"),
+    *("length", "drives", "stays", "is_flexible", "counts_driving", "home"),
     real=("overflow",),
 )
 # In one dimension: the most room that any trip has `to_load` and `to_pick_up`, the `least` room of
@@ -143,7 +144,7 @@ _PROGRESS = _record(
 # The leg that duties are on. Its load is that at `leg_loads`, with so many times an order's.
 _DUTIES = _record(
     *("leg_to", "leg_stay", "leg_leaves", "leg_loads", "leg_order", "leg_goods", "leg_pickups"),
-    *("duty_count", "rest_count", "rest_limit", "blamed_break", "counts_driving"),
+    *("duty_count", "rest_count", "rest_limit", "blamed_break"),
 )
 _BIDS = _record(real=("time_price", "room_price", "usual_service", "seconds_per_cost", "paid"))
 

@@ -34,14 +34,17 @@ def finish_leg(search: Search, route: Route, row: int) -> None:
         duty.deadline = min(duty.deadline, duty.depart + pauses[duty.driving].closes - duty.driven)
         is_due, search.blamed_break = True, duty.driving
     is_owed = search.leg_to == route.end and duty.timed < vehicle.required_breaks
+    if search.leg_to == route.end and duty.is_off and not duty.left:
+        duty.deadline, is_due = NEVER, False  # the work is over once it is home
     has_timed = duty.timed < vehicle.first_driving_break
     if is_owed or (has_timed and finish > pauses[duty.timed].closes):
         search.blamed_break = duty.timed
     elif not is_due:
         _keep(search, route, row, finish)
-    if is_owed or (has_timed and pauses[duty.timed].opens <= finish):
+    may_wait_for_it = is_owed or duty.timed < vehicle.weighed_breaks  # the load may rise
+    if may_wait_for_it or (has_timed and pauses[duty.timed].opens <= finish):
         _try_break(search, route, row, duty.timed)
-    if is_due or (row == ON_THE_WAY and duty.start - duty.free > duty.arrive - duty.depart):
+    if is_due or duty.start - duty.free > duty.arrive - duty.depart:
         if has_driving:
             _try_break(search, route, row, duty.driving)
         if has_work:
@@ -63,15 +66,15 @@ def _try_break(search: Search, route: Route, row: int, which: int) -> None:
     if is_timed:
         late = _nearest_start(search, pause, late, soonest)
         early = _nearest_start(search, pause, early, duty.free)
-    is_late_enough = soonest <= late and not (is_home and late >= duty.arrive)
-    if is_late_enough:
+    fits_late = soonest <= late and not (is_home and late >= duty.arrive)
+    if fits_late:
         _rest(search, route, row, which, late, late > duty.depart or late >= duty.arrive)
-    if is_timed or duty.free < duty.depart or not pause.mid_drive:
+    is_of_use = is_timed or duty.free < duty.depart or not pause.mid_drive
+    if is_of_use and not (fits_late and early == late):
         sets_off = (
-            early > duty.depart and pause.mid_drive and not (is_home and early >= duty.arrive)
+            early > duty.depart and early >= soonest and not (is_home and early >= duty.arrive)
         )
-        is_new = not is_late_enough or early != late
-        if is_new and (pause.mid_drive or not duty.is_off):
+        if sets_off or pause.mid_drive or not duty.is_off:
             _rest(search, route, row, which, early, sets_off)
 
 
@@ -100,7 +103,8 @@ def _rest(search: Search, route: Route, row: int, which: int, start: int, sets_o
     vehicle, duty = search.vehicles[route.vehicle], search.duties[row]
     pause, is_timed = search.breaks[route.vehicle][which], which < vehicle.first_driving_break
     is_spent = duty.rests == MOST_RESTS or search.rest_count == search.rest_limit
-    if not duty.free <= start <= duty.deadline or start >= NEVER or is_spent:
+    is_home = search.leg_to == route.end and sets_off and duty.arrive <= min(start, duty.deadline)
+    if start < duty.free or (start > duty.deadline and not is_home) or start >= NEVER or is_spent:
         return
     copy_rows(search.duties, row + 1, row, 1)
     rested = search.duties[row + 1]
@@ -135,10 +139,10 @@ def _keep(search: Search, route: Route, row: int, finish: int) -> None:
     vehicle, duty = search.vehicles[route.vehicle], search.duties[row]
     copy_rows(search.duties, row + 1, row, 1)
     new, seconds = search.duties[row + 1], duty.arrive - duty.depart
-    new.free, new.total = finish, (duty.total + seconds) * search.counts_driving
+    new.free, new.total = finish, (duty.total + seconds) * route.counts_driving
     new.driven = (duty.driven + seconds) * (duty.driving < vehicle.first_work_break)
     new.since = min(duty.since, duty.depart) if duty.work < vehicle.all_breaks else 0
-    if search.counts_driving and new.total > vehicle.driving_left:
+    if route.counts_driving and new.total > vehicle.driving_left:
         return
     kept = REACHED
     for other in range(REACHED, REACHED + search.duty_count):

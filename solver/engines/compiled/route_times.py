@@ -95,6 +95,7 @@ def time_route(search: Search, route: Route) -> None:
     vehicle, end = search.vehicles[route.vehicle], search.slots[route.end]
     home_by, route.takes_breaks = end.closes, vehicle.breaks > 0
     route.is_flexible = vehicle.is_flexible and (size_of(route) > 0 or vehicle.is_out > 0)
+    route.counts_driving = vehicle.driving_left < UNLIMITED // 2 and vehicle.is_flexible > 0
     end.closes = UNLIMITED if search.explains else home_by
     missed = _leave_at(search, route, route.ready)
     while missed and search.explains:
@@ -150,7 +151,9 @@ def _waive(search: Search, route: Route, missed: int) -> None:
     """Lateness is reported later, from the times that come of this."""
     slot, vehicle = search.slots[abs(missed)], search.vehicles[route.vehicle]
     count, has_recurring = vehicle.breaks, vehicle.all_breaks > vehicle.first_driving_break
-    if missed < 0 and has_recurring and slot.closes < UNLIMITED:  # a driver rests, and is late
+    if missed < 0 and route.counts_driving:
+        route.counts_driving = 0
+    elif missed < 0 and has_recurring and slot.closes < UNLIMITED:  # a driver rests, and is late
         slot.closes = UNLIMITED
     elif missed < 0 and route.is_flexible:
         report(search, _BREAK, -missed, 0, search.blamed_break)

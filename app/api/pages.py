@@ -2,15 +2,19 @@
 
 import mimetypes
 
-from fastapi import FastAPI, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
+from hedgeroute.app.api.access import require_key
+from hedgeroute.app.api.errors import json_response
 from hedgeroute.app.api.runtime import CurrentRuntime
+from hedgeroute.app.files.json_text import read_json
 from hedgeroute.app.studies.sample_orders import sample_orders
 from hedgeroute.app.studies.sample_quote import sample_quote
 from hedgeroute.app.web.live_demo import sample_day
+from hedgeroute.app.web.maps import leg_shapes, shown_plan_as_geojson
 from hedgeroute.app.web.page import STATIC, page_html
 
 _ONLY_OUR_CODE = (
@@ -18,6 +22,7 @@ _ONLY_OUR_CODE = (
 )
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _READING = ["GET", "HEAD"]
+_PATIENCE = 5  # seconds in the queue
 
 
 def add_pages(app: FastAPI) -> None:
@@ -42,6 +47,21 @@ def add_pages(app: FastAPI) -> None:
     @app.api_route("/sample-day.json", methods=_READING, include_in_schema=False)
     def day() -> JSONResponse:
         return JSONResponse(sample_day())
+
+    @app.post("/v1/draw-legs", dependencies=[Depends(require_key)], include_in_schema=False)
+    async def draw_legs(request: Request, runtime: CurrentRuntime) -> Response:
+        def work(body: bytes) -> Response:
+            return json_response(leg_shapes(read_json(body, runtime.settings)[0], runtime.service))
+
+        return await runtime.answer(request, runtime.previews, _PATIENCE, "max_batch_bytes", work)
+
+    @app.post("/v1/draw-plan", dependencies=[Depends(require_key)], include_in_schema=False)
+    async def draw_plan(request: Request, runtime: CurrentRuntime) -> Response:
+        def work(body: bytes) -> Response:
+            document, _ = read_json(body, runtime.settings)
+            return json_response(shown_plan_as_geojson(document, runtime.service))
+
+        return await runtime.answer(request, runtime.previews, _PATIENCE, "max_body_bytes", work)
 
     @app.api_route("/docs", methods=_READING, include_in_schema=False)
     async def docs() -> HTMLResponse:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from hedgeroute.app.exports.stops import kind_of_order, stops_of
+from hedgeroute.app.exports.stops import Stop, kind_of_order, stops_of
 from hedgeroute.app.schemas.request import PlanRequest
 from hedgeroute.app.schemas.response import Amount, Moment, PlanResponse, Violation
 from hedgeroute.app.schemas.values import Location, tidy
@@ -42,8 +42,7 @@ def _stops(request: PlanRequest, plan: PlanResponse) -> Iterator[_Row]:
     was_on = {change["customer"]: change["from"] for change in plan["changes"]}
     for vehicle, route in zip(request.vehicles, plan["routes"], strict=True):
         for stop in stops_of(request, vehicle, route):
-            name, note = ("", stop.name) if stop.kind == "break" else (stop.name, "")
-            note = f"was on {was_on[name]}" if name in was_on else note
+            name = "" if stop.kind == "break" else stop.name
             yield {
                 "vehicle": vehicle.id,
                 "stop": stop.kind,
@@ -55,8 +54,19 @@ def _stops(request: PlanRequest, plan: PlanResponse) -> Iterator[_Row]:
                 "slot": " to ".join(map(_clock, stop.slot)),
                 "load": _load(stop.load),
                 "place": _place(stop.location),
-                "note": f"load {', '.join(stop.takes)}" if stop.takes else note,
+                "note": _note(stop, was_on.get(name)),
             }
+
+
+def _note(stop: Stop, was_on: str | None) -> str:
+    if stop.kind == "break":
+        return f"{stop.name}, on the way to {stop.towards}" if stop.towards else stop.name
+    ids = {"load": stop.takes, "was on": was_on, **stop.relations}
+    return "; ".join(
+        f"{words} {names if isinstance(names, str) else ', '.join(names)}"
+        for words, names in ids.items()
+        if names
+    )
 
 
 def _unserved(request: PlanRequest, plan: PlanResponse) -> Iterator[_Row]:

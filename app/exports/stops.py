@@ -1,15 +1,17 @@
 """A route's visits, moves and breaks as one list, which each export lays out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from hedgeroute.app.schemas.customers import Customer
 from hedgeroute.app.schemas.fleet import Vehicle
 from hedgeroute.app.schemas.request import PlanRequest
-from hedgeroute.app.schemas.response import Amount, Moment, Route, Visit
+from hedgeroute.app.schemas.response import Amount, Moment, PlannedBreak, Route, Visit
 from hedgeroute.app.schemas.values import Location
 
 AT_CUSTOMERS = ("pickup", "delivery", "exchange", "collect", "dropoff")
+_TITLES = {"depot": "the depot", "reposition": "a place to wait", "home": "its end"}
 
 
 class Stop(NamedTuple):
@@ -23,8 +25,17 @@ class Stop(NamedTuple):
     load: Amount | None = None
     takes: Sequence[str] = ()
     depot: str | None = None  # the id of the one that it is at, if the request has `depots`
-    eta: Sequence[Moment] = ()  # these two only at a customer's
+    eta: Sequence[Moment] = ()  # these three only at a customer's
     slot: Sequence[Moment] = ()
+    relations: Mapping[str, str | list[str]] = {}
+    # For a break: the drives that are over, the share of the next that is, and where that leads.
+    progress: tuple[int, float] = (0, 0)
+    towards: str = ""
+
+    @property
+    def title(self) -> str:
+        """Its place, in a word or two."""
+        return self.name or self.depot or _TITLES[self.kind]
 
     @property
     def status(self) -> str:
@@ -39,6 +50,12 @@ def kind_of_order(customer: Customer) -> str:
     loads = (customer.delivery, customer.demand)
     delivers, picks_up = (any(load.values()) if isinstance(load, dict) else load for load in loads)
     return "pickup" if not delivers else "exchange" if picks_up else "delivery"
+
+
+def relations_of(customer: Customer) -> dict[str, str | list[str]]:
+    """Its `group` and `after`, if it has them."""
+    given = {"group": customer.group, "after": customer.after}
+    return {name: value for name, value in given.items() if value}
 
 
 def depots_of(request: PlanRequest) -> dict[str | None, Location]:
@@ -73,7 +90,9 @@ def _stop(request: PlanRequest, customer: Customer | None, visit: Visit, locked:
             ("collect", location) if collects else ("dropoff", customer.dropoff.location)
         )
     stop = Stop(kind, locked, customer.id, location, times, visit["load"])
-    return stop._replace(eta=visit["eta"], slot=visit.get("slot", ()))
+    return stop._replace(
+        eta=visit["eta"], slot=visit.get("slot", ()), relations=relations_of(customer)
+    )
 
 
 def stops_of(request: PlanRequest, vehicle: Vehicle, route: Route) -> list[Stop]:
@@ -94,14 +113,30 @@ def stops_of(request: PlanRequest, vehicle: Vehicle, route: Route) -> list[Stop]
         times = (home["depart"], home["arrive"], None, None)
         depot = base if end == at_base else None
         stops.append(Stop("home", home["locked"], "", end, times, depot=depot))
-    stops += [
-        Stop(
-            "break",
-            pause["locked"],
-            pause["id"],
-            None,
-            (None, None, pause["start"], pause["finish"]),
-        )
-        for pause in route["breaks"]
-    ]
-    return sorted(stops, key=lambda stop: stop.times[1] if stop.times[2] is None else stop.times[2])  # type: ignore[arg-type,return-value]
+    return sorted([*stops, *_breaks(route["breaks"], stops)], key=_begins)
+
+
+def _breaks(breaks: Sequence[PlannedBreak], stops: Sequence[Stop]) -> Iterator[Stop]:
+    drives = [(_seconds(stop.times[0]), _seconds(stop.times[1])) for stop in stops]
+    rests = [(_seconds(pause["start"]), _seconds(pause["finish"])) for pause in breaks]
+
+    def at_the_wheel(begins: float, ends: float) -> float:
+        return ends - begins - sum(over - start for start, over in rests if begins < start < ends)
+
+    for pause, (start, _) in zip(breaks, rests, strict=True):
+        done, share, towards = sum(arrive <= start for _, arrive in drives), 0.0, None
+        if drives[done:] and (depart := drives[done][0]) < start:
+            share = at_the_wheel(depart, start) / max(at_the_wheel(*drives[done]), 1)
+            towards = stops[done]
+        times = (None, None, pause["start"], pause["finish"])
+        rest = Stop("break", pause["locked"], pause["id"], None, times, progress=(done, share))
+        yield rest._replace(towards=towards.title if towards else "")
+
+
+def _begins(stop: Stop) -> float:
+    _, arrive, start, _ = stop.times
+    return _seconds(arrive if start is None else start)
+
+
+def _seconds(moment: Moment | None) -> float:
+    return datetime.fromisoformat(moment).timestamp() if isinstance(moment, str) else moment or 0

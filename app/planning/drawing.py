@@ -24,10 +24,19 @@ _LATE_SHARE, _LATE_SECONDS = 0.15, 0.3
 
 def require_degrees(spec: PlanRequest | DayOpening) -> None:
     """Refuse the first location that a polyline cannot hold."""
-    for path, location in _locations(spec) if spec.options.geometry else ():
-        if isinstance(location, dict) and "lat" not in location:
-            rule = "but options.geometry is true, which needs lat and lon"
-            raise path.wrong("geometry_needs_degrees", location, rule)
+    for path, location in _without_degrees(spec) if spec.options.geometry else ():
+        rule = "but options.geometry is true, which needs lat and lon"
+        raise path.wrong("geometry_needs_degrees", location, rule)
+
+
+def can_follow_roads(request: PlanRequest, servers: Servers) -> bool:
+    """Some vehicle's profile has a server, and every location has degrees."""
+    has_server = any(servers.has(vehicle.profile) for vehicle in request.vehicles)
+    return has_server and not any(_without_degrees(request))
+
+
+def _without_degrees(spec: PlanRequest | DayOpening) -> Iterator[tuple[FieldPath, object]]:
+    return (pair for pair in _locations(spec) if isinstance(pair[1], dict) and "lat" not in pair[1])
 
 
 def _locations(spec: PlanRequest | DayOpening) -> Iterator[tuple[FieldPath, object]]:

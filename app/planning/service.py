@@ -50,6 +50,13 @@ class PlanningService:
         limits.check_options(request.options, self.settings)
         return request
 
+    def with_shapes(self, request: Request) -> Request:
+        """The request with `options.geometry`, if that would give any shape of a road."""
+        if not drawing.can_follow_roads(request, self.servers):
+            return request
+        options = request.options.model_copy(update={"geometry": True})
+        return request.model_copy(update={"options": options})
+
     def plan(
         self, request: PlanRequest, workers: Workers | None = None, deadline: Deadline | None = None
     ) -> PlanResponse:

@@ -47,9 +47,13 @@ def _in_another_unit(part: Any, factor: float, key: str = "") -> Any:
         return {name: factor * price for name, price in part.items()}
     if key in ("fixed_cost", "value"):
         return factor * part
+    if key == "tolls":
+        return [[toll and factor * toll for toll in row] for row in part]
+    if key == "profiles" and isinstance(part, dict):  # those of `travel`, and not of a source
+        return {name: _in_another_unit(travel, factor) for name, travel in part.items()}
     if key in ("vehicles", "customers", "history", "sources", "profiles"):
         return [_in_another_unit(item, factor) for item in part]
-    if key not in ("", "forecast"):
+    if key not in ("", "forecast", "travel", "matrix"):
         return part
     changed = {name: _in_another_unit(value, factor, name) for name, value in dict(part).items()}
     return changed if isinstance(part, dict) else part.model_copy(update=changed)

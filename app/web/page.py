@@ -19,6 +19,7 @@ def page_html(settings: Settings) -> str:
         Path(__file__).with_name("page.html"),
         needs_key=settings.api_key is not None,
         tile_url=settings.tile_url or "",
+        has_roads=bool(settings.osrm_url or settings.osrm_urls),
         tile_credit=settings.tile_credit,
         days=min(settings.max_backtest_days, ReplayOptions().days),
         columns={name: label for name, label in LABELS.items() if name not in GOODS_LABELS},

@@ -13,6 +13,11 @@ def corner(east, north, origin=EQUATOR):
     return {"lat": round(origin[1] + north * STEP, 6), "lon": round(origin[0] + east * STEP, 6)}
 
 
+def on_grid(position):
+    """The corner of a longitude and a latitude."""
+    return tuple(((np.array(position) - EQUATOR) / STEP).round(2).tolist())
+
+
 def street_map(origin=EQUATOR, lands=tuple(_SIDES)):
     """Grids with no bridge for cars between them. The mainland's southern street runs east only,
     and goes on to the island as a cycle path.

@@ -111,7 +111,8 @@ def backtest_of(
     final_day = orders.day.max()
     prices, hours = settle_prices(assumptions), settle_hours(assumptions, orders)
     travel = fleet.settle_travel(assumptions, orders, settings)
-    places, orders = settle_places(assumptions, orders, on_roads=travel.get("roads", False))
+    travels = fleet.travels_in_use(assumptions, travel)
+    places, orders = settle_places(assumptions, orders, any(t.get("roads") for t in travels))
 
     def seconds(flag: str, guess: float, words: str) -> float:
         return assumptions.settle(flag, guess, words, fleet_file.get(flag), duration)
@@ -131,7 +132,8 @@ def backtest_of(
     if (orders.setup > 0).any() or (orders.dropoff_setup > 0).any():
         assumptions.lines.append(_SETUP)
     depots = settle_depots(assumptions, orders, places, hours)
-    reach = reach_of(orders, depots, interval, travel.get("speed_kmh", fleet.USUAL_SPEED_KMH))
+    fastest = max(each.get("speed_kmh", fleet.USUAL_SPEED_KMH) for each in travels)
+    reach = reach_of(orders, depots, interval, fastest)
     orders = with_deadlines(assumptions, orders, reach)
     common = {
         "interval": interval,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hedgeroute.app.errors import refusal
+from hedgeroute.app.errors import refusal, shown
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.mentions import Phrase, Setting
 from hedgeroute.app.orders.past_orders import PastOrders
@@ -32,12 +32,36 @@ def settle_travel(assumptions: Assumptions, orders: PastOrders, settings: Settin
     if assumptions.flags.roads and not orders.geographic:
         lack = " needs latitude and longitude, but the table's places are x and y."
         raise refusal("roads_need_degrees", Phrase(Setting("roads"), lack), "roads")
+    profiles = _profiles_in_use(assumptions)
+    for name, own in profiles.items():
+        speed = own.get("speed_kmh", USUAL_SPEED_KMH)
+        way = "on OSRM's roads" if own.get("roads") else f"in straight lines at {speed:g} km/h"
+        assumptions.lines.append(f"From the fleet file: the profile {shown(name)} drives {way}.")
+    others = "vehicles without a profile"
     if assumptions.flags.roads or travel.get("roads"):
-        assumptions.lines.append("Given: distances and driving times come from OSRM's roads.")
+        whose = f" for {others}" if profiles else ""
+        line = f"Given: distances and driving times{whose} come from OSRM's roads."
+        assumptions.lines.append(line)
         return travel | {"roads": True}
-    words = "vehicles drive in straight lines at {} km/h"
+    words = f"{others if profiles else 'vehicles'} drive in straight lines at {{}} km/h"
     speed = assumptions.settle("speed_kmh", USUAL_SPEED_KMH, words, travel.get("speed_kmh"))
     return travel | {"speed_kmh": speed}
+
+
+def travels_in_use(assumptions: Assumptions, travel: Json) -> list[Json]:
+    """Those of the vehicles' profiles, and `travel` itself if any vehicle has none."""
+    profiles = travel.get("profiles", {})
+    return [profiles.get(name, travel) for name in _profile_names(assumptions)] or [travel]
+
+
+def _profile_names(assumptions: Assumptions) -> list[str | None]:
+    vehicles = assumptions.fleet_file.get("vehicles", ())[: assumptions.flags.vehicles]
+    return [*dict.fromkeys(vehicle.get("profile") for vehicle in vehicles)]
+
+
+def _profiles_in_use(assumptions: Assumptions) -> dict[str, Json]:
+    given, names = assumptions.fleet_file.get("travel", {}), _profile_names(assumptions)
+    return {name: own for name, own in given.get("profiles", {}).items() if name in names}
 
 
 def settle_vehicles(
@@ -72,7 +96,8 @@ def settle_vehicles(
     _check_capacity(assumptions, orders, vehicles)
     _settle_reloads(assumptions, orders, vehicles)
     for number, vehicle in enumerate(vehicles):
-        vehicle |= prices.file_vehicles[number] if prices.file_vehicles else prices.usual_vehicle
+        priced = prices.file_vehicles[number] if prices.file_vehicles else prices.usual_vehicle
+        vehicle |= priced | {"costs": vehicle.get("costs", {}) | priced["costs"]}
     settle_bases(assumptions, vehicles, needs)
     note_idle_depots(assumptions, orders, vehicles)
     return vehicles

@@ -37,6 +37,12 @@ export function sync(parent, entries, keyOf, create, update) {
   children.forEach((child, index) => parent.children[index] === child || parent.insertBefore(child, parent.children[index] ?? null));
 }
 
+export function download(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}
+
 export const items = (texts) => texts.map((text) => element("li", {}, text));
 
 export function clock(time) {

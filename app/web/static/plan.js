@@ -1,8 +1,11 @@
 // One request's plan, or the evaluation of its routes.
 
 import { depotOf, mapWithDepots, startOf, stopName } from "./depots.js";
-import { amount, clockFor, counted, find, hasLoad, items, money, table } from "./dom.js";
+import { amount, clockFor, counted, download, find, hasLoad, items, money, table } from "./dom.js";
 import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, openStop, tooltip } from "./map.js";
+import { drawAlongRoads } from "./roads.js";
+import { send } from "./service.js";
+import { asking } from "./status.js";
 
 const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
 
@@ -33,26 +36,36 @@ function legsOf(route, vehicle, from, request, customers) {
   return route.home ? [...legs, { ...route.home, name, to: end }] : legs;
 }
 
-// The route's legs and breaks, in the order in which they begin.
+// The route's stops and breaks, in the order in which they begin.
 function withBreaks(legs, route) {
-  const rests = route.breaks.map((rest) => ({ ...rest, name: "(break)", task: rest.id }));
-  const begins = ({ start, depart }) => new Date(start ?? depart);
-  return [...rests, ...legs].sort((one, other) => begins(one) - begins(other));
+  const seconds = (time) => (typeof time === "string" ? Date.parse(time) / 1000 : time);
+  const rests = route.breaks.map((rest) => {
+    const drive = legs.find(({ depart, arrive }) => seconds(depart) < seconds(rest.start) && seconds(rest.start) < seconds(arrive));
+    return { ...rest, name: "(break)", task: drive ? `${rest.id}, on the way to ${drive.name}` : rest.id };
+  });
+  const begins = ({ start, arrive }) => seconds(start ?? arrive);
+  return [...legs, ...rests].sort((one, other) => begins(one) - begins(other));
 }
 
 function draw(request, plan, working, places, clock) {
   const ends = working.flatMap(({ from, legs }) => [from, ...legs.map((leg) => leg.to)]);
   const { map, point } = mapWithDepots(find("#plan .map"), request, [...places.values(), ...ends]) ?? {};
-  find("#plan .legend").hidden = !map;
+  find("#plan .legend").hidden = find("#download-map").hidden = !map;
+  const lines = working.flatMap(({ vehicle, from, legs }, index) =>
+    legs.map((leg, rank) => ({
+      way: { profile: vehicle.profile, home: legs.at(-1).to },
+      places: [legs[rank - 1]?.to ?? from, leg.to],
+      style: { ...(leg.locked ? LOCKED : TENTATIVE), color: colourOf(index) },
+    })),
+  );
+  drawAlongRoads(find("#plan .roads-note"), map, point, lines);
   if (!map) return;
   working.forEach(({ route, from, legs }, index) => {
     const colour = colourOf(index);
-    legs.forEach((leg, rank) => {
-      const path = [legs[rank - 1]?.to ?? from, leg.to].map(point).map(latLng);
-      L.polyline(path, { ...(leg.locked ? LOCKED : TENTATIVE), color: colour }).addTo(map);
+    legs.forEach((leg) => {
       if (!leg.customer) return;
       const style = leg.locked ? { ...filledStop(colour), radius: 6 } : openStop(leg.order);
-      L.circleMarker(path[1], style).bindTooltip(tooltip(`${leg.name}, ${leg.task}, ${clock(leg.start)}`)).addTo(map);
+      L.circleMarker(latLng(point(leg.to)), style).bindTooltip(tooltip(`${leg.name}, ${leg.task}, ${clock(leg.start)}`)).addTo(map);
     });
     for (const leg of legs) {
       const messages = (plan.violations ?? []).filter(({ customer }) => customer && customer === leg.customer).map(({ message }) => message);
@@ -87,6 +100,11 @@ function showViolations(violations) {
   find("#violations").replaceChildren(table("The rules that these routes break", ["Rule", "Detail"], rows));
 }
 
+async function downloadMap({ routes, ...request }, plan, signal) {
+  const body = JSON.stringify({ request, plan: { violations: [], ...plan } });
+  download(await (await send("v1/draw-plan", { method: "POST", body, signal })).blob(), "routes.geojson");
+}
+
 export function showPlan(request, plan, name) {
   const customers = new Map(request.customers.map((customer) => [customer.id, customer]));
   const places = new Map([...customers].map(([id, customer]) => [id, customer.location]));
@@ -94,10 +112,10 @@ export function showPlan(request, plan, name) {
     .map((route, index) => {
       const vehicle = request.vehicles[index];
       const from = startOf(request, vehicle);
-      return { route, from, legs: legsOf(route, vehicle, from, request, customers) };
+      return { route, vehicle, from, legs: legsOf(route, vehicle, from, request, customers) };
     })
     .filter(({ legs, route }) => legs.length || route.breaks.length);
-  const clock = clockFor([plan.interval.start, ...working.flatMap(({ legs }) => legs.map((leg) => leg.start ?? leg.arrive))]);
+  const clock = clockFor([plan.interval.start, ...working.flatMap(({ legs, route }) => [...legs, ...route.breaks].map((leg) => leg.start ?? leg.arrive))]);
   find("#plan").hidden = false;
   find("#plan h2").textContent = `${plan.violations ? "Evaluation of" : "Plan for"} ${name}`;
   showViolations(plan.violations);
@@ -106,9 +124,9 @@ export function showPlan(request, plan, name) {
   const unserved = plan.unserved.map((entry) => [entry.customer, entry.reason, entry.detail]);
   find("#unserved").hidden = !unserved.length;
   find("#unserved").replaceChildren(table("Unserved", ["Customer", "Reason", "Detail"], unserved));
-  const visits = working.flatMap(({ route, legs }, index) =>
+  const visits = working.flatMap(({ route, vehicle, legs }, index) =>
     withBreaks(legs, route).map((leg) => [
-      `${index + 1}: ${route.vehicle}`,
+      `${index + 1}: ${route.vehicle}${vehicle.profile ? ` (${vehicle.profile})` : ""}`,
       leg.name,
       leg.task ?? "",
       clock(leg.start ?? leg.arrive) + (leg.late ? `, ${Math.ceil(leg.late / 60)} min late` : ""),
@@ -124,5 +142,6 @@ export function showPlan(request, plan, name) {
   );
   find("#visits").replaceChildren(table("Routes", ["Vehicle", "Stop", "Task", "Start", "Status", "Depart", "Finish", "Load", "Expected", "Slot", "On time", "Support"], visits));
   draw(request, plan, working, places, clock);
+  find("#download-map").onclick = () => asking.run("Drawing the routes…", (signal) => downloadMap(request, plan, signal));
   find("#plan").scrollIntoView({ block: "start" });
 }

@@ -3,6 +3,7 @@
 import { depotOf, mapWithDepots, startOf, stopName } from "./depots.js";
 import { clockFor, counted, find, items, money, table } from "./dom.js";
 import { LOCKED, TENTATIVE, colourOf, latLng, marker, openStop, tooltip } from "./map.js";
+import { drawAlongRoads } from "./roads.js";
 
 const estimate = (cost) => money(cost, 4);
 
@@ -51,11 +52,13 @@ function draw(request, quote, routes, customers) {
   const locations = [...[...customers.values()].map(({ location }) => location), ...routes.flatMap(({ path }) => path)];
   const { map, point } = mapWithDepots(find("#quote .map"), request, locations) ?? {};
   find("#quote .caption").hidden = !map;
+  const lines = routes.map(({ vehicle, path }, index) => ({
+    way: { profile: vehicle.profile, home: path[0] },
+    places: path,
+    style: { ...(vehicle.id === quote.vehicle ? LOCKED : TENTATIVE), color: colourOf(index) },
+  }));
+  drawAlongRoads(find("#quote .roads-note"), map, point, lines);
   if (!map) return;
-  routes.forEach(({ vehicle, path }, index) => {
-    const style = vehicle.id === quote.vehicle ? LOCKED : TENTATIVE;
-    L.polyline(path.map(point).map(latLng), { ...style, color: colourOf(index) }).addTo(map);
-  });
   for (const [id, { location }] of customers) {
     L.circleMarker(latLng(point(location)), openStop()).bindTooltip(tooltip(id)).addTo(map);
   }

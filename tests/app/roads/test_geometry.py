@@ -9,11 +9,12 @@ import pytest
 
 import hedgeroute
 from hedgeroute.app.errors import RequestError
+from hedgeroute.app.exports.geojson import geojson
 from hedgeroute.app.roads.osrm import OsrmClient
 from hedgeroute.app.schemas.request import EvaluateRequest
 from tests.support.builders import customer, request, vehicle, warned
 from tests.support.roads import ROUTE_POINTS, faulty, on_roads, planned, service_on
-from tests.support.street_maps import BLOCK, EQUATOR, ISLAND, OTHER_LAND, STEP, corner
+from tests.support.street_maps import BLOCK, ISLAND, OTHER_LAND, corner, on_grid
 
 pytestmark = pytest.mark.slow
 
@@ -22,8 +23,7 @@ DRAWN = {"geometry": True, "engine": "fast", "effort": 0.05}
 
 def corners(route):
     """The route's line on the grid, without steps of no length."""
-    points = polyline.decode(route["geometry"], geojson=True)
-    line = [tuple(((np.array(point) - EQUATOR) / STEP).round(2).tolist()) for point in points]
+    line = [*map(on_grid, polyline.decode(route["geometry"], geojson=True))]
     return line[:1] + [point for before, point in pairwise(line) if point != before]
 
 
@@ -124,6 +124,28 @@ def test_only_new_legs_are_fetched_while_the_cache_holds_the_others(osrm_url, as
             asked.clear()
             answer = service.evaluate(service.read(EvaluateRequest, in_order(stops)))
     assert ([*map(len, asked)], blocks(answer["routes"][0])) == (again, 32)
+
+
+def test_geojson_follows_the_roads_leg_by_leg(osrm_url):
+    document = in_order({"a": (4, 0), "same": (4, 0), "b": (3, 0)}) | {"options": {}}
+    with service_on(osrm_url) as service:
+        asked = service.with_shapes(service.read(EvaluateRequest, document))
+        features = geojson(asked, service.evaluate(asked))["features"]
+    legs = [f["geometry"]["coordinates"] for f in features if f["properties"]["kind"] == "leg"]
+    assert [[*map(on_grid, leg)] for leg in legs] == [
+        [(2, 0), (3, 0), (4, 0)],
+        [(4, 0), (4, 0)],
+        [(4, 0), (4, 1), (3, 1), (3, 0)],
+        [(3, 0), (3, 1), (2, 1), (2, 0)],
+    ]
+
+
+def test_shapes_are_added_only_where_they_can_follow_roads(osrm_url):
+    in_metres = request([customer("c", 1)], routes=[])
+    for url, document in ((osrm_url, in_metres), (None, in_order({}) | {"options": {}})):
+        with service_on(url) as service:
+            asked = service.with_shapes(service.read(EvaluateRequest, document))
+        assert not asked.options.geometry
 
 
 def straight_fleet(**options):

@@ -3,10 +3,15 @@
 import pytest
 
 from hedgeroute.app.errors import RequestError
+from hedgeroute.app.schemas.upload import BacktestOptions
 from hedgeroute.app.settings import Settings
+from hedgeroute.app.studies.backtest import backtest_of, fleet_keys
+from hedgeroute.app.studies.day_files import read_days
 from tests.support.builders import reasons, tours, vehicle, warned
-from tests.support.roads import faulty, on_roads, planned
+from tests.support.days import QUICK, played
+from tests.support.roads import faulty, on_roads, planned, service_on
 from tests.support.street_maps import BLOCK, ISLAND, corner
+from tests.support.tables import read
 
 pytestmark = pytest.mark.slow
 
@@ -122,3 +127,18 @@ def test_a_failure_names_the_profile_and_its_url_holds_only_plain_letters():
         planned(None, on_profile(name), osrm_urls={name: fake.url}, osrm_retries=0)
     assert caught.value.status == 503
     assert fake.paths[0].startswith("/table/v1/v_lo_cargo_/10.0")
+
+
+def test_a_backtest_plays_each_profile_on_its_roads(osrm_url, bike_url):
+    rows = [
+        "2026-03-0{} 09:{}0,{lat},{lon}".format(day, minutes, **corner(*place))
+        for day in (2, 3)
+        for minutes, place in enumerate([(ISLAND, 0), (ISLAND, 1)])
+    ]
+    orders = read("\n".join(["called_at,lat,lon", *rows])).orders
+    fleet = {"travel": ROADS | {"profiles": {"bike": ROADS}}, "vehicles": [VAN, BIKE]}
+    flags = BacktestOptions(depot="{lat},{lon}".format(**corner(2, 0)), hours="8-16")
+    with service_on(osrm_url, osrm_urls={"bike": bike_url}) as service:
+        replay = backtest_of(orders, flags, 1, fleet_keys(fleet), service.settings)
+        [day] = read_days(replay.day_file(), service)
+    assert played(day, "hedge", QUICK).metres == pytest.approx(2 * 99 * BLOCK, rel=0.02)

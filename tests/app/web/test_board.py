@@ -271,3 +271,23 @@ def test_the_demo_mends_a_breakdown(page, server):
     until(fetched)
     clock = page.locator("#board-clock").inner_text()
     expect(page.locator("#board-clock")).not_to_have_text(clock)
+
+
+@once(DESKTOP)
+def test_panels_show_relations_profiles_and_every_break(page, server):
+    orders = [customer(1, 8000, group=NASTY), customer("second", 8100, group=NASTY, after=[1])]
+    rest = {"id": "rest", "after_driving": 600, "duration": 100}
+    day = exact_day(orders, [vehicle("van", profile="lorry", breaks=[rest])])
+    day["travel"] = {"profiles": {"lorry": {"speed_kmh": 36}}}
+    server.client.put("/v1/days/rules", json=opening_of(day)).raise_for_status()
+    server.client.post("/v1/days/rules/plan", json={"now": 0}).raise_for_status()
+    page.goto(f"{server.url}/#day=rules")
+    expect(page.locator("#lanes .rest")).to_have_count(2)
+    page.locator("#order-list [data-order=second]").click()
+    facts = page.locator("#order-facts")
+    expect(facts).to_contain_text(f"In the group {NASTY}, on one vehicle with 1 (van)")
+    expect(facts).to_contain_text("Comes after 1 (van)")
+    page.locator("#lanes [data-vehicle=van]").click()
+    expect(page.locator("#vehicle-facts")).to_contain_text("Profile: lorry")
+    stops = ["break rest.*on the way to 1", " 1, ", " second, ", "break rest.*on the way home"]
+    expect(page.locator("#vehicle-stops button")).to_have_text([*map(re.compile, stops)])

@@ -171,3 +171,13 @@ def test_the_api_docs_run_their_example_offline(page, server):
     page.get_by_text("/v1/plan", exact=True).last.click()
     page.get_by_role("button", name="Execute").click()
     expect(page.locator(".live-responses-table")).to_contain_text("bakery")
+
+
+@once(DESKTOP)
+def test_breaks_in_mid_drive_stand_before_the_stop_that_the_drive_leads_to(page):
+    van = vehicle(breaks=[{"id": "rest", "after_driving": 600, "duration": 100}], profile="lorry")
+    travel = {"profiles": {"lorry": {"speed_kmh": 36}}}
+    paste(page, request([customer("far", 8000)], [van], travel=travel))
+    tasks = ["rest, on the way to far", "pick up", "rest, on the way to (home)", ""]
+    expect(page.locator("#visits tbody tr > :nth-child(3)")).to_have_text(tasks)
+    expect(page.locator("#visits tbody td").first).to_have_text("1: v1 (lorry)")

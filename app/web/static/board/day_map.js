@@ -3,24 +3,30 @@
 import { mapWithDepots } from "../depots.js";
 import { find } from "../dom.js";
 import { LOCKED, TENTATIVE, colourOf, filledStop, latLng, marker, openStop, tooltip } from "../map.js";
+import { Roads } from "../roads.js";
 import { isClosed, kindOf, stopInWords } from "./words.js";
 
 const DRIVEN = { weight: 1.5, opacity: 0.35, interactive: false };
 const DONE_STOP = { ...filledStop("#8f9a96"), radius: 3.5 };
 const LEFT_OUT = { radius: 7, color: "#a3231a", weight: 3, fillColor: "#fff", fillOpacity: 1 };
 const METRES_AROUND = 5000; // a day with no orders yet
-let watcher;
 
 export class DayMap {
   #drawn = new Map();
   #framedOrders = 0;
   #isMoved = false;
+  #roads = new Roads(find("#board .roads-note"));
+  #watcher = new ResizeObserver(() => this.map?.invalidateSize({ animate: false }));
 
   // `choose` gets an order's or a vehicle's id, and `pick` any other place that is clicked.
   constructor({ choose, pick }) {
     Object.assign(this, { choose, pick });
-    watcher?.disconnect();
-    (watcher = new ResizeObserver(() => this.map?.invalidateSize({ animate: false }))).observe(find("#board .map"));
+    this.#watcher.observe(find("#board .map"));
+  }
+
+  close() {
+    this.#watcher.disconnect();
+    this.#roads.close();
   }
 
   #frame(day) {
@@ -46,13 +52,14 @@ export class DayMap {
     if (!this.map) return;
     const kinds = new Map(day.orders.map(({ id, order }) => [id, kindOf(order)]));
     day.vehicles.forEach((vehicle, index) => {
-      this.#draw(`route ${vehicle.id}`, [vehicle.stops, vehicle.location], () => this.#route(day, vehicle, colourOf(index), kinds));
+      this.#draw(`route ${vehicle.id}`, [vehicle.stops, vehicle.location, vehicle.vehicle.profile], () => this.#route(day, vehicle, colourOf(index), kinds));
       const sign = vehicle.broken_down ? "!" : `${index + 1}`;
       const colour = vehicle.broken_down ? "#a3231a" : colourOf(index);
       const isAway = vehicle.broken_down || (vehicle.status !== "idle" && vehicle.stops.some(({ status }) => status !== "done"));
       const badge = () => marker(this.point(vehicle.location), sign, vehicle.id, { colour, raised: 1000 }).on("click", () => this.choose("vehicle", vehicle.id));
       this.#draw(`badge ${vehicle.id}`, [vehicle.location, sign, isAway], () => (isAway && this.#isPlaced(vehicle) ? [badge()] : []));
     });
+    this.#roads.follow([...this.#drawn.values()].flatMap(({ group }) => group.getLayers()));
     const waiting = day.orders.filter((order) => !order.vehicle && !isClosed(order));
     this.#draw("waiting", waiting, () =>
       waiting.filter(({ order }) => this.#isPlaced(order)).map(({ id, order, status }) => this.#stop(order, id, `${id}, ${status}`, status === "unserved" ? LEFT_OUT : openStop(kindOf(order)))),
@@ -80,7 +87,8 @@ export class DayMap {
     const stops = vehicle.stops.filter(this.#isPlaced);
     const base = day.depots.find(({ id }) => id === vehicle.vehicle.depot) ?? day.depots[0];
     const having = (...statuses) => stops.filter(({ status }) => statuses.includes(status)).map(({ location }) => location);
-    const line = (places, style) => L.polyline(places.filter((location) => this.#isPlaced({ location })).map(this.point).map(latLng), { ...style, color });
+    const way = { profile: vehicle.vehicle.profile, home: vehicle.vehicle.end?.lat === undefined ? base.location : vehicle.vehicle.end };
+    const line = (places, style) => this.#roads.line(way, places.filter((location) => this.#isPlaced({ location })), this.point, { ...style, color });
     const locked = [vehicle.location, ...having("locked")];
     const styleOf = ({ status, customer }) => ({ locked: { ...filledStop(color), radius: 6 }, tentative: openStop(kinds.get(customer)) })[status] ?? DONE_STOP;
     return [

@@ -3,20 +3,21 @@
 import { element, find, sync } from "../dom.js";
 import { colourOf } from "../map.js";
 import { offsetOf, onClock, secondsOf, workingDay } from "./times.js";
-import { stopInWords, vehicleInWords } from "./words.js";
+import { breakInWords, stopInWords, vehicleInWords } from "./words.js";
 
 const HOUR = 3600;
 const MOST_TICKS = 12;
 
 function span(day) {
   const [opens, closes] = workingDay(day);
-  const stops = day.vehicles.flatMap(({ stops }) => (stops.length ? [stops[0].depart, stops.at(-1).finish] : [])).map(secondsOf);
-  return [Math.min(opens, ...stops), Math.max(closes, ...stops) + HOUR / 6];
+  const ends = (list) => (list.length ? [list[0].depart ?? list[0].start, list.at(-1).finish] : []);
+  const times = day.vehicles.flatMap(({ stops, breaks }) => [...ends(stops), ...ends(breaks)]).map(secondsOf);
+  return [Math.min(opens, ...times), Math.max(closes, ...times) + HOUR / 6];
 }
 
 function marksOf(day, { stops, breaks }, risky, moved) {
   const drives = stops.map((stop, rank) => ({ key: `drive ${rank}`, className: `drive ${stop.status}`, from: stop.depart, to: stop.arrive }));
-  const rests = breaks.map((rest) => ({ key: `break ${rest.id}`, className: "stop rest", from: rest.start, to: rest.finish, title: `Break ${rest.id}` }));
+  const rests = breaks.map((rest) => ({ key: `break ${rest.id}`, className: "stop rest", from: rest.start, to: rest.finish, title: breakInWords(day, rest, stops) }));
   const made = stops.flatMap((stop, rank) => {
     if (!stop.customer && stop.kind !== "depot") return [];
     const isAhead = stop.customer && ["locked", "tentative"].includes(stop.status);

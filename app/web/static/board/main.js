@@ -1,6 +1,6 @@
 // Wires the board. The address says which day it shows, so a reload or a link leads back to it.
 
-import { element, find } from "../dom.js";
+import { download, element, find } from "../dom.js";
 import { send } from "../service.js";
 import { takeCall } from "./call_panel.js";
 import { Connection, pathOf } from "./connection.js";
@@ -18,6 +18,7 @@ import { showVehicle, updateVehiclePanel } from "./vehicle_panel.js";
 
 const [DAY, DAYS_LISTED] = [86400, 8];
 let board = null;
+let map = null;
 let placeField = null; // the one that a click on the map fills in
 
 const addressOf = (name) => `#${new URLSearchParams({ day: name })}`;
@@ -46,7 +47,7 @@ function choose(kind, id, place) {
   (kind === "order" ? showOrder : showVehicle)(board, id);
 }
 
-function show(map) {
+function show() {
   const { day } = board;
   const isFirst = find("#board").hidden;
   find("#board").hidden = false;
@@ -70,19 +71,21 @@ function showLink({ detail: isLive }) {
 function followAddress() {
   const name = new URLSearchParams(location.hash.slice(1)).get("day");
   board?.close();
+  map?.close();
   closePanel();
   find("#board").hidden = find("#board-news").hidden = true;
   find("#days > .problem").textContent = find("#board > .problem").textContent = find("#link").textContent = "";
   find("#lane-list").replaceChildren();
   if (!name) return offerDays();
-  const map = new DayMap({ choose, pick });
+  map = new DayMap({ choose, pick });
   board = new Connection(name);
   board.addEventListener("day", () => attempt("#board", () => playIfDemo(board)), { once: true });
-  board.addEventListener("day", () => show(map));
+  board.addEventListener("day", show);
   board.addEventListener("link", showLink);
   board.addEventListener("refused", ({ detail }) => (find("#board > .problem").textContent = reasonOf(detail)));
   board.addEventListener("gone", ({ detail }) => {
     board.close();
+    map.close();
     closePanel();
     find("#board").hidden = true;
     offerDays();
@@ -92,9 +95,7 @@ function followAddress() {
 }
 
 async function downloadOrders() {
-  const href = URL.createObjectURL(await (await send(`${pathOf(board.name)}/orders.csv`)).blob());
-  element("a", { href, download: `${board.name}.csv` }).click();
-  URL.revokeObjectURL(href);
+  download(await (await send(`${pathOf(board.name)}/orders.csv`)).blob(), `${board.name}.csv`);
 }
 
 // The nearest time to the board's own that the clock shows so.

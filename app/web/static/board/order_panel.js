@@ -7,6 +7,7 @@ import { onClock } from "./times.js";
 import { isClosed, kindOf, orderInWords, spanInWords } from "./words.js";
 
 const PANEL = "#order-panel";
+const MOST_NAMED = 8;
 const move = find("#move").elements;
 let board, id, previewing;
 
@@ -17,6 +18,21 @@ function nextStop() {
   const ahead = ({ customer, status }) => customer === id && ["locked", "tentative"].includes(status);
   const vehicle = board.day.vehicles.find(({ stops }) => stops.some(ahead));
   return vehicle && { vehicle: vehicle.id, kind: vehicle.stops.find(ahead).kind };
+}
+
+// What ties it to other orders, and so to their vehicle.
+function relations(day, { id, order }) {
+  const others = (isTied) => day.orders.filter((other) => other.id !== id && isTied(other));
+  const named = (list) => list.slice(0, MOST_NAMED).map((other) => `${other.id} (${other.vehicle ?? other.status})`).join(", ") + (list.length > MOST_NAMED ? ` and ${list.length - MOST_NAMED} more` : "");
+  const waitsFor = (one, name) => one.after?.some((first) => `${first}` === name);
+  const hasGroup = (order.group ?? null) !== null;
+  const group = others((other) => hasGroup && `${other.order.group}` === `${order.group}`);
+  const [earlier, later] = [others((other) => waitsFor(order, other.id)), others((other) => waitsFor(other.order, id))];
+  return [
+    hasGroup && `In the group ${order.group}${group.length ? `, on one vehicle with ${named(group)}` : ""}`,
+    earlier.length && `Comes after ${named(earlier)}`,
+    later.length && `Comes before ${named(later)}`,
+  ];
 }
 
 function facts(day, entry) {
@@ -33,6 +49,7 @@ function facts(day, entry) {
     ["A " + kindOf(order), ...loads].filter(Boolean).join(", "),
     `At ${written(order.location)}: ${when(order)}`,
     order.dropoff && `Drop-off at ${written(order.dropoff.location)}: ${when(order.dropoff)}${hasLoad(order.dropoff.demand) ? `. Takes ${amount(order.dropoff.demand)} there` : ""}`,
+    ...relations(day, entry),
     entry.assigned && `Given to ${entry.assigned} by the dispatcher`,
   ].filter(Boolean);
 }

@@ -1,7 +1,7 @@
 // How the board names orders, stops and vehicles.
 
 import { hasLoad } from "../dom.js";
-import { onClock } from "./times.js";
+import { onClock, secondsOf } from "./times.js";
 
 export const isClosed = ({ status }) => ["served", "failed", "cancelled"].includes(status);
 
@@ -12,6 +12,12 @@ export const spanInWords = (day, span) => span.map((time) => onClock(day, time))
 export function stopInWords(day, { kind, customer, takes, status, start, eta }) {
   const what = { visit: customer, collect: `collect ${customer}`, depot: takes.length ? `load ${takes.length} at the depot` : "unload at the depot" }[kind];
   return `${onClock(day, start)} ${what}, ${status}${eta ? `, expected ${spanInWords(day, eta)}` : ""}`;
+}
+
+export function breakInWords(day, { id, start, finish }, stops) {
+  const drive = stops.find(({ depart, arrive }) => secondsOf(depart) < secondsOf(start) && secondsOf(start) < secondsOf(arrive));
+  const way = drive && (drive.customer ? `to ${drive.customer}` : { depot: "to the depot", reposition: "to wait", home: "home" }[drive.kind]);
+  return `${onClock(day, start)} break ${id}, until ${onClock(day, finish)}${way ? `, on the way ${way}` : ""}`;
 }
 
 export function orderInWords(day, { status, vehicle, start, slot }) {

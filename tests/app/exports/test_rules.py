@@ -47,12 +47,13 @@ def test_each_break_of_a_drive_has_its_row_and_its_place(as_time):
     assert all(feature["properties"]["mid_drive"] for feature in breaks)
 
 
-def test_a_required_break_may_come_after_home():
-    late = {"id": "late", "window": [5000, 6000], "duration": 100, "required": True}
-    fleet = [vehicle(breaks=[late], end={"x": 50, "y": 0})]
-    document = request([customer("c", 100, window=[0, 20])], fleet)
-    assert rows(document, "stop", "note") == [("pickup", ""), ("home", ""), ("break", "late")]
-    [pause] = features(document, "break")
+def test_a_break_that_starts_on_coming_home_is_taken_there():
+    document = request([customer("c", 100)], [vehicle(end={"x": 50, "y": 0})])
+    asked, plan = PlanRequest.model_validate(document), hedgeroute.plan(document)
+    start = plan["routes"][0]["home"]["arrive"]
+    plan["routes"][0]["breaks"] = [{"id": "b", "start": start, "finish": 9999, "locked": False}]
+    assert [row[1] for row in run_sheet(asked, plan)[1]] == ["pickup", "home", "break"]
+    pause = geojson(asked, plan)["features"][-1]
     assert (pause["geometry"]["coordinates"], pause["properties"]["mid_drive"]) == ([50, 0], False)
 
 

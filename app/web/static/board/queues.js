@@ -4,7 +4,7 @@ import { element, find, sync } from "../dom.js";
 import { isClosed, orderInWords } from "./words.js";
 
 const MOST_SHOWN = 100;
-const TITLES = { unserved: "Unserved", stranded: "Stranded", at_risk: "At risk", silent: "Silent" };
+const TITLES = { unserved: "Unserved", stranded: "Stranded", at_risk: "At risk", silent: "Silent", break_overdue: "Break overdue" };
 const FIRST = ["unserved", "open", "locked", "planned", "failed", "served", "cancelled"];
 
 // Each entry has a `key`, a `title` and `words`, and leads to its `order` or its `vehicle`.

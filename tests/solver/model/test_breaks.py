@@ -46,7 +46,7 @@ def test_a_six_hour_drive_has_its_break_after_four_and_a_half(plan, policy):
 
 
 def test_it_comes_again_on_the_way_home(plan):
-    [route] = plan(haul([hours_away(6)], [REST], end=at(0)) | {"interval": 24 * HOUR})["routes"]
+    [route] = plan(haul([hours_away(6)], [REST], end=at(0), shift=[0, 48_600]))["routes"]
     assert rests(route) == [("rest", 16_200), ("rest", 2 * 16_200 + 2700)]
 
 

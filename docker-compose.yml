@@ -1,6 +1,7 @@
 # docker compose up                     the service
 # docker compose --profile postgres up  with PostgreSQL; see docs/store.md
 # docker compose --profile roads up     with OSRM; see docs/roads.md
+# docker compose --profile bikes up     with a second OSRM, for bicycles
 # docker compose --profile cluster up   with Dask; see docs/operations.md
 
 x-hedgeroute: &hedgeroute
@@ -22,6 +23,7 @@ services:
     depends_on:  # so that these stop after it, and calls in flight still have them
       postgres: {condition: service_healthy, required: false}
       osrm: {condition: service_started, required: false}
+      osrm-bike: {condition: service_started, required: false}
       worker: {condition: service_started, required: false}
     environment:  # an empty value leaves the default
       HEDGEROUTE_HOST: 0.0.0.0  # inside the container; `ports` decides who can reach it
@@ -84,7 +86,7 @@ services:
     healthcheck: {test: [CMD, pg_isready, --host, 127.0.0.1], interval: 2s, retries: 30}
     restart: unless-stopped
 
-  osrm:
+  osrm: &osrm
     profiles: [roads]
     # A prepared map fits only the version that prepared it.
     image: ${OSRM_IMAGE:-ghcr.io/project-osrm/osrm-backend:v26.10.0-debian}
@@ -93,6 +95,11 @@ services:
       DISABLE_ACCESS_LOGGING: "1"  # its log would hold every customer's coordinates
     volumes: ["./maps:/maps"]
     restart: unless-stopped
+
+  osrm-bike:
+    <<: *osrm
+    profiles: [bikes]
+    volumes: ["./maps/bike:/maps"]
 
   # Whoever reaches a Dask scheduler can run any code on its workers, so it has no published port.
   scheduler:

@@ -70,7 +70,7 @@ def _matrix_size(travel: wire.TravelProfile, where: FieldPath) -> int:
         if rows is not None and len(rows) != size:
             rule = f"with {len(rows)} rows, but distances has {size}"
             raise path.wrong("matrix_shape", rows, rule)
-        for index, row in enumerate(rows or ()):
+        for index, row in enumerate(() if rows is None else rows):
             if len(row) != size:
                 rule = f"of length {len(row)}, but the matrix has {size} rows and must be square"
                 raise path.at(index).wrong("matrix_shape", row, rule)

@@ -233,7 +233,9 @@ def _consider(
     vehicle = search.vehicles[route.vehicle]
     if vehicle.checks_totals and not keeps_totals(search, route, node, first, depot, at):
         return False
-    if vehicle.is_flexible and not leaves_room_for_breaks(search, route, node, first, depot, at):
+    # Breaks are slow to place, and mostly fit. So they are tried here only after a refusal.
+    doubts_breaks = vehicle.is_flexible and search.refused_cost > -math.inf
+    if doubts_breaks and not leaves_room_for_breaks(search, route, node, first, depot, at):
         return False
     search.way_cost, search.way_code, search.way_vehicle = cost, code, route.vehicle
     search.way_first, search.way_depot, search.way_at = first, depot, at

@@ -46,7 +46,7 @@ def _unserved(day: Day, entry: Unserved) -> PlanWarning:
 
 
 def _stranded(day: Day, vehicle: Vehicle, line: Timeline) -> Iterator[PlanWarning]:
-    is_at_depot = day.opening.depot_at(line.place) is not None
+    is_at_depot = day.opening.depot_at(line.place, vehicle.fields) is not None
     cargo = Cargo(day, vehicle, line.legs)
     why = "has gone home" if vehicle.broke_at is None else "has broken down"
     for order in (order for order in cargo.goods if order.is_shipment or not is_at_depot):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from hedgeroute.app.day.ruler import Ruler
-from hedgeroute.app.day.state import Day, Leg, RoadTotals, Vehicle
+from hedgeroute.app.day.state import Day, Leg, RoadTotals, Spans, Vehicle
 from hedgeroute.app.schemas.values import Location
 from hedgeroute.solver.travel.slowdown import arrival
 
@@ -16,18 +16,25 @@ class Drives:
     """On roads, the straight line is stretched by as much as the vehicle's planned legs were."""
 
     def __init__(self, day: Day, vehicle: Vehicle) -> None:
-        self._ruler, self._vehicle = day.opening.ruler, vehicle
+        self._ruler, self._vehicle = day.ruler_of(vehicle), vehicle
         self.origins = [day.start_of(vehicle), *(leg.to for leg in vehicle.legs)]
 
-    def arrival(self, rank: int, depart: float, origin: Location | None = None) -> float:
-        """At the end of that leg, from its origin or from somewhere along the way."""
+    def arrival(
+        self, rank: int, depart: float, origin: Location | None = None, pauses: Spans = ()
+    ) -> float:
+        """At the end of that leg, from its origin or from somewhere along the way, with breaks."""
         leg, slowdown = self._vehicle.legs[rank], self._ruler.slowdown
         if origin is None and not leg.is_rerouted:
-            if depart == leg.depart or not slowdown:
-                return depart + leg.arrive - leg.depart
+            if depart == leg.depart and pauses == leg.pauses:
+                return leg.arrive
+            if not (slowdown or pauses):
+                return depart + leg.driving
             seconds = _free_flowing(leg, self._ruler)
         else:
             seconds = self._measure(origin or self.origins[rank], leg)[1]
+        for begins, ends in pauses:
+            seconds = max(seconds - _covered(self._ruler, depart, max(begins, depart)), 0)
+            depart = max(depart, ends)
         return arrival(slowdown, math.ceil(depart), math.ceil(seconds - _FLOAT_NOISE))
 
     def metres(self, rank: int) -> float:
@@ -47,7 +54,7 @@ class Drives:
 
 def with_road_legs(day: Day, vehicle: Vehicle, legs: Sequence[Leg]) -> RoadTotals:
     """The vehicle's totals, once it is committed to these further legs."""
-    ruler, known = day.opening.ruler, vehicle.on_roads
+    ruler, known = day.ruler_of(vehicle), vehicle.on_roads
     if not ruler.is_on_roads:
         return known
     ways = pairwise([day.last_place_of(vehicle), *(leg.to for leg in legs)])
@@ -59,8 +66,14 @@ def with_road_legs(day: Day, vehicle: Vehicle, legs: Sequence[Leg]) -> RoadTotal
 
 
 def _free_flowing(leg: Leg, ruler: Ruler) -> float:
+    paused = sum(_covered(ruler, *pause) for pause in leg.pauses)
+    return _covered(ruler, leg.depart, leg.arrive) - paused
+
+
+def _covered(ruler: Ruler, since: float, until: float) -> float:
+    """The free-flowing seconds of a drive that lie between those times."""
     lost = (
-        max(min(ends, leg.arrive) - max(begins, leg.depart), 0) * (1 - 1 / factor)
+        max(min(ends, until) - max(begins, since), 0) * (1 - 1 / factor)
         for begins, ends, factor in ruler.slowdown
     )
-    return leg.arrive - leg.depart - sum(lost)
+    return until - since - sum(lost)

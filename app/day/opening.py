@@ -2,11 +2,11 @@
 
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from functools import cached_property
 
-from hedgeroute.app.day.ruler import Ruler
+from hedgeroute.app.day.ruler import Ruler, Tables
 from hedgeroute.app.files.json_text import Json, json_bytes
 from hedgeroute.app.schemas.request import DaySpec, Matrix, Options
 from hedgeroute.app.schemas.response import Moment
@@ -14,6 +14,7 @@ from hedgeroute.app.schemas.values import Location, Time, let_others_run
 from hedgeroute.app.translate.clock import Clock
 from hedgeroute.app.translate.values import forecast_values
 from hedgeroute.solver.forecast.daily import DAY
+from hedgeroute.solver.travel import Slowdown
 
 _NOT_TERMS = {"vehicles", "customers", "clock", "forecast"}
 
@@ -36,6 +37,18 @@ def opening_time(document: Json) -> Moment:
     return first
 
 
+def _rush_hours(travel: Json) -> Slowdown:
+    spans = travel.get("slowdown", ())
+    return tuple(
+        sorted((seconds(s["between"][0]), seconds(s["between"][1]), s["factor"]) for s in spans)
+    )
+
+
+def _as_message(tables: Tables) -> Matrix:
+    rows: Json = {name: list(table) for name, table in tables.items()}
+    return Matrix.model_construct(None, **rows)
+
+
 class Opening:
     """The forecast stays packed until a plan needs it, since many days may be open."""
 
@@ -51,18 +64,28 @@ class Opening:
         balance = document.get("balance") or {}
         self.balanced: str | None = balance.get("of") if balance.get("weight", 1) else None
         travel, forecast = document.get("travel", {}), document.get("forecast") or {}
-        rush_hours = (
-            (seconds(span["between"][0]), seconds(span["between"][1]), span["factor"])
-            for span in travel.get("slowdown", ())
-        )
-        self.ruler = Ruler(travel, tuple(sorted(rush_hours)))
+        travels: dict[str | None, Json] = {None: travel, **travel.get("profiles", {})}
+        self.has_matrix = any(each.get("matrix") for each in travels.values())
+        self.rulers = {
+            name: Ruler(each, _rush_hours(each), self.has_matrix) for name, each in travels.items()
+        }
         self.today: str | None = forecast.get("today")
         values = forecast_values(forecast.get("history"), forecast.get("sources"))
         self.highest_forecast_value = max(values, default=0)
         self._forecast = zlib.compress(json_bytes(forecast), 1) if forecast else None
-        if self.ruler.tables:  # checked already, and as lists it would hold up events at each plan
-            matrix = Matrix.model_construct(None, **self.ruler.tables)  # type: ignore[arg-type]
-            self.terms["travel"] = travel | {"matrix": matrix}
+        if self.has_matrix:  # checked already, and as lists it would hold up events at each plan
+            self.terms["travel"] = self.travel_with(_as_message)
+
+    def travel_with(self, written: Callable[[Tables], object]) -> Json:
+        """The day's `travel`, with each profile's matrix written in that way."""
+
+        def rewritten(name: str | None, travel: Json) -> Json:
+            tables = self.rulers[name].tables
+            return travel | ({"matrix": written(tables)} if tables else {})
+
+        travel = rewritten(None, self.terms["travel"])
+        profiles = {name: rewritten(name, t) for name, t in travel.get("profiles", {}).items()}
+        return travel | ({"profiles": profiles} if profiles else {})
 
     @cached_property
     def options(self) -> Options:
@@ -81,10 +104,10 @@ class Opening:
         """The depot at which a vehicle with these fields is based."""
         return self.depots.get(vehicle.get("depot")) or next(iter(self.depots.values()))
 
-    def depot_at(self, place: Location) -> Json | None:
-        """The one that stands there, if any."""
-        depots = self.depots.values()
-        return next((d for d in depots if self.ruler.metres(d["location"], place) == 0), None)
+    def depot_at(self, place: Location, vehicle: Json) -> Json | None:
+        """The one at which a vehicle with these fields stands when it is there, if any."""
+        depots, ruler = self.depots.values(), self.rulers[vehicle.get("profile")]
+        return next((d for d in depots if ruler.metres(d["location"], place) == 0), None)
 
     def shift_of(self, vehicle: Json) -> tuple[float, float]:
         """In seconds."""

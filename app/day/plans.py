@@ -8,9 +8,12 @@ from typing import NamedTuple
 
 from hedgeroute.app.day.drives import with_road_legs
 from hedgeroute.app.day.opening import seconds
-from hedgeroute.app.day.rerouting import reroute
+from hedgeroute.app.day.relations import related_orders
+from hedgeroute.app.day.reopening import reopen_related
+from hedgeroute.app.day.rerouting import shorten
+from hedgeroute.app.day.rests import planned_rests, with_pauses
 from hedgeroute.app.day.slots import tell
-from hedgeroute.app.day.state import Day, Leg, Rest, Vehicle
+from hedgeroute.app.day.state import Day, Leg, Vehicle
 from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.kept_days import LegKind
 from hedgeroute.app.schemas.response import Home, PlanResponse, Reposition, Route, Visit
@@ -22,48 +25,59 @@ class Overtaken(NamedTuple):
 
     orders: Set[str]
     vehicles: Set[str]
+    related: Set[str] = frozenset()  # orders whose group or sequence those changes would break
 
 
 def overtaken(day: Day, plan: PlanResponse, basis: int) -> Overtaken:
     """For a plan that was made from the version `basis`."""
+    stale = _changed(day, plan, basis)
+    if not day.has_relations or day.version == basis:
+        return stale
+    trial = day.copy()
+    trial.version += 1
+    return stale._replace(related=commit(trial, plan, basis) - stale.orders)
+
+
+def _changed(day: Day, plan: PlanResponse, basis: int) -> Overtaken:
     named = {stop["customer"] for route in plan["routes"] for stop in _stops(route)}
     orders = {name for name in named if name and day.orders[name].revision > basis}
     busy = (route["vehicle"] for route in plan["routes"] if route["home"])
     return Overtaken(orders, {name for name in busy if day.vehicles[name].revision > basis})
 
 
-def commit(day: Day, plan: PlanResponse, basis: int) -> None:
-    """All but what was overtaken, which stays open for the next plan."""
-    stale = overtaken(day, plan, basis)
+def commit(day: Day, plan: PlanResponse, basis: int) -> set[str]:
+    """All but what was overtaken, which stays open for the next plan. So do the orders whose
+    relations would then be broken, and it gives their ids.
+    """
+    stale, now = _changed(day, plan, basis), seconds(plan["interval"]["start"])
     for route in plan["routes"]:
         if route["vehicle"] in stale.vehicles:
             names = {stop["customer"] for stop in _stops(route)}
             for name in filter(None, names):
                 day.change_order(name, revision=day.version)
         else:
-            _commit_route(day, route, stale.orders, basis)
+            _commit_route(day, route, stale.orders, basis, now)
     for entry in plan["unserved"]:
         if day.orders[entry["customer"]].slots:
             day.change_order(entry["customer"], was_left_out=True)
     day.plan, day.plan_basis, day.decision_version = plan, basis, day.version
     day.latest = max(day.latest, day.planned_at)
+    is_outdated = day.has_relations and day.version > basis + 1
+    return reopen_related(day, related_orders(day), now) if is_outdated else set()
 
 
 def _stops(route: Route) -> list[Visit]:
     return route["locked"] + route["tentative"]
 
 
-def _commit_route(day: Day, route: Route, stale: Set[str], basis: int) -> None:
+def _commit_route(day: Day, route: Route, stale: Set[str], basis: int, now: float) -> None:
     vehicle, state = day.vehicles[route["vehicle"]], route["next_state"]
     for stop in _stops(route):
         if (name := stop["customer"]) and name not in stale:
             tell(day, name, stop["kind"], stop.get("slot"))
-    legs = _with_metres([*_locked_legs(day, vehicle, route)], route["locked_distance"])
-    rests = (
-        Rest(rest["id"], seconds(rest["start"]), seconds(rest["finish"]))
-        for rest in route["breaks"]
-        if rest["locked"]
-    )
+    breaks = [entry for entry in route["breaks"] if entry["locked"]]
+    legs = with_pauses(_locked_legs(day, vehicle, route), breaks)
+    legs = _with_metres(legs, route["locked_distance"])
 
     def is_news(stop: PlannedStop) -> bool:
         return isinstance(stop, str) and day.orders[stop].revision > basis
@@ -74,7 +88,8 @@ def _commit_route(day: Day, route: Route, stale: Set[str], basis: int) -> None:
         legs=(*vehicle.legs, *legs),
         legs_made=vehicle.legs_made + len(legs),
         on_roads=with_road_legs(day, vehicle, legs),
-        rests=(*vehicle.rests, *rests),
+        rests=(*vehicle.rests, *planned_rests(vehicle, breaks, legs)),
+        first_planned=now if vehicle.first_planned is None else vehicle.first_planned,
         planned=state["planned"],
         pins=[*kept_pins, *filter(is_news, vehicle.pins)],
     )
@@ -84,7 +99,7 @@ def _commit_route(day: Day, route: Route, stale: Set[str], basis: int) -> None:
             for leg in legs
             if leg.customer not in stale
         ]
-        reroute(day, vehicle.id, (*vehicle.legs, *legs))
+        shorten(day, vehicle.id, (*vehicle.legs, *legs), now)
     for name in filter(None, (name for leg in legs for name in (leg.customer, *leg.takes))):
         day.involve(name, vehicle.id)
     for name in filter(None, (stop["customer"] for stop in _stops(route))):
@@ -147,7 +162,7 @@ def home_of(day: Day, vehicle: Vehicle, last_stop: Location) -> Location:
 
 def _with_metres(legs: list[Leg], metres: float) -> list[Leg]:
     """A plan gives only their sum, which is shared out by their durations."""
-    weights = [leg.arrive - leg.depart for leg in legs]
+    weights = [leg.driving for leg in legs]
     weights = weights if any(weights) else [1] * len(legs)
     return [
         replace(leg, metres=metres * w / sum(weights)) for leg, w in zip(legs, weights, strict=True)

@@ -7,6 +7,9 @@ from typing import Any
 
 from hedgeroute.app.day.cargo import Cargo
 from hedgeroute.app.day.opening import seconds
+from hedgeroute.app.day.relations import bonds
+from hedgeroute.app.day.reopening import reopen_related
+from hedgeroute.app.day.ruler import Tables
 from hedgeroute.app.day.slots import as_told
 from hedgeroute.app.day.standing import standing
 from hedgeroute.app.day.state import Day, Order, Vehicle, is_delivery
@@ -18,32 +21,49 @@ from hedgeroute.app.schemas.values import tidy
 from hedgeroute.app.translate.amounts import largest_amount
 from hedgeroute.solver.model.cost import KM
 
-_SITE_KEYS = ("location", "setup", "service", "window", "windows")
+_SITE_KEYS = (
+    *("location", "window", "windows"),
+    *("setup", "service", "setup_per_type", "service_per_type"),
+)
 
 
 def plan_request(day: Day, now: Moment) -> Json:
-    """Ready to be validated. Its matrix, if any, is a message already."""
+    """Ready to be validated. Its matrices, if any, are messages already."""
     return known_request(day, now) | day.opening.forecast_keys(day.calls)
 
 
+def quote_request(day: Day, now: Moment, caller: Json) -> Json:
+    """The same, as the day would stand with the caller's order, but without that order itself."""
+    if caller["id"] in day.followers:  # locked orders would have to wait for it
+        day = day.copy()
+        day.orders[caller["id"]] = Order(caller, seconds(now))
+        reopen_related(day, [caller["id"]], seconds(now))
+        del day.orders[caller["id"]]
+    return known_request(day, now, [caller]) | day.opening.forecast_keys(day.calls)
+
+
 def plan_body(day: Day, now: Moment) -> Json:
-    """The same as plain JSON, for `/v1/plan`."""
-    request = plan_request(day, now)
-    matrix = {
+    """The plan request as plain JSON, for `/v1/plan`."""
+    request, opening = plan_request(day, now), day.opening
+    return request | ({"travel": opening.travel_with(_as_lists)} if opening.has_matrix else {})
+
+
+def _as_lists(tables: Tables) -> Json:
+    return {
         name: [[None if math.isnan(leg) else tidy(leg) for leg in row.tolist()] for row in table]
-        for name, table in day.opening.ruler.tables.items()
+        for name, table in tables.items()
     }
-    return request | ({"travel": request["travel"] | {"matrix": matrix}} if matrix else {})
 
 
-def known_request(day: Day, now: Moment) -> Json:
-    """Without the forecast."""
+def known_request(day: Day, now: Moment, callers: Sequence[Json] = ()) -> Json:
+    """Without the forecast. The vehicles' states also bind those callers."""
     lines = {name: timeline(day, vehicle, seconds(now)) for name, vehicle in day.vehicles.items()}
     customers = {order.id: _customer(day, order, lines, seconds(now)) for order in day.to_plan()}
+    bound = bonds(day, [*customers.values(), *callers])
     request = day.opening.terms | {
         "now": now,
         "vehicles": [
-            _vehicle(day, vehicle, lines[name], seconds(now), customers)
+            _vehicle(day, vehicle, lines[name], seconds(now), customers, bound.get(name, {}))
             for name, vehicle in day.vehicles.items()
         ],
         "customers": [*customers.values()],
@@ -113,9 +133,14 @@ def loading_stop(day: Day, vehicle: Json, customer: Json) -> PlannedStop:
 
 
 def _vehicle(
-    day: Day, vehicle: Vehicle, line: Timeline, now: float, customers: Mapping[str, Json]
+    day: Day,
+    vehicle: Vehicle,
+    line: Timeline,
+    now: float,
+    customers: Mapping[str, Json],
+    bound: Json,
 ) -> Json:
-    fields, state = vehicle.fields, state_of(day, vehicle, line, now, customers)
+    fields, state = vehicle.fields, state_of(day, vehicle, line, now, customers) | bound
     if "end" in fields and not fields.get("reloads") and Cargo(day, vehicle, line.legs).returns:
         # Only a vehicle with `reloads` unloads at a depot before it ends elsewhere.
         fields, state = fields | {"reloads": 1}, state | {"reloads_made": 1}
@@ -138,7 +163,7 @@ def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Time
     it becomes a shipment. Moving goods across is set-up, which all that are fetched at once share.
     """
     opening, since = day.opening, line.free if carrier.broke_at is None else carrier.broke_at
-    if not order.is_shipment and (depot := opening.depot_at(line.place)):
+    if not order.is_shipment and (depot := opening.depot_at(line.place, carrier.fields)):
         named = {"depot": depot["id"]} if "id" in depot else {}
         return fields | named | {"ready_at": opening.clock.show(since), "promised": True}
     site = order.told_site("visit")
@@ -149,9 +174,12 @@ def _to_fetch(day: Day, order: Order, fields: Json, carrier: Vehicle, line: Time
         "ready_at",
         *(() if largest_amount(order.pickup) else ("depot",)),
     )
+    loading = opening.base_of(carrier.fields).get("service", 0)
+    per_type = {kind: max(s, loading) for kind, s in site.get("service_per_type", {}).items()}
     return {key: value for key, value in fields.items() if key not in dropped} | {
         "location": line.place,
-        "setup": max(site.get("service", 0), opening.base_of(carrier.fields).get("service", 0)),
+        "setup": max(site.get("service", 0), loading),
+        **({"setup_per_type": per_type} if per_type else {}),
         "window": [opening.clock.show(since), opening.clock.show(last_chance)],
         "demand": order.goods,
         "dropoff": {key: site[key] for key in (*_SITE_KEYS, "demand") if key in site},
@@ -163,7 +191,7 @@ def _with_unit_of_cost(day: Day, request: Json) -> Json:
     """Once only small values are left, an unpriced request must say that it counts metres."""
     prices: list[dict[str, Any]] = [p.get("costs", {}) for p in (request, *request["vehicles"])]
     values = (customer.get("value", 0) for customer in request["customers"])
-    is_priced = any("per_km" in costs or costs.get("per_hour") for costs in prices)
+    is_priced = any("per_km" in p or p.get("per_hour") or p.get("per_driving_hour") for p in prices)
     if is_priced or not 0 < max([day.opening.highest_forecast_value, *values]) < KM:
         return request
     return request | {"costs": prices[0] | {"per_km": KM}}

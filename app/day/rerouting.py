@@ -3,8 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
-from hedgeroute.app.day.state import Day, Leg, Vehicle, Withdrawn
+from hedgeroute.app.day.rests import has_flexible_breaks
+from hedgeroute.app.day.retiming import retimed
+from hedgeroute.app.day.ruler import Ruler
+from hedgeroute.app.day.state import Day, Leg, Rest, Vehicle, Withdrawn
 from hedgeroute.app.day.timeline import TimedLeg, Timeline, place_at, timeline
 from hedgeroute.app.schemas.kept_days import LegKind
 from hedgeroute.app.schemas.values import Location
@@ -27,6 +31,29 @@ def reroute(day: Day, name: str, legs: Sequence[Leg]) -> Vehicle:
     return day.change_vehicle(name, legs=tuple(marked), legs_made=legs_made)
 
 
+def shorten(day: Day, name: str, legs: Sequence[Leg], time: float) -> None:
+    """The same, for legs from which stops were dropped then. Its flexible breaks follow suit."""
+    old, new = day.vehicles[name], reroute(day, name, legs)
+    pairs = enumerate(zip_longest(old.legs, new.legs))
+    first = next((rank for rank, (a, b) in pairs if _course(a) != _course(b)), None)
+    if first is None or not (has_flexible_breaks(old) or any(r.leg is not None for r in old.rests)):
+        return
+    kept, ends = {leg.number for leg in old.legs[:first]}, {g.number: g.finished_at for g in legs}
+    rests, loose = list(old.rests), list[Rest]()
+    for rest, start, finish in timeline(day, old, time).rests:
+        if rest.leg is None or rest.leg in kept:
+            continue
+        if start >= time:
+            loose.append(rest)
+        elif ends.get(rest.leg) == start:  # its leg now ends where this began
+            rests[rests.index(rest)] = Rest(rest.id, start, finish, rest.after, rest.leg + 1)
+    day.vehicles[name] = retimed(day, replace(new, rests=tuple(rests)), loose, first, time)
+
+
+def _course(leg: Leg | None) -> object:
+    return leg and (leg.number, leg.kind, leg.to, leg.finished_at)
+
+
 def unplanned_leg(vehicle: Vehicle, kind: LegKind, to: Location, at: float) -> Leg:
     """One that no plan has, and that ends at that time."""
     return Leg(vehicle.legs_made, kind, to, at, at, at, at, not_before=-math.inf)
@@ -47,10 +74,10 @@ def withdraw(day: Day, name: str, at: float, doer: str | None = None) -> None:
         time = max(at, day.planned_at, vehicle.progress_at)
         line = timeline(day, vehicle, time)
         keeps_goods = doer is None or vehicle.is_done
-        legs, withdrawn = _without_order(day, line, name, time, keeps_goods)
+        legs, withdrawn = _without_order(day.ruler_of(vehicle), line, name, time, keeps_goods)
         if _stays_idle(day, vehicle, legs) and not any(t.has_begun(time) for t in line.legs):
             legs, withdrawn = [], [*withdrawn, *(Withdrawn(leg, time) for leg in legs)]
-        reroute(day, vehicle.id, legs)
+        shorten(day, vehicle.id, legs, time)
         day.change_vehicle(vehicle.id, withdrawn=(*vehicle.withdrawn, *withdrawn))
 
 
@@ -62,7 +89,7 @@ def _stays_idle(day: Day, vehicle: Vehicle, legs: Sequence[Leg]) -> bool:
 
 
 def _without_order(
-    day: Day, line: Timeline, name: str, time: float, keeps_goods: bool
+    ruler: Ruler, line: Timeline, name: str, time: float, keeps_goods: bool
 ) -> tuple[list[Leg], list[Withdrawn]]:
     legs, withdrawn, gap = list[Leg](), list[Withdrawn](), list[Leg]()
     for timed in line.legs:
@@ -77,7 +104,7 @@ def _without_order(
         elif timed.is_over(time):
             legs.append(as_empty_drive(leg))
         else:
-            legs += [_cut_short(day, line, timed, time)] * timed.has_begun(time)
+            legs += [_cut_short(ruler, line, timed, time)] * timed.has_begun(time)
             gap[:] = [*gap, leg] if gap and gap[-1].finish == leg.depart else [leg]
     return legs, withdrawn
 
@@ -91,14 +118,17 @@ def _closing_gap(leg: Leg, gap: list[Leg]) -> Leg:
     return replace(leg, not_before=min(leg.not_before, gap[0].not_before))
 
 
-def _cut_short(day: Day, line: Timeline, timed: TimedLeg, time: float) -> Leg:
+def _cut_short(ruler: Ruler, line: Timeline, timed: TimedLeg, time: float) -> Leg:
     """It stops where it is. Where that is no place that a plan could start from, it drives on."""
-    leg, ruler = as_empty_drive(timed.leg), day.opening.ruler
+    leg = as_empty_drive(timed.leg)
+    # A driver who is resting on that leg has been standing since the break began.
+    rests = (taken for taken in line.rests if taken.rest.leg == leg.number)
+    stands = min([time, *(taken.start for taken in rests if taken.start < time < taken.finish)])
     can_stop = ruler.between(timed.origin, leg.to, 0) or line.position
     if timed.has_arrived or timed.arrive < time:
-        return replace(leg, finished_at=time)
+        return replace(leg, finished_at=stands)
     if can_stop:
-        return replace(leg, to=place_at(day, line, time), finished_at=time, is_rerouted=True)
+        return replace(leg, to=place_at(ruler, line, time), finished_at=stands, is_rerouted=True)
     return replace(leg, finish=leg.start, opens=-math.inf)
 
 

@@ -7,17 +7,21 @@ import numpy as np
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.request import Travel
 from hedgeroute.app.schemas.values import Location
+from hedgeroute.solver.array_types import Floats
 from hedgeroute.solver.travel import Slowdown
 from hedgeroute.solver.travel.places import METRES_PER_DEGREE
 
+Tables = dict[str, Floats]
+
 
 class Ruler:
-    """By the day's matrix, or else as the crow flies. An event never waits for OSRM."""
+    """By one profile's matrix, or else as the crow flies. An event never waits for OSRM."""
 
-    def __init__(self, travel: Json, slowdown: Slowdown) -> None:
+    def __init__(self, travel: Json, slowdown: Slowdown, needs_index: bool) -> None:
         self.slowdown, self.is_on_roads = slowdown, bool(travel.get("roads"))
         self._pace = 3.6 / travel.get("speed_kmh", Travel().speed_kmh)
-        matrix = travel.get("matrix") or {}
+        self._needs_index = needs_index  # as every location does once any profile has a matrix
+        matrix = {name: rows for name, rows in (travel.get("matrix") or {}).items() if rows}
         self.matrix_size = len(matrix.get("distances", ()))
         self.tables = {name: np.array(rows, dtype=np.float64) for name, rows in matrix.items()}
 
@@ -38,8 +42,8 @@ class Ruler:
         return (self.measure(origin, destination) or (math.inf,))[0]
 
     def between(self, origin: Location, destination: Location, share: float) -> Location | None:
-        """So far along a drive. None on a matrix or on roads, where that point may be nowhere."""
-        if self.matrix_size or self.is_on_roads:
+        """So far along a drive. None with a matrix or on roads, where that point may be nowhere."""
+        if self._needs_index or self.is_on_roads:
             return None
         if "x" in origin:
             x = origin["x"] + share * (destination["x"] - origin["x"])

@@ -8,15 +8,19 @@ import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from hedgeroute.app.day.opening import Opening, seconds
+from hedgeroute.app.day.ruler import Ruler
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.fleet import PlannedStop
 from hedgeroute.app.schemas.kept_days import LegKind, Outcome
 from hedgeroute.app.schemas.response import Moment, PlanResponse
 from hedgeroute.app.schemas.values import Load, Location
 from hedgeroute.app.translate.amounts import largest_amount
+from hedgeroute.solver.model import Measure
+
+Spans = tuple[tuple[float, float], ...]
 
 
 def is_delivery(customer: Json) -> bool:
@@ -44,9 +48,15 @@ class Leg:
     goes_on: bool = True  # a customer's stop was to follow, which makes one at a depot a reload
     on_time: float = 1
     eta: tuple[float, float] = (0, 0)  # from `start`
+    pauses: Spans = ()  # the breaks in the middle of the drive
     is_rerouted: bool = False  # it now sets off from another place than planned
     finished_at: float | None = None  # only an event sets it
     has_failed: bool = False
+
+    @property
+    def driving(self) -> float:
+        """Its planned seconds at the wheel."""
+        return self.arrive - self.depart - sum(ends - begins for begins, ends in self.pauses)
 
     def loads(self, name: str) -> bool:
         """That order's goods come on board here."""
@@ -55,11 +65,20 @@ class Leg:
 
 
 class Rest(NamedTuple):
-    """A committed break."""
+    """A committed break. Those of a vehicle with flexible breaks belong to one of its legs."""
 
     id: str
     start: float
     finish: float
+    after: Measure | None = None  # what makes it recur
+    leg: int | None = None  # its number
+    part: Literal["before", "during", "there"] = "before"  # of that leg's drive
+    depart: float = 0  # of that leg, when the break was timed
+
+    @property
+    def duration(self) -> float:
+        """In seconds."""
+        return self.finish - self.start
 
 
 class Report(NamedTuple):
@@ -106,6 +125,7 @@ class Vehicle:
     habits: frozenset[str] = frozenset()  # the types of event by which it has told its progress
     progress_at: float = -math.inf  # the time of the latest of those
     broke_at: float | None = None
+    first_planned: float | None = None  # the `now` of the first plan that had it
     revision: int = 0  # the version at which it last changed in a way that outdates a plan
     changed_at: Mapping[str, float] = field(default_factory=dict)
 
@@ -189,6 +209,9 @@ class Day:
     latest: float  # the latest time that an event or a plan has named
     orders: dict[str, Order] = field(default_factory=dict)
     vehicles: dict[str, Vehicle] = field(default_factory=dict)
+    # The ids of all orders that were ever in each group, and that ever came `after` each id.
+    groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    followers: dict[str, tuple[str, ...]] = field(default_factory=dict)
     version: int = 0
     calls: int = 0
     coordinates: Location | None = None  # the first that were given; they settle the form of all
@@ -203,6 +226,7 @@ class Day:
         """To which the next entries of the log can be applied."""
         draft = copy.copy(self)
         draft.orders, draft.vehicles = self.orders.copy(), self.vehicles.copy()
+        draft.groups, draft.followers = self.groups.copy(), self.followers.copy()
         draft.before_plan = None
         return draft
 
@@ -210,6 +234,15 @@ class Day:
     def planned_at(self) -> float:
         """The latest plan's `now`."""
         return seconds(self.plan["interval"]["start"]) if self.plan else -math.inf
+
+    @property
+    def has_relations(self) -> bool:
+        """Some order has had a `group` or an `after`."""
+        return bool(self.groups or self.followers)
+
+    def ruler_of(self, vehicle: Vehicle) -> Ruler:
+        """That of its profile."""
+        return self.opening.rulers[vehicle.fields.get("profile")]
 
     def change_order(self, name: str, **changes: Any) -> Order:
         """Replace those attributes, and give the new order."""

@@ -2,14 +2,17 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from hedgeroute.app.day.drives import Drives
+from hedgeroute.app.day.duty import Duty, has_recurring_breaks
 from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.reports import BEFORE_ALL, Milestone, Phase, reported_times
-from hedgeroute.app.day.state import Day, Leg, Report, Vehicle
+from hedgeroute.app.day.rests import rests_by_leg
+from hedgeroute.app.day.ruler import Ruler
+from hedgeroute.app.day.state import Day, Leg, Report, Rest, Spans, Vehicle
 from hedgeroute.app.schemas.values import Location
 
 PATIENCE = 1800  # seconds for which a missing report means "not yet", and not a dead phone
@@ -29,6 +32,19 @@ class TimedLeg(NamedTuple):
     has_departed: bool  # by a report, of this leg or a later one
     has_arrived: bool  # likewise
     is_passed: bool  # likewise
+    sets_off: float  # `depart`, or later if it is taken to sit out a delay first
+    pauses: Spans  # the breaks in the middle of the drive
+
+    @property
+    def stints(self) -> list[tuple[float, float]]:
+        """The times at the wheel."""
+        edges = [self.sets_off, *(edge for pause in self.pauses for edge in pause), self.arrive]
+        return [*zip(edges[::2], edges[1::2], strict=True)]
+
+    def unpaused(self, since: float, until: float) -> float:
+        """The seconds between those times that lie outside its breaks."""
+        paused = (min(ends, until) - max(begins, since) for begins, ends in self.pauses)
+        return until - since - sum(max(part, 0) for part in paused)
 
     def is_over(self, time: float) -> bool:
         """By a report, or by the times that it is taken to keep."""
@@ -39,15 +55,24 @@ class TimedLeg(NamedTuple):
         return self.has_departed or self.depart < time
 
 
+class TakenRest(NamedTuple):
+    """A break as it went, or is expected to go."""
+
+    rest: Rest
+    start: float
+    finish: float
+
+
 @dataclass(frozen=True)
 class Timeline:
     """All of one vehicle's legs."""
 
     legs: list[TimedLeg]
-    rests: dict[str, float]  # when each break starts
+    rests: list[TakenRest]  # without those for which its reports leave no time
     free: float  # when it can next set off
     place: Location  # and from where
     position: tuple[int, Report] | None  # its last, with the rank of the drive that it was on
+    duty: Duty | None  # at its end, if it has recurring breaks
 
 
 def timeline(day: Day, vehicle: Vehicle, now: float = -math.inf) -> Timeline:
@@ -56,7 +81,7 @@ def timeline(day: Day, vehicle: Vehicle, now: float = -math.inf) -> Timeline:
     if position is None or position.location is None or position.at < vehicle.progress_at:
         return _Walk(day, vehicle, times, now).timeline(day.last_place_of(vehicle))
     then = _Walk(day, vehicle, times, position.at).timeline(day.last_place_of(vehicle))
-    metres, here = day.opening.ruler.metres, position.location
+    metres, here = day.ruler_of(vehicle).metres, position.location
     detours = {
         rank: metres(timed.origin, here) + metres(here, timed.leg.to) - timed.metres
         for rank, timed in enumerate(then.legs)
@@ -76,7 +101,7 @@ def timeline(day: Day, vehicle: Vehicle, now: float = -math.inf) -> Timeline:
     return _Walk(day, vehicle, times, now).timeline(here if has_strayed else then.place)
 
 
-def place_at(day: Day, line: Timeline, time: float) -> Location:
+def place_at(ruler: Ruler, line: Timeline, time: float) -> Location:
     """Where the vehicle is. Where no point on a drive can be named, that is its last known one."""
     for rank, timed in enumerate(line.legs):
         if timed.is_over(time):
@@ -88,8 +113,8 @@ def place_at(day: Day, line: Timeline, time: float) -> Location:
             origin, left = line.position[1].location or origin, line.position[1].at
         if time <= left:
             return origin
-        share = (time - left) / (timed.arrive - left)
-        return day.opening.ruler.between(origin, timed.leg.to, share) or origin
+        share = timed.unpaused(left, time) / (timed.unpaused(left, timed.arrive) or 1)
+        return ruler.between(origin, timed.leg.to, share) or origin
     return line.place
 
 
@@ -107,8 +132,12 @@ class _Walk:
         self._vehicle, self._times, self._now, self._position = vehicle, times, now, position
         self._drives, self._known = Drives(day, vehicle), sorted(times)
         self._last_known = self._known[-1] if times else BEFORE_ALL
-        self._delays, self._rests = list(vehicle.delays), list(vehicle.rests)
-        self._rest_starts: dict[str, float] = {}
+        self._delays, self._rests = (
+            list(vehicle.delays),
+            [r for r in vehicle.rests if r.leg is None],
+        )
+        self._rests_by_leg, self._taken = rests_by_leg(vehicle), list[TakenRest]()
+        self._duty = Duty(day, vehicle, now) if has_recurring_breaks(vehicle) else None
         self._free = day.opening.shift_of(vehicle.fields)[0]
         if "available_at" in vehicle.first_state:
             self._free = max(self._free, seconds(vehicle.first_state["available_at"]))
@@ -116,33 +145,92 @@ class _Walk:
     def timeline(self, place: Location) -> Timeline:
         """For a vehicle that ends up at that place."""
         legs = [self._timed(rank, leg) for rank, leg in enumerate(self._vehicle.legs)]
-        self._rest(math.inf)
+        self._rest(math.inf, math.inf)
+        for rest in self._rests_by_leg.get(None, ()):
+            self._rest_if_time(rest, rest.start, (len(legs), Phase.DEPART), math.inf)
         self._stand_still(lambda _: True)
-        return Timeline(legs, self._rest_starts, self._free, place, self._position)
+        return Timeline(legs, self._taken, self._free, place, self._position, self._duty)
 
     def _timed(self, rank: int, leg: Leg) -> TimedLeg:
-        self._rest(leg.depart)
+        self._rest(leg.depart, leg.number)
+        rests = list[Rest]()
+        for rest in self._rests_by_leg.get(leg.number, ()):
+            if rest.part == "before" or rest.leg != leg.number:
+                self._rest_if_time(rest, rest.start, (rank, Phase.DEPART), leg.number)
+            else:
+                rests.append(rest)
         self._stand_still(lambda delay: delay.legs_known <= leg.number)  # its plan knew of those
-        depart = self._reach((rank, Phase.DEPART), max(self._free, leg.not_before))
+        sets_off = depart = self._reach((rank, Phase.DEPART), max(self._free, leg.not_before))
+        origin = None
         if self._position and self._position[0] == rank:
             seen = self._position[1]
-            self._free = max(depart, seen.at)
+            self._free, origin = max(depart, seen.at), seen.location
             self._stand_still(lambda delay: delay.at < seen.at, overlapping=True)
-            expected = self._drives.arrival(rank, self._free, seen.location)
         else:
             self._stand_still(lambda delay: delay.at < depart, overlapping=True)
-            expected = self._drives.arrival(rank, self._free)
+            sets_off = depart if (rank, Phase.DEPART) in self._times else self._free
+        pauses, put_off = self._pause(rank, rests, sets_off, origin) if rests else ((), ())
+        expected = self._drives.arrival(rank, self._free, origin, pauses)
         arrive = self._reach((rank, Phase.ARRIVE), expected)
-        self._rest(leg.start)
+        sets_off = min(sets_off, arrive)
+        if self._duty:
+            self._duty.drive(pauses[-1][1] if pauses else sets_off, arrive)
+        self._rest(leg.start, -1)
+        for rest in put_off:
+            is_overtaken = rest.part == "during" and rest.after  # so it need not wait for its time
+            self._rest_if_time(
+                rest, arrive if is_overtaken else rest.start, (rank, Phase.FINISH), -1
+            )
         start = max(self._free, leg.opens)
         finish = self._reach((rank, Phase.FINISH), start + leg.finish - leg.start)
-        reached = (self._last_known >= (rank, phase) for phase in Phase)
-        way = self._drives.origins[rank], self._drives.metres(rank)
-        return TimedLeg(leg, *way, depart, arrive, min(start, finish), finish, *reached)
+        known = self._last_known
+        return TimedLeg(
+            *(leg, self._drives.origins[rank], self._drives.metres(rank)),
+            *(depart, arrive, min(start, finish), finish),
+            has_departed=known >= (rank, Phase.DEPART),
+            has_arrived=known >= (rank, Phase.ARRIVE),
+            is_passed=known >= (rank, Phase.FINISH),
+            sets_off=sets_off,
+            pauses=pauses,
+        )
+
+    def _pause(
+        self, rank: int, rests: Sequence[Rest], sets_off: float, origin: Location | None
+    ) -> tuple[Spans, list[Rest]]:
+        """Take the breaks in the middle of that drive. Also those that are left until it ends."""
+        pauses: Spans = ()
+        put_off, resumes, latest = list[Rest](), sets_off, self._latest((rank, Phase.ARRIVE))
+        for rest in (rest for rest in rests if rest.part == "during"):
+            start, duration = max(self._wanted(rest, sets_off, resumes), resumes), rest.duration
+            unbroken = self._drives.arrival(rank, self._free, origin, pauses)
+            held_up = sum(delay.seconds for delay in self._delays if delay.at <= start)
+            is_on_the_way = (rank, Phase.ARRIVE) in self._times or start <= unbroken + held_up
+            # A drive that ended too soon for the break's own time had it sooner, or not at all.
+            took_as_long = latest >= max(unbroken + duration / 2, resumes + duration)
+            if not is_on_the_way or not (start + duration <= latest or took_as_long):
+                put_off.append(rest)
+                continue
+            start = min(start, latest - duration)
+            if self._duty:
+                self._duty.drive(resumes, start)
+            resumes = self._note(rest, start)
+            pauses = (*pauses, (start, resumes))
+        return pauses, [*put_off, *(rest for rest in rests if rest.part == "there")]
+
+    def _wanted(self, rest: Rest, sets_off: float, resumes: float) -> float:
+        """One for driving comes as far into the drive as planned. None comes after its limit."""
+        start = rest.start + (sets_off - rest.depart if rest.after == "driving" else 0)
+        deadlines = self._duty.deadlines(resumes) if self._duty else ()
+        return min([start, *(due for due, pause in deadlines if pause["id"] == rest.id)])
+
+    def _latest(self, milestone: Milestone) -> float:
+        """The time of its report, or else of the next one."""
+        rank = bisect_left(self._known, milestone)
+        return self._times[self._known[rank]] if rank < len(self._known) else math.inf
 
     def _reach(self, milestone: Milestone, expected: float) -> float:
         if milestone <= self._last_known:
-            at = self._times[self._known[bisect_left(self._known, milestone)]]  # or the next one's
+            at = self._latest(milestone)
             self._free = at if milestone in self._times else min(expected, at)
             if milestone in self._times and milestone[1] is not Phase.DEPART:
                 self._delays = [delay for delay in self._delays if delay.at >= at]
@@ -181,9 +269,26 @@ class _Walk:
                 ends = max(ends if overlapping else self._free, delay.at) + delay.seconds
                 self._free = max(self._free, ends)
 
-    def _rest(self, before: float) -> None:
-        """Take the breaks that were planned to be over by then."""
+    def _rest(self, before: float, number: float) -> None:
+        """Take the breaks that belong to no leg, and were planned to be over by then."""
         while self._rests and self._rests[0].finish <= before:
             rest = self._rests.pop(0)
-            self._rest_starts[rest.id] = start = max(self._free, rest.start)
-            self._free = start + rest.finish - rest.start
+            self._sit_out_delays(rest, number)
+            self._free = self._note(rest, max(self._free, rest.start))
+
+    def _rest_if_time(self, rest: Rest, wanted: float, ends_by: Milestone, number: float) -> None:
+        """A break for which the reports leave no time was not taken, and is still owed."""
+        if (latest := self._latest(ends_by) - rest.duration) >= self._free:
+            self._sit_out_delays(rest, number)
+            self._free = self._note(rest, min(max(self._free, wanted), latest))
+
+    def _sit_out_delays(self, rest: Rest, number: float) -> None:
+        """Those that were told before a break, and that the plan of that leg knew of."""
+        self._stand_still(lambda delay: delay.legs_known <= number and delay.at <= rest.start)
+
+    def _note(self, rest: Rest, start: float) -> float:
+        """It is taken then. This gives its end."""
+        self._taken.append(taken := TakenRest(rest, start, start + rest.duration))
+        if self._duty:
+            self._duty.rest(rest.id, taken.finish)
+        return taken.finish

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from hedgeroute.app.day.happening import Happening, merged, newest
 from hedgeroute.app.day.rerouting import as_empty_drive, reroute, unplanned_leg, withdraw
-from hedgeroute.app.day.state import Day, Leg, Report, Vehicle, Withdrawn
+from hedgeroute.app.day.state import Day, Leg, Report, Rest, RoadTotals, Vehicle, Withdrawn
 from hedgeroute.app.day.timeline import place_at, timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.translate.amounts import Totals, add_load, shown_load
@@ -67,7 +67,7 @@ def breakdown(event: Happening) -> None:
             legs.append(as_empty_drive(leg) if is_unreported else leg)
         elif leg.kind == "depot":
             withdrawn.append(Withdrawn(leg, at))
-    place = event.event.get("location") or place_at(day, line, at)
+    place = event.event.get("location") or place_at(day.ruler_of(vehicle), line, at)
     wreck = replace(unplanned_leg(vehicle, "reposition", place, at), finished_at=at)
     reroute(day, vehicle.id, [*legs, wreck])
     day.change_vehicle(
@@ -75,7 +75,7 @@ def breakdown(event: Happening) -> None:
         broke_at=at,
         revision=day.version,
         withdrawn=(*vehicle.withdrawn, *withdrawn),
-        rests=tuple(rest for rest in vehicle.rests if line.rests[rest.id] < at),
+        rests=tuple(Rest(rest.id, start, end) for rest, start, end in line.rests if start < at),
         planned=(),
         pins=(),
         delays=(),
@@ -134,9 +134,12 @@ def vehicle_changed(event: Happening) -> None:
     day, vehicle = event.day, event.vehicle
     changes, changed_at = newest(event["changes"], event.at, vehicle.changed_at)
     first = vehicle.first_state | ({"location": day.start_of(vehicle)} if vehicle.legs else {})
+    fields = merged(vehicle.fields, changes)
+    keeps_profile = fields.get("profile") == vehicle.fields.get("profile")
     day.change_vehicle(
         vehicle.id,
-        fields=merged(vehicle.fields, changes),
+        fields=fields,
+        on_roads=vehicle.on_roads if keeps_profile else RoadTotals(),
         first_state=first,
         changed_at=changed_at,
         revision=day.version,

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import compress
 
 from hedgeroute.app.day.attention import attention
-from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.plans import empty_leg, home_of, stop_leg
+from hedgeroute.app.day.relations import bonds
 from hedgeroute.app.day.request import state_of
-from hedgeroute.app.day.state import Day, Leg, Order, Rest, Vehicle
-from hedgeroute.app.day.timeline import TimedLeg, Timeline, place_at, timeline
+from hedgeroute.app.day.rests import has_flexible_breaks, planned_rests, with_pauses
+from hedgeroute.app.day.retiming import retimed
+from hedgeroute.app.day.state import Day, Order, Vehicle
+from hedgeroute.app.day.timeline import TakenRest, TimedLeg, Timeline, place_at, timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas import kept_days as wire
 from hedgeroute.app.schemas.response import Moment, PlannedBreak, Route, Unserved
@@ -18,12 +21,13 @@ def view(name: str, day: Day, now: float) -> wire.KeptDay:
     """With the times that are expected at `now`."""
     routes = {route["vehicle"]: route for route in day.plan["routes"]} if day.plan else {}
     waiting = {order.id: order.fields for order in day.to_plan()}
-    vehicles, outlooks = [], {}
+    vehicles, outlooks, bound = [], {}, bonds(day, waiting.values())
     for vehicle in day.vehicles.values():
         line = timeline(day, vehicle, now)
         foreseen = _with_tentative(day, vehicle, routes.get(vehicle.id), waiting)
         outlooks[vehicle.id] = outlook = _outlook(day, foreseen, line, now)
         vehicles.append(_vehicle(day, foreseen, line, outlook, now, waiting))
+        vehicles[-1]["state"] |= bound.get(vehicle.id, {})
     visits = {
         timed.leg.customer: (vehicle, timed)
         for vehicle, outlook in outlooks.items()
@@ -63,26 +67,31 @@ def _with_tentative(
     """The vehicle as if it were committed to all that still stands of its latest route."""
     if route is None or vehicle.is_done:
         return vehicle
-    legs, is_rerouted = list[Leg](), False
-    for stop in route["tentative"]:
-        name = stop["customer"]
-        if name and not (name in waiting and _is_as_planned(day, day.orders[name])):
-            is_rerouted = True
-            continue
-        leg = stop_leg(day, stop, vehicle.legs_made + len(legs))
-        takes = tuple(name for name in leg.takes if name in waiting)
-        legs.append(replace(leg, takes=takes, is_rerouted=is_rerouted))
-        is_rerouted = False
-    if (home := route["home"]) and (legs or vehicle.legs):
-        end = home_of(day, vehicle, legs[-1].to if legs else day.last_place_of(vehicle))
-        leg = empty_leg("home", end, home, vehicle.legs_made + len(legs))
-        legs.append(replace(leg, is_rerouted=is_rerouted, on_time=home["on_time"]))
-    rests = (
-        Rest(rest["id"], seconds(rest["start"]), seconds(rest["finish"]))
-        for rest in route["breaks"]
-        if not rest["locked"]
-    )
-    return replace(vehicle, legs=(*vehicle.legs, *legs), rests=(*vehicle.rests, *rests))
+    legs = [stop_leg(day, s, vehicle.legs_made + at) for at, s in enumerate(route["tentative"])]
+    stands = [not leg.customer or _still_stands(day, leg.customer, waiting) for leg in legs]
+    if (home := route["home"]) and (any(stands) or vehicle.legs):
+        places = [day.last_place_of(vehicle), *(leg.to for leg in compress(legs, stands))]
+        leg = empty_leg(
+            "home", home_of(day, vehicle, places[-1]), home, vehicle.legs_made + len(legs)
+        )
+        legs, stands = [*legs, replace(leg, on_time=home["on_time"])], [*stands, True]
+    breaks = [entry for entry in route["breaks"] if not entry["locked"]]
+    legs = with_pauses(legs, breaks)
+    rests = [*planned_rests(vehicle, breaks, legs)]
+    ahead = [
+        replace(leg, takes=tuple(filter(waiting.__contains__, leg.takes)), is_rerouted=not follows)
+        for leg, follows in compress(zip(legs, [True, *stands], strict=False), stands)
+    ]
+    foreseen = replace(vehicle, legs=(*vehicle.legs, *ahead), rests=(*vehicle.rests, *rests))
+    if all(stands) or not has_flexible_breaks(vehicle):
+        return foreseen
+    kept = stands.index(False)
+    loose = [rest for rest in rests if (rest.leg or 0) >= vehicle.legs_made + kept]
+    return retimed(day, foreseen, loose, len(vehicle.legs) + kept, day.planned_at)
+
+
+def _still_stands(day: Day, name: str, waiting: Mapping[str, Json]) -> bool:
+    return name in waiting and _is_as_planned(day, day.orders[name])
 
 
 def _outlook(day: Day, foreseen: Vehicle, line: Timeline, now: float) -> Timeline:
@@ -108,7 +117,7 @@ def _vehicle(
         id=vehicle.id,
         status=state["status"],
         broken_down=vehicle.broke_at is not None,
-        location=place_at(day, line, now),
+        location=place_at(day.ruler_of(vehicle), line, now),
         vehicle=vehicle.fields,
         state=state,
         stops=[_stop(day, timed, _status(vehicle, timed, now)) for timed in outlook.legs],
@@ -151,12 +160,15 @@ def _eta(day: Day, timed: TimedLeg) -> list[Moment] | None:
 
 
 def _breaks(day: Day, foreseen: Vehicle, outlook: Timeline) -> Iterator[PlannedBreak]:
-    show, committed = day.opening.clock.show, day.vehicles[foreseen.id].rests
-    for rest in foreseen.rests:
-        start = outlook.rests.get(rest.id, rest.start)
-        finish = start + rest.finish - rest.start
+    show, vehicle = day.opening.clock.show, day.vehicles[foreseen.id]
+    rests = outlook.rests
+    if len(foreseen.legs) == len(vehicle.legs):  # then the outlook has only those that are locked
+        rests = rests + [
+            TakenRest(r, r.start, r.finish) for r in foreseen.rests if r not in vehicle.rests
+        ]
+    for rest, start, finish in rests:
         yield PlannedBreak(
-            id=rest.id, start=show(start), finish=show(finish), locked=rest in committed
+            id=rest.id, start=show(start), finish=show(finish), locked=rest in vehicle.rests
         )
 
 

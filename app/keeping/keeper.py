@@ -17,8 +17,10 @@ from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.keeping.memory import Change, Memory
 from hedgeroute.app.keeping.opening import checked_opening
 from hedgeroute.app.keeping.schedule import due_after_events
+from hedgeroute.app.keeping.sizes import require_plannable_size
 from hedgeroute.app.planning import limits
 from hedgeroute.app.planning.service import PlanningService
+from hedgeroute.app.roads.servers import Servers
 from hedgeroute.app.schemas.events import UncheckedEvents
 from hedgeroute.app.schemas.kept_days import DayList, ListedDay
 from hedgeroute.app.schemas.validation import path_of, validated
@@ -27,6 +29,7 @@ from hedgeroute.app.store.logs import Entry, Logs
 from hedgeroute.app.translate.field_path import FieldPath
 
 _CLOCK_SKEW = 3600  # seconds by which an event may be ahead of the wall clock
+_GROWING = {"order", "changes", "retry"}  # keys of the events that can make a plan larger
 _FIRST_IN_BATCH = {"vehicle_added": 0, "ordered": 1}  # so that the others can name them
 
 
@@ -80,8 +83,12 @@ class Keeper:
 
     def add(self, change: Change, news: Sequence[Told]) -> None:
         """Apply the events, and add them to the log, unless the day would pass a limit."""
-        entries = [_applied(change, told) for told in news]
+        entries = [_applied(change, told, self._service.servers) for told in news]
         self._require_within_limits(change.draft, change.before)
+        if any(
+            told.event.keys() & _GROWING or told.event["type"] == "vehicle_added" for told in news
+        ):
+            require_plannable_size(change.draft, self._settings)
         named = {name for told in news if isinstance(name := told.event.get("vehicle"), str)}
         due = change.log.head.plan_due
         change.log.append(
@@ -164,9 +171,9 @@ def _turn_in_batch(told: Told) -> tuple[int, float]:
     return _FIRST_IN_BATCH.get(told.event["type"], 2), seconds(told.event["at"])
 
 
-def _applied(change: Change, told: Told) -> Entry:
+def _applied(change: Change, told: Told, servers: Servers) -> Entry:
     draft, path = change.draft, told.path
-    checked = change.remembered.checker(draft).checked(draft, told.event, path)
+    checked = change.remembered.checker(draft).checked(draft, told.event, path, servers)
     apply_event(draft, checked, path)
     require_bounded_loads(draft, checked, path)
     return Entry.of(draft.version, "event", checked, told.key, told.digest)

@@ -35,8 +35,7 @@ def checked_opening(document: Any, service: PlanningService) -> Json:
     opening |= {key: document[key] for key in _BULKY if document.get(key) is not None}
     problem, _ = to_problem(spec, as_time(opening_time(opening)), listed(spec.customers), first)
     limits.scenarios_that_fit(problem, settings)
-    if spec.travel.roads:
-        service.require_roads(problem)
+    service.require_maps(spec, problem)
     for given, vehicle in zip(opening["vehicles"], problem.vehicles, strict=True):
         if "state" in given:  # with the defaults that depend on the other vehicles and the orders
             state = vehicle.state

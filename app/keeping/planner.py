@@ -5,12 +5,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from hedgeroute.app.day.checks import require_on_clock
+from hedgeroute.app.day.checks import require_on_clock, require_sound_order
 from hedgeroute.app.day.happening import merged
 from hedgeroute.app.day.log import apply_plan
 from hedgeroute.app.day.opening import seconds
 from hedgeroute.app.day.plans import Overtaken, overtaken
-from hedgeroute.app.day.request import plan_body, plan_request
+from hedgeroute.app.day.request import plan_body, plan_request, quote_request
 from hedgeroute.app.day.state import Day
 from hedgeroute.app.errors import RequestError, refusal, shown
 from hedgeroute.app.files.json_text import Json
@@ -138,7 +138,9 @@ class DayPlanner:
             rule = "which one of the day's orders already has"
             raise FieldPath(("customer", "id")).wrong("duplicate_id", name, rule)
         deadline, now = _deadline(day, caller), not_before_plan(day, now_of(day, asked))
-        request = plan_request(day, now) | as_written(asked, exclude={"now", "book"})
+        order = as_written(asked.customer)
+        require_sound_order(day, order, FieldPath(("customer",)).of("customer", name))
+        request = quote_request(day, now, order) | as_written(asked, exclude={"now", "book"})
         answer = self._service.quote(validated(QuoteRequest, request), deadline)
         return DayQuoteResponse(**answer, booked=False)
 
@@ -191,6 +193,12 @@ def _warnings(stale: Overtaken) -> list[PlanWarning]:
         *(
             PlanWarning(code="overtaken", message=f"Order {name!r} {since}", customer=name)
             for name in sorted(stale.orders)
+        ),
+        *(
+            PlanWarning(
+                code="overtaken", message=f"An order related to {name!r} {since}", customer=name
+            )
+            for name in sorted(stale.related)
         ),
         *(
             PlanWarning(code="overtaken", message=f"Vehicle {name!r} {since}", vehicle=name)

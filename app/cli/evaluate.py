@@ -25,6 +25,7 @@ def evaluate(
 
     with closing(PlanningService(load_settings())) as service:
         request = service.read(EvaluateRequest, read_document(path))
+        request = service.with_shapes(request) if output == "geojson" else request
         response = service.evaluate(request)
     print_routes(output, request, response, response["violations"])
     if output != "json":

@@ -27,6 +27,7 @@ def plan(
     settings = load_settings(workers=workers)
     with closing(PlanningService(settings)) as service:
         request = service.read(PlanRequest, read_document(path))
+        request = service.with_shapes(request) if output == "geojson" else request
         with started(settings) as backend:
             response = service.plan(request, backend.workers())
     print_routes(output, request, response)

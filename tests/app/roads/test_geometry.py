@@ -1,5 +1,6 @@
 """`options.geometry`, against the real OSRM server. A fake one stands in only for faults."""
 
+import json
 import time
 from itertools import pairwise
 
@@ -9,7 +10,6 @@ import pytest
 
 import hedgeroute
 from hedgeroute.app.errors import RequestError
-from hedgeroute.app.exports.geojson import geojson
 from hedgeroute.app.roads.osrm import OsrmClient
 from hedgeroute.app.schemas.request import EvaluateRequest
 from tests.support.builders import customer, request, vehicle, warned
@@ -126,11 +126,11 @@ def test_only_new_legs_are_fetched_while_the_cache_holds_the_others(osrm_url, as
     assert ([*map(len, asked)], blocks(answer["routes"][0])) == (again, 32)
 
 
-def test_geojson_follows_the_roads_leg_by_leg(osrm_url):
+def test_the_commands_geojson_follows_the_roads_unasked(osrm_url, command, tmp_path, monkeypatch):
     document = in_order({"a": (4, 0), "same": (4, 0), "b": (3, 0)}) | {"options": {}}
-    with service_on(osrm_url) as service:
-        asked = service.with_shapes(service.read(EvaluateRequest, document))
-        features = geojson(asked, service.evaluate(asked))["features"]
+    (path := tmp_path / "routes.json").write_text(json.dumps(document))
+    monkeypatch.setenv("HEDGEROUTE_OSRM_URL", osrm_url)
+    features = json.loads(command("evaluate", path, "--format", "geojson").stdout)["features"]
     legs = [f["geometry"]["coordinates"] for f in features if f["properties"]["kind"] == "leg"]
     assert [[*map(on_grid, leg)] for leg in legs] == [
         [(2, 0), (3, 0), (4, 0)],

@@ -289,4 +289,5 @@ def test_panels_show_relations_profiles_and_every_break(page, server):
     expect(facts).to_contain_text("Comes after 1 (van)")
     page.locator("#lanes [data-vehicle=van]").click()
     expect(page.locator("#vehicle-facts")).to_contain_text("Profile: lorry")
-    expect(page.locator("#vehicle-stops button", has_text="break rest")).to_have_count(2)
+    stops = ["break rest.*on the way to 1", " 1, ", " second, ", "break rest.*on the way home"]
+    expect(page.locator("#vehicle-stops button")).to_have_text([*map(re.compile, stops)])

@@ -58,12 +58,16 @@ class PlanningService:
         return request.model_copy(update={"options": options})
 
     def plan(
-        self, request: PlanRequest, workers: Workers | None = None, deadline: Deadline | None = None
+        self,
+        request: PlanRequest,
+        workers: Workers | None = None,
+        deadline: Deadline | None = None,
+        paced_by_clock: bool = False,
     ) -> PlanResponse:
         """What `/v1/plan` answers. Without workers, it is worked out in this thread."""
         deadline = deadline or Deadline.after(request.options.time_limit)
         problem, units = to_problem(request, request.now, listed(request.customers))
-        options = self._options(request, problem)
+        options = replace(self._options(request, problem), paced_by_clock=paced_by_clock)
         drawing.require_degrees(request)
         problem, notices = self.with_roads(request, problem, units, deadline)
         searching = drawing.leaving_time(request.options, problem, self.servers, deadline)

@@ -96,7 +96,7 @@ class VroomService:
         request = self._planning.read(PlanRequest, self._plan_request(problem))
         began = time.time() if problem.options.limit is None else caller.began
         deadline = Deadline(began + request.options.time_limit, parent=caller)
-        plan = self._planning.plan(request, workers, deadline)
+        plan = self._planning.plan(request, workers, deadline, paced_by_clock=True)
         pairs = zip(problem.vehicles, plan["routes"], strict=True)
         found = [route for pair in pairs if (route := _retimed(problem, *pair))]
         return min(found, given, key=_rank)  # our rounded legs may not allow the given routes

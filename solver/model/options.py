@@ -19,3 +19,6 @@ class Options:
     seed: int = 0
     time_limit: float = 10.0
     effort: float = 1.0
+    # No request has this. The known customers then get all the effort that is asked for, or all
+    # the time if that is less, so the plan may depend on the machine.
+    paced_by_clock: bool = False

@@ -116,4 +116,5 @@ def effort_for(problem: Problem, options: Options, expected_calls: float = 0) ->
 
 def _solve(work: tuple[EngineName, Scenario, SearchJob], deadline: Deadline) -> Solution | None:
     engine, scenario, job = work
+    deadline = deadline if job.seconds is None else deadline.within(job.seconds)
     return solve(engine, engine_for(scenario), job, deadline)

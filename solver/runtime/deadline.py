@@ -41,6 +41,10 @@ class Deadline:
         """A deadline for a step that may use only part of the time left."""
         return Deadline(time.time() + fraction * self.left, parent=self)
 
+    def within(self, seconds: float) -> "Deadline":
+        """A deadline for a step that may take so many seconds at most."""
+        return Deadline(time.time() + seconds, parent=self)
+
     def sooner(self, seconds: float) -> "Deadline":
         """A deadline for a step that must leave so many seconds for those after it."""
         return Deadline(time.time() + self.left - seconds, parent=self)

@@ -95,10 +95,13 @@ class Effort:
         """The iterations that the budget asks for each stop of this kind of scenario."""
         return budget.iterations_per_stop * iteration_share(self.priced_times)
 
+    def wanted(self, budget: Budget) -> int:
+        """The iterations that the budget asks for one solve."""
+        return int(self.scale * self.per_stop(budget) * max(self.stop_count, FEWEST_STOPS))
+
     def iterations(self, budget: Budget, solves: int) -> int:
         """For each of so many solves: what the budget asks, unless they would overrun its share."""
-        wanted = self.scale * self.per_stop(budget) * max(self.stop_count, FEWEST_STOPS)
-        return max(min(int(wanted), self.affordable(solves, budget.share_of_call)), 1)
+        return max(min(self.wanted(budget), self.affordable(solves, budget.share_of_call)), 1)
 
     def affordable(self, solves: int, share_of_call: float) -> int:
         """The iterations that each of so many solves can have."""

@@ -19,6 +19,7 @@ class SearchJob:
     focus: tuple[int, ...] = ()  # search only around these stops
     end_temperature: float = 0.02  # so cold that the search ends as a plain descent
     is_broad: bool = False  # each change opens more routes, which pays where there are dozens
+    seconds: float | None = None  # it skips iterations to end cold by then, and so may vary
 
 
 @dataclass(frozen=True)

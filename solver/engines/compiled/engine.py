@@ -101,7 +101,8 @@ class CompiledEngine(Engine):
         job = replace(job, start=first.routes)
         for _ in range(ROUNDS):
             if penalised := with_stop_penalty(self.instance, self.scenario, job.start, job.locks):
-                found = self._on(penalised)._search(replace(job, iterations=each), deadline)
+                soon = deadline if job.seconds is None else deadline.share(each / job.iterations)
+                found = self._on(penalised)._search(replace(job, iterations=each), soon)
                 start = found.routes if found else job.start
                 left = job.iterations - each
                 job = replace(job, iterations=left, seed=job.seed + each, start=start)

@@ -31,6 +31,7 @@ from .layout import KERNELS, SEARCH
 
 _NEIGHBOURS = 40  # listed for each stop: enough to reach the few routes that a ruin opens
 _FIRST_ITERATIONS, _QUICK_SECONDS = 16, 0.003
+_HEAD_START = 0.02  # of its time, so that a slow first part does not hurry a search
 _FOR_EACH_STOP = ("route_of", "absent", "accepted_absent", "stamps", "taken_from")
 _HUGE_PAGES_FROM = 2**22  # bytes
 
@@ -108,10 +109,13 @@ class Workspace(Bundle):
 
     def anneal(self, job: SearchJob, deadline: Deadline) -> None:
         """In parts that take a few milliseconds each. Their lengths do not change the result."""
+        seconds = deadline.left
         first, step, iterations = 0, _FIRST_ITERATIONS, job.iterations
         hot, cold = job.start_temperature, job.end_temperature
         self.set(is_broad=job.is_broad)
         while first < iterations and not deadline.cuts_short():
+            if job.seconds is not None:
+                first = max(first, int(iterations * (1 - deadline.left / seconds - _HEAD_START)))
             began, last = time.perf_counter(), min(first + step, iterations)
             self.run(tasks.anneal, hot, cold, first, last, iterations)
             first, step = last, 4 * step if time.perf_counter() - began < _QUICK_SECONDS else step

@@ -115,15 +115,15 @@ class PlanningService:
         """The problem on OSRM's roads, for the profiles that ask for them, and any warnings."""
         if not (names := _profiles_on_roads(spec)):
             return problem, []
-        self.require_roads(problem, names)
+        self._require_roads(problem, names)
         return on_roads(problem, names, units.locations.anchors, self.servers, deadline)
 
     def require_maps(self, opening: DayOpening, problem: Problem) -> None:
         """Refuse a day whose plans could not have the roads or the geometry that it asks for."""
         drawing.require_degrees(opening)
-        self.require_roads(problem, _profiles_on_roads(opening))
+        self._require_roads(problem, _profiles_on_roads(opening))
 
-    def require_roads(self, problem: Problem, profiles: Sequence[str | None] = (None,)) -> None:
+    def _require_roads(self, problem: Problem, profiles: Sequence[str | None]) -> None:
         """Refuse a problem whose profiles of these names cannot be put on roads."""
         for name in profiles:
             self.servers.require(name)

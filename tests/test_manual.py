@@ -92,6 +92,15 @@ def test_the_flats_share_their_set_up_as_shown():
     assert all(a.items() <= b.items() for a, b in zip(shown, route["locked"], strict=True))
 
 
+@pytest.mark.parametrize("page", ["breaks.md", "related-orders.md"])
+def test_the_route_is_as_shown(page):
+    asked, shown = map(json.loads, blocks_of(page, "json"))
+    [route] = hedgeroute.plan(asked)["routes"]
+    assert shown.pop("next_state").items() <= route["next_state"].items()
+    for part, entries in shown.items():
+        assert all(a.items() <= b.items() for a, b in zip(entries, route[part], strict=True))
+
+
 def test_the_evaluation_and_the_broken_pin_are_as_shown(command, tmp_path):
     asked, violations, state, warning = map(json.loads, blocks_of("evaluating.md", "json"))
     assert hedgeroute.evaluate(asked)["violations"] == violations

@@ -35,8 +35,8 @@ class Duty:
         self.driven: float = first.get("driven_since_break", 0)
         if first["status"] == "idle":
             return
-        started = first.get("started_at", math.ceil(opens))
-        self.working_since = math.floor(seconds(first.get("working_since", started)))
+        given = [seconds(first[key]) for key in ("working_since", "started_at") if key in first]
+        self.working_since = math.floor(given[0]) if given else math.ceil(opens)
         if "driven_since_break" not in first:  # all the time until its first plan may be driving
             seen = now if vehicle.first_planned is None else vehicle.first_planned
             free = math.ceil(max(opens, seconds(first.get("available_at", opens)), seen))

@@ -93,7 +93,10 @@ def _commit_route(day: Day, route: Route, stale: Set[str], basis: int, now: floa
         planned=state["planned"],
         pins=[*kept_pins, *filter(is_news, vehicle.pins)],
     )
-    if stale:
+    is_displaced = bool(legs) and vehicle.retimed > basis  # its breaks count from another stop now
+    if is_displaced:
+        legs[0] = replace(legs[0], is_rerouted=True)
+    if stale or is_displaced:
         legs = [
             replace(leg, takes=tuple(name for name in leg.takes if name not in stale))
             for leg in legs

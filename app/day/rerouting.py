@@ -47,11 +47,12 @@ def shorten(day: Day, name: str, legs: Sequence[Leg], time: float) -> None:
             loose.append(rest)
         elif ends.get(rest.leg) == start:  # its leg now ends where this began
             rests[rests.index(rest)] = Rest(rest.id, start, finish, rest.after, rest.leg + 1)
-    day.vehicles[name] = retimed(day, replace(new, rests=tuple(rests)), loose, first, time)
+    new = replace(new, rests=tuple(rests), retimed=day.version)
+    day.vehicles[name] = retimed(day, new, loose, first, time)
 
 
 def _course(leg: Leg | None) -> object:
-    return leg and (leg.number, leg.kind, leg.to, leg.finished_at)
+    return leg and (leg.number, leg.kind, leg.to, leg.finished_at, leg.is_rerouted)
 
 
 def unplanned_leg(vehicle: Vehicle, kind: LegKind, to: Location, at: float) -> Leg:

@@ -125,6 +125,7 @@ class Vehicle:
     habits: frozenset[str] = frozenset()  # the types of event by which it has told its progress
     progress_at: float = -math.inf  # the time of the latest of those
     broke_at: float | None = None
+    retimed: int = 0  # the version at which its flexible breaks were last laid out again
     first_planned: float | None = None  # the `now` of the first plan that had it
     revision: int = 0  # the version at which it last changed in a way that outdates a plan
     changed_at: Mapping[str, float] = field(default_factory=dict)

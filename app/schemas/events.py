@@ -113,7 +113,7 @@ class VehicleChanged(Event):
 
 
 class Assigned(Event):
-    """The dispatcher gives an order to a vehicle."""
+    """The dispatcher gives an order to a vehicle, with those that must share it."""
 
     type: Literal["assigned"] = _TYPE
     customer: _CustomerId

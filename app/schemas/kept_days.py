@@ -129,7 +129,10 @@ class KeptVehicle(TypedDict):
     vehicle: Annotated[dict[str, Any], Field(description="Its fields, with all changes.")]
     state: Annotated[dict[str, Any], Field(description="The `state` that a plan now would get.")]
     stops: Annotated[list[KeptStop], Field(description="Past, locked and tentative, in order.")]
-    breaks: Annotated[list[PlannedBreak], Field(description="Those that are locked or planned.")]
+    breaks: Annotated[
+        list[PlannedBreak],
+        Field(description="Past, locked and tentative. A recurring id is repeated."),
+    ]
 
 
 class KeptOrder(TypedDict):

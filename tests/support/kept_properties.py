@@ -1,5 +1,6 @@
 """What must hold on any kept day. Each check takes a desk, a seed and a tally."""
 
+import json
 import random
 from collections import Counter
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.schemas.events import EVENT_TYPES
 from tests.support.audit import audit
 from tests.support.desk import Desk, event
+from tests.support.kept_rules import require_related
 from tests.support.mixed_requests import mixed_request, morning_request
 from tests.support.random_requests import CLOSES, mutated
 from tests.support.road_crew import RoadCrew, has_goods
@@ -53,8 +55,9 @@ def require_whole(desk: Desk, now: float) -> None:
 
 def _planned(desk: Desk, now: float) -> Json:
     """It is the plan of the day's request, and passes the audit."""
-    request, plan = desk.request(now), desk.plan(now)
+    before, request, plan = desk.view(now), desk.request(now), desk.plan(now)
     audit(request, plan)
+    require_related(before, plan)
     assert desk.request(now) == request and desk.plan(now) == plan
     assert plan["routes"] == hedgeroute.plan(request)["routes"]
     return plan  # type: ignore[no-any-return]
@@ -75,6 +78,8 @@ def check_silent_day(desk: Desk, seed: int, tally: Counter[str]) -> None:
     if any("delivery" in customer for customer in request["customers"]):
         for vehicle in request["vehicles"]:  # a kept day would add the loading that a pin needs
             vehicle.get("state", {}).pop("pinned", None)
+    for vehicle in (vehicle for vehicle in request["vehicles"] if "state" in vehicle):
+        vehicle["state"].setdefault("stops_made", 0)  # a kept day does not guess it
     desk.open(request)
     for now in range(request["now"], CLOSES + 3600, request["interval"]):
         plan, kept = hedgeroute.plan(request | {"now": now}), desk.plan(now)
@@ -118,6 +123,7 @@ def check_true_day(desk: Desk, seed: int, tally: Counter[str]) -> None:
         if later:
             order = later.pop()
             crew.orders[order["id"]] = order
+            crew.call_off(order["id"])
             crew.report("ordered", now + 1, order=order)
         news, crew.events = dice.sample(crew.events, len(crew.events)) + held_back, []
         held_back = [
@@ -172,6 +178,8 @@ def check_damaged_events(desk: Desk, seed: int, tally: Counter[str]) -> None:
 def check_any_events(desk: Desk, seed: int, tally: Counter[str]) -> None:
     """An event, true or not, is refused whole or leaves a day that is whole and can be planned."""
     opening, dice = mixed_request(seed) | {"options": _QUICK}, random.Random(seed)
+    if "profiles" in opening["travel"]:
+        opening = _with_spare_profiles(opening, dice)
     desk.open(opening)
     for now in range(opening["now"], CLOSES, opening["interval"]):
         _planned(desk, now)
@@ -190,13 +198,34 @@ def check_any_events(desk: Desk, seed: int, tally: Counter[str]) -> None:
             _restarted(desk)
 
 
+def _with_spare_profiles(opening: Json, dice: random.Random) -> Json:
+    """Beside a matrix, also a smaller one and none, which may not be able to measure the day."""
+    if (matrix := opening["travel"].get("matrix")) is None:
+        return opening
+    small = {name: [row[:-1] for row in rows[:-1]] for name, rows in matrix.items()}
+    opening["travel"]["profiles"] |= {"small": {"matrix": small}, "crow": {}}
+    points = [{axis: dice.randint(-3000, 3000) for axis in "xy"} for _ in matrix["durations"]]
+    lacking = dice.choice([None, None, dice.randrange(len(points))])
+
+    def with_point(value: Json) -> Json:
+        is_bare = value.keys() == {"index"} and value["index"] != lacking
+        return value | points[value["index"]] if is_bare else value
+
+    changed: Json = json.loads(json.dumps(opening), object_hook=with_point)
+    return changed
+
+
 def _any_event(day: Json, now: float, opening: Json, dice: random.Random) -> Json:
     kind, at = dice.choice([*EVENT_TYPES]), now + dice.randint(-900, opening["interval"])
     order, other = dice.choice(day["orders"]), dice.choice(opening["customers"])
     names = [vehicle["id"] for vehicle in day["vehicles"]]
     vehicle = order["vehicle"] if order["vehicle"] and dice.random() < 0.7 else dice.choice(names)
     changes = {key: other.get(key) for key in dice.sample(sorted({*other, "dropoff"} - {"id"}), 2)}
+    if dice.random() < 0.2:
+        changes["after"] = [dice.choice(day["orders"])["id"], f"new {dice.randrange(20)}"]
     like = {k: v for k, v in dice.choice(opening["vehicles"]).items() if k != "state"}
+    if profiles := opening["travel"].get("profiles"):
+        like["profile"] = dice.choice([None, *profiles])
     fields: Json = {
         "order": other | {"id": f"new {dice.randrange(20)}"},
         "customer": order["id"],

@@ -26,6 +26,7 @@ class RoadCrew:
         self.orders = {order["id"]: order for order in opening["customers"]}
         self.fates: dict[str, str] = {}
         self.carriers: dict[str, str] = {}
+        self.servers: dict[str, Van] = {}
 
     def report(self, kind: str, at: float, **fields: object) -> None:
         self.events.append(event(kind, at, **fields))
@@ -36,7 +37,31 @@ class RoadCrew:
             van = self.vans[route["vehicle"]]
             for leg in filter(None, (*route["locked"], route["reposition"], home)):
                 pace = self.dice.uniform(0.6, 1.6) if van.is_chatty else 1
+                self._require_allowed(van, leg.get("customer"))
                 van.tasks.append(leg | {"pace": pace, "told": set()})
+
+    def _require_allowed(self, van: Van, name: str | None) -> None:
+        """By what the drivers have really done and been sent to do."""
+        order = self.orders.get(name or "", {})
+        others = [other for other in self.vans.values() if other is not van and not other.is_broken]
+        theirs = {n for n, server in self.servers.items() if server in others}
+        assert theirs.isdisjoint(order.get("after", ())), name
+        theirs |= {
+            task["customer"] for other in others for task in other.tasks if task.get("customer")
+        }
+        assert "group" not in order or all(
+            self.orders[n].get("group") != order["group"] for n in theirs
+        ), name
+        ahead = {task["customer"] for task in van.tasks if task.get("kind") == "visit"}
+        assert self.orders.keys() & order.get("after", ()) <= ahead | self.fates.keys(), name
+
+    def call_off(self, name: str) -> None:
+        """No driver goes on to the orders that wait for this one, which is open."""
+        for other in (o["id"] for o in self.orders.values() if name in o.get("after", ())):
+            for van in self.vans.values():
+                van.tasks = [task for task in van.tasks if task.get("customer") != other]
+            if other not in self.fates:
+                self.call_off(other)
 
     def advance(self, until: float) -> None:
         for van in self.vans.values():
@@ -66,12 +91,14 @@ class RoadCrew:
             van.tasks[1:] = [later for later in van.tasks[1:] if later.get("customer") != name]
             retry = self.dice.choice([None, {}, {"priority": 3}])
             self.fates |= {name: "failed"} if retry is None else {}
+            if retry is not None:
+                self.call_off(name)
             self.report("failed", at, vehicle=van.id, customer=name, retry=retry)
         elif name and task["kind"] == "collect":
             self.carriers[name] = van.id
             self.report("collected", at, vehicle=van.id, customer=name)
         elif name:
-            self.fates[name] = "served"
+            self.fates[name], self.servers[name] = "served", van
             self.carriers.pop(name, None)
             self.report("served", at, vehicle=van.id, customer=name)
 

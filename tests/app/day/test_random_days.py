@@ -5,13 +5,17 @@ from collections import Counter
 import pytest
 
 from hedgeroute.app.schemas.events import EVENT_TYPES
-from tests.support import kept_properties
+from tests.support import kept_properties, kept_rules
 
 CHECKS = {
     "silent": (kept_properties.check_silent_day, {"visit", "collect", "depot"}),
     "true": (kept_properties.check_true_day, {"served", "loaded", "collected", "stranded"}),
     "any": (kept_properties.check_any_events, {*EVENT_TYPES, "refused"}),
     "damaged": (kept_properties.check_damaged_events, {"accepted", "refused"}),
+    "rules": (
+        kept_rules.check_long_hauls,
+        {"mid-drive", "repeated", "overtaken", "assigned", "bound"},
+    ),
 }
 ONCE_FAILED = [33, 65, 350, 374, 401, 424]
 

@@ -56,7 +56,8 @@ class Leg:
     @property
     def driving(self) -> float:
         """Its planned seconds at the wheel."""
-        return self.arrive - self.depart - sum(ends - begins for begins, ends in self.pauses)
+        paused = sum(ends - begins for begins, ends in self.pauses) if self.pauses else 0
+        return self.arrive - self.depart - paused
 
     def loads(self, name: str) -> bool:
         """That order's goods come on board here."""

@@ -17,6 +17,7 @@ from hedgeroute.app.schemas.values import Location
 
 PATIENCE = 1800  # seconds for which a missing report means "not yet", and not a dead phone
 _SAME_PLACE = 100  # metres, for a position
+_DEPART, _ARRIVE, _FINISH = Phase  # an enum's attributes are slow to look up
 
 
 class TimedLeg(NamedTuple):
@@ -147,7 +148,7 @@ class _Walk:
         legs = [self._timed(rank, leg) for rank, leg in enumerate(self._vehicle.legs)]
         self._rest(math.inf, math.inf)
         for rest in self._rests_by_leg.get(None, ()):
-            self._rest_if_time(rest, rest.start, (len(legs), Phase.DEPART), math.inf)
+            self._rest_if_time(rest, rest.start, (len(legs), _DEPART), math.inf)
         self._stand_still(lambda _: True)
         return Timeline(legs, self._taken, self._free, place, self._position, self._duty)
 
@@ -156,11 +157,11 @@ class _Walk:
         rests = list[Rest]()
         for rest in self._rests_by_leg.get(leg.number, ()):
             if rest.part == "before" or rest.leg != leg.number:
-                self._rest_if_time(rest, rest.start, (rank, Phase.DEPART), leg.number)
+                self._rest_if_time(rest, rest.start, (rank, _DEPART), leg.number)
             else:
                 rests.append(rest)
         self._stand_still(lambda delay: delay.legs_known <= leg.number)  # its plan knew of those
-        sets_off = depart = self._reach((rank, Phase.DEPART), max(self._free, leg.not_before))
+        sets_off = depart = self._reach((rank, _DEPART), max(self._free, leg.not_before))
         origin = None
         if self._position and self._position[0] == rank:
             seen = self._position[1]
@@ -168,30 +169,24 @@ class _Walk:
             self._stand_still(lambda delay: delay.at < seen.at, overlapping=True)
         else:
             self._stand_still(lambda delay: delay.at < depart, overlapping=True)
-            sets_off = depart if (rank, Phase.DEPART) in self._times else self._free
+            sets_off = depart if (rank, _DEPART) in self._times else self._free
         pauses, put_off = self._pause(rank, rests, sets_off, origin) if rests else ((), ())
         expected = self._drives.arrival(rank, self._free, origin, pauses)
-        arrive = self._reach((rank, Phase.ARRIVE), expected)
+        arrive = self._reach((rank, _ARRIVE), expected)
         sets_off = min(sets_off, arrive)
         if self._duty:
             self._duty.drive(pauses[-1][1] if pauses else sets_off, arrive)
         self._rest(leg.start, -1)
         for rest in put_off:
             is_overtaken = rest.part == "during" and rest.after  # so it need not wait for its time
-            self._rest_if_time(
-                rest, arrive if is_overtaken else rest.start, (rank, Phase.FINISH), -1
-            )
+            self._rest_if_time(rest, arrive if is_overtaken else rest.start, (rank, _FINISH), -1)
         start = max(self._free, leg.opens)
-        finish = self._reach((rank, Phase.FINISH), start + leg.finish - leg.start)
+        finish = self._reach((rank, _FINISH), start + leg.finish - leg.start)
         known = self._last_known
+        reached = known >= (rank, _DEPART), known >= (rank, _ARRIVE), known >= (rank, _FINISH)
+        way = self._drives.origins[rank], self._drives.metres(rank)
         return TimedLeg(
-            *(leg, self._drives.origins[rank], self._drives.metres(rank)),
-            *(depart, arrive, min(start, finish), finish),
-            has_departed=known >= (rank, Phase.DEPART),
-            has_arrived=known >= (rank, Phase.ARRIVE),
-            is_passed=known >= (rank, Phase.FINISH),
-            sets_off=sets_off,
-            pauses=pauses,
+            leg, *way, depart, arrive, min(start, finish), finish, *reached, sets_off, pauses
         )
 
     def _pause(
@@ -199,12 +194,12 @@ class _Walk:
     ) -> tuple[Spans, list[Rest]]:
         """Take the breaks in the middle of that drive. Also those that are left until it ends."""
         pauses: Spans = ()
-        put_off, resumes, latest = list[Rest](), sets_off, self._latest((rank, Phase.ARRIVE))
+        put_off, resumes, latest = list[Rest](), sets_off, self._latest((rank, _ARRIVE))
         for rest in (rest for rest in rests if rest.part == "during"):
             start, duration = max(self._wanted(rest, sets_off, resumes), resumes), rest.duration
             unbroken = self._drives.arrival(rank, self._free, origin, pauses)
             held_up = sum(delay.seconds for delay in self._delays if delay.at <= start)
-            is_on_the_way = (rank, Phase.ARRIVE) in self._times or start <= unbroken + held_up
+            is_on_the_way = (rank, _ARRIVE) in self._times or start <= unbroken + held_up
             # A drive that ended too soon for the break's own time had it sooner, or not at all.
             took_as_long = latest >= max(unbroken + duration / 2, resumes + duration)
             if not is_on_the_way or not (start + duration <= latest or took_as_long):
@@ -232,11 +227,11 @@ class _Walk:
         if milestone <= self._last_known:
             at = self._latest(milestone)
             self._free = at if milestone in self._times else min(expected, at)
-            if milestone in self._times and milestone[1] is not Phase.DEPART:
+            if milestone in self._times and milestone[1] is not _DEPART:
                 self._delays = [delay for delay in self._delays if delay.at >= at]
             return self._free
         self._free, is_awaited = expected, self._is_awaited(milestone)
-        if not self._is_behind_position(milestone):
+        if self._delays and not self._is_behind_position(milestone):
             self._stand_still(lambda delay: delay.at <= self._free + PATIENCE * is_awaited)
         if is_awaited and self._free < self._now:
             self._free = min(self._now, self._free + PATIENCE)
@@ -245,16 +240,16 @@ class _Walk:
         return self._free
 
     def _is_behind_position(self, milestone: Milestone) -> bool:
-        return self._position is not None and milestone <= (self._position[0], Phase.DEPART)
+        return self._position is not None and milestone <= (self._position[0], _DEPART)
 
     def _is_awaited(self, milestone: Milestone) -> bool:
         """The vehicle would have reported it."""
         habits, (rank, phase) = self._vehicle.habits, milestone
         if self._is_behind_position(milestone):
             return False
-        if phase is Phase.DEPART:
+        if phase is _DEPART:
             return "departed" in habits
-        if phase is Phase.ARRIVE:
+        if phase is _ARRIVE:
             return "arrived" in habits or habits == {"departed"}
         leg = self._vehicle.legs[rank]
         tells_loading = leg.kind == "depot" and not habits.isdisjoint({"loaded", "arrived"})
@@ -262,6 +257,8 @@ class _Walk:
 
     def _stand_still(self, applies: Callable[[Report], bool], overlapping: bool = False) -> None:
         """Sit those delays out. If `overlapping`, the time since each was told counts as lost."""
+        if not self._delays:
+            return
         ends = -math.inf
         for delay in self._delays[:]:
             if applies(delay):

@@ -1,13 +1,14 @@
 """What happens to vehicles, apart from their stops."""
 
 from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
 from hedgeroute.app.day.happening import Happening, merged, newest
 from hedgeroute.app.day.rerouting import as_empty_drive, reroute, unplanned_leg, withdraw
 from hedgeroute.app.day.state import Day, Leg, Report, Rest, RoadTotals, Vehicle, Withdrawn
-from hedgeroute.app.day.timeline import place_at, timeline
+from hedgeroute.app.day.timeline import Timeline, place_at, timeline
 from hedgeroute.app.files.json_text import Json
 from hedgeroute.app.translate.amounts import Totals, add_load, shown_load
 
@@ -75,12 +76,22 @@ def breakdown(event: Happening) -> None:
         broke_at=at,
         revision=day.version,
         withdrawn=(*vehicle.withdrawn, *withdrawn),
-        rests=tuple(Rest(rest.id, start, end) for rest, start, end in line.rests if start < at),
+        rests=tuple(_rests_until(line, legs, wreck)),
         planned=(),
         pins=(),
         delays=(),
     )
     _reopen_orders(day, vehicle, at)
+
+
+def _rests_until(line: Timeline, legs: Sequence[Leg], wreck: Leg) -> Iterator[Rest]:
+    """Those that had begun. One on a leg that is gone now lies on the way to the wreck."""
+    kept = {None, *(leg.number for leg in legs)}
+    for rest, start, finish in (taken for taken in line.rests if taken.start < wreck.arrive):
+        if rest.leg in kept or rest.part == "before":
+            yield rest
+        else:
+            yield Rest(rest.id, start, min(finish, wreck.arrive), leg=wreck.number, part="during")
 
 
 def _reopen_orders(day: Day, vehicle: Vehicle, at: float) -> None:

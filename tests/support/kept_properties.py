@@ -79,7 +79,13 @@ def check_silent_day(desk: Desk, seed: int, tally: Counter[str]) -> None:
         for vehicle in request["vehicles"]:  # a kept day would add the loading that a pin needs
             vehicle.get("state", {}).pop("pinned", None)
     for vehicle in (vehicle for vehicle in request["vehicles"] if "state" in vehicle):
-        vehicle["state"].setdefault("stops_made", 0)  # a kept day does not guess it
+        state, name = vehicle["state"], vehicle["id"]
+        state.setdefault("stops_made", 0)  # a kept day does not guess it
+        others = [c["id"] for c in request["customers"] if c.get("vehicle", name) != name]
+        planned, pinned = state.get("planned", []), state.get("pinned", 0)
+        planned[pinned:] = [
+            stop for stop in planned[pinned:] if stop not in others
+        ]  # nor list these
     desk.open(request)
     for now in range(request["now"], CLOSES + 3600, request["interval"]):
         plan, kept = hedgeroute.plan(request | {"now": now}), desk.plan(now)
@@ -123,8 +129,10 @@ def check_true_day(desk: Desk, seed: int, tally: Counter[str]) -> None:
         if later:
             order = later.pop()
             crew.orders[order["id"]] = order
+            # The drivers hear of it only now, which matters if others wait for it.
+            is_awaited = any(order["id"] in o.get("after", ()) for o in crew.orders.values())
             crew.call_off(order["id"])
-            crew.report("ordered", now + 1, order=order)
+            crew.report("ordered", now + (interval if is_awaited else 1), order=order)
         news, crew.events = dice.sample(crew.events, len(crew.events)) + held_back, []
         held_back = [
             e for e in news if e["type"] in ("departed", "arrived") and dice.random() < 0.2

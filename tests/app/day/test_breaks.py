@@ -78,7 +78,8 @@ def test_a_cancellation_drops_the_breaks_that_have_not_begun(haul, time, x, take
 
 def test_a_breakdown_during_a_break_is_where_the_break_is(haul):
     haul.tell("breakdown", 2400, vehicle="v1")
-    assert haul.state(2400)["location"] == at(20_000) and len(rests(haul, 2400)) == 2
+    assert haul.state(2400)["location"] == at(20_000)
+    assert rests(haul, 2400) == [(1000, 1300), (2300, 2400)]
 
 
 def test_the_drive_past_a_cancelled_stop_gets_its_break_at_the_limit(desk):

@@ -21,7 +21,9 @@ _FOCUS_NEIGHBOURS = 16  # a little more than one iteration removes
 _PRIORITY_ORDER_RATE = 0.5  # other orders may fit more customers
 _FAVOUR_RATE = 0.03  # an empty vehicle's first stop is free, as greed would hardly ever start it
 _EMPTYING_RATE, _CROSS_RATE, _HAND_OVER_RATE, _CHAIN_RATE = 0.01, 0.1, 0.05, 0.1
-_BROAD_CROSS_RATE, _TIE_RATE = 0.25, 0.15
+_BROAD_CROSS_RATE = 0.25
+# A tie is freed more often if one of its orders is absent, and less often if it is large.
+_TIE_RATE, _ABSENT_TIE_RATE, _SMALL_TIE = 0.15, 0.5, 10
 
 
 @kernel
@@ -44,8 +46,9 @@ def _change(search: Search, most_cost: float) -> bool:
     favours = uniform(search) < _FAVOUR_RATE or draw < _EMPTYING_RATE / 2
     search.favoured = below(search, len(search.vehicles)) if favours else NONE
     search.mark, search.moved_tie = search.mark + 1, NONE
-    if len(search.related) and uniform(search) < _TIE_RATE:
-        seed = ruin.free_a_tie(search)
+    tied = _choose_tied(search) if len(search.related) else NONE
+    if tied != NONE:
+        seed, skipped = tied, ruin.free_a_tie(search, tied, skipped)
     elif draw < _EMPTYING_RATE:
         ruin.empty_a_route(search)
     elif draw < _EMPTYING_RATE + (_BROAD_CROSS_RATE if search.is_broad else _CROSS_RATE):
@@ -97,6 +100,15 @@ def _choose_seed(search: Search) -> int:
         return below(search, search.stop_count)
     neighbours = search.neighbours[centre]
     return neighbours[below(search, min(_FOCUS_NEIGHBOURS, len(neighbours)))]  # type: ignore[no-any-return]
+
+
+@inline
+def _choose_tied(search: Search) -> int:
+    stop, rate = search.related[below(search, len(search.related))], _TIE_RATE
+    if search.absent_count and search.nodes[search.absent[search.absent_count - 1]].tie != NONE:
+        stop, rate = search.absent[search.absent_count - 1], _ABSENT_TIE_RATE
+    rate *= min(_SMALL_TIE / search.nodes[stop].tie_size, 1.0)
+    return stop if uniform(search) < rate else NONE  # type: ignore[no-any-return]
 
 
 @inline

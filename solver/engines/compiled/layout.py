@@ -40,7 +40,7 @@ NODE = _record(
     *("place", *_HOURS, "setup", "service", "due", "waits_from", "ready_at", "load_by"),
     *("kind", "depot", "partner", "carrier", "only_vehicle", "sealed", "has_pickup"),
     *("priority_weight", "penalty", "listed_on"),
-    *("tie", "next_in_group", "first_link", "earlier_count", "later_count"),
+    *("tie", "tie_size", "next_in_group", "first_link", "earlier_count", "later_count"),
     real=("late_rate", "wait_rate", "door_x", "door_y", "door_row"),
 )
 _PRICES = ("per_length", "per_second", "per_stop", "per_second_of_stay")

@@ -6,6 +6,7 @@ from .chance import below, uniform
 from .insertion import insert_order
 from .layout import NEVER, NONE, Search, kernel
 from .legs import lengths_from
+from .relations import waits_for_absent
 from .repair import drop_orphans, drop_spare_visits
 from .route_cost import settle_touched
 
@@ -19,7 +20,8 @@ def recreate(
     search: Search, skipped: int, by_priority: int, most_unserved_weight: int, most_cost: float
 ) -> bool:
     """Insert the absent orders after the first `skipped`. Give up once the result must be worse."""
-    _sort_absent(search, skipped, by_priority)
+    in_sequence = len(search.links) > 0 and (most_unserved_weight == NEVER or uniform(search) < 0.5)
+    _sort_absent(search, skipped, by_priority, int(in_sequence))
     count, search.absent_count = search.absent_count, 0
     unserved_weight = penalties = 0
     search.blink_rate = _BLINK_RATE if most_unserved_weight < NEVER else 0.0
@@ -28,7 +30,8 @@ def recreate(
     for index in range(count):
         node = search.nodes[search.absent[index]]
         most = hopeless_cost - search.cost - penalties + 1 if is_bounded else math.inf
-        if index < skipped or not insert_order(search, node.stop, most):
+        is_passed_over = index < skipped or (in_sequence and waits_for_absent(search, node))
+        if is_passed_over or not insert_order(search, node.stop, most):
             search.absent[search.absent_count] = node.stop
             search.absent_count += 1
             unserved_weight = unserved_weight + node.priority_weight
@@ -57,11 +60,12 @@ def recreate(
 
 
 @kernel
-def _sort_absent(search: Search, skipped: int, by_priority: int) -> None:
+def _sort_absent(search: Search, skipped: int, by_priority: int, in_sequence: int) -> None:
     """By a rule drawn at random.
 
     Of 14 draws, 3 are heaviest first, 2 farthest, 1 nearest, 2 narrowest window, 1 earliest
     deadline, and 5 a plain shuffle. In 12, goods on board go before all others, to make room.
+    `in_sequence`, an order follows all that it waits for, as those wait for fewer.
     """
     rule, keys, absent = below(search, 14), search.keys, search.absent
     vehicle = search.vehicles[below(search, len(search.vehicles))]
@@ -78,7 +82,9 @@ def _sort_absent(search: Search, skipped: int, by_priority: int) -> None:
             key -= _AHEAD_OF_ALL
         at, weight = index, node.priority_weight
         while at > skipped:
-            ahead = by_priority * (search.nodes[absent[at - 1]].priority_weight - weight)
+            other = search.nodes[absent[at - 1]]
+            ahead = in_sequence * (node.earlier_count - other.earlier_count)
+            ahead = ahead or by_priority * (other.priority_weight - weight)
             if ahead > 0 or (ahead == 0 and keys[at - 1] <= key):
                 break
             keys[at], absent[at] = keys[at - 1], absent[at - 1]

@@ -19,7 +19,7 @@ def relation_tables(scenario: Scenario, nodes: Any) -> dict[str, Any]:
             later.setdefault(first, []).append(stop)
     related = []
     for index, tie in enumerate(relations.ties()):
-        nodes["tie"][tie] = index
+        nodes["tie"][tie], nodes["tie_size"][tie] = index, len(tie)
         related += tie
     for stop in related:
         node, firsts, followers = nodes[stop], relations.earlier.get(stop, ()), later.get(stop, ())

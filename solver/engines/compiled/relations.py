@@ -59,10 +59,11 @@ def find_ties(search: Search, node: Node) -> None:
 
 
 @kernel
-def is_orphan(search: Search, node: Node) -> bool:
-    """It is in a route that lacks an order which it waits for."""
+def waits_for_absent(search: Search, node: Node) -> bool:
+    """An order that it waits for is in no route, or in another than its own."""
     vehicle = search.route_of[node.stop]
-    for index in range(node.first_link, node.first_link + node.earlier_count * (vehicle != NONE)):
-        if search.route_of[search.links[index]] != vehicle:
+    for index in range(node.first_link, node.first_link + node.earlier_count):
+        holder = search.route_of[search.links[index]]
+        if holder == NONE or vehicle not in (NONE, holder):
             return True
     return False

@@ -2,7 +2,7 @@
 
 from .layout import DEPOT, NEVER, NONE, Route, Search, kernel
 from .loads import least_room
-from .relations import is_orphan
+from .relations import waits_for_absent
 from .rules import is_legal
 from .slots import fill_slot, position_of, put_after, set_aside, take_out, touch
 from .trips import NOT_UNLOADED
@@ -75,7 +75,7 @@ def drop_orphans(search: Search) -> bool:
     index = 0
     while index < len(search.related):
         node, index = search.nodes[search.related[index]], index + 1
-        if is_orphan(search, node):
+        if search.route_of[node.stop] != NONE and waits_for_absent(search, node):
             route, at = search.routes[search.route_of[node.stop]], position_of(search, node.stop)
             if at <= route.pinned:
                 return False

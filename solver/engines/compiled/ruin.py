@@ -92,22 +92,39 @@ def empty_a_route(search: Search) -> None:
 
 
 @kernel
-def free_a_tie(search: Search) -> int:
-    """Remove orders that are related, since one that stays holds the others to its vehicle. Half
-    of the time they must then try a given one, which the first to go back might never choose.
-    It gives one of their stops.
+def free_a_tie(search: Search, seed: int, skipped: int) -> int:
+    """Remove the orders that are tied to the seed, since any that stays holds the others to its
+    vehicle. Those that are absent are retried too, and it gives how many others are `skipped`.
+
+    Often they must then try a given vehicle, which the first of them might never choose.
     """
-    seed = search.nodes[search.related[below(search, len(search.related))]]
-    vehicle = below(search, len(search.vehicles))
+    tie, absent, is_absent = search.nodes[seed].tie, search.absent, search.route_of[seed] == NONE
+    for index in range(skipped - 1, -1, -1):
+        if search.nodes[absent[index]].tie == tie:
+            skipped -= 1
+            absent[index], absent[skipped] = absent[skipped], absent[index]
     for index in range(len(search.related)):
         stop = search.related[index]
-        at = _movable_position(search, stop) if search.nodes[stop].tie == seed.tie else 0
+        at = _movable_position(search, stop) if search.nodes[stop].tie == tie else 0
         if at:
             _changing(search, search.routes[search.route_of[stop]])
             set_aside(search, at)
-    if uniform(search) < 0.5 and not search.barred[seed.stop][vehicle]:
-        search.moved_tie, search.moved_to = seed.tie, vehicle
-    return seed.stop  # type: ignore[no-any-return]
+    vehicle = _vehicle_for_tie(search, is_absent)
+    if vehicle != NONE and not search.barred[seed][vehicle]:
+        search.moved_tie, search.moved_to = tie, vehicle
+    return skipped
+
+
+@inline
+def _vehicle_for_tie(search: Search, is_absent: bool) -> int:
+    """That of any other stop, any at all, or none. Orders that found no room get an emptier one."""
+    draw, vehicle = below(search, 4), below(search, len(search.vehicles))
+    other = below(search, len(search.vehicles))
+    if is_absent and draw < 2:
+        return other if size_of(search.routes[other]) < size_of(search.routes[vehicle]) else vehicle
+    if draw < 2:
+        return search.route_of[below(search, search.stop_count)]  # type: ignore[no-any-return]
+    return vehicle if draw == 2 else NONE
 
 
 @kernel

@@ -74,6 +74,22 @@ def test_it_is_left_out_with_the_order_that_it_waits_for(plan):
     assert reasons(plan(request(orders))) == {"a": "skills", "b": "relation"}
 
 
+def test_a_long_chain_is_served_as_far_as_it_fits(plan):
+    chain = [customer(n, 100 * (n % 7), demand=4, after=[n - 1]) for n in range(60)]
+    assert tours(plan(request(chain[::-1]))) == [[str(n) for n in range(25)]]
+
+
+def test_groups_that_cross_the_town_are_all_served(plan):
+    """Each needs a vehicle of its own, though all their first orders would fit into one."""
+    orders = [
+        customer(f"{group}{part}", x, service=service, group=f"g{group}", window=window)
+        for group in range(40)
+        for part, x, service, window in (("a", 1000, 0, [0, 500]), ("b", -9000, 3000, [0, 1500]))
+    ]
+    fleet = [vehicle(f"v{number}") for number in range(40)]
+    assert reasons(plan(request(orders, fleet))) == {}
+
+
 def test_an_awaited_order_is_not_declined(plan):
     orders = [customer("a", 9000, value=1), customer("b", 100, after=["a"])]
     assert tours(plan(request(orders, costs={"per_km": 1}))) == [["a", "b"]]

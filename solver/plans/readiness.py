@@ -29,7 +29,7 @@ def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Brea
                 missed.setdefault(index, pause)
             free = pause.first_start(free) + pause.duration
     if out := [index for index, vehicle in fleet.items() if vehicle.is_out and index not in missed]:
-        engine = _idle_engine(problem, (_resting_with_any_load(fleet[index]) for index in out))
+        engine = _idle_engine(problem, (fleet[index] for index in out))
         for at, index in enumerate(out):
             _, rests, breaches = engine.evaluate(at, [])
             is_late = any(breach.rule in Rule.SHIFT | Rule.MAX_DURATION for breach in breaches)
@@ -38,12 +38,6 @@ def _first_missed(problem: Problem, fleet: dict[int, Vehicle]) -> dict[int, Brea
             if pauses := [at for at in blamed if at < len(fleet[index].breaks)]:
                 missed[index] = fleet[index].breaks[pauses[0]]
     return missed
-
-
-def _resting_with_any_load(vehicle: Vehicle) -> Vehicle:
-    """Its stops may yet lighten it."""
-    breaks = tuple(replace(pause, max_load=()) for pause in vehicle.spec.breaks)
-    return replace(vehicle, spec=replace(vehicle.spec, breaks=breaks))
 
 
 def with_unloading_settled(problem: Problem) -> Problem:
@@ -84,4 +78,12 @@ def _with_pickups(vehicle: Vehicle, lots: list[Lot], sign: int) -> Vehicle:
 
 
 def _idle_engine(problem: Problem, fleet: Iterable[Vehicle]) -> Engine:
-    return engine_for_known(problem.only((), (vehicle.committed_to(()) for vehicle in fleet)))
+    return engine_for_known(problem.only((), map(_without_its_stops, fleet)))
+
+
+def _without_its_stops(vehicle: Vehicle) -> Vehicle:
+    """Those may yet lighten it for a break, or cut a drive in two. So neither is held against it."""
+    breaks = tuple(replace(pause, max_load=()) for pause in vehicle.spec.breaks)
+    recurring = tuple(replace(pause, mid_drive=True) for pause in vehicle.spec.recurring_breaks)
+    spec = replace(vehicle.spec, breaks=breaks, recurring_breaks=recurring)
+    return replace(vehicle, spec=spec).committed_to(())

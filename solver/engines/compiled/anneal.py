@@ -108,7 +108,7 @@ def _choose_tied(search: Search) -> int:
     if search.absent_count and search.nodes[search.absent[search.absent_count - 1]].tie != NONE:
         stop, rate = search.absent[search.absent_count - 1], _ABSENT_TIE_RATE
     rate *= min(_SMALL_TIE / search.nodes[stop].tie_size, 1.0)
-    return stop if uniform(search) < rate else NONE  # type: ignore[no-any-return]
+    return stop if uniform(search) < rate else NONE
 
 
 @inline

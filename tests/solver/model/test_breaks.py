@@ -144,6 +144,15 @@ def test_a_driver_waits_for_a_break_that_needs_an_empty_vehicle(plan):
     assert visits(route)[0]["start"] == 2 * HOUR + 1800
 
 
+def test_pickups_are_unloaded_after_the_stop_that_makes_room_for_a_break(plan):
+    lunch = {"id": "lunch", "window": [0, 5 * HOUR], "duration": 600, "max_load": 0}
+    state = out(36_000, load=9, on_board=["far"])
+    van = {"reloads": 1, "state": state}
+    answer = plan(haul([hours_away(1, delivery=5)], [lunch | {"required": True}], **van))
+    assert tours(answer) == [["far", None]]
+    assert rests(answer["routes"][0])[0][1] >= HOUR
+
+
 def test_a_break_takes_its_second_window(plan):
     lunch = {"id": "lunch", "windows": [[600, 700], [2 * HOUR, 3 * HOUR]], "duration": 1800}
     stops = [hours_away(1, "near", window=[0, HOUR]), hours_away(4)]

@@ -82,10 +82,9 @@ def check_silent_day(desk: Desk, seed: int, tally: Counter[str]) -> None:
         state, name = vehicle["state"], vehicle["id"]
         state.setdefault("stops_made", 0)  # a kept day does not guess it
         others = [c["id"] for c in request["customers"] if c.get("vehicle", name) != name]
-        planned, pinned = state.get("planned", []), state.get("pinned", 0)
-        planned[pinned:] = [
-            stop for stop in planned[pinned:] if stop not in others
-        ]  # nor list these
+        planned = state.get("planned", [])  # nor does it list an order that asks for another
+        state["pinned"] = sum(stop not in others for stop in planned[: state.get("pinned", 0)])
+        state["planned"] = [stop for stop in planned if stop not in others]
     desk.open(request)
     for now in range(request["now"], CLOSES + 3600, request["interval"]):
         plan, kept = hedgeroute.plan(request | {"now": now}), desk.plan(now)

@@ -82,7 +82,7 @@ def _idle_engine(problem: Problem, fleet: Iterable[Vehicle]) -> Engine:
 
 
 def _without_its_stops(vehicle: Vehicle) -> Vehicle:
-    """Those may yet lighten it for a break, or cut a drive in two. So neither is held against it."""
+    """Those may yet lighten it for a break, or cut a drive in two, so it counts on both."""
     breaks = tuple(replace(pause, max_load=()) for pause in vehicle.spec.breaks)
     recurring = tuple(replace(pause, mid_drive=True) for pause in vehicle.spec.recurring_breaks)
     spec = replace(vehicle.spec, breaks=breaks, recurring_breaks=recurring)

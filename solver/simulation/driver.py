@@ -85,11 +85,8 @@ class Driver:
             needed = 0 if is_there else vehicle.drive_seconds(seconds[rank])
             needed = round(needed * self._luck.drive(self._subject(leg)))
             stints = [*self._drive(route.stints(leg), needed, rests)]
-            depart, arrive, at_the_wheel = (
-                stints[0][0],
-                stints[-1][1],
-                sum(b - a for a, b in stints),
-            )
+            depart, arrive = stints[0][0], stints[-1][1]
+            at_the_wheel = sum(ends - begins for begins, ends in stints)
             way = places[rank], leg.place, leg.metres
             drive = DrivenLeg(vehicle.id, *way, depart, arrive, arrive, arrive)
             drive = replace(drive, toll=leg.toll, at_the_wheel=at_the_wheel)

@@ -96,12 +96,8 @@ def _step(search: Search, route: Route, at: int, drive: int, stay: int) -> bool:
 def lay_out_duty(search: Search, route: Route) -> None:
     """Fill `times` and `rests`, as the best duty has them."""
     follow_duties(search, route)
-    count, rests, free, taken = (
-        _read_rests(search, route),
-        search.rests[route.vehicle],
-        route.ready,
-        0,
-    )
+    count, rests = _read_rests(search, route), search.rests[route.vehicle]
+    free, taken = route.ready, 0
     for at in range(route.start + 1, route.end + 1):
         slot, times = search.slots[at], search.times[at - route.start]
         while taken < count and rests[taken].leg_to == at and not rests[taken].is_off:

@@ -210,15 +210,10 @@ def _vehicles(scenario: Scenario, legs: LegTables) -> Records:
     for index in np.flatnonzero(vehicles["is_out"]).tolist():
         vehicle, (start, end) = fleet[index], legs.place_of[scenario.size + index :: len(fleet)]
         seconds = legs.tables["seconds"][vehicles["first_row"][index] + start, end]
-        drive, profile = (
-            vehicle.drive_seconds(int(seconds)),
-            scenario.profiles[vehicle.spec.profile],
-        )
-        home = arrival(profile.slowdown, vehicle.state.available_at, drive)
-        stints = [pause.limit for pause in vehicle.spec.recurring_breaks if not pause.mid_drive]
-        if home > min(vehicle.home_by, vehicle.duration_ends) or drive > min(
-            [NO_ROAD - 1, *stints]
-        ):
+        drive, spec = vehicle.drive_seconds(int(seconds)), vehicle.spec
+        home = arrival(scenario.profiles[spec.profile].slowdown, vehicle.state.available_at, drive)
+        cannot_rest = any(drive > b.limit and not b.mid_drive for b in spec.recurring_breaks)
+        if home > min(vehicle.home_by, vehicle.duration_ends) or drive >= NO_ROAD or cannot_rest:
             vehicles["stranded_cost"][index] = _STRANDED
     return vehicles
 

@@ -74,11 +74,8 @@ def _places(scenario: Scenario, share: bool, keeps_order: bool) -> tuple[Places,
         order = near_ones_together(places)
         places, of_stop = places[order], np.argsort(order)
     of_terminal = [len(places) + (ends[place] if place else len(ends)) for place in terminals]
-    return (
-        np.concatenate([places, as_array(ends)]),
-        np.append(of_stop, of_terminal),
-        None in terminals,
-    )
+    places = np.concatenate([places, as_array(ends)])
+    return places, np.append(of_stop, of_terminal), None in terminals
 
 
 def _padded(legs: NDArray[Any], padding: int) -> NDArray[Any]:

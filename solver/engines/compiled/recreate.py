@@ -44,10 +44,8 @@ def recreate(
         return False
     for index in range(absent, search.absent_count):
         node = search.nodes[search.absent[index]]
-        unserved_weight, penalties = (
-            unserved_weight + node.priority_weight,
-            penalties + node.penalty,
-        )
+        unserved_weight = unserved_weight + node.priority_weight
+        penalties = penalties + node.penalty
     absent = search.absent_count
     for index in range(search.touched_count * search.uses_depots):
         route = search.routes[search.touched[index]]

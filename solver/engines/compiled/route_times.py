@@ -90,11 +90,15 @@ def time_backwards(search: Search, route: Route, last: int, changed_from: int) -
 
 
 @kernel
-def time_route(search: Search, route: Route) -> None:
-    """All of its times. While violations are explained, a missed limit is waived and it goes on."""
+def time_route(search: Search, route: Route, lacks_a_visit: bool) -> None:
+    """All of its times. While violations are explained, a missed limit is waived and it goes on.
+
+    Flexible breaks wait until it has its last visit to a depot, which they may depend on.
+    """
     vehicle, end = search.vehicles[route.vehicle], search.slots[route.end]
     home_by, route.takes_breaks = end.closes, vehicle.breaks > 0
-    route.is_flexible = vehicle.is_flexible and (size_of(route) > 0 or vehicle.is_out > 0)
+    moves = size_of(route) > 0 or vehicle.is_out > 0
+    route.is_flexible = vehicle.is_flexible > 0 and moves and not lacks_a_visit
     route.counts_driving = vehicle.driving_left < UNLIMITED // 2 and vehicle.is_flexible > 0
     end.closes = UNLIMITED if search.explains else home_by
     missed = _leave_at(search, route, route.ready)

@@ -32,7 +32,7 @@ def is_legal(search: Search, route: Route, adds_last_visits: int) -> bool:
             weigh(search, route, dimension)
         _check_totals(search, route)
         if search.explains or not search.violated:
-            time_route(search, route)
+            time_route(search, route, stuck > 0 and adds_last_visits > 0 and not search.explains)
         if search.violated and not search.explains:
             return False
         set_floor(search, route)

@@ -81,10 +81,8 @@ def try_after_others(search: Search, route: Route, node: Node, depot: int, base:
         shortest = least[at - start] = min(detour + is_late * NEVER, shortest)
     head = search.nodes[node.partner if depot == NONE else depot]
     tail = search.nodes[depot if node.partner == NONE else node.partner].place
-    to_head, from_tail = (
-        lengths_to(search, vehicle, head.place),
-        lengths_from(search, vehicle, tail),
-    )
+    to_head = lengths_to(search, vehicle, head.place)
+    from_tail = lengths_from(search, vehicle, tail)
     has_both = depot != NONE and node.partner != NONE
     between = lengths_from(search, vehicle, head.place)[tail] if has_both else 0
     longest = longest_detour(search, route, node, search.way_cost - base)

@@ -57,10 +57,8 @@ class Objective:
         """A vehicle that is out pays for its way home even with no stops. An idle one does not."""
         routing, evaluators = self.routing, dict[tuple[int, float, float], int]()
         for slot, vehicle in enumerate(self.vehicles):
-            kind, rates = (
-                self._legs.kind[slot],
-                vehicle[["per_length", "per_second_of_stay"]].item(),
-            )
+            kind = self._legs.kind[slot]
+            rates = vehicle[["per_length", "per_second_of_stay"]].item()
             if (kind, *rates) not in evaluators:
                 legs = self.scale * rates[0] * self._legs.lengths[kind]
                 legs += self.scale * rates[1] * self._legs.stays[kind][:, None]

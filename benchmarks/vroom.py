@@ -5,6 +5,7 @@ time that VROOM took, and on 1,000 tasks with 200 vehicles half of it. Reading a
 """
 
 import argparse
+import gc
 import hashlib
 import json
 import random
@@ -53,6 +54,12 @@ class Contest:
     def __init__(self, planning: PlanningService, workers: Workers, flags: argparse.Namespace):
         self._settings, self._service = planning.settings, VroomService(planning)
         self._workers, self._flags = workers, flags
+
+    def warm_up(self) -> None:
+        """As a service that has run for a while, whose collector skips what it started with."""
+        self._ours(request := from_static(made_up()))
+        by_vroom(request, 5, self._workers.count)
+        gc.freeze()
 
     def pairs(self, cases: Cases, share_of_time: float | None) -> Iterator[Pair]:
         for name, request in cases:
@@ -148,6 +155,7 @@ def main() -> None:
     flags = parser.parse_args()
     with closing(PlanningService(load_settings())) as planning, harness.pool() as workers:
         contest = Contest(planning, workers, flags)
+        contest.warm_up()
         harness.print_table(
             f"Against VROOM on {workers.count} cores. Served is priority, and then tasks",
             [

@@ -26,6 +26,7 @@ from hedgeroute.solver.runtime.deadline import Deadline
 from hedgeroute.solver.runtime.tasks import Workers
 
 _LEAST_SECONDS_FOR_ROADS = 2  # `l` may be 0, to ask for no search
+_LEAST_SECONDS_A_TASK = 5e-4  # whatever `l` is, since a plan with no search at all is far dearer
 
 
 class VroomService:
@@ -95,7 +96,8 @@ class VroomService:
         ]
         request = self._planning.read(PlanRequest, self._plan_request(problem))
         began = time.time() if problem.options.limit is None else caller.began
-        deadline = Deadline(began + request.options.time_limit, parent=caller)
+        least = time.time() + _LEAST_SECONDS_A_TASK * len(problem.tasks)
+        deadline = Deadline(max(began + request.options.time_limit, least), parent=caller)
         plan = self._planning.plan(request, workers, deadline, paced_by_clock=True)
         pairs = zip(problem.vehicles, plan["routes"], strict=True)
         found = [route for pair in pairs if (route := _retimed(problem, *pair))]

@@ -53,6 +53,10 @@ class _Fields(types.Record):  # type: ignore[misc]
     def dtype(self) -> np.dtype[Any]:
         return np.dtype((np.void, self.size))
 
+    def __repr__(self) -> str:
+        # Numba spells out the arguments' types at every pass of the compiler.
+        return f"fields({self.size} bytes)"
+
 
 register_model(_Fields)(models.RecordModel)
 

@@ -15,7 +15,8 @@ _njit: Any = numba.njit
 
 def inline(function: Function) -> Function:
     """A small function, compiled into its callers."""
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+    options = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+    return cast(Function, register_jitable(**options)(function))
 
 
 def entry(function: Function) -> Function:

@@ -93,7 +93,7 @@ def is_same_place(one: Any, other: Any) -> bool:
 
 
 def travel_of(request: Json, vehicle: Json) -> Json:
-    travel = request.get("travel", {})
+    travel: Json = request.get("travel", {})
     return travel["profiles"][vehicle["profile"]] if "profile" in vehicle else travel
 
 

@@ -52,7 +52,7 @@ def audit(request: Json, plan: Json) -> None:
 
 def audit_relations(request: Json, routes: list[Json]) -> None:
     """Of routes in the order of their vehicles."""
-    customers, holders = asked.customers_of(request), {}
+    customers, holders = asked.customers_of(request), dict[tuple[str, object], object]()
     for vehicle in request["vehicles"]:
         for key in ("groups", "finished"):
             holders |= {(key, n): vehicle["id"] for n in vehicle.get("state", {}).get(key, [])}
@@ -136,7 +136,7 @@ def _audit_limits(request: Json, vehicle: Json, route: Json) -> None:
 
 
 def _day_ends(route: Json) -> float:
-    return max([route["home"]["arrive"], *(rest["finish"] for rest in route["breaks"])])
+    return float(max([route["home"]["arrive"], *(rest["finish"] for rest in route["breaks"])]))
 
 
 def reloads_in(serves: list[bool]) -> int:
@@ -169,7 +169,7 @@ def _audit_cost(request: Json, vehicle: Json, route: Json) -> None:
 
 def _per_km(request: Json, vehicle: Json) -> float:
     def hourly(costs: Json) -> float:
-        return costs.get("per_hour", 0) + costs.get("per_driving_hour", 0)
+        return float(costs.get("per_hour", 0) + costs.get("per_driving_hour", 0))
 
     def given(priced: Json) -> float | None:
         costs, general = priced.get("costs", {}), request.get("costs", {})

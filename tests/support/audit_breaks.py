@@ -20,7 +20,9 @@ def at_the_wheel(leg: Json, rests: list[Json]) -> list[tuple[float, float]]:
     return [*zip(edges[::2], edges[1::2], strict=True)]
 
 
-def driven(legs: list[Json], rests: list[Json], since=-math.inf, until=math.inf) -> float:
+def driven(
+    legs: list[Json], rests: list[Json], since: float = -math.inf, until: float = math.inf
+) -> float:
     parts = (part for leg in legs for part in at_the_wheel(leg, rests))
     return sum(max(min(b, until) - max(a, since), 0) for a, b in parts)
 
@@ -88,7 +90,11 @@ def _is_light(pause: Json, state: Json, stops: list[Json], start: float) -> bool
 
 
 def audit_stints(
-    vehicle: Json, legs: list[Json], rests: list[Json], ready=None, carried=(0, 0)
+    vehicle: Json,
+    legs: list[Json],
+    rests: list[Json],
+    ready: float | None = None,
+    carried: tuple[float, float] = (0, 0),
 ) -> None:
     """No stretch between two breaks is too long. So many seconds of each kind came before."""
     pauses = {asked.id_of(pause): pause for pause in vehicle.get("breaks", [])}
@@ -107,5 +113,5 @@ def audit_stints(
             if limit == "after_driving":
                 used = driven(legs, rests, since, rest["start"])
             require(before + used <= max(due[limit], overdue), f"passes its {limit}: {rest}")
-            since, before, overdue = max(rest.get("finish", since), since), 0, 0
+            since, before, overdue = max(rest.get("finish", -math.inf), since), 0, 0
             taken.add(rest.get("id"))

@@ -99,7 +99,7 @@ class _Route:
         self.check_sums()
 
     def check_tasks(self) -> None:
-        vehicle, kind, on_board = self.vehicle, self.vehicle.get("type"), set()
+        vehicle, kind, on_board = self.vehicle, self.vehicle.get("type"), set[int]()
         assert len(self.visits) <= vehicle.get("max_tasks", math.inf), "max_tasks"
         for (step, task), before in zip(self.visits, self.rows, strict=False):
             assert set(task.get("skills", ())) <= set(vehicle.get("skills", ())), "skills"
@@ -118,7 +118,7 @@ class _Route:
     def check_loads(self) -> None:
         capacity = self.vehicle.get("capacity", [])
         size, tasks = len(capacity), {id(step): task for step, task in self.visits}
-        load = _total([t.get("delivery") for s, t in self.visits if s["type"] == "job"], size)
+        load = _total([t.get("delivery", []) for s, t in self.visits if s["type"] == "job"], size)
         for step in self.steps:
             task = tasks.get(id(step), {})
             off = [-amount for amount in task.get("delivery", ())]
@@ -126,7 +126,7 @@ class _Route:
             assert step.get("load", []) == load, "load"
             assert all(a <= b for a, b in zip(load, capacity, strict=True)), "capacity"
         for key, field in (("delivery", "delivery"), ("amount", "delivery"), ("pickup", "pickup")):
-            summed = _total([task.get(field) for _, task in self.visits], size)
+            summed = _total([task.get(field, []) for _, task in self.visits], size)
             assert self.route.get(key, []) == summed, key
 
     def check_breaks(self) -> None:

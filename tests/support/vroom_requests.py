@@ -3,8 +3,6 @@
 import random
 from collections.abc import Collection
 from copy import deepcopy
-from functools import reduce
-from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -30,7 +28,9 @@ def changed(document: Json, path: str, value: Any) -> Json:
     """A copy with the value at a path such as `jobs.0.id`. The value `...` takes the key out."""
     document = deepcopy(document)
     *steps, last = (int(step) if step.lstrip("-").isdigit() else step for step in path.split("."))
-    part: Any = reduce(getitem, steps, document)
+    part: Any = document
+    for step in steps:
+        part = part[step]
     if value is ...:
         del part[last]
     else:

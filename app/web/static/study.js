@@ -91,7 +91,7 @@ export function runStudy(route, source = null) {
       find("#results").parentElement.hidden = !index;
       showStudy(results[index]);
       find("#study").focus({ preventScroll: true });
-      scrollTo(0, 0);
+      find("#study").scrollIntoView({ block: "start" });
     } finally {
       for (const button of starters) button.disabled = false;
     }

@@ -92,6 +92,8 @@ def test_an_order_table_is_settled_and_backtested(page):
     expect(alert).to_contain_text('“Longest wait” is "soon"')
     expect(alert).to_be_in_viewport()
     page.locator("#backtest").get_by_label("Longest wait").fill("2h")
+    # Kept days are listed above the result, and can fill a phone's screen.
+    page.locator("#days").evaluate("card => card.style.minHeight = '100vh'")
     page.get_by_role("button", name="Run the backtest").click()
     expect(page.locator("#study .headline")).to_be_in_viewport()
     expect(page.locator("#study")).to_contain_text("Backtest of trips.csv: 2 days")
